@@ -1,0 +1,1 @@
+"""Place stations so that the worst-served people are as close as possible."""

@@ -1,0 +1,39 @@
+"""Errors whose message is fit to show to a planner: the cause, then the remedy."""
+
+from collections.abc import Sequence
+
+
+class PcenterError(Exception):
+    """Base of every error that pcenter raises on purpose."""
+
+
+class InputError(PcenterError, ValueError):
+    """A file or a setting cannot be used."""
+
+
+class AmbiguousInputError(InputError):
+    """A file can be read in several ways; setting `option` to one of `choices` settles it.
+
+    The message asks the question in words that suit both the app and the command line.
+    """
+
+    def __init__(self, message: str, option: str, choices: Sequence[str] = ()) -> None:
+        super().__init__(message)
+        self.option = option
+        self.choices = tuple(choices)
+
+
+class TooFewCentersError(InputError):
+    """Some people cannot be reached unless there are at least `needed` new centers."""
+
+    def __init__(self, message: str, needed: int) -> None:
+        super().__init__(message)
+        self.needed = needed
+
+
+class DownloadError(PcenterError):
+    """A download failed, ran out of time or was cancelled."""
+
+
+class CheckError(PcenterError):
+    """A saved plan's objective or lower bound does not hold."""

@@ -1,0 +1,1 @@
+"""What a plan means for people, and the maps and files that show it."""

@@ -1,0 +1,131 @@
+"""The plain figures of a plan. The app, the command line and every export read them from here."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from pcenter.arrays import Bools
+from pcenter.plan import Plan
+from pcenter.site import Site
+
+TIE = 1e-9
+"""Rounding in a sum of street lengths must not push a trip past a target that it meets exactly."""
+
+
+@dataclass(frozen=True)
+class Station:
+    number: int
+    site: Site
+    role: Literal["existing", "pinned", "chosen"]
+    name: str
+    """Its own name, else its street, else its node or edge. Never empty."""
+    street: str
+    lon: float | None
+    lat: float | None
+    people: float
+    radius: float
+    """The longest trip that it serves."""
+    mean: float
+
+
+@dataclass(frozen=True)
+class Figures:
+    read: float
+    served: float
+    left_out: dict[str, float]
+    """People by the reason why they are not served; together with `served` they make `read`."""
+    worst: float
+    p90: float
+    mean: float
+    within_target: float | None
+    """The share of the served people, from 0 to 1."""
+    beyond_target: float | None
+    """The number of served people past the target."""
+    worst_node: int | None
+    """The place with the longest trip."""
+    limiting_node: int | None
+    """The place that sets the objective. Under equal weights it is the worst node."""
+    stations: tuple[Station, ...]
+
+    @property
+    def left_out_total(self) -> float:
+        return sum(self.left_out.values())
+
+
+def within(cost: np.ndarray, target: float) -> Bools:
+    return cost <= target * (1 + TIE)
+
+
+def figures(plan: Plan) -> Figures:
+    nodes = np.flatnonzero(plan.served > 0)
+    people, trip = plan.served[nodes], plan.trips.cost[nodes]
+    served = float(people.sum())
+    target = plan.problem.settings.target
+    beyond = None if target is None else float(people[~within(trip, target)].sum())
+    order = np.argsort(trip, kind="stable")
+    ninetieth = np.searchsorted(np.cumsum(people[order]), 0.9 * served * (1 - TIE))
+    return Figures(
+        read=plan.problem.demand.read,
+        served=served,
+        left_out=_left_out(plan),
+        worst=float(trip.max(initial=0.0)),
+        p90=float(trip[order[ninetieth]]) if served else 0.0,
+        mean=float((people * trip).sum() / served) if served else 0.0,
+        within_target=None if beyond is None else (1 - beyond / served if served else 0.0),
+        beyond_target=beyond,
+        worst_node=int(nodes[trip.argmax()]) if served else None,
+        limiting_node=int(nodes[plan.burden[nodes].argmax()]) if served else None,
+        stations=_stations(plan),
+    )
+
+
+def _left_out(plan: Plan) -> dict[str, float]:
+    problem = plan.problem
+    missed = problem.demand.people - plan.served
+    unreached = "cut off from every station" if problem.closed else "with no route from any station"
+    reasons = {
+        "not on or near the roads": float(problem.demand.unplaced),
+        "on islands that were left out": float(missed[problem.skipped].sum()),
+        unreached: float(missed[~problem.skipped].sum()),
+    }
+    return {reason: people for reason, people in reasons.items() if people > 0}
+
+
+def _stations(plan: Plan) -> tuple[Station, ...]:
+    network, size = plan.problem.network, len(plan.centers)
+    nodes = np.flatnonzero(plan.served > 0)
+    center, trip = plan.trips.center[nodes], plan.trips.cost[nodes]
+    people = np.bincount(center, plan.served[nodes], size)
+    travel = np.bincount(center, plan.served[nodes] * trip, size)
+    radius = np.zeros(size)
+    np.maximum.at(radius, center, trip)
+    existing, fixed = len(plan.problem.existing.sites), len(plan.problem.fixed)
+    stations = []
+    for index, site in enumerate(plan.centers):
+        street = network.street(site)
+        lon, lat = network.position(site) or (None, None)
+        stations.append(
+            Station(
+                number=index + 1,
+                site=site,
+                role="existing" if index < existing else "pinned" if index < fixed else "chosen",
+                name=site.name or street or _unnamed(plan, site),
+                street=street,
+                lon=lon,
+                lat=lat,
+                people=float(people[index]),
+                radius=float(radius[index]),
+                mean=float(travel[index] / people[index]) if people[index] else 0.0,
+            )
+        )
+    return tuple(stations)
+
+
+def _unnamed(plan: Plan, site: Site) -> str:
+    network = plan.problem.network
+    if network.geography is not None:
+        return "Unnamed street"
+    if site.edge is None:
+        return f"Node {network.ids[site.node]}"
+    return f"Between {network.ids[network.tail[site.edge]]} and {network.ids[network.head[site.edge]]}"

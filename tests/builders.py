@@ -1,0 +1,65 @@
+"""Small networks and problems that a reader can check by eye."""
+
+import numpy as np
+
+from pcenter.demand import Demand
+from pcenter.geography import Geography, great_circle, wrap
+from pcenter.network import Network, Speeds
+from pcenter.problem import Problem, Settings
+
+
+def edge_network(edges, n=None):
+    """From (tail, head, length) or (tail, head, length, oneway), with nodes numbered from 0."""
+    n = n or 1 + max(max(edge[:2]) for edge in edges)
+    return Network(
+        ids=np.arange(n, dtype=np.int64),
+        tail=np.array([edge[0] for edge in edges], dtype=np.int32),
+        head=np.array([edge[1] for edge in edges], dtype=np.int32),
+        length=np.array([edge[2] for edge in edges], dtype=float),
+        oneway=np.array([len(edge) > 3 and bool(edge[3]) for edge in edges], dtype=bool),
+    )
+
+
+def grid_network(columns=5, rows=4, *, lon=8.0, lat=50.0, step=0.002, names=("Main Street", "Cross Road")):
+    """Node `row * columns + column` has the id 1000 more; every street bends slightly in its middle."""
+    n = columns * rows
+    x, y = lon + step * (np.arange(n) % columns), lat + step * (np.arange(n) // columns)
+    pairs = [(v, v + 1) for v in range(n) if (v + 1) % columns] + [
+        (v, v + columns) for v in range(n - columns)
+    ]
+    tail, head = np.array(pairs, dtype=np.int32).T.copy()
+    m = len(pairs)
+    xs = np.column_stack([x[tail], (x[tail] + x[head]) / 2 + step / 10, x[head]])
+    ys = np.column_stack([y[tail], (y[tail] + y[head]) / 2 + step / 10, y[head]])
+    ids = np.arange(1000, 1000 + n, dtype=np.int64)
+    geography = Geography(
+        lon=wrap(x),
+        lat=y,
+        curve_start=np.arange(0, 3 * m + 1, 3),
+        curve_lon=wrap(xs.ravel()),
+        curve_lat=ys.ravel(),
+        curve_id=np.column_stack([ids[tail], 5_000_000_000 + np.arange(m), ids[head]]).ravel(),
+        street=(head - tail == columns).astype(np.int32),
+        street_names=tuple(names),
+    )
+    return Network(
+        ids=ids,
+        tail=tail,
+        head=head,
+        length=great_circle(xs[:, :-1], ys[:, :-1], xs[:, 1:], ys[:, 1:]).sum(axis=1),
+        oneway=np.zeros(m, dtype=bool),
+        geography=geography,
+        speeds=Speeds(
+            ("residential",), np.zeros(m, dtype=np.int32), np.full(m, np.nan), {"residential": 30.0}
+        ),
+        name="Grid town",
+        date="2024-05-01",
+        credit="© OpenStreetMap contributors, ODbL",
+    )
+
+
+def problem(network, people=None, **options):
+    """Options are fields of `Settings` or of `Problem`."""
+    settings = {name: options.pop(name) for name in list(options) if name in Settings.__dataclass_fields__}
+    demand = Demand.uniform(network.n) if people is None else Demand(np.array(people, dtype=float))
+    return Problem(network, demand, Settings(**settings), **options)
