@@ -1,0 +1,140 @@
+"""Colours that colour-blind readers can tell apart, the same on the map and in every export."""
+
+import math
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from pcenter.arrays import Floats, Ints
+from pcenter.geography import Geography
+from pcenter.plan import Plan
+from pcenter.report.figures import within
+from pcenter.report.units import Units
+
+# Hues from the palettes of Okabe and Ito and of Paul Tol. Entry k of the dark list stands in for entry k.
+DISTRICTS = ("#0072b2", "#e69f00", "#009e73", "#882255", "#56b4e9", "#d55e00", "#332288", "#cc79a7")
+DISTRICTS_DARK = ("#3d8fe0", "#f0b030", "#1fb58a", "#c04a78", "#9adcf7", "#e8702a", "#8468e0", "#f0b0d0")
+WITHIN = ("#8cc8e8", "#3f93cc", "#174f94")
+BEYOND = ("#f0a030", "#d0500f", "#7d1616")
+WITHIN_DARK = ("#2f66a8", "#4a9ede", "#a8dcf8")
+BEYOND_DARK = ("#f8d060", "#f58a2a", "#e8453c")
+RAMP = ("#e8c238", "#7cbf58", "#22a087", "#2c748e", "#414487", "#440154")
+RAMP_DARK = ("#5a4fa8", "#3a74b0", "#22a0a0", "#4cc27a", "#b0dc3c", "#fdea45")
+UNREACHED = "#b4b9c0"
+"""Streets that no center serves."""
+GAIN, LOSS = "#1f78c0", "#d95f0e"
+ALERT = "#d1193e"
+"""Closed streets, and people who are not served."""
+
+
+@dataclass(frozen=True)
+class Bands:
+    """Band k holds the trips above `cuts[k - 1]` and up to `cuts[k]`; the last has no upper end."""
+
+    cuts: tuple[float, ...]
+    colours: tuple[str, ...]
+    labels: tuple[str, ...]
+
+    def of(self, trip: Floats) -> Ints:
+        """Each trip's band, or -1 where it is infinite."""
+        band = np.zeros(len(trip), dtype=np.int64)
+        for cut in self.cuts:
+            band += ~within(trip, cut)
+        return np.where(np.isfinite(trip), band, -1)
+
+
+def trip_bands(plan: Plan, units: Units, *, dark: bool = False) -> Bands:
+    """Blues up to the target and oranges past it; with no target, round steps up to the longest trip."""
+    target = plan.problem.settings.target
+    if target:
+        cuts = [target * share for share in (0.5, 0.75, 1.0, 1.25, 1.5)]
+        colours = WITHIN_DARK + BEYOND_DARK if dark else WITHIN + BEYOND
+    else:
+        cuts = [cut * units.size for cut in _round_steps(_usual_trip(plan) / units.size)]
+        ramp = RAMP_DARK if dark else RAMP
+        colours = tuple(ramp[round(k)] for k in np.linspace(0, len(ramp) - 1, len(cuts) + 1))
+    texts = [f"{float(f'{cut / units.size:.3g}'):,.10g}" for cut in cuts]
+    labels = [f"up to {texts[0]}", *(f"{a}–{b}" for a, b in pairwise(texts)), f"over {texts[-1]}"]
+    return Bands(tuple(cuts), colours, tuple(f"{label} {units.label}".strip() for label in labels))
+
+
+def _usual_trip(plan: Plan) -> float:
+    """A trip that few places exceed, so that one remote farm does not put the town in a single band."""
+    trips = plan.trips.cost[plan.served > 0]
+    return float(np.quantile(trips, 0.98)) if len(trips) else 0.0
+
+
+def _round_steps(top: float) -> list[float]:
+    if top <= 0:
+        return [1.0]
+    power = 10 ** math.floor(math.log10(top / len(RAMP)))
+    step = next(power * k for k in (1, 1.5, 2, 2.5, 4, 5, 10) if power * k * len(RAMP) >= top * (1 - 1e-9))
+    return [step * k for k in range(1, len(RAMP)) if step * k < top]
+
+
+def center_colours(plan: Plan, *, dark: bool = False) -> list[str]:
+    """A colour for each of `plan.centers`, such that districts that touch differ."""
+    palette = DISTRICTS_DARK if dark else DISTRICTS
+    return [palette[index] for index in center_shades(plan)]
+
+
+def center_shades(plan: Plan) -> list[int]:
+    """Each center's index into the palettes.
+
+    A center keeps the colour of its number where it can, so that moving one recolours few others.
+    """
+    size, count = len(DISTRICTS), len(plan.centers)
+    borders = _borders(plan)
+    shade: dict[int, int] = {}
+    for center in _hardest_first(borders, size):
+        clash = [0.0] * size
+        for other, length in borders[center].items():
+            if other in shade:
+                clash[shade[other]] += length
+        shade[center] = min(range(size), key=lambda k: (clash[k], (k - center) % size))
+    return [shade[center] for center in range(count)]
+
+
+def _hardest_first(borders: list[dict[int, float]], size: int) -> list[int]:
+    """An order in which each district has fewer than `size` neighbours before it, if there is one."""
+    left = {center: len(own) for center, own in enumerate(borders)}
+    order = []
+    while left:
+        easy = next((center for center in reversed(left) if left[center] < size), None)
+        center = min(left, key=left.__getitem__) if easy is None else easy
+        del left[center]
+        order.append(center)
+        for other in borders[center].keys() & left.keys():
+            left[other] -= 1
+    return order[::-1]
+
+
+def _borders(plan: Plan) -> list[dict[int, float]]:
+    """For each center, how many streets lead to each other district, or lie just across from it."""
+    network, center = plan.problem.network, plan.trips.center
+    a, b, weight = network.tail, network.head, np.ones(network.m)
+    if network.geography is not None:
+        # Districts also face each other over a river or a railway, where no street joins them.
+        near_a, near_b = _facing(network.geography)
+        a, b = np.concatenate([a, near_a]), np.concatenate([b, near_b])
+        weight = np.concatenate([weight, np.full(len(near_a), 1e-3)])
+    a, b = center[a], center[b]
+    differ = (a != b) & (a >= 0) & (b >= 0)
+    borders: list[dict[int, float]] = [{} for _ in plan.centers]
+    for x, y, length in zip(a[differ].tolist(), b[differ].tolist(), weight[differ].tolist(), strict=True):
+        borders[x][y] = borders[y][x] = borders[x].get(y, 0.0) + length
+    return borders
+
+
+def _facing(geography: Geography, cells: int = 40) -> tuple[Ints, Ints]:
+    """Pairs of nodes in neighbouring cells of a coarse grid."""
+    x = geography.unwrap(geography.lon) * math.cos(math.radians(float(geography.lat.mean())))
+    side = max(float(np.ptp(x)), float(np.ptp(geography.lat)), 1e-9) / cells
+    grid = np.full((cells + 2, cells + 2), -1)
+    column, row = (((axis - axis.min()) / side).astype(int) for axis in (x, geography.lat))
+    grid[column, row] = np.arange(len(x))
+    a = np.concatenate([grid[:-1].ravel(), grid[:, :-1].ravel()])
+    b = np.concatenate([grid[1:].ravel(), grid[:, 1:].ravel()])
+    both = (a >= 0) & (b >= 0)
+    return a[both], b[both]

@@ -1,0 +1,40 @@
+"""What a map shows beside the roads and the centers."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Literal
+
+from pcenter.plan import Plan
+
+if TYPE_CHECKING:
+    from shapely.geometry.base import BaseGeometry
+
+Colouring = Literal["center", "trip", "change"]
+
+
+@dataclass(frozen=True)
+class MapOptions:
+    """The switches say which layers start out visible; the legend has a check box for each."""
+
+    colour_by: Colouring = "center"
+    """Streets take their center's colour, their trip's band, or the change from `other`."""
+    circles: bool = False
+    people: bool = False
+    left_out: bool = True
+    """People whom the plan does not serve: off the roads, on skipped islands, or cut off."""
+    candidates: bool = True
+    worst: bool = True
+    """The place with the longest trip, and the route to it."""
+    limits: bool = False
+    """The few places that set the limit on every plan."""
+    other: Plan | None = None
+    """A plan to compare with. People gain where their trip is shorter than in `other`."""
+    other_name: str = "the other plan"
+    selected: int | None = None
+    """An index into `plan.centers`."""
+    outline: "BaseGeometry | None" = None
+    """A place's boundary or a download box, in degrees. The view moves to a new one that is out of sight."""
+    miles: bool = False
+    dark: bool | None = None
+    """None follows the app's theme, and is light elsewhere."""
+    tiles: str | None = None
+    """A basemap's URL template, or "" for none. None is PCENTER_TILES_URL in the app, and none elsewhere."""

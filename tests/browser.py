@@ -1,0 +1,136 @@
+"""Chromium for the tests, shut off from everything but this machine, and ways to read and work the map.
+
+with chromium() as browser:
+    page = new_page(browser)
+    page.goto(url)
+    drawn = wait_for_map(page)
+    click_map(page, lon, lat)
+    wait_for_map(page, after=drawn)
+"""
+
+import shutil
+import subprocess
+import sys
+import tempfile
+from contextlib import contextmanager
+from pathlib import Path
+from urllib.parse import urlsplit
+
+from filelock import FileLock
+from playwright.sync_api import sync_playwright
+
+NAMES = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable", "chrome")
+LOOPBACK = {"127.0.0.1", "::1", "localhost"}
+# Covers what routing cannot see, such as WebSockets and the browser's own traffic.
+NO_OTHER_HOSTS = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost"
+MAP = ".pc-map"
+TIMEOUT = 60_000
+
+
+@contextmanager
+def chromium():
+    """A Chromium from the PATH, else Playwright's own, which is installed on first use."""
+    with sync_playwright() as playwright:
+        path = next(filter(None, map(shutil.which, NAMES)), None)
+        if path is None and not Path(playwright.chromium.executable_path).exists():
+            with FileLock(Path(tempfile.gettempdir()) / "pcenter-chromium.lock"):
+                subprocess.run([sys.executable, "-m", "playwright", "install", "chromium"], check=True)
+        browser = playwright.chromium.launch(executable_path=path, args=[NO_OTHER_HOSTS, "--no-proxy-server"])
+        try:
+            yield browser
+        finally:
+            browser.close()
+
+
+def new_page(browser, *, width=1366, height=768, dark=False, offline=False, **options):
+    """A page with cookies and storage of its own. `offline` blocks loopback too, leaving only files.
+
+    `page.blocked` lists the URLs that were refused, and `page.errors` the uncaught script errors.
+    """
+    context = browser.new_context(
+        viewport={"width": width, "height": height}, color_scheme="dark" if dark else "light", **options
+    )
+    context.set_default_timeout(TIMEOUT)
+    blocked, errors = [], []
+
+    def outside(url):
+        parts = urlsplit(url)
+        return parts.scheme in ("http", "https") and (offline or parts.hostname not in LOOPBACK)
+
+    def refuse(route):
+        blocked.append(route.request.url)
+        route.abort()
+
+    context.route(outside, refuse)
+    page = context.new_page()
+    page.on("pageerror", lambda error: errors.append(str(error)))
+    page.blocked, page.errors = blocked, errors
+    return page
+
+
+def map_state(page):
+    """What the first map on the page has drawn.
+
+    scene: differs whenever the drawing does. plan: `pcenter.report.map.plan_id` of the plan, or None.
+    centers: number, name, role, lon, lat, inside and selected of each. layers: the names of those shown.
+    Also colouring, tool, stale, dark, streets (their number) and view (lon, lat, zoom).
+    """
+    return page.locator(MAP).first.evaluate("map => map.pcenter.state()")
+
+
+def wait_for_map(page, *, after=None, timeout=TIMEOUT, **expected):
+    """Wait for a drawn map, other than the state `after`, with values such as `tool="move"` or `plan=...`.
+
+    `centers=10` waits for that many. Returns the state.
+    """
+    script = """([selector, scene, expected]) => {
+        const state = document.querySelector(selector)?.pcenter?.state();
+        if (!state?.drawn || state.scene === scene) return null;
+        const value = name => name === "centers" ? state.centers.length : state[name];
+        return Object.keys(expected).every(name => value(name) === expected[name]) ? state : null;
+    }"""
+    arguments = [MAP, after and after["scene"], expected]
+    return page.wait_for_function(script, arg=arguments, timeout=timeout).json_value()
+
+
+def to_pixels(page, lon, lat):
+    """Where a place is in the window, as `page.mouse` counts."""
+    page.locator(MAP).first.scroll_into_view_if_needed()
+    script = "(map, [lon, lat]) => map.pcenter.pixel(lon, lat)"
+    return tuple(page.locator(MAP).first.evaluate(script, [float(lon), float(lat)]))
+
+
+def look_at(page, lon, lat, zoom):
+    """Move the view, say to tell two streets apart before clicking one."""
+    script = "(map, [lon, lat, zoom]) => map.pcenter.lookAt(lon, lat, zoom)"
+    page.locator(MAP).first.evaluate(script, [float(lon), float(lat), zoom])
+    return wait_for_map(page)
+
+
+def click_map(page, lon, lat):
+    page.mouse.click(*to_pixels(page, lon, lat))
+
+
+def click_center(page, number):
+    """Click the center that shows this number."""
+    center = map_state(page)["centers"][number - 1]
+    click_map(page, center["lon"], center["lat"])
+
+
+def drag(page, start, end):
+    """Drag from one (lon, lat) to another. With the box tool, that draws a box."""
+    page.mouse.move(*to_pixels(page, *start))
+    target = to_pixels(page, *end)
+    page.mouse.down()
+    page.mouse.move(*target, steps=4)
+    page.mouse.up()
+
+
+def drag_center(page, number, lon, lat):
+    center = map_state(page)["centers"][number - 1]
+    drag(page, (center["lon"], center["lat"]), (lon, lat))
+
+
+def draw_polygon(page, corners):
+    for corner in [*corners, corners[0]]:
+        click_map(page, *corner)
