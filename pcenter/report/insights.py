@@ -1,0 +1,214 @@
+"""What a plan changes: before and after, the spread of trips, backup, winners and losers, islands."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import dijkstra
+
+from pcenter.arrays import Floats
+from pcenter.errors import InputError
+from pcenter.network import Network
+from pcenter.plan import Plan
+from pcenter.problem import Problem
+from pcenter.report.figures import TIE, within
+from pcenter.site import Site
+
+
+def before(plan: Plan) -> Plan | None:
+    """The existing stations alone, judged by the plan's own measure; None if there are none."""
+    problem = plan.problem
+    if not problem.existing.sites:
+        return None
+    settings = replace(problem.settings, p=0, weighting="population" if problem.weighted else "equal")
+    return Plan(replace(problem, settings=settings, pinned=()), ())
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    """`people[k]`, which is `share[k]` of those served, have a trip of at most `trip[k]`.
+
+    It starts at a trip of 0 and ends at the longest. Draw it as steps that rise at each point.
+    """
+
+    trip: Floats
+    people: Floats
+    share: Floats
+
+
+def curve(plan: Plan, *, points: int = 400) -> Curve:
+    """People against trip, thinned to about `points` exact points, the target's among them."""
+    nodes = np.flatnonzero(plan.served > 0)
+    trip, place = np.unique(np.append(plan.trips.cost[nodes], 0.0), return_inverse=True)
+    people = np.cumsum(np.bincount(place, np.append(plan.served[nodes], 0.0)), dtype=np.float64)
+    if len(trip) > points:
+        # Even steps along both axes keep the steep start and the long tail alike.
+        steps = np.linspace(0.0, 1.0, max(points // 2, 2))
+        keep = [np.searchsorted(trip, steps * trip[-1]), np.searchsorted(people, steps * people[-1])]
+        if (target := plan.problem.settings.target) is not None:
+            keep.append(np.flatnonzero(within(trip, target))[-1:])
+        kept = np.unique(np.concatenate(keep))
+        trip, people = trip[kept], people[kept]
+    return Curve(trip, people, people / (people[-1] or 1.0))
+
+
+def second_trips(plan: Plan) -> Floats:
+    """Each node's trip from its second-nearest station; infinite where only one reaches it.
+
+    Such a trip enters the nearest station's district for the last time somewhere, and up to there it
+    is a nearest trip. So one search that starts from all borders and crosses none finds them all.
+    """
+    arcs, first = plan.problem.arcs, plan.trips
+    start = np.repeat(np.arange(arcs.n), np.diff(arcs.matrix.indptr))
+    end, cost = arcs.matrix.indices, arcs.matrix.data
+    border = first.center[start] != first.center[end]
+    entry = np.full(arcs.n, np.inf)
+    np.minimum.at(entry, end[border], first.cost[start[border]] + cost[border])
+    for index, site in enumerate(plan.centers):
+        for node, so_far in arcs.exits(site):
+            if first.center[node] != index:
+                entry[node] = min(entry[node], so_far)
+    entered = np.flatnonzero(np.isfinite(entry))
+    degree = np.append(np.bincount(start[~border], minlength=arcs.n), len(entered))
+    graph = csr_array(
+        (
+            np.concatenate([cost[~border], entry[entered]]),
+            np.concatenate([end[~border], entered]).astype(np.int32),
+            np.concatenate([[0], np.cumsum(degree)]).astype(np.int32),
+        ),
+        shape=(arcs.n + 1, arcs.n + 1),
+    )
+    return dijkstra(graph, indices=arcs.n)[: arcs.n]
+
+
+def second_station_share(plan: Plan) -> float | None:
+    """The share of the served people with two stations within the target; None without a target."""
+    target = plan.problem.settings.target
+    if target is None:
+        return None
+    served = plan.served.sum()
+    return float(1 - plan.served[~within(second_trips(plan), target)].sum() / served) if served else 0.0
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """What becomes of people's trips on going from one plan to another.
+
+    The six counts, from `gain` to `unserved`, add up to `people.sum()`.
+    """
+
+    people: Floats
+    """Who is counted at each node: the second plan's people."""
+    change: Floats
+    """The second trip less the first: +inf where cut off, -inf where newly served, NaN if never served."""
+    gain: float
+    lose: float
+    same: float
+    cut_off: float
+    """Served by the first plan only."""
+    newly_served: float
+    unserved: float
+    mean_gain: float
+    """How much shorter the trip gets, on average over those who gain."""
+    mean_loss: float
+    largest_gain: float
+    largest_loss: float
+    notes: tuple[str, ...]
+    """What differs between the plans besides their stations."""
+
+
+def compare(a: Plan, b: Plan) -> Comparison:
+    """Who gains and who loses if `b` replaces `a`. Raises InputError where trips cannot be compared."""
+    if not _same_roads(a.problem.network, b.problem.network):
+        raise InputError(
+            "These plans use different roads, so their trips cannot be compared place by place. "
+            "Solve both on the same roads."
+        )
+    if a.problem.settings.cost != b.problem.settings.cost:
+        raise InputError(
+            "One plan measures distance and the other travel time, so their trips cannot be compared. "
+            "Solve both with the same measure."
+        )
+    first, second, people = _served_trips(a), _served_trips(b), b.problem.demand.people
+    with np.errstate(invalid="ignore"):
+        change = second - first
+    change[np.isfinite(change) & (np.abs(change) <= TIE * first)] = 0.0
+    counted = np.isfinite(change) & (people > 0)
+    better, worse = counted & (change < 0), counted & (change > 0)
+    return Comparison(
+        people=people,
+        change=change,
+        gain=float(people[better].sum()),
+        lose=float(people[worse].sum()),
+        same=float(people[change == 0].sum()),
+        cut_off=float(people[np.isposinf(change)].sum()),
+        newly_served=float(people[np.isneginf(change)].sum()),
+        unserved=float(people[np.isnan(change)].sum()),
+        mean_gain=float(np.average(-change[better], weights=people[better])) if better.any() else 0.0,
+        mean_loss=float(np.average(change[worse], weights=people[worse])) if worse.any() else 0.0,
+        largest_gain=float((-change[better]).max(initial=0.0)),
+        largest_loss=float(change[worse].max(initial=0.0)),
+        notes=_differences(a.problem, b.problem),
+    )
+
+
+def _same_roads(a: Network, b: Network) -> bool:
+    return a is b or replace(a, speeds=None).fingerprint == replace(b, speeds=None).fingerprint
+
+
+def _served_trips(plan: Plan) -> Floats:
+    """Each node's trip, infinite where the plan leaves out whoever lives or might live there."""
+    problem = plan.problem
+    left_out = problem.skipped | ((problem.demand.people > 0) & (plan.served == 0))
+    return np.where(left_out, np.inf, plan.trips.cost)
+
+
+def _differences(a: Problem, b: Problem) -> tuple[str, ...]:
+    notes = []
+    if not np.array_equal(a.demand.people, b.demand.people):
+        notes.append("The plans have different people. Those of the second plan are counted.")
+    if not np.allclose(a.cost, b.cost, rtol=TIE, atol=0.0):
+        notes.append("The plans use different speeds, which changes trips too.")
+    if a.settings.direction != b.settings.direction and a.network.oneway.any():
+        notes.append("The plans treat one-way streets differently, which changes trips too.")
+    if set(a.closed) != set(b.closed):
+        notes.append("The plans close different streets, which changes trips too.")
+    return tuple(notes)
+
+
+@dataclass(frozen=True)
+class Island:
+    part: int
+    """Its value in `network.part`, and so in `problem.skipped_parts`."""
+    people: float
+    junctions: int
+    node: int
+    """Its most populated place."""
+    name: str
+    """The street at that place, else the node's id. Never empty."""
+    skipped: bool
+    has_station: bool
+    """Whether an existing or pinned station stands on it."""
+
+
+def islands(problem: Problem) -> tuple[Island, ...]:
+    """The populated parts that no road joins to the most populated one, largest first."""
+    network, part, living = problem.network, problem.network.part, problem.demand.people
+    people, junctions = np.bincount(part, living), np.bincount(part)
+    fullest = np.lexsort((-living, part))[np.cumsum(junctions) - junctions]
+    stationed = {
+        int(part[site.node if site.edge is None else network.tail[site.edge]]) for site in problem.fixed
+    }
+    return tuple(
+        Island(
+            part=index,
+            people=float(people[index]),
+            junctions=int(junctions[index]),
+            node=int(fullest[index]),
+            name=network.street(Site(node=int(fullest[index]))) or f"Node {network.ids[fullest[index]]}",
+            skipped=index in problem.skipped_parts,
+            has_station=index in stationed,
+        )
+        for index in np.argsort(-people, kind="stable")[1:].tolist()
+        if people[index] > 0
+    )
