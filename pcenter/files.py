@@ -85,3 +85,12 @@ def write_atomically(path: Path, data: bytes) -> None:
         draft.replace(path)
     finally:
         draft.unlink(missing_ok=True)
+
+
+def save_file(path: Path, data: bytes) -> None:
+    """Write a file that the user named."""
+    try:
+        write_atomically(path, data)
+    except OSError as error:
+        remedy = "Close it if another program has it open, or choose another folder."
+        raise InputError(f"Cannot write {path}: {error.strerror}. {remedy}") from error

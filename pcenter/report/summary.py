@@ -1,0 +1,66 @@
+"""A plan as the JSON object that the command line prints."""
+
+from typing import Any
+
+from pcenter.plan import Plan
+from pcenter.report.figures import Figures, Station, figures
+from pcenter.report.units import count
+
+
+def summary(plan: Plan, *, load_seconds: float = 0.0) -> dict[str, Any]:
+    """The object that docs/command-line.md describes. Outside scripts rely on its names."""
+    found, network = figures(plan), plan.problem.network
+    read, left_out = _people(found.read), _people(found.left_out_total)
+    return {
+        "objective": plan.objective,
+        "lower_bound": float(plan.lower_bound),
+        "optimal": bool(plan.optimal),
+        "p": plan.p,
+        "fewest_bound": None if plan.fewest is None else int(plan.fewest.bound),
+        "method": plan.method,
+        "centers": [_center(plan, station) for station in found.stations],
+        "people": {"read": read, "served": read - left_out, "left_out": left_out},
+        "trips": {
+            "worst": found.worst,
+            "p90": found.p90,
+            "mean": found.mean,
+            "within_target": found.within_target,
+        },
+        "network": {"nodes": network.n, "edges": network.m},
+        "seconds": {"load": load_seconds, "solve": plan.solve_seconds, "polish": plan.polish_seconds},
+        "warnings": warnings(plan, found),
+    }
+
+
+def warnings(plan: Plan, found: Figures) -> list[str]:
+    left_out = [f"Not served: {count(people)} people {reason}." for reason, people in found.left_out.items()]
+    return [*plan.problem.notes, *plan.notes, *left_out]
+
+
+def _people(amount: float) -> int | float:
+    """Round to a binary fraction: shares of polygons then add up exactly, and whole people stay whole."""
+    rounded = round(amount * 2**20) / 2**20
+    return int(rounded) if rounded.is_integer() else rounded
+
+
+def _center(plan: Plan, station: Station) -> dict[str, Any]:
+    network, site = plan.problem.network, station.site
+    edge = None
+    if site.edge is not None:
+        length = float(plan.problem.cost[site.edge])
+        edge = {
+            "from": str(network.ids[network.tail[site.edge]]),
+            "to": str(network.ids[network.head[site.edge]]),
+            "length": length,
+            "offset": length * site.fraction,
+        }
+    return {
+        "node": None if site.node is None else str(network.ids[site.node]),
+        "edge": edge,
+        "existing": station.role == "existing",
+        "name": station.name,
+        "lat": station.lat,
+        "lon": station.lon,
+        "people": _people(station.people),
+        "radius": station.radius,
+    }

@@ -1,0 +1,34 @@
+import gzip
+import io
+import os
+
+import pytest
+
+from pcenter import files, limits
+from pcenter.errors import InputError
+
+
+def test_nesting_is_limited_but_brackets_in_text_do_not_count():
+    assert files.parse_json('["' + "[" * 500 + '\\""]', "a.json") == ["[" * 500 + '"']
+    with pytest.raises(InputError, match="levels of nesting in a"):
+        files.parse_json("[" * 100_000, "a.json")
+
+
+def test_unpacking_stops_at_the_limit(monkeypatch):
+    monkeypatch.setattr(limits, "UNPACKED_BYTES", 2**20)
+    stream = gzip.GzipFile(fileobj=io.BytesIO(gzip.compress(bytes(2**25), 1)))
+    with pytest.raises(InputError, match="once unpacked"):
+        files.read_bounded(stream, "a.gz")
+    assert stream.tell() < 2**24
+
+
+def test_a_failed_write_leaves_the_old_file(tmp_path, monkeypatch):
+    def full(_):
+        raise OSError(28, "No space left on device")
+
+    path = tmp_path / "plan.pcenter"
+    path.write_bytes(b"old")
+    monkeypatch.setattr(os, "fsync", full)
+    with pytest.raises(InputError, match="No space left"):
+        files.save_file(path, b"new")
+    assert [(each.name, each.read_bytes()) for each in tmp_path.iterdir()] == [("plan.pcenter", b"old")]
