@@ -21,11 +21,14 @@ WITHIN_DARK = ("#2f66a8", "#4a9ede", "#a8dcf8")
 BEYOND_DARK = ("#f8d060", "#f58a2a", "#e8453c")
 RAMP = ("#e8c238", "#7cbf58", "#22a087", "#2c748e", "#414487", "#440154")
 RAMP_DARK = ("#5a4fa8", "#3a74b0", "#22a0a0", "#4cc27a", "#b0dc3c", "#fdea45")
-UNREACHED = "#b4b9c0"
+UNREACHED, UNREACHED_DARK = "#b4b9c0", "#4d5560"
 """Streets that no center serves."""
-GAIN, LOSS = "#1f78c0", "#d95f0e"
-ALERT = "#d1193e"
-"""Closed streets, and people who are not served."""
+GAIN, LOSS = "#1f78c0", "#e07b10"
+GAIN_DARK, LOSS_DARK = "#5aaef0", "#f5a03c"
+ALERT, ALERT_DARK = "#d1193e", "#ff5c7a"
+"""Closed streets (dashed), and people who are not served (rings)."""
+INK, INK_DARK = "#1c2430", "#eef1f5"
+"""The worst-served place, the route to it, and people (translucent dots)."""
 
 
 @dataclass(frozen=True)

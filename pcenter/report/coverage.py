@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
-from itertools import pairwise
 
 import numpy as np
 
@@ -86,8 +85,8 @@ def stretches(plan: Plan, cuts: Sequence[float] = ()) -> Stretches:
         trip_end=_zip(left + slope * (meet - start), right),
     )
     result = halves[halves.end > halves.start]
-    for cut in cuts:
-        result = _cut(result, cut)
+    for trip in cuts:
+        result = cut(result, trip)
     return result
 
 
@@ -111,15 +110,16 @@ def _zip(first: np.ndarray, second: np.ndarray) -> np.ndarray:
     return np.column_stack([first, second]).ravel()
 
 
-def _cut(whole: Stretches, cut: float) -> Stretches:
+def cut(whole: Stretches, trip: float) -> Stretches:
+    """Split each stretch along which the trip crosses this value."""
     with np.errstate(invalid="ignore", divide="ignore"):
-        share = (cut - whole.trip_start) / (whole.trip_end - whole.trip_start)
+        share = (trip - whole.trip_start) / (whole.trip_end - whole.trip_start)
     crossed = (share > SLIVER) & (share < 1 - SLIVER)
     parts = whole[np.repeat(np.arange(len(whole)), 1 + crossed)]
     before = np.flatnonzero(crossed) + np.arange(crossed.sum())
     at = whole.start[crossed] + share[crossed] * (whole.end - whole.start)[crossed]
     parts.end[before] = parts.start[before + 1] = at
-    parts.trip_end[before] = parts.trip_start[before + 1] = cut
+    parts.trip_end[before] = parts.trip_start[before + 1] = trip
     return parts
 
 
@@ -141,45 +141,70 @@ def lines(network: Network, stretches: Stretches) -> Lines:
 
 def route(plan: Plan, node: int) -> Floats:
     """Rows of (unwrapped lon, lat) from a node's center to the node; none if no center reaches it."""
-    network, arcs, trips = plan.problem.network, plan.problem.arcs, plan.trips
-    geography = geography_of(network)
-    if trips.center[node] < 0:
+    geography = geography_of(plan.problem.network)
+    if plan.trips.center[node] < 0:
         return np.empty((0, 2))
-    path = [node]
-    while trips.previous[path[-1]] >= 0:
-        path.append(int(trips.previous[path[-1]]))
-    path.reverse()
-    # Of parallel streets, the route takes the cheapest that it may.
-    steps: dict[tuple[int, int], tuple[int, float, float]] = {}
-    near = np.flatnonzero(np.isin(network.tail, path) & np.isin(network.head, path))
-    for edge in near[np.argsort(-arcs.cost[near], kind="stable")]:
-        if arcs.forward[edge]:
-            steps[network.tail[edge], network.head[edge]] = edge, 0.0, 1.0
-        if arcs.backward[edge]:
-            steps[network.head[edge], network.tail[edge]] = edge, 1.0, 0.0
-    site = plan.centers[trips.center[node]]
-    if site.edge is None:
-        pieces = [np.array([[geography.unwrap(geography.lon[site.node]), geography.lat[site.node]]])]
-    else:
-        ends = (
-            [(site.fraction, 0.0)] if arcs.backward[site.edge] and network.tail[site.edge] == path[0] else []
-        )
-        if arcs.forward[site.edge] and network.head[site.edge] == path[0]:
-            ends.append((1 - site.fraction, 1.0))
-        pieces = [geography.piece(site.edge, site.fraction, min(ends)[1])]
-    pieces += [geography.piece(*steps[step])[1:] for step in pairwise(path)]
-    return np.concatenate(pieces)
+    edge, start, end = _arrivals(plan)
+    pieces = [np.array([[geography.unwrap(geography.lon[node]), geography.lat[node]]])]
+    while node >= 0 and edge[node] >= 0:
+        pieces.append(geography.piece(edge[node], start[node], end[node])[:-1])
+        node = int(plan.trips.previous[node])
+    return np.concatenate(pieces[::-1])
 
 
-def limiting_places(plan: Plan, most: int = 12) -> tuple[int, ...]:
-    """The few nodes that keep the objective where it is, the worst first.
+def road_radii(plan: Plan) -> Floats:
+    """The road distance of each center's longest trip, also where trips are measured in time."""
+    trips = plan.trips
+    edge, start, end = _arrivals(plan)
+    distance = np.zeros(len(edge))
+    distance[edge >= 0] = plan.problem.network.length[edge[edge >= 0]] * np.abs(end - start)[edge >= 0]
+    # Each round doubles how far back along the routes the sums reach.
+    back = trips.previous.copy()
+    while (going := np.flatnonzero(back >= 0)).size:
+        distance[going] += distance[back[going]]
+        back[going] = back[back[going]]
+    nodes = np.flatnonzero(plan.served > 0)
+    nodes = nodes[np.argsort(-trips.cost[nodes], kind="stable")]
+    centers, farthest = np.unique(trips.center[nodes], return_index=True)
+    radii = np.zeros(len(plan.centers))
+    radii[centers] = distance[nodes[farthest]]
+    return radii
 
-    They are served exactly as badly as the objective says. The whole proof, `plan.witnesses`, has more.
+
+def _arrivals(plan: Plan) -> tuple[Ints, Floats, Floats]:
+    """The edge on which each node's trip ends, or -1, and from which fraction to which it runs there."""
+    arcs, trips = plan.problem.arcs, plan.trips
+    forward = np.flatnonzero(arcs.forward & (trips.previous[arcs.head] == arcs.tail))
+    backward = np.flatnonzero(arcs.backward & (trips.previous[arcs.tail] == arcs.head))
+    edges = np.concatenate([forward, backward])
+    # Of parallel streets, a trip takes the cheapest.
+    order = np.argsort(arcs.cost[edges], kind="stable")
+    reached = np.concatenate([arcs.head[forward], arcs.tail[backward]])
+    nodes, first = np.unique(reached[order], return_index=True)
+    edge, end = np.full(arcs.n, -1), np.zeros(arcs.n)
+    edge[nodes], end[nodes] = edges[order[first]], order[first] < len(forward)
+    start = 1 - end
+    for index, site in enumerate(plan.centers):
+        if site.edge is None:
+            continue
+        ends = [(0.0, arcs.tail, arcs.backward), (1.0, arcs.head, arcs.forward)]
+        # On a loop both ends are one node, and the nearer end, written last, counts.
+        for at, node_at, is_open in ends if site.fraction > 0.5 else ends[::-1]:
+            node = node_at[site.edge]
+            if is_open[site.edge] and trips.center[node] == index and trips.previous[node] < 0:
+                edge[node], start[node], end[node] = site.edge, site.fraction, at
+    return edge, start, end
+
+
+def limiting_places(plan: Plan) -> tuple[int, ...]:
+    """The nodes that set the limit, the worst-served first.
+
+    They are those served exactly as badly as the objective says, and the witnesses of the proof: no
+    plan serves even these alone with an objective below the lower bound.
     """
-    if plan.objective == 0:
-        return ()
-    tight = np.flatnonzero(plan.burden >= plan.objective * (1 - TOLERANCE))
-    return tuple(map(int, tight[np.argsort(-plan.burden[tight], kind="stable")][:most]))
+    tight = np.flatnonzero(plan.burden > plan.objective * (1 - TOLERANCE))
+    nodes = np.union1d(tight, np.array(plan.witnesses, dtype=np.int64))
+    return tuple(nodes[np.argsort(-plan.burden[nodes], kind="stable")].tolist())
 
 
 def geography_of(network: Network) -> Geography:

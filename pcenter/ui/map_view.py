@@ -1,16 +1,33 @@
-"""The map in the app."""
+"""The map in the app.
 
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Literal
+It is a component of our own, since streamlit-folium builds its map again whenever the map changes and
+reports neither a dragged marker nor an event just once. Here one map lives across reruns. The script
+and the roads travel in a hidden element of their own, which never changes while the roads stay, so
+Streamlit's message cache sends it once and a rerun carries only the scene.
+"""
 
+import os
+from dataclasses import dataclass, field, replace
+from functools import cache
+from importlib.resources import files
+from typing import TYPE_CHECKING, Any, Literal
+
+import numpy as np
 import streamlit as st
 
+from pcenter.geography import wrap
 from pcenter.plan import Plan
 from pcenter.problem import Problem
-from pcenter.report.map import MapOptions
+from pcenter.report.coverage import NO_MAP
+from pcenter.report.map import MapOptions, assets
+from pcenter.report.map.scene import scene
+from pcenter.report.map.streets import encoded_roads
 
 if TYPE_CHECKING:
     from shapely.geometry.base import BaseGeometry
+    from streamlit.components.v2.types import ComponentRenderer
+
+DEFAULT_TILES = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
 
 Tool = Literal["view", "click", "move", "box", "polygon"]
 """What the pointer does. Zooming always works, and only "box" takes over dragging the map.
@@ -37,12 +54,23 @@ class MapEvent:
     """The map's scale, for judging whether a click was near something."""
 
 
+@dataclass
+class _Inbox:
+    """What one map of one visitor has reported, and what it shows."""
+
+    waiting: list[MapEvent] = field(default_factory=list)
+    seen: tuple[str, int] = ("", 0)
+    """The sender and serial number of the latest event."""
+    roads: str | None = None
+    centers: list[list[float]] = field(default_factory=list)
+
+
 def take_event(key: str) -> MapEvent | None:
     """The oldest event of the map `key` that nobody has taken yet.
 
     Call it before drawing anything, and the same run can show the result.
     """
-    waiting = st.session_state.get(f"{key}.events")
+    waiting = _inbox(key).waiting
     return waiting.pop(0) if waiting else None
 
 
@@ -61,4 +89,75 @@ def show_map(
     drawn faded. With no problem it is a world map for picking an area. Maps of the same roads share
     one view, on every page. `height` is in pixels, or CSS such as "calc(100vh - 220px)".
     """
+    if problem is not None and problem.network.geography is None:
+        st.info(NO_MAP)
+        return None
+    if options.tiles is None:
+        options = replace(options, tiles=os.environ.get("PCENTER_TILES_URL", DEFAULT_TILES))
+    drawing, inbox = scene(problem, plan, options), _inbox(key)
+    inbox.roads = drawing["roads"]
+    inbox.centers = [[center["lon"], center["lat"]] for center in drawing["centers"] if center["number"]]
+    roads = problem and encoded_roads(problem.network)
+    data = {
+        "name": key,
+        "scene": drawing,
+        "tool": tool,
+        "height": f"{height}px" if isinstance(height, int) else height,
+        "seen": inbox.seen,
+    }
+    carrier, view = _components()
+    with st.container(gap=None, key=f"{key}-frame"):
+        carrier(key=f"{key}-roads", data=(roads.key + roads.json).encode() if roads else None)
+        view(key=f"{key}-view", data=data, on_event_change=lambda: _receive(key))
     return take_event(key)
+
+
+@cache
+def _components() -> tuple["ComponentRenderer", "ComponentRenderer"]:
+    def source(name: str) -> str:
+        return (files(__package__) / name).read_text(encoding="utf-8")
+
+    declare = st.components.v2.component
+    script = assets.script() + source("map_view_roads.js")
+    return (
+        declare("pcenter_roads", js=script, css=assets.style(), isolate_styles=False),
+        declare("pcenter_map", js=source("map_view.js"), isolate_styles=False),
+    )
+
+
+def _inbox(key: str) -> _Inbox:
+    return st.session_state.setdefault(f"{key}-inbox", _Inbox())
+
+
+def _receive(key: str) -> None:
+    inbox, message = _inbox(key), st.session_state[f"{key}-view"].get("event")
+    if not message or (message["sender"] == inbox.seen[0] and message["serial"] <= inbox.seen[1]):
+        return
+    inbox.seen = message["sender"], message["serial"]
+    if message["roads"] == inbox.roads and (event := _event(message, inbox.centers)):
+        inbox.waiting.append(event)
+
+
+def _event(message: dict[str, Any], centers: list[list[float]]) -> MapEvent | None:
+    """None for an area with no inside, and for a center that an earlier event has moved or removed."""
+    event = MapEvent(
+        message["kind"], float(wrap(message["lon"])), float(message["lat"]), metres_per_pixel=message["scale"]
+    )
+    if event.kind in ("center", "drag"):
+        if message["from"] not in centers:
+            return None
+        # Of centers on one spot, the last is drawn on top.
+        return replace(event, center=len(centers) - 1 - centers[::-1].index(message["from"]))
+    if event.kind == "area":
+        import shapely
+
+        area = shapely.make_valid(
+            shapely.Polygon(message["corners"]), method="structure", keep_collapsed=False
+        )
+        if area.is_empty:
+            return None
+        middle = area.centroid
+        lon = float(wrap(middle.x))
+        area = shapely.transform(area, lambda points: points + np.array([lon - middle.x, 0.0]))
+        return replace(event, lon=lon, lat=middle.y, area=area)
+    return event

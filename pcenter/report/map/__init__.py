@@ -1,5 +1,8 @@
 """The interactive map: one scene, drawn by one script in the app, in a notebook and in the HTML export."""
 
+from pcenter.report.map.notebook import plan_map
 from pcenter.report.map.options import MapOptions
+from pcenter.report.map.page import map_html
+from pcenter.report.map.scene import plan_id
 
-__all__ = ["MapOptions"]
+__all__ = ["MapOptions", "map_html", "plan_id", "plan_map"]

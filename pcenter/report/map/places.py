@@ -1,0 +1,152 @@
+"""The points on the map: centers, people, candidate sites and the places that matter to a plan."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from pcenter.arrays import Floats
+from pcenter.geography import Geography
+from pcenter.network import Network
+from pcenter.plan import TOLERANCE, Plan
+from pcenter.problem import Problem
+from pcenter.report import coverage
+from pcenter.report.figures import Figures
+from pcenter.report.map.encoding import pack, pack_points
+from pcenter.report.map.streets import Json
+from pcenter.report.units import MILE, Units, count
+from pcenter.site import Site
+
+MOST_DOTS = 60_000
+"""More places than this are merged with their neighbours. No one is dropped."""
+ROLES = {"existing": "Existing station", "pinned": "New station, pinned", "chosen": "New station"}
+
+
+def position(network: Network, site: Site) -> Json:
+    lon, lat = network.position(site) or (0.0, 0.0)
+    return {"lon": float(coverage.geography_of(network).unwrap(lon)), "lat": lat}
+
+
+def centers(plan: Plan, found: Figures, miles: bool) -> list[Json]:
+    problem = plan.problem
+    units, length = Units.of(problem, miles=miles), Units("mi", MILE) if miles else Units("km", 1000.0)
+    result = []
+    for station, metres in zip(found.stations, coverage.road_radii(plan).tolist(), strict=True):
+        facts = [("People", count(station.people))]
+        circle = f"{length.trip(metres)} by road"
+        if station.people:
+            facts.append(("Longest trip (radius)", units.trip(station.radius)))
+            if problem.settings.cost == "time":
+                facts.append(("Its road distance", length.trip(metres)))
+                circle += f" ({units.trip(station.radius)})"
+            facts.append(("Average trip", units.trip(station.mean)))
+        center = _center(problem.network, station.site, station.role, station.number, station.name)
+        if station.street not in ("", station.name):
+            facts.append(("Street", station.street))
+        result.append({**center, "facts": facts, "metres": metres, "circle": circle})
+    return result
+
+
+def fixed_centers(problem: Problem, plan: Plan | None) -> list[Json]:
+    """The problem's fixed centers that no plan on the map holds. Beside a plan they have no number."""
+    network, drawn = problem.network, {site.place for site in plan.centers} if plan else set()
+    return [
+        _center(
+            network,
+            site,
+            "existing" if index < len(problem.existing.sites) else "pinned",
+            None if plan else index + 1,
+            site.name or network.street(site) or "Unnamed street",
+        )
+        for index, site in enumerate(problem.fixed)
+        if site.place not in drawn
+    ]
+
+
+def _center(network: Network, site: Site, role: str, number: int | None, name: str) -> Json:
+    inside = site.edge is not None
+    kind = ROLES[role] + (", between junctions" if inside and role != "existing" else "")
+    return {
+        **position(network, site),
+        "number": number,
+        "name": name,
+        "role": role,
+        "inside": inside,
+        "kind": kind,
+        "facts": [],
+    }
+
+
+def worst(plan: Plan, found: Figures, units: Units) -> Json | None:
+    if found.worst_node is None:
+        return None
+    route = coverage.route(plan, found.worst_node)
+    return {
+        **_place(plan, found.worst_node, units),
+        "kind": "Longest trip of all",
+        "trip": units.trip(found.worst),
+        "route": pack_points(route[:, 0], route[:, 1]),
+    }
+
+
+def limits(plan: Plan, units: Units, most: int = 1000) -> list[Json]:
+    result = []
+    for node in coverage.limiting_places(plan)[:most]:
+        tight = bool(plan.burden[node] > plan.objective * (1 - TOLERANCE))
+        kind = "Sets the limit: no place is served worse" if tight else "Needed to prove the limit"
+        result.append({**_place(plan, node, units), "kind": kind, "tight": tight})
+    return result
+
+
+def _place(plan: Plan, node: int, units: Units) -> Json:
+    problem, site = plan.problem, Site(node=node)
+    facts = [("People", count(problem.demand.people[node])), ("Trip", units.trip(plan.trips.cost[node]))]
+    if plan.served[node]:
+        if problem.weighted:
+            facts.append(("People × trip", units.objective(plan.burden[node], weighted=True)))
+        facts.append(("Nearest station", str(plan.trips.center[node] + 1)))
+    name = problem.network.street(site) or "Unnamed street"
+    return {**position(problem.network, site), "name": name, "facts": facts}
+
+
+def node_dots(geography: Geography, people: Floats) -> Json | None:
+    return _dots(geography, geography.lon, geography.lat, people)
+
+
+def site_dots(network: Network, sites: Sequence[Site]) -> Json | None:
+    geography = coverage.geography_of(network)
+    lon, lat = np.array([network.position(site) for site in sites]).reshape(-1, 2).T
+    if not sites:
+        return None
+    return {**pack_points(geography.unwrap(lon), lat), "names": [site.name for site in sites]}
+
+
+def left_out(problem: Problem, plan: Plan | None) -> list[Json]:
+    """For each reason, the people who are not served, as far as their position is known."""
+    geography, demand = coverage.geography_of(problem.network), problem.demand
+    missed = demand.people - (problem.people if plan is None else plan.served)
+    unreached = "Cut off from every station" if problem.closed else "No route from any station"
+    groups = [
+        (unreached, node_dots(geography, missed * ~problem.skipped)),
+        ("On an island that is left out", node_dots(geography, missed * problem.skipped)),
+    ]
+    if (rows := demand.rows) is not None:
+        unplaced = rows.people - np.bincount(rows.share_row, rows.share_people, len(rows.people))
+        away = _dots(geography, rows.lon, rows.lat, np.where(rows.reason > 0, unplaced, 0.0))
+        groups.append(("Not on or near the roads", away))
+    return [{**dots, "reason": reason} for reason, dots in groups if dots is not None]
+
+
+def _dots(geography: Geography, lon: Floats, lat: Floats, people: Floats) -> Json | None:
+    known = (people > 0) & np.isfinite(lon) & (np.abs(lat) <= 90)
+    if not known.any():
+        return None
+    lon, lat, people = geography.unwrap(lon[known]), lat[known], people[known]
+    side = 2e-4
+    while len(people) > MOST_DOTS:
+        _, cell = np.unique(np.floor(lon / side) * 2**21 + np.floor(lat / side), return_inverse=True)
+        total = np.bincount(cell, people)
+        lon, lat = np.bincount(cell, lon * people) / total, np.bincount(cell, lat * people) / total
+        people, side = total, side * 2
+    # Rounding the running total keeps every sum of neighbouring dots true.
+    tenths = np.diff(np.rint(np.cumsum(people) * 10), prepend=0)
+    return {**pack_points(lon, lat), "tenths": pack(tenths)}

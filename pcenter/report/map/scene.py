@@ -1,0 +1,164 @@
+"""Everything on the map but the roads, as plain values for the map's script.
+
+All wording and all numbers are made here. The script only draws, and treats every string as text.
+"""
+
+from threading import Lock
+from typing import TYPE_CHECKING
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from pcenter.arrays import digest
+from pcenter.errors import InputError
+from pcenter.network import Network
+from pcenter.plan import Plan
+from pcenter.problem import Problem
+from pcenter.report import colours, coverage, insights
+from pcenter.report.figures import figures
+from pcenter.report.map import places, streets
+from pcenter.report.map.encoding import pack, pack_points, to_json
+from pcenter.report.map.options import MapOptions
+from pcenter.report.map.streets import Json
+from pcenter.report.units import Units, count
+
+if TYPE_CHECKING:
+    from shapely.geometry.base import BaseGeometry
+
+OSM_CREDIT = "© OpenStreetMap contributors"
+
+# The app draws one plan many times. An entry goes when its plan does.
+_drawn: WeakKeyDictionary[Plan, dict[bool, Json]] = WeakKeyDictionary()
+_lock = Lock()
+
+
+def plan_id(plan: Plan) -> str:
+    """Equal for the same centers in the same problem."""
+    return digest(plan.problem.fingerprint, [site.place for site in plan.centers])[:16]
+
+
+def scene(problem: Problem | None, plan: Plan | None, options: MapOptions) -> Json:
+    """What to draw. A plan for other roads than the problem's is left off."""
+    network = problem.network if problem else None
+    result: Json = {
+        "roads": None,
+        "plan": None,
+        "stale": False,
+        "centers": [],
+        "colourings": [],
+        "credit": "",
+        "outline": _outline(options.outline, network),
+        "selected": options.selected,
+        "miles": options.miles,
+        "dark": options.dark,
+        "tiles": options.tiles and {"url": options.tiles, "credit": OSM_CREDIT},
+        "colours": {
+            "plain": (colours.UNREACHED, colours.UNREACHED_DARK),
+            "alert": (colours.ALERT, colours.ALERT_DARK),
+            "ink": (colours.INK, colours.INK_DARK),
+            "road": ("#8a94a2", "#717c8b"),
+            "paper": ("#fafaf8", "#12161c"),
+            "muted": ("#566070", "#a9b2bf"),
+            "accent": ("#0072b2", "#56b4e9"),
+        },
+        "start": {
+            "colouring": options.colour_by,
+            "circles": options.circles,
+            "people": options.people or plan is None,
+            "leftOut": options.left_out,
+            "candidates": options.candidates,
+            "worst": options.worst,
+            "limits": options.limits,
+            "other": True,
+            "tiles": True,
+        },
+    }
+    if problem is not None:
+        plan = plan if plan is not None and _same_roads(plan.problem.network, problem.network) else None
+        result |= _problem_part(problem, plan)
+        if plan is not None:
+            result |= _plan_part(plan, options.miles)
+            if options.other is not None:
+                result |= _comparison_part(plan, options.other, options.other_name, result["colourings"])
+        result["centers"] = result["centers"] + places.fixed_centers(problem, plan)
+    return {**result, "key": digest(to_json(result))[:16]}
+
+
+def _same_roads(a: Network, b: Network) -> bool:
+    return a.geography is not None and streets.encoded_roads(a).key == streets.encoded_roads(b).key
+
+
+def _problem_part(problem: Problem, plan: Plan | None) -> Json:
+    network = problem.network
+    geography = coverage.geography_of(network)
+    stale = plan is not None and plan.problem.fingerprint != problem.fingerprint
+    # The inputs are drawn as they stand now, even beside a plan for earlier ones.
+    current = None if stale else plan
+    served = problem.people if current is None else current.served
+    missed = float((problem.demand.people - served).sum() + problem.demand.unplaced)
+    return {
+        "roads": streets.encoded_roads(network).key,
+        "bounds": geography.bounds,
+        "credit": network.credit,
+        "stale": stale,
+        "closed": pack(problem.closed),
+        "people": places.node_dots(geography, problem.demand.people),
+        "leftOut": places.left_out(problem, current),
+        "leftOutPeople": count(missed),
+        "candidates": places.site_dots(network, problem.candidates.sites) if problem.candidates else None,
+    }
+
+
+def _plan_part(plan: Plan, miles: bool) -> Json:
+    with _lock:
+        known = _drawn.setdefault(plan, {})
+    if miles not in known:
+        units, found = Units.of(plan.problem, miles=miles), figures(plan)
+        names = [f"{station.number}. {station.name}" for station in found.stations]
+        known[miles] = {
+            "plan": plan_id(plan),
+            "centers": places.centers(plan, found, miles),
+            "colourings": [streets.by_center(plan, names), streets.by_trip(plan, units)] if names else [],
+            "worst": places.worst(plan, found, units),
+            "limits": places.limits(plan, units),
+        }
+    return known[miles]
+
+
+def _comparison_part(plan: Plan, other: Plan, name: str, colourings: list[Json]) -> Json:
+    network = plan.problem.network
+    if not _same_roads(other.problem.network, network):
+        return {}
+    own = {site.place for site in plan.centers}
+    gone = [
+        {**places.position(network, site), "name": site.name or network.street(site) or "Unnamed street"}
+        for site in other.centers
+        if site.place not in own
+    ]
+    part: Json = {"other": {"label": f"Only in {name}", "centers": gone}}
+    try:
+        comparison = insights.compare(other, plan)
+    except InputError:  # Minutes cannot be set against metres, but the stations can still be shown.
+        return part
+    return {**part, "colourings": [*colourings, streets.by_change(plan, other, name, comparison)]}
+
+
+def _outline(area: "BaseGeometry | None", network: Network | None) -> Json | None:
+    if area is None or area.is_empty:
+        return None
+    import shapely
+
+    parts = shapely.get_parts(area)
+    rings = [shapely.get_coordinates(ring) for ring in shapely.get_rings(parts)]
+    if not rings:
+        return None
+    # An area that is split at longitude 180 is drawn in one piece, on the roads' side of the world.
+    near = coverage.geography_of(network).middle_lon if network else rings[0][0, 0]
+    anchor = rings[0][0, 0] - 360 * round((rings[0][0, 0] - near) / 360)
+    for ring in rings:
+        ring[:, 0] -= 360 * np.round((ring[:, 0] - anchor) / 360)
+    points = np.concatenate(rings)
+    return {
+        "rings": [pack_points(ring[:, 0], ring[:, 1]) for ring in rings],
+        "bounds": [*points.min(axis=0).tolist(), *points.max(axis=0).tolist()],
+    }

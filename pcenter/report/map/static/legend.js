@@ -1,0 +1,80 @@
+// The legend, which is also where layers are switched. It lists only what the scene has.
+
+function symbol(name, colour) {
+  const node = element("i", `pc-symbol pc-${name}`);
+  if (colour) node.style.background = colour;
+  return element("span", "pc-key", node);
+}
+
+function legendRow(key, label, amount) {
+  return element("div", "pc-row", key, element("span", "pc-label", label), amount && element("span", "pc-muted", amount));
+}
+
+/** The layers that this scene can show: [name, symbol, label, amount]. */
+function layersOf(scene) {
+  return [
+    scene.worst && ["worst", "worst", "Longest trip", scene.worst.trip],
+    scene.centers.some(center => center.metres) && ["circles", "circle", "Coverage radius (road distance)"],
+    scene.limits.length && ["limits", "limit", "Places that set the limit"],
+    scene.people && ["people", "people", "People"],
+    scene.leftOut.length && ["leftOut", "left-out", "Not served", scene.leftOutPeople],
+    scene.candidates && ["candidates", "candidate", "Candidate sites"],
+    scene.other?.centers.length && ["other", "other", scene.other.label],
+    scene.tiles && ["tiles", "tiles", "Background map"],
+  ].filter(Boolean);
+}
+
+function colouringRows(colouring, look) {
+  const rows = [];
+  if (colouring.name === "center") {
+    const colours = [...new Set(colouring.kinds.map(kind => look.pick(kind.colour)))].slice(0, 4);
+    const stops = colours.map((colour, k) => `${colour} 0 ${(100 * (k + 1)) / colours.length}%`);
+    rows.push(legendRow(symbol("line", `linear-gradient(90deg, ${stops})`), colouring.title));
+  } else {
+    rows.push(element("div", "pc-row pc-muted", element("span", "pc-label", colouring.title), "people"));
+    for (const kind of colouring.kinds) {
+      rows.push(legendRow(symbol("line", look.pick(kind.colour)), kind.label, kind.people));
+      if (kind.then) rows.push(element("div", "pc-target", kind.then));
+    }
+  }
+  if (colouring.plain) rows.push(legendRow(symbol("line", look.plain), colouring.plain, colouring.plainPeople));
+  return rows;
+}
+
+function centerRows(scene, look) {
+  const kinds = [
+    ["Existing station", { role: "existing" }, center => center.role === "existing"],
+    ["New station", {}, center => center.role !== "existing" && !center.inside],
+    ["New, between junctions", { inside: true }, center => center.role !== "existing" && center.inside],
+    ["Pinned", { role: "pinned" }, center => center.role === "pinned"],
+  ];
+  return kinds
+    .filter(([, , test]) => scene.centers.some(test))
+    .map(([label, example]) => legendRow(element("span", "pc-key", centerBadge(example, look.muted)), label));
+}
+
+/** `change(name, value)` is called when the reader switches a layer or the colouring. */
+function legendBody({ scene, colouring, choices, look }, change) {
+  const tabs = scene.colourings.map(({ name, label }) => {
+    const tab = element("button", "", label);
+    tab.type = "button";
+    tab.dataset.choice = name;
+    tab.setAttribute("aria-pressed", name === colouring.name);
+    tab.onclick = () => change("colouring", name);
+    return tab;
+  });
+  const switches = layersOf(scene).map(([name, key, label, amount]) => {
+    const box = Object.assign(element("input"), { type: "checkbox", checked: choices[name] });
+    box.dataset.choice = name;
+    box.onchange = () => change(name, box.checked);
+    const row = element("label", "pc-row", box, ...legendRow(symbol(key), label, amount).childNodes);
+    if (name === "people") row.append(element("span", "pc-muted pc-dot-size"));
+    return row;
+  });
+  const streets = colouring ? colouringRows(colouring, look) : [];
+  if (!colouring && scene.roads) streets.push(legendRow(symbol("line", look.plain), "Streets"));
+  if (scene.closed.length) streets.push(legendRow(symbol("closed"), "Closed street"));
+  if (scene.outline) streets.push(legendRow(symbol("outline"), "Chosen area"));
+  const groups = [[...(tabs.length ? [element("div", "pc-tabs", ...tabs)] : []), ...streets], centerRows(scene, look), switches];
+  return groups.filter(rows => rows.length).map(rows => element("div", "pc-group", ...rows));
+}

@@ -1,0 +1,280 @@
+// Shows a scene from scene.py on a Leaflet map. The app, notebooks and the HTML export all draw with this.
+
+const MARGIN = 0.35; // The canvas reaches this share of the map beyond each side, so a pan shows no blank.
+
+let lastRoads = null; // Unpacked once, however many maps and pages show them.
+const lastChoices = new Map(); // What the reader switched in the legend, by the map's name.
+
+class PCenterMap {
+  /** `target` is an element or a Leaflet map. `report(event)` hears what the reader does with a tool. */
+  constructor(target, { name = "", report = () => {} } = {}) {
+    const options = { zoomSnap: 0, zoomControl: false, attributionControl: false };
+    const map = target instanceof L.Map ? target : L.map(target, options);
+    Object.assign(map.options, { minZoom: 1, maxZoom: 19, wheelPxPerZoomLevel: 40 });
+    map.boxZoom.disable();
+    Object.assign(this, { map, name, report, container: map.getContainer(), scene: null, dots: [], drawn: false });
+    this.container.classList.add("pc-map");
+    this.container.pcenter = this;
+    // Below Leaflet's own overlays, so that layers added in a notebook lie on top.
+    map.createPane("pc-streets").style.zIndex = 300;
+    this.markers = L.layerGroup().addTo(map);
+    this.view = new View(map, () => (this.legend.open && !this.isNarrow() ? this.legend.offsetWidth : 0));
+    this.area = new AreaTool(map, corners => {
+      this.send("area", corners[0], { corners: corners.map(corner => [corner.lng, corner.lat]) });
+    });
+    this.addControls();
+    map.on("moveend", () => this.isPainted() || this.repaint());
+    map.on("click", event => this.click(event));
+    this.watcher = new ResizeObserver(() => this.resize());
+    this.watcher.observe(this.container);
+  }
+
+  static isDark(colour) {
+    return brightness(colour) < 0.5;
+  }
+
+  addControls() {
+    const control = (position, node) => {
+      L.DomEvent.disableClickPropagation(node).disableScrollPropagation(node);
+      Object.assign(L.control({ position }), { onAdd: () => node }).addTo(this.map);
+      return node;
+    };
+    const zoom = L.control.zoom().addTo(this.map).getContainer();
+    const home = Object.assign(element("a", "pc-home"), { href: "#", title: "Show everything", role: "button" });
+    L.DomEvent.disableClickPropagation(home).on(home, "click", event => {
+      event.preventDefault();
+      this.view.home();
+    });
+    zoom.append(home);
+    this.legend = control("topright", element("details", "pc-legend", element("summary", "", "Legend"), element("div")));
+    this.legend.open = !this.isNarrow();
+    this.credit = control("bottomright", element("div", "leaflet-control-attribution"));
+    this.notice = this.container.appendChild(element("div", "pc-notice"));
+    this.scale = L.control.scale({ maxWidth: 120 });
+  }
+
+  isNarrow() {
+    return this.container.clientWidth < 560;
+  }
+
+  resize() {
+    const { clientWidth, clientHeight } = this.container, size = `${clientWidth} ${clientHeight}`;
+    if (!clientWidth || !clientHeight || size === this.size) return;
+    if (this.isNarrow() !== this.wasNarrow) this.legend.open = !(this.wasNarrow = this.isNarrow());
+    this.size = size;
+    this.legend.style.maxHeight = `${clientHeight - 44}px`;
+    this.view.resized();
+  }
+
+  /** `roads` are packed. They are read only if they are not the ones last shown. */
+  show(scene, roads, { tool = "view", dark = false } = {}) {
+    dark = scene.dark ?? dark;
+    const changed = scene.key !== this.scene?.key || dark !== this.look.dark;
+    if (!changed && tool === this.tool) return;
+    this.tool = tool;
+    this.container.dataset.tool = tool;
+    this.area.use(tool);
+    this.map.doubleClickZoom[tool === "view" ? "enable" : "disable"]();
+    if (changed) {
+      if (scene.roads && lastRoads?.key !== scene.roads) lastRoads = unpackRoads(roads);
+      this.roads = scene.roads && lastRoads;
+      this.scene = unpackScene(scene);
+      this.adoptChoices(scene.start);
+      this.setLook(dark);
+      this.showLegend();
+      this.view.follow(this.scene);
+      this.resize();
+      Object.assign(this.scale.options, { metric: !scene.miles, imperial: scene.miles });
+      this.scale.remove().addTo(this.map);
+      this.showTiles();
+      this.repaint();
+    }
+    this.showMarkers();
+    this.notice.textContent = HINTS[tool] ?? (scene.stale ? "This plan is for earlier inputs." : "");
+  }
+
+  /** The reader's switches hold until the scene asks for something other than it did before. */
+  adoptChoices(start) {
+    const last = lastChoices.get(this.name) ?? { start: {}, choices: {} };
+    for (const name in start) if (start[name] !== last.start[name]) last.choices[name] = start[name];
+    lastChoices.set(this.name, { start, choices: last.choices });
+    this.choices = last.choices;
+  }
+
+  get colouring() {
+    const { colourings } = this.scene;
+    return colourings.find(colouring => colouring.name === this.choices.colouring) ?? colourings[0];
+  }
+
+  setLook(dark) {
+    const pick = pair => pair[+dark];
+    this.container.classList.toggle("pc-dark", dark);
+    this.container.classList.toggle("pc-stale", this.scene.stale);
+    this.container.classList.toggle("pc-no-roads", !this.scene.roads);
+    this.look = { dark, pick };
+    for (const [name, pair] of Object.entries(this.scene.colours)) {
+      this.container.style.setProperty(`--pc-${name}`, (this.look[name] = pick(pair)));
+    }
+    if (!this.colouring) this.look.plain = this.look.road;
+  }
+
+  centerColour(index) {
+    const kind = this.colouring?.name === "center" && this.colouring.kinds[index];
+    return kind ? this.look.pick(kind.colour) : this.look.ink;
+  }
+
+  showLegend() {
+    const groups = legendBody(this, (name, value) => {
+      this.choices[name] = value;
+      this.showLegend();
+      this.legend.querySelector(`[data-choice="${name === "colouring" ? value : name}"]`).focus({ preventScroll: true });
+      this.showTiles();
+      this.showMarkers();
+      this.repaint();
+    });
+    this.legend.lastChild.replaceChildren(...groups);
+    this.legend.hidden = !groups.length;
+  }
+
+  showTiles() {
+    const { tiles, credit } = this.scene, url = tiles && this.choices.tiles ? tiles.url : null;
+    if (url !== this.tilesUrl) {
+      this.tiles?.remove();
+      // OpenStreetMap's tile servers refuse requests that do not say which site they come from.
+      const options = { className: "pc-basemap", maxZoom: 19, referrerPolicy: "origin" };
+      this.tiles = url && L.tileLayer(url, options).addTo(this.map);
+      this.tilesUrl = url;
+    }
+    const credits = [credit, url && !credit.includes(tiles.credit) && tiles.credit, "Leaflet"];
+    this.credit.textContent = credits.filter(Boolean).join(" | ");
+  }
+
+  showMarkers() {
+    const { scene, choices, tool } = this;
+    this.markers.clearLayers();
+    const add = (place, symbol, size, order) => placeMarker(place, symbol, size, tool, order).addTo(this.markers);
+    if (choices.limits) for (const place of scene.limits) add(place, "limit", place.tight ? 22 : 12, place.tight ? 400 : 0);
+    if (choices.other) for (const place of scene.other?.centers ?? []) add({ ...place, kind: scene.other.label }, "other", 22, 500);
+    if (choices.worst && scene.worst) add(scene.worst, "worst", 18, 600);
+    const shared = { tool, small: scene.centers.length > 60, report: (...event) => this.send(...event) };
+    this.centers = scene.centers.map((center, index) =>
+      centerMarker(center, this.centerColour(index), { ...shared, selected: index === scene.selected }).addTo(this.markers));
+  }
+
+  /** Whether the canvas still covers the view, sharply. */
+  isPainted() {
+    const { map, painted } = this;
+    return Boolean(this.scene?.roads) && painted?.zoom === map.getZoom() && painted.area.contains(map.getPixelBounds());
+  }
+
+  repaint() {
+    if (!this.scene) return;
+    this.drawn = false;
+    cancelAnimationFrame(this.frame);
+    this.frame = requestAnimationFrame(() => this.paint());
+  }
+
+  paint() {
+    const { map } = this, zoom = map.getZoom(), view = map.getPixelBounds();
+    if (!view.getSize().x || !view.getSize().y) return;
+    const margin = view.getSize().multiplyBy(MARGIN);
+    const area = L.bounds(view.min.subtract(margin).round(), view.max.add(margin).round());
+    const painter = new Painter(area, zoom, this.look);
+    this.paintScene(painter);
+    const corners = [map.unproject(area.min, zoom), map.unproject(area.max, zoom)];
+    // Leaflet moves and scales any element that it is given as an overlay.
+    const overlay = L.svgOverlay(painter.canvas, corners, { pane: "pc-streets" }).addTo(map);
+    this.overlay?.remove();
+    Object.assign(this, { overlay, painted: { area, zoom }, drawn: true });
+  }
+
+  paintScene(painter) {
+    const { scene, roads, choices, look } = this, labels = new Labels(painter);
+    const planOpacity = scene.stale ? 0.4 : 1;
+    const keep = (dots, card) => dots.forEach(dot => this.dots.push(Object.assign(L.point(dot), { card: card(dot) })));
+    const peopleCard = (name, kind) => dot => ({ name, kind, facts: [["People", countPeople(dot.people)]] });
+    this.dots = [];
+    if (!roads) labels.degrees(this.map.getBounds());
+    if (scene.outline) painter.outline(scene.outline.rings);
+    if (!roads) return;
+    painter.pen.globalAlpha = planOpacity;
+    const edges = painter.streets(roads, this.colouring);
+    painter.pen.globalAlpha = 1;
+    if (choices.people && scene.people) {
+      const { dots, most } = painter.people(scene.people, look.ink, { least: 0.8, opacity: 0.35 });
+      this.legend.querySelector(".pc-dot-size").textContent = `up to ${countPeople(most)}`;
+      keep(dots, peopleCard("People here"));
+    }
+    for (const group of choices.leftOut ? scene.leftOut : []) {
+      const { dots } = painter.people(group, look.alert, { least: 2.5, opacity: 0.2, ring: true });
+      keep(dots, peopleCard("Not served", group.reason));
+    }
+    if (choices.candidates && scene.candidates) {
+      const { x, y, names } = scene.candidates;
+      painter.candidates(scene.candidates);
+      keep(names.map((name, i) => ({ x: x[i], y: y[i], name })), ({ name }) => ({ name: name || "Unnamed", kind: "Candidate site" }));
+    }
+    for (const point of scene.centers.map(center => painter.at(center))) labels.claim(point.x, point.y, 26, 0, 24);
+    painter.pen.globalAlpha = planOpacity;
+    const circles = scene.centers.map((center, index) =>
+      center.metres && (choices.circles || index === scene.selected) && painter.circle(center, this.centerColour(index)));
+    if (choices.worst && scene.worst) painter.route(scene.worst.route);
+    circles.forEach((circle, index) => circle && labels.circle(scene.centers[index], circle));
+    painter.pen.globalAlpha = 1;
+    painter.closed(roads, scene.closed);
+    labels.streets(roads, edges);
+  }
+
+  click({ latlng, originalEvent }) {
+    // The second click of a double click would undo or repeat what the first did.
+    if (originalEvent.detail > 1) return;
+    if (this.tool === "click" || this.tool === "move") this.send("click", latlng);
+    if (this.tool !== "view") return;
+    const found = inspect(this, this.map.project(latlng, WORLD_ZOOM), 2 ** (WORLD_ZOOM - this.map.getZoom()));
+    if (found) L.popup().setLatLng(latlng).setContent(card(found)).openOn(this.map);
+  }
+
+  send(kind, { lng, lat }, more = {}) {
+    this.report({ kind, lon: lng, lat, scale: metresPerPixel(lat, this.map.getZoom()), ...more });
+  }
+
+  remove() {
+    cancelAnimationFrame(this.frame);
+    this.watcher.disconnect();
+    this.scene = this.view.scene = null;
+    this.map.remove();
+  }
+
+  // For the export's table of stations, and for tests.
+
+  near(lon, lat) {
+    return L.latLng(lat, lon - 360 * Math.round((lon - this.map.getCenter().lng) / 360));
+  }
+
+  /** Where a place is in the window. */
+  pixel(lon, lat) {
+    const frame = this.container.getBoundingClientRect();
+    const point = this.map.project(this.near(lon, lat)).subtract(this.map.getPixelBounds().min);
+    return [frame.left + this.container.clientLeft + point.x, frame.top + this.container.clientTop + point.y];
+  }
+
+  lookAt(lon, lat, zoom = this.map.getZoom()) {
+    this.map.setView(this.near(lon, lat), zoom, { animate: false });
+  }
+
+  state() {
+    const { scene, map } = this;
+    if (!scene) return { drawn: false };
+    const centers = scene.centers.map(({ number, name, role, inside }, index) => {
+      const { lng, lat } = this.centers[index].getLatLng();
+      return { number, name, role, inside, lon: wrapLon(lng), lat, selected: index === scene.selected };
+    });
+    return {
+      drawn: this.drawn, scene: scene.key, plan: scene.plan, roads: scene.roads, stale: scene.stale, centers,
+      tool: this.tool, dark: this.look.dark, colouring: this.colouring?.name ?? null,
+      streets: this.roads?.count ?? 0, closed: scene.closed.length, outline: scene.outline?.bounds ?? null,
+      layers: layersOf(scene).map(([name]) => name).filter(name => this.choices[name]),
+      view: { lon: wrapLon(map.getCenter().lng), lat: map.getCenter().lat, zoom: map.getZoom() },
+    };
+  }
+}

@@ -1,0 +1,212 @@
+// Draws streets, dots and circles on one canvas, since thousands of Leaflet objects would make the map crawl.
+
+const BATCH = 200; // Browsers fill many short paths much faster than one long one.
+const DOT_CELL = 13; // People within this many pixels share a dot.
+
+const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
+
+/** A canvas that shows the pixels `area` of the world at `zoom`. */
+class Painter {
+  constructor(area, zoom, look) {
+    const size = area.getSize(), ratio = Math.min(window.devicePixelRatio || 1, 2);
+    this.canvas = element("canvas", "pc-canvas");
+    this.canvas.width = Math.round(size.x * ratio);
+    this.canvas.height = Math.round(size.y * ratio);
+    this.pen = this.canvas.getContext("2d");
+    this.pen.scale(ratio, ratio);
+    this.pen.lineJoin = this.pen.lineCap = "round";
+    Object.assign(this, { size, zoom, look, left: area.min.x, top: area.min.y, scale: 2 ** (zoom - WORLD_ZOOM) });
+    const middle = L.CRS.EPSG3857.pointToLatLng(area.getCenter(), zoom);
+    this.metresPerPixel = metresPerPixel(middle.lat, zoom);
+  }
+
+  x(units) { return units * this.scale - this.left; }
+  y(units) { return units * this.scale - this.top; }
+
+  at({ lon, lat }) {
+    return L.CRS.EPSG3857.latLngToPoint(L.latLng(lat, lon), this.zoom).subtract([this.left, this.top]);
+  }
+
+  holds(x, y, margin = 10) {
+    return x > -margin && y > -margin && x < this.size.x + margin && y < this.size.y + margin;
+  }
+
+  sees({ box }, edge) {
+    const at = 4 * edge;
+    return this.x(box[at + 2]) > -8 && this.x(box[at]) < this.size.x + 8
+      && this.y(box[at + 3]) > -8 && this.y(box[at + 1]) < this.size.y + 8;
+  }
+
+  stroke(colour, width, dashes = []) {
+    Object.assign(this.pen, { strokeStyle: colour, lineWidth: width });
+    this.pen.setLineDash(dashes);
+    this.pen.stroke();
+  }
+
+  fill(colour, opacity = 1, rule = "nonzero") {
+    const before = this.pen.globalAlpha;
+    Object.assign(this.pen, { fillStyle: colour, globalAlpha: before * opacity });
+    this.pen.fill(rule);
+    this.pen.globalAlpha = before;
+  }
+
+  disc(x, y, radius) {
+    this.pen.beginPath();
+    this.pen.arc(x, y, radius, 0, 2 * Math.PI);
+  }
+
+  /** Adds the points a to b - 1 to the path, but for those too close to the last one to show. */
+  trace({ x, y }, a = 0, b = x.length) {
+    let lastX = this.x(x[a]), lastY = this.y(y[a]);
+    this.pen.moveTo(lastX, lastY);
+    for (let i = a + 1; i < b; i++) {
+      const px = this.x(x[i]), py = this.y(y[i]);
+      if (i < b - 1 && Math.abs(px - lastX) + Math.abs(py - lastY) < 2.5) continue;
+      this.pen.lineTo((lastX = px), (lastY = py));
+    }
+  }
+
+  traceEdge(roads, edge, start = 0, end = 1) {
+    const { x, y, first, length } = roads;
+    if (start === 0 && end === 1) return this.trace(roads, first[edge], first[edge + 1]);
+    const from = start * length[edge], to = end * length[edge];
+    for (let i = first[edge] + 1, done = 0, begun = false; i < first[edge + 1] && done < to; i++) {
+      const dx = x[i] - x[i - 1], dy = y[i] - y[i - 1], step = Math.hypot(dx, dy);
+      if (step > 0 && done + step > from) {
+        const a = Math.max(from - done, 0) / step, b = Math.min((to - done) / step, 1);
+        if (!begun) this.pen.moveTo(this.x(x[i - 1] + a * dx), this.y(y[i - 1] + a * dy));
+        this.pen.lineTo(this.x(x[i - 1] + b * dx), this.y(y[i - 1] + b * dy));
+        begun = true;
+      }
+      done += step;
+    }
+  }
+
+  /** Line widths by rank: as thin as a dense city needs, and wider where the streets have room. */
+  widths(roads, shown) {
+    let length = 0;
+    for (const edge of shown) length += roads.length[edge];
+    const room = (length * this.scale) / Math.max(shown.length, 1);
+    const minor = room < 9 ? clamp(0.45 + room / 9, 0.55, 1) : clamp(0.62 * Math.log2(room / 2.5), 1, 4.5);
+    return [minor, minor < 1 ? 1 : minor * 1.3 + 0.2, minor * 1.6 + 0.6];
+  }
+
+  streets(roads, colouring) {
+    const groups = [new Map(), new Map(), new Map()], shown = [];
+    eachRun(roads, colouring?.paint, (edge, start, end, kind) => {
+      if (!this.sees(roads, edge)) return;
+      const colour = kind < 0 ? this.look.plain : this.look.pick(colouring.kinds[kind].colour);
+      const group = groups[roads.rank[edge]];
+      if (!group.has(colour)) group.set(colour, []);
+      group.get(colour).push(edge, start, end);
+      if (start === 0) shown.push(edge);
+    });
+    const widths = this.widths(roads, shown);
+    groups.forEach((group, rank) => group.forEach((runs, colour) => {
+      // Round ends cost time, and only show on wide lines. They would also overshoot a cut.
+      this.pen.lineCap = "butt";
+      for (let i = 0; i < runs.length; ) {
+        this.pen.beginPath();
+        for (const stop = Math.min(i + 3 * BATCH, runs.length); i < stop; i += 3) {
+          this.traceEdge(roads, runs[i], runs[i + 1], runs[i + 2]);
+        }
+        this.stroke(colour, widths[rank]);
+      }
+    }));
+    this.pen.lineCap = "round";
+    return shown;
+  }
+
+  closed(roads, edges) {
+    this.pen.beginPath();
+    const shown = edges.filter(edge => this.sees(roads, edge));
+    for (const edge of shown) this.traceEdge(roads, edge);
+    const width = shown.length > 200 && this.metresPerPixel > 8 ? 1.5 : 4;
+    this.stroke(this.look.alert, width + 2);
+    this.pen.lineCap = "butt";
+    this.stroke(this.look.paper, width - 1.5 || 0.6, [3, 5]);
+    this.pen.lineCap = "round";
+    // A closed bridge is a few pixels long on a map of the city, so each of a few closures gets a sign.
+    if (shown.length > 20) return;
+    for (const edge of shown) {
+      const a = (roads.first[edge] + roads.first[edge + 1] - 1) / 2, ends = [Math.floor(a), Math.ceil(a)];
+      const [x, y] = [roads.x, roads.y].map(axis => (axis[ends[0]] + axis[ends[1]]) / 2);
+      this.disc(this.x(x), this.y(y), 7);
+      this.fill(this.look.alert);
+      this.stroke(this.look.paper, 1.5);
+      this.pen.fillStyle = "#fff";
+      this.pen.fillRect(this.x(x) - 4, this.y(y) - 1.25, 8, 2.5);
+    }
+  }
+
+  /** Neighbours merged on a grid that does not move with the view: [{x, y, people}] in units. */
+  gather({ x, y, people }) {
+    const cells = new Map(), side = DOT_CELL / this.scale;
+    for (let i = 0; i < x.length; i++) {
+      const key = Math.floor(x[i] / side) * WORLD + Math.floor(y[i] / side);
+      const cell = cells.get(key) ?? cells.set(key, { x: 0, y: 0, weight: 0, people: 0 }).get(key);
+      const weight = people[i] + 1e-6;
+      cell.weight += weight;
+      cell.x += ((x[i] - cell.x) * weight) / cell.weight;
+      cell.y += ((y[i] - cell.y) * weight) / cell.weight;
+      cell.people += people[i];
+    }
+    return [...cells.values()];
+  }
+
+  /** Dots whose area is their people. Returns those drawn, and the people of the largest. */
+  people(points, colour, { least, opacity, ring }) {
+    const dots = this.gather(points), most = dots.reduce((top, dot) => Math.max(top, dot.people), 0.1);
+    const largest = clamp(4 + 2000 / dots.length, 6, 10);
+    const shown = dots.filter(dot => this.holds(this.x(dot.x), this.y(dot.y)));
+    for (const dot of shown) {
+      this.disc(this.x(dot.x), this.y(dot.y), Math.max(largest * Math.sqrt(dot.people / most), least));
+      this.fill(colour, opacity);
+      if (ring) this.stroke(colour, 1.2);
+    }
+    return { dots: shown, most };
+  }
+
+  candidates({ x, y }) {
+    const size = x.length > 1500 && this.metresPerPixel > 8 ? 2.5 : 5;
+    for (let i = 0; i < x.length; i++) {
+      const px = this.x(x[i]), py = this.y(y[i]);
+      if (!this.holds(px, py)) continue;
+      this.pen.beginPath();
+      this.pen.moveTo(px, py - size * 1.1);
+      this.pen.lineTo(px + size, py + size * 0.7);
+      this.pen.lineTo(px - size, py + size * 0.7);
+      this.pen.closePath();
+      this.fill(this.look.paper);
+      this.stroke(this.look.ink, 1.2);
+    }
+  }
+
+  /** Returns the circle in pixels. */
+  circle(center, colour) {
+    const { x, y } = this.at(center), radius = center.metres / metresPerPixel(center.lat, this.zoom);
+    this.disc(x, y, radius);
+    this.fill(colour, 0.04);
+    // Dashing a circle far larger than the screen is slow.
+    this.stroke(colour, 1.5, radius < 4000 ? [6, 5] : []);
+    return { x, y, radius };
+  }
+
+  route(points) {
+    this.pen.beginPath();
+    this.trace(points);
+    this.stroke(this.look.paper, 6);
+    this.stroke(this.look.ink, 2.5);
+  }
+
+  outline(rings) {
+    this.pen.beginPath();
+    for (const ring of rings) this.trace(ring);
+    this.fill(this.look.accent, 0.08, "evenodd");
+    this.stroke(this.look.accent, 2);
+  }
+}
+
+function metresPerPixel(lat, zoom) {
+  return (40075016.7 * Math.cos((lat * Math.PI) / 180)) / (256 * 2 ** zoom);
+}

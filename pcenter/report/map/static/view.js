@@ -1,0 +1,78 @@
+// Where the map looks. It fits the roads until the reader moves it, and from then on stays put.
+
+// Outlives the maps on a page, so that one made anew for the same roads looks where the last one did.
+const lastViews = { roads: null, world: null };
+
+const toBounds = ([west, south, east, north]) => L.latLngBounds([south, west], [north, east]);
+
+class View {
+  /** `covered()` gives the pixels that the legend takes at the right edge. */
+  constructor(map, covered) {
+    Object.assign(this, { map, covered, scene: null, fitting: false });
+    map.on("moveend", () => this.remember());
+  }
+
+  get slot() {
+    return this.scene.roads ? "roads" : "world";
+  }
+
+  remember() {
+    if (!this.scene || this.fitting) return;
+    this.fitted = null;
+    this.store();
+  }
+
+  store() {
+    const { roads, outline } = this.scene, { map, fitted } = this;
+    lastViews[this.slot] = { roads, outline: String(outline?.bounds), fitted, at: map.getCenter(), zoom: map.getZoom() };
+  }
+
+  quietly(move) {
+    this.fitting = true;
+    move();
+    this.fitting = false;
+    this.store();
+  }
+
+  fit(bounds) {
+    this.fitted = bounds;
+    const padding = { paddingTopLeft: [24, 24], paddingBottomRight: [24 + this.covered(), 28] };
+    this.quietly(() => this.map.fitBounds(toBounds(bounds), { ...padding, maxZoom: 17, animate: false }));
+  }
+
+  home() {
+    this.fit(this.scene.bounds ?? this.scene.outline?.bounds ?? [-150, -50, 170, 70]);
+  }
+
+  follow(scene) {
+    const before = this.scene;
+    this.scene = scene;
+    const last = lastViews[this.slot]?.roads === scene.roads ? lastViews[this.slot] : null;
+    let outline = String(before?.outline?.bounds);
+    if (before?.roads !== scene.roads) {
+      outline = last?.outline;
+      if (!last) this.home();
+      else if (last.fitted) this.fit(last.fitted);
+      else this.quietly(() => { this.fitted = null; this.map.setView(last.at, last.zoom, { animate: false }); });
+    }
+    if (outline === String(scene.outline?.bounds)) return;
+    if (scene.outline ? !this.showsWell(scene.outline.bounds) : !this.showsAny(scene.bounds)) {
+      this.fit(scene.outline?.bounds ?? scene.bounds);
+    } else this.store();
+  }
+
+  showsWell(bounds) {
+    const view = this.map.getBounds(), area = toBounds(bounds);
+    return view.contains(area) && area.getEast() - area.getWest() > (view.getEast() - view.getWest()) / 25;
+  }
+
+  showsAny(bounds) {
+    return !bounds || this.map.getBounds().intersects(toBounds(bounds));
+  }
+
+  resized() {
+    if (!this.scene) return;
+    this.quietly(() => this.map.invalidateSize({ animate: false }));
+    if (this.fitted) this.fit(this.fitted);
+  }
+}

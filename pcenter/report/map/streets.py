@@ -1,0 +1,138 @@
+"""The roads as the map's script takes them, and the ways of colouring them."""
+
+from dataclasses import dataclass
+from threading import Lock
+from typing import Any, TypeAlias
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from pcenter.arrays import Floats, Ints, digest
+from pcenter.geography import Geography
+from pcenter.network import Network
+from pcenter.plan import Plan
+from pcenter.report import colours, coverage
+from pcenter.report.coverage import Stretches
+from pcenter.report.figures import TIE
+from pcenter.report.insights import Comparison
+from pcenter.report.map.encoding import pack, pack_paint, pack_points, to_json
+from pcenter.report.units import Units, count
+
+Json: TypeAlias = dict[str, Any]
+
+RANKS = {"motorway": 2, "trunk": 2, "primary": 2, "secondary": 1, "tertiary": 1}
+"""How heavily a class of road is drawn; all others have rank 0."""
+
+
+@dataclass(frozen=True)
+class Roads:
+    key: str
+    """Equal for roads that look the same."""
+    json: str
+
+
+# An entry goes when its roads do, so the cache never holds more than the roads in use.
+_encoded: WeakKeyDictionary[Geography, Roads] = WeakKeyDictionary()
+_lock = Lock()
+
+
+def encoded_roads(network: Network) -> Roads:
+    geography = coverage.geography_of(network)
+    with _lock:
+        roads = _encoded.get(geography)
+    if roads is None:
+        roads = _encode(network, geography)
+        with _lock:
+            _encoded[geography] = roads
+    return roads
+
+
+def _encode(network: Network, geography: Geography) -> Roads:
+    rank = np.zeros(network.m, dtype=np.int64)
+    if network.speeds is not None:
+        rank = np.array([RANKS.get(name, 0) for name in network.speeds.classes])[network.speeds.road_class]
+    roads = {
+        **pack_points(geography.unwrap(geography.curve_lon), geography.curve_lat),
+        "sizes": pack(np.diff(geography.curve_start)),
+        "ranks": pack(rank),
+        "streets": pack(geography.street),
+        "names": geography.street_names,
+    }
+    key = digest(to_json(roads))[:16]
+    return Roads(key, to_json({"key": key, **roads}))
+
+
+def by_center(plan: Plan, names: list[str]) -> Json:
+    stretches = coverage.stretches(plan)
+    pairs = [(colours.DISTRICTS[k], colours.DISTRICTS_DARK[k]) for k in colours.center_shades(plan)]
+    return {
+        "name": "center",
+        "label": "Station",
+        "title": "Streets by nearest station",
+        "paint": pack_paint(stretches, stretches.center),
+        "kinds": [{"colour": pair, "label": name} for pair, name in zip(pairs, names, strict=True)],
+        "plain": "No station reaches it" if (stretches.center < 0).any() else "",
+    }
+
+
+def by_trip(plan: Plan, units: Units) -> Json:
+    bands, dark = colours.trip_bands(plan, units), colours.trip_bands(plan, units, dark=True)
+    stretches = coverage.stretches(plan, bands.cuts)
+    served = plan.served > 0
+    people = np.bincount(bands.of(plan.trips.cost[served]), plan.served[served], len(bands.labels))
+    target = plan.problem.settings.target
+    kinds = [
+        {"colour": (light, dark), "label": label, "people": count(amount)}
+        for light, dark, label, amount in zip(bands.colours, dark.colours, bands.labels, people, strict=True)
+    ]
+    if target:
+        kinds[bands.cuts.index(target)]["then"] = f"Target: {units.trip(target)}"
+    return {
+        "name": "trip",
+        "label": "Trip",
+        "title": "Trip time" if plan.problem.settings.cost == "time" else "Trip by road",
+        "paint": pack_paint(stretches, bands.of(stretches.trip)),
+        "kinds": kinds,
+        "plain": "No station reaches it" if (stretches.center < 0).any() else "",
+    }
+
+
+def by_change(plan: Plan, other: Plan, other_name: str, comparison: Comparison) -> Json:
+    kinds = [
+        ((colours.GAIN, colours.GAIN_DARK), "Shorter trip", comparison.gain + comparison.newly_served),
+        ((colours.LOSS, colours.LOSS_DARK), "Longer trip", comparison.lose),
+        ((colours.ALERT, colours.ALERT_DARK), "Cut off", comparison.cut_off),
+    ]
+    return {
+        "name": "change",
+        "label": "Change",
+        "title": f"Change from {other_name}",
+        "paint": pack_paint(*changes(plan, other)),
+        "kinds": [{"colour": pair, "label": label, "people": count(people)} for pair, label, people in kinds],
+        "plain": "No change",
+        "plainPeople": count(comparison.same + comparison.unserved),
+    }
+
+
+def changes(plan: Plan, other: Plan) -> tuple[Stretches, Ints]:
+    """Stretches along which the trip is shorter (0) or longer (1) than in `other`, lost (2) or alike (-1)."""
+    now, then = coverage.stretches(plan), coverage.stretches(other)
+    starts = np.union1d(2.0 * now.edge + now.start, 2.0 * then.edge + then.start)
+    edge = (starts // 2).astype(np.int64)
+    start, end = starts - 2 * edge, np.minimum(np.append(starts[1:], np.inf) - 2 * edge, 1.0)
+    new, old = _trips_at(now, edge, start, end), _trips_at(then, edge, start, end)
+    with np.errstate(invalid="ignore"):
+        change = new - old
+    change[np.isnan(change) | (np.isfinite(old) & (np.abs(change) <= TIE * old + 1e-6))] = 0.0
+    # These stretches hold the change in place of the trip, so that a cut at 0 parts gain from loss.
+    parts = coverage.cut(Stretches(edge, start, end, np.zeros_like(edge), *change), 0.0)
+    return parts, np.select([np.isposinf(parts.trip), parts.trip > 0, parts.trip < 0], [2, 1, 0], -1)
+
+
+def _trips_at(whole: Stretches, edge: Ints, start: Floats, end: Floats) -> Floats:
+    """Two rows: the trips at both ends of pieces that each lie within one stretch."""
+    own = whole[np.searchsorted(2.0 * whole.edge + whole.start, 2.0 * edge + start, side="right") - 1]
+    with np.errstate(invalid="ignore"):
+        slope = (own.trip_end - own.trip_start) / (own.end - own.start)
+        trips = own.trip_start + slope * (np.stack([start, end]) - own.start)
+    return np.where(own.center < 0, np.inf, trips)

@@ -1,0 +1,59 @@
+// The app's side of the map: keeps one map alive across reruns, and hands its events over one at a time.
+
+// Filled by the hidden component that brings the map's script and the roads, which may run before or after.
+const shared = (window.pcenterMaps ??= { roads: new Map(), waiting: new Set() });
+
+class Mount {
+  constructor(parent, name) {
+    this.box = parent.appendChild(document.createElement("div"));
+    this.box.style.cssText = "border: 1px solid var(--st-border-color); border-radius: var(--st-base-radius)";
+    Object.assign(this, { name, sender: Math.random().toString(36).slice(2), serial: 0, outbox: [] });
+    this.draw = this.draw.bind(this);
+  }
+
+  update({ data, setTriggerValue }) {
+    Object.assign(this, { data, setTriggerValue });
+    this.box.style.height = data.height;
+    const left = this.outbox.filter(({ serial }) => data.seen[0] !== this.sender || serial > data.seen[1]);
+    const answered = left.length < this.outbox.length;
+    const dragged = answered && this.outbox[0].kind === "drag";
+    this.outbox = left;
+    this.draw();
+    // A center whose move the app refused goes back to where it stands.
+    if (dragged) this.map.showMarkers();
+    if (answered && left.length) this.send();
+  }
+
+  draw() {
+    const { scene, tool } = this.data, roads = shared.roads.get(scene.roads);
+    if (!window.PCenterMap || (scene.roads && !roads)) return shared.waiting.add(this.draw);
+    shared.waiting.delete(this.draw);
+    this.map ??= new window.PCenterMap(this.box, { name: this.name, report: event => this.report(event) });
+    const background = getComputedStyle(this.box).getPropertyValue("--st-background-color").trim();
+    this.map.show(scene, roads, { tool, dark: window.PCenterMap.isDark(background) });
+  }
+
+  report(event) {
+    this.outbox.push({ ...event, sender: this.sender, serial: ++this.serial, roads: this.data.scene.roads });
+    this.send();
+  }
+
+  // Streamlit merges or drops triggers that come close together, so an event is repeated until it is answered.
+  send() {
+    this.setTriggerValue("event", this.outbox[0]);
+  }
+
+  remove() {
+    shared.waiting.delete(this.draw);
+    this.map?.remove();
+    this.box.remove();
+  }
+}
+
+export default function (component) {
+  const parent = component.parentElement;
+  const mount = (parent.pcenterMount ??= new Mount(parent, component.data.name));
+  mount.update(component);
+  // Streamlit may call this for an outdated run as well, while the map is still on the page.
+  return () => setTimeout(() => parent.isConnected || !parent.pcenterMount || (delete parent.pcenterMount, mount.remove()));
+}
