@@ -1,0 +1,103 @@
+"""The one builder behind files, downloads and osmnx graphs: segments in, a clean Network out."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from pcenter import limits
+from pcenter.arrays import Ints
+from pcenter.errors import InputError
+from pcenter.geography import Geography
+from pcenter.network import Network, Speeds
+from pcenter.roads.chains import chains
+from pcenter.roads.cleaning import clean
+from pcenter.roads.segments import Segments
+from pcenter.roads.speeds import DRIVING, default_speed
+from pcenter.roads.tags import Road
+
+OSM_CREDIT = "© OpenStreetMap contributors, ODbL"
+CUT_IT_DOWN = "Cut the roads down to the area that you plan for."
+
+
+def build(segments: Segments, *, mode: str, name: str) -> Network:
+    if not (segments.road >= 0).any():
+        raise InputError(
+            f"There are no roads to {mode} on in {name}. Choose another area, file or way of travelling."
+        )
+    segments, notes = clean(segments)
+    if not len(segments.a):
+        raise InputError(f"The roads in {name} are all one-way streets with no way back. Load a larger area.")
+    return replace(_merge(_canonical(segments), mode), name=name, notes=notes)
+
+
+def _canonical(segments: Segments) -> Segments:
+    """Sort the roads and make equal ones one, point one-way segments forwards, and drop repeats."""
+    direction = segments.direction
+    flip = (direction < 0) | ((direction == 0) & (segments.a > segments.b))
+    a, b = np.where(flip, segments.b, segments.a), np.where(flip, segments.a, segments.b)
+
+    used = np.flatnonzero(np.bincount(segments.road))
+    keys = [
+        (name, road_class, 0.0 if math.isnan(kmh) else kmh, abs(way))
+        for name, road_class, kmh, way in (segments.roads[index] for index in used)
+    ]
+    number = {key: index for index, key in enumerate(sorted(set(keys)))}
+    renumbered = np.zeros(len(segments.roads), dtype=np.int64)
+    renumbered[used] = [number[key] for key in keys]
+    roads = [Road(name, road_class, kmh or math.nan, way) for name, road_class, kmh, way in number]
+
+    columns = (segments.length, renumbered[segments.road], a.astype(np.int64) * len(segments.points.ids) + b)
+    order = np.lexsort(columns)
+    fresh = np.ones(len(order), dtype=bool)
+    fresh[1:] = np.any([np.diff(column[order]) != 0 for column in columns], axis=0)
+    return replace(segments, a=a, b=b, road=columns[1], roads=roads).only(order[fresh])
+
+
+def _merge(segments: Segments, mode: str) -> Network:
+    points, oneway = segments.points, segments.direction != 0
+    steps, start = chains(segments.a, segments.b, oneway, segments.road, points.pinned)
+    origin = np.column_stack([segments.a, segments.b]).ravel()
+    tail, head = origin[steps[start[:-1]]], origin[steps[start[1:] - 1] ^ 1]
+    curve = np.insert(origin[steps], start[1:], head)
+    nodes, ends = np.unique(np.concatenate([tail, head]), return_inverse=True)
+    limits.require(len(nodes), limits.NODES, "junctions", CUT_IT_DOWN)
+
+    opening = steps[start[:-1]] >> 1
+    road = segments.road[opening]
+    street_names, street = _table([each.name for each in segments.roads])
+    classes, road_class = _table([each.road_class for each in segments.roads])
+    by_rank = [name for name in DRIVING if name in classes] + [
+        name for name in classes if name not in DRIVING
+    ]
+    return Network(
+        ids=points.ids[nodes],
+        tail=ends[: len(tail)].astype(np.int32),
+        head=ends[len(tail) :].astype(np.int32),
+        length=np.add.reduceat(segments.length[steps >> 1], start[:-1]),
+        oneway=oneway[opening],
+        geography=Geography(
+            lon=points.lon[nodes],
+            lat=points.lat[nodes],
+            curve_start=start + np.arange(len(start)),
+            curve_lon=points.lon[curve],
+            curve_lat=points.lat[curve],
+            curve_id=points.osm_id[curve],
+            street=street[road],
+            street_names=street_names,
+        ),
+        speeds=Speeds(
+            classes=classes,
+            road_class=road_class[road],
+            tagged=np.array([each.kmh for each in segments.roads])[road],
+            defaults={name: default_speed(name, mode) for name in by_rank},
+        ),
+        mode=mode,
+        credit=OSM_CREDIT,
+    )
+
+
+def _table(texts: Sequence[str]) -> tuple[tuple[str, ...], Ints]:
+    number = {text: index for index, text in enumerate(sorted(set(texts)))}
+    return tuple(number), np.array([number[text] for text in texts], dtype=np.int32)

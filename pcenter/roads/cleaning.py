@@ -1,0 +1,113 @@
+"""Keep the roads that can be travelled both ways round; tell real islands from stray fragments.
+
+A *piece* is a largest set of points that can all reach each other. What lies between pieces is a
+one-way trap. docs/roads.md states which pieces stay.
+"""
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from pcenter.arrays import Bools, Floats, Ints
+from pcenter.geography import EARTH_RADIUS
+from pcenter.roads.segments import Points, Segments, components
+
+MAJOR_SHARE = 0.2
+"""A piece with this share of the largest one's road stays, whatever parts the two."""
+MAJOR_METRES = 100_000.0
+"""So does a piece with the road of a whole town."""
+ISLAND_METRES = 1_000.0
+"""The least road on an island."""
+GAP_METRES = 200.0
+"""Nearer than this to a larger part, and with no ferry, a piece is taken for a gap in the mapping."""
+
+
+def clean(segments: Segments) -> tuple[Segments, tuple[str, ...]]:
+    """The usable segments, in parts that are each strongly connected, and notes on the rest."""
+    n = len(segments.points.ids)
+    land = components(n, segments.a, segments.b)
+    segments = segments.only(segments.road >= 0)
+    a, b, direction = segments.a, segments.b, segments.direction
+    along, against = direction >= 0, direction <= 0
+    piece = components(
+        n, np.concatenate([a[along], b[against]]), np.concatenate([b[along], a[against]]), strong=True
+    )
+    inner = piece[a] == piece[b]
+    metres = np.bincount(piece[a[inner]], segments.length[inner], minlength=piece.max() + 1)
+    stays = _staying(segments.points, piece, land, metres)
+    keep = inner & stays[piece[a]]
+
+    joined = components(n, a, b)
+    trapped = ~keep & np.isin(joined[a], joined[a[keep]])
+    stray = ~keep & ~trapped
+    notes = []
+    total = segments.length.sum()
+    if stray.any():
+        count = len(np.unique(joined[a[stray]]))
+        notes.append(
+            f"Dropped {count:,} stray road fragment{'s' * (count > 1)} with no link to the other roads: "
+            f"{_amount(segments.length[stray].sum(), total)}."
+        )
+    if trapped.any():
+        notes.append(
+            "Dropped one-way traps, which can be entered but not left, or left but not entered: "
+            f"{_amount(segments.length[trapped].sum(), total)}."
+        )
+    if stays.sum() > 1:
+        notes.append(_parts_note(np.sort(metres[stays])[::-1]))
+    return segments.only(keep), tuple(notes)
+
+
+def _staying(points: Points, piece: Ints, land: Ints, metres: Floats) -> Bools:
+    stays = (metres > 0) & (metres >= min(MAJOR_SHARE * metres.max(), MAJOR_METRES))
+    land_of = np.zeros(len(metres), dtype=np.int64)
+    land_of[piece] = land
+    taken = np.isin(land_of, land_of[stays])
+    cut = np.isin(land_of, land[points.at_edge])
+    ferry = np.isin(land_of, land[points.ferry])
+
+    # Of the pieces that tracks, paths or private roads join, only the largest can be an island.
+    islands = np.flatnonzero((metres >= ISLAND_METRES) & ~taken & (ferry | ~cut))
+    islands = islands[np.argsort(-metres[islands], kind="stable")]
+    islands = islands[np.sort(np.unique(land_of[islands], return_index=True)[1])]
+    if len(islands):
+        near = _near_larger(points, piece, np.flatnonzero(stays), islands)
+        stays[islands[ferry[islands] | ~near]] = True
+    return stays
+
+
+def _near_larger(points: Points, piece: Ints, major: Ints, islands: Ints) -> Bools:
+    """Whether each island, largest first, comes within the gap of a major piece or an earlier island."""
+    rank = np.full(piece.max() + 1, -1)
+    rank[major], rank[islands] = 0, 1 + np.arange(len(islands))
+    chosen = np.flatnonzero(rank[piece] >= 0)
+    lon, lat, rank = np.radians(points.lon[chosen]), np.radians(points.lat[chosen]), rank[piece[chosen]]
+    xyz = EARTH_RADIUS * np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
+    near = np.zeros(len(islands) + 1, dtype=bool)
+    # Of two different ranks, the higher has a bit that the lower lacks, with the same bits above it.
+    # So one search for each bit, among ranks that agree above it, meets every pair.
+    for bit in range(len(islands).bit_length()):
+        place = np.column_stack([xyz, (rank >> (bit + 1)) * 2 * GAP_METRES])
+        later = (rank >> bit) & 1 == 1
+        tree = KDTree(np.unique(place[~later].round(), axis=0), balanced_tree=False)
+        gap, _ = tree.query(place[later], distance_upper_bound=GAP_METRES)
+        near[rank[later][np.isfinite(gap)]] = True
+    return near[1:]
+
+
+def _distance(metres: float) -> str:
+    if metres < 999.5:
+        return f"{metres:.0f} m"
+    return f"{metres / 1000:,.{1 if metres < 1e5 else 0}f} km"
+
+
+def _amount(metres: float, total: float) -> str:
+    share = metres / max(total, 1e-9)
+    return f"{_distance(metres)}, {f'{share:.1%}' if share >= 0.001 else 'under 0.1%'} of all roads"
+
+
+def _parts_note(metres: Floats) -> str:
+    sizes = ", ".join(map(_distance, metres[:5])) + (", …" if len(metres) > 5 else "")
+    return (
+        f"The roads form {len(metres):,} separate parts, such as islands ({sizes} of road). "
+        "Each part with people needs a station of its own, unless you leave it out."
+    )

@@ -1,0 +1,62 @@
+"""OpenStreetMap extracts, as XML or PBF."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from pcenter.errors import InputError
+from pcenter.geography import great_circle
+from pcenter.network import Network
+from pcenter.roads import tags
+from pcenter.roads.build import build
+from pcenter.roads.extract import Extract
+from pcenter.roads.facilities import facilities
+from pcenter.roads.frame import at_frame
+from pcenter.roads.opl import parse_tags
+from pcenter.roads.segments import Points, Segments
+from pcenter.roads.source import Source
+
+
+def read_osm(source: Source, *, mode: str, clip: Any = None) -> Network:
+    extract = Extract(source, clip)
+    if clip is not None and not len(extract.refs):
+        raise InputError(f"{source.name} has no roads inside the chosen area. Check the area and the file.")
+    network = build(_segments(extract, mode), mode=mode, name=source.name)
+    return replace(network, date=extract.date, facilities=facilities(extract))
+
+
+def _segments(extract: Extract, mode: str) -> Segments:
+    roads: list[tags.Road] = []
+    road = np.full(len(extract.tag_texts), -1)
+    on_land, ferry = np.zeros((2, len(road)), dtype=bool)
+    for index, text in enumerate(extract.tag_texts):
+        found = parse_tags(text)
+        on_land[index], ferry[index] = tags.on_land(found), tags.is_ferry(found)
+        if on_land[index] and (usable := tags.road(found, mode)):
+            road[index] = len(roads)
+            roads.append(usable)
+
+    nodes = extract.nodes
+    way = np.repeat(np.arange(len(extract.way_tags)), np.diff(extract.start))
+    text_of, node = extract.way_tags[way], nodes.find(extract.refs)
+    known = node >= 0
+    used = np.zeros(len(nodes.ids), dtype=bool)
+    used[node[known]] = True
+    point = np.full(len(node), -1)
+    point[known] = (np.cumsum(used) - 1)[node[known]]
+    ids, lon, lat = nodes.ids[used], nodes.lon[used], nodes.lat[used]
+
+    # A way is broken at a missing node: a straight line across the gap would be a false short cut.
+    step = (way[:-1] == way[1:]) & on_land[text_of[1:]]
+    whole = step & known[:-1] & known[1:] & (point[:-1] != point[1:])
+    broken = step & (known[:-1] != known[1:])
+    a, b = point[:-1][whole], point[1:][whole]
+
+    at_edge = at_frame(lon, lat, a, b, way[1:][whole], extract.bounds)
+    at_edge[np.maximum(point[:-1], point[1:])[broken]] = True
+    has_ferry = np.zeros(len(ids), dtype=bool)
+    has_ferry[point[known & ferry[text_of]]] = True
+    points = Points(ids, lon, lat, ids, np.isin(ids, np.concatenate(extract.junctions)), at_edge, has_ferry)
+    length = great_circle(lon[a], lat[a], lon[b], lat[b])
+    return Segments(points, a, b, length, road[text_of[1:][whole]], roads)

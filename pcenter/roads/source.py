@@ -1,0 +1,111 @@
+"""A road file's bytes: unpacked within limits, and recognised by content rather than by ending."""
+
+import bz2
+import gzip
+import lzma
+import re
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Literal
+
+from pcenter import limits
+from pcenter.errors import InputError
+from pcenter.files import require_size, require_unpacked_size
+
+Format = Literal["pbf", "osm", "graphml", "table"]
+
+CHUNK = 2**20
+HONEST_RATIO = 40
+"""Real extracts unpack to well under this many times their size."""
+_FORMATS = "Use an OpenStreetMap extract (.osm, .osm.gz, .osm.bz2, .pbf), .graphml or an edge list (.csv)."
+
+
+@dataclass(frozen=True)
+class Source:
+    path: Path
+    name: str
+    any_size: bool = False
+    """For an extract that is clipped as it streams by: then only a decompression bomb is refused."""
+
+    def unpacked_limit(self) -> int:
+        size = self.path.stat().st_size
+        if self.any_size:
+            return max(limits.UNPACKED_BYTES, HONEST_RATIO * size)
+        require_size(size, self.name)
+        return limits.UNPACKED_BYTES
+
+    def damaged(self, detail: object) -> InputError:
+        detail = " ".join(str(detail).split())[:160]
+        return InputError(f"{self.name} is damaged or cut short ({detail}). Download or export it again.")
+
+    @contextmanager
+    def open(self) -> Iterator[Any]:
+        with ExitStack() as stack:
+            try:
+                if self.path.exists() and not self.path.is_file():
+                    raise InputError(f"{self.name} is not a file. {_FORMATS}")
+                stream = stack.enter_context(self.path.open("rb"))
+            except OSError as error:
+                raise InputError(
+                    f"Cannot read {self.name}: {error.strerror}. Check the name and the folder."
+                ) from error
+            try:
+                yield stack.enter_context(self._unpacked(stream))
+            except (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile) as error:
+                raise self.damaged(error) from error
+
+    def _unpacked(self, stream: Any) -> Any:
+        magic = stream.read(4)
+        stream.seek(0)
+        if magic.startswith(b"\x1f\x8b"):
+            return gzip.open(stream)
+        if re.match(rb"BZh\d", magic):
+            return bz2.open(stream)
+        if magic != b"PK\x03\x04":
+            return stream
+        try:
+            archive = zipfile.ZipFile(stream)
+            members = [item for item in archive.infolist() if not re.search(r"__MACOSX|/$", item.filename)]
+            # zipfile unpacks the other methods without a bound. A workbook has several members.
+            if len(members) == 1 and members[0].compress_type in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+                return archive.open(members[0])
+        except (RuntimeError, ValueError) as error:
+            raise self.damaged(error) from error
+        if not any(item.filename.startswith("xl/") for item in members):
+            raise InputError(f"{self.name} is an archive, not one road file. Unpack it. {_FORMATS}")
+        stream.seek(0)
+        return stream
+
+    def chunks(self) -> Iterator[bytes]:
+        with self.open() as stream:
+            size, limit = 0, self.unpacked_limit()
+            while chunk := stream.read(CHUNK):
+                size += len(chunk)
+                require_unpacked_size(size, self.name, limit)
+                yield chunk
+
+    def head(self) -> bytes:
+        with self.open() as stream:
+            return stream.read(2**16)
+
+    def format(self) -> Format:
+        head = self.head()
+        if b"OSMHeader" in head[4:32]:
+            return "pbf"
+        text = head.replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
+        if not text:
+            raise InputError(f"{self.name} is empty. {_FORMATS}")
+        if text.startswith(b"<"):
+            root = re.search(rb"<(?:\w{1,20}:)?(osm|graphml)[\s>/]", text)
+            if root is None:
+                raise InputError(f"{self.name} is a web page or XML that holds no roads. {_FORMATS}")
+            return "osm" if root[1] == b"osm" else "graphml"
+        if text.startswith((b"{", b"SQLite format")):
+            raise InputError(f"Roads cannot be read from a JSON or GIS file such as {self.name}. {_FORMATS}")
+        if re.search(r"\.(pbf|osm|graphml)(\.gz|\.bz2)?$", self.name.lower()) and b"from" not in text.lower():
+            raise self.damaged("it does not begin as such a file does")
+        return "table"

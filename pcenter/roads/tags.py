@@ -1,0 +1,122 @@
+"""What OpenStreetMap's tags say about a way: who may use it, in which direction and how fast."""
+
+import math
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from pcenter.errors import InputError
+from pcenter.roads.speeds import DRIVING, parse_maxspeed
+
+MODES = ("drive", "walk", "bike")
+FACILITY_KINDS = ("fire_station", "hospital", "clinic", "police", "school")
+
+_STREETS = frozenset(DRIVING) - {"motorway", "motorway_link"} | {"service", "track", "path", "cycleway"}
+_FOOTWAYS = frozenset({"footway", "pedestrian", "bridleway"})
+_CLASSES = {
+    "drive": frozenset(DRIVING),
+    "walk": _STREETS | _FOOTWAYS | {"steps", "corridor", "platform", "elevator"},
+    "bike": _STREETS,
+}
+# From the most specific key to the most general: the first that is present decides.
+_ACCESS = {
+    "drive": ("motorcar", "motor_vehicle", "vehicle", "access"),
+    "walk": ("foot", "access"),
+    "bike": ("bicycle", "vehicle", "access"),
+}
+_BARRED = frozenset({"no", "private", "agricultural", "forestry", "military", "emergency", "bus", "psv"})
+_INVITED = frozenset({"yes", "designated", "permissive"})
+_NOT_STREETS = frozenset({"driveway", "parking", "parking_aisle", "private", "emergency_access"})
+_UNBUILT = frozenset({"proposed", "planned", "no", "razed"})
+_DIRECTIONS = {
+    **dict.fromkeys(("yes", "true", "1"), 1),
+    **dict.fromkeys(("-1", "reverse"), -1),
+    **dict.fromkeys(("no", "false", "0", "alternating"), 0),
+}
+
+
+class Road(NamedTuple):
+    name: str
+    road_class: str
+    kmh: float
+    """NaN where the class's default applies."""
+    direction: int
+    """1 along the way only, -1 against it only, 0 both."""
+
+
+def require_mode(mode: str) -> None:
+    if mode not in MODES:
+        raise InputError(f"{mode!r} is no way of travelling. Use one of: {', '.join(MODES)}.")
+
+
+def road(tags: Mapping[str, str], mode: str) -> Road | None:
+    """The way as a road for this mode, or None if the mode cannot use it."""
+    if not usable(tags, mode):
+        return None
+    way = direction(tags, mode)
+    kmh = _tagged_speed(tags, way) if mode == "drive" else math.nan
+    return Road(tags.get("name") or tags.get("ref", ""), tags["highway"], kmh, way)
+
+
+def usable(tags: Mapping[str, str], mode: str) -> bool:
+    road_class = tags.get("highway")
+    invited = mode != "drive" and tags.get(_ACCESS[mode][0]) in _INVITED
+    if road_class not in _CLASSES[mode] and not (invited and road_class in _FOOTWAYS):
+        return False
+    if mode != "walk" and tags.get("area") == "yes":  # Walkers can follow the rim of a square.
+        return False
+    if "yes" in (tags.get("construction"), tags.get("disused"), tags.get("impassable")):
+        return False
+    if mode == "drive":
+        # A reversible road is closed to each direction for hours, so no plan can rely on it.
+        if tags.get("oneway") == "reversible" or tags.get("service") in _NOT_STREETS:
+            return False
+    elif tags.get("motorroad") == "yes" and not invited:
+        return False
+    for key in _ACCESS[mode]:
+        if key in tags:
+            return not _BARRED.issuperset(tags[key].replace(" ", "").split(";"))
+    return True
+
+
+def direction(tags: Mapping[str, str], mode: str) -> int:
+    if mode == "walk":
+        return 0
+    for key in _ACCESS[mode][:-1]:
+        if (own := _DIRECTIONS.get(tags.get(f"oneway:{key}", ""))) is not None:
+            return own
+    if mode == "bike" and any(
+        tags.get(key, "").startswith("opposite") for key in ("cycleway", "cycleway:left", "cycleway:right")
+    ):
+        return 0
+    return _DIRECTIONS.get(tags.get("oneway", "").lower(), int(implies_oneway(tags)))
+
+
+def implies_oneway(tags: Mapping[str, str]) -> bool:
+    return tags.get("highway") == "motorway" or tags.get("junction") in ("roundabout", "circular")
+
+
+def _tagged_speed(tags: Mapping[str, str], way: int) -> float:
+    """An edge has one speed, so a two-way street takes the lower of its two."""
+    both = tags.get("maxspeed") or tags.get("maxspeed:type") or tags.get("zone:maxspeed", "")
+    forward, backward = tags.get("maxspeed:forward", both), tags.get("maxspeed:backward", both)
+    if way or forward == backward:
+        return parse_maxspeed(backward if way < 0 else forward)
+    known = [speed for speed in map(parse_maxspeed, (forward, backward)) if not math.isnan(speed)]
+    return min(known, default=math.nan)
+
+
+def on_land(tags: Mapping[str, str]) -> bool:
+    """Whether the way is a road or path of any kind, whoever may use it."""
+    return tags.get("highway", "no") not in _UNBUILT and not is_ferry(tags)
+
+
+def is_ferry(tags: Mapping[str, str]) -> bool:
+    return tags.get("route") == "ferry"
+
+
+def facility_kind(tags: Mapping[str, str]) -> str | None:
+    if tags.get("disused") == "yes":
+        return None
+    if tags.get("amenity") in FACILITY_KINDS:
+        return tags["amenity"]
+    return tags["healthcare"] if tags.get("healthcare") in ("hospital", "clinic") else None
