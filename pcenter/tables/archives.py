@@ -1,0 +1,78 @@
+"""Unpacking gzip and zip files in memory, within limits."""
+
+import gzip
+import io
+import lzma
+import struct
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from pcenter import limits
+from pcenter.errors import InputError
+from pcenter.files import read_bounded, require_unpacked_size
+
+MEMBERS = 10_000
+_ALWAYS_ALLOWED = 64 * 2**20
+_RATIO = 200
+_DAMAGE = (
+    OSError,
+    EOFError,
+    ValueError,
+    RuntimeError,
+    OverflowError,
+    struct.error,
+    zlib.error,
+    lzma.LZMAError,
+)
+
+
+def unpacked_limit(size: int) -> int:
+    """Real tables shrink by a factor of 5 to 50, so a bomb shows long before the general limit."""
+    return min(limits.UNPACKED_BYTES, max(_ALWAYS_ALLOWED, _RATIO * size))
+
+
+@contextmanager
+def _unpacking(name: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError:
+        raise
+    except (*_DAMAGE, zipfile.BadZipFile) as error:
+        raise InputError(
+            f"{name} cannot be unpacked: it is damaged, cut short or locked with a password. "
+            "Download or save it again."
+        ) from error
+
+
+def gunzip(data: bytes, name: str) -> bytes:
+    """The content of a gzip file; any other data as it is."""
+    if not data.startswith(b"\x1f\x8b"):
+        return data
+    with _unpacking(name), gzip.GzipFile(fileobj=io.BytesIO(data)) as stream:
+        return read_bounded(stream, name, unpacked_limit(len(data)))
+
+
+class Archive:
+    """A zip file. Its members' names are labels, and never become paths."""
+
+    def __init__(self, data: bytes, name: str) -> None:
+        self.name = name
+        remedy = "Pack only the table that you need."
+        limits.require(data.count(b"PK\x01\x02"), MEMBERS, f"files in {name}", remedy)
+        with _unpacking(name):
+            self._zip = zipfile.ZipFile(io.BytesIO(data))
+        members = self._zip.infolist()
+        require_unpacked_size(sum(member.file_size for member in members), name, unpacked_limit(len(data)))
+        self.names = [member.filename for member in members if not member.filename.endswith("/")]
+
+    def read(self, member: str) -> bytes:
+        info = self._zip.getinfo(member)
+        if info.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+            # The other methods unpack a whole block at once, whatever size the file declares.
+            raise InputError(
+                f"{self.name} is packed by an unusual method. Unpack it and use the file inside."
+            )
+        with _unpacking(self.name), self._zip.open(info) as stream:
+            return read_bounded(stream, self.name)

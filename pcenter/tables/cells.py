@@ -1,0 +1,116 @@
+"""A text table's cells, whatever its encoding and separator."""
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Iterator
+from itertools import islice
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.csv
+
+from pcenter.errors import InputError
+from pcenter.tables import headers
+from pcenter.tables.archives import gunzip
+from pcenter.tables.encodings import decode
+from pcenter.tables.layout import HEAD_ROWS, Cells, arrange, columns_of, find_header, require_shape
+from pcenter.tables.numbers import parse_numbers
+
+__all__ = ["Cells", "parse_numbers", "read_cells"]
+
+_SEPARATORS = ",;\t| "
+
+
+def read_cells(data: bytes, name: str, *, encoding: str | None = None) -> Cells:
+    """Read CSV, TSV or TXT, gzipped or not."""
+    text, notes = decode(gunzip(data, name), name, encoding)
+    require_shape(max(text.count("\n"), text.count("\r")) - HEAD_ROWS, 1, name)
+    declared = re.match(r'(?i)"?sep=(\\t|.)"?[,;\t ]*(\r\n|\r|\n)', text)
+    if declared and declared[1] != '"':
+        text, separator = "\n" + text[declared.end() :], declared[1].replace("\\t", "\t")
+    else:
+        separator = max(_SEPARATORS, key=lambda option: _promise(_head(text, option)))
+    head = _head(text, separator)
+    header = find_header(head)
+    start = header.body
+    body = _regular(text, separator, head, start)
+    if body is None:
+        try:
+            body = columns_of(islice(_records(text, separator), start, None), name)
+        except csv.Error as error:
+            raise InputError(
+                f"{name} has a cell that never ends. Look for a quotation mark that is not closed."
+            ) from error
+    if '"' in text:
+        _require_closed_quotes(body, separator, start, name)
+    return arrange(head, header, body, name, notes=notes, separator=separator)
+
+
+def _records(text: str, separator: str) -> Iterator[list[str]]:
+    lines: Any = io.StringIO(text, newline=None)
+    if separator == " ":
+        lines = (line.strip().replace("\t", " ") + "\n" for line in lines)
+    return csv.reader(lines, delimiter=separator, skipinitialspace=True)
+
+
+def _head(text: str, separator: str) -> list[list[str]]:
+    rows: list[list[str]] = []
+    try:
+        for row in islice(_records(text[: 2**20], separator), HEAD_ROWS):
+            rows.append([cell.strip() for cell in row[:20_000]])
+    except csv.Error:
+        pass  # A huge cell. The rows before it are enough to find the header.
+    return rows
+
+
+def _promise(rows: list[list[str]]) -> tuple[bool, int, int, float]:
+    """How much the rows look like a table: known names above rows of the same width."""
+    header = find_header(rows)
+    body = [row for row in rows[header.body :] if any(row)]
+    widths = Counter(map(len, body))
+    width, count = widths.most_common(1)[0] if body else (len(header.names), 1)
+    fits = not header.names or sum(map(bool, header.names)) <= 2 * width
+    known = sum(bool(headers.role(name)) for name in header.names[:200] if not re.search("[;\t|]", name))
+    # A decimal comma splits rows evenly too, but leaves the true separator inside the cells.
+    strays = sum(bool(re.search(r"^,|[;\t|]|\d,$", cell)) for row in body[:20] for cell in row[:200])
+    even = count / max(len(body), 1) if width > 1 else 0.0
+    return fits, known if width > 1 or len(header.names) == 1 else 0, -(strays >= len(body[:20]) > 0), even
+
+
+def _regular(text: str, separator: str, head: list[list[str]], start: int) -> list[Any] | None:
+    """The body's columns through Arrow's fast parser; None if the rows differ in length."""
+    if separator == " " or not separator.isascii() or start >= len(head) or ' "' in text:
+        return None
+    if any("\n" in cell for row in head[:start] for cell in row):
+        return None
+    names = [str(index) for index in range(len(head[start]))]
+    require_shape(text.count("\n") - HEAD_ROWS, len(names), "the file")
+    try:
+        table = pyarrow.csv.read_csv(
+            io.BytesIO(text.encode(errors="replace")),
+            pyarrow.csv.ReadOptions(column_names=names, skip_rows=start, use_threads=False, block_size=2**22),
+            pyarrow.csv.ParseOptions(delimiter=separator, newlines_in_values=True, ignore_empty_lines=False),
+            pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.large_string())),
+        )
+    except pa.ArrowInvalid:
+        return None
+    return list(table.columns) if names else None
+
+
+def _require_closed_quotes(body: list[Any], separator: str, start: int, name: str) -> None:
+    """A stray quotation mark swallows whole rows into one cell, and their people with them."""
+    gap = re.escape(separator) if separator != "\t" else r"\t"
+    swallowed = rf"[\r\n]([^\r\n{gap}]*{gap}){{{min(max(len(body) - 1, 1), 50)}}}"
+    for column in body:
+        suspects = np.flatnonzero(np.asarray(pc.match_substring_regex(column, swallowed)))
+        for row in suspects[:1000]:
+            cells = re.split(f"[\r\n{gap}]", column[int(row)].as_py())
+            if sum(bool(re.fullmatch(r"\s*[-+]?\d[\d.,]*\s*", cell)) for cell in cells) >= 2:
+                raise InputError(
+                    f"In {name}, row {start + row + 1} opens a quotation mark that runs on over other "
+                    "rows. Close it or remove it."
+                )

@@ -1,0 +1,106 @@
+"""What column names mean, in the major European languages and in statistical offices' files."""
+
+import re
+import unicodedata
+
+_NAMES = {
+    "lat": """lat latitude latitud latitudine breite breitengrad geobreite geographischebreite
+        geografischebreite breedte breedtegraad szerokosc szerokoscgeograficzna zemepisnasirka sirka
+        breddegrad leveysaste szelesseg enlem широта πλατος γεωγραφικοπλατος intptlat ylat laty""",
+    "lon": """lon long lng longitude longitud longitudine lange laenge langengrad laengengrad geolange
+        geolaenge geographischelange geografischelange lengte lengtegraad dlugosc dlugoscgeograficzna
+        zemepisnadelka delka lengdegrad laengdegrad pituusaste hosszusag boylam долгота довгота μηκος
+        γεωγραφικομηκος intptlon intptlong xlon xlong lonx""",
+    "x": "x xcoord xcoordinate xkoordinate xkoord easting eastings rechtswert ostwert ekoord utmx utme",
+    "y": "y ycoord ycoordinate ykoordinate ykoord northing northings hochwert nordwert nkoord utmy utmn",
+    "position": """wkt geometry geom thegeom shape geometrie geometria position location coordinates coords
+        koordinaten coordonnees coordenadas coordinate latlon latlng latlong lonlat lnglat longlat
+        latitudelongitude longitudelatitude geopoint geopoint2d point gps grdid gridid gitterid""",
+    "node": """node nodeid nodes osmnode osmnodeid vertex junction junctionid knoten knotenid noeud nodo
+        knoop wezel узел""",
+    "population": """population pop populations people persons residents inhabitants popul totp totpop
+        poptot poptotal einwohner einwohnerzahl ew ewz bevolkerung bevoelkerung personen habitants ind
+        personnes poblacion pob pobtot habitantes personas populacao moradores residentes pessoas
+        popolazione abitanti residenti inwoners bevolking ludnosc populacja mieszkancy mieszkancow
+        ludnosci obyvatele obyvatel obyvatelstvo obyvatelov populace befolkning folkmangd invanare
+        indbyggere innbyggere vaesto asukkaat asukkaita asukasluku nepesseg lakossag populatie locuitori
+        stanovnistvo stanovnika nufus население населения жители населення πληθυσμος κατοικοι bbtot""",
+    "weight": "weight weights demand gewicht poids peso waga вес",
+    "name": """name names station stationname site sitename facility facilityname label title nom nombre
+        nome naam nazwa nazev navn namn nimi nev nume naziv bezeichnung standort wache libelle
+        denominazione название имя назва ονομα""",
+    "address": """address addr street streetaddress adresse anschrift strasse rue direccion calle endereco
+        morada rua indirizzo adres straat ulica adresa adress osoite cim адрес διευθυνση postcode
+        postalcode zip zipcode plz postleitzahl codepostal city town ort ville""",
+    "edge": "from to length oneway offset",
+    "code": """id fid gid oid objectid osmid geoid code no nr number index row key fips statefp countyfp
+        tractce blkgrpce tract block ags insee year jahr annee ano anno jaar rok date unnamed area
+        shapearea shapeleng shapelength aland awater z elevation altitude""",
+}
+_ROLE = {name: role for role, names in _NAMES.items() for name in names.split()}
+# Words that leave a name's meaning as it is: "Total population (2020)", "centroid_lat", "x_mp_1km".
+_FILLER = re.compile(
+    r"(19|20)?\d\d|total|totale|totaal|tot|gesamt|insgesamt|all|sum|count|number|num|no|nb|n|of|de|d|der"
+    r"|di|the|in|anzahl|zahl|aantal|nombre|numero|liczba|pocet|численность|resident|residente|municipale"
+    r"|est|estimate|estimated|census|usual"
+)
+_POSITION_FILLER = re.compile(
+    r"\d+|wgs|epsg|etrs|utm|laea|l|lv|rd|dd|deg|degree|degrees|decimal|grad|dec|m|km|ft|mp|centroid|center"
+    r"|centre|point|coord|coords|coordinate|coordenada|koordinate|koord|geo|gps|pos|position|location|of"
+    r"|the|in|n|e|station|site|geometry|geografica|geogr"
+)
+_SUBGROUP = re.compile(r"(?<!\d)\d\d?\s*(\+|-\s*\d\d?(?!\d))|%|/|[<>≥]")
+_LETTERS = str.maketrans({"ł": "l", "ø": "o", "æ": "ae", "œ": "oe", "đ": "d", "ı": "i"})
+
+_KINDS = """amenity type kind category class status role typ art kategorie categorie tipo categoria soort
+    rodzaj year jahr annee ano anno jaar rok sex gender geschlecht sexe sexo sesso"""
+KIND = frozenset(_KINDS.split())
+"""Words in the name of a column that sorts rows into kinds."""
+
+TOTAL = (
+    r"(?i)^[^\pL\pN]*(grand |sub-? ?|sous-|zwischen|gesamt|end)?(totals?|totale|totaal|totalt|totaux|sum|summe"
+    r"|summa|suma|soma|somme|somma|gesamt|gesamtergebnis|insgesamt|zusammen|ensemble|razem|ogółem|celkem"
+    r"|spolu|i alt|yhteensä|összesen|ukupno|toplam|итого|всего|всього|σύνολο)($|[^\pL])"
+)
+"""How a totals row is labelled, as a pattern for Arrow."""
+
+
+def words(header: str) -> list[str]:
+    """Lower-case words without accents, split also where the case changes or digits begin."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header[:200])
+    letters = unicodedata.normalize("NFKD", spaced.lower().replace("ß", "ss")).translate(_LETTERS)
+    return re.findall(r"[^\W\d_]+|\d+", "".join(c for c in letters if not unicodedata.combining(c)))
+
+
+def key(header: str) -> str:
+    """Equal for names that differ only in case, accents, spaces and punctuation."""
+    return "".join(words(header))
+
+
+def meaning(header: str) -> tuple[str, int]:
+    """A column's role ("" if unknown) and how plainly it is named: 2 exactly, 1 with extras."""
+    parts = words(header)
+    if "".join(parts) in _ROLE and "%" not in header:
+        return _ROLE["".join(parts)], 2
+    for filler, roles in (
+        (_POSITION_FILLER, ("lat", "lon", "x", "y", "position")),
+        (_FILLER, () if _SUBGROUP.search(header) else ("population", "weight", "name")),
+    ):
+        found = _ROLE.get("".join(part for part in parts if not filler.fullmatch(part)), "")
+        if found in roles:
+            return found, 1
+    inner = {_ROLE.get(part, "") for part in parts}
+    for found in ("lat", "lon"):
+        if inner - {""} == {found} and {"lat", "lon", "lng", "latitude", "longitude"} & set(parts):
+            return found, 0
+    if parts and (parts[-1] in ("id", "code", "fips") or parts[0] in ("id", "code", "geoid", "unnamed")):
+        return "code", 0
+    if _ROLE.get("".join(part for part in parts if not part.isdigit())) == "code":
+        return "code", 0
+    if {"name", "nom", "nombre", "nome", "naam", "nazwa"} & set(parts):
+        return "name", 0
+    return ("address", 0) if "address" in inner else ("", 0)
+
+
+def role(header: str) -> str:
+    return meaning(header)[0]

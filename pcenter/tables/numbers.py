@@ -1,0 +1,121 @@
+"""Numbers as people write them: 1234.5, 1.234,5, 1 234 and 1'234."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from pcenter.arrays import Bools, Floats
+from pcenter.errors import AmbiguousInputError
+from pcenter.tables.wording import quoted
+
+_GAP = "[ '’`\u00a0\u202f\u2009]"
+_EITHER = r"^[+-]?[1-9]\d{0,2}[.,]\d{3}$"
+_PLAIN = r"^[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?$"
+
+
+def _style(point: str, group: str) -> str:
+    whole = rf"\d+|[1-9]\d{{0,2}}([{group}]\d{{3}})+|[1-9]\d?([{group}]\d\d)+[{group}]\d{{3}}"
+    return rf"^[+-]?(({whole})([{point}]\d*)?|[{point}]\d+)([eE][+-]?\d+)?$"
+
+
+def arrow(column: "pd.Series[str]") -> Any:
+    return pa.chunked_array(pa.array(column, type=pa.large_string()))
+
+
+def matches(text: Any, pattern: str) -> Bools:
+    return np.asarray(pc.match_substring_regex(text, pattern), dtype=bool)
+
+
+def _floats(text: Any, valid: Bools) -> Floats:
+    values = np.full(len(valid), np.nan)
+    values[valid] = np.asarray(pc.cast(text.filter(pa.array(valid)), pa.float64()))
+    return np.where(np.isfinite(values), values, np.nan)
+
+
+@dataclass(frozen=True)
+class Readings:
+    """A column read with each decimal mark; NaN where that mark gives no number."""
+
+    point: Floats
+    comma: Floats
+
+    @property
+    def open(self) -> Bools:
+        """Cells like 1.234, which are numbers both ways."""
+        return ~np.isnan(self.point) & ~np.isnan(self.comma) & (self.point != self.comma)
+
+    @property
+    def marks(self) -> set[str]:
+        """The decimal marks that some cell proves."""
+        point, comma = ~np.isnan(self.point), ~np.isnan(self.comma)
+        return {mark for mark, only in ((".", point & ~comma), (",", comma & ~point)) if only.any()}
+
+    @property
+    def fractions(self) -> set[str]:
+        """The decimal marks of the open cells, if those are fractions."""
+        point = np.abs(self.point[self.open]) < np.abs(self.comma[self.open])
+        return {mark for mark, cells in ((".", point), (",", ~point)) if cells.any()}
+
+    def values(self, decimal: str) -> Floats:
+        first, second = (self.point, self.comma) if decimal == "." else (self.comma, self.point)
+        return np.where(np.isnan(first), second, first)
+
+
+def readings(column: "pd.Series[str]") -> Readings:
+    text = arrow(column)
+    plain = matches(text, _PLAIN)
+    point = _floats(text, plain)
+    comma = np.where(np.asarray(pc.match_substring(text, "."), dtype=bool), np.nan, point)
+    rest = ~plain | matches(text, _EITHER)
+    if rest.any():
+        text = pc.replace_substring_regex(text.filter(pa.array(rest)), "^[−–]", "-")
+        text = pc.replace_substring_regex(text, rf"({_GAP})(\d{{3}})\b", r"\2")
+        for values, mark, group in ((point, ".", ","), (comma, ",", ".")):
+            bare = pc.replace_substring(pc.replace_substring(text, group, ""), mark, ".")
+            values[rest] = _floats(bare, matches(text, _style(mark, group)))
+    return Readings(point, comma)
+
+
+def parse_numbers(
+    column: "pd.Series[str]", *, decimal: str | None = None, likely: str | None = None, name: str = "the file"
+) -> Floats:
+    """A column of text as numbers, with NaN for blanks and words.
+
+    Cells like 1.234 follow `decimal`, else the column's other cells, else `likely`, the mark that
+    the rest of the file uses. With none of these the reader has to ask.
+    """
+    read = readings(column)
+    if not read.open.any():
+        return read.values(".")
+    marks = read.marks
+    mark = decimal or (marks.pop() if len(marks) == 1 else None if marks else likely)
+    if mark is None:
+        raise decimal_question(column, read, name)
+    return read.values(mark)
+
+
+def decimal_question(column: "pd.Series[str]", read: Readings, name: str) -> AmbiguousInputError:
+    row = int(np.argmax(read.open))
+    return AmbiguousInputError(
+        f"In {name}, {quoted(column.iloc[row])} (row {column.index[row]}, column {quoted(column.name)}) "
+        f"is {read.point[row]:g} if the decimal mark is a point and {read.comma[row]:g} if it is a comma. "
+        "Which is the decimal mark?",
+        "decimal",
+        (".", ","),
+    )
+
+
+def cell_text(value: object) -> str:
+    """A typed cell as text that reads back as the same value, whatever the decimal mark."""
+    if isinstance(value, str):
+        return value
+    if isinstance(value, float | np.floating):
+        if value != value:
+            return ""
+        text = str(int(value)) if float(value).is_integer() and abs(value) < 1e18 else str(value)
+        return text + "0" if text[-4:-3] == "." and 1 <= abs(value) < 1000 else text
+    return "" if value is None or value is pd.NA or value is pd.NaT else str(value)

@@ -1,0 +1,49 @@
+"""What a planner can say about a file, where detection is not enough."""
+
+import math
+from dataclasses import dataclass
+
+from pcenter.errors import InputError
+
+ONE_PER_ROW = "(one per row)"
+"""A `population_column` that counts each row once, as for a list of incidents."""
+ALL_ROWS = "(all rows)"
+"""An `only` that keeps every row."""
+
+
+@dataclass(frozen=True)
+class TableOptions:
+    """None means: detect it."""
+
+    population_column: str | None = None
+    lon_column: str | None = None
+    """Longitude, or a projected x."""
+    lat_column: str | None = None
+    position_column: str | None = None
+    """One column of "lat, lon", WKT or European grid ids."""
+    node_column: str | None = None
+    name_column: str | None = None
+    crs: str | None = None
+    """Such as "EPSG:3035"."""
+    sheet: str | None = None
+    """A workbook's sheet, a GeoPackage's layer or a file inside a zip."""
+    encoding: str | None = None
+    decimal: str | None = None
+    """The decimal mark, "." or ",", in numbers that can be read both ways."""
+    snap_limit: float | None = None
+    """Metres from the nearest street."""
+    only: str | None = None
+    """Keep the rows with "column=value"; several values are joined by "|"."""
+
+    def __post_init__(self) -> None:
+        for name, value in vars(self).items():
+            if name != "snap_limit" and not isinstance(value, str | None):
+                raise InputError(f"The option {name} is {value!r}. Give it as text.")
+        if self.decimal not in (None, ".", ","):
+            raise InputError(f'The decimal mark is {self.decimal!r}. Use "." or ",".')
+        limit = self.snap_limit
+        if limit is not None and not (isinstance(limit, int | float) and 0 <= limit < math.inf):
+            raise InputError(f"The snapping limit is {limit!r}. Give a number of metres, 0 or more.")
+
+
+DETECT = TableOptions()

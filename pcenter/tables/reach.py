@@ -1,0 +1,104 @@
+"""Which places are close enough to the roads to be put on them."""
+
+import numpy as np
+import shapely
+
+from pcenter.arrays import Floats, Ints
+from pcenter.errors import InputError
+from pcenter.geography import great_circle, wrap
+from pcenter.tables.nearest import ON_ROAD
+from pcenter.tables.reasons import Reason, reason_texts
+from pcenter.tables.streets import Streets, on_globe, tree_of
+from pcenter.tables.table import Table
+from pcenter.tables.wording import distance, listed, place
+
+SNAP_LIMIT = 1500.0
+"""Metres from a street, for places inside the roads' area. The middle of a rural cell needs this much."""
+BORDER = (250.0, 750.0)
+"""The least and the most that is allowed outside that area, where a nearer street may be missing."""
+SITE_BORDER = 500.0
+
+
+def texts(limit: float | None) -> tuple[str, ...]:
+    return reason_texts(distance(SNAP_LIMIT if limit is None else limit))
+
+
+def snap(
+    streets: Streets, lon: Floats, lat: Floats, limit: float | None, *, people: bool
+) -> tuple[Ints, Ints]:
+    """Each point's nearest usable junction, and its Reason if it is out of reach.
+
+    A given limit holds everywhere. By default a row outside the roads' area is used only if the
+    ground it stands for, which ends halfway to its neighbours, reaches a street.
+    """
+    most = SNAP_LIMIT if limit is None else limit + 0.01
+    sure = most if limit is not None else BORDER[0] if people else SITE_BORDER
+    node = np.full(len(lon), -1)
+    reason = np.full(len(lon), Reason.OUTSIDE, dtype=np.int8)
+    close = np.flatnonzero(streets.around(lon, lat, most + 2 * BORDER[1]))
+    # In file order each query would wander through memory.
+    close = close[np.argsort(np.floor(lat[close] * 200) * 400 + lon[close])]
+    points = on_globe(lon[close], lat[close])
+    node[close], metres = streets.nearest_nodes(points)
+    unsure = np.flatnonzero(metres > sure)
+    metres[unsure] = np.minimum(metres[unsure], streets.street_distance(points[unsure], most))
+    unsure = np.flatnonzero(metres > sure)
+    if not people:  # An exported plan may have a center on a motorway, far from other streets.
+        unsure = unsure[streets.street_distance(points[unsure], ON_ROAD, usable=False) > ON_ROAD]
+    reason[close] = Reason.USED
+    if len(unsure):
+        rows = close[unsure]
+        inside = shapely.intersects_xy(streets.outline(), streets.geography.unwrap(lon[rows]), lat[rows])
+        reason[rows] = np.where(inside | (limit is not None), Reason.FAR, Reason.OUTSIDE)
+        reason[rows[inside & (metres[unsure] <= most)]] = Reason.USED
+        fringe = unsure[~inside & (metres[unsure] <= BORDER[1])]
+        if people and limit is None and len(fringe):
+            reason[close[fringe[metres[fringe] <= _spacing(points, fringe) / 2]]] = Reason.USED
+    return np.where(reason == Reason.USED, node, -1), reason
+
+
+def _spacing(points: Floats, wanted: Ints) -> Floats:
+    """Metres to the third nearest other position: the side of a cell, for a grid."""
+    fresh = np.append(True, np.diff(points, axis=0).any(axis=1))  # Equal points are adjacent.
+    return tree_of(points[fresh]).query(points[wanted], k=[4], distance_upper_bound=2 * BORDER[1])[0][:, 0]
+
+
+def nothing_placed(
+    table: Table,
+    streets: Streets | None,
+    lon: Floats,
+    lat: Floats,
+    reason: Ints,
+    limit: float | None,
+    what: str,
+) -> InputError:
+    """Say why not one of the rows, which count, is on the roads."""
+    away = np.isin(reason, (Reason.FAR, Reason.OUTSIDE, Reason.PARTLY_OUTSIDE))
+    if streets is None or not away.any():
+        commonest = int(np.bincount(reason).argmax())
+        first = table.cells.iloc[int(np.argmax(reason == commonest))]
+        return InputError(
+            f"No row of {table.name} can be put on these roads. Row {first.name} ({listed(first, 6)}), "
+            f"for one, has {texts(limit)[commonest]}. Check the columns, and that the file belongs to these roads."
+        )
+    lon, lat = lon[away], lat[away]
+    west, south, east, north = streets.geography.bounds
+    roads = float(wrap((west + east) / 2)), (south + north) / 2
+    apart = great_circle(lon, lat, *roads)
+    middle = np.argsort(apart)[len(apart) // 2]
+    nearest = np.argsort(apart)[:200]
+    gap = streets.nearest_nodes(on_globe(lon[nearest], lat[nearest]))[1].min()
+    remedy = "Load the roads of that area, or check the file's coordinate system."
+    if gap < 5000:
+        remedy = "Raise the snapping limit, or load roads that cover them."
+    elif (
+        streets.around(-lon, lat, 0).any()
+        or streets.around(lon, -lat, 0).any()
+        or streets.around(-lon, -lat, 0).any()
+    ):
+        remedy = "A minus sign seems to be missing: west and south are negative."
+    return InputError(
+        f"The {what} are not where the roads are. Those in {table.name} are around "
+        f"{place(lon[middle], lat[middle])}, and the roads around {place(*roads)}; "
+        f"the nearest are {distance(gap)} apart. {remedy}"
+    )
