@@ -1,0 +1,54 @@
+"""When to stop, and what to tell the caller meanwhile."""
+
+import threading
+import time
+from dataclasses import dataclass
+from typing import Literal
+
+from pcenter.site import Site
+
+
+@dataclass(frozen=True)
+class Progress:
+    """The best plan so far and its bound. `stage` is fit to show to a planner."""
+
+    stage: str
+    seconds: float
+    objective: float
+    lower_bound: float
+    chosen: tuple[Site, ...]
+
+
+class Stopped(Exception):
+    """Unwinds a search to the place that holds its best plan. It never reaches the caller."""
+
+    def __init__(self, reason: Literal["time", "cancelled"]) -> None:
+        super().__init__(reason)
+        self.reason = reason
+
+
+class Budget:
+    """The only reader of the clock. It can end a search, but never steers one."""
+
+    def __init__(self, seconds: float = float("inf"), cancel: threading.Event | None = None) -> None:
+        self._start = time.perf_counter()
+        self._seconds = seconds
+        self._cancel = cancel
+
+    @property
+    def elapsed(self) -> float:
+        return time.perf_counter() - self._start
+
+    @property
+    def left(self) -> float:
+        return self._seconds - self.elapsed
+
+    def at_least(self, seconds: float) -> "Budget":
+        """A budget that starts now and lasts as long as this one, or `seconds` if that is longer."""
+        return Budget(max(self.left, seconds), self._cancel)
+
+    def check(self) -> None:
+        if self._cancel is not None and self._cancel.is_set():
+            raise Stopped("cancelled")
+        if self.left <= 0:
+            raise Stopped("time")

@@ -1,0 +1,1 @@
+"""Set cover: can k columns cover every row? Nothing here knows of streets."""

@@ -1,0 +1,78 @@
+"""Deciding with HiGHS whether k columns can cover."""
+
+import threading
+from concurrent.futures import ThreadPoolExecutor, wait
+from typing import Any
+
+import numpy as np
+
+from pcenter.solve.budget import Budget
+from pcenter.solve.compiled import Labels
+from pcenter.solve.cover.branch import COVERED, IMPOSSIBLE, UNDECIDED
+from pcenter.solve.cover.sets import Sets
+
+
+def mip(sets: Sets, slots: Labels, budget: Budget) -> int:
+    """Fill `slots` with a cover, or show that there is none.
+
+    HiGHS gets a fresh thread. Its scheduler belongs to the thread that starts it, so nothing is shared
+    with other searches, and a stop need not wait for the next time that HiGHS asks about one.
+    """
+    budget.check()
+    abandoned = threading.Event()
+    pool = ThreadPoolExecutor(1, thread_name_prefix="pcenter-mip")
+    try:
+        job = pool.submit(_run, sets, len(slots), budget.left, abandoned)
+        while not wait([job], timeout=0.02).done:
+            budget.check()
+        verdict, columns = job.result()
+    finally:
+        abandoned.set()
+        pool.shutdown(wait=False)
+    if verdict == COVERED:
+        slots[:] = columns + [-1] * (len(slots) - len(columns))
+    return verdict
+
+
+def _run(sets: Sets, k: int, seconds: float, abandoned: threading.Event) -> tuple[int, list[int]]:
+    import highspy
+
+    highs = highspy.Highs()
+    options: dict[str, Any] = {
+        "output_flag": False,
+        "threads": 1,
+        "time_limit": max(seconds, 0.0) + 0.1,
+        "mip_rel_gap": 0.0,
+        "objective_bound": k + 0.5,
+        "objective_target": k + 0.5,
+    }
+    for name, value in options.items():
+        highs.setOptionValue(name, value)
+    model = highspy.HighsLp()
+    model.num_col_, model.num_row_ = sets.columns, sets.rows
+    model.col_cost_ = model.col_upper_ = np.ones(sets.columns)
+    model.col_lower_ = np.zeros(sets.columns)
+    model.row_lower_, model.row_upper_ = np.ones(sets.rows), np.full(sets.rows, highspy.kHighsInf)
+    model.integrality_ = [highspy.HighsVarType.kInteger] * sets.columns
+    model.a_matrix_.start_, model.a_matrix_.index_ = sets.first.tolist(), sets.row.tolist()
+    model.a_matrix_.value_ = np.ones(len(sets.row))
+    highs.passModel(model)
+
+    def interrupt(event: Any) -> None:
+        if abandoned.is_set():
+            event.interrupt()
+
+    highs.cbMipInterrupt.subscribe(interrupt)
+    highs.run()
+    status, solution = highs.getModelStatus(), highs.getSolution()
+    highs.cbMipInterrupt.clear()
+    if solution.value_valid:
+        columns = [j for j, value in enumerate(solution.col_value) if value > 0.5]
+        if len(columns) <= k and len({i for j in columns for i in sets.of(j).tolist()}) == sets.rows:
+            return COVERED, columns
+    # Only a search that ran to its end rules a cover out.
+    if status == highspy.HighsModelStatus.kInfeasible:
+        return IMPOSSIBLE, []
+    if status == highspy.HighsModelStatus.kOptimal and highs.getInfo().objective_function_value > k + 0.5:
+        return IMPOSSIBLE, []
+    return UNDECIDED, []

@@ -1,0 +1,152 @@
+"""A set-cover instance, and the reductions that keep its optimum.
+
+Sets are always compared element by element, never by a hash: a collision would prove a false bound.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from pcenter.arrays import Bools
+from pcenter.solve.compiled import Index, kernel
+from pcenter.solve.graph import group_by
+
+
+class Sets(NamedTuple):
+    """Column j covers the rows `row[first[j]:first[j + 1]]`, out of the rows 0 to `rows` - 1."""
+
+    first: Index
+    row: Index
+    rows: int
+
+    @property
+    def columns(self) -> int:
+        return len(self.first) - 1
+
+    def of(self, column: int) -> Index:
+        return self.row[self.first[column] : self.first[column + 1]]
+
+    def transposed(self) -> tuple[Index, Index]:
+        """`first` and `column`: row i is in the columns `column[first[i]:first[i + 1]]`."""
+        first, order = group_by(self.row, self.rows)
+        return first, np.repeat(np.arange(self.columns, dtype=np.uint32), np.diff(self.first)).take(order)
+
+    def part(self, columns: Index, rows: Bools) -> "Sets":
+        """These columns on the marked rows, both numbered afresh."""
+        return Sets(*_part(self.first, self.row, columns, rows))
+
+    def joined(self, other: "Sets") -> "Sets":
+        first = np.concatenate([self.first, other.first[1:] + self.first[-1]])
+        return Sets(first, np.concatenate([self.row, other.row]), self.rows)
+
+
+@kernel
+def _part(first: Index, row: Index, columns: Index, keep: Bools) -> tuple[Index, Index, int]:
+    number, rows = np.empty(len(keep), np.uint32), 0
+    for i in range(len(keep)):
+        number[i] = rows
+        rows += keep[i]
+    new_first, new_row = np.zeros(len(columns) + 1, np.uint32), np.empty(len(row) + 1, np.uint32)
+    count = 0
+    for j in range(len(columns)):
+        for at in range(first[columns[j]], first[columns[j] + 1]):
+            new_row[count] = number[row[at]]
+            count += keep[row[at]]
+        new_first[j + 1] = count
+    return new_first, new_row[:count], rows
+
+
+@kernel
+def _maximal(first: Index, row: Index, rows: int, largest_first: Index) -> Index:
+    # Bit b of table[word * rows + i] says that kept column 64 * word + b has row i.
+    table = np.empty((len(largest_first) // 64 + 1) * rows, np.uint64)
+    kept = np.empty(len(largest_first), np.uint32)
+    count = 0
+    for j in largest_first:
+        begin, end = first[j], first[j + 1]
+        common = np.uint64(begin == end)
+        for word in range((count + 63) // 64):
+            if common:
+                break
+            base = np.uint64(word * rows)
+            common = table[base + row[begin]] & table[base + row[end - 1]]
+            for at in range(begin, end):
+                if not common:
+                    break
+                common &= table[base + row[at]]
+        if not common:
+            offset = count // 64 * rows
+            if count % 64 == 0:
+                for i in range(rows):
+                    table[offset + i] = 0
+            for at in range(begin, end):
+                table[offset + row[at]] |= np.uint64(1) << np.uint64(count % 64)
+            kept[count] = j
+            count += 1
+    return kept[:count]
+
+
+def maximal_columns(sets: Sets) -> Index:
+    """One of each non-empty column that no other contains, largest first."""
+    size = np.diff(sets.first)
+    largest = int(size.max(initial=0))
+    return _maximal(*sets, group_by(largest - size, largest + 1)[1])
+
+
+@kernel
+def _needed(first: Index, row: Index, rows: int, row_first: Index, column: Index) -> Bools:
+    keep = np.empty(rows, np.bool_)
+    for i in range(rows):
+        keep[i] = True
+    shared, seen = np.empty(rows, np.uint32), np.zeros(rows, np.uint32)
+    stamp = 0
+    for i in range(rows):
+        if not keep[i]:
+            continue
+        count = 0
+        for at in range(row_first[i], row_first[i + 1]):
+            j = column[at]
+            if at == row_first[i]:
+                for other in row[first[j] : first[j + 1]]:
+                    shared[count] = other
+                    count += keep[other] and other != i
+                continue
+            if count == 0:
+                break
+            stamp += 1
+            for other in row[first[j] : first[j + 1]]:
+                seen[other] = stamp
+            left = 0
+            for k in range(count):
+                shared[left] = shared[k]
+                left += seen[shared[left]] == stamp
+            count = left
+        for k in range(count):
+            keep[shared[k]] = False
+    return keep
+
+
+def needed_rows(sets: Sets) -> Bools:
+    """False for each row that is covered whenever some row that stays is."""
+    return _needed(*sets, *sets.transposed())
+
+
+class Core(NamedTuple):
+    """What the reductions leave, with the numbers that its rows and columns had before.
+
+    A cover of the core covers everything, and its rows alone need as many of all the columns.
+    """
+
+    sets: Sets
+    rows: Index
+    columns: Index
+
+
+def reduce(sets: Sets) -> Core:
+    rows, columns = np.arange(sets.rows, dtype=np.uint32), np.arange(sets.columns, dtype=np.uint32)
+    while not (keep := needed_rows(sets)).all():
+        sets = sets.part(np.arange(sets.columns, dtype=np.uint32), keep)
+        maximal = maximal_columns(sets)
+        sets = sets.part(maximal, np.ones(sets.rows, dtype=bool))
+        rows, columns = rows[keep], columns.take(maximal)
+    return Core(sets, rows, columns)

@@ -1,0 +1,154 @@
+"""A problem in the form that the kernels read.
+
+Nodes are numbered afresh, depth first, so that neighbours lie close in memory. A `Site` always
+keeps the network's own numbers; every plain node number in this package is a new one.
+"""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from pcenter.arrays import Bools, Floats
+from pcenter.problem import Problem
+from pcenter.site import Site
+from pcenter.solve.compiled import Index, Labels, kernel
+
+
+class Links(NamedTuple):
+    """The arcs out of node v are `first[v]:first[v + 1]`. A thin node has at most two streets."""
+
+    first: Index
+    to: Index
+    cost: Floats
+    thin: Bools
+
+
+class Streets(NamedTuple):
+    """The two-way edges, listed at both ends: only inside these can a center beat every node."""
+
+    first: Index
+    to: Index
+    cost: Floats
+    edge: Index
+
+
+class Seeds(NamedTuple):
+    """Where trips start, what they have cost by then, and whose they are."""
+
+    node: Index
+    cost: Floats
+    label: Labels
+
+
+@kernel
+def group_by(key: Index, size: int) -> tuple[Index, Index]:
+    """A stable counting sort: `order[first[k]:first[k + 1]]` are the positions that hold k."""
+    first = np.zeros(size + 2, np.uint32)
+    for k in key:
+        first[k + 2] += 1
+    for k in range(size):
+        first[k + 2] += first[k + 1]
+    order = np.empty(len(key), np.uint32)
+    for i in range(len(key)):
+        order[first[key[i] + 1]] = i
+        first[key[i] + 1] += 1
+    return first[: size + 1], order
+
+
+@kernel
+def _depth_first(first: Index, to: Index) -> Index:
+    n = len(first) - 1
+    order = np.empty(n, np.uint32)
+    seen = np.zeros(n, np.bool_)
+    stack = np.empty(len(to) + 1, np.uint32)
+    count = 0
+    for root in range(n):
+        stack[0] = root
+        size = 1
+        while size:
+            size -= 1
+            v = stack[size]
+            if not seen[v]:
+                seen[v] = True
+                order[count] = v
+                count += 1
+                for arc in range(first[v], first[v + 1]):
+                    if not seen[to[arc]]:
+                        stack[size] = to[arc]
+                        size += 1
+    return order
+
+
+class Graph:
+    def __init__(self, problem: Problem) -> None:
+        arcs = self._arcs = problem.arcs
+        n = self.n = arcs.n
+        edge = np.flatnonzero((arcs.forward | arcs.backward) & (arcs.tail != arcs.head))
+        tail, head = arcs.tail[edge].astype(np.uint32), arcs.head[edge].astype(np.uint32)
+        start, end = np.concatenate([tail, head]), np.concatenate([head, tail])
+        first, order = group_by(start, n)
+        self.original = _depth_first(first, end.take(order))
+        self.number = np.empty(n, np.uint32)
+        self.number[self.original] = np.arange(n, dtype=np.uint32)
+
+        first, order = group_by(self.number.take(start), n)
+        self._edge = np.concatenate([edge, edge]).take(order)
+        self._along = np.concatenate([arcs.forward[edge], arcs.backward[edge]]).take(order)
+        self._against = np.concatenate([arcs.backward[edge], arcs.forward[edge]]).take(order)
+        cost = np.asarray(arcs.cost, dtype=np.float64).take(self._edge)
+        self.two_way = Links(first, self.number.take(end.take(order)), cost, np.diff(first) <= 2)
+        """Every open street in both directions."""
+        self.directed = not self._along.all()
+        self.outward = self._only(self._along)
+        """From the centers to the people."""
+        self.inward = self._only(self._against)
+        """From the people back to the sites that may serve them."""
+
+        self.weight: Floats = np.asarray(problem.weight, dtype=np.float64).take(self.original)
+        self.people: Floats = np.asarray(problem.people, dtype=np.float64).take(self.original)
+        self.fixed = problem.fixed
+        self.pinned = len(problem.pinned)
+        self.absolute = problem.settings.centers == "absolute"
+        self.restricted = problem.candidates is not None
+        self.allowed: Bools = np.full(n, not self.restricted)
+        if problem.candidates is not None:
+            self.allowed[self.nodes(problem.candidates.sites)] = True
+
+    def _only(self, keep: Bools) -> Links:
+        links = self.two_way
+        if not self.directed:
+            return links
+        before = np.concatenate([[0], np.cumsum(keep)]).astype(np.uint32)
+        return Links(before[links.first], links.to[keep], links.cost[keep], links.thin)
+
+    @cached_property
+    def streets(self) -> Streets:
+        keep = self._along & self._against
+        first, to, cost, _ = self._only(keep)
+        return Streets(first, to, cost, self._edge[keep].astype(np.uint32))
+
+    def site(self, node: int) -> Site:
+        return Site(node=int(self.original[node]))
+
+    def inner_site(self, node: int, arc: int, offset: float) -> Site:
+        """The point `offset` along one of `streets` out of `node`."""
+        streets = self.streets
+        edge, share = int(streets.edge[arc]), float(offset / streets.cost[arc])
+        if not 0 < share < 1:
+            return self.site(node if share <= 0 else streets.to[arc])
+        from_tail = self._arcs.tail[edge] == self.original[node]
+        return Site(edge=edge, fraction=share if from_tail else 1 - share)
+
+    def nodes(self, sites: Sequence[Site]) -> Index:
+        """The nodes of those sites that stand on one."""
+        return self.number[[site.node for site in sites if site.node is not None]]
+
+    def exits(self, site: Site) -> list[tuple[int, float]]:
+        return [(int(self.number[node]), cost) for node, cost in self._arcs.exits(site)]
+
+    def seeds(self, sites: Sequence[Site], labels: Sequence[int]) -> Seeds:
+        rows = [(*way, label) for site, label in zip(sites, labels, strict=True) for way in self.exits(site)]
+        node, cost, label = zip(*rows, strict=True) if rows else ((), (), ())
+        return Seeds(np.array(node, np.uint32), np.array(cost, np.float64), np.array(label, np.int32))

@@ -1,0 +1,1 @@
+"""Lowering the mean trip without raising the objective."""

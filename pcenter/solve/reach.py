@@ -1,0 +1,105 @@
+"""Reaching everyone at all, however long the trip.
+
+Separate parts need a center each. With one-way streets or candidate sites the least number is a set
+cover of its own, among the sites that no other site reaches.
+"""
+
+from contextlib import suppress
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import connected_components
+
+from pcenter.arrays import Ints
+from pcenter.errors import TooFewCentersError
+from pcenter.solve.budget import Budget, Stopped
+from pcenter.solve.compiled import Index
+from pcenter.solve.cover.branch import COVERED, IMPOSSIBLE
+from pcenter.solve.cover.decide import decide
+from pcenter.solve.cover.sets import Sets
+from pcenter.solve.graph import Graph, Seeds
+from pcenter.solve.paths import Districts, Walker, seed_at
+
+LEAST_SECONDS = 2.0
+"""There is no plan to fall back on yet, so this search may outlast a shorter time limit."""
+
+
+def reaching_nodes(graph: Graph, count: int, budget: Budget) -> list[int]:
+    """At most `count` allowed nodes that, with the fixed centers, reach everyone."""
+    tops, sets = _choices(graph)
+    sizes = np.diff(sets.first)
+    if not sets.rows or np.bincount(sets.row).max() == 1:
+        chosen, proven = np.flatnonzero(sizes).tolist(), True
+    else:
+        chosen, proven = _fewest_columns(sets, count, budget.at_least(LEAST_SECONDS))
+    if len(chosen) <= count:
+        return tops[chosen].tolist()
+    needed, asked = len(chosen) + graph.pinned, count + graph.pinned
+    cause = "separate parts or one-way streets" if graph.directed else "separate parts"
+    claim = (
+        f"{needed:,} are needed"
+        if proven
+        else f"{needed:,} are enough, and no way with fewer was found in time"
+    )
+    raise TooFewCentersError(
+        f"{asked:,} new station{'' if asked == 1 else 's'} cannot reach everyone, because the roads have {cause}: "
+        f"{claim}. Raise p to {needed:,}, or leave out the people who live apart.",
+        needed,
+    )
+
+
+def _choices(graph: Graph) -> tuple[Ints, Sets]:
+    """The sites worth a thought, and for each the groups of people that it reaches."""
+    first, to, _, _ = graph.outward
+    links = csr_array(
+        (np.ones(len(to)), to.astype(np.int32), first.astype(np.int32)), shape=(graph.n, graph.n)
+    )
+    links.sum_duplicates()  # scipy's search for strong components can loop on parallel arcs.
+    groups, group = connected_components(links, connection="strong")
+    has_site = np.zeros(groups, dtype=bool)
+    has_site[group[graph.allowed]] = True
+    start = np.repeat(group, np.diff(first))
+    below = to[has_site[start] & (start != group[to])]
+    walker = Walker(graph.n)
+    seeds = Seeds(below, np.zeros(len(below)), np.zeros(len(below), np.int32))
+    top = graph.allowed.copy()
+    top[walker.ball(graph.outward, seeds, np.inf, graph.allowed)[0]] = False
+    tops = _one_of_each(np.flatnonzero(top), group)
+
+    waiting = (graph.weight > 0) & np.isinf(Districts(graph).trip)
+    # Whoever reaches some people also reaches all whom those reach, so the latter need no row.
+    sample = _one_of_each(np.flatnonzero(waiting), group)
+    is_row = np.zeros(graph.n, dtype=bool)
+    is_row[sample] = True
+    leaving = to[np.isin(start, group[sample]) & (start != group[to])]
+    seeds = Seeds(leaving, np.zeros(len(leaving)), np.zeros(len(leaving), np.int32))
+    is_row[walker.ball(graph.outward, seeds, np.inf, is_row)[0]] = False
+    row = (np.cumsum(is_row) - 1).astype(np.uint32)
+    reached: list[Index] = [
+        row[walker.ball(graph.outward, seed_at(node), np.inf, is_row)[0]] for node in tops
+    ]
+    starts = np.cumsum([0, *map(len, reached)]).astype(np.uint32)
+    return tops, Sets(starts, np.concatenate([row[:0], *reached]), int(is_row.sum()))
+
+
+def _one_of_each(nodes: Ints, group: Ints) -> Ints:
+    return nodes[np.unique(group[nodes], return_index=True)[1]]
+
+
+def _fewest_columns(sets: Sets, enough: int, budget: Budget) -> tuple[list[int], bool]:
+    """A cover of `enough` columns, or else the smallest; and whether the search ran to its end."""
+    covered, chosen = np.zeros(sets.rows, dtype=bool), []
+    for column in np.argsort(-np.diff(sets.first).astype(np.int64), kind="stable").tolist():
+        if not covered[sets.of(column)].all():
+            covered[sets.of(column)] = True
+            chosen.append(column)
+    with suppress(Stopped):
+        while len(chosen) > enough:
+            slot = np.full(sets.rows, -1, np.int32)
+            for own, column in enumerate(chosen[:-1]):
+                slot[sets.of(column)] = own
+            verdict, found = decide(sets, len(chosen) - 1, slot, budget, insist=True)
+            if verdict != COVERED:
+                return chosen, verdict == IMPOSSIBLE
+            chosen = [column for column in found.tolist() if column >= 0]
+    return chosen, False

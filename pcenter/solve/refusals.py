@@ -1,0 +1,61 @@
+"""Questions that have no answer, refused with the cause and the remedy."""
+
+import numpy as np
+
+from pcenter.errors import InputError
+from pcenter.problem import Problem
+
+
+def require_answerable(problem: Problem) -> None:
+    settings = problem.settings
+    if not (problem.people > 0).any():
+        if (problem.demand.people > 0).any():
+            raise InputError(
+                "Nobody is left to serve: everyone lives on a part that is left out or is cut off by "
+                "closed streets. Bring back a part, or reopen a street."
+            )
+        raise InputError("There are no people on these roads. Load a population file that covers them.")
+    if settings.p is not None and settings.p < len(problem.pinned):
+        raise InputError(
+            f"{len(problem.pinned)} stations are pinned, but p is {settings.p}, and pinned stations count "
+            f"towards it. Raise p to {len(problem.pinned)} or more, or unpin some."
+        )
+    if settings.p == 0:
+        if not problem.fixed:
+            raise InputError(
+                "With p = 0 there is nothing to judge, because there are no existing stations. "
+                "Add existing stations, or ask for 1 or more new ones."
+            )
+        return
+    if problem.candidates is not None:
+        if settings.centers == "absolute":
+            raise InputError(
+                "Candidate sites cannot be combined with absolute centers, which may stand anywhere along "
+                "a road. Choose vertex centers (on junctions), or remove the candidate sites."
+            )
+        if any(site.node is None for site in problem.candidates.sites):
+            raise InputError("A candidate site lies inside a street. Put each candidate on a junction.")
+
+
+def refuse_candidates(problem: Problem) -> InputError:
+    """Why even a center on every candidate site would not do."""
+    assert problem.candidates is not None
+    trip = problem.arcs.trips([*problem.fixed, *problem.candidates.sites]).cost
+    populated = problem.people > 0
+    worst = int(np.where(populated, trip, -1.0).argmax())
+    place = f"node {problem.network.ids[worst]}"
+    if np.isinf(trip[worst]):
+        return InputError(
+            f"No candidate site or existing station has a route to {_people(problem.people[np.isinf(trip)].sum())}"
+            f", for example at {place}. Add a candidate site there, or leave those people out."
+        )
+    unit = "s" if problem.settings.cost == "time" else "m" if problem.network.geography else ""
+    least = f"{np.ceil(trip[worst] * 100) / 100:,.10g} {unit}".strip()
+    return InputError(
+        f"The target cannot be met: even with a station on every candidate site, the trip to {place} is "
+        f"{least}. Raise the target to that, or add a candidate site near there."
+    )
+
+
+def _people(count: float) -> str:
+    return "1 person" if count < 1.5 else f"{count:,.0f} people"
