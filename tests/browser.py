@@ -113,22 +113,31 @@ def click_map(page, lon, lat):
 
 def click_center(page, number):
     """Click the center that shows this number."""
-    center = map_state(page)["centers"][number - 1]
-    click_map(page, center["lon"], center["lat"])
+    page.mouse.click(*_badge(page, number))
+
+
+def _badge(page, number):
+    """The middle of a center's badge, which stands aside where it would hide another."""
+    page.locator(MAP).first.scroll_into_view_if_needed()
+    script = "(map, index) => map.pcenter.centers[index].getElement().getBoundingClientRect().toJSON()"
+    box = page.locator(MAP).first.evaluate(script, number - 1)
+    return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
 
 
 def drag(page, start, end):
     """Drag from one (lon, lat) to another. With the box tool, that draws a box."""
-    page.mouse.move(*to_pixels(page, *start))
-    target = to_pixels(page, *end)
+    _drag(page, to_pixels(page, *start), to_pixels(page, *end))
+
+
+def _drag(page, start, end):
+    page.mouse.move(*start)
     page.mouse.down()
-    page.mouse.move(*target, steps=4)
+    page.mouse.move(*end, steps=4)
     page.mouse.up()
 
 
 def drag_center(page, number, lon, lat):
-    center = map_state(page)["centers"][number - 1]
-    drag(page, (center["lon"], center["lat"]), (lon, lat))
+    _drag(page, _badge(page, number), to_pixels(page, lon, lat))
 
 
 def draw_polygon(page, corners):

@@ -12,15 +12,16 @@ from pcenter.plan import Plan
 from pcenter.report.figures import within
 from pcenter.report.units import Units
 
-# Hues from the palettes of Okabe and Ito and of Paul Tol. Entry k of the dark list stands in for entry k.
-DISTRICTS = ("#0072b2", "#e69f00", "#009e73", "#882255", "#56b4e9", "#d55e00", "#332288", "#cc79a7")
-DISTRICTS_DARK = ("#3d8fe0", "#f0b030", "#1fb58a", "#c04a78", "#9adcf7", "#e8702a", "#8468e0", "#f0b0d0")
+# After the palettes of Okabe and Ito and of Paul Tol, shifted until every pair stays apart for each kind
+# of colour blindness. Entry k of a dark list stands in for entry k of the light one.
+DISTRICTS = ("#2a62ac", "#eea408", "#0b9966", "#7d1245", "#4fbcf5", "#cb5600", "#2f1789", "#a8628f")
+DISTRICTS_DARK = ("#628cdd", "#fbb329", "#43c983", "#e16ca7", "#a7d0fb", "#da5d19", "#7f61f3", "#ffd1d7")
 WITHIN = ("#8cc8e8", "#3f93cc", "#174f94")
 BEYOND = ("#f0a030", "#d0500f", "#7d1616")
 WITHIN_DARK = ("#2f66a8", "#4a9ede", "#a8dcf8")
 BEYOND_DARK = ("#f8d060", "#f58a2a", "#e8453c")
 RAMP = ("#e8c238", "#7cbf58", "#22a087", "#2c748e", "#414487", "#440154")
-RAMP_DARK = ("#5a4fa8", "#3a74b0", "#22a0a0", "#4cc27a", "#b0dc3c", "#fdea45")
+RAMP_DARK = ("#783da7", "#7f8bc4", "#4ca39d", "#59e7a0", "#a6d44f", "#ffec39")
 UNREACHED, UNREACHED_DARK = "#b4b9c0", "#4d5560"
 """Streets that no center serves."""
 GAIN, LOSS = "#1f78c0", "#e07b10"
@@ -47,14 +48,20 @@ class Bands:
         return np.where(np.isfinite(trip), band, -1)
 
 
-def trip_bands(plan: Plan, units: Units, *, dark: bool = False) -> Bands:
-    """Blues up to the target and oranges past it; with no target, round steps up to the longest trip."""
+def trip_bands(plan: Plan, units: Units, *, dark: bool = False, beside: Plan | None = None) -> Bands:
+    """Blues up to the target and oranges past it; with no target, round steps over the usual trips.
+
+    The steps suit a plan `beside` it too, so that a colour means the same on the maps of both.
+    """
     target = plan.problem.settings.target
     if target:
         cuts = [target * share for share in (0.5, 0.75, 1.0, 1.25, 1.5)]
         colours = WITHIN_DARK + BEYOND_DARK if dark else WITHIN + BEYOND
     else:
-        cuts = [cut * units.size for cut in _round_steps(_usual_trip(plan) / units.size)]
+        top = _usual_trip(plan)
+        if beside is not None and beside.problem.settings.cost == plan.problem.settings.cost:
+            top = max(top, _usual_trip(beside))
+        cuts = [cut * units.size for cut in _round_steps(top / units.size)]
         ramp = RAMP_DARK if dark else RAMP
         colours = tuple(ramp[round(k)] for k in np.linspace(0, len(ramp) - 1, len(cuts) + 1))
     texts = [f"{float(f'{cut / units.size:.3g}'):,.10g}" for cut in cuts]
@@ -73,7 +80,7 @@ def _round_steps(top: float) -> list[float]:
         return [1.0]
     power = 10 ** math.floor(math.log10(top / len(RAMP)))
     step = next(power * k for k in (1, 1.5, 2, 2.5, 4, 5, 10) if power * k * len(RAMP) >= top * (1 - 1e-9))
-    return [step * k for k in range(1, len(RAMP)) if step * k < top]
+    return [step * k for k in range(1, len(RAMP)) if k == 1 or step * k < top]
 
 
 def center_colours(plan: Plan, *, dark: bool = False) -> list[str]:

@@ -9,6 +9,7 @@ SCRIPTS = (
     "elements",
     "painter",
     "labels",
+    "layers",
     "markers",
     "legend",
     "inspect",

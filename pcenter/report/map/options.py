@@ -17,8 +17,8 @@ class MapOptions:
 
     colour_by: Colouring = "center"
     """Streets take their center's colour, their trip's band, or the change from `other`."""
-    circles: bool = False
-    people: bool = False
+    circles: bool = True
+    people: bool = True
     left_out: bool = True
     """People whom the plan does not serve: off the roads, on skipped islands, or cut off."""
     candidates: bool = True

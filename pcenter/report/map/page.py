@@ -21,7 +21,8 @@ def map_html(plan: Plan, *, title: str = "", miles: bool = False) -> str:
     problem, network = plan.problem, plan.problem.network
     roads = encoded_roads(network)
     units, found = Units.of(problem, miles=miles), figures(plan)
-    options = MapOptions(miles=miles, other=insights.before(plan) if plan.new else None, other_name="today")
+    today = insights.before(plan) if plan.new else None
+    options = MapOptions(miles=miles, other=today, other_name="today")
     script = assets.script() + assets.static("page.js")
     dated = f"Roads as of {network.date}." if network.date else ""
     return Template(assets.static("page.html")).substitute(
@@ -29,10 +30,7 @@ def map_html(plan: Plan, *, title: str = "", miles: bool = False) -> str:
         question=escape(_question(plan)),
         headline=escape(verdict.headline(plan)),
         explanation=escape(verdict.explanation(plan, units)),
-        figures="".join(
-            f"<div><dt>{escape(label)}</dt><dd>{escape(value)}</dd></div>"
-            for label, value in _trips(plan, found, units)
-        ),
+        figures=_figures(plan, found, today and figures(today), units),
         people=escape(_people(found)),
         stations=_stations(plan, found, units),
         notes=_items(*_assumptions(plan), dated, *problem.notes, *plan.notes),
@@ -52,6 +50,15 @@ def _question(plan: Plan) -> str:
     counts = [f"{number:,} {kind}" for number, kind in ((new, "new"), (existing, "existing")) if number]
     measure = "travel time" if plan.problem.settings.cost == "time" else "road distance"
     return f"{' and '.join(counts) or 'No'} station{'' if new + existing == 1 else 's'}, judged by {measure}"
+
+
+def _figures(plan: Plan, found: Figures, today: Figures | None, units: Units) -> str:
+    was = dict(_trips(plan, today, units)) if today else {}
+    return "".join(
+        f"<div><dt>{label}</dt><dd>{value}</dd>"
+        + (f'<dd class="was">today {was[label]}</dd></div>' if today else "</div>")
+        for label, value in _trips(plan, found, units)
+    )
 
 
 def _trips(plan: Plan, found: Figures, units: Units) -> list[tuple[str, str]]:
@@ -79,7 +86,7 @@ def _stations(plan: Plan, found: Figures, units: Units) -> str:
         rows.append(
             f'<tr tabindex="0"><td style="border-left-color:{colour}">{station.number}</td>'
             f"<td><bdi>{escape(station.name)}</bdi>{role}</td>"
-            f"<td>{count(station.people)}</td><td>{units.trip(station.radius)}</td></tr>"
+            f"<td>{count(station.people)}</td><td>{units.trip(station.radius) if station.people else '–'}</td></tr>"
         )
     return "\n".join(rows)
 
@@ -95,7 +102,7 @@ def _assumptions(plan: Plan) -> list[str]:
     return [
         f"{direction[problem.settings.direction]} Turn restrictions are not counted.{speeds}",
         f"Closed street sections: {len(problem.closed):,}." if problem.closed else "",
-        "No population was given: each junction counts as one person." if problem.demand.rows is None else "",
+        "Each junction counts as one person." if (problem.demand.people == 1).all() else "",
     ]
 
 

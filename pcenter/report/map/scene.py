@@ -28,7 +28,7 @@ if TYPE_CHECKING:
 OSM_CREDIT = "© OpenStreetMap contributors"
 
 # The app draws one plan many times. An entry goes when its plan does.
-_drawn: WeakKeyDictionary[Plan, dict[bool, Json]] = WeakKeyDictionary()
+_drawn: WeakKeyDictionary[Plan, tuple[object, Json]] = WeakKeyDictionary()
 _lock = Lock()
 
 
@@ -56,6 +56,7 @@ def scene(problem: Problem | None, plan: Plan | None, options: MapOptions) -> Js
             "plain": (colours.UNREACHED, colours.UNREACHED_DARK),
             "alert": (colours.ALERT, colours.ALERT_DARK),
             "ink": (colours.INK, colours.INK_DARK),
+            "existing": ("#6b7686", "#8d97a6"),
             "road": ("#8a94a2", "#717c8b"),
             "paper": ("#fafaf8", "#12161c"),
             "muted": ("#566070", "#a9b2bf"),
@@ -77,9 +78,7 @@ def scene(problem: Problem | None, plan: Plan | None, options: MapOptions) -> Js
         plan = plan if plan is not None and _same_roads(plan.problem.network, problem.network) else None
         result |= _problem_part(problem, plan)
         if plan is not None:
-            result |= _plan_part(plan, options.miles)
-            if options.other is not None:
-                result |= _comparison_part(plan, options.other, options.other_name, result["colourings"])
+            result |= _plan_part(plan, options)
         result["centers"] = result["centers"] + places.fixed_centers(problem, plan)
     return {**result, "key": digest(to_json(result))[:16]}
 
@@ -109,20 +108,28 @@ def _problem_part(problem: Problem, plan: Plan | None) -> Json:
     }
 
 
-def _plan_part(plan: Plan, miles: bool) -> Json:
+def _plan_part(plan: Plan, options: MapOptions) -> Json:
+    other = options.other
+    asked = options.miles, other and (plan_id(other), other.method, options.other_name)
     with _lock:
-        known = _drawn.setdefault(plan, {})
-    if miles not in known:
-        units, found = Units.of(plan.problem, miles=miles), figures(plan)
-        names = [f"{station.number}. {station.name}" for station in found.stations]
-        known[miles] = {
-            "plan": plan_id(plan),
-            "centers": places.centers(plan, found, miles),
-            "colourings": [streets.by_center(plan, names), streets.by_trip(plan, units)] if names else [],
-            "worst": places.worst(plan, found, units),
-            "limits": places.limits(plan, units),
-        }
-    return known[miles]
+        known = _drawn.get(plan)
+    if known is not None and known[0] == asked:
+        return known[1]
+    units, found = Units.of(plan.problem, miles=options.miles), figures(plan)
+    names = [f"{station.number}. {station.name}" for station in found.stations]
+    colourings = [streets.by_center(plan, names), streets.by_trip(plan, units, other)] if names else []
+    part = {
+        "plan": plan_id(plan),
+        "centers": places.centers(plan, found, options.miles),
+        "colourings": colourings,
+        "worst": places.worst(plan, found, units),
+        "limits": places.limits(plan, units),
+    }
+    if other is not None:
+        part |= _comparison_part(plan, other, options.other_name, colourings)
+    with _lock:
+        _drawn[plan] = asked, part
+    return part
 
 
 def _comparison_part(plan: Plan, other: Plan, name: str, colourings: list[Json]) -> Json:

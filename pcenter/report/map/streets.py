@@ -75,8 +75,8 @@ def by_center(plan: Plan, names: list[str]) -> Json:
     }
 
 
-def by_trip(plan: Plan, units: Units) -> Json:
-    bands, dark = colours.trip_bands(plan, units), colours.trip_bands(plan, units, dark=True)
+def by_trip(plan: Plan, units: Units, other: Plan | None) -> Json:
+    bands, dark = (colours.trip_bands(plan, units, dark=dark, beside=other) for dark in (False, True))
     stretches = coverage.stretches(plan, bands.cuts)
     served = plan.served > 0
     people = np.bincount(bands.of(plan.trips.cost[served]), plan.served[served], len(bands.labels))

@@ -33,14 +33,15 @@ function streetCard(roads, scene, { edge, fraction }) {
   return scene.closed.includes(edge) ? { name, kind: "Closed" } : { name, facts };
 }
 
-/** The card for a point in units, or null. `dots` are [{x, y, card}], and come before streets. */
+/** The card for a point in units, or null. A street's card takes in the people beside it. */
 function inspect({ roads, scene, dots }, point, unitsPerPixel) {
   let best = null, reach = 7 * unitsPerPixel;
   for (const dot of dots) {
-    const distance = point.distanceTo(dot);
+    const distance = Math.hypot(dot.x - point.x, dot.y - point.y);
     if (distance < reach) [best, reach] = [dot, distance];
   }
-  if (best) return best.card;
-  const street = roads && streetAt(roads, point, 9 * unitsPerPixel);
-  return street && streetCard(roads, scene, street);
+  const dot = best?.card(), street = roads && streetAt(roads, point, 9 * unitsPerPixel);
+  if (dot?.kind || !street) return dot;
+  const found = streetCard(roads, scene, street);
+  return { ...found, facts: [...(found.facts ?? []), ...(dot?.facts ?? [])] };
 }

@@ -2,55 +2,89 @@
 
 const LABEL_CELL = 8;
 
+const cellOf = (x, y) => Math.floor(x / LABEL_CELL) * 4096 + Math.floor(y / LABEL_CELL);
+
+/** The cells under a strip `width` long whose middle is (x, y). */
+function stripCells(x, y, width, angle, height) {
+  const cells = [], cos = Math.cos(angle), sin = Math.sin(angle);
+  for (let along = -width / 2; along <= width / 2; along += LABEL_CELL / 2) {
+    for (let across = -height / 2; across <= height / 2; across += 6) {
+      cells.push(cellOf(x + along * cos - across * sin, y + along * sin + across * cos));
+    }
+  }
+  return cells;
+}
+
 class Labels {
-  constructor(painter) {
+  /** `view` is the part of the world's pixels that the reader sees, less `covered` at its right. */
+  constructor(painter, view, covered) {
+    const corner = [painter.left, painter.top];
+    this.view = L.bounds(view.min.subtract(corner), view.max.subtract(corner).subtract([covered, 20]));
     this.painter = painter;
     this.taken = new Set();
+    this.built = new Set();
   }
 
-  /** Takes the room for a strip `width` long through (x, y), if it is free. */
+  /** Takes the room for a strip, if it is free. */
   claim(x, y, width, angle = 0, height = 12) {
-    const cells = [], cos = Math.cos(angle), sin = Math.sin(angle);
-    for (let along = -width / 2; along <= width / 2; along += LABEL_CELL / 2) {
-      for (let across = -height / 2; across <= height / 2; across += 6) {
-        const px = x + along * cos - across * sin, py = y + along * sin + across * cos;
-        cells.push(Math.floor(px / LABEL_CELL) * 1e5 + Math.floor(py / LABEL_CELL));
-      }
-    }
+    const cells = stripCells(x, y, width, angle, height);
     if (cells.some(cell => this.taken.has(cell))) return false;
     for (const cell of cells) this.taken.add(cell);
     return true;
   }
 
-  write(text, x, y, { angle = 0, weight = 400, colour = this.painter.look.ink } = {}) {
+  write(text, x, y, angle = 0) {
     const { pen, look } = this.painter;
     if (!this.painter.holds(x, y, 0)) return false;
-    pen.font = `${weight} 11px system-ui, sans-serif`;
+    pen.font = "11px system-ui, sans-serif";
     if (!this.claim(x, y, pen.measureText(text).width + 8, angle)) return false;
     pen.save();
     pen.translate(x, y);
     pen.rotate(angle);
     pen.setLineDash([]);
     Object.assign(pen, { textAlign: "center", textBaseline: "middle", lineWidth: 3.5 });
-    Object.assign(pen, { strokeStyle: look.paper, fillStyle: colour });
+    Object.assign(pen, { strokeStyle: look.paper, fillStyle: look.ink });
     pen.strokeText(text, 0, 0);
     pen.fillText(text, 0, 0);
     pen.restore();
     return true;
   }
 
-  circle(center, { x, y, radius }) {
-    if (radius < 22) return;
-    for (const degrees of [90, 270, 60, 120, 240, 300, 30, 150, 210, 330, 0, 180]) {
-      const angle = (degrees * Math.PI) / 180, text = `${center.number}: ${center.circle}`;
-      if (this.write(text, x + radius * Math.cos(angle), y - radius * Math.sin(angle), { weight: 600 })) return;
+  /** Notes where the streets are, so that tags can keep off them. */
+  avoid({ x, y, first }, edges) {
+    for (const edge of edges) {
+      for (let i = first[edge]; i < first[edge + 1]; i += 2) this.built.add(cellOf(this.painter.x(x[i]), this.painter.y(y[i])));
     }
+  }
+
+  /** A tag on the rim, in sight and clear of the city. Only the selected circle's may cover streets. */
+  circle(center, { x, y, radius, colour }, selected) {
+    const { pen, look } = this.painter, text = `No. ${center.number}: ${center.circle}`;
+    pen.font = "10px system-ui, sans-serif";
+    const width = pen.measureText(text).width + 10;
+    if (radius < 0.5 * width && !selected) return;
+    const spots = [];
+    for (let k = 0; k < 48; k++) {
+      const angle = (k * Math.PI) / 24, px = x + radius * Math.sin(angle), py = y - radius * Math.cos(angle);
+      if (!this.view.contains(L.bounds([px - width / 2, py - 8], [px + width / 2, py + 8]))) continue;
+      const covered = stripCells(px, py, width + 8, 0, 24).filter(cell => this.built.has(cell)).length;
+      // A tag hides least of the rim, and is easiest to match with it, at the top or the bottom.
+      if (selected || covered < 8) spots.push({ px, py, cost: covered + Math.abs(Math.sin(angle)) });
+    }
+    const spot = spots.sort((a, b) => a.cost - b.cost).find(({ px, py }) => this.claim(px, py, width + 4, 0, 18));
+    if (!spot) return;
+    pen.beginPath();
+    pen.roundRect(spot.px - width / 2, spot.py - 7.5, width, 15, 7.5);
+    this.painter.fill(look.paper, 0.92);
+    this.painter.stroke(colour, 1);
+    Object.assign(pen, { textAlign: "center", textBaseline: "middle", fillStyle: look.ink });
+    pen.fillText(text, spot.px, spot.py + 0.5);
   }
 
   /** Names along the straight parts of streets, so that a map with no basemap still says where it is. */
   streets(roads, edges) {
     const { painter } = this, { x, y, first } = roads, spots = [], written = new Map();
-    const lowestRank = painter.metresPerPixel < 3.5 ? 0 : painter.metresPerPixel < 7 ? 1 : 2;
+    const lowestRank = painter.metresPerPixel < 2.5 ? 0 : painter.metresPerPixel < 6 ? 1 : 2;
     if (painter.metresPerPixel > 11) return;
     for (const edge of edges) {
       if (roads.rank[edge] < lowestRank || !roads.names[roads.street[edge]]) continue;
@@ -68,7 +102,7 @@ class Labels {
       const px = painter.x((x[a] + x[b]) / 2), py = painter.y((y[a] + y[b]) / 2);
       if (before.some(([qx, qy]) => Math.hypot(px - qx, py - qy) < 380)) continue;
       const angle = Math.atan((y[b] - y[a]) / (x[b] - x[a]));
-      if (this.write(name, px, py, { angle, colour: painter.look.muted })) written.set(name, [...before, [px, py]]);
+      if (this.write(name, px, py, angle)) written.set(name, [...before, [px, py]]);
     }
   }
 
@@ -93,7 +127,7 @@ class Labels {
       texts.push([name(k * step, "NS"), corner.x + 70, y]);
     }
     painter.stroke(painter.look.plain, 0.6);
-    for (const [text, x, y] of texts) this.write(text, x, y, { colour: painter.look.muted });
+    for (const [text, x, y] of texts) this.write(text, x, y);
   }
 }
 

@@ -14,7 +14,7 @@ function legendRow(key, label, amount) {
 function layersOf(scene) {
   return [
     scene.worst && ["worst", "worst", "Longest trip", scene.worst.trip],
-    scene.centers.some(center => center.metres) && ["circles", "circle", "Coverage radius (road distance)"],
+    scene.centers.some(center => center.metres) && ["circles", "circle", "Radius, as road distance"],
     scene.limits.length && ["limits", "limit", "Places that set the limit"],
     scene.people && ["people", "people", "People"],
     scene.leftOut.length && ["leftOut", "left-out", "Not served", scene.leftOutPeople],
@@ -48,9 +48,10 @@ function centerRows(scene, look) {
     ["New, between junctions", { inside: true }, center => center.role !== "existing" && center.inside],
     ["Pinned", { role: "pinned" }, center => center.role === "pinned"],
   ];
+  const colour = ({ role }) => (role === "existing" ? look.existing : look.ink);
   return kinds
     .filter(([, , test]) => scene.centers.some(test))
-    .map(([label, example]) => legendRow(element("span", "pc-key", centerBadge(example, look.muted)), label));
+    .map(([label, example]) => legendRow(element("span", "pc-key", centerBadge(example, colour(example))), label));
 }
 
 /** `change(name, value)` is called when the reader switches a layer or the colouring. */

@@ -43,7 +43,7 @@ class PCenterMap {
     const home = Object.assign(element("a", "pc-home"), { href: "#", title: "Show everything", role: "button" });
     L.DomEvent.disableClickPropagation(home).on(home, "click", event => {
       event.preventDefault();
-      this.view.home();
+      for (const view of [this.view, ...this.view.twins]) view.home();
     });
     zoom.append(home);
     this.legend = control("topright", element("details", "pc-legend", element("summary", "", "Legend"), element("div")));
@@ -111,6 +111,7 @@ class PCenterMap {
     this.container.classList.toggle("pc-dark", dark);
     this.container.classList.toggle("pc-stale", this.scene.stale);
     this.container.classList.toggle("pc-no-roads", !this.scene.roads);
+    this.container.classList.toggle("pc-no-plan", !this.colouring);
     this.look = { dark, pick };
     for (const [name, pair] of Object.entries(this.scene.colours)) {
       this.container.style.setProperty(`--pc-${name}`, (this.look[name] = pick(pair)));
@@ -120,7 +121,8 @@ class PCenterMap {
 
   centerColour(index) {
     const kind = this.colouring?.name === "center" && this.colouring.kinds[index];
-    return kind ? this.look.pick(kind.colour) : this.look.ink;
+    if (kind) return this.look.pick(kind.colour);
+    return this.scene.centers[index].role === "existing" ? this.look.existing : this.look.ink;
   }
 
   showLegend() {
@@ -156,9 +158,14 @@ class PCenterMap {
     if (choices.limits) for (const place of scene.limits) add(place, "limit", place.tight ? 22 : 12, place.tight ? 400 : 0);
     if (choices.other) for (const place of scene.other?.centers ?? []) add({ ...place, kind: scene.other.label }, "other", 22, 500);
     if (choices.worst && scene.worst) add(scene.worst, "worst", 18, 600);
-    const shared = { tool, small: scene.centers.length > 60, report: (...event) => this.send(...event) };
+    const shared = { map: this.map, tool, size: badgeSize(scene), report: (...event) => this.send(...event) };
     this.centers = scene.centers.map((center, index) =>
       centerMarker(center, this.centerColour(index), { ...shared, selected: index === scene.selected }).addTo(this.markers));
+    this.shiftMarkers();
+  }
+
+  shiftMarkers() {
+    this.centers.forEach((marker, index) => shiftMarker(marker, this.shifts?.[index]));
   }
 
   /** Whether the canvas still covers the view, sharply. */
@@ -180,49 +187,16 @@ class PCenterMap {
     const margin = view.getSize().multiplyBy(MARGIN);
     const area = L.bounds(view.min.subtract(margin).round(), view.max.add(margin).round());
     const painter = new Painter(area, zoom, this.look);
-    this.paintScene(painter);
+    const { dots, largestDot, shifts } = paintScene(painter, this);
+    Object.assign(this, { dots, shifts });
+    this.shiftMarkers();
+    const dotSize = this.legend.querySelector(".pc-dot-size");
+    if (dotSize) dotSize.textContent = largestDot ? `up to ${countPeople(largestDot)}` : "";
     const corners = [map.unproject(area.min, zoom), map.unproject(area.max, zoom)];
     // Leaflet moves and scales any element that it is given as an overlay.
     const overlay = L.svgOverlay(painter.canvas, corners, { pane: "pc-streets" }).addTo(map);
     this.overlay?.remove();
     Object.assign(this, { overlay, painted: { area, zoom }, drawn: true });
-  }
-
-  paintScene(painter) {
-    const { scene, roads, choices, look } = this, labels = new Labels(painter);
-    const planOpacity = scene.stale ? 0.4 : 1;
-    const keep = (dots, card) => dots.forEach(dot => this.dots.push(Object.assign(L.point(dot), { card: card(dot) })));
-    const peopleCard = (name, kind) => dot => ({ name, kind, facts: [["People", countPeople(dot.people)]] });
-    this.dots = [];
-    if (!roads) labels.degrees(this.map.getBounds());
-    if (scene.outline) painter.outline(scene.outline.rings);
-    if (!roads) return;
-    painter.pen.globalAlpha = planOpacity;
-    const edges = painter.streets(roads, this.colouring);
-    painter.pen.globalAlpha = 1;
-    if (choices.people && scene.people) {
-      const { dots, most } = painter.people(scene.people, look.ink, { least: 0.8, opacity: 0.35 });
-      this.legend.querySelector(".pc-dot-size").textContent = `up to ${countPeople(most)}`;
-      keep(dots, peopleCard("People here"));
-    }
-    for (const group of choices.leftOut ? scene.leftOut : []) {
-      const { dots } = painter.people(group, look.alert, { least: 2.5, opacity: 0.2, ring: true });
-      keep(dots, peopleCard("Not served", group.reason));
-    }
-    if (choices.candidates && scene.candidates) {
-      const { x, y, names } = scene.candidates;
-      painter.candidates(scene.candidates);
-      keep(names.map((name, i) => ({ x: x[i], y: y[i], name })), ({ name }) => ({ name: name || "Unnamed", kind: "Candidate site" }));
-    }
-    for (const point of scene.centers.map(center => painter.at(center))) labels.claim(point.x, point.y, 26, 0, 24);
-    painter.pen.globalAlpha = planOpacity;
-    const circles = scene.centers.map((center, index) =>
-      center.metres && (choices.circles || index === scene.selected) && painter.circle(center, this.centerColour(index)));
-    if (choices.worst && scene.worst) painter.route(scene.worst.route);
-    circles.forEach((circle, index) => circle && labels.circle(scene.centers[index], circle));
-    painter.pen.globalAlpha = 1;
-    painter.closed(roads, scene.closed);
-    labels.streets(roads, edges);
   }
 
   click({ latlng, originalEvent }) {
@@ -241,7 +215,8 @@ class PCenterMap {
   remove() {
     cancelAnimationFrame(this.frame);
     this.watcher.disconnect();
-    this.scene = this.view.scene = null;
+    this.scene = null;
+    this.view.remove();
     this.map.remove();
   }
 

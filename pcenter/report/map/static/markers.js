@@ -1,5 +1,25 @@
 // The few things that are page elements: centers, and the places that matter to a plan.
 
+const badgeSize = scene => (scene.centers.length > 60 ? 18 : 26);
+
+/** Shifts in pixels that keep each badge from hiding the number of an earlier one, where there is room. */
+function spread(points, size) {
+  const placed = [], isFree = point => placed.every(other => other.distanceTo(point) > 0.8 * size);
+  const steps = [...Array(12).keys()].map(k => L.point(Math.sin((k * Math.PI) / 6), -Math.cos((k * Math.PI) / 6)).multiplyBy(size));
+  return points.map(point => {
+    const room = step => Math.min(...points.filter(other => other !== point).map(other => other.distanceTo(point.add(step))));
+    const options = points.length > 200 || isFree(point) ? [] : steps.filter(step => isFree(point.add(step)));
+    const shift = options.sort((a, b) => room(b) - room(a))[0]?.round() ?? L.point(0, 0);
+    placed.push(point.add(shift));
+    return shift;
+  });
+}
+
+function shiftMarker(marker, shift = L.point(0, 0)) {
+  marker.shift = shift;
+  marker.getElement().style.translate = `${shift.x}px ${shift.y}px`;
+}
+
 function centerShape(center) {
   return center.role === "existing" ? "square" : center.inside ? "diamond" : "round";
 }
@@ -34,17 +54,18 @@ function placeMarker(place, symbol, size, tool, zIndexOffset) {
   return tool === "view" ? result.bindPopup(() => card(place)) : result;
 }
 
-function centerMarker(center, colour, { tool, selected, small, report }) {
+function centerMarker(center, colour, { map, tool, selected, size, report }) {
   const editable = center.number !== null && (tool === "click" || tool === "move");
   const draggable = editable && tool === "move" && center.role !== "existing";
-  const className = `pc-center pc-${center.role}${small ? " pc-small" : ""}${draggable ? " pc-movable" : ""}`;
+  const className = `pc-center pc-${center.role}${size < 26 ? " pc-small" : ""}${draggable ? " pc-movable" : ""}`;
   const zIndexOffset = selected ? 3000 : center.role === "existing" ? 1000 : 2000;
   const badge = centerBadge(center, colour, selected);
-  const result = marker(center, badge, className, small ? 18 : 26, { draggable, zIndexOffset, riseOffset: 5000 });
+  const result = marker(center, badge, className, size, { draggable, zIndexOffset, riseOffset: 5000 });
   if (!editable) return result.bindPopup(() => card(center), { offset: [0, -4] });
   const from = [center.lon, center.lat];
   result.on("click", event => event.originalEvent.detail > 1 || report("center", result.getLatLng(), { from }));
   result.on("keypress", event => event.originalEvent.key === "Enter" && report("center", result.getLatLng(), { from }));
-  result.on("dragend", () => report("drag", result.getLatLng(), { from }));
+  // It is dropped where the reader sees its badge.
+  result.on("dragend", () => report("drag", map.unproject(map.project(result.getLatLng()).add(result.shift)), { from }));
   return result;
 }

@@ -87,7 +87,7 @@ class Painter {
     let length = 0;
     for (const edge of shown) length += roads.length[edge];
     const room = (length * this.scale) / Math.max(shown.length, 1);
-    const minor = room < 9 ? clamp(0.45 + room / 9, 0.55, 1) : clamp(0.62 * Math.log2(room / 2.5), 1, 4.5);
+    const minor = room < 10 ? clamp(0.55 + room / 9, 0.6, 1) : clamp(0.62 * Math.log2(room / 2.5), 1, 4.5);
     return [minor, minor < 1 ? 1 : minor * 1.3 + 0.2, minor * 1.6 + 0.6];
   }
 
@@ -102,9 +102,8 @@ class Painter {
       if (start === 0) shown.push(edge);
     });
     const widths = this.widths(roads, shown);
+    this.pen.lineCap = "butt"; // Round ends cost time, and would overshoot a cut.
     groups.forEach((group, rank) => group.forEach((runs, colour) => {
-      // Round ends cost time, and only show on wide lines. They would also overshoot a cut.
-      this.pen.lineCap = "butt";
       for (let i = 0; i < runs.length; ) {
         this.pen.beginPath();
         for (const stop = Math.min(i + 3 * BATCH, runs.length); i < stop; i += 3) {
@@ -157,7 +156,7 @@ class Painter {
   /** Dots whose area is their people. Returns those drawn, and the people of the largest. */
   people(points, colour, { least, opacity, ring }) {
     const dots = this.gather(points), most = dots.reduce((top, dot) => Math.max(top, dot.people), 0.1);
-    const largest = clamp(4 + 2000 / dots.length, 6, 10);
+    const largest = ring ? clamp(4 + 500 / dots.length, 5, 9) : clamp(7 + 1500 / dots.length, 9, 12);
     const shown = dots.filter(dot => this.holds(this.x(dot.x), this.y(dot.y)));
     for (const dot of shown) {
       this.disc(this.x(dot.x), this.y(dot.y), Math.max(largest * Math.sqrt(dot.people / most), least));
@@ -183,13 +182,13 @@ class Painter {
   }
 
   /** Returns the circle in pixels. */
-  circle(center, colour) {
+  circle(center, colour, selected) {
     const { x, y } = this.at(center), radius = center.metres / metresPerPixel(center.lat, this.zoom);
     this.disc(x, y, radius);
-    this.fill(colour, 0.04);
+    if (selected) this.fill(colour, 0.08);
     // Dashing a circle far larger than the screen is slow.
-    this.stroke(colour, 1.5, radius < 4000 ? [6, 5] : []);
-    return { x, y, radius };
+    this.stroke(colour, selected ? 2 : 0.9, radius < 4000 ? [5, 4] : []);
+    return { x, y, radius, colour };
   }
 
   route(points) {
@@ -197,6 +196,16 @@ class Painter {
     this.trace(points);
     this.stroke(this.look.paper, 6);
     this.stroke(this.look.ink, 2.5);
+  }
+
+  /** Ties a shifted badge to the place where its center really stands. */
+  leader(from, to) {
+    this.pen.beginPath();
+    this.pen.moveTo(from.x, from.y);
+    this.pen.lineTo(to.x, to.y);
+    this.stroke(this.look.ink, 1.5);
+    this.disc(from.x, from.y, 2.5);
+    this.fill(this.look.ink);
   }
 
   outline(rings) {

@@ -3,6 +3,8 @@
 // Outlives the maps on a page, so that one made anew for the same roads looks where the last one did.
 const lastViews = { roads: null, world: null };
 
+const liveViews = new Set(); // Maps of the same roads side by side move together.
+
 const toBounds = ([west, south, east, north]) => L.latLngBounds([south, west], [north, east]);
 
 class View {
@@ -10,6 +12,16 @@ class View {
   constructor(map, covered) {
     Object.assign(this, { map, covered, scene: null, fitting: false });
     map.on("moveend", () => this.remember());
+    liveViews.add(this);
+  }
+
+  remove() {
+    this.scene = null;
+    liveViews.delete(this);
+  }
+
+  get twins() {
+    return [...liveViews].filter(view => view !== this && view.scene?.roads === this.scene.roads);
   }
 
   get slot() {
@@ -20,6 +32,12 @@ class View {
     if (!this.scene || this.fitting) return;
     this.fitted = null;
     this.store();
+    for (const twin of this.twins) twin.moveTo(this.map.getCenter(), this.map.getZoom());
+  }
+
+  moveTo(at, zoom) {
+    this.fitted = null;
+    this.quietly(() => this.map.setView(at, zoom, { animate: false }));
   }
 
   store() {
@@ -53,7 +71,7 @@ class View {
       outline = last?.outline;
       if (!last) this.home();
       else if (last.fitted) this.fit(last.fitted);
-      else this.quietly(() => { this.fitted = null; this.map.setView(last.at, last.zoom, { animate: false }); });
+      else this.moveTo(last.at, last.zoom);
     }
     if (outline === String(scene.outline?.bounds)) return;
     if (scene.outline ? !this.showsWell(scene.outline.bounds) : !this.showsAny(scene.bounds)) {
