@@ -1,0 +1,6 @@
+"""How the method works."""
+
+from pcenter.ui import shell
+from pcenter.ui.panels import method
+
+shell.fill(method.show)

@@ -1,0 +1,6 @@
+"""Step 3: ask the planner's questions."""
+
+from pcenter.ui import shell
+from pcenter.ui.panels import plan
+
+shell.fill(plan.show)

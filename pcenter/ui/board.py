@@ -1,0 +1,221 @@
+"""A plan's figures: the strip above the map, plans side by side, and the table of stations."""
+
+from collections.abc import Sequence
+from html import escape
+from weakref import WeakKeyDictionary
+
+import pandas as pd
+import streamlit as st
+
+from pcenter.plan import TOLERANCE, Plan
+from pcenter.report import verdict
+from pcenter.report.figures import Figures, figures
+from pcenter.report.units import Units, count, percent
+from pcenter.ui import inputs, text
+from pcenter.ui.screen import Screen
+
+_ROLES = {"existing": "Existing", "pinned": "New, pinned", "chosen": "New"}
+_figures: WeakKeyDictionary[Plan, Figures] = WeakKeyDictionary()
+
+
+def figures_of(plan: Plan) -> Figures:
+    """Kept for as long as the plan is."""
+    if (known := _figures.get(plan)) is None:
+        known = _figures[plan] = figures(plan)
+    return known
+
+
+def name_of_best(best: Plan) -> str:
+    if not best.new:
+        return "today"
+    return "the best plan" if best.optimal else "the solver's plan"
+
+
+def figures_strip(screen: Screen) -> None:
+    scene = screen.scene
+    if not scene.shown:
+        return
+    if scene.plan is None:
+        cards = _input_cards(screen)
+    else:
+        units = inputs.units(screen.project, scene.plan)
+        cards = [_verdict_card(screen, scene.plan, units), *_trip_cards(scene.plan, scene.reference, units)]
+    st.html(f'<div class="ui-figures{" ui-stale" * scene.stale}">{"".join(cards)}</div>')
+
+
+def map_label(name: str) -> None:
+    st.html(f'<div class="ui-map-label">{escape(name)}</div>')
+
+
+def inputs_line(screen: Screen) -> None:
+    """What is loaded, for the top of the pages that have no questions there."""
+    problem = screen.problem
+    people = "no population file" if problem.demand.rows is None else f"{count(problem.demand.read)} people"
+    parts = [people, text.several(len(problem.existing.sites), "existing station")]
+    name = problem.network.name or "Unnamed roads"
+    screen.top.html(f'<p class="ui-inputs"><strong>{escape(name)}</strong> · {" · ".join(parts)}</p>')
+
+
+def side_by_side(screen: Screen, name: str, plans: Sequence[tuple[str, Plan]], *, full: bool = False) -> None:
+    """One column for each plan. Rows that say nothing about any of them are left off."""
+    columns = [_column(plan, inputs.units(screen.project, plan), full=full) for _, plan in plans]
+    labels = dict.fromkeys(label for column in columns for label in column)
+    rows = [[label, *(column.get(label, "–") for column in columns)] for label in labels]
+    text.table(name, rows, ["", *(title for title, _ in plans)])
+
+
+def stations_table(screen: Screen, plan: Plan) -> None:
+    units = inputs.units(screen.project, plan)
+    stations = figures_of(plan).stations
+    unit = units.label and f" ({units.label})"
+    trip = st.column_config.NumberColumn(format="%.1f" if units.label == "min" else "%.2f")
+    columns = {
+        "No.": [station.number for station in stations],
+        "Station": [station.name for station in stations],
+        "Kind": [_ROLES[station.role] for station in stations],
+        "Stands": [
+            "along the street" if station.site.node is None else "on a junction" for station in stations
+        ],
+        "People served": [round(station.people) for station in stations],
+        f"Longest trip{unit}": [station.radius / units.size for station in stations],
+        f"Average trip{unit}": [station.mean / units.size for station in stations],
+    }
+    if plan.problem.network.geography is not None:
+        columns["Latitude"] = [station.lat for station in stations]
+        columns["Longitude"] = [station.lon for station in stations]
+    most = max((station.people for station in stations), default=0.0)
+    degrees = st.column_config.NumberColumn(format="%.5f")
+    config = {
+        "People served": st.column_config.ProgressColumn(format="localized", max_value=max(round(most), 1)),
+        f"Longest trip{unit}": trip,
+        f"Average trip{unit}": trip,
+        "Latitude": degrees,
+        "Longitude": degrees,
+    }
+    st.dataframe(pd.DataFrame(columns), hide_index=True, column_config=config, key="stations")
+
+
+def plan_details(screen: Screen) -> None:
+    """Under the map: the stations of the plan that it shows, and whom that leaves out."""
+    plan = screen.scene.plan
+    if plan is None:
+        return
+    with screen.below:
+        text.section("Stations of the out-of-date plan" if screen.scene.stale else "Stations and their load")
+        stations_table(screen, plan)
+        text.small(people_account(plan), *plan.notes)
+
+
+def people_account(plan: Plan) -> str:
+    found = figures_of(plan)
+    reasons = "; ".join(f"{count(people)} {reason}" for reason, people in found.left_out.items())
+    left_out = f"{count(found.left_out_total)} left out" + (reasons and f" ({reasons})")
+    return f"{count(found.read)} people read: {count(found.served)} served, {left_out}."
+
+
+def _column(plan: Plan, units: Units, *, full: bool) -> dict[str, str]:
+    found, problem = figures_of(plan), plan.problem
+    column = {"Stations": f"{len(plan.centers):,}"}
+    if full:
+        column["New stations"] = f"{len(plan.new):,}"
+    column["Longest trip"] = units.trip(found.worst)
+    column["90% are within"] = units.trip(found.p90)
+    column["Average trip"] = units.trip(found.mean)
+    if problem.weighted:
+        column["Largest people × trip"] = units.objective(plan.objective, weighted=True)
+    if problem.settings.target is not None and found.within_target is not None:
+        target = units.trip(problem.settings.target)
+        column[f"Within {target}"] = percent(found.within_target)
+        column[f"People beyond {target}"] = count(found.beyond_target or 0.0)
+    column["People served"] = count(found.served)
+    if full:
+        column["People left out"] = count(found.left_out_total)
+        column["Closed streets"] = f"{len(problem.closed):,}"
+        column["Proof"] = verdict.headline(plan)
+        column["Roads"] = problem.network.name
+        column["Population"] = problem.demand.source or "one person a junction"
+    return column
+
+
+def _card(name: str, label: str, value: str, detail: str = "", tone: str = "", hint: str = "") -> str:
+    return (
+        f'<div class="ui-card {tone}" data-figure="{name}" title="{escape(hint)}">'
+        f'<span class="ui-label">{escape(label)}</span><span class="ui-value">{escape(value)}</span>'
+        f'<span class="ui-detail">{escape(detail)}</span></div>'
+    )
+
+
+def _input_cards(screen: Screen) -> list[str]:
+    problem = screen.problem
+    network, demand = problem.network, problem.demand
+    roads = _card("junctions", "Junctions", f"{network.n:,}", text.several(network.m, "street section"))
+    if demand.rows is None:
+        return [
+            roads,
+            _card("read", "People", "No population file", "Each junction counts as one person", "ui-worse"),
+        ]
+    return [
+        roads,
+        _card("read", "People read", count(demand.read), demand.source),
+        _card(
+            "placed", "On the roads", count(float(demand.people.sum())), "attached to their nearest junction"
+        ),
+        _card(
+            "unplaced",
+            "Left out",
+            count(demand.unplaced),
+            "not on or near the roads",
+            "ui-worse" * (demand.unplaced > 0),
+        ),
+    ]
+
+
+def _verdict_card(screen: Screen, plan: Plan, units: Units) -> str:
+    scene, weighted = screen.scene, plan.problem.weighted
+    existing = len(plan.problem.existing.sites)
+    counts = [f"{existing:,} existing"] * bool(existing) + [f"{len(plan.new):,} new"] * bool(plan.new)
+    label = " + ".join(counts) + (" station" if len(plan.centers) == 1 else " stations")
+    objective = units.objective(plan.objective, weighted=weighted)
+    detail = f"{'Largest people × trip' if weighted else 'Longest trip'} {objective}"
+    if plan.new and plan.lower_bound > 0:
+        bound = units.objective(plan.lower_bound, weighted=weighted)
+        detail = f"{'Worst place' if weighted else 'Longest trip'} {objective} · best possible " + (
+            bound if plan.gap <= TOLERANCE else f"≥ {bound}"
+        )
+    value = "Out of date" if scene.stale else verdict.headline(plan)
+    tone = "ui-verdict" + " ui-proven" * (plan.optimal and bool(plan.new) and not scene.stale)
+    label = f"{scene.caption} · {label}" if scene.caption else label
+    return _card("verdict", label, value, detail, tone, verdict.explanation(plan, units))
+
+
+def _trip_cards(plan: Plan, reference: tuple[str, Plan] | None, units: Units) -> list[str]:
+    found, target = figures_of(plan), plan.problem.settings.target
+    if reference is not None and reference[1].problem.settings.cost != plan.problem.settings.cost:
+        reference = None
+    cards = []
+    for name, label, usual in (
+        ("worst", "Longest trip", "the worst-served place"),
+        ("p90", "90% are within", "of their nearest station"),
+        ("mean", "Average trip", "over all people served"),
+    ):
+        value, detail, tone = getattr(found, name), usual, ""
+        if reference is not None:
+            change = value - getattr(figures_of(reference[1]), name)
+            if units.trip(abs(change)) == units.trip(0.0):
+                detail = f"same as {reference[0]}"
+            else:
+                detail = f"{'+' if change > 0 else '−'}{units.trip(abs(change))} vs {reference[0]}"
+                tone = "ui-worse" if change > 0 else "ui-better"
+        cards.append(_card(name, label, units.trip(value), detail, tone))
+    if target is not None and found.within_target is not None:
+        beyond = f"{count(found.beyond_target or 0.0)} people beyond"
+        cards.append(_card("within", f"Within {units.trip(target)}", percent(found.within_target), beyond))
+    if plan.problem.demand.rows is None:
+        label, detail = "Junctions served", "no population file"
+    else:
+        label, detail = "People served", "nobody left out"
+    if found.left_out_total:
+        detail = f"{count(found.left_out_total)} left out"
+    worrying = found.left_out_total > 0 or plan.problem.demand.rows is None
+    hint = people_account(plan)
+    return [*cards, _card("served", label, count(found.served), detail, "ui-worse" * worrying, hint)]

@@ -1,0 +1,105 @@
+"""The app's charts. Names reach them only as data, which is never read as markup."""
+
+from collections.abc import Sequence
+
+import altair as alt
+import pandas as pd
+
+from pcenter.arrays import Floats
+from pcenter.report.figures import Station
+from pcenter.report.insights import Curve
+from pcenter.report.units import Units, count, percent
+from pcenter.ui.searches import Point
+
+BLUE, ORANGE, GREY = "#2a7cc7", "#e06a10", "#8a939e"
+MOST_BARS = 25
+
+
+def result(point: Point, units: Units) -> str:
+    value = units.objective(point.objective, weighted=point.plan.problem.weighted)
+    return value + " (not proven)" * (not point.optimal and point.plan.p > 0)
+
+
+def by_number(
+    points: Sequence[Point], units: Units, target: float | None, shown: int | None
+) -> alt.LayerChart:
+    """The best result against the number of new stations. Clicks select "point"."""
+    weighted = points[0].plan.problem.weighted
+    data = pd.DataFrame(
+        {
+            "p": [point.plan.p for point in points],
+            "value": [point.objective / units.size for point in points],
+            "Result": [result(point, units) for point in points],
+            "Average trip": [units.trip(point.figures.mean) for point in points],
+            "open": [point.plan.p == shown for point in points],
+        }
+    )
+    title = f"Person-{units.label or 'units'}" if weighted else _axis("Longest trip", units)
+    base = alt.Chart(data).encode(
+        x=alt.X("p:O", title="New stations", axis=alt.Axis(labelAngle=0, labelOverlap=True)),
+        y=alt.Y("value:Q", title=title),
+    )
+    dots = base.mark_circle(size=130, opacity=1, cursor="pointer").encode(
+        color=alt.condition("datum.open", alt.value(ORANGE), alt.value(BLUE)),
+        tooltip=[alt.Tooltip("p:O", title="New stations"), "Result:N", "Average trip:N"],
+    )
+    layers = [base.mark_line(color=BLUE), dots.add_params(alt.selection_point("point", fields=["p"]))]
+    if target is not None and not weighted:
+        layers.append(_target_rule("y", target / units.size))
+    return alt.LayerChart(layer=layers, height=200, background="transparent")
+
+
+def people_by_trip(curve: Curve, units: Units, target: float | None) -> alt.LayerChart:
+    data = pd.DataFrame(
+        {
+            "trip": curve.trip / units.size,
+            "share": curve.share,
+            "Within": [units.trip(trip) for trip in curve.trip],
+            "People": [f"{count(n)} ({percent(s)})" for n, s in zip(curve.people, curve.share, strict=True)],
+        }
+    )
+    area = (
+        alt.Chart(data)
+        .mark_area(interpolate="step-after", color=BLUE, opacity=0.25, line={"color": BLUE})
+        .encode(
+            x=alt.X("trip:Q", title=_axis("Trip", units)),
+            y=alt.Y("share:Q", title=None, axis=alt.Axis(format="%", tickCount=4)),
+            tooltip=["Within:N", "People:N"],
+        )
+    )
+    layers = [area] if target is None else [area, _target_rule("x", target / units.size)]
+    return alt.LayerChart(layer=layers, height=170, background="transparent")
+
+
+def load(stations: Sequence[Station], beyond: Floats) -> alt.Chart:
+    """The busiest stations' people, within the target and beyond it."""
+    busiest = sorted(stations, key=lambda station: -station.people)[:MOST_BARS]
+    kinds = ["Within the target", "Beyond it"] if beyond.any() else ["Served"]
+    rows = [
+        {"number": station.number, "Station": station.name, "kind": kind, "People": round(people)}
+        for station in busiest
+        for late in [float(beyond[station.number - 1])]
+        for kind, people in zip(kinds, (station.people - late, late), strict=False)
+    ]
+    legend = alt.Legend(title=None, orient="bottom") if beyond.any() else None
+    title = "Station" if len(stations) <= MOST_BARS else f"The {MOST_BARS} busiest stations"
+    return (
+        alt.Chart(pd.DataFrame(rows), height=200 if legend else 160, background="transparent")
+        .mark_bar()
+        .encode(
+            x=alt.X("number:O", title=title, axis=alt.Axis(labelAngle=0, labelOverlap=True)),
+            y=alt.Y("People:Q", title="People", axis=alt.Axis(format="~s", tickCount=4)),
+            color=alt.Color("kind:N", scale=alt.Scale(domain=kinds, range=[BLUE, ORANGE]), legend=legend),
+            order=alt.Order("kind:N", sort="descending"),
+            tooltip=["Station:N", alt.Tooltip("kind:N", title="Trip"), alt.Tooltip("People:Q", format=",")],
+        )
+    )
+
+
+def _axis(title: str, units: Units) -> str:
+    return f"{title} ({units.label})" if units.label else title
+
+
+def _target_rule(axis: str, value: float) -> alt.Chart:
+    rule = alt.Chart(pd.DataFrame({"Target": [value]})).mark_rule(color=ORANGE, strokeDash=[5, 3], size=1.5)
+    return rule.encode(x="Target:Q") if axis == "x" else rule.encode(y="Target:Q")

@@ -1,0 +1,61 @@
+"""What floats over the map: a job's progress, a notice, and the mark on a plan that is out of date."""
+
+import time
+
+import streamlit as st
+
+from pcenter.ui import searches, text
+from pcenter.ui.screen import Screen
+from pcenter.ui.work import Job, Notice, Work
+
+BUSY_POLL, IDLE_POLL = 0.3, 3.0
+
+
+def show(screen: Screen, revision: int) -> None:
+    work = screen.work
+    job, notice, failure = work.job, work.notice, work.saver.failure
+    with st.container(key="messages", gap="xsmall"):
+        # Besides jobs, this notices a failed save and changes made in another tab.
+        watch = st.fragment(_watch, run_every=BUSY_POLL if job else IDLE_POLL)
+        watch(work, revision, failure, [True])
+        if notice is not None:
+            _notice(screen, notice)
+        if failure is not None:
+            with st.container(key="message-unsaved"):
+                text.note("error", failure, "Your latest changes are not saved.")
+        if screen.scene.stale and screen.scene.shown and job is None:
+            with st.container(key="message-stale", horizontal=True, vertical_alignment="center", wrap=False):
+                text.note("warning", "The inputs have changed since this plan was made.", "Out of date.")
+                screen.button("Update the plan", searches.update, work, type="primary")
+
+
+def _watch(work: Work, revision: int, failure: str | None, first: list[bool]) -> None:
+    drawing_page = bool(first and first.pop())
+    if (job := work.job) is not None:
+        _progress(work, job)
+        if not drawing_page:
+            job.done.wait(BUSY_POLL * 0.9)
+    if not drawing_page and (work.revision != revision or work.saver.failure != failure):
+        st.rerun()
+
+
+def _progress(work: Work, job: Job) -> None:
+    stopping = job.cancel.is_set()
+    with st.container(key="message-job", gap="xsmall"):
+        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+            title = "Stopping" if stopping else job.title
+            text.note("busy", job.status, f"{title}… {time.monotonic() - job.started:.0f} s.")
+            st.button("Stop", on_click=work.stop, disabled=stopping, key="stop", icon=":material/stop:")
+        if job.fraction is not None:
+            st.progress(min(max(job.fraction, 0.0), 1.0))
+
+
+def _notice(screen: Screen, notice: Notice) -> None:
+    with st.container(key="message-notice", gap="xsmall"):
+        with st.container(horizontal=True, wrap=False, vertical_alignment="center"):
+            text.note(notice.kind, notice.text)
+            screen.button("Close", lambda: None, key="dismiss", type="tertiary")
+        if notice.remedies:
+            with st.container(horizontal=True):
+                for label, action in notice.remedies:
+                    screen.button(label, action, key=f"remedy-{label}")

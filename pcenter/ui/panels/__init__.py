@@ -1,0 +1,1 @@
+"""What each step and each question shows beside the map."""

@@ -1,0 +1,103 @@
+"""What if this bridge closes?"""
+
+from functools import partial
+
+import streamlit as st
+
+from pcenter import tables
+from pcenter.errors import InputError
+from pcenter.plan import Plan
+from pcenter.report import insights
+from pcenter.report.units import count
+from pcenter.ui import board, controls, edits, searches, text
+from pcenter.ui.map_view import MapEvent, Tool
+from pcenter.ui.screen import Screen
+from pcenter.ui.work import Work
+
+_TOOLS: dict[str, tuple[Tool, str]] = {
+    "Click streets": (
+        "click",
+        "Click a street to close it, and again to reopen it. On a divided road, close both sides.",
+    ),
+    "Drag a box": ("box", "Drag across the map to close every street that the box touches."),
+    "Draw an area": (
+        "polygon",
+        "Click the corners of an area, such as a flood zone, and then the first again.",
+    ),
+}
+
+
+def show(screen: Screen) -> None:
+    text.heading("What if this bridge closes?", "Close streets, and see who is worse off or cut off.")
+    problem, work = screen.problem, screen.work
+    if problem.network.geography is None:
+        text.note("info", "Streets are closed on the map, and these roads have none.")
+        return
+    choice = st.segmented_control(
+        "How to close streets",
+        list(_TOOLS),
+        required=True,
+        width="stretch",
+        label_visibility="collapsed",
+        **screen.remembered("closing-tool", "Click streets"),
+    )
+    screen.scene.tool, hint = _TOOLS[choice]
+    screen.scene.on_event = partial(_clicked, work)
+    text.small(hint)
+    if problem.closed:
+        geography = problem.network.geography
+        names = sorted({geography.street_names[geography.street[edge]] for edge in problem.closed} - {""})
+        listed = ", ".join(names[:3]) + (" and others" if len(names) > 3 else "")
+        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+            text.line(
+                f"{text.several(len(problem.closed), 'street section')} closed" + (listed and f": {listed}")
+            )
+            screen.button("Reopen all", work.change, "reopening streets", edits.with_closed, ())
+    plan = controls.current_plan(screen)
+    if plan is not None and problem.closed:
+        _effect(screen, plan)
+    if problem.closed and problem.settings.p != 0:
+        controls.search_button(screen, "Re-solve with these closures", searches.update)
+        st.toggle(
+            "Give cut-off people stations of their own",
+            help="Otherwise the search leaves out whoever the closures part from the rest of the city.",
+            **screen.setting("serve_cut_off", "the rule for cut-off people"),
+        )
+
+
+def _effect(screen: Screen, plan: Plan) -> None:
+    before = edits.with_streets_open(plan)
+    change = insights.compare(before, plan)
+    screen.scene.reference = ("all open", before)
+    screen.scene.options.update(other=before, other_name="with all streets open", colour_by="change")
+    if change.cut_off:
+        text.note(
+            "error",
+            "from every station. The trips below leave them out.",
+            f"{count(change.cut_off)} people are cut off",
+        )
+    loss = screen.units.trip(change.mean_loss)
+    longer = f"{count(change.lose)} people have a longer trip, by {loss} on average."
+    text.note(
+        "warning" if change.lose else "info",
+        ("" if change.cut_off else "Nobody is cut off. ")
+        + (longer if change.lose else "No trip gets longer."),
+    )
+    board.side_by_side(screen, "closures", [("Streets open", before), ("Closed", plan)])
+
+
+def _clicked(work: Work, event: MapEvent) -> None:
+    problem = work.project.problem
+    closed = set(problem.closed)
+    if event.kind == "area":
+        edges = set(tables.edges_within(problem.network, event.area))
+        if not edges:
+            raise InputError("There is no street in that area. Draw it over the roads.")
+        work.change("closing streets", edits.with_closed, closed | edges)
+        return
+    edge, metres = tables.nearest_edge(problem.network, event.lon, event.lat)
+    if metres > controls.NEAR_PIXELS * max(event.metres_per_pixel, 1.0):
+        raise InputError("There is no street at that spot. Click right on one.")
+    work.change(
+        "reopening a street" if edge in closed else "closing a street", edits.with_closed, closed ^ {edge}
+    )

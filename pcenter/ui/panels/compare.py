@@ -1,0 +1,138 @@
+"""Which option is better?"""
+
+from functools import partial
+
+import streamlit as st
+
+from pcenter.errors import InputError
+from pcenter.plan import Plan
+from pcenter.report import insights
+from pcenter.report.units import count
+from pcenter.ui import board, inputs, scenarios, text
+from pcenter.ui.screen import Screen
+from pcenter.ui.work import Work
+
+_VIEWS = ["Who gains", "Side by side", "Table"]
+
+
+def show(screen: Screen) -> None:
+    board.inputs_line(screen)
+    text.heading(
+        "Which option is better?", "Keep a plan under a name, make another in step 3, and compare them."
+    )
+    _keep(screen)
+    plans = _plans(screen)
+    if len(plans) < 2:
+        if screen.project.scenarios:
+            text.note("info", "Now change the plan in step 3, and come back to set it against this one.")
+    else:
+        view = st.segmented_control(
+            "Show",
+            _VIEWS,
+            required=True,
+            width="stretch",
+            label_visibility="collapsed",
+            **screen.remembered("view", _VIEWS[0]),
+        )
+        _pair(screen, plans, view)
+    if plans:
+        with screen.below:
+            text.section("All scenarios")
+            board.side_by_side(screen, "scenarios", list(plans.items()), full=True)
+    _manage(screen)
+
+
+def _plans(screen: Screen) -> dict[str, Plan]:
+    """The scenarios, after today's stations and before the current plan where those are not among them."""
+    plans = {scenario.name: scenario.plan for scenario in screen.project.scenarios}
+    kept = {(plan.problem.fingerprint, plan.chosen) for plan in plans.values()}
+    current = screen.project.current
+    today = insights.before(current) if current is not None and current.new else None
+    if today is not None and all(plan.new for plan in plans.values()):
+        plans = {"Today (existing stations)": today, **plans}
+    if current is not None and (current.problem.fingerprint, current.chosen) not in kept:
+        name = "Current plan"
+        while name in plans:
+            name += " (not kept)"
+        plans[name] = current
+    return plans
+
+
+def _keep(screen: Screen) -> None:
+    work, ready = screen.work, screen.project.current is not None
+
+    def keep() -> None:
+        work.change("keeping a scenario", scenarios.keeping, work.scratch.get("scenario-name", ""))
+        work.scratch.pop("scenario-name", None)
+
+    with st.container(horizontal=True, vertical_alignment="bottom", wrap=False):
+        st.text_input(
+            "Name of the current plan",
+            max_chars=60,
+            placeholder=scenarios.suggested_name(screen.project),
+            disabled=not ready,
+            **screen.remembered("scenario-name", ""),
+        )
+        screen.button("Keep", keep, type="primary", disabled=not ready)
+    if not ready:
+        text.small("Only an up-to-date plan can be kept. Make or update one in step 3.")
+
+
+def _pair(screen: Screen, plans: dict[str, Plan], view: str) -> None:
+    names = list(plans)
+    with st.container(horizontal=True, wrap=False):
+        first = st.selectbox("From", names, **screen.remembered("first", names[-2], names))
+        second = st.selectbox("To", names, **screen.remembered("second", names[-1], names))
+    a, b = plans[first], plans[second]
+    screen.show(b, second)
+    screen.scene.shown = view != "Table"
+    if view == "Side by side":
+        screen.scene.beside = (first, a)
+    try:
+        change = insights.compare(a, b)
+    except InputError as error:
+        text.note("info", str(error))
+        return
+    screen.scene.reference = (first, a)
+    screen.scene.options.update(
+        other=a, other_name=first, colour_by="change" if view == _VIEWS[0] else "center"
+    )
+    trip = inputs.units(screen.project, b).trip
+    rows = [
+        ("Shorter trip", count(change.gain), f"−{trip(change.mean_gain)}" if change.gain else "–"),
+        ("Longer trip", count(change.lose), f"+{trip(change.mean_loss)}" if change.lose else "–"),
+        ("No change", count(change.same), "–"),
+    ]
+    others = {
+        "Cut off": change.cut_off,
+        "Newly served": change.newly_served,
+        "Served by neither": change.unserved,
+    }
+    rows += [(label, count(people), "–") for label, people in others.items() if people]
+    text.table("gains", rows, ["", "People", "On average"])
+    text.small(*change.notes)
+    board.side_by_side(screen, "pair", [(first, a), (second, b)])
+
+
+def _manage(screen: Screen) -> None:
+    names, work = [scenario.name for scenario in screen.project.scenarios], screen.work
+    if not names:
+        return
+    with st.expander(f"Open, rename or delete a scenario ({len(names)})"):
+        name = st.selectbox("Scenario", names, **screen.remembered("managed", names[-1], names))
+        st.text_input("Rename it", max_chars=60, **screen.bound("rename", name, partial(_rename, work, name)))
+        with st.container(horizontal=True, wrap=False):
+            screen.button("Open", _open, work, name, width="stretch")
+            screen.button(
+                "Delete", work.change, "deleting a scenario", scenarios.deleting, name, width="stretch"
+            )
+
+
+def _rename(work: Work, old: str, new: str) -> None:
+    work.change("renaming a scenario", scenarios.renaming, old, new)
+    work.scratch["managed"] = new.strip() or old
+
+
+def _open(work: Work, name: str) -> None:
+    work.change("opening a scenario", scenarios.opening, name)
+    work.say("done", f"“{name}” is now the current plan, with its own roads, people and settings.")

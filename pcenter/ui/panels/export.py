@@ -1,0 +1,94 @@
+"""Step 5: exports, the project file, and the work that the server keeps."""
+
+from functools import partial
+
+import streamlit as st
+
+from pcenter.plan import Plan
+from pcenter.report import export
+from pcenter.report.project import save_project, store
+from pcenter.ui import board, inputs, road_loading, text, visitors
+from pcenter.ui.screen import Screen
+
+
+def show(screen: Screen) -> None:
+    board.inputs_line(screen)
+    text.heading("Export and save")
+    project, work = screen.project, screen.work
+    title = st.text_input(
+        "Title",
+        max_chars=120,
+        placeholder="Such as New fire stations, 2030",
+        **screen.bound(
+            "title",
+            inputs.viewed(project, "title", "")[:120],
+            lambda title: work.change("the new title", inputs.with_view, title=title),
+        ),
+    )
+    stem = title or screen.problem.network.name
+    if project.current is not None:
+        _exports(screen, project.current, title, stem)
+    elif project.plan is not None:
+        text.note("warning", "The plan is out of date, so it cannot be exported. Update it first.")
+    else:
+        text.note("info", "There is no plan to export yet. Make one in step 3.")
+    text.section("Project file")
+    st.download_button(
+        "Save the project",
+        screen.built(save_project, project),
+        export.file_name(stem, ".pcenter"),
+        "application/zip",
+        on_click="ignore",
+        icon=":material/save:",
+        width="stretch",
+        help="The roads, people, stations, settings and all scenarios in one file that opens on any machine.",
+    )
+    screen.uploader("Open a project", "project", partial(road_loading.open_file, work))
+    text.section("Kept on this server")
+    text.small(
+        f"Your work is saved after every change, for this browser only. It is kept for {store.MAX_DAYS} days "
+        f"after your last visit, up to {store.MAX_BYTES // 2**20:,} MB."
+    )
+    screen.button("Delete my work", _confirm_delete, screen, icon=":material/delete:")
+    board.plan_details(screen)
+
+
+def _exports(screen: Screen, plan: Plan, title: str, stem: str) -> None:
+    miles, endings = inputs.miles(screen.project), export.endings(plan)
+    groups = {"For people": (".pdf", ".png", ".html"), "For spreadsheets": (".xlsx", ".csv")}
+    groups["For GIS"] = tuple(
+        ending for ending in endings if not any(ending in group for group in groups.values())
+    )
+    for name, group in groups.items():
+        if offered := [ending for ending in group if ending in endings]:
+            with st.container(gap="xxsmall"):
+                text.small(name)
+                with st.container(horizontal=True, gap="xsmall"):
+                    for ending in offered:
+                        st.download_button(
+                            export.FORMATS[ending].label,
+                            screen.built(export.export, plan, ending, title=title, miles=miles),
+                            export.file_name(stem, ending),
+                            export.FORMATS[ending].mime,
+                            key=f"export{ending}",
+                            on_click="ignore",
+                            type="primary" if ending == ".pdf" else "secondary",
+                            width="stretch",
+                        )
+    if board.figures_of(plan).left_out_total and plan.problem.demand.rows is not None:
+        st.download_button(
+            "People left out (CSV)",
+            screen.built(export.left_out_csv, plan),
+            "people-left-out.csv",
+            "text/csv",
+            on_click="ignore",
+            width="stretch",
+        )
+
+
+def _confirm_delete(screen: Screen) -> None:
+    screen.work.say(
+        "warning",
+        "Delete your roads, people, plans and scenarios from this server? This cannot be undone.",
+        **{"Delete everything": partial(visitors.delete, screen.work), "Keep my work": lambda: None},
+    )

@@ -1,0 +1,84 @@
+"""How many stations do we need?"""
+
+from functools import partial
+
+import streamlit as st
+
+from pcenter import limits
+from pcenter.ui import charts, controls, inputs, searches, text
+from pcenter.ui.screen import Screen
+from pcenter.ui.searches import Point
+
+
+def show(screen: Screen) -> None:
+    text.heading("How many do we need?", "Give a target, and get the fewest stations that meet it.")
+    plan, target = screen.project.current, screen.problem.settings.target
+    controls.measure(screen, presets=True)
+    controls.restrictions(screen)
+    controls.search_button(screen, "Find the fewest stations", searches.find_fewest)
+    if plan is not None and plan.fewest is not None and target is not None:
+        number, trip = len(plan.new), screen.units.trip(target)
+        if number == 0:
+            text.note(
+                "done", f"The existing stations already bring everyone within {trip}.", "No new station."
+            )
+        else:
+            proven = plan.fewest.bound >= number
+            proof = "Fewer cannot." if proven else f"At least {plan.fewest.bound:,} are needed."
+            verb = "brings" if number == 1 else "bring"
+            text.note("done", f"{verb} everyone within {trip}. {proof}", text.several(number, "new station"))
+    text.section("What each extra station buys")
+    points = searches.points(screen.work)
+    if points:
+        _chart(screen, points)
+    _range(screen)
+    with st.expander("Where stations may stand"):
+        controls.sites(screen)
+    controls.advanced(screen)
+
+
+def _range(screen: Screen) -> None:
+    least = max(len(screen.problem.pinned), 0 if screen.problem.existing.sites else 1)
+    last = min(max(inputs.asked_p(screen.project) + 2, 6), limits.CENTERS)
+    bounds = {"min_value": 0, "max_value": limits.CENTERS}
+    with st.container(horizontal=True, vertical_alignment="bottom", wrap=False):
+        low = st.number_input("From", **bounds, **screen.remembered("chart-from", max(least, last - 11)))
+        high = st.number_input("To", **bounds, **screen.remembered("chart-to", last))
+        aim = st.selectbox(
+            "Result",
+            ["equal", "population"],
+            format_func=controls.AIMS.__getitem__,
+            width=150,
+            **screen.remembered("chart-aim", "equal"),
+        )
+
+    def draw() -> None:
+        # Fixed from here on, so that opening a point does not shift the range.
+        scratch = screen.work.scratch
+        first, final = scratch.setdefault("chart-from", low), scratch.setdefault("chart-to", high)
+        searches.chart(screen.work, range(max(first, least), final + 1), scratch.get("chart-aim", aim))
+
+    screen.button("Draw the chart", draw, width="stretch", disabled=screen.work.busy)
+
+
+def _chart(screen: Screen, points: list[Point]) -> None:
+    plan, work = screen.project.current, screen.work
+    shown = next((point.plan.p for point in points if plan and plan.chosen == point.plan.chosen), None)
+    key = f"by-number-{work.revision}"
+
+    def picked() -> None:
+        for row in st.session_state[key]["selection"].get("point", []):
+            work.attempt(partial(searches.open_point, work, row["p"]))
+
+    chart = charts.by_number(points, screen.units, screen.problem.settings.target, shown)
+    st.altair_chart(chart, key=key, on_select=picked, selection_mode="point", width="stretch")
+    labels = {point.plan.p: f"{point.plan.p} new: {charts.result(point, screen.units)}" for point in points}
+    st.selectbox(
+        "Open a plan",
+        list(labels),
+        index=None,
+        format_func=labels.__getitem__,
+        placeholder="Click a point, or pick one here",
+        label_visibility="collapsed",
+        **screen.bound("point", shown, lambda p: searches.open_point(work, p)),
+    )

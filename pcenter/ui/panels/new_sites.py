@@ -1,0 +1,74 @@
+"""Where should the next stations go?"""
+
+import streamlit as st
+
+from pcenter import limits
+from pcenter.report import insights
+from pcenter.ui import board, controls, inputs, searches, text, visitors
+from pcenter.ui.panels import islands, table_file
+from pcenter.ui.screen import Screen
+
+
+def show(screen: Screen) -> None:
+    problem, work = screen.problem, screen.work
+    existing = len(problem.existing.sites)
+    lead = f"They join the {text.several(existing, 'existing station')}." if existing else ""
+    if not lead and visitors.is_sample(problem):
+        lead = "A sample city. For your own, start at step 1."
+    text.heading(
+        "Where should new stations go?", lead or "To keep today's stations, add them under “Served today?”."
+    )
+    screen.scene.options.update(circles=True, people=True)
+    least = max(len(problem.pinned), 1)
+    with st.container(horizontal=True, vertical_alignment="bottom", wrap=False):
+        st.number_input(
+            "New stations",
+            min_value=least,
+            max_value=limits.CENTERS,
+            help="The p of the p-center problem.",
+            **screen.bound(
+                "p",
+                min(max(inputs.asked_p(screen.project), least), limits.CENTERS),
+                lambda p: work.change("the number of stations", inputs.with_settings, p=p),
+            ),
+        )
+        controls.search_button(screen, "Find the best sites", searches.find_sites)
+    controls.restrictions(screen)
+    controls.sites(screen)
+    controls.aim(screen)
+    controls.measure(screen)
+    _before_and_after(screen)
+    _candidates(screen)
+    islands.show(screen)
+    controls.advanced(screen)
+
+
+def _before_and_after(screen: Screen) -> None:
+    plan = screen.project.current
+    before = insights.before(plan) if plan is not None and plan.new else None
+    if plan is None or before is None:
+        return
+    screen.scene.reference = ("today", before)
+    screen.scene.options.update(other=before, other_name="today")
+    board.side_by_side(screen, "before-after", [("Today", before), ("With the plan", plan)])
+    if plan.problem.network.geography and st.toggle(
+        "Show both maps side by side", **screen.remembered("both-maps", False)
+    ):
+        screen.scene.beside = ("Today", before)
+
+
+def _candidates(screen: Screen) -> None:
+    candidates = screen.problem.candidates
+    label = "Candidate sites" + (" (optional)" if candidates is None else f" ({len(candidates.sites):,})")
+    with st.expander(label, expanded=candidates is not None or table_file.waiting(screen, "candidates")):
+        text.small("With a list of sites, such as land that the city owns, new stations go only there.")
+        table_file.show(screen, "candidates", "Candidate sites file")
+        if candidates is not None:
+            table_file.account(screen, candidates, "candidates")
+            screen.button(
+                "Allow every site again",
+                screen.work.change,
+                "dropping the candidates",
+                inputs.with_candidates,
+                None,
+            )

@@ -1,0 +1,75 @@
+"""Step 2: who lives where."""
+
+import numpy as np
+import streamlit as st
+
+from pcenter.demand import Demand, Rows
+from pcenter.report import export
+from pcenter.report.units import count
+from pcenter.sample import SAMPLE_PEOPLE
+from pcenter.ui import board, controls, inputs, text
+from pcenter.ui.panels import islands, table_file
+from pcenter.ui.screen import Screen
+
+
+def show(screen: Screen) -> None:
+    board.inputs_line(screen)
+    screen.show(None)
+    screen.scene.options["people"] = True
+    demand = screen.problem.demand
+    text.heading("Who lives where?", "Upload a table with a position and a number of people in each row.")
+    table_file.uploader(screen, "people", "Population file")
+    if demand.rows is None:
+        text.small("Without a file, each junction counts as one person.")
+    else:
+        placed = f"{count(float(demand.people.sum()))} of {count(demand.read)} people are on the roads."
+        in_use = "Still in use: " if table_file.waiting(screen, "people") else ""
+        text.note(
+            "warning" if demand.unplaced else "done", placed, demand.source and f"{in_use}{demand.source}:"
+        )
+        text.small(*demand.notes, *([demand.credit] if demand.credit else []))
+        _left_out(screen, demand.rows)
+    controls.next_step("plan", "Next: make a plan")
+    table_file.details(screen, "people")
+    islands.show(screen)
+    with st.container(horizontal=True):
+        st.download_button(
+            "Example file",
+            SAMPLE_PEOPLE.read_bytes,
+            "population-example.csv",
+            "text/csv",
+            on_click="ignore",
+            type="tertiary",
+            icon=":material/download:",
+        )
+        if demand.rows is not None:
+            screen.button(
+                "Remove the people",
+                screen.work.change,
+                "removing the people",
+                lambda project: inputs.with_people(project, Demand.uniform(project.problem.network.n)),
+                type="tertiary",
+                icon=":material/delete:",
+            )
+
+
+def _left_out(screen: Screen, rows: Rows) -> None:
+    rows_by_reason = np.bincount(rows.reason, minlength=len(rows.reasons))
+    if not rows_by_reason[1:].any():
+        return
+    placed = np.bincount(rows.share_row, rows.share_people, len(rows.people))
+    people = np.bincount(rows.reason, np.maximum(rows.people - placed, 0.0), len(rows.reasons))
+    lines = [
+        (reason[:1].upper() + reason[1:], f"{rows_by_reason[index]:,}", count(float(people[index])))
+        for index, reason in enumerate(rows.reasons)
+        if index and rows_by_reason[index]
+    ]
+    text.table("left-out", lines, ["Left out", "Rows", "People"])
+    st.download_button(
+        "Download the rows left out",
+        screen.built(export.left_out_csv, screen.problem),
+        "people-left-out.csv",
+        "text/csv",
+        on_click="ignore",
+        icon=":material/download:",
+    )

@@ -1,0 +1,155 @@
+"""Step 1: the roads."""
+
+from functools import partial
+
+import numpy as np
+import streamlit as st
+
+from pcenter import roads, tables
+from pcenter.project import Project, Upload
+from pcenter.report.units import MILE
+from pcenter.ui import board, controls, inputs, road_loading, text, visitors
+from pcenter.ui.panels import areas
+from pcenter.ui.screen import Screen
+from pcenter.ui.work import Work
+
+_MODES = {"drive": "Driving", "walk": "Walking", "bike": "Cycling"}
+_SOURCES = ["Upload a file", "Download"]
+
+
+def show(screen: Screen) -> None:
+    board.inputs_line(screen)
+    screen.show(None)
+    text.heading("Which roads?", "Upload a road file, or download your area from OpenStreetMap.")
+    row = {"required": True, "width": "stretch", "label_visibility": "collapsed"}
+    source = st.segmented_control(
+        "Roads from", _SOURCES, **row, **screen.remembered("road-source", _SOURCES[0])
+    )
+    st.segmented_control(
+        "Roads for",
+        list(_MODES),
+        format_func=_MODES.__getitem__,
+        required=True,
+        width="stretch",
+        **screen.remembered("mode", screen.problem.network.mode, _MODES),
+    )
+    if source == "Download":
+        _download(screen)
+    else:
+        _upload(screen)
+    _loaded(screen)
+
+
+def _mode(work: Work) -> str:
+    return work.scratch.get("mode", work.project.problem.network.mode)
+
+
+def _upload(screen: Screen) -> None:
+    work = screen.work
+    screen.uploader(
+        "Road file",
+        "roads",
+        lambda name, data: read(Upload(name, data)),
+        help="An OpenStreetMap extract (.pbf, .osm, .osm.gz, .osm.bz2), an osmnx .graphml file, "
+        "or an edge list with the columns from, to and length.",
+    )
+    with st.expander("Cut a large file to an area"):
+        cut = st.segmented_control(
+            "Keep",
+            ["All of it", "A box", "A boundary"],
+            required=True,
+            width="stretch",
+            label_visibility="collapsed",
+            **screen.remembered("cut", "All of it"),
+        )
+        if cut == "A box":
+            areas.box(screen)
+        elif cut == "A boundary":
+            _boundary(screen)
+
+    def read(upload: Upload) -> None:
+        work.scratch["roads file"] = upload
+        road_loading.read_file(work, upload, _mode(work), areas.clip(work))
+
+    upload: Upload | None = work.scratch.get("roads file")
+    changed = cut != "All of it" or _mode(work) != screen.problem.network.mode
+    if upload is not None and (changed or work.scratch.get("roads cut")):
+        screen.button(
+            "Read the file again with these choices", read, upload, width="stretch", disabled=work.busy
+        )
+
+
+def _boundary(screen: Screen) -> None:
+    def take(name: str, data: bytes) -> None:
+        screen.work.scratch["boundary"] = (name, tables.read_boundary(data, name))
+
+    screen.uploader("Boundary file", "boundary", take, help="GeoJSON, GeoPackage or a zipped shapefile.")
+    if "boundary" in screen.work.scratch:
+        name, outline = screen.work.scratch["boundary"]
+        text.small(f"{name} encloses {roads.area_km2(outline):,.1f} km².")
+        screen.scene.options["outline"] = outline
+
+
+def _download(screen: Screen) -> None:
+    work = screen.work
+    if visitors.is_sample(screen.problem) or screen.problem.network.geography is None:
+        screen.scene.problem = None
+    ready = areas.for_download(screen)
+
+    def start(refresh: bool) -> None:
+        name, area = areas.chosen(work)
+        road_loading.download(work, area, name, _mode(work), refresh=refresh)
+
+    disabled = work.busy or not ready
+    with st.container(horizontal=True, wrap=False):
+        screen.button("Download the roads", start, False, type="primary", width="stretch", disabled=disabled)
+        screen.button(
+            "Refresh",
+            start,
+            True,
+            icon=":material/refresh:",
+            disabled=disabled,
+            help="An area downloaded before opens from the server's copy. This fetches today's roads.",
+        )
+
+
+def _loaded(screen: Screen) -> None:
+    network = screen.problem.network
+    text.section("Roads in use")
+    facts = [text.several(network.n, "junction")]
+    if network.geography is not None:
+        facts += [_MODES.get(network.mode, network.mode).lower(), f"{network.oneway.mean():.0%} one-way"]
+    if network.date:
+        facts.append(f"as of {network.date}")
+    text.note("done", ", ".join(facts) + ".", network.name and f"{network.name}:")
+    text.small(*network.notes, *([network.credit] if network.credit else []))
+    controls.next_step("people", "Next: add people")
+    if network.speeds is not None:
+        with st.expander("Travel speeds"):
+            _speeds(screen)
+    if not visitors.is_sample(screen.problem):
+        screen.button("Go back to the sample city", visitors.load_sample, screen.work, type="tertiary")
+
+
+def _speeds(screen: Screen) -> None:
+    speeds = screen.problem.network.speeds
+    assert speeds is not None
+    label, size = ("mph", MILE / 1000) if inputs.miles(screen.project) else ("km/h", 1.0)
+    untagged = np.isnan(speeds.tagged)
+    text.small(f"In {label}, for the {untagged.mean():.0%} of streets that have no speed limit of their own.")
+
+    def change(road_class: str, speed: float) -> None:
+        screen.work.change("the new speed", _with_speed, road_class, speed * size)
+
+    with st.container(horizontal=True):
+        for index in np.unique(speeds.road_class[untagged]):
+            name = speeds.classes[index]
+            # Class names come from the file, and a label is Markdown.
+            title = "".join(char if char.isalnum() else " " for char in name).capitalize()
+            shown = round(float(speeds.defaults[name]) / size, 1)
+            binding = screen.bound(f"speed-{index}", shown, partial(change, name))
+            st.number_input(title.strip() or "Other", step=5.0, format="%g", width=135, **binding)
+
+
+def _with_speed(project: Project, road_class: str, kmh: float) -> Project:
+    return inputs.with_problem(project, network=roads.with_speeds(project.problem.network, {road_class: kmh}))

@@ -1,0 +1,56 @@
+"""Who is still badly served?"""
+
+import numpy as np
+import streamlit as st
+
+from pcenter.plan import Plan
+from pcenter.report import insights
+from pcenter.report.figures import within
+from pcenter.report.units import count, percent
+from pcenter.site import Site
+from pcenter.ui import board, charts, controls, text
+from pcenter.ui.screen import Screen
+
+
+def show(screen: Screen) -> None:
+    text.heading("Who is still badly served?", "Streets are coloured by their trip from the nearest station.")
+    controls.measure(screen, presets=True)
+    screen.scene.options["colour_by"] = "trip"
+    plan = controls.current_plan(screen)
+    if plan is None:
+        return
+    found, units, target = board.figures_of(plan), screen.units, plan.problem.settings.target
+    rows = []
+    if target is not None:
+        trip = units.trip(target)
+        rows.append((f"People beyond {trip}", count(found.beyond_target or 0.0)))
+        rows.append(
+            (f"Have a second station within {trip}", percent(insights.second_station_share(plan) or 0.0))
+        )
+    rows += [(f"People {reason}", count(people)) for reason, people in found.left_out.items()]
+    if rows:
+        text.table("badly-served", rows)
+    text.section("People within each trip")
+    st.altair_chart(charts.people_by_trip(insights.curve(plan), units, target), width="stretch")
+    text.section("Load on each station")
+    _load(screen, plan)
+    text.section("Places with the longest trips")
+    nodes = np.flatnonzero(plan.served > 0)
+    worst = nodes[np.argsort(-plan.trips.cost[nodes], kind="stable")[:5]]
+    text.table("worst-places", [place_row(screen, plan, int(node)) for node in worst], ["", "People", "Trip"])
+
+
+def place_row(screen: Screen, plan: Plan, node: int) -> list[str]:
+    network = plan.problem.network
+    unnamed = "Unnamed street" if network.geography else f"Node {network.ids[node]}"
+    trip = screen.units.trip(float(plan.trips.cost[node]))
+    return [network.street(Site(node=node)) or unnamed, count(float(plan.served[node])), trip]
+
+
+def _load(screen: Screen, plan: Plan) -> None:
+    target = plan.problem.settings.target
+    beyond = np.zeros(len(plan.centers))
+    if target is not None:
+        late = (plan.served > 0) & ~within(plan.trips.cost, target)
+        beyond = np.bincount(plan.trips.center[late], plan.served[late], len(plan.centers)).astype(float)
+    st.altair_chart(charts.load(board.figures_of(plan).stations, beyond), width="stretch")

@@ -1,0 +1,188 @@
+"""One upload, for people, stations or candidate sites: its questions, its preview and its columns."""
+
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+from pcenter.project import Upload
+from pcenter.report import export
+from pcenter.site import Sites
+from pcenter.tables import ALL_ROWS, ONE_PER_ROW, SNAP_LIMIT
+from pcenter.ui import table_loading, text
+from pcenter.ui.inputs import Role
+from pcenter.ui.screen import Screen
+from pcenter.ui.table_loading import Draft, Preview
+
+_FORMATS = (
+    "CSV, Excel, GeoJSON, GeoPackage or a zipped shapefile, with coordinates, polygons, grid ids or "
+    "OpenStreetMap node ids. Street addresses alone cannot be used."
+)
+_PREVIEW_ROWS = 50
+_MOST_KINDS = 12
+
+
+def waiting(screen: Screen, role: Role) -> bool:
+    return table_loading.draft(screen.work, role) is not None
+
+
+def show(screen: Screen, role: Role, label: str) -> None:
+    uploader(screen, role, label)
+    details(screen, role)
+
+
+def uploader(screen: Screen, role: Role, label: str) -> None:
+    work = screen.work
+    screen.uploader(
+        label, role, lambda name, data: table_loading.load(work, role, Upload(name, data)), help=_FORMATS
+    )
+    if (draft := table_loading.draft(work, role)) is not None:
+        _draft(screen, role, draft)
+
+
+def details(screen: Screen, role: Role) -> None:
+    work = screen.work
+    draft = table_loading.draft(work, role)
+    upload = draft.upload if draft else screen.project.uploads.get(role)
+    if upload is None or (draft is not None and not draft.message):
+        return
+    preview = table_loading.preview(work, role, upload)
+    if preview is not None:
+        if role != "people" and not (draft and draft.option == "only"):
+            _kinds(screen, role, preview)
+        with st.expander("Preview and columns", expanded=role == "people" or draft is not None):
+            _columns(screen, role, preview)
+    with st.expander("How the file is read"):
+        _reading(screen, role, upload, preview)
+
+
+def account(screen: Screen, sites: Sites, role: Role) -> None:
+    """Where the sites came from, and the rows that could not be used."""
+    text.small(*([f"From {sites.source}."] if sites.source else []), *sites.notes)
+    if sites.left_out is not None and len(sites.left_out):
+        st.download_button(
+            f"Download the {text.several(len(sites.left_out), 'row')} left out",
+            screen.built(export.sites_left_out_csv, sites),
+            f"{role}-left-out.csv",
+            "text/csv",
+            on_click="ignore",
+            icon=":material/download:",
+        )
+
+
+def _draft(screen: Screen, role: Role, draft: Draft) -> None:
+    work = screen.work
+    if not draft.message:
+        text.note("info", f"You used {draft.upload.name} with the earlier roads.")
+    elif draft.option:
+        text.note("warning", draft.message, "A question about your file.")
+        labels = (
+            {".": "A point, as in 1,234.5", ",": "A comma, as in 1.234,5"}
+            if draft.option == "decimal"
+            else {}
+        )
+        st.selectbox(
+            "Your answer",
+            draft.choices,
+            index=None,
+            format_func=lambda choice: labels.get(choice, choice),
+            accept_new_options=draft.option in ("crs", "encoding"),
+            placeholder="Choose one, or type a code" if draft.option == "crs" else "Choose one",
+            **_option(screen, role, draft.upload, draft.option, None, key="answer"),
+        )
+    else:
+        text.note("error", draft.message, "This file is not in use.")
+    with st.container(horizontal=True):
+        if not draft.message:
+            screen.button(
+                "Use it on these roads", table_loading.load, work, role, draft.upload, type="primary"
+            )
+        screen.button("Discard the file", table_loading.discard, work, role, key=f"discard-{role}")
+
+
+def _option(
+    screen: Screen, role: Role, upload: Upload, name: str, value: Any, key: str = "", **also: Any
+) -> dict[str, Any]:
+    """Tie a widget to one of the file's options; a change reads the file again."""
+
+    def change(new: Any) -> None:
+        changed = table_loading.with_options(upload, **{**also, name: None if new == "" else new})
+        table_loading.load(screen.work, role, changed)
+
+    return {"disabled": screen.work.busy, **screen.bound(f"{role}-{key or name}", value, change)}
+
+
+def _kinds(screen: Screen, role: Role, preview: Preview) -> None:
+    """Offer to keep one kind of row, where a column sorts the rows into a few kinds."""
+    cells, only = preview.table.cells, preview.detected.only
+    labels = {ALL_ROWS: f"All {len(cells):,} rows"}
+    for column in cells.columns[:50]:
+        if cells[column].head(200).nunique() <= _MOST_KINDS:
+            kinds = cells[column].value_counts()
+            if 1 < len(kinds) <= min(_MOST_KINDS, len(cells) - 1):
+                labels |= {
+                    f"{column}={kind}": f"{column}: {kind} ({n:,})" for kind, n in kinds.items() if kind
+                }
+    if only is not None:
+        labels.setdefault(only, only)
+    if len(labels) > 1:
+        binding = _option(screen, role, preview.upload, "only", only or ALL_ROWS)
+        st.selectbox("Rows to use", list(labels), format_func=labels.__getitem__, **binding)
+
+
+def _columns(screen: Screen, role: Role, preview: Preview) -> None:
+    cells, found, upload = preview.table.cells, preview.detected, preview.upload
+    names = [str(name) for name in cells.columns]
+
+    def pick(label: str, name: str, extra: tuple[str, ...] = (), **also: Any) -> None:
+        choices, value = [*names, *extra], getattr(found, name)
+        binding = _option(screen, role, upload, name, value if value in choices else None, **also)
+        st.selectbox(label, choices, index=None, placeholder="None", **binding)
+
+    if role == "people":
+        pick("Number of people", "population_column", (ONE_PER_ROW,))
+    else:
+        pick("Name", "name_column")
+    with st.container(horizontal=True, wrap=False):
+        pick("Latitude or y", "lat_column", lon_column=found.lon_column)
+        pick("Longitude or x", "lon_column", lat_column=found.lat_column)
+    with st.container(horizontal=True, wrap=False):
+        pick("Or in one column", "position_column")
+        pick("Or a node id", "node_column")
+    used = [value for name, value in vars(found).items() if name.endswith("_column") and value in names]
+    shown = cells.head(_PREVIEW_ROWS)[list(dict.fromkeys([*used, *names]))[:50]]
+    st.dataframe(shown.map(lambda cell: str(cell)[:200]), hide_index=True, height=180, row_height=28)
+    text.small(f"{upload.name} has {text.several(len(cells), 'row')}.")
+
+
+def _reading(screen: Screen, role: Role, upload: Upload, preview: Preview | None) -> None:
+    option = partial(_option, screen, role, upload)
+    given = table_loading.options_of(upload)
+    st.number_input(
+        "Snapping limit (metres)",
+        min_value=0.0,
+        value=None,
+        step=100.0,
+        format="%g",
+        placeholder=f"{SNAP_LIMIT:,.0f}",
+        help="Rows farther than this from every street are left out, and counted.",
+        **option("snap_limit", None if given.snap_limit is None else float(given.snap_limit)),
+    )
+    if preview is not None and len(preview.table.sheets) > 1:
+        sheets, sheet = list(preview.table.sheets), preview.detected.sheet
+        st.selectbox(
+            "Sheet or layer", sheets, index=None, **option("sheet", sheet if sheet in sheets else None)
+        )
+    st.text_input(
+        "Coordinate system", placeholder="Automatic, or such as EPSG:3035", **option("crs", given.crs or "")
+    )
+    with st.container(horizontal=True, wrap=False):
+        st.selectbox(
+            "Decimal mark",
+            [".", ","],
+            index=None,
+            format_func={".": "Point", ",": "Comma"}.__getitem__,
+            placeholder="Automatic",
+            **option("decimal", given.decimal),
+        )
+        st.text_input("Text encoding", placeholder="Automatic", **option("encoding", given.encoding or ""))

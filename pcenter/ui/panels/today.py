@@ -1,0 +1,107 @@
+"""How well are we served today?"""
+
+from collections import Counter
+from functools import partial
+
+import streamlit as st
+
+from pcenter import tables
+from pcenter.site import Sites
+from pcenter.ui import controls, inputs, text
+from pcenter.ui.map_view import MapEvent
+from pcenter.ui.panels import table_file
+from pcenter.ui.screen import Screen
+from pcenter.ui.work import Work
+
+_KINDS = {
+    "fire_station": "Fire stations",
+    "hospital": "Hospitals",
+    "clinic": "Clinics",
+    "police": "Police stations",
+    "school": "Schools",
+}
+_SOURCES = ["A file", "OpenStreetMap", "Click the map"]
+
+
+def show(screen: Screen) -> None:
+    text.heading("How well are we served today?", "Add the stations that exist, and see them judged alone.")
+    problem, work = screen.problem, screen.work
+    judged = problem.settings.p == 0 and screen.project.current is not None
+    screen.show(screen.project.current if judged else inputs.today(problem))
+    screen.scene.options["people"] = True
+    source = _SOURCES[0]
+    if problem.network.geography is not None:
+        source = st.segmented_control(
+            "Existing stations from",
+            _SOURCES,
+            required=True,
+            width="stretch",
+            **screen.remembered("station-source", _SOURCES[0]),
+        )
+    if source == "A file":
+        table_file.show(screen, "existing", "Stations file")
+    elif source == "OpenStreetMap":
+        _from_openstreetmap(screen)
+    else:
+        text.note("info", "Click a street to add a station. Click a station to remove it.")
+        screen.scene.tool, screen.scene.on_event = "click", partial(_clicked, work)
+    existing = problem.existing
+    if existing.sites:
+        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+            text.section(text.several(len(existing.sites), "existing station"))
+            screen.button("Remove all", work.change, "removing the stations", inputs.with_existing, Sites())
+        table_file.account(screen, existing, "existing")
+        controls.measure(screen, presets=True)
+        if not judged:
+            text.small("The other questions and the exports still use your plan with new stations.")
+            screen.button(
+                "Use today's stations as the plan",
+                work.change,
+                "judging today's stations",
+                inputs.judging_today,
+                width="stretch",
+            )
+
+
+def _from_openstreetmap(screen: Screen) -> None:
+    found = Counter(facility.kind for facility in screen.problem.network.facilities)
+    kinds = [kind for kind in _KINDS if found[kind]]
+    if not kinds:
+        text.note(
+            "info",
+            "These roads came with no fire stations, hospitals, clinics, police stations or schools. "
+            "Downloads and OpenStreetMap extracts bring them along. Upload a file or click the map instead.",
+        )
+        return
+    kind = st.selectbox(
+        "Kind of station",
+        kinds,
+        format_func=lambda kind: f"{_KINDS[kind]} ({found[kind]:,})",
+        **screen.remembered("facility-kind", kinds[0], kinds),
+    )
+    screen.button("Use these stations", _take, screen.work, kind, type="primary", width="stretch")
+    text.small(
+        "OpenStreetMap may miss stations or list closed ones. Check them, and correct them by clicking."
+    )
+
+
+def _take(work: Work, kind: str) -> None:
+    earlier = len(work.project.problem.existing.sites)
+    sites = tables.facility_sites(work.project.problem.network, [kind])
+    work.change("taking stations from OpenStreetMap", inputs.with_existing, sites)
+    if earlier:
+        work.say(
+            "info", f"These replace the {text.several(earlier, 'station')} you had. Undo brings them back."
+        )
+
+
+def _clicked(work: Work, event: MapEvent) -> None:
+    problem = work.project.problem
+    if event.kind == "click":
+        work.change(
+            "adding a station",
+            inputs.adding_existing,
+            controls.clicked_site(problem, event, nodes_only=False),
+        )
+    elif event.kind == "center" and event.center is not None and event.center < len(problem.existing.sites):
+        work.change("removing a station", inputs.without_existing, event.center)

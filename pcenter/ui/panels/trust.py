@@ -1,0 +1,99 @@
+"""Can I trust it?"""
+
+from dataclasses import replace
+from functools import partial
+
+import streamlit as st
+
+from pcenter import solve
+from pcenter.check import check
+from pcenter.files import APP_FOLDER
+from pcenter.plan import Plan
+from pcenter.report import coverage, verdict
+from pcenter.ui import board, controls, text
+from pcenter.ui.panels.served import place_row
+from pcenter.ui.screen import Screen
+from pcenter.ui.work import Action, Job, Work
+
+
+def show(screen: Screen) -> None:
+    text.heading("Can I trust it?")
+    plan = controls.current_plan(screen)
+    if plan is not None:
+        proven = plan.optimal and bool(plan.new)
+        text.note(
+            "done" if proven else "info",
+            verdict.explanation(plan, screen.units),
+            f"{verdict.headline(plan)}.",
+        )
+        _limits(screen, plan)
+        _other_method(screen, plan)
+        if plan.lower_bound > 0:
+            screen.button(
+                "Check the proof again",
+                _check,
+                screen.work,
+                plan,
+                width="stretch",
+                disabled=screen.work.busy,
+                help="Repeats the proof with separate, plain code that shares nothing with the search.",
+            )
+    st.page_link(
+        APP_FOLDER / "pages" / "method.py", label="How it works, step by step", icon=":material/school:"
+    )
+    with st.expander("What the figures assume"):
+        network = screen.problem.network
+        text.small(
+            "Travel is at free-flow speeds, with no traffic, turn restrictions or time to turn out.",
+            "People stand at the junction nearest to them and use their nearest station, however busy it is.",
+            "The figures count residents, not incidents, so they do not show compliance with a standard.",
+            *([f"The roads are as of {network.date}."] if network.date else []),
+            *screen.problem.notes,
+        )
+
+
+def _limits(screen: Screen, plan: Plan) -> None:
+    places = coverage.limiting_places(plan)
+    screen.scene.options["limits"] = True
+    if places:
+        text.section("The places that set the limit")
+        why = "Any plan that serves them better serves some other place at least as badly."
+        text.small("They are marked on the map. " + why * (plan.optimal and bool(plan.new)))
+        text.table("limits", [place_row(screen, plan, node) for node in places[:5]], ["", "People", "Trip"])
+
+
+def _other_method(screen: Screen, plan: Plan) -> None:
+    if plan.method == "manual" or not plan.chosen:
+        return
+    text.section("The heuristic beside the exact search")
+    known = screen.work.scratch.get("other method")
+    if known is not None and known[0] is plan:
+        pair = sorted([plan, known[1]], key=lambda each: each.method != "heuristic")
+        board.side_by_side(screen, "methods", [(each.method.capitalize(), each) for each in pair])
+        return
+    if plan.heuristic_objective is not None and plan.fewest is None:
+        results = {"Heuristic": plan.heuristic_objective, "Exact": plan.objective}
+        values = [screen.units.objective(value, weighted=plan.problem.weighted) for value in results.values()]
+        label = "Largest people × trip" if plan.problem.weighted else "Longest trip"
+        text.table("methods", [[label, *values]], ["", *results])
+    controls.search_button(screen, "Compare the two plans in full", _solve_other, plan, type="secondary")
+
+
+def _solve_other(work: Work, plan: Plan) -> None:
+    settings = replace(plan.problem.settings, method="heuristic" if plan.method == "exact" else "exact")
+
+    def run(job: Job) -> Action:
+        other = solve.solve(replace(plan.problem, settings=settings), cancel=job.cancel)
+        return lambda: work.scratch.update({"other method": (plan, other)})
+
+    work.start(Job(f"Running the {settings.method} method", gives_way=True), run)
+
+
+def _check(work: Work, plan: Plan) -> None:
+    def run(job: Job) -> Action:
+        check(plan)
+        return partial(
+            work.say, "done", "The proof holds: separate code reached the same result and the same bound."
+        )
+
+    work.start(Job("Checking the proof", gives_way=True), run)

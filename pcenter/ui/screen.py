@@ -1,0 +1,132 @@
+"""What a panel draws on: the project, the map's scene, and widgets that are tied to the project."""
+
+from collections import deque
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
+
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from pcenter.plan import Plan
+from pcenter.problem import Problem
+from pcenter.project import Project
+from pcenter.report.units import Units
+from pcenter.ui import inputs
+from pcenter.ui.map_view import MapEvent, Tool
+from pcenter.ui.work import Action, Work, explain
+
+
+@dataclass
+class Scene:
+    """The map, and the figures above it. A panel changes what it needs to."""
+
+    problem: Problem | None
+    plan: Plan | None
+    stale: bool = False
+    caption: str = ""
+    """Says whose figures these are, where they are not the plan's."""
+    reference: tuple[str, Plan] | None = None
+    """A plan that the figures are set against, and its name."""
+    beside: tuple[str, Plan] | None = None
+    """A plan for a second map, and its name."""
+    options: dict[str, Any] = field(default_factory=dict)
+    """Fields of `MapOptions`."""
+    tool: Tool = "view"
+    on_event: Callable[[MapEvent], object] | None = None
+    shown: bool = True
+
+
+@dataclass
+class Visit:
+    """One browser tab."""
+
+    work: Work
+    clicked: deque[Action] = field(default_factory=deque)
+    on_event: Callable[[MapEvent], object] | None = None
+    """What the map, as last drawn, does with a click."""
+    uploads: int = 0
+    drawings: int = 0
+
+
+@dataclass
+class Screen:
+    visit: Visit
+    project: Project
+    """As it stood when this drawing began; a job may change the work's own meanwhile."""
+    scene: Scene
+    top: DeltaGenerator
+    below: DeltaGenerator
+
+    @property
+    def work(self) -> Work:
+        return self.visit.work
+
+    @property
+    def problem(self) -> Problem:
+        return self.project.problem
+
+    @property
+    def units(self) -> Units:
+        return inputs.units(self.project)
+
+    def show(self, plan: Plan | None, caption: str = "") -> None:
+        """Put another plan than the project's on the map, or the inputs alone."""
+        scene = self.scene
+        scene.problem, scene.plan = (plan.problem if plan else self.problem), plan
+        scene.stale, scene.caption, scene.reference = False, caption, None
+
+    def button(self, label: str, action: Callable[..., object], *args: Any, **style: Any) -> None:
+        """The action waits until every field that changed in the same moment has been taken."""
+        st.button(label, on_click=self.visit.clicked.append, args=(partial(action, *args),), **style)
+
+    def bound(self, key: str, value: Any, change: Callable[[Any], object]) -> dict[str, Any]:
+        """Arguments that make a widget show `value`, and hand what the planner enters to `change`."""
+        if key not in st.session_state or st.session_state[key] != value:
+            st.session_state[key] = value
+
+        def changed() -> None:
+            self.work.attempt(partial(change, st.session_state[key]))
+
+        return {"key": key, "on_change": changed}
+
+    def setting(self, name: str, step: str) -> dict[str, Any]:
+        """Tie a widget to a field of `Settings`."""
+        return self.bound(
+            name,
+            getattr(self.problem.settings, name),
+            lambda value: self.work.change(step, inputs.with_settings, **{name: value}),
+        )
+
+    def remembered(self, key: str, default: Any, choices: Any = None) -> dict[str, Any]:
+        """Tie a widget to a choice that outlasts page changes but is no part of the project."""
+        value = self.work.scratch.get(key, default)
+        value = value if choices is None or value in choices else default
+        return self.bound(key, value, lambda new: self.work.scratch.update({key: new}))
+
+    def built(self, build: Callable[..., bytes], *args: Any, **options: Any) -> Callable[[], bytes]:
+        """A download's contents, made when it is clicked. Streamlit would not say why that failed."""
+        work = self.work
+
+        def contents() -> bytes:
+            try:
+                return build(*args, **options)
+            except Exception as error:
+                work.say("error", explain(error))
+                work.revision += 1
+                raise
+
+        return contents
+
+    def uploader(self, label: str, name: str, take: Callable[[str, bytes], object], **style: Any) -> None:
+        """Hands each file to `take` and empties itself, so that it never shows a file that is not in use."""
+        key = f"upload-{name}-{self.visit.uploads}"
+
+        def uploaded() -> None:
+            if (file := st.session_state[key]) is not None:
+                self.visit.uploads += 1
+                self.visit.clicked.append(partial(take, file.name, file.getvalue()))
+
+        with st.container(key=f"upload-{name}"):
+            st.file_uploader(label, key=key, on_change=uploaded, disabled=self.work.busy, **style)

@@ -1,0 +1,174 @@
+"""The frame around every page: the steps, the visitor's work, the figures, the map and the messages.
+
+The map is drawn from here, not from the pages, so that it stays in place when the page changes.
+"""
+
+from collections.abc import Callable
+from contextvars import ContextVar
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+import streamlit as st
+
+from pcenter.files import APP_FOLDER
+from pcenter.report.map import MapOptions
+from pcenter.report.project import store
+from pcenter.ui import board, edits, inputs, messages, text, visitors
+from pcenter.ui.map_view import show_map, take_event
+from pcenter.ui.screen import Scene, Screen, Visit
+from pcenter.ui.work import Work, explain
+
+COOKIE = "pcenter_work"
+MAP_HEIGHT = "max(380px, calc(100vh - 236px))"
+QUICK = 1.0
+"""Seconds to wait for a job that has just begun, which spares a quick one a second drawing."""
+_PAGES = {
+    "roads": "1 · Roads",
+    "people": "2 · People",
+    "plan": "3 · Plan",
+    "compare": "4 · Compare",
+    "export": "5 · Export and save",
+    "method": "How it works",
+}
+_HERE = Path(__file__).parent
+_screen: ContextVar[Screen | None] = ContextVar("screen", default=None)
+
+
+def run() -> None:
+    page = _navigation()
+    st.html(_HERE / "style.css")
+    visit = _visit()
+    work = visit.work
+    _act(visit)
+    revision, project = work.revision, work.project
+    scene = Scene(project.problem, project.plan, stale=project.plan is not None and project.current is None)
+    if (best := edits.reference(project)) is not None:
+        scene.reference = (board.name_of_best(best), best)
+    with st.container(key="top", horizontal=True, vertical_alignment="center", wrap=False):
+        top = st.container(key="top-left")
+        history = st.container(key="history", horizontal=True, width="content", gap="xxsmall", wrap=False)
+    figures, stage, below = st.container(key="figures"), st.container(key="stage"), st.container(key="below")
+    screen = Screen(visit, project, scene, top, below)
+    token = _screen.set(screen)
+    try:
+        with st.sidebar:
+            _guarded(page.run)
+    finally:
+        _screen.reset(token)
+    with history:
+        _history(screen)
+    with figures:
+        _guarded(partial(board.figures_strip, screen))
+    with stage:
+        _guarded(partial(messages.show, screen, revision))
+        _guarded(partial(_maps, screen))
+    with st.container(key="unseen"):
+        visit.drawings += 1
+        settled = work.job is None and work.revision == revision
+        st.html(f'<span class="ui-state" data-drawing="{visit.drawings}" data-settled="{settled}"></span>')
+        _remember(work)
+
+
+def fill(panel: Callable[[Screen], None]) -> None:
+    """Draw a page's panel."""
+    screen = _screen.get()
+    if screen is None:
+        # Until app.py has run once, Streamlit serves a file in pages/ by itself.
+        _navigation()
+        st.rerun()
+    panel(screen)
+
+
+def _navigation() -> st.Page:
+    st.set_page_config("pcenter", str(_HERE / "icon.svg"), layout="wide", initial_sidebar_state=372)
+    st.logo(str(_HERE / "logo.svg"), size="large")
+    pages = {
+        name: st.Page(
+            APP_FOLDER / "pages" / f"{name}.py",
+            title=title,
+            url_path="start" if name == "plan" else name,
+            default=name == "plan",
+        )
+        for name, title in _PAGES.items()
+    }
+    # Streamlit serves the first page at the root alone.
+    alias = st.Page(lambda: st.switch_page(pages["plan"]), title="Plan", url_path="plan", visibility="hidden")
+    return st.navigation([*pages.values(), alias], position="top")
+
+
+def _visit() -> Visit:
+    if "visit" not in st.session_state:
+        st.session_state["visit"] = Visit(visitors.work_for(st.context.cookies.get(COOKIE)))
+        if (job := st.session_state["visit"].work.job) is not None:
+            job.done.wait(QUICK)
+    return st.session_state["visit"]
+
+
+def _act(visit: Visit) -> None:
+    """Carry out the clicks since the last drawing."""
+    work, running = visit.work, visit.work.job
+    while (event := take_event("map")) is not None:
+        if visit.on_event is not None:
+            work.attempt(partial(visit.on_event, event))
+    while visit.clicked:
+        work.attempt(visit.clicked.popleft())
+    if (job := work.job) is not None and job is not running:
+        job.done.wait(QUICK)
+
+
+def _guarded(draw: Callable[[], object]) -> None:
+    try:
+        draw()
+    except Exception as error:
+        text.note("error", explain(error))
+
+
+def _history(screen: Screen) -> None:
+    undo, redo = screen.work.steps
+    for label, step, action in (("Undo", undo, screen.work.undo), ("Redo", redo, screen.work.redo)):
+        screen.button(
+            label if label == "Undo" else "",
+            action,
+            key=label.lower(),
+            icon=f":material/{label.lower()}:",
+            help=f"{label} {step}" if step else f"Nothing to {label.lower()}",
+            disabled=step is None,
+            type="tertiary",
+        )
+
+
+def _maps(screen: Screen) -> None:
+    scene, miles = screen.scene, inputs.miles(screen.project)
+    screen.visit.on_event = scene.on_event
+    if not scene.shown:
+        return
+    with st.container(key="maps", horizontal=True, wrap=False, gap="xsmall"):
+        with st.container(key="main-map"):
+            options = MapOptions(**{"miles": miles, "circles": False, "people": False, **scene.options})
+            event = show_map(
+                scene.problem, scene.plan, options, key="map", tool=scene.tool, height=MAP_HEIGHT
+            )
+            if scene.beside is not None:
+                board.map_label(scene.caption or "The plan")
+        if scene.beside is not None:
+            name, other = scene.beside
+            with st.container(key="second-map"):
+                options = replace(options, other=None)
+                show_map(other.problem, other, options, key="beside", height=MAP_HEIGHT)
+                board.map_label(name)
+    if event is not None and scene.on_event is not None:
+        screen.visit.clicked.append(partial(scene.on_event, event))
+        st.rerun()
+
+
+def _remember(work: Work) -> None:
+    """Leave the work's id with the browser. In a cookie, unlike an address, nobody shares it by mistake."""
+    if not work.stand_in:
+        cookie = f"{COOKIE}={work.id}; Max-Age={store.MAX_DAYS * 86_400}; Path=/; SameSite=Lax"
+        secure = 'location.protocol === "https:" ? "; Secure" : ""'
+        st.html(
+            f'<span data-revision="{work.revision}"></span>'
+            f'<script>document.cookie = "{cookie}" + ({secure})</script>',
+            unsafe_allow_javascript=True,
+        )
