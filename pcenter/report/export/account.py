@@ -1,0 +1,273 @@
+"""A plan in words: the question, the results, what was proven and what was assumed."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+from pcenter.report import insights, verdict
+from pcenter.report.export.document import Document
+from pcenter.report.export.names import plain
+from pcenter.report.units import count, percent
+
+_DIRECTIONS = {
+    "outbound": "From the station to the people, obeying one-way streets",
+    "inbound": "From the people to the station, obeying one-way streets",
+    "ignore": "Either way: one-way rules are ignored",
+}
+_METHODS = {"exact": "Exact search", "heuristic": "Quick heuristic", "manual": "Placed or moved by hand"}
+_MODES = {"drive": "driving", "walk": "walking", "bike": "cycling"}
+
+
+@dataclass(frozen=True)
+class Result:
+    """One figure, as a number for spreadsheets and as text for readers."""
+
+    label: str
+    kind: Literal["count", "trip", "share", "objective"]
+    value: float | None
+    """In the units that are shown; None where nobody is served."""
+    text: str
+
+
+def several(number: int, thing: str) -> str:
+    return f"{number:,} {thing}{'' if number == 1 else 's'}"
+
+
+def question(document: Document) -> str:
+    plan, problem = document.plan, document.plan.problem
+    existing = several(len(problem.existing.sites), "existing station")
+    beside = f", beside the {existing}," if problem.existing.sites else ""
+    if problem.settings.p is None and problem.settings.target is not None:
+        target = document.units.trip(problem.settings.target)
+        return f"How few new stations{beside} can bring everyone within {target}?"
+    if plan.p == 0:
+        added = f" and {len(plan.new)} new" if plan.new else ""
+        return f"How well are people served by the {existing}{added}?"
+    new = several(plan.p, "new station")
+    return f"Where should {new} go{beside} so that the worst-served people are as close as possible?"
+
+
+def settings(document: Document) -> list[tuple[str, str]]:
+    plan, problem = document.plan, document.plan.problem
+    network, chosen = problem.network, problem.settings
+    size = f"{several(network.n, 'junction')} and {several(network.m, 'street segment')}"
+    if network.geography is not None:
+        size += f" for {_MODES.get(network.mode, network.mode)}"
+    people = f"{count(document.figures.read)} people"
+    if problem.demand.rows is not None:
+        people += f" in {several(len(problem.demand.rows.people), 'row')}"
+    elif (problem.demand.people == 1).all():
+        people = "No population file: each junction counts as one person"
+    if problem.candidates is not None:
+        sites = _sourced(several(len(problem.candidates.sites), "candidate site"), problem.candidates.source)
+    else:
+        sites = "Any junction" if chosen.centers == "vertex" else "Anywhere along a road"
+    new = str(len(plan.new)) + (f", of which {len(problem.pinned)} pinned" if problem.pinned else "")
+    weights = (
+        "Each place counts by its people" if problem.weighted else "Each populated place counts the same"
+    )
+    rows = [
+        ("Roads", _sourced(size, network.name)),
+        ("People", _sourced(people, problem.demand.source)),
+        ("Existing stations", _sourced(str(len(problem.existing.sites) or "None"), problem.existing.source)),
+        ("New stations", new + (f" ({plan.p} asked for)" if plan.p != len(plan.new) else "")),
+        ("Possible sites", sites if plan.p else ""),
+        ("Trips measured by", "Travel time" if chosen.cost == "time" else "Distance along the roads"),
+        ("Direction", _DIRECTIONS[chosen.direction]),
+        ("Weighting", weights),
+        ("Target", "None" if chosen.target is None else document.units.trip(chosen.target)),
+        ("Closed", _closures(document)),
+        ("Islands left out", str(len(problem.skipped_parts) or "")),
+        ("Method", _METHODS[plan.method] if plan.new else ""),
+    ]
+    return [(label, plain(value)) for label, value in rows if value]
+
+
+def _sourced(what: str, source: str) -> str:
+    return f"{what} ({source})" if source else what
+
+
+def _closures(document: Document) -> str:
+    closed, geography = document.plan.problem.closed, document.plan.problem.network.geography
+    if not closed:
+        return ""
+    names = sorted({geography.street_names[geography.street[e]] for e in closed} - {""}) if geography else []
+    listed = ", ".join(names[:8]) + (f" and {len(names) - 8} more" if len(names) > 8 else "")
+    return _sourced(several(len(set(closed)), "street segment"), listed)
+
+
+def results(document: Document) -> dict[str, Result]:
+    """The figures that are compared before and after, by the names that `Figures` gives them."""
+    plan, found, units = document.plan, document.figures, document.units
+
+    def trip(label: str, cost: float) -> Result:
+        return served(Result(label, "trip", cost / units.size, units.trip(cost)))
+
+    def share(label: str, value: float | None) -> Result:
+        return served(Result(label, "share", value, percent(value or 0.0)))
+
+    def people(label: str, number: float) -> Result:
+        return Result(label, "count", number, count(number))
+
+    def served(result: Result) -> Result:
+        return result if found.served else Result(result.label, result.kind, None, "–")
+
+    rows = {
+        "stations": people("Stations", len(plan.centers)),
+        "served": people("People served", found.served),
+        "left_out": people("People left out", found.left_out_total),
+        "worst": trip("Longest trip", found.worst),
+        "p90": trip("90% of people within", found.p90),
+        "mean": trip("Mean trip", found.mean),
+    }
+    if plan.problem.settings.target is not None:
+        target = units.trip(plan.problem.settings.target)
+        rows["within_target"] = share(f"Share within {target}", found.within_target)
+        rows["beyond_target"] = people(f"People beyond {target}", found.beyond_target or 0.0)
+        rows["second"] = share(
+            f"Share with two stations within {target}", insights.second_station_share(plan)
+        )
+    if plan.problem.weighted:
+        text = units.objective(plan.objective, weighted=True)
+        label = verdict.measure(plan).capitalize()
+        rows["objective"] = served(Result(label, "objective", plan.objective / units.size, text))
+    return rows
+
+
+def change(document: Document) -> str:
+    """Who gains from the new stations; "" where there is no before."""
+    if document.before is None:
+        return ""
+    compared = insights.compare(document.before.plan, document.plan)
+    sentences = []
+    if compared.gain:
+        sentences.append(
+            f"{count(compared.gain)} people get a shorter trip, by {document.units.trip(compared.mean_gain)} "
+            f"on average and by up to {document.units.trip(compared.largest_gain)}."
+        )
+    if compared.newly_served:
+        sentences.append(
+            f"{count(compared.newly_served)} people whom no existing station reaches are now served. "
+            "Their trips count only in the figures for after."
+        )
+    return " ".join(sentences) or "The new stations shorten nobody's trip."
+
+
+def left_out(document: Document) -> list[str]:
+    """One sentence for each reason why people are not served."""
+    return [f"{count(people)} people {reason}." for reason, people in document.figures.left_out.items()]
+
+
+def standing(document: Document) -> str:
+    """The verdict and its explanation, as one paragraph."""
+    return f"{verdict.headline(document.plan)}. {verdict.explanation(document.plan, document.units)}"
+
+
+def caveats(document: Document) -> list[str]:
+    """How the plan came about, and what its proof does not cover."""
+    plan, problem = document.plan, document.plan.problem
+    if not plan.new and plan.p == 0:
+        return [
+            "No search was run. The stations are judged where they stand, with no claim that this is best."
+        ]
+    sentences = []
+    if plan.method == "manual":
+        sentences.append(
+            "The new stations were placed or moved by hand. The figures are for where they now stand."
+        )
+    elif plan.method == "heuristic":
+        sentences.append("The plan comes from the quick heuristic, not from the exact search.")
+    if plan.p > 0 and not plan.complete:
+        sentences.append(
+            "Some people whom the plan was meant to serve have no route from any of its stations."
+        )
+    if plan.p == 0 or math.isinf(plan.gap):
+        return [*sentences, "Nothing is proven about how close this plan is to the best possible."]
+    if not plan.optimal:
+        sentences.append("It is not proven that this plan is the best.")
+    if problem.weighted:
+        sentences.append(
+            "A place counts as its people times its trip, so one with ten times the people weighs as much "
+            "as one ten times as far away."
+        )
+    others = "The longest trip, the mean" if problem.weighted else "The mean"
+    sentences.append(
+        f"The proof covers only the {verdict.measure(plan)}. {others} and the shares of people are "
+        "measured for this plan; another plan may do better on them."
+    )
+    if problem.existing.sites:
+        sentences.append("The existing stations stay where they are. Moving them was not considered.")
+    if problem.pinned:
+        sentences.append("Pinned stations were fixed by the planner. Their places are not proven best.")
+    if problem.closed:
+        sentences.append("The proof holds with the closed streets closed, not for the open network.")
+    if document.figures.left_out:
+        sentences.append("The people left out play no part in the proof.")
+    return sentences
+
+
+def assumptions(document: Document) -> list[str]:
+    problem = document.plan.problem
+    network = problem.network
+    sentences = ["Everyone is served by the nearest station, which is always available and never full."]
+    if network.geography is None:
+        return [*sentences, "The network is an edge list, taken as it is. Lengths keep the file's own unit."]
+    if problem.settings.cost == "time":
+        sentences.append(
+            "Times are travel at free-flow speeds, from speed limits or a default for each class of road. "
+            "They leave out traffic, signals, call handling and turnout."
+        )
+    else:
+        sentences.append("Trips are distances along the roads. Speeds and traffic play no part.")
+    dated = (
+        f"The roads are as mapped on {network.date}." if network.date else "The date of the roads is unknown."
+    )
+    return [
+        *sentences,
+        "Turn restrictions are not applied.",
+        f"{plain(dated)} Errors in the map carry over into the plan.",
+        "People are counted at a nearby junction. The way from there to the door is not counted.",
+        "A site is a point on the road network. Whether land is available there was not examined.",
+        "The figures count people, not incidents, and do not show that any response standard is met.",
+    ]
+
+
+def basis(document: Document) -> list[str]:
+    """The least that a map must say for itself when it travels without the report."""
+    problem = document.plan.problem
+    trips = "Travel times at free-flow speeds" if problem.settings.cost == "time" else "Distances by road"
+    sentences = [f"{trips}, without turn restrictions."]
+    if problem.network.date:
+        sentences.append(f"Roads as of {plain(problem.network.date)}.")
+    if document.plan.method == "manual" and document.plan.new:
+        sentences.append("New stations were placed or moved by hand.")
+    if problem.pinned:
+        sentences.append(f"{several(len(problem.pinned), 'new station')} pinned by the planner.")
+    if problem.closed:
+        sentences.append(f"{several(len(set(problem.closed)), 'street segment')} closed.")
+    return sentences
+
+
+def notes(document: Document) -> list[str]:
+    """What reading the files and solving had to report."""
+    return [plain(note) for note in (*document.plan.problem.notes, *document.plan.notes)]
+
+
+def credits(document: Document) -> list[str]:
+    problem = document.plan.problem
+    given = {"Roads": problem.network.credit, "People": problem.demand.credit}
+    return [f"{what}: {plain(credit).rstrip('.')}." for what, credit in given.items() if credit]
+
+
+def digest(document: Document) -> list[tuple[str, str]]:
+    """The whole account as labelled lines, for formats that have no layout."""
+    return [
+        ("Question", question(document)),
+        ("Verdict", standing(document)),
+        *((result.label, result.text) for result in results(document).values()),
+        *(("Left out", sentence) for sentence in left_out(document)),
+        *(("Caveat", sentence) for sentence in caveats(document)),
+        *settings(document),
+        *(("Assumption", sentence) for sentence in assumptions(document)),
+        *(("Credit", sentence) for sentence in credits(document)),
+    ]

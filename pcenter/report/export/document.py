@@ -1,0 +1,60 @@
+"""What every format starts from."""
+
+import re
+from dataclasses import dataclass
+from functools import cached_property
+
+from pcenter.plan import Plan
+from pcenter.report import insights
+from pcenter.report.colours import center_colours
+from pcenter.report.export.names import plain, shorten
+from pcenter.report.figures import Figures, figures
+from pcenter.report.units import Units
+
+ROLES = {"existing": "existing", "pinned": "new, pinned", "chosen": "new"}
+
+
+@dataclass(frozen=True, eq=False)
+class Document:
+    """A plan on its way into one file, with what is worked out for it once."""
+
+    plan: Plan
+    given_title: str = ""
+    miles: bool = False
+
+    @cached_property
+    def title(self) -> str:
+        place = re.sub(r"(\.(osm|pbf|gz|bz2|graphml|csv))+$", "", plain(self.plan.problem.network.name))
+        place = place[:1].upper() + place[1:]
+        return shorten(
+            plain(self.given_title) or (f"Station plan: {place}" if place else "Station plan"), 300
+        )
+
+    @cached_property
+    def units(self) -> Units:
+        return Units.of(self.plan.problem, miles=self.miles)
+
+    @cached_property
+    def figures(self) -> Figures:
+        return figures(self.plan)
+
+    @cached_property
+    def colours(self) -> list[str]:
+        return center_colours(self.plan)
+
+    @cached_property
+    def before(self) -> "Document | None":
+        """The existing stations alone, where the plan adds to them."""
+        today = insights.before(self.plan) if self.plan.new else None
+        return None if today is None else Document(today, self.given_title, self.miles)
+
+    @property
+    def stages(self) -> "dict[str, Document]":
+        """What is shown side by side, under its heading."""
+        if self.before is not None:
+            return {"Before": self.before, "After": self}
+        return {"This plan" if self.plan.new else "Today": self}
+
+    def column(self, name: str) -> str:
+        """The name of a column of trips, which carries their unit."""
+        return f"{name}_{self.units.label}" if self.units.label else name

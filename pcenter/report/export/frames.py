@@ -1,0 +1,163 @@
+"""A plan as tables: its stations, and what became of each uploaded row."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pcenter.arrays import Bools, Floats
+from pcenter.demand import Rows
+from pcenter.plan import Plan
+from pcenter.problem import Problem
+from pcenter.report.export.document import ROLES, Document
+from pcenter.report.export.names import plain
+from pcenter.report.figures import within
+from pcenter.site import Site, Sites
+
+
+def stations(document: Document) -> pd.DataFrame:
+    """One row a station, with the columns that place it again when it is uploaded."""
+    found, size = document.figures.stations, document.units.size
+    columns: dict[str, Any] = {
+        "number": np.arange(1, len(found) + 1),
+        "name": _text([plain(station.name) for station in found]),
+        "role": _text([ROLES[station.role] for station in found]),
+    }
+    if document.plan.problem.network.geography is None:
+        columns |= _places(document.plan.problem, [station.site for station in found])
+    else:
+        columns["street"] = _text([plain(station.street) for station in found])
+        columns["lat"] = np.round([station.lat or 0.0 for station in found], 9)
+        columns["lon"] = np.round([station.lon or 0.0 for station in found], 9)
+    columns["people"] = np.array([station.people for station in found])
+    columns[document.column("longest_trip")] = np.array([station.radius / size for station in found])
+    columns[document.column("mean_trip")] = np.array([station.mean / size for station in found])
+    return pd.DataFrame(columns)
+
+
+def _text(values: Any) -> Any:
+    return pd.array(values, dtype="str")
+
+
+def _places(problem: Problem, sites: list[Site]) -> dict[str, Any]:
+    network, ids = problem.network, problem.network.ids
+    columns = {"node": _text(["" if site.node is None else str(ids[site.node]) for site in sites])}
+    if any(site.edge is not None for site in sites):
+        for name, end in {"from": network.tail, "to": network.head}.items():
+            columns[name] = _text(["" if site.edge is None else str(ids[end[site.edge]]) for site in sites])
+        length = np.array([np.nan if site.edge is None else network.length[site.edge] for site in sites])
+        columns |= {"offset": length * [site.fraction for site in sites], "length": length}
+    return columns
+
+
+def rows_of(problem: Problem) -> Rows:
+    """The uploaded rows; with no file, a row for each populated node stands in."""
+    if problem.demand.rows is not None:
+        return problem.demand.rows
+    nodes = np.flatnonzero(problem.demand.people > 0)
+    geography, people = problem.network.geography, problem.demand.people[nodes]
+    table = pd.DataFrame({"node": _text(problem.network.ids[nodes].astype(str))})
+    lon = lat = np.full(len(nodes), np.nan)
+    if geography is not None:
+        lon, lat = geography.lon[nodes], geography.lat[nodes]
+        table["lat"], table["lon"] = (_text(np.char.mod("%.7f", axis)) for axis in (lat, lon))
+    order = np.arange(len(nodes))
+    return Rows(table, people, lon, lat, np.zeros_like(order), ("",), order, nodes, people)
+
+
+def reached(subject: Plan | Problem) -> Bools:
+    """The nodes whose people are served, or before there is a plan, are to be."""
+    if isinstance(subject, Problem):
+        return ~(subject.skipped | subject.cut_off)
+    empty = subject.problem.demand.people == 0
+    return (subject.served > 0) | (empty & np.isfinite(subject.trips.cost) & ~subject.problem.skipped)
+
+
+def node_reasons(problem: Problem) -> tuple[str, str]:
+    """Why people on the roads are not served: on a skipped island, and anywhere else."""
+    unreached = "cut off from every station" if problem.closed else "no route from any station"
+    return "on an island that was left out", unreached
+
+
+def _outcome(problem: Problem, rows: Rows, served: Bools) -> tuple[Floats, Any]:
+    """Each row's people left out and the reason, given which shares are served."""
+    size = len(rows.people)
+    placed = np.bincount(rows.share_row, rows.share_people, size)
+    # Shares of a polygon add up to its people only within rounding, which must not count as a loss.
+    lost = np.where(rows.reason == 0, 0.0, np.maximum(rows.people - placed, 0.0))
+    lost = lost + np.bincount(rows.share_row[~served], rows.share_people[~served], size)
+    lost = np.where(np.bincount(rows.share_row[served], minlength=size) == 0, rows.people, lost)
+    code, texts = rows.reason.astype(np.int64), list(rows.reasons)
+    skipped = problem.skipped[rows.share_node]
+    for shares, reason in zip((skipped, ~served & ~skipped), node_reasons(problem), strict=True):
+        code[np.unique(rows.share_row[shares])] += len(texts)
+        texts += [f"{text}; {reason}" if text else reason for text in texts]
+    return lost, _text(texts).take(code)
+
+
+def people(document: Document) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """What the plan gives each of `rows_of(problem)`, and the parts of the rows that stations share.
+
+    A row that is spread over several junctions gets the station that serves most of its people.
+    """
+    plan, problem = document.plan, document.plan.problem
+    rows = rows_of(problem)
+    size, served = len(rows.people), reached(plan)[rows.share_node]
+    row, node, living = rows.share_row[served], rows.share_node[served], rows.share_people[served]
+    trip = plan.trips.cost[node]
+    shares = pd.DataFrame(
+        {"row": row, "station": plan.trips.center[node] + 1, "people": living, "trip": trip}
+    )
+    parts = shares.groupby(["row", "station"], as_index=False).agg({"people": "sum", "trip": "max"})
+    main = parts.sort_values("people", ascending=False, kind="stable").drop_duplicates("row")
+    station = np.zeros(size, dtype=np.int64)
+    station[main["row"]] = main["station"]
+    longest = np.full(size, np.nan)
+    np.fmax.at(longest, row, trip)
+    lost, reason = _outcome(problem, rows, served)
+    names = _text(["", *(plain(own.name) for own in document.figures.stations)])
+    columns = {
+        "people_read": rows.people,
+        "people_served": rows.people - lost,
+        "people_left_out": lost,
+        "station": np.where(station > 0, station, np.nan),
+        "station_name": names.take(station),
+        document.column("trip"): longest / document.units.size,
+    }
+    if problem.settings.target is not None:
+        beyond = ~within(trip, problem.settings.target)
+        columns["people_beyond_target"] = np.bincount(row[beyond], living[beyond], size)
+    split = parts[parts["row"].duplicated(keep=False)]
+    shared = {
+        "row": split["row"].to_numpy() + 1,
+        "station": split["station"].to_numpy(),
+        "station_name": names.take(split["station"].to_numpy()),
+        "people_served": split["people"].to_numpy(),
+        document.column("trip"): split["trip"].to_numpy() / document.units.size,
+    }
+    return pd.DataFrame(columns | {"reason": reason}), pd.DataFrame(shared)
+
+
+def left_out(subject: Plan | Problem) -> pd.DataFrame:
+    problem = subject if isinstance(subject, Problem) else subject.problem
+    rows = rows_of(problem)
+    lost, reason = _outcome(problem, rows, reached(subject)[rows.share_node])
+    chosen = np.flatnonzero(reason != "")
+    return beside(rows.table.iloc[chosen], {"people_left_out": lost[chosen], "reason": reason[chosen]})
+
+
+def sites_left_out(sites: Sites) -> pd.DataFrame:
+    return pd.DataFrame({"reason": _text([])}) if sites.left_out is None else sites.left_out
+
+
+def beside(own: pd.DataFrame, added: Mapping[str, Any] | pd.DataFrame) -> pd.DataFrame:
+    """A file's own columns, then ours, renamed where the file already uses a name."""
+    result = own.reset_index(drop=True)
+    taken = {str(name).casefold() for name in own.columns}
+    for name, values in added.items():
+        free = str(name)
+        while free.casefold() in taken:
+            free = f"plan_{free}"
+        result[free] = values
+    return result

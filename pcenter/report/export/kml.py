@@ -1,0 +1,78 @@
+"""KML for Google Earth: the stations and their service areas."""
+
+import html
+from collections.abc import Iterable
+from typing import Any
+from xml.etree.ElementTree import Element, SubElement, tostring
+
+import shapely
+
+from pcenter.report.export import account, layers
+from pcenter.report.export.document import Document
+from pcenter.report.units import count
+
+
+def write(document: Document) -> bytes:
+    root = Element("kml", xmlns="http://www.opengis.net/kml/2.2")
+    body = SubElement(root, "Document")
+    _add(body, "name", document.title)
+    _add(body, "open", "1")
+    _describe(body, account.digest(document))
+    for colour in sorted(set(document.colours)):
+        _style(body, colour)
+    for name, table in {
+        "Stations": layers.centers(document),
+        "Service areas": layers.areas(document),
+    }.items():
+        folder = SubElement(body, "Folder")
+        _add(folder, "name", name)
+        for row in table.to_dict("records"):
+            _placemark(folder, document, row)
+    return tostring(root, encoding="UTF-8", xml_declaration=True)
+
+
+def _add(parent: Element, path: str, text: str) -> None:
+    for tag in path.split("/"):
+        parent = SubElement(parent, tag)
+    parent.text = text
+
+
+def _describe(parent: Element, lines: Iterable[tuple[str, str]]) -> None:
+    """Viewers read a description as HTML, so text is escaped for that as well as for XML."""
+    _add(parent, "description", "<br>".join(f"<b>{html.escape(a)}:</b> {html.escape(b)}" for a, b in lines))
+
+
+def _style(parent: Element, colour: str) -> None:
+    style = SubElement(parent, "Style", id=f"colour-{colour[1:]}")
+    blue_green_red = colour[5:7] + colour[3:5] + colour[1:3]
+    _add(style, "IconStyle/color", f"ff{blue_green_red}")
+    _add(style, "LineStyle/color", f"ff{blue_green_red}")
+    _add(style, "PolyStyle/color", f"55{blue_green_red}")
+    # The default balloon would show the name and the data as HTML too.
+    _add(style, "BalloonStyle/text", "$[description]")
+
+
+def _placemark(folder: Element, document: Document, row: dict[Any, Any]) -> None:
+    station, shape = document.figures.stations[row["number"] - 1], row.pop("geometry")
+    mark = SubElement(folder, "Placemark")
+    _add(mark, "name", f"{station.number}. {row['name']}")
+    facts = {
+        f"Station {station.number}": f"{row.pop('name')} ({row['role']})",
+        "People served": count(station.people),
+        "Longest trip": document.units.trip(station.radius),
+        "Mean trip": document.units.trip(station.mean),
+    }
+    _describe(mark, facts.items())
+    _add(mark, "styleUrl", f"#colour-{row.pop('colour')[1:]}")
+    data = SubElement(mark, "ExtendedData")
+    for name, value in row.items():
+        _add(SubElement(data, "Data", name=name), "value", str(value))
+    if isinstance(shape, shapely.Point):
+        _add(mark, "Point/coordinates", f"{shape.x:.9f},{shape.y:.9f}")
+        return
+    parts = SubElement(mark, "MultiGeometry")
+    for part in shape.geoms:
+        polygon = SubElement(parts, "Polygon")
+        for index, ring in enumerate(shapely.get_rings(part)):
+            corners = " ".join(f"{x:.7f},{y:.7f}" for x, y in shapely.get_coordinates(ring).tolist())
+            _add(polygon, f"{'inner' if index else 'outer'}BoundaryIs/LinearRing/coordinates", corners)

@@ -1,0 +1,92 @@
+"""A plan as map layers: tables with a `geometry` column, in WGS 84 and cut at longitude 180."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from pcenter.report import coverage
+from pcenter.report.export import frames
+from pcenter.report.export.areas import GRID, service_areas
+from pcenter.report.export.document import Document
+from pcenter.report.export.names import plain
+from pcenter.report.figures import within
+
+
+def centers(document: Document) -> pd.DataFrame:
+    table = frames.stations(document).assign(colour=pd.array(document.colours, dtype="str"))
+    return table.assign(geometry=shapely.points(table[["lon", "lat"]].to_numpy()))
+
+
+def areas(document: Document) -> pd.DataFrame:
+    """Outer rings run anticlockwise and holes clockwise, as GeoJSON and KML ask."""
+    shapes = np.array(service_areas(document.plan), dtype=object)
+    shapes = shapely.orient_polygons(_on_the_globe(shapes, shapely.MultiPolygon))
+    table = centers(document).drop(columns=["lat", "lon", "street"]).assign(geometry=shapes)
+    return table[~shapely.is_empty(shapes)]
+
+
+def streets(document: Document) -> pd.DataFrame:
+    """Split where the station changes and where the trip crosses the target."""
+    problem, size = document.plan.problem, document.units.size
+    network, target = problem.network, problem.settings.target
+    geography = coverage.geography_of(network)
+    parts = coverage.stretches(document.plan, () if target is None else (target,))
+    lines = coverage.lines(network, parts)
+    shapes = shapely.multilinestrings(
+        shapely.linestrings(lines.points, indices=lines.index), indices=np.arange(len(lines))
+    )
+    names = pd.array([plain(name) for name in geography.street_names], dtype="str")
+    reached = parts.center >= 0
+    columns = {
+        "street": names.take(geography.street[parts.edge]),
+        "station": pd.arrays.IntegerArray(parts.center.astype(np.int32) + 1, ~reached),
+        document.column("trip_start"): np.where(reached, parts.trip_start / size, np.nan),
+        document.column("trip_end"): np.where(reached, parts.trip_end / size, np.nan),
+        **({} if target is None else {"within_target": within(parts.trip, target)}),
+        "length_m": network.length[parts.edge] * (parts.end - parts.start),
+        "oneway": network.oneway[parts.edge],
+        "closed": np.isin(parts.edge, problem.closed),
+    }
+    return pd.DataFrame(columns | {"geometry": _on_the_globe(shapes, shapely.MultiLineString)})
+
+
+def demand(document: Document) -> pd.DataFrame:
+    """The junctions with people."""
+    plan, problem = document.plan, document.plan.problem
+    geography, target = coverage.geography_of(problem.network), problem.settings.target
+    nodes = np.flatnonzero(problem.demand.people > 0)
+    served, trip = plan.served[nodes] > 0, plan.trips.cost[nodes]
+    island, unreached = frames.node_reasons(problem)
+    columns = {
+        "node": problem.network.ids[nodes].astype(str),
+        "people": problem.demand.people[nodes],
+        "station": pd.arrays.IntegerArray(plan.trips.center[nodes].astype(np.int32) + 1, ~served),
+        document.column("trip"): np.where(served, trip / document.units.size, np.nan),
+        **({} if target is None else {"within_target": served & within(trip, target)}),
+        "reason": np.where(served, "", np.where(problem.skipped[nodes], island, unreached)),
+        "geometry": shapely.points(geography.lon[nodes], geography.lat[nodes]),
+    }
+    return pd.DataFrame(columns)
+
+
+def _on_the_globe(shapes: np.ndarray, kind: Any) -> np.ndarray:
+    """Bring unwrapped shapes back within 180 degrees, cutting those that cross it."""
+    west, _, east, _ = shapely.bounds(shapes).T
+    shapes = shapes.copy()
+    for turn, whole in ((360, west >= 180), (-360, east <= -180)):
+        shapes[whole] = _shifted(shapes[whole], -turn)
+    for index in np.flatnonzero(((west < 180) & (east > 180)) | ((west < -180) & (east > -180))):
+        shape, pieces = shapes[index], []
+        for turn in (-360, 0, 360):
+            side = shapely.intersection(shape, shapely.box(turn - 180, -90, turn + 180, 90), grid_size=GRID)
+            parts = shapely.get_parts(_shifted(side, -turn))
+            alike = shapely.get_dimensions(parts) == shapely.get_dimensions(shape)
+            pieces += list(parts[alike & ~shapely.is_empty(parts)])
+        shapes[index] = kind(pieces)
+    return shapes
+
+
+def _shifted(shapes: Any, degrees: float) -> Any:
+    return shapely.transform(shapes, lambda points: np.round(points + np.array([degrees, 0]), 7))

@@ -1,0 +1,165 @@
+"""The report for a council: the question, the maps, the figures, the proof and the assumptions."""
+
+from typing import Any
+
+from reportlab.platypus import CondPageBreak, KeepTogether, PageBreak
+
+from pcenter.report import verdict
+from pcenter.report.export import account, drawing, plates
+from pcenter.report.export.document import ROLES, Document
+from pcenter.report.export.names import shorten
+from pcenter.report.export.sheet import ACCENT, GREY
+from pcenter.report.export.typesetting import (
+    A4,
+    LETTER,
+    MARGIN,
+    Picture,
+    Style,
+    build,
+    bullets,
+    paragraph,
+    table,
+)
+from pcenter.report.export.view import View
+from pcenter.report.figures import Station
+from pcenter.report.units import count, percent
+
+_TITLE = Style(19, bold=True, after=2)
+_HEADING = Style(12, bold=True, colour=ACCENT, before=13, after=4)
+_SMALL = Style(7.5, colour=GREY)
+
+
+def write(document: Document) -> bytes:
+    # Those who measure in miles mostly print on Letter paper.
+    page = LETTER if document.miles else A4
+    width, height = page[0] - 2 * MARGIN, page[1] - 2 * MARGIN
+    view = drawing.view_of(document) if document.plan.problem.network.geography else None
+    story = [
+        *_front(document, view, width, height),
+        *([] if view is None else [PageBreak()]),
+        *_results(document, view, width, height),
+        *_stations(document, width),
+        *_section("People left out", *_left_out(document, width)),
+        *_section(
+            "What was proven, and what was not",
+            paragraph(account.standing(document)),
+            bullets(account.caveats(document), width),
+        ),
+        *_section("Settings", _settings(document, width)),
+        *_section("Assumptions", bullets(account.assumptions(document), width)),
+    ]
+    if notes := account.notes(document):
+        story += _section("Notes on the data", bullets([shorten(note, 1500) for note in notes], width))
+    credits = " ".join([*account.credits(document), "Made with pcenter."])
+    return build(story + _section("Credits", paragraph(credits)), page, document.title)
+
+
+def _section(heading: str, *parts: Any) -> list[Any]:
+    """A heading never stands alone at the foot of a page."""
+    return [CondPageBreak(85), paragraph(heading, _HEADING), *parts]
+
+
+def _front(document: Document, view: View | None, width: float, height: float) -> list[Any]:
+    """The first page tells the whole story to a reader who goes no further."""
+    story = [
+        paragraph(document.title, _TITLE if len(document.title) < 90 else _TITLE._replace(size=13)),
+        paragraph(account.question(document), Style(10.5, colour=GREY, after=10)),
+        paragraph(verdict.headline(document.plan), Style(12, bold=True, colour=ACCENT, after=2)),
+        paragraph(verdict.explanation(document.plan, document.units), Style(9.5)),
+        paragraph(_gist(document), Style(9.5, after=8)),
+    ]
+    if view is None:
+        return story
+    caption = paragraph(" ".join([*account.basis(document), *account.credits(document)]), _SMALL)
+    used = sum(part.wrap(width, height)[1] + part.getSpaceAfter() for part in [*story, caption])
+    return [*story, Picture(plates.districts(document, view, width, max(height - used - 8, 300))), caption]
+
+
+def _gist(document: Document) -> str:
+    found, trip = document.figures, document.units.trip
+    if not found.served:
+        return "Nobody is served."
+    today = document.before.figures if document.before and document.before.figures.served else None
+    worst, mean = (f" (before: {trip(getattr(today, name))})" if today else "" for name in ("worst", "mean"))
+    sentences = [
+        f"For the {count(found.served)} people served, the longest trip is {trip(found.worst)}{worst} "
+        f"and the mean trip {trip(found.mean)}{mean}."
+    ]
+    if (target := document.plan.problem.settings.target) is not None:
+        was = f" (before: {percent(today.within_target or 0.0)})" if today else ""
+        sentences.append(f"Of them, {percent(found.within_target or 0.0)} are within {trip(target)}{was}.")
+    if found.left_out:
+        sentences.append(f"Another {count(found.left_out_total)} people are left out.")
+    return " ".join(sentences)
+
+
+def _results(document: Document, view: View | None, width: float, height: float) -> list[Any]:
+    columns = [account.results(stage).values() for stage in document.stages.values()]
+    rows = [[same[0].label, *(result.text for result in same)] for same in zip(*columns, strict=True)]
+    widths = [width - 125 * len(columns), *[125] * len(columns)]
+    parts = [table([["", *document.stages], *rows], widths, numbers=len(columns), header=True)]
+    if document.before is not None:
+        parts.append(paragraph(f"Before is the existing stations alone. {account.change(document)}"))
+    story = [
+        KeepTogether([paragraph("Before and after" if document.before else "Results", _HEADING), *parts])
+    ]
+    if document.figures.served:
+        curve = Picture(plates.curve(document, width, 140))
+        story.append(KeepTogether([paragraph("How far people are from a station", _HEADING), curve]))
+        if view is not None:
+            # The trip maps fill the second page, or take one of their own if they would be too small.
+            room = height - sum(part.wrap(width, height)[1] + 6 for part in [*parts, curve]) - 100
+            streets = Picture(plates.trips(document, view, width, room if room > 220 else height - 40))
+            story.append(KeepTogether([paragraph("Trips, street by street", _HEADING), streets]))
+    return story
+
+
+def _stations(document: Document, width: float) -> list[Any]:
+    if not document.figures.stations:
+        return []
+    trip, mapped = document.units.trip, document.plan.problem.network.geography is not None
+    rows = [
+        [
+            "No.",
+            "Station and street" if mapped else "Station",
+            "Role",
+            "Latitude, longitude" if mapped else "Place",
+        ]
+    ]
+    rows[0] += ["People", "Longest trip", "Mean trip"]
+    for station in document.figures.stations:
+        name = shorten(station.name, 200)
+        if station.street and station.street != station.name:
+            name = f"{name} ({shorten(station.street, 200)})"
+        served = [trip(station.radius), trip(station.mean)] if station.people else ["–", "–"]
+        place = _place(document, station)
+        rows.append([str(station.number), name, ROLES[station.role], place, count(station.people), *served])
+    widths = [24, width - 321, 44, 110, 51, 46, 46]
+    return _section("The stations", table(rows, widths, numbers=3, header=True, size=8))
+
+
+def _place(document: Document, station: Station) -> str:
+    network, site = document.plan.problem.network, station.site
+    if station.lat is not None:
+        return f"{station.lat:.5f}, {station.lon:.5f}"
+    if site.edge is None:
+        return shorten(f"node {network.ids[site.node]}", 200)
+    tail, head = network.ids[network.tail[site.edge]], network.ids[network.head[site.edge]]
+    offset = document.units.trip(float(network.length[site.edge]) * site.fraction)
+    return shorten(f"{offset} from {tail} towards {head}", 200)
+
+
+def _left_out(document: Document, width: float) -> list[Any]:
+    found = document.figures
+    if not found.left_out:
+        return [paragraph(f"None: all {count(found.read)} people who were read are served.")]
+    text = (
+        f"Of the {count(found.read)} people who were read, {count(found.left_out_total)} are not served, "
+        "and are in none of the trips or shares above. The workbook gives the reason for each row."
+    )
+    return [paragraph(text), bullets(account.left_out(document), width)]
+
+
+def _settings(document: Document, width: float) -> Any:
+    rows = [[label, shorten(value, 600)] for label, value in account.settings(document)]
+    return table(rows, [110, width - 110], numbers=0, header=False)
