@@ -33,6 +33,10 @@ def several(number: int, thing: str) -> str:
     return f"{number:,} {thing}{'' if number == 1 else 's'}"
 
 
+def persons(people: float) -> str:
+    return f"{count(people)} {'person' if count(people) in ('1', 'fewer than 1') else 'people'}"
+
+
 def question(document: Document) -> str:
     plan, problem = document.plan, document.plan.problem
     existing = several(len(problem.existing.sites), "existing station")
@@ -53,7 +57,7 @@ def settings(document: Document) -> list[tuple[str, str]]:
     size = f"{several(network.n, 'junction')} and {several(network.m, 'street segment')}"
     if network.geography is not None:
         size += f" for {_MODES.get(network.mode, network.mode)}"
-    people = f"{count(document.figures.read)} people"
+    people = persons(document.figures.read)
     if problem.demand.rows is not None:
         people += f" in {several(len(problem.demand.rows.people), 'row')}"
     elif (problem.demand.people == 1).all():
@@ -142,12 +146,12 @@ def change(document: Document) -> str:
     sentences = []
     if compared.gain:
         sentences.append(
-            f"{count(compared.gain)} people get a shorter trip, by {document.units.trip(compared.mean_gain)} "
+            f"Trips get shorter for {persons(compared.gain)}, by {document.units.trip(compared.mean_gain)} "
             f"on average and by up to {document.units.trip(compared.largest_gain)}."
         )
     if compared.newly_served:
         sentences.append(
-            f"{count(compared.newly_served)} people whom no existing station reaches are now served. "
+            f"The plan also serves {persons(compared.newly_served)} whom no existing station reaches. "
             "Their trips count only in the figures for after."
         )
     return " ".join(sentences) or "The new stations shorten nobody's trip."
@@ -155,7 +159,7 @@ def change(document: Document) -> str:
 
 def left_out(document: Document) -> list[str]:
     """One sentence for each reason why people are not served."""
-    return [f"{count(people)} people {reason}." for reason, people in document.figures.left_out.items()]
+    return [f"{persons(people)} {reason}." for reason, people in document.figures.left_out.items()]
 
 
 def standing(document: Document) -> str:
@@ -213,8 +217,9 @@ def assumptions(document: Document) -> list[str]:
     if network.geography is None:
         return [*sentences, "The network is an edge list, taken as it is. Lengths keep the file's own unit."]
     if problem.settings.cost == "time":
+        limits = "speed limits or " if network.mode == "drive" else ""
         sentences.append(
-            "Times are travel at free-flow speeds, from speed limits or a default for each class of road. "
+            f"Times are travel at free-flow speeds, from {limits}a default for each class of road. "
             "They leave out traffic, signals, call handling and turnout."
         )
     else:
@@ -245,6 +250,8 @@ def basis(document: Document) -> list[str]:
         sentences.append(f"{several(len(problem.pinned), 'new station')} pinned by the planner.")
     if problem.closed:
         sentences.append(f"{several(len(set(problem.closed)), 'street segment')} closed.")
+    if document.figures.left_out:
+        sentences.append("Trips and shares count only the people served.")
     return sentences
 
 

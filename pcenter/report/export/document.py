@@ -8,7 +8,7 @@ from pcenter.plan import Plan
 from pcenter.report import insights
 from pcenter.report.colours import center_colours
 from pcenter.report.export.names import plain, shorten
-from pcenter.report.figures import Figures, figures
+from pcenter.report.figures import Figures, Station, figures
 from pcenter.report.units import Units
 
 ROLES = {"existing": "existing", "pinned": "new, pinned", "chosen": "new"}
@@ -37,6 +37,11 @@ class Document:
     @cached_property
     def figures(self) -> Figures:
         return figures(self.plan)
+
+    @property
+    def new_first(self) -> list[Station]:
+        """The stations in the order in which readers look for them."""
+        return sorted(self.figures.stations, key=lambda station: station.role == "existing")
 
     @cached_property
     def colours(self) -> list[str]:

@@ -33,10 +33,10 @@ SYMBOLS: dict[str, dict[str, Any]] = {
     "New station": {"marker": "o", "ms": 9, "mfc": _SAMPLE, "mec": INK, "mew": 0.9},
     "New station, between junctions": {"marker": "D", "ms": 7.5, "mfc": _SAMPLE, "mec": INK, "mew": 0.9},
     "Existing station": {"marker": "s", "ms": 7, "mfc": _SAMPLE, "mec": "white", "mew": 0.8},
-    "Longest trip": {"marker": _BULLSEYE, "ms": 9, "mfc": INK, "mec": "white", "mew": 0.5},
-    "Its route": {"color": INK, "lw": 1.5},
+    "Place with the longest trip": {"marker": _BULLSEYE, "ms": 9, "mfc": INK, "mec": "white", "mew": 0.5},
+    "Route to it": {"color": INK, "lw": 1.5},
     "Closed street": {"color": colours.ALERT, "lw": 2.4, "ls": (0, (1.6, 0.9))},
-    "People not served": {"marker": "o", "ms": 3.5, "mfc": "none", "mec": colours.ALERT, "mew": 0.7},
+    "People not served": {"marker": "o", "ms": 4, "mfc": "white", "mec": colours.ALERT, "mew": 0.9},
     "Street not served": {"color": colours.UNREACHED, "lw": 1.5},
 }
 
@@ -108,7 +108,7 @@ def _streets(
     points, line = view.project(lines.points), lines.index
     # Strokes cover about a quarter of a built-up block, whatever the scale.
     width = (
-        float(np.clip(0.22 * np.median(network.length) / view.metres_per_point(box), 0.28, 1.0))
+        float(np.clip(0.22 * np.median(network.length) / view.metres_per_point(box), 0.33, 1.0))
         if network.m
         else 1
     )
@@ -150,14 +150,19 @@ def _people(axes: Axes, box: Box, view: View, document: Document) -> list[Key]:
 def _troubles(axes: Axes, view: View, document: Document) -> list[Key]:
     plan, found = document.plan, document.figures
     missed = np.flatnonzero(plan.problem.demand.people > plan.served)
-    axes.plot(*view.nodes(missed).T, ls="", zorder=4, **SYMBOLS["People not served"])
+    rings = SYMBOLS["People not served"] | ({"ms": 1.6, "mew": 0.4} if len(missed) > 300 else {})
+    axes.plot(*view.nodes(missed).T, ls="", zorder=5.6, **rings)
     if found.worst_node is not None and found.worst > 0:
         route = view.project(_route(document)).T
         axes.plot(*route, color="white", lw=3, zorder=5)
-        axes.plot(*route, zorder=5, **SYMBOLS["Its route"])
-        axes.plot(*route[:, -1:], zorder=9, **SYMBOLS["Longest trip"])
+        axes.plot(*route, zorder=5, **SYMBOLS["Route to it"])
+        axes.plot(*route[:, -1:], zorder=9, **SYMBOLS["Place with the longest trip"])
     return _keys(
-        {"Longest trip": found.worst > 0, "Its route": found.worst > 0, "People not served": len(missed)}
+        {
+            "Place with the longest trip": found.worst > 0,
+            "Route to it": found.worst > 0,
+            "People not served": len(missed),
+        }
     )
 
 
@@ -169,7 +174,10 @@ def _kind(station: Station) -> str:
 
 def _stations(axes: Axes, box: Box, view: View, document: Document, fills: Sequence[str]) -> list[Key]:
     stations = document.figures.stations
-    size = float(np.clip(0.15 * math.sqrt(box.width * box.height / max(len(stations), 1)), 6.5, 14))
+    across = math.sqrt(view.size.prod()) / view.metres_per_point(box)
+    size = float(
+        np.clip(0.16 * across / math.sqrt(max(len(stations), 1)), 6.5 if len(stations) > 60 else 9.5, 14)
+    )
     true = view.project(np.array([(station.lon, station.lat) for station in stations]).reshape(-1, 2))
     shown = spread(true, 1.1 * size * view.metres_per_point(box))
     for station, fill, place, (x, y) in zip(stations, fills, true, shown, strict=True):

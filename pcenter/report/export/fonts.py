@@ -82,7 +82,9 @@ class Face:
         )
         # Few fallback fonts come in bold, and a name should not change weight halfway.
         weight = "bold" if bold and not families else "normal"
-        self.font = FontProperties(["DejaVu Sans", *families], "normal", "normal", weight, "normal", size)
+        self.font = FontProperties(
+            family=["DejaVu Sans", *families], style="normal", weight=weight, size=size
+        )
 
     def width(self, text: str) -> float:
         return float(text_to_path.get_text_width_height_descent(text, self.font, False)[0]) if text else 0.0

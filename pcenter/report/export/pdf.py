@@ -45,7 +45,7 @@ def write(document: Document) -> bytes:
             paragraph(account.standing(document)),
             bullets(account.caveats(document), width),
         ),
-        *_section("Settings", _settings(document, width)),
+        KeepTogether([paragraph("Settings", _HEADING), _settings(document, width)]),
         *_section("Assumptions", bullets(account.assumptions(document), width)),
     ]
     if notes := account.notes(document):
@@ -89,7 +89,7 @@ def _gist(document: Document) -> str:
         was = f" (before: {percent(today.within_target or 0.0)})" if today else ""
         sentences.append(f"Of them, {percent(found.within_target or 0.0)} are within {trip(target)}{was}.")
     if found.left_out:
-        sentences.append(f"Another {count(found.left_out_total)} people are left out.")
+        sentences.append(f"Left out: {account.persons(found.left_out_total)}.")
     return " ".join(sentences)
 
 
@@ -104,13 +104,14 @@ def _results(document: Document, view: View | None, width: float, height: float)
         KeepTogether([paragraph("Before and after" if document.before else "Results", _HEADING), *parts])
     ]
     if document.figures.served:
-        curve = Picture(plates.curve(document, width, 140))
+        curve = Picture(plates.curve(document, width, 150))
         story.append(KeepTogether([paragraph("How far people are from a station", _HEADING), curve]))
         if view is not None:
             # The trip maps fill the second page, or take one of their own if they would be too small.
-            room = height - sum(part.wrap(width, height)[1] + 6 for part in [*parts, curve]) - 100
-            streets = Picture(plates.trips(document, view, width, room if room > 220 else height - 40))
-            story.append(KeepTogether([paragraph("Trips, street by street", _HEADING), streets]))
+            room = height - sum(part.wrap(width, height)[1] + 6 for part in [*parts, curve]) - 112
+            caption = paragraph("Every street is coloured, also where no people were counted.", _SMALL)
+            streets = Picture(plates.trips(document, view, width, room if room > 220 else height - 60))
+            story.append(KeepTogether([paragraph("Trips, street by street", _HEADING), streets, caption]))
     return story
 
 
@@ -127,14 +128,14 @@ def _stations(document: Document, width: float) -> list[Any]:
         ]
     ]
     rows[0] += ["People", "Longest trip", "Mean trip"]
-    for station in document.figures.stations:
+    for station in document.new_first:
         name = shorten(station.name, 200)
         if station.street and station.street != station.name:
             name = f"{name} ({shorten(station.street, 200)})"
         served = [trip(station.radius), trip(station.mean)] if station.people else ["–", "–"]
         place = _place(document, station)
         rows.append([str(station.number), name, ROLES[station.role], place, count(station.people), *served])
-    widths = [24, width - 321, 44, 110, 51, 46, 46]
+    widths = [24, width - 325, 44, 108, 49, 50, 50]
     return _section("The stations", table(rows, widths, numbers=3, header=True, size=8))
 
 
@@ -154,8 +155,8 @@ def _left_out(document: Document, width: float) -> list[Any]:
     if not found.left_out:
         return [paragraph(f"None: all {count(found.read)} people who were read are served.")]
     text = (
-        f"Of the {count(found.read)} people who were read, {count(found.left_out_total)} are not served, "
-        "and are in none of the trips or shares above. The workbook gives the reason for each row."
+        f"The plan leaves out {count(found.left_out_total)} of the {count(found.read)} people who were read. "
+        "They are in none of the trips or shares above. The workbook gives the reason for each row."
     )
     return [paragraph(text), bullets(account.left_out(document), width)]
 

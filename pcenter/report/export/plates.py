@@ -12,15 +12,14 @@ from pcenter.report.export.sheet import ACCENT, GREY, INK, RULE, Box, Sheet
 from pcenter.report.export.view import View
 from pcenter.report.units import percent
 
-_LEGEND = 58.0
+_LEGEND = 62.0
 
 
 def districts(document: Document, view: View, width: float, most: float) -> Image.Image:
     height = min(max(width * view.tallness + 30, 0.65 * width), most - _LEGEND)
     sheet = Sheet(width, height + _LEGEND)
     keys = drawing.district_map(sheet, Box(1, 1, width - 2, height), view, document)
-    drawing.legend(sheet, 0, height + 8, keys, width, columns=3)
-    return sheet.image()
+    return sheet.image(drawing.legend(sheet, 0, height + 8, keys, width, columns=3) + 4)
 
 
 def trips(document: Document, view: View, width: float, most: float) -> Image.Image:
@@ -40,8 +39,7 @@ def trips(document: Document, view: View, width: float, most: float) -> Image.Im
     found, count = list(keys.values()), len(bands.labels)
     drawing.legend(sheet, 0, top + height + 7, found[:count], width, columns=count)
     rest = sorted(found[count:], key=lambda key: list(drawing.SYMBOLS).index(key.label))
-    drawing.legend(sheet, 0, top + height + 20, rest, width, columns=3)
-    return sheet.image()
+    return sheet.image(drawing.legend(sheet, 0, top + height + 20, rest, width, columns=3))
 
 
 def curve(document: Document, width: float, height: float) -> Image.Image:
@@ -67,7 +65,7 @@ def curve(document: Document, width: float, height: float) -> Image.Image:
         sheet.text(46 + (width - 58) * target / units.size / end, 0, "Target", 7.5, ha="center")
     axes.set(xlim=(0, end), ylim=(0, 1.02), axisbelow=True, facecolor="white")
     axes.set_xlabel(f"Trip ({units.label})" if units.label else "Trip", size=8, color=GREY)
-    axes.set_ylabel("Share of the people served", size=8, color=GREY)
+    axes.set_ylabel("People served", size=8, color=GREY)
     axes.yaxis.set_major_formatter(FuncFormatter(lambda share, _: f"{share:.0%}"))
     digits = max(0, 3 - math.floor(math.log10(end)))
     axes.xaxis.set_major_formatter(FuncFormatter(lambda trip, _: f"{round(trip, digits):,.10g}"))

@@ -64,8 +64,8 @@ def _results(sheet: Sheet, x: float, y: float, document: Document) -> float:
 
 
 def _stations(sheet: Sheet, x: float, y: float, bottom: float, document: Document) -> None:
-    """As many as fit, the new ones first."""
-    stations = sorted(document.figures.stations, key=lambda station: station.role == "existing")
+    """As many as fit."""
+    stations = document.new_first
     room = int((bottom - y - 16) // _ROW)
     if not stations or room < 2:
         return

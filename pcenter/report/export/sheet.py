@@ -64,12 +64,13 @@ class Sheet:
     ) -> None:
         self.top.plot(xs, ys, color=color, linewidth=width, solid_capstyle="butt", **style)
 
-    def image(self) -> Image.Image:
+    def image(self, height: float | None = None) -> Image.Image:
+        """The finished picture, or its top `height` points."""
         canvas = FigureCanvasAgg(self.figure)
         canvas.draw()
         image = Image.frombuffer("RGBA", canvas.get_width_height(), canvas.buffer_rgba()).convert("RGB")
         self.figure.clear()
-        return image
+        return image.crop((0, 0, image.width, round(height * DPI / 72))) if height else image
 
     def png(self) -> bytes:
         stream = io.BytesIO()

@@ -1,0 +1,58 @@
+from dataclasses import replace
+
+import pytest
+
+from pcenter.plan import Fewest, Plan
+from pcenter.report.export import account
+from pcenter.report.export.document import Document
+from pcenter.site import Site
+from tests.report.export.plans import town, with_losses
+
+
+def solved(plan, share=1.0, **changes):
+    return replace(plan, **{"method": "exact", "lower_bound": plan.objective * share, **changes})
+
+
+CASES = {
+    "proven": (solved(town()), ["Proven best", "Moving them was not considered"], ["not proven that"]),
+    "timed out": (
+        solved(town(), 0.8, stopped="time"),
+        ["At most 25% above", "ran out of time", "not proven that this plan is the best"],
+        ["Proven best"],
+    ),
+    "heuristic": (
+        solved(town(), 0.5, method="heuristic"),
+        ["quick heuristic", "At most 100%"],
+        ["Proven best"],
+    ),
+    "by hand": (town(), ["by hand", "Nothing is proven"], ["Proven best", "The proof"]),
+    "moved": (
+        solved(town()).edited([Site(node=1), Site(node=8)]),
+        ["moved by hand", "above the best possible"],
+        ["Proven best"],
+    ),
+    "judged": (
+        Plan(town(p=0).problem, (), method="exact"),
+        ["How well are people served by the 1 existing station?", "No search was run"],
+        ["Proven best", "The proof", "Exact search"],
+    ),
+    "pinned": (solved(town(p=3, pinned=(Site(node=5),))), ["keeping the 1 pinned", "not proven best"], []),
+    "closed": (solved(with_losses()), ["closed streets closed", "left out play no part"], ["free-flow"]),
+    "fewest": (
+        solved(town(p=None, cost="time", target=120.0), fewest=Fewest(1, ())),
+        ["How few", "within 2.0 min", "at least 1", "free-flow", "not proven that", "counts the same"],
+        ["Proven best"],
+    ),
+}
+
+
+@pytest.mark.parametrize(("plan", "said", "unsaid"), CASES.values(), ids=CASES)
+def test_the_account_claims_what_was_proven_and_no_more(plan, said, unsaid):
+    text = " ".join(value for _, value in account.digest(Document(plan)))
+    assert [words for words in said if words not in text] == []
+    assert [words for words in [*unsaid, "complian", "complies"] if words in text] == []
+
+
+def test_with_nobody_served_there_is_no_trip_of_zero():
+    results = account.results(Document(Plan(town(names=()).problem, ())))
+    assert (results["worst"].value, results["worst"].text) == (None, "–")
