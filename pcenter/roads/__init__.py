@@ -1,7 +1,35 @@
 """Roads from files, graphs and OpenStreetMap's servers, as a Network."""
 
 from pcenter.roads.areas import area_km2, around, box
+from pcenter.roads.download import download_roads
+from pcenter.roads.graphs import from_networkx, to_networkx
+from pcenter.roads.places import (
+    PLACE_CREDIT,
+    PLACE_POLICY_URL,
+    Place,
+    accept_place_policy,
+    place_search_allowed,
+    search_places,
+)
 from pcenter.roads.read import read_roads
 from pcenter.roads.speeds import with_speeds
+from pcenter.roads.tags import FACILITY_KINDS, MODES
 
-__all__ = ["area_km2", "around", "box", "read_roads", "with_speeds"]
+__all__ = [
+    "FACILITY_KINDS",
+    "MODES",
+    "PLACE_CREDIT",
+    "PLACE_POLICY_URL",
+    "Place",
+    "accept_place_policy",
+    "area_km2",
+    "around",
+    "box",
+    "download_roads",
+    "from_networkx",
+    "place_search_allowed",
+    "read_roads",
+    "search_places",
+    "to_networkx",
+    "with_speeds",
+]

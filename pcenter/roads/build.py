@@ -22,7 +22,8 @@ CUT_IT_DOWN = "Cut the roads down to the area that you plan for."
 
 
 def build(segments: Segments, *, mode: str, name: str) -> Network:
-    if not (segments.road >= 0).any():
+    wanted = segments.points.wanted
+    if not ((segments.road >= 0) & (wanted[segments.a] | wanted[segments.b])).any():
         raise InputError(
             f"There are no roads to {mode} on in {name}. Choose another area, file or way of travelling."
         )

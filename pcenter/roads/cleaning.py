@@ -33,6 +33,7 @@ def clean(segments: Segments) -> tuple[Segments, tuple[str, ...]]:
     )
     inner = piece[a] == piece[b]
     metres = np.bincount(piece[a[inner]], segments.length[inner], minlength=piece.max() + 1)
+    metres = metres * (np.bincount(piece[segments.points.wanted], minlength=len(metres)) > 0)
     stays = _staying(segments.points, piece, land, metres)
     keep = inner & stays[piece[a]]
 

@@ -13,10 +13,8 @@ from pcenter import limits
 from pcenter.arrays import Bools, Floats
 from pcenter.errors import AmbiguousInputError, InputError
 from pcenter.network import Network
+from pcenter.roads.graphs import LONGEST
 from pcenter.roads.source import Source
-
-LONGEST = 1e15
-"""Past this, sums of lengths lose whole units."""
 
 _COLUMNS = {
     "from": ("from", "fromnode", "fromid", "source", "u", "tail", "start"),

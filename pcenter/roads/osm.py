@@ -9,6 +9,7 @@ from pcenter.errors import InputError
 from pcenter.geography import great_circle
 from pcenter.network import Network
 from pcenter.roads import tags
+from pcenter.roads.areas import contains
 from pcenter.roads.build import build
 from pcenter.roads.extract import Extract
 from pcenter.roads.facilities import facilities
@@ -18,15 +19,16 @@ from pcenter.roads.segments import Points, Segments
 from pcenter.roads.source import Source
 
 
-def read_osm(source: Source, *, mode: str, clip: Any = None) -> Network:
+def read_osm(source: Source, *, mode: str, clip: Any = None, core: Any = None) -> Network:
+    """Read what lies in `clip`, and keep the parts that reach into `core`."""
     extract = Extract(source, clip)
     if clip is not None and not len(extract.refs):
-        raise InputError(f"{source.name} has no roads inside the chosen area. Check the area and the file.")
-    network = build(_segments(extract, mode), mode=mode, name=source.name)
+        raise InputError(f"No roads of {source.name} lie inside the area. Check that it is the right place.")
+    network = build(_segments(extract, mode, core), mode=mode, name=source.name)
     return replace(network, date=extract.date, facilities=facilities(extract))
 
 
-def _segments(extract: Extract, mode: str) -> Segments:
+def _segments(extract: Extract, mode: str, core: Any = None) -> Segments:
     roads: list[tags.Road] = []
     road = np.full(len(extract.tag_texts), -1)
     on_land, ferry = np.zeros((2, len(road)), dtype=bool)
@@ -57,6 +59,8 @@ def _segments(extract: Extract, mode: str) -> Segments:
     at_edge[np.maximum(point[:-1], point[1:])[broken]] = True
     has_ferry = np.zeros(len(ids), dtype=bool)
     has_ferry[point[known & ferry[text_of]]] = True
-    points = Points(ids, lon, lat, ids, np.isin(ids, np.concatenate(extract.junctions)), at_edge, has_ferry)
+    wanted = np.ones(len(ids), dtype=bool) if core is None else contains(core, lon, lat)
+    pinned = np.isin(ids, np.concatenate(extract.junctions))
+    points = Points(ids, lon, lat, ids, pinned, at_edge, has_ferry, wanted)
     length = great_circle(lon[a], lat[a], lon[b], lat[b])
     return Segments(points, a, b, length, road[text_of[1:][whole]], roads)

@@ -26,6 +26,8 @@ class Points:
     """Points where the map stops but the road may go on."""
     ferry: Bools
     """Points where a ferry calls."""
+    wanted: Bools
+    """False in the margin around a download, where roads only serve as routes."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -24,6 +24,10 @@ HONEST_RATIO = 40
 _FORMATS = "Use an OpenStreetMap extract (.osm, .osm.gz, .osm.bz2, .pbf), .graphml or an edge list (.csv)."
 
 
+class DamagedFileError(InputError):
+    """The bytes are not what their format demands."""
+
+
 @dataclass(frozen=True)
 class Source:
     path: Path
@@ -40,7 +44,9 @@ class Source:
 
     def damaged(self, detail: object) -> InputError:
         detail = " ".join(str(detail).split())[:160]
-        return InputError(f"{self.name} is damaged or cut short ({detail}). Download or export it again.")
+        return DamagedFileError(
+            f"{self.name} is damaged or cut short ({detail}). Download or export it again."
+        )
 
     @contextmanager
     def open(self) -> Iterator[Any]:

@@ -1,0 +1,101 @@
+"""Download an area's roads and facilities from an Overpass server."""
+
+import math
+import os
+import threading
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import shapely
+
+from pcenter import limits
+from pcenter.errors import InputError
+from pcenter.network import Network
+from pcenter.roads.areas import METRES_PER_DEGREE, area_km2, checked, require_downloadable, widened
+from pcenter.roads.fetching import Errand
+from pcenter.roads.source import DamagedFileError, Source
+from pcenter.roads.tags import FACILITY_KINDS, require_mode
+
+PUBLIC_OVERPASS = "https://overpass-api.de/api"
+MARGIN_METRES = 1_000.0
+"""Routes leave town and come back, so roads this far outside the area are kept."""
+MOST_POLYGONS = 12
+_OSMNX_BUFFER_METRES = 510.0
+_FEATURES = {"amenity": list(FACILITY_KINDS), "healthcare": ["hospital", "clinic"], "route": "ferry"}
+_REMEDY = "Try again later or with a smaller area, or upload an OpenStreetMap extract."
+
+
+def download_roads(
+    area: Any,
+    *,
+    mode: str = "drive",
+    name: str = "",
+    refresh: bool = False,
+    progress: Callable[[str], None] | None = None,
+    cancel: threading.Event | None = None,
+) -> Network:
+    """The roads in a shapely area and a margin around it. `progress` is called in the caller's thread.
+
+    Every kind of way is fetched, so one saved copy serves all modes. `refresh` replaces that copy.
+    """
+    require_mode(mode)
+    area = checked(area)
+    require_downloadable(area)
+    reach = widened(area, MARGIN_METRES)
+    hulls = _hulls(reach)
+    job = {
+        "server": os.environ.get("PCENTER_OVERPASS_URL") or PUBLIC_OVERPASS,
+        "road_polygons": [_short_of_180(hull, _OSMNX_BUFFER_METRES) for hull in hulls],
+        "feature_polygons": [_short_of_180(hull, 1.0) for hull in hulls],
+        "tags": _FEATURES,
+    }
+    errand = Errand("overpass", "download", _REMEDY, progress, cancel)
+
+    def read(path: Path, cached: bool) -> Network:
+        from pcenter.roads.osm import read_osm
+
+        errand.tell("Building the road network.")
+        network = read_osm(Source(path, name or "the chosen area"), mode=mode, clip=reach, core=area)
+        errand.require_wanted()
+        notes = [f"The roads include a margin of {MARGIN_METRES / 1000:g} km around the chosen area."]
+        if cached:
+            notes.append(f"These roads are a saved copy from {network.date}. Refresh to get today's.")
+        return replace(network, name=name or "Downloaded roads", notes=(*notes, *network.notes))
+
+    path, cached = errand.fetch(job, refresh=refresh)
+    try:
+        return read(path, cached)
+    except DamagedFileError as error:
+        if not cached:
+            raise errand.failure("the server sent data that cannot be read") from error
+    return read(*errand.fetch(job, refresh=True))
+
+
+def _hulls(reach: Any) -> list[Any]:
+    """Convex outlines keep queries short. Far-flung parts get one each, to leave out what lies between."""
+    hulls = [reach.convex_hull]
+    if reach.bounds[2] - reach.bounds[0] > 180 or area_km2(hulls[0]) > max(3 * area_km2(reach), 500):
+        hulls = [part.convex_hull for part in shapely.get_parts(reach)]
+    too_wide = any(hull.bounds[2] - hull.bounds[0] > 20 for hull in hulls)
+    if too_wide or len(hulls) > MOST_POLYGONS or sum(map(area_km2, hulls)) > 2 * limits.DOWNLOAD_KM2:
+        raise InputError(
+            "The area is too spread out to download. Choose one part of it on the map, "
+            "or upload an OpenStreetMap extract."
+        )
+    return hulls
+
+
+def _short_of_180(hull: Any, metres: float) -> list[list[float]]:
+    """osmnx widens an outline, and garbles one that then crosses longitude 180."""
+    points = shapely.get_coordinates(hull)
+    degree = METRES_PER_DEGREE * max(math.cos(math.radians(np.abs(points[:, 1]).max())), 0.05)
+    farthest = 180 - metres / degree
+    if np.abs(points[:, 0]).max() > farthest:
+        moved = [
+            np.column_stack([points[:, 0].clip(-x, x), points[:, 1]]) for x in (farthest, farthest - 1e-4)
+        ]
+        points = shapely.get_coordinates(shapely.multipoints(np.concatenate(moved)).convex_hull)
+    return points.round(7).tolist()

@@ -1,0 +1,151 @@
+"""networkx graphs in and out."""
+
+import math
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Mapping
+from dataclasses import dataclass
+from numbers import Integral
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pcenter import limits
+from pcenter.errors import InputError
+from pcenter.network import Network
+
+LONGEST = 1e15
+"""Past this, sums of lengths lose whole units."""
+
+
+class Arc(NamedTuple):
+    tail: int
+    head: int
+    length: float
+    data: Mapping[str, Any]
+    oneway: bool
+
+
+@dataclass(frozen=True)
+class Graph:
+    """What a networkx graph and a GraphML file have in common."""
+
+    name: str
+    data: Mapping[str, Any]
+    nodes: Mapping[Any, Mapping[str, Any]]
+    edges: Iterable[tuple[Any, Any, Mapping[str, Any], bool]]
+    """Each with its two ends, its attributes and whether it is directed."""
+
+    @property
+    def on_a_map(self) -> bool:
+        return bool(self.data.get("crs")) and any("x" in node for node in self.nodes.values())
+
+    def ids(self) -> NDArray[Any]:
+        limits.require(len(self.nodes), limits.NODES, f"nodes in {self.name}", "Use a smaller network.")
+        if all(isinstance(node, Integral) and abs(int(node)) < 2**63 for node in self.nodes):
+            return np.array(list(self.nodes), dtype=np.int64)
+        ids = [str(node) for node in self.nodes]
+        if len(set(ids)) < len(ids):
+            raise InputError(f"Two nodes of {self.name} read the same as text, like 1 and '1'. Rename one.")
+        return np.array(ids, dtype=object)
+
+    def arcs(self, length: str, *, missing_ok: bool = False) -> list[Arc]:
+        index = {node: at for at, node in enumerate(self.nodes)}
+        arcs = []
+        for u, v, data, directed in self.edges:
+            size = number(data.get(length))
+            if not 0 <= size <= LONGEST and not (missing_ok and length not in data):
+                found = f"has {str(data[length])[:40]!r} for" if length in data else "lacks"
+                raise InputError(
+                    f"The edge from {str(u)[:40]} to {str(v)[:40]} in {self.name} {found} the attribute "
+                    f"{length!r}. Give every edge a length of 0 or more."
+                )
+            arcs.append(Arc(index[u], index[v], size, data, directed))
+        if not arcs:
+            raise InputError(f"There are no edges in {self.name}. Give a graph with roads.")
+        return arcs
+
+
+def number(value: Any) -> float:
+    try:
+        return float(value)
+    except (TypeError, ValueError, OverflowError):
+        return math.nan
+
+
+def from_networkx(graph: Any, *, length: str = "length", mode: str | None = None) -> Network:
+    """A graph with a `crs` and positions, as osmnx makes them, gets a map, speeds and cleaning.
+
+    Its `length` is in metres, and with a `mode` only that mode's roads are kept. Any other graph is
+    taken as it is. Two opposite arcs of one length are one two-way street.
+    """
+    if not hasattr(graph, "is_directed"):
+        raise InputError(f"A {type(graph).__name__} is no graph. Give a networkx or osmnx graph.")
+    directed = graph.is_directed()
+    edges = ((u, v, data, directed) for u, v, data in graph.edges(data=True))
+    common = Graph(str(graph.name or "the graph"), graph.graph, dict(graph.nodes(data=True)), edges)
+    if common.on_a_map:
+        from pcenter.roads.street_graph import street_network
+
+        return street_network(common, length=length, mode=mode)
+    return plain_network(common, length)
+
+
+def plain_network(graph: Graph, length: str) -> Network:
+    ids, arcs = graph.ids(), graph.arcs(length)
+    partner = partners(
+        ((arc.tail, arc.head, arc.length), (arc.head, arc.tail, arc.length)) if arc.oneway else None
+        for arc in arcs
+    )
+    kept = [(arc, at in partner) for at, arc in enumerate(arcs) if partner.get(at, at) >= at]
+    return Network(
+        ids=ids,
+        tail=np.array([arc.tail for arc, _ in kept], dtype=np.int32),
+        head=np.array([arc.head for arc, _ in kept], dtype=np.int32),
+        length=np.array([arc.length for arc, _ in kept]),
+        oneway=np.array([arc.oneway and not paired for arc, paired in kept]),
+        name=graph.name,
+    )
+
+
+def partners(keys: Iterable[tuple[Hashable, Hashable] | None]) -> dict[int, int]:
+    """Pair off opposite arcs, given each arc's key and the key that its opposite would have."""
+    waiting: defaultdict[Hashable, list[int]] = defaultdict(list)
+    partner = {}
+    for at, key in enumerate(keys):
+        if key and waiting.get(key[1]):
+            partner[at] = waiting[key[1]].pop()
+            partner[partner[at]] = at
+        elif key:
+            waiting[key[0]].append(at)
+    return partner
+
+
+def to_networkx(network: Network) -> Any:
+    """A MultiDiGraph with two arcs for each two-way street, and osmnx's attributes where there is a map."""
+    import networkx as nx
+    import shapely
+
+    graph = nx.MultiDiGraph(name=network.name)
+    ids, geography = network.ids.tolist(), network.geography
+    graph.add_nodes_from(ids)
+    columns: dict[str, list[Any]] = {"length": network.length.tolist(), "oneway": network.oneway.tolist()}
+    if geography is not None:
+        graph.graph.update(crs="epsg:4326", simplified=True)
+        for node, lon, lat in zip(ids, geography.lon.tolist(), geography.lat.tolist(), strict=True):
+            graph.nodes[node].update(x=lon, y=lat)
+        lines = shapely.linestrings(geography.curve_lon, geography.curve_lat, indices=geography.curve_edge)
+        columns["geometry"] = list(lines)
+        columns["name"] = [geography.street_names[index] for index in geography.street]
+    if network.speeds is not None:
+        columns["highway"] = [network.speeds.classes[index] for index in network.speeds.road_class]
+        columns["speed_kph"] = network.speeds.kmh.tolist()
+        columns["travel_time"] = (network.length * 3.6 / network.speeds.kmh).tolist()
+    for edge, (tail, head) in enumerate(zip(network.tail, network.head, strict=True)):
+        data = {key: column[edge] for key, column in columns.items()}
+        graph.add_edge(ids[tail], ids[head], **data)
+        if not data["oneway"]:
+            if "geometry" in data:
+                data["geometry"] = data["geometry"].reverse()
+            graph.add_edge(ids[head], ids[tail], **data)
+    return graph

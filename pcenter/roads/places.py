@@ -1,0 +1,91 @@
+"""Find places by name on a Nominatim server, if whoever runs the app has chosen one."""
+
+import math
+import os
+import threading
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import shapely
+import shapely.geometry
+
+from pcenter.errors import InputError
+from pcenter.files import data_folder, parse_json, write_atomically
+from pcenter.roads.areas import checked
+from pcenter.roads.fetching import Errand
+
+PLACE_POLICY_URL = "https://operations.osmfoundation.org/policies/nominatim/"
+PLACE_CREDIT = "Search by Nominatim, data © OpenStreetMap contributors"
+PUBLIC_NOMINATIM = "https://nominatim.openstreetmap.org/"
+MATCHES = 8
+LONGEST_QUERY = 200
+
+
+@dataclass(frozen=True)
+class Place:
+    name: str
+    lon: float
+    lat: float
+    outline: Any = None
+    """A shapely area, or None for a place that is mapped as a point or a line."""
+
+
+def _acceptance() -> Path:
+    return data_folder() / "place-search-policy-accepted.txt"
+
+
+def place_search_allowed() -> bool:
+    return bool(os.environ.get("PCENTER_NOMINATIM_URL")) or _acceptance().is_file()
+
+
+def accept_place_policy() -> None:
+    """Remember that whoever runs the app answers for its use of the public server."""
+    try:
+        _acceptance().parent.mkdir(parents=True, exist_ok=True)
+        write_atomically(_acceptance(), f"{PLACE_POLICY_URL}\nDelete this file to withdraw.\n".encode())
+    except OSError as error:
+        raise InputError(
+            f"The choice cannot be saved: {error.strerror}. Set PCENTER_HOME to a folder that can be written."
+        ) from error
+
+
+def search_places(query: str, *, cancel: threading.Event | None = None) -> list[Place]:
+    """The matches, best first; empty if there are none.
+
+    Call it when a search is submitted, never on each keystroke: the policy forbids autocomplete.
+    """
+    if not place_search_allowed():
+        raise InputError(
+            f"Search by name is off. Accept the public server's usage policy ({PLACE_POLICY_URL}), "
+            "set PCENTER_NOMINATIM_URL to a server of your own, or give the area as a box."
+        )
+    query = " ".join(query.encode(errors="replace").decode().split())
+    if not 0 < len(query) <= LONGEST_QUERY:
+        raise InputError(f"Give a place name of 1 to {LONGEST_QUERY} characters, such as Coquimbo, Chile.")
+    server = os.environ.get("PCENTER_NOMINATIM_URL") or PUBLIC_NOMINATIM
+    errand = Errand("nominatim", "search", "Try again later, or choose the area as a box.", cancel=cancel)
+    # osmnx pauses a second before each request and searches take turns, which keeps the policy's rate.
+    path, _ = errand.fetch({"server": server, "query": query, "matches": MATCHES})
+    places: list[Place] = []
+    try:
+        places = [_place(match) for match in parse_json(path.read_text("ascii"), "the reply")[:MATCHES]]
+    except (OSError, KeyError, TypeError, ValueError) as error:
+        raise errand.failure("the server sent places that cannot be read") from error
+    finally:
+        if not places:
+            with suppress(OSError):
+                path.unlink()
+    return places
+
+
+def _place(match: Any) -> Place:
+    lon, lat = float(match["lon"]), float(match["lat"])
+    if not (math.isfinite(lon) and abs(lat) <= 90):
+        raise ValueError("The place is off the Earth.")
+    outline = None
+    with suppress(LookupError, TypeError, ValueError, shapely.errors.ShapelyError):
+        if match["geojson"]["type"] in ("Polygon", "MultiPolygon"):
+            outline = checked(shapely.geometry.shape(match["geojson"]))
+    return Place(str(match.get("display_name") or match["name"]), lon, lat, outline)
