@@ -1,6 +1,6 @@
 """The fewest centers that bring everyone within a target."""
 
-from collections.abc import Callable
+from contextlib import suppress
 from itertools import islice
 
 from pcenter import limits
@@ -14,72 +14,71 @@ from pcenter.solve.paths import Districts
 from pcenter.solve.range import range_picks
 from pcenter.solve.witnesses import Witnesses
 
-TIE = 1e-9
-"""A trip meets a target that it passes by no more than this share, as in a plan's figures."""
-TOO_MANY = "Raise the target, or plan one area at a time."
+
+def radius_of(target: float) -> float:
+    """The longest trip that meets a target, allowing for rounding as a plan's figures do."""
+    return target * (1 + 1e-9)
 
 
 class FewestSearch:
-    """`sites` meet the target throughout, and `proof` shows that fewer than `least` cannot."""
+    """The sites in `best` meet the target throughout, and `proof` shows that fewer than `least` cannot."""
 
-    def __init__(
-        self, heuristic: Heuristic, target: float, report: Callable[[list[Site], float], None]
-    ) -> None:
+    def __init__(self, heuristic: Heuristic, target: float, best: Best) -> None:
         graph = heuristic.graph
-        self._heuristic, self._radius, self._report = heuristic, target * (1 + TIE), report
-        room = limits.CENTERS - graph.pinned
+        self._heuristic, self._radius, self._best = heuristic, radius_of(target), best
         picks = range_picks(Districts(graph, two_way=True), self._radius)
-        self.proof = tuple(node for node, _ in islice(picks, room + 1))
+        self.proof = tuple(node for node, _ in islice(picks, limits.CENTERS + 1))
         self.least = len(self.proof)
-        limits.require(self.least + graph.pinned, limits.CENTERS, "new stations for this target", TOO_MANY)
-        self.sites: list[Site] = []
-        self.objective = 0.0
+        self.require_within_limit(self.least)
         districts = Districts(graph)
+        worst, burden = districts.worst()
+        if not self.least and burden.max() > self._radius:
+            self.least, self.proof = 1, (int(worst[burden.argmax()]),)
+        # This greedy start may well take a few times the fewest.
         heuristic.add_centers(districts, 4 * limits.CENTERS, self._radius)
         if districts.objective > self._radius:
-            limits.require(len(districts.sites), limits.CENTERS, "new stations for this target", TOO_MANY)
+            self.require_within_limit(len(districts.sites))
         self._take(districts.sites, districts.objective)
-        if self.sites and not self.least:
-            worst, burden = Districts(graph).worst()
-            self.least, self.proof = 1, (int(worst[burden.argmax()]),)
+
+    def require_within_limit(self, count: int) -> None:
+        count += self._heuristic.graph.pinned
+        remedy = "Raise the target, or plan one area at a time."
+        limits.require(count, limits.CENTERS, "new stations for this target", remedy)
 
     def _take(self, sites: list[Site], objective: float) -> None:
-        self.sites, self.objective = list(sites), objective
-        self._report(self.sites, objective)
+        self._best.sites, self._best.objective = list(sites), objective
+        self._best.report()
 
     def lower_by_heuristic(self, budget: Budget) -> None:
         """Bisect on the number of centers that the heuristic is given."""
         low = self.least
-        while low < len(self.sites):
+        while low < len(self._best.sites):
             budget.check()
-            count, best = (low + len(self.sites)) // 2, Best(budget)
-            try:
-                self._heuristic.run(count, best, budget)
-            except TooFewCentersError:
-                pass
-            if best.objective <= self._radius:
-                self._take(best.sites, best.objective)
+            count, trial = (low + len(self._best.sites)) // 2, Best(budget)
+            with suppress(TooFewCentersError):
+                self._heuristic.run(count, trial, budget)
+            if trial.objective <= self._radius:
+                self._take(trial.sites, trial.objective)
             else:
                 low = count + 1
 
     def lower_exactly(self, witnesses: Witnesses, budget: Budget) -> None:
         """Bisect on the number of centers, and insist only on one fewer than the best."""
-        districts = Districts(witnesses.graph, self.sites)
+        best, low = self._best, self.least
+        districts = Districts(witnesses.graph, best.sites)
         witnesses.suggest(self.proof)
         witnesses.look_within(self._radius)
-        low = self.least
-        while self.least < len(self.sites):
-            count = min((low + len(self.sites)) // 2, len(self.sites) - 1)
-            last = count == len(self.sites) - 1
-            districts.move_to(self.sites[:count])
+        while self.least < (high := len(best.sites)):
+            count = min((low + high) // 2, high - 1)
+            last = count == high - 1
+            districts.move_to(best.sites[:count])
             for objective in witnesses.attempt(districts, count, self._radius, budget, insist=last):
                 if objective <= self._radius:
                     self._take(districts.sites, objective)
-                else:
-                    self._report(self.sites, self.objective)
+                best.report()
             if witnesses.verdict == IMPOSSIBLE:
                 self.least, self.proof = count + 1, witnesses.proof
-            if len(self.sites) > count:
+            if len(best.sites) > count:
                 low = count + 1
                 if last and witnesses.verdict != IMPOSSIBLE:
                     budget.check()

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pcenter.arrays import Bools, Floats
+from pcenter.arrays import Bools, Floats, Ints
 from pcenter.problem import Problem
 from pcenter.site import Site
 from pcenter.solve.compiled import Index, Labels, kernel
@@ -128,6 +128,16 @@ class Graph:
         keep = self._along & self._against
         first, to, cost, _ = self._only(keep)
         return Streets(first, to, cost, self._edge[keep].astype(np.uint32))
+
+    @cached_property
+    def arc_starts(self) -> Ints:
+        """The node that each `outward` arc leaves."""
+        return np.repeat(np.arange(self.n), np.diff(self.outward.first))
+
+    @cached_property
+    def beyond(self) -> float:
+        """A finite stand-in for no route: longer than any trip."""
+        return 2 * float(self._arcs.cost.sum()) or 1.0
 
     def site(self, node: int) -> Site:
         return Site(node=int(self.original[node]))

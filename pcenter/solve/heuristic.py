@@ -34,8 +34,11 @@ class Heuristic:
         """The allowed node nearest to `node`; NOBODY if a fixed center is as near."""
         return node if self._nearest is None else int(self._nearest[node])
 
-    def run(self, count: int, best: Best, budget: Budget) -> None:
-        """Give `best` a plan of at most `count` centers that reaches everyone, even when stopped at once."""
+    def run(self, count: int, best: Best, budget: Budget) -> float:
+        """Offer `best` a plan of at most `count` centers that reaches everyone, even when stopped at once.
+
+        Returns that plan's objective.
+        """
         picks: list[int] = []
         best.prove(self.floor)
         with suppress(Stopped):
@@ -48,11 +51,12 @@ class Heuristic:
         best.offer(districts.sites, districts.objective)
         if count == 0:
             worst, burden = districts.worst()
-            best.prove(Bound(best.objective, (int(worst[burden.argmax()]),)))
-        elif best.objective > best.bound.value:
+            best.prove(Bound(float(burden.max()), (int(worst[burden.argmax()]),)))
+        elif districts.objective > best.bound.value:
             budget.check()
             for objective in recenter(districts, budget):
                 best.offer(districts.sites, objective)
+        return districts.objective
 
     def _filled(self, nodes: Iterable[int], count: int) -> Districts:
         distinct = [node for node in dict.fromkeys(nodes) if node != NOBODY]

@@ -1,6 +1,7 @@
 """Shortest paths. One kernel, `spread`, does all the walking in this package."""
 
 from collections.abc import Sequence
+from typing import TypeAlias
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from pcenter.solve.graph import Graph, Links, Seeds
 NOBODY = -1
 FIXED = 0
 """The label of all fixed centers. The chosen center in slot i has the label i + 1."""
+Snapshot: TypeAlias = tuple[list[Site], list[list[tuple[int, float]]], Floats, Labels]
 
 
 @kernel
@@ -134,6 +136,14 @@ def _collect(reached: Index, keep: Bools, trip: Floats, owner: Labels) -> tuple[
     return nodes[:count], trips[:count]
 
 
+@kernel
+def _travel(people: Floats, trip: Floats) -> float:
+    total = 0.0
+    for v in range(len(trip)):
+        total += people[v] * trip[v] if people[v] > 0 else 0.0
+    return total
+
+
 def seed_at(node: int, label: int = 0) -> Seeds:
     return Seeds(np.array([node], np.uint32), np.zeros(1), np.array([label], np.int32))
 
@@ -206,6 +216,33 @@ class Districts:
         self.sites, self._exits = list(sites), exits
         border = Seeds(*_vacate(*self._inward[:3], gone, self.trip, self.owner))
         self._spread(self._fixed, self.seeds(), border)
+
+    def snapshot(self) -> Snapshot:
+        return self.sites[:], self._exits[:], self.trip.copy(), self.owner.copy()
+
+    def restore(self, snapshot: Snapshot) -> None:
+        self.sites, self._exits, self.trip, self.owner = snapshot
+
+    def second_trips(self) -> Floats:
+        """Each node's trip if its own district's center were gone; all fixed centers count as one."""
+        first, to, cost, thin = self._outward
+        start = self.graph.arc_starts
+        crosses = self.owner.take(start) != self.owner.take(to)
+        border = np.flatnonzero(crosses)
+        # The other trip enters the district for the last time over a border, or starts inside it.
+        node, trip, label = Seeds(*map(np.concatenate, zip(self._fixed, self.seeds(), strict=True)))
+        guest = label != self.owner[node]
+        node = np.concatenate([node[guest], to[border]])
+        trip = np.concatenate([trip[guest], self.trip[start[border]] + cost[border]])
+        walker, within = Walker(self.graph.n), np.where(crosses, np.inf, cost)
+        seeds = Seeds(node, trip, np.zeros(len(node), np.int32))
+        spread(first, to, within, thin, *seeds, np.inf, walker.trip, walker.owner, walker.reached)
+        return walker.trip
+
+    @property
+    def travel(self) -> float:
+        """The sum of everyone's trips."""
+        return _travel(self.graph.people, self.trip)
 
     def worst(self) -> tuple[Index, Floats]:
         """Each district's worst-served node and its burden: the unreached, the fixed, then slot by slot."""

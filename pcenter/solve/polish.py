@@ -1,1 +1,191 @@
-"""Lowering the mean trip without raising the objective."""
+"""Lowering the mean trip, one center at a time, without raising the objective."""
+
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from typing import NamedTuple
+
+import numpy as np
+
+from pcenter.arrays import Bools, Floats
+from pcenter.site import Site
+from pcenter.solve.budget import Budget
+from pcenter.solve.compiled import Index, Labels
+from pcenter.solve.graph import Links
+from pcenter.solve.moves import Standing, standing, try_sites
+from pcenter.solve.paths import Districts, Walker, seed_at
+
+WORK = 40_000_000
+WORK_PER_NODE = 300
+"""Nodes visited in all. Counting them, not seconds, gives the same plan on every run."""
+BETWEEN_CHECKS = 1_000_000
+WORTH_A_THREAD = 2_000
+"""Nodes in the graph."""
+LEAST_SAVING = 1e-9
+SLACK = 0.6
+SAMPLE = 3.0
+ENOUGH = 1e-4
+
+
+class _Moves(NamedTuple):
+    saving: Floats
+    node: Labels
+    tempted: list[tuple[int, int]]
+    work: int
+
+
+class Polish:
+    """Improves `districts` in place, so they hold a plan that is as good or better whenever it is stopped."""
+
+    def __init__(self, districts: Districts, budget: Budget) -> None:
+        graph = self._graph = districts.graph
+        self._districts, self._budget = districts, budget
+        self._objective = districts.objective
+        self._ceiling = self._objective * (1 + 1e-12)
+        self._travel = districts.travel
+        self._work = max(WORK, WORK_PER_NODE * graph.n)
+        self._random = np.random.RandomState(0)  # The generator whose stream numpy never changes.
+        self._walker = Walker(graph.n)
+        self._street = np.zeros(graph.n)
+        if graph.absolute:
+            first, _, cost, _ = graph.streets
+            np.maximum.at(self._street, np.repeat(np.arange(graph.n), np.diff(first)), cost)
+
+    def run(self, report: Callable[[], None]) -> bool:
+        """Returns whether no single move helps any more, rather than that the work ran out.
+
+        It samples sites around centers whose people have changed while that pays, then tries every site
+        there, and ends when a trial of all sites finds nothing.
+        """
+        districts, graph = self._districts, self._graph
+        everywhere = np.ones(graph.n, dtype=bool)
+        area, sampling = everywhere, graph.n > WORTH_A_THREAD
+        while self._travel > 0:
+            if self._work <= 0:
+                return False
+            now = standing(districts, self._ceiling)
+            sites = self._sample(area) if sampling else np.flatnonzero(area & graph.allowed)
+            # Far sites first: they fall shortest, and so rule out the most.
+            sites = sites[np.argsort(-now.nearest[sites], kind="stable")].astype(np.uint32)
+            before = self._travel
+            moved = self._make(self._find(now, sites, 0.0 if sampling else SLACK), now)
+            self._work -= 8 * graph.n
+            report()
+            if moved:
+                changed = np.zeros(len(districts.sites) + 2, dtype=bool)
+                differs = np.minimum(districts.trip, graph.beyond) != now.nearest
+                changed[districts.owner[differs]] = changed[now.owner[differs]] = True
+                area = changed[districts.owner]
+                sampling = graph.n > WORTH_A_THREAD and self._travel < before * (1 - ENOUGH)
+            elif sampling:
+                area, sampling = everywhere, False
+            elif area is everywhere:
+                return self._work > 0
+            else:
+                area = everywhere
+        return True
+
+    def _sample(self, area: Bools) -> Index:
+        """Many of the sites next to each center, and ever fewer of those farther off."""
+        districts = self._districts
+        sites = np.flatnonzero(area & self._graph.allowed)
+        label = districts.owner[sites] + 1
+        trip = np.minimum(districts.trip[sites], self._graph.beyond)
+        size = np.bincount(label)[label]
+        # In a plane, the number of sites that are nearer grows with the square of the trip.
+        rank = 1 + size * trip**2 / np.maximum(2 * np.bincount(label, trip**2)[label] / size, 1e-300)
+        return sites[self._random.random_sample(len(sites)) * rank < SAMPLE].astype(np.uint32)
+
+    def _find(self, now: Standing, sites: Index, slack: float) -> list[_Moves]:
+        if self._graph.n <= WORTH_A_THREAD or len(sites) < 2:
+            found = [self._scan(now, sites, slack, self._work)]
+        else:
+            # Two fixed halves, so that the result does not depend on which thread is quicker.
+            low = sites < np.median(sites)
+            with ThreadPoolExecutor(1, thread_name_prefix="pcenter-polish") as pool:
+                other = pool.submit(self._scan, now, sites[low], slack, self._work // 2 + 1)
+                found = [self._scan(now, sites[~low], slack, self._work // 2 + 1), other.result()]
+        self._work -= sum(moves.work for moves in found)
+        if any(moves.work < 0 for moves in found):
+            self._work = 0
+        return found
+
+    def _scan(self, now: Standing, sites: Index, slack: float, work: int) -> _Moves:
+        """The best move of each center to one of `sites`. The work is -1 if it ran out."""
+        graph, labels = self._graph, len(now.loss)
+        slack *= self._travel / float(graph.people.sum())
+        saving, node = np.full(labels, LEAST_SAVING * self._travel), np.full(labels, -1, np.int32)
+        state = self._street, slack, now.second + slack, np.zeros(graph.n, dtype=bool), saving, node
+        room, tempted, total = np.empty(2 * labels + 4096, np.int32), [], 0
+        while len(sites) and total < work:
+            self._budget.check()
+            done, spent, entries = try_sites(*graph.outward, *now, sites, *state, room, BETWEEN_CHECKS)
+            sites, total = sites[done:], total + spent
+            tempted += room[:entries].reshape(-1, 2).tolist()
+        return _Moves(saving, node, tempted, -1 if len(sites) else total)
+
+    def _make(self, found: list[_Moves], now: Standing) -> bool:
+        """Try the moves, best first. Each was judged alone, so each is checked on the plan as it is by then."""
+        offers = sorted(
+            (-moves.saving[label], label, int(moves.node[label]))
+            for moves in found
+            for label in np.flatnonzero(moves.node >= 0).tolist()
+        )
+        moved: set[int] = set()
+        for _, label, node in offers:
+            if label not in moved and self._move(label, self._graph.site(node)):
+                moved.add(label)
+        tempted: dict[int, list[int]] = {}
+        for node, label in (pair for moves in found for pair in moves.tempted):
+            tempted.setdefault(label, []).append(node)
+        for label, nodes in tempted.items():
+            if label not in moved and self._slide(label, np.array(nodes[::-1], np.uint32), now):
+                moved.add(label)
+        return bool(moved)
+
+    def _move(self, label: int, site: Site) -> bool:
+        self._budget.check()
+        districts = self._districts
+        sites, undo = list(districts.sites), districts.snapshot()
+        sites[label - 1] = site
+        districts.move_to(sites)
+        self._work -= self._graph.n // 8 + 2 * self._graph.n // len(sites) + 50 * len(sites)
+        travel = districts.travel
+        if travel < self._travel * (1 - LEAST_SAVING / 2) and districts.objective <= self._ceiling:
+            self._travel = travel
+            return True
+        districts.restore(undo)
+        return False
+
+    def _slide(self, label: int, nodes: Index, now: Standing) -> bool:
+        """Move a center as near to one of `nodes`, along a street, as those who depend on it allow.
+
+        The mean trip is concave along a street, so no point farther back could be better.
+        """
+        graph = self._graph
+        first, to, cost, _ = graph.streets
+        dependants = np.flatnonzero((now.owner == label) & (now.longest < np.inf)).astype(np.uint32)
+        longest = now.longest[dependants] * (1 - 1e-11)
+
+        def trips(links: Links, start: int, limit: float, ends: Index) -> Floats:
+            self._budget.check()
+            self._work -= 2 * graph.n // len(now.loss) + 500
+            return self._walker.trips(links, seed_at(start), limit, ends)
+
+        while len(nodes) and self._work > 0:
+            node, nodes = int(nodes[0]), nodes[1:]
+            until = longest - trips(graph.outward, node, longest.max(), dependants)
+            for arc in range(first[node], first[node + 1]):
+                since, offset = (
+                    cost[arc] - longest + trips(graph.outward, to[arc], longest.max(), dependants),
+                    0.0,
+                )
+                while offset < cost[arc] and (unserved := (until < offset) & (offset < since)).any():
+                    offset = since[unserved].max()
+                if offset < cost[arc] and self._move(label, graph.inner_site(node, arc, offset)):
+                    return True
+            if len(nodes):
+                # Whoever is too far from this node is likely to be too far from the other nodes' streets too.
+                farthest = until.argmin()
+                limits = longest[farthest] + self._street[nodes]
+                nodes = nodes[trips(graph.inward, dependants[farthest], limits.max(), nodes) <= limits]
+        return False

@@ -1,32 +1,47 @@
-"""Places for the centers that the objective has no use for."""
+"""Centers that the objective has no use for."""
 
 import numpy as np
 
+from pcenter.plan import Plan
 from pcenter.site import Site
 from pcenter.solve.graph import Graph
 from pcenter.solve.paths import Districts
 
 
-def with_spare_centers(graph: Graph, sites: list[Site], count: int) -> tuple[list[Site], tuple[str, ...]]:
-    """Make `sites` up to `count` distinct ones where no fixed center stands, with notes for the planner."""
+def with_spare_centers(graph: Graph, sites: list[Site], count: int) -> list[Site]:
+    """Make `sites` up to `count` distinct ones where no fixed center stands, as far as there are any."""
     taken = {site.place for site in graph.fixed}
     sites = [site for site in dict.fromkeys(sites) if site.place not in taken]
     if len(sites) == count:
-        return sites, ()
+        return sites
     free = graph.allowed.copy()
     free[graph.nodes([*graph.fixed, *sites])] = False
-    districts, useful = Districts(graph, sites), True
-    while len(districts.sites) < count and free.any():
-        if useful:
-            travel = np.where(free & (graph.people > 0), districts.trip, 0.0) * graph.people
-            useful = bool(travel.max() > 0)
-        if useful:
-            node = int(travel.argmax())
-        else:
-            # Candidates need not have people of their own; prefer those on roads in use.
-            node = int(
-                np.where(free, np.where(np.isfinite(districts.trip), districts.trip, -1.0), -2.0).argmax()
-            )
-        districts.add(node)
-        free[node] = False
-    return districts.sites, ()
+    options = np.flatnonzero(free)
+    # Where people travel most; failing that, far from other centers but on roads that are in use.
+    people, districts = graph.people[options], Districts(graph, sites)
+    open_ = np.ones(len(options), dtype=bool)
+    for _ in range(min(count - len(sites), len(options))):
+        trip = np.where(open_, np.nan_to_num(districts.trip[options], posinf=-1.0), -2.0)
+        travel = people * trip
+        choice = travel.argmax() if travel.max() > 0 else trip.argmax()
+        districts.add(int(options[choice]))
+        open_[choice] = False
+    return districts.sites
+
+
+def spare_notes(plan: Plan) -> tuple[str, ...]:
+    notes = []
+    if len(plan.new) < plan.p:
+        kind = "junctions" if plan.problem.candidates is None else "candidate sites"
+        notes.append(
+            f"The plan has {len(plan.new):,} of the {plan.p:,} new stations asked for, "
+            f"because there are no more free {kind}."
+        )
+    busy = np.unique(plan.trips.center[plan.served > 0])
+    idle = len(plan.chosen) - int((busy >= len(plan.problem.fixed)).sum())
+    if idle:
+        notes.append(
+            f"{idle:,} of the new stations {'is' if idle == 1 else 'are'} nobody's nearest. "
+            "A lower p serves everyone just as well."
+        )
+    return tuple(notes)

@@ -33,7 +33,7 @@ def decide(sets: Sets, k: int, slot_of_row: Labels, budget: Budget, *, insist: b
     if sets.rows and (k == 0 or options.min() == 0):
         return Answer(IMPOSSIBLE, np.array([options.argmin()], np.uint32))
     slots = closest_columns(*sets, slot_of_row, k)
-    if swap_to_cover(sets, slots, np.ones(sets.rows, np.int64), FIRST_WORK, 0):
+    if swap_to_cover(sets, slots, np.ones(sets.rows, np.int64), min(FIRST_WORK, 50 * len(sets.row) + k), 0):
         return Answer(COVERED, slots)
 
     core = reduce(sets)
@@ -60,7 +60,7 @@ def _first_prices(sets: Sets) -> Floats:
 def _search(sets: Sets, slots: Labels, price: Floats, budget: Budget, most: int) -> int:
     """Take turns at finding a cover and at ruling one out, with ever more work."""
     penalty: Longs = np.ones(sets.rows, np.int64)
-    work = 4 * FIRST_WORK
+    work = min(4 * FIRST_WORK, 200 * len(sets.row))
     while work <= most:
         budget.check()
         if swap_to_cover(sets, slots, penalty, work, work):
