@@ -121,30 +121,34 @@ def _hardest_first(borders: list[dict[int, float]], size: int) -> list[int]:
 
 
 def _borders(plan: Plan) -> list[dict[int, float]]:
-    """For each center, how many streets lead to each other district, or lie just across from it."""
+    """For each center, how many streets lead to each other district.
+
+    Districts that only face each other, as over a river or a railway, count for less than any street.
+    """
     network, center = plan.problem.network, plan.trips.center
-    a, b, weight = network.tail, network.head, np.ones(network.m)
-    if network.geography is not None:
-        # Districts also face each other over a river or a railway, where no street joins them.
-        near_a, near_b = _facing(network.geography)
-        a, b = np.concatenate([a, near_a]), np.concatenate([b, near_b])
-        weight = np.concatenate([weight, np.full(len(near_a), 1e-3)])
-    a, b = center[a], center[b]
-    differ = (a != b) & (a >= 0) & (b >= 0)
     borders: list[dict[int, float]] = [{} for _ in plan.centers]
-    for x, y, length in zip(a[differ].tolist(), b[differ].tolist(), weight[differ].tolist(), strict=True):
-        borders[x][y] = borders[y][x] = borders[x].get(y, 0.0) + length
+    if network.geography is not None:
+        for a, b, _ in _pairs(center[_facing(network.geography)]):
+            borders[a][b] = borders[b][a] = 1e-3
+    for a, b, streets in _pairs(center[np.stack([network.tail, network.head])]):
+        borders[a][b] = borders[b][a] = streets
     return borders
 
 
-def _facing(geography: Geography, cells: int = 40) -> tuple[Ints, Ints]:
-    """Pairs of nodes in neighbouring cells of a coarse grid."""
+def _pairs(ends: Ints) -> list[list[int]]:
+    """The pairs of different centers among the columns of `ends`, each with how often it occurs."""
+    ends = ends[:, (ends[0] != ends[1]) & (ends >= 0).all(axis=0)]
+    pairs, counts = np.unique(np.sort(ends, axis=0), axis=1, return_counts=True)
+    return np.column_stack([*pairs, counts]).tolist()
+
+
+def _facing(geography: Geography, cells: int = 40) -> Ints:
+    """Two rows of nodes that lie in the same or in neighbouring cells of a coarse grid."""
     x = geography.unwrap(geography.lon) * math.cos(math.radians(float(geography.lat.mean())))
     side = max(float(np.ptp(x)), float(np.ptp(geography.lat)), 1e-9) / cells
-    grid = np.full((cells + 2, cells + 2), -1)
+    grid, nodes = np.full((cells + 2, cells + 2), -1), np.arange(len(x))
     column, row = (((axis - axis.min()) / side).astype(int) for axis in (x, geography.lat))
-    grid[column, row] = np.arange(len(x))
-    a = np.concatenate([grid[:-1].ravel(), grid[:, :-1].ravel()])
-    b = np.concatenate([grid[1:].ravel(), grid[:, 1:].ravel()])
-    both = (a >= 0) & (b >= 0)
-    return a[both], b[both]
+    grid[column, row] = nodes
+    a = np.concatenate([nodes, grid[:-1].ravel(), grid[:, :-1].ravel()])
+    b = np.concatenate([grid[column, row], grid[1:].ravel(), grid[:, 1:].ravel()])
+    return np.stack([a, b])[:, (a >= 0) & (b >= 0)]

@@ -17,7 +17,8 @@ class MapOptions:
 
     colour_by: Colouring = "center"
     """Streets take their center's colour, their trip's band, or the change from `other`."""
-    circles: bool = True
+    circles: bool | None = None
+    """Each center's longest trip as a circle. None shows them unless they would be a tangle."""
     people: bool = True
     left_out: bool = True
     """People whom the plan does not serve: off the roads, on skipped islands, or cut off."""

@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from shapely.geometry.base import BaseGeometry
 
 OSM_CREDIT = "© OpenStreetMap contributors"
+FEW_CIRCLES = 15
 
 # The app draws one plan many times. An entry goes when its plan does.
 _drawn: WeakKeyDictionary[Plan, tuple[object, Json]] = WeakKeyDictionary()
@@ -40,6 +41,7 @@ def plan_id(plan: Plan) -> str:
 def scene(problem: Problem | None, plan: Plan | None, options: MapOptions) -> Json:
     """What to draw. A plan for other roads than the problem's is left off."""
     network = problem.network if problem else None
+    few = plan is None or len(plan.centers) <= FEW_CIRCLES
     result: Json = {
         "roads": None,
         "plan": None,
@@ -64,8 +66,8 @@ def scene(problem: Problem | None, plan: Plan | None, options: MapOptions) -> Js
         },
         "start": {
             "colouring": options.colour_by,
-            "circles": options.circles,
-            "people": options.people or plan is None,
+            "circles": few if options.circles is None else options.circles,
+            "people": options.people,
             "leftOut": options.left_out,
             "candidates": options.candidates,
             "worst": options.worst,

@@ -191,7 +191,7 @@ class PCenterMap {
     Object.assign(this, { dots, shifts });
     this.shiftMarkers();
     const dotSize = this.legend.querySelector(".pc-dot-size");
-    if (dotSize) dotSize.textContent = largestDot ? `up to ${countPeople(largestDot)}` : "";
+    if (dotSize) dotSize.textContent = largestDot ? `≤ ${countPeople(largestDot)} a dot` : "";
     const corners = [map.unproject(area.min, zoom), map.unproject(area.max, zoom)];
     // Leaflet moves and scales any element that it is given as an overlay.
     const overlay = L.svgOverlay(painter.canvas, corners, { pane: "pc-streets" }).addTo(map);

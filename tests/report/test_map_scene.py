@@ -1,0 +1,162 @@
+import base64
+import gc
+import json
+import weakref
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+
+import numpy as np
+import pytest
+import shapely
+from hypothesis import given
+from hypothesis import strategies as st
+
+from pcenter.errors import InputError
+from pcenter.plan import Plan
+from pcenter.report.map import MapOptions, map_html, places, plan_id, plan_map
+from pcenter.report.map.encoding import pack, to_json
+from pcenter.report.map.scene import scene
+from pcenter.report.map.streets import changes, encoded_roads
+from pcenter.sample import sample_people, sample_roads
+from pcenter.site import Site, Sites
+from pcenter.tables import read_table, to_demand
+from tests.builders import edge_network, grid_network, problem
+from tests.report.test_coverage import plans, trips_to
+
+
+def unpack(text):
+    values, value, shift = [], 0, 0
+    for byte in base64.b64decode(text):
+        value, shift = value | (byte & 127) << shift, shift + 7
+        if byte < 128:
+            values.append(value)
+            value = shift = 0
+    return values
+
+
+def people_in(dots):
+    return sum(unpack(dots["tenths"])) / 10
+
+
+def drawn(plan, **options):
+    return scene(plan.problem, plan, MapOptions(**options))
+
+
+@given(st.lists(st.integers(0, 2**52)))
+def test_packed_numbers_read_back(numbers):
+    assert unpack(pack(numbers)) == numbers
+
+
+@given(st.text(st.characters() | st.sampled_from(["<", "\\", "\u2028"])))
+def test_json_keeps_any_text_and_cannot_open_or_close_an_element(text):
+    assert json.loads(to_json(text)) == text
+    assert "<" not in to_json(text) and to_json(text).isascii()
+
+
+def test_everyone_who_is_left_out_is_on_the_map_with_the_reason():
+    network = grid_network(4, 1)
+    table = b"lon,lat,population\n8.0,50,10\n8.006,50,20\n9.5,51,300\n"
+    town = replace(problem(network, closed=(2,)), demand=to_demand(read_table(table, "a.csv"), network))
+    for shown in (drawn(Plan(town, (Site(0),))), scene(town, None, MapOptions())):
+        groups = {group["reason"]: people_in(group) for group in shown["leftOut"]}
+        assert groups == {"Cut off from every station": 20, "Not on or near the roads": 300}
+        assert (shown["leftOutPeople"], unpack(shown["closed"])) == ("320", [2])
+
+
+def test_too_many_dots_are_merged_and_keep_their_people(monkeypatch):
+    monkeypatch.setattr(places, "MOST_DOTS", 50)
+    dots = places.node_dots(grid_network(30, 30).geography, np.full(900, 0.03))
+    assert 10 < len(unpack(dots["x"])) <= 50
+    assert people_in(dots) == 27
+
+
+def test_the_legend_counts_the_people_in_each_band():
+    network = grid_network(4, 1)
+    plan = Plan(problem(network, [1, 20, 300, 4000], target=float(network.length[:2].sum())), (Site(0),))
+    kinds = drawn(plan)["colourings"][1]["kinds"]
+    assert [kind["people"] for kind in kinds] == ["21", "0", "300", "0", "4,000", "0"]
+    assert [index for index, kind in enumerate(kinds) if "then" in kind] == [2]
+
+
+@given(st.data())
+def test_changes_agree_with_searches_in_both_plans(data):
+    plan = data.draw(plans())
+    other = data.draw(plans(plan.problem.network))
+    parts, kinds = changes(plan, other)
+    assert (parts.end - parts.start).sum() == pytest.approx(plan.problem.network.m)
+    for edge, start, end, kind in zip(parts.edge, parts.start, parts.end, kinds, strict=True):
+        for at in (start + 0.1 * (end - start), start + 0.9 * (end - start)) if end - start > 1e-6 else ():
+            new, old = (min(trips_to(each, edge, at), default=np.inf) for each in (plan, other))
+            assert kind == (-1 if np.isclose(new, old) else 2 if np.isinf(new) else 1 if new > old else 0)
+
+
+def test_a_comparison_shows_who_gains_and_loses_and_the_stations_that_differ():
+    town = problem(grid_network(5, 1), [1, 20, 300, 4000, 50000])
+    plan, other = Plan(town, (Site(0), Site(4))), Plan(town, (Site(0), Site(3, name="Old")))
+    shown = drawn(plan, other=other, other_name="Option A")
+    change = shown["colourings"][-1]
+    assert [kind["people"] for kind in change["kinds"]] == ["50,000", "4,300", "0"]
+    assert (change["title"], change["plainPeople"]) == ("Change from Option A", "21")
+    assert [center["name"] for center in shown["other"]["centers"]] == ["Old"]
+    assert "other" not in drawn(plan)
+
+
+def test_minutes_are_not_compared_with_metres():
+    network = grid_network()
+    other = Plan(problem(network, cost="time"), (Site(1),))
+    shown = drawn(Plan(problem(network), (Site(0),)), other=other)
+    assert [colouring["name"] for colouring in shown["colourings"]] == ["center", "trip"]
+
+
+def test_a_plan_for_earlier_inputs_is_marked_and_one_for_other_roads_is_left_off():
+    plan = Plan(problem(grid_network()), (Site(0),))
+    later = scene(replace(plan.problem, existing=Sites((Site(7),))), plan, MapOptions())
+    assert (later["stale"], later["plan"], drawn(plan)["stale"]) == (True, plan_id(plan), False)
+    assert [(center["number"], center["role"]) for center in later["centers"]] == [
+        (1, "chosen"),
+        (None, "existing"),
+    ]
+    elsewhere = scene(problem(grid_network(lon=9)), plan, MapOptions())
+    assert (elsewhere["plan"], elsewhere["centers"]) == (None, [])
+
+
+def test_a_plan_that_serves_nobody_can_be_drawn():
+    for plan in (Plan(problem(grid_network(), p=0), ()), Plan(problem(grid_network(), [0] * 20), (Site(0),))):
+        assert drawn(plan)["worst"] is None
+        assert "0 of " in map_html(plan)
+
+
+def test_an_outline_that_is_split_at_longitude_180_is_drawn_in_one_piece():
+    area = shapely.MultiPolygon([shapely.box(179, -17, 180, -16), shapely.box(-180, -17, -179.5, -16)])
+    assert scene(None, None, MapOptions(outline=area))["outline"]["bounds"] == [179, -17, 180.5, -16]
+    near_roads = scene(problem(grid_network(lon=-179.9)), None, MapOptions(outline=area))
+    assert near_roads["outline"]["bounds"] == [-181, -17, -179.5, -16]
+
+
+def test_the_caches_keep_neither_roads_nor_plans_alive():
+    plan = Plan(problem(grid_network()), (Site(0),))
+    drawn(plan, other=plan)
+    assert encoded_roads(plan.problem.network) is encoded_roads(replace(plan.problem.network, name="Same"))
+    alive = weakref.ref(plan), weakref.ref(plan.problem.network.geography)
+    del plan
+    gc.collect()
+    assert [reference() for reference in alive] == [None, None]
+
+
+def test_threads_that_share_a_plan_each_get_their_own_units():
+    plan = Plan(problem(grid_network(30, 30)), (Site(0),))
+    with ThreadPoolExecutor(8) as pool:
+        trips = list(pool.map(lambda k: drawn(plan, miles=bool(k % 2))["worst"]["trip"], range(32)))
+    assert [trip[-2:] for trip in trips] == ["km", "mi"] * 16
+
+
+def test_the_sample_city_fits_in_an_email():
+    network = sample_roads()
+    town = replace(problem(network), demand=sample_people(network))
+    assert len(map_html(Plan(town, tuple(map(Site, range(0, network.n, 700))))).encode()) < 3_000_000
+
+
+@pytest.mark.parametrize("draw", [map_html, lambda plan: plan_map(plan.problem, plan)])
+def test_an_edge_list_is_refused_with_the_reason(draw):
+    with pytest.raises(InputError, match="no coordinates"):
+        draw(Plan(problem(edge_network([(0, 1, 1)])), (Site(0),)))
