@@ -1,34 +1,29 @@
 """A plan's figures: the strip above the map, plans side by side, and the table of stations."""
 
+import math
 from collections.abc import Sequence
 from html import escape
-from weakref import WeakKeyDictionary
 
 import pandas as pd
 import streamlit as st
 
 from pcenter.plan import TOLERANCE, Plan
-from pcenter.report import verdict
-from pcenter.report.figures import Figures, figures
+from pcenter.report import insights, verdict
+from pcenter.report.figures import figures
 from pcenter.report.units import Units, count, percent
 from pcenter.ui import inputs, text
+from pcenter.ui.memo import per_object
 from pcenter.ui.screen import Screen
 
 _ROLES = {"existing": "Existing", "pinned": "New, pinned", "chosen": "New"}
-_figures: WeakKeyDictionary[Plan, Figures] = WeakKeyDictionary()
-
-
-def figures_of(plan: Plan) -> Figures:
-    """Kept for as long as the plan is."""
-    if (known := _figures.get(plan)) is None:
-        known = _figures[plan] = figures(plan)
-    return known
+figures_of = per_object(figures)
+today_of = per_object(insights.before)
 
 
 def name_of_best(best: Plan) -> str:
     if not best.new:
         return "today"
-    return "the best plan" if best.optimal else "the solver's plan"
+    return "best plan" if best.optimal else "first plan"
 
 
 def figures_strip(screen: Screen) -> None:
@@ -58,7 +53,8 @@ def inputs_line(screen: Screen) -> None:
 
 def side_by_side(screen: Screen, name: str, plans: Sequence[tuple[str, Plan]], *, full: bool = False) -> None:
     """One column for each plan. Rows that say nothing about any of them are left off."""
-    columns = [_column(plan, inputs.units(screen.project, plan), full=full) for _, plan in plans]
+    weighted = any(plan.problem.weighted for _, plan in plans)
+    columns = [_column(plan, inputs.units(screen.project, plan), weighted, full) for _, plan in plans]
     labels = dict.fromkeys(label for column in columns for label in column)
     rows = [[label, *(column.get(label, "–") for column in columns)] for label in labels]
     text.table(name, rows, ["", *(title for title, _ in plans)])
@@ -113,7 +109,7 @@ def people_account(plan: Plan) -> str:
     return f"{count(found.read)} people read: {count(found.served)} served, {left_out}."
 
 
-def _column(plan: Plan, units: Units, *, full: bool) -> dict[str, str]:
+def _column(plan: Plan, units: Units, weighted: bool, full: bool) -> dict[str, str]:
     found, problem = figures_of(plan), plan.problem
     column = {"Stations": f"{len(plan.centers):,}"}
     if full:
@@ -121,8 +117,11 @@ def _column(plan: Plan, units: Units, *, full: bool) -> dict[str, str]:
     column["Longest trip"] = units.trip(found.worst)
     column["90% are within"] = units.trip(found.p90)
     column["Average trip"] = units.trip(found.mean)
-    if problem.weighted:
-        column["Largest people × trip"] = units.objective(plan.objective, weighted=True)
+    if weighted:
+        reached = plan.served > 0
+        largest = float((plan.served[reached] * plan.trips.cost[reached]).max(initial=0.0))
+        number, unit = units.objective(largest, weighted=True).split()
+        column[f"Worst place ({unit})"] = number
     if problem.settings.target is not None and found.within_target is not None:
         target = units.trip(problem.settings.target)
         column[f"Within {target}"] = percent(found.within_target)
@@ -131,10 +130,22 @@ def _column(plan: Plan, units: Units, *, full: bool) -> dict[str, str]:
     if full:
         column["People left out"] = count(found.left_out_total)
         column["Closed streets"] = f"{len(problem.closed):,}"
-        column["Proof"] = verdict.headline(plan)
+        column["Aim"] = "–" if not plan.new else "People × trip" if problem.weighted else "Longest trip"
+        column["Proof"] = _headline(plan)
         column["Roads"] = problem.network.name
         column["Population"] = problem.demand.source or "one person a junction"
     return column
+
+
+def _headline(plan: Plan) -> str:
+    """The verdict, with the pins or closures that it depends on."""
+    problem = plan.problem
+    given = " and ".join(["pins"] * bool(problem.pinned) + ["closures"] * bool(problem.closed))
+    if given and plan.p > 0 and plan.optimal:
+        return f"Proven best, given the {given}"
+    if given and plan.p > 0 and plan.method == "manual" and math.isinf(plan.gap):
+        return f"Not re-solved for the {given}"
+    return verdict.headline(plan)
 
 
 def _card(name: str, label: str, value: str, detail: str = "", tone: str = "", hint: str = "") -> str:
@@ -176,13 +187,13 @@ def _verdict_card(screen: Screen, plan: Plan, units: Units) -> str:
     counts = [f"{existing:,} existing"] * bool(existing) + [f"{len(plan.new):,} new"] * bool(plan.new)
     label = " + ".join(counts) + (" station" if len(plan.centers) == 1 else " stations")
     objective = units.objective(plan.objective, weighted=weighted)
-    detail = f"{'Largest people × trip' if weighted else 'Longest trip'} {objective}"
+    detail = f"{'Worst place' if weighted else 'Longest trip'} {objective}"
     if plan.new and plan.lower_bound > 0:
         bound = units.objective(plan.lower_bound, weighted=weighted)
         detail = f"{'Worst place' if weighted else 'Longest trip'} {objective} · best possible " + (
             bound if plan.gap <= TOLERANCE else f"≥ {bound}"
         )
-    value = "Out of date" if scene.stale else verdict.headline(plan)
+    value = "Out of date" if scene.stale else _headline(plan)
     tone = "ui-verdict" + " ui-proven" * (plan.optimal and bool(plan.new) and not scene.stale)
     label = f"{scene.caption} · {label}" if scene.caption else label
     return _card("verdict", label, value, detail, tone, verdict.explanation(plan, units))
@@ -200,12 +211,12 @@ def _trip_cards(plan: Plan, reference: tuple[str, Plan] | None, units: Units) ->
     ):
         value, detail, tone = getattr(found, name), usual, ""
         if reference is not None:
-            change = value - getattr(figures_of(reference[1]), name)
-            if units.trip(abs(change)) == units.trip(0.0):
-                detail = f"same as {reference[0]}"
+            other_name, other = reference[0], getattr(figures_of(reference[1]), name)
+            if units.trip(other) == units.trip(value):
+                detail = f"same as {other_name}"
             else:
-                detail = f"{'+' if change > 0 else '−'}{units.trip(abs(change))} vs {reference[0]}"
-                tone = "ui-worse" if change > 0 else "ui-better"
+                detail = f"{'▲' if value > other else '▼'} {other_name}: {units.trip(other)}"
+                tone = "ui-worse" if value > other else "ui-better"
         cards.append(_card(name, label, units.trip(value), detail, tone))
     if target is not None and found.within_target is not None:
         beyond = f"{count(found.beyond_target or 0.0)} people beyond"

@@ -1,6 +1,7 @@
 """The app's charts. Names reach them only as data, which is never read as markup."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import altair as alt
 import pandas as pd
@@ -13,6 +14,10 @@ from pcenter.ui.searches import Point
 
 BLUE, ORANGE, GREY = "#2a7cc7", "#e06a10", "#8a939e"
 MOST_BARS = 25
+_BARE: dict[str, Any] = {
+    "background": "transparent",
+    "padding": {"left": 0, "right": 6, "top": 6, "bottom": 0},
+}
 
 
 def result(point: Point, units: Units) -> str:
@@ -46,7 +51,7 @@ def by_number(
     layers = [base.mark_line(color=BLUE), dots.add_params(alt.selection_point("point", fields=["p"]))]
     if target is not None and not weighted:
         layers.append(_target_rule("y", target / units.size))
-    return alt.LayerChart(layer=layers, height=200, background="transparent")
+    return alt.LayerChart(layer=layers, height=200, **_BARE)
 
 
 def people_by_trip(curve: Curve, units: Units, target: float | None) -> alt.LayerChart:
@@ -62,13 +67,13 @@ def people_by_trip(curve: Curve, units: Units, target: float | None) -> alt.Laye
         alt.Chart(data)
         .mark_area(interpolate="step-after", color=BLUE, opacity=0.25, line={"color": BLUE})
         .encode(
-            x=alt.X("trip:Q", title=_axis("Trip", units)),
+            x=alt.X("trip:Q", title=_axis("Trip", units), axis=alt.Axis(tickCount=6)),
             y=alt.Y("share:Q", title=None, axis=alt.Axis(format="%", tickCount=4)),
             tooltip=["Within:N", "People:N"],
         )
     )
     layers = [area] if target is None else [area, _target_rule("x", target / units.size)]
-    return alt.LayerChart(layer=layers, height=170, background="transparent")
+    return alt.LayerChart(layer=layers, height=170, **_BARE)
 
 
 def load(stations: Sequence[Station], beyond: Floats) -> alt.Chart:
@@ -81,10 +86,10 @@ def load(stations: Sequence[Station], beyond: Floats) -> alt.Chart:
         for late in [float(beyond[station.number - 1])]
         for kind, people in zip(kinds, (station.people - late, late), strict=False)
     ]
-    legend = alt.Legend(title=None, orient="bottom") if beyond.any() else None
+    legend = alt.Legend(title=None, orient="top", offset=4) if beyond.any() else None
     title = "Station" if len(stations) <= MOST_BARS else f"The {MOST_BARS} busiest stations"
     return (
-        alt.Chart(pd.DataFrame(rows), height=200 if legend else 160, background="transparent")
+        alt.Chart(pd.DataFrame(rows), height=190 if legend else 160, **_BARE)
         .mark_bar()
         .encode(
             x=alt.X("number:O", title=title, axis=alt.Axis(labelAngle=0, labelOverlap=True)),

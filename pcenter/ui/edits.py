@@ -11,6 +11,7 @@ from pcenter.plan import Plan
 from pcenter.problem import Problem
 from pcenter.project import Project
 from pcenter.site import Site
+from pcenter.ui.memo import per_object
 
 
 def with_plan(project: Project, plan: Plan) -> Project:
@@ -87,9 +88,27 @@ def with_closed(project: Project, edges: Iterable[int]) -> Project:
     return _by_hand(project, plan, replace(plan.problem, closed=closed), plan.chosen)
 
 
+@per_object
 def with_streets_open(plan: Plan) -> Plan:
     """The same stations without the closures."""
     return Plan(replace(plan.problem, closed=()), plan.chosen)
+
+
+def with_known_proof(project: Project, earlier: Iterable[Project]) -> Project:
+    """Where an edit leads back to a problem that was solved before, take up that proof again."""
+    plan = project.current
+    if plan is None or plan.method != "manual" or plan.p == 0:
+        return project
+    for solved in (each.plan for each in earlier if each.plan is not None and each.plan.method != "manual"):
+        if solved.problem.fingerprint == plan.problem.fingerprint:
+            if _same_places(solved.chosen, plan.chosen):
+                return replace(project, plan=solved)
+            return project if plan.lower_bound > 0 else replace(project, plan=solved.edited(plan.chosen))
+    return project
+
+
+def _same_places(first: Sequence[Site], second: Sequence[Site]) -> bool:
+    return sorted(site.place for site in first) == sorted(site.place for site in second)
 
 
 def _unrestricted(problem: Problem) -> Problem:
@@ -133,7 +152,7 @@ def _splicing(project: Project, plan: Plan, index: int, instead: tuple[Site, ...
 def _by_hand(project: Project, before: Plan, problem: Problem, chosen: Sequence[Site]) -> Project:
     best = project.best or before
     if problem.fingerprint == best.problem.fingerprint:
-        if {site.place for site in chosen} == {site.place for site in best.chosen}:
+        if _same_places(chosen, best.chosen):
             return adopting(project, best)
         plan = best.edited(chosen)
     elif problem.fingerprint == before.problem.fingerprint:

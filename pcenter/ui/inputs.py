@@ -11,6 +11,7 @@ from pcenter.problem import Problem
 from pcenter.project import Project, Upload
 from pcenter.report.units import Units
 from pcenter.site import Site, Sites
+from pcenter.ui.memo import per_object
 
 Role = Literal["people", "existing", "candidates"]
 ROLES: tuple[Role, ...] = ("people", "existing", "candidates")
@@ -35,6 +36,7 @@ def units(project: Project, plan: Plan | None = None) -> Units:
     return Units.of(plan.problem if plan else project.problem, miles=miles(project))
 
 
+@per_object
 def today(problem: Problem) -> Plan | None:
     """The existing stations alone."""
     if not problem.existing.sites:

@@ -6,18 +6,18 @@ import streamlit as st
 
 from pcenter.ui import searches, text
 from pcenter.ui.screen import Screen
-from pcenter.ui.work import Job, Notice, Work
+from pcenter.ui.work import Job, Moment, Notice, Work
 
 BUSY_POLL, IDLE_POLL = 0.3, 3.0
 
 
-def show(screen: Screen, revision: int) -> None:
+def show(screen: Screen, moment: Moment) -> None:
     work = screen.work
-    job, notice, failure = work.job, work.notice, work.saver.failure
+    job, notice, failure = moment.job, moment.notice, work.saver.failure
     with st.container(key="messages", gap="xsmall"):
         # Besides jobs, this notices a failed save and changes made in another tab.
         watch = st.fragment(_watch, run_every=BUSY_POLL if job else IDLE_POLL)
-        watch(work, revision, failure, [True])
+        watch(work, moment.revision, failure, [True])
         if notice is not None:
             _notice(screen, notice)
         if failure is not None:

@@ -13,9 +13,10 @@ MOST = 30
 
 def suggested_name(project: Project) -> str:
     plan = project.current
-    stem = "Today" if plan is None or not plan.new else f"{len(plan.new)} new"
     taken = {scenario.name for scenario in project.scenarios}
-    names = (stem if number == 1 else f"{stem} ({number})" for number in count(1))
+    if plan is not None and not plan.new and "Today" not in taken:
+        return "Today"
+    names = (f"Option {number}" for number in count(1))
     return next(name for name in names if name not in taken)
 
 
@@ -47,7 +48,7 @@ def opening(project: Project, name: str) -> Project:
         raise InputError("That scenario has been deleted. Pick another one.")
     now, then = project.problem, plan.problem
     same = (now.demand is then.demand, now.existing is then.existing, now.candidates is then.candidates)
-    stay = {role for role, unchanged in zip(ROLES, same, strict=True) if unchanged}
+    stay: set[str] = {role for role, unchanged in zip(ROLES, same, strict=True) if unchanged}
     uploads = {role: upload for role, upload in project.uploads.items() if role in stay}
     return replace(adopting(project, plan), uploads=uploads)
 

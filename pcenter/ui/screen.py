@@ -1,7 +1,7 @@
 """What a panel draws on: the project, the map's scene, and widgets that are tied to the project."""
 
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
@@ -15,7 +15,7 @@ from pcenter.project import Project
 from pcenter.report.units import Units
 from pcenter.ui import inputs
 from pcenter.ui.map_view import MapEvent, Tool
-from pcenter.ui.work import Action, Work, explain
+from pcenter.ui.work import Action, Notice, Work, explain
 
 
 @dataclass
@@ -48,6 +48,9 @@ class Visit:
     """What the map, as last drawn, does with a click."""
     uploads: int = 0
     drawings: int = 0
+    page: str | None = None
+    notice: Notice | None = None
+    """The one that was last shown."""
 
 
 @dataclass
@@ -91,6 +94,13 @@ class Screen:
 
         return {"key": key, "on_change": changed}
 
+    def listed(
+        self, key: str, labels: Mapping[Any, str], value: Any, change: Callable[[Any], object]
+    ) -> dict[str, Any]:
+        """As `bound`, for a list whose labels may change. The browser knows a choice only by its label."""
+        binding = self.bound(f"{key}-{hash(tuple(labels.items()))}", value, change)
+        return {"options": list(labels), "format_func": labels.__getitem__, **binding}
+
     def setting(self, name: str, step: str) -> dict[str, Any]:
         """Tie a widget to a field of `Settings`."""
         return self.bound(
@@ -104,6 +114,29 @@ class Screen:
         value = self.work.scratch.get(key, default)
         value = value if choices is None or value in choices else default
         return self.bound(key, value, lambda new: self.work.scratch.update({key: new}))
+
+    def switch(self, label: str, key: str, choices: Sequence[str], *, labelled: bool = False) -> str:
+        """A row of choices, one of which is remembered; the first one to begin with."""
+        known = self.work.scratch.get(key)
+        value = str(known) if known in choices else choices[0]
+        st.segmented_control(
+            label,
+            choices,
+            required=True,
+            width="stretch",
+            label_visibility="visible" if labelled else "collapsed",
+            **self.remembered(key, value, choices),
+        )
+        return value
+
+    def pick(self, label: str, key: str, labels: Mapping[Any, str]) -> Any:
+        """A select box whose choice is remembered; the first one to begin with."""
+        known = self.work.scratch.get(key)
+        value = known if known in labels else next(iter(labels))
+        st.selectbox(
+            label, **self.listed(key, labels, value, lambda new: self.work.scratch.update({key: new}))
+        )
+        return value
 
     def built(self, build: Callable[..., bytes], *args: Any, **options: Any) -> Callable[[], bytes]:
         """A download's contents, made when it is clicked. Streamlit would not say why that failed."""

@@ -38,10 +38,17 @@ _screen: ContextVar[Screen | None] = ContextVar("screen", default=None)
 def run() -> None:
     page = _navigation()
     st.html(_HERE / "style.css")
+    _guarded(partial(_draw, page))
+
+
+def _draw(page: st.Page) -> None:
     visit = _visit()
     work = visit.work
+    if visit.page not in (None, page.title) and work.notice is visit.notice:
+        work.notice = None  # It has been read, and was about the page that is being left.
     _act(visit)
-    revision, project = work.revision, work.project
+    moment = work.moment()
+    visit.page, visit.notice, project = page.title, moment.notice, moment.project
     scene = Scene(project.problem, project.plan, stale=project.plan is not None and project.current is None)
     if (best := edits.reference(project)) is not None:
         scene.reference = (board.name_of_best(best), best)
@@ -61,11 +68,11 @@ def run() -> None:
     with figures:
         _guarded(partial(board.figures_strip, screen))
     with stage:
-        _guarded(partial(messages.show, screen, revision))
+        _guarded(partial(messages.show, screen, moment))
         _guarded(partial(_maps, screen))
     with st.container(key="unseen"):
         visit.drawings += 1
-        settled = work.job is None and work.revision == revision
+        settled = moment.job is None and work.revision == moment.revision
         st.html(f'<span class="ui-state" data-drawing="{visit.drawings}" data-settled="{settled}"></span>')
         _remember(work)
 
@@ -154,7 +161,7 @@ def _maps(screen: Screen) -> None:
         if scene.beside is not None:
             name, other = scene.beside
             with st.container(key="second-map"):
-                options = replace(options, other=None)
+                options = replace(options, other=scene.plan, other_name=scene.caption or "the plan")
                 show_map(other.problem, other, options, key="beside", height=MAP_HEIGHT)
                 board.map_label(name)
     if event is not None and scene.on_event is not None:

@@ -1,14 +1,14 @@
 """Jobs that read a table of people, stations or candidate sites onto the roads."""
 
 import contextlib
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, fields, replace
 from functools import partial
 from typing import Any
 
 from pcenter import tables
 from pcenter.errors import AmbiguousInputError, InputError
-from pcenter.project import Upload
+from pcenter.project import Project, Upload
 from pcenter.tables import Table, TableOptions
 from pcenter.ui import inputs, text
 from pcenter.ui.inputs import Role
@@ -106,7 +106,7 @@ def load(work: Work, role: Role, upload: Upload) -> None:
         before = work.project
         if before.problem.network.ids is not network.ids:
             raise InputError(f"The roads changed while {upload.name} was being read. Upload it again.")
-        edit = {
+        edit: dict[Role, Callable[..., Project]] = {
             "people": inputs.with_people,
             "existing": inputs.with_existing,
             "candidates": inputs.with_candidates,

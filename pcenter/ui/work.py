@@ -10,6 +10,7 @@ from typing import Any, Literal
 
 from pcenter.errors import InputError, PcenterError
 from pcenter.project import Project
+from pcenter.ui.edits import with_known_proof
 from pcenter.ui.saver import Saver
 
 UNDO_STEPS = 30
@@ -39,6 +40,16 @@ class Job:
     started: float = field(default_factory=time.monotonic)
     cancel: threading.Event = field(default_factory=threading.Event)
     done: threading.Event = field(default_factory=threading.Event)
+
+
+@dataclass(frozen=True)
+class Moment:
+    """The work as it stood at one instant, since a job may end in the middle of a drawing."""
+
+    revision: int
+    project: Project
+    job: Job | None
+    notice: Notice | None
 
 
 Task = Callable[[Job], Action]
@@ -74,6 +85,10 @@ class Work:
         self._future: list[tuple[str, Project]] = []
         self._lock = threading.RLock()
 
+    def moment(self) -> Moment:
+        with self._lock:
+            return Moment(self.revision, self.project, self.job, self.notice)
+
     def change(self, step: str, edit: Callable[..., Project], *args: Any, **options: Any) -> None:
         """Replace the project by `edit(project, ...)`. `step` completes "Undo …"."""
         with self._lock:
@@ -81,7 +96,7 @@ class Work:
             if project is not self.project:
                 self._past.append((step, self.project))
                 self._future.clear()
-                self._become(project)
+                self._become(with_known_proof(project, (each for _, each in reversed(self._past))))
 
     @property
     def steps(self) -> tuple[str | None, str | None]:

@@ -11,7 +11,8 @@ ROOT = Path(__file__).parents[2]
 
 
 class Server:
-    def __init__(self, home, **environment):
+    def __init__(self, home, script="app.py", **environment):
+        self.script = str(script)
         with socket.create_server(("127.0.0.1", 0)) as probe:
             self.port = probe.getsockname()[1]
         self.url = f"http://127.0.0.1:{self.port}"
@@ -28,7 +29,7 @@ class Server:
 
     def start(self):
         self.home.mkdir(parents=True, exist_ok=True)
-        command = [sys.executable, "-m", "streamlit", "run", "app.py", "--server.headless=true"]
+        command = [sys.executable, "-m", "streamlit", "run", self.script, "--server.headless=true"]
         with self.log.open("ab") as log:
             self.process = subprocess.Popen(
                 [*command, f"--server.port={self.port}"],

@@ -2,6 +2,7 @@
 
 import re
 from typing import Any
+from urllib.parse import urlsplit
 
 import streamlit as st
 
@@ -18,9 +19,7 @@ _RADIUS_KM = 5.0
 
 def for_download(screen: Screen) -> bool:
     """Whether an area has been chosen that can be downloaded."""
-    way = st.segmented_control(
-        "Area", _WAYS, required=True, width="stretch", **screen.remembered("way", _WAYS[0])
-    )
+    way = screen.switch("Area", "way", _WAYS, labelled=True)
     {"Place name": _place, "Around a point": _point, "A box": _box_fields}[way](screen)
     size = _outline(screen, lambda: chosen(screen.work)[1], entered=_entered(screen.work, way))
     if size is not None and size > limits.DOWNLOAD_KM2:
@@ -90,7 +89,10 @@ def _place(screen: Screen) -> None:
             f"answers for following its [usage policy]({roads.PLACE_POLICY_URL}). "
             "A point or a box needs no search.]"
         )
-        screen.button("Accept the policy and turn on search", roads.accept_place_policy, width="stretch")
+        if _runs_the_app():
+            screen.button("Accept the policy and turn on search", roads.accept_place_policy, width="stretch")
+        else:
+            text.small("Search is off. Ask whoever runs this server to turn it on.")
         return
     with (
         st.form("search", border=False),
@@ -105,17 +107,21 @@ def _place(screen: Screen) -> None:
             ),
         )
     if places := work.scratch.get("places"):
-        choices = range(len(places))
-        index = st.selectbox(
-            "Match", choices, format_func=lambda k: places[k].name, **screen.remembered("place", 0, choices)
-        )
+        names = {index: f"{index + 1}. {place.name}" for index, place in enumerate(places)}
+        index = screen.pick("Match", "place", names)
         if places[index].outline is None:
             text.small("This place has no outline, so a circle around it is used.")
         if places[index].outline is None or st.toggle(
             "Use a circle instead", **screen.remembered("place-radius", False)
         ):
             _radius(screen)
-        text.small("Search by Nominatim. © OpenStreetMap contributors.")
+        text.small(roads.PLACE_CREDIT)
+
+
+def _runs_the_app() -> bool:
+    """Whether the visitor sits at the server itself, and not behind a proxy."""
+    host = urlsplit(st.context.url or "").hostname
+    return st.context.ip_address is None and host in ("127.0.0.1", "::1", "localhost")
 
 
 def _point(screen: Screen) -> None:

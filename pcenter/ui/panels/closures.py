@@ -19,7 +19,7 @@ _TOOLS: dict[str, tuple[Tool, str]] = {
         "click",
         "Click a street to close it, and again to reopen it. On a divided road, close both sides.",
     ),
-    "Drag a box": ("box", "Drag across the map to close every street that the box touches."),
+    "Drag a box": ("box", "Every street that the box touches is closed."),
     "Draw an area": (
         "polygon",
         "Click the corners of an area, such as a flood zone, and then the first again.",
@@ -33,14 +33,7 @@ def show(screen: Screen) -> None:
     if problem.network.geography is None:
         text.note("info", "Streets are closed on the map, and these roads have none.")
         return
-    choice = st.segmented_control(
-        "How to close streets",
-        list(_TOOLS),
-        required=True,
-        width="stretch",
-        label_visibility="collapsed",
-        **screen.remembered("closing-tool", "Click streets"),
-    )
+    choice = screen.switch("How to close streets", "closing-tool", list(_TOOLS))
     screen.scene.tool, hint = _TOOLS[choice]
     screen.scene.on_event = partial(_clicked, work)
     text.small(hint)
@@ -69,7 +62,7 @@ def _effect(screen: Screen, plan: Plan) -> None:
     before = edits.with_streets_open(plan)
     change = insights.compare(before, plan)
     screen.scene.reference = ("all open", before)
-    screen.scene.options.update(other=before, other_name="with all streets open", colour_by="change")
+    screen.scene.options.update(other=before, other_name="open streets", colour_by="change")
     if change.cut_off:
         text.note(
             "error",

@@ -26,15 +26,7 @@ def show(screen: Screen) -> None:
         if screen.project.scenarios:
             text.note("info", "Now change the plan in step 3, and come back to set it against this one.")
     else:
-        view = st.segmented_control(
-            "Show",
-            _VIEWS,
-            required=True,
-            width="stretch",
-            label_visibility="collapsed",
-            **screen.remembered("view", _VIEWS[0]),
-        )
-        _pair(screen, plans, view)
+        _pair(screen, plans, screen.switch("Show", "view", _VIEWS))
     if plans:
         with screen.below:
             text.section("All scenarios")
@@ -47,7 +39,7 @@ def _plans(screen: Screen) -> dict[str, Plan]:
     plans = {scenario.name: scenario.plan for scenario in screen.project.scenarios}
     kept = {(plan.problem.fingerprint, plan.chosen) for plan in plans.values()}
     current = screen.project.current
-    today = insights.before(current) if current is not None and current.new else None
+    today = board.today_of(current) if current is not None and current.new else None
     if today is not None and all(plan.new for plan in plans.values()):
         plans = {"Today (existing stations)": today, **plans}
     if current is not None and (current.problem.fingerprint, current.chosen) not in kept:

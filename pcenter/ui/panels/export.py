@@ -9,6 +9,7 @@ from pcenter.report import export
 from pcenter.report.project import save_project, store
 from pcenter.ui import board, inputs, road_loading, text, visitors
 from pcenter.ui.screen import Screen
+from pcenter.ui.work import Action
 
 
 def show(screen: Screen) -> None:
@@ -55,7 +56,10 @@ def show(screen: Screen) -> None:
 
 def _exports(screen: Screen, plan: Plan, title: str, stem: str) -> None:
     miles, endings = inputs.miles(screen.project), export.endings(plan)
-    groups = {"For people": (".pdf", ".png", ".html"), "For spreadsheets": (".xlsx", ".csv")}
+    groups: dict[str, tuple[str, ...]] = {
+        "For people": (".pdf", ".png", ".html"),
+        "For spreadsheets": (".xlsx", ".csv"),
+    }
     groups["For GIS"] = tuple(
         ending for ending in endings if not any(ending in group for group in groups.values())
     )
@@ -87,8 +91,9 @@ def _exports(screen: Screen, plan: Plan, title: str, stem: str) -> None:
 
 
 def _confirm_delete(screen: Screen) -> None:
-    screen.work.say(
-        "warning",
-        "Delete your roads, people, plans and scenarios from this server? This cannot be undone.",
-        **{"Delete everything": partial(visitors.delete, screen.work), "Keep my work": lambda: None},
-    )
+    choices: dict[str, Action] = {
+        "Delete everything": partial(visitors.delete, screen.work),
+        "Keep my work": lambda: None,
+    }
+    question = "Delete your roads, people, plans and scenarios from this server? This cannot be undone."
+    screen.work.say("warning", question, **choices)

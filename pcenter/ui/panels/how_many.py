@@ -1,11 +1,13 @@
 """How many stations do we need?"""
 
 from functools import partial
+from typing import Any
 
 import streamlit as st
 
 from pcenter import limits
-from pcenter.ui import charts, controls, inputs, searches, text
+from pcenter.report.units import count
+from pcenter.ui import board, charts, controls, inputs, searches, text
 from pcenter.ui.screen import Screen
 from pcenter.ui.searches import Point
 
@@ -27,6 +29,8 @@ def show(screen: Screen) -> None:
             proof = "Fewer cannot." if proven else f"At least {plan.fewest.bound:,} are needed."
             verb = "brings" if number == 1 else "bring"
             text.note("done", f"{verb} everyone within {trip}. {proof}", text.several(number, "new station"))
+        if left_out := board.figures_of(plan).left_out_total:
+            text.small(f"That does not count the {count(left_out)} people who are left out.")
     text.section("What each extra station buys")
     points = searches.points(screen.work)
     if points:
@@ -40,7 +44,7 @@ def show(screen: Screen) -> None:
 def _range(screen: Screen) -> None:
     least = max(len(screen.problem.pinned), 0 if screen.problem.existing.sites else 1)
     last = min(max(inputs.asked_p(screen.project) + 2, 6), limits.CENTERS)
-    bounds = {"min_value": 0, "max_value": limits.CENTERS}
+    bounds: dict[str, Any] = {"min_value": 0, "max_value": limits.CENTERS}
     with st.container(horizontal=True, vertical_alignment="bottom", wrap=False):
         low = st.number_input("From", **bounds, **screen.remembered("chart-from", max(least, last - 11)))
         high = st.number_input("To", **bounds, **screen.remembered("chart-to", last))
@@ -70,15 +74,13 @@ def _chart(screen: Screen, points: list[Point]) -> None:
         for row in st.session_state[key]["selection"].get("point", []):
             work.attempt(partial(searches.open_point, work, row["p"]))
 
-    chart = charts.by_number(points, screen.units, screen.problem.settings.target, shown)
+    chart = charts.by_number(points, screen.units, screen.problem.settings.target, plan.p if plan else None)
     st.altair_chart(chart, key=key, on_select=picked, selection_mode="point", width="stretch")
     labels = {point.plan.p: f"{point.plan.p} new: {charts.result(point, screen.units)}" for point in points}
     st.selectbox(
         "Open a plan",
-        list(labels),
         index=None,
-        format_func=labels.__getitem__,
         placeholder="Click a point, or pick one here",
         label_visibility="collapsed",
-        **screen.bound("point", shown, lambda p: searches.open_point(work, p)),
+        **screen.listed("point", labels, shown, lambda p: searches.open_point(work, p)),
     )

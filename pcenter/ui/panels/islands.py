@@ -5,11 +5,14 @@ import streamlit as st
 from pcenter.report import insights
 from pcenter.report.units import count
 from pcenter.ui import inputs, text
+from pcenter.ui.memo import per_object
 from pcenter.ui.screen import Screen
+
+_islands = per_object(insights.islands)
 
 
 def show(screen: Screen) -> None:
-    found = {island.part: island for island in insights.islands(screen.problem)}
+    found = {island.part: island for island in _islands(screen.problem)}
     if not found:
         return
     work, skipped = screen.work, screen.problem.skipped_parts
@@ -17,7 +20,10 @@ def show(screen: Screen) -> None:
     def leave_out(parts: list[int]) -> None:
         work.change("the choice of islands", inputs.with_problem, skipped_parts=tuple(sorted(parts)))
 
-    numbers = {part: number for number, part in enumerate(found, 1)}
+    labels = {
+        part: f"{number}. {count(island.people)} people, {island.name}"
+        for number, (part, island) in enumerate(found.items(), 1)
+    }
     with st.expander(f"Islands ({len(found):,})", expanded=True):
         people = count(sum(island.people for island in found.values()))
         text.small(
@@ -26,12 +32,8 @@ def show(screen: Screen) -> None:
         )
         st.multiselect(
             "Islands to leave out",
-            list(found),
-            format_func=lambda part: (
-                f"{numbers[part]}. {count(found[part].people)} people, {found[part].name}"
-            ),
             placeholder="None",
-            **screen.bound("islands", [part for part in skipped if part in found], leave_out),
+            **screen.listed("islands", labels, [part for part in skipped if part in found], leave_out),
         )
         if len(found) > len(skipped):
             screen.button("Leave out all islands", leave_out, list(found))

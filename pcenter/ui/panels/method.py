@@ -1,5 +1,7 @@
 """How it works: RANGE on a small town, step by step, and what the weighting does."""
 
+from typing import Any
+
 import altair as alt
 import networkx as nx
 import pandas as pd
@@ -59,7 +61,7 @@ def show(screen: Screen) -> None:
     p = st.slider("Stations to place (p)", 1, 5, **screen.remembered("demo-p", 3))
     if weighted:
         r = st.slider(
-            "Result to test (r), in person-km", 100, 2000, step=100, **screen.remembered("demo-r", 900)
+            "Result to test (r), in person-km", 100, 2000, step=100, **screen.remembered("demo-r", 500)
         )
     else:
         r = st.slider("Result to test (r), in km", 1, 8, **screen.remembered("demo-km", 2))
@@ -73,16 +75,15 @@ def show(screen: Screen) -> None:
     with st.container(horizontal=True, wrap=False):
         screen.button("Back", go, done - 1, disabled=done == 0, width="stretch")
         screen.button("Next step", go, done + 1, disabled=done == len(steps), type="primary", width="stretch")
-    if done == 0:
-        first = "the largest village" if weighted else "a village"
-        measure = "people × road distance" if weighted else "road distance"
-        text.line(
-            f"Pick {first} that is still grey. Colour every grey village whose {measure} "
-            f"from it is at most 2r = {2 * r:,} {unit}. Repeat until none is grey."
-        )
+    first = "the largest village" if weighted else "a village"
+    measure = "people × road distance" if weighted else "road distance"
+    text.small(
+        f"Pick {first} that is still grey. Colour every grey village whose {measure} from it is at most "
+        f"2r = {2 * r:,} {unit}. Repeat until none is grey."
+    )
     for number, step in enumerate(steps[:done], 1):
         others = ", ".join(str(name) for name in step.labelled if name != step.pick) or "no other village"
-        text.line(f"{number}. Pick {step.pick}. It covers {others} within {2 * r:,} {unit}.")
+        text.line(f"{number}. Pick {step.pick}. It covers {others}.")
     if done == len(steps):
         picks = text.several(done, "pick")
         if done <= p:
@@ -111,7 +112,7 @@ def _drawing(steps: list[Step], *, weighted: bool) -> alt.LayerChart:
             "x": x,
             "y": y,
             "name": name,
-            "people": f"{100 * size} people" + " · station" * (name in picks),
+            "people": f"{100 * size} people",
             "size": 500 + 260 * size if weighted else 1100,
             "colour": colour.get(name, _GREY),
             "shape": "square" if name in picks else "circle",
@@ -123,7 +124,7 @@ def _drawing(steps: list[Step], *, weighted: bool) -> alt.LayerChart:
     lengths = pd.DataFrame(
         {"x": (a[0] + b[0]) / 2, "y": (a[1] + b[1]) / 2, "km": f"{km} km"} for a, b, km in ends
     )
-    position = {
+    position: dict[str, Any] = {
         "x": alt.X("x:Q", axis=None, scale=alt.Scale(domain=[-1, 13], nice=False)),
         "y": alt.Y("y:Q", axis=None, scale=alt.Scale(domain=[-0.8, 4.6], nice=False)),
     }

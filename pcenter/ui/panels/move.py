@@ -21,17 +21,12 @@ def show(screen: Screen) -> None:
         return
     stations = board.figures_of(plan).stations
     selected = _selected(work, plan)
-    st.selectbox(
-        "Station",
-        range(len(stations)),
-        index=None,
-        format_func=lambda index: (
-            f"{index + 1}. {stations[index].name}"
-            + ("" if stations[index].role == "chosen" else f" ({stations[index].role})")
-        ),
-        placeholder="Click a station on the map",
-        **screen.bound("station", selected, partial(_select, work)),
-    )
+    labels = {
+        index: f"{station.number}. {station.name}" + f" ({station.role})" * (station.role != "chosen")
+        for index, station in enumerate(stations)
+    }
+    binding = screen.listed("station", labels, selected, partial(_select, work))
+    st.selectbox("Station", index=None, placeholder="Click a station on the map", **binding)
     role = None if selected is None else stations[selected].role
     with st.container(horizontal=True, wrap=False, gap="xsmall"):
         screen.button(
@@ -61,12 +56,12 @@ def show(screen: Screen) -> None:
     if plan.p > 0:
         controls.search_button(screen, "Re-solve around the pinned stations", searches.update)
         pinned = len(plan.problem.pinned)
-        kept = f"{text.several(pinned, 'pinned station')} will stay" if pinned else "Nothing is pinned yet"
-        text.small(f"{kept}; the other {max(plan.p - pinned, 0):,} new ones are placed afresh.")
+        kept = f"{text.several(pinned, 'pinned station')} will stay." if pinned else "Nothing is pinned yet."
+        text.small(f"{kept} Re-solving places {text.several(max(plan.p - pinned, 0), 'station')} afresh.")
     if best is not None:
         name = board.name_of_best(best)
-        screen.scene.options.update(other=best, other_name=name)
-        title = name.removeprefix("the ").capitalize()
+        screen.scene.options.update(other=best, other_name=f"the {name}" if best.new else name)
+        title = name.capitalize()
         board.side_by_side(screen, "against-best", [(title, best), ("Yours", plan)])
 
 

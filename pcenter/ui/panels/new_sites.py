@@ -3,7 +3,6 @@
 import streamlit as st
 
 from pcenter import limits
-from pcenter.report import insights
 from pcenter.ui import board, controls, inputs, searches, text, visitors
 from pcenter.ui.panels import islands, table_file
 from pcenter.ui.screen import Screen
@@ -15,9 +14,7 @@ def show(screen: Screen) -> None:
     lead = f"They join the {text.several(existing, 'existing station')}." if existing else ""
     if not lead and visitors.is_sample(problem):
         lead = "A sample city. For your own, start at step 1."
-    text.heading(
-        "Where should new stations go?", lead or "To keep today's stations, add them under “Served today?”."
-    )
+    text.heading("Where should new stations go?", lead or "Add existing ones under “Served today?”.")
     screen.scene.options.update(circles=True, people=True)
     least = max(len(problem.pinned), 1)
     with st.container(horizontal=True, vertical_alignment="bottom", wrap=False):
@@ -45,16 +42,21 @@ def show(screen: Screen) -> None:
 
 def _before_and_after(screen: Screen) -> None:
     plan = screen.project.current
-    before = insights.before(plan) if plan is not None and plan.new else None
+    before = board.today_of(plan) if plan is not None and plan.new else None
     if plan is None or before is None:
         return
     screen.scene.reference = ("today", before)
     screen.scene.options.update(other=before, other_name="today")
     board.side_by_side(screen, "before-after", [("Today", before), ("With the plan", plan)])
+    if plan.problem.weighted and board.figures_of(plan).worst >= board.figures_of(before).worst:
+        text.small(
+            "The longest trip stays, as few people live there. To shorten it, choose “Longest trip” above."
+        )
     if plan.problem.network.geography and st.toggle(
         "Show both maps side by side", **screen.remembered("both-maps", False)
     ):
         screen.scene.beside = ("Today", before)
+        screen.scene.options["circles"] = False
 
 
 def _candidates(screen: Screen) -> None:

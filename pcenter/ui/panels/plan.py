@@ -1,7 +1,5 @@
 """The row of questions, and the panel of the one that is open."""
 
-import streamlit as st
-
 from pcenter.ui import board
 from pcenter.ui.panels import closures, how_many, move, new_sites, served, today, trust
 from pcenter.ui.screen import Screen
@@ -20,15 +18,8 @@ QUESTIONS = {
 def show(screen: Screen) -> None:
     p = screen.problem.settings.p
     first = "Served today?" if p == 0 else "How many?" if p is None else "Where next?"
-    question = screen.work.scratch.setdefault("question", first)
+    screen.work.scratch.setdefault("question", first)
     with screen.top:
-        st.segmented_control(
-            "Question",
-            list(QUESTIONS),
-            required=True,
-            label_visibility="collapsed",
-            width="stretch",
-            **screen.remembered("question", first),
-        )
+        question = screen.switch("Question", "question", list(QUESTIONS))
     QUESTIONS[question](screen)
     board.plan_details(screen)

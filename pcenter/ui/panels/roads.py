@@ -21,10 +21,7 @@ def show(screen: Screen) -> None:
     board.inputs_line(screen)
     screen.show(None)
     text.heading("Which roads?", "Upload a road file, or download your area from OpenStreetMap.")
-    row = {"required": True, "width": "stretch", "label_visibility": "collapsed"}
-    source = st.segmented_control(
-        "Roads from", _SOURCES, **row, **screen.remembered("road-source", _SOURCES[0])
-    )
+    source = screen.switch("Roads from", "road-source", _SOURCES)
     st.segmented_control(
         "Roads for",
         list(_MODES),
@@ -54,14 +51,7 @@ def _upload(screen: Screen) -> None:
         "or an edge list with the columns from, to and length.",
     )
     with st.expander("Cut a large file to an area"):
-        cut = st.segmented_control(
-            "Keep",
-            ["All of it", "A box", "A boundary"],
-            required=True,
-            width="stretch",
-            label_visibility="collapsed",
-            **screen.remembered("cut", "All of it"),
-        )
+        cut = screen.switch("Keep", "cut", ["All of it", "A box", "A boundary"])
         if cut == "A box":
             areas.box(screen)
         elif cut == "A boundary":

@@ -19,7 +19,6 @@ _FORMATS = (
     "OpenStreetMap node ids. Street addresses alone cannot be used."
 )
 _PREVIEW_ROWS = 50
-_MOST_KINDS = 12
 
 
 def waiting(screen: Screen, role: Role) -> bool:
@@ -86,8 +85,8 @@ def _draft(screen: Screen, role: Role, draft: Draft) -> None:
             draft.choices,
             index=None,
             format_func=lambda choice: labels.get(choice, choice),
-            accept_new_options=draft.option in ("crs", "encoding"),
-            placeholder="Choose one, or type a code" if draft.option == "crs" else "Choose one",
+            accept_new_options=draft.option in ("crs", "encoding") or not draft.choices,
+            placeholder="Choose one" if draft.choices else "Type it here",
             **_option(screen, role, draft.upload, draft.option, None, key="answer"),
         )
     else:
@@ -114,19 +113,20 @@ def _option(
 
 def _kinds(screen: Screen, role: Role, preview: Preview) -> None:
     """Offer to keep one kind of row, where a column sorts the rows into a few kinds."""
-    cells, only = preview.table.cells, preview.detected.only
-    labels = {ALL_ROWS: f"All {len(cells):,} rows"}
-    for column in cells.columns[:50]:
-        if cells[column].head(200).nunique() <= _MOST_KINDS:
-            kinds = cells[column].value_counts()
-            if 1 < len(kinds) <= min(_MOST_KINDS, len(cells) - 1):
-                labels |= {
-                    f"{column}={kind}": f"{column}: {kind} ({n:,})" for kind, n in kinds.items() if kind
-                }
+    table, only = preview.table, preview.detected.only
+    labels = {ALL_ROWS: f"All {len(table.cells):,} rows"}
+    for column, kinds in table.kinds.items():
+        labels |= {f"{column}={kind}": f"{column}: {kind} ({rows:,})" for kind, rows in kinds.items()}
     if only is not None:
         labels.setdefault(only, only)
     if len(labels) > 1:
-        binding = _option(screen, role, preview.upload, "only", only or ALL_ROWS)
+        if only is None:
+            text.note(
+                "warning", "This file has several kinds of row, and all are in use. You can keep one kind."
+            )
+        binding = _option(
+            screen, role, preview.upload, "only", only or ALL_ROWS, key=f"only-{hash(tuple(labels.values()))}"
+        )
         st.selectbox("Rows to use", list(labels), format_func=labels.__getitem__, **binding)
 
 
@@ -164,7 +164,7 @@ def _reading(screen: Screen, role: Role, upload: Upload, preview: Preview | None
         value=None,
         step=100.0,
         format="%g",
-        placeholder=f"{SNAP_LIMIT:,.0f}",
+        placeholder=f"Automatic: up to {SNAP_LIMIT:,.0f}",
         help="Rows farther than this from every street are left out, and counted.",
         **option("snap_limit", None if given.snap_limit is None else float(given.snap_limit)),
     )

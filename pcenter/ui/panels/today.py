@@ -24,20 +24,14 @@ _SOURCES = ["A file", "OpenStreetMap", "Click the map"]
 
 
 def show(screen: Screen) -> None:
-    text.heading("How well are we served today?", "Add the stations that exist, and see them judged alone.")
+    text.heading("How well are we served today?", "Add the stations that exist, and judge them alone.")
     problem, work = screen.problem, screen.work
     judged = problem.settings.p == 0 and screen.project.current is not None
     screen.show(screen.project.current if judged else inputs.today(problem))
     screen.scene.options["people"] = True
     source = _SOURCES[0]
     if problem.network.geography is not None:
-        source = st.segmented_control(
-            "Existing stations from",
-            _SOURCES,
-            required=True,
-            width="stretch",
-            **screen.remembered("station-source", _SOURCES[0]),
-        )
+        source = screen.switch("Existing stations from", "station-source", _SOURCES, labelled=True)
     if source == "A file":
         table_file.show(screen, "existing", "Stations file")
     elif source == "OpenStreetMap":
@@ -73,11 +67,8 @@ def _from_openstreetmap(screen: Screen) -> None:
             "Downloads and OpenStreetMap extracts bring them along. Upload a file or click the map instead.",
         )
         return
-    kind = st.selectbox(
-        "Kind of station",
-        kinds,
-        format_func=lambda kind: f"{_KINDS[kind]} ({found[kind]:,})",
-        **screen.remembered("facility-kind", kinds[0], kinds),
+    kind = screen.pick(
+        "Kind of station", "kind", {kind: f"{_KINDS[kind]} ({found[kind]:,})" for kind in kinds}
     )
     screen.button("Use these stations", _take, screen.work, kind, type="primary", width="stretch")
     text.small(

@@ -57,9 +57,14 @@ def _limits(screen: Screen, plan: Plan) -> None:
     screen.scene.options["limits"] = True
     if places:
         text.section("The places that set the limit")
-        why = "Any plan that serves them better serves some other place at least as badly."
-        text.small("They are marked on the map. " + why * (plan.optimal and bool(plan.new)))
-        text.table("limits", [place_row(screen, plan, node) for node in places[:5]], ["", "People", "Trip"])
+        bound = screen.units.objective(plan.lower_bound, weighted=plan.problem.weighted)
+        stars = f"Stars on the map mark {text.several(len(places), 'place')}."
+        why = f" No plan of this size serves even these alone better than {bound}."
+        text.small(
+            stars + why * bool(plan.witnesses and plan.new),
+            *["The worst served of them:"] * (len(places) > 3),
+        )
+        text.table("limits", [place_row(screen, plan, node) for node in places[:3]], ["", "People", "Trip"])
 
 
 def _other_method(screen: Screen, plan: Plan) -> None:

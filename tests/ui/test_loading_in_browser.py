@@ -1,0 +1,218 @@
+"""Roads and people come in by upload and by download, and bad input loses nothing."""
+
+import json
+from dataclasses import replace
+
+import shapely
+from playwright.sync_api import expect
+
+from pcenter import roads
+from pcenter.problem import Problem
+from pcenter.report.figures import figures
+from pcenter.report.units import Units, count
+from pcenter.sample import sample_people, sample_roads
+from pcenter.solve import solve
+from tests import browser
+from tests.roads.maps import Map
+from tests.standin import HANG, NOT_JSON
+from tests.ui import town
+
+KM = Units("km", 1000.0)
+
+
+def test_opens_on_the_solved_sample_city(newcomer, server):
+    planner = newcomer(server.url, dark=True)
+    plan = solve(Problem(sample_roads(), sample_people(sample_roads())))
+    browser.wait_for_map(planner.page, centers=10, dark=True)
+    expect(planner.figure("verdict")).to_have_text("Proven best")
+    expect(planner.figure("worst")).to_have_text(KM.trip(figures(plan).worst))
+    area = planner.page.locator(browser.MAP).bounding_box()
+    assert area["y"] + area["height"] <= 768 and area["width"] * area["height"] > 1366 * 768 * 0.45
+    drawings = planner.page.locator(".ui-state").get_attribute("data-drawing")
+    browser.drag(planner.page, (-71.35, -30.0), (-71.3, -29.97))
+    planner.click("Can I trust it?")
+    expect(planner.page.locator(".ui-state")).to_have_attribute("data-drawing", str(int(drawings) + 1))
+
+
+def test_the_main_job(planner, chromium, tmp_path):
+    planner.go("Roads")
+    planner.upload("roads", "town.osm", town.roads_file())
+    expect(planner.figure("read")).to_have_text("No population file")
+    expect(planner.messages).to_contain_text("are not carried over")
+    planner.go("People")
+    planner.upload("people", "people.csv", town.people_file())
+    expect(planner.figure("read")).to_have_text(count(town.people().read))
+    planner.go("Plan")
+    planner.enter("New stations", 3)
+    planner.click("Anywhere on a road")
+    planner.click("Find the best sites")
+    stations = figures(solve(town.problem(centers="absolute"))).stations
+    drawn = browser.wait_for_map(planner.page, centers=3)["centers"]
+    assert any(center["inside"] for center in drawn)
+    for center, station in zip(drawn, stations, strict=True):
+        assert abs(center["lon"] - station.lon) + abs(center["lat"] - station.lat) < 2e-5
+        assert center["inside"] == (station.site.edge is not None)
+
+    planner.go("Export")
+    (tmp_path / "map.html").write_bytes(planner.download("Interactive map (HTML)"))
+    offline = browser.new_page(chromium, offline=True)
+    offline.goto((tmp_path / "map.html").as_uri())
+    assert [center["lon"] for center in browser.wait_for_map(offline)["centers"]] == [c["lon"] for c in drawn]
+    offline.context.close()
+    assert planner.download("Report (PDF)").startswith(b"%PDF")
+
+    planner.go("Plan")
+    planner.click("On junctions")
+    planner.go("Export")
+    expect(planner.panel).to_contain_text("out of date, so it cannot be exported")
+    expect(planner.panel.get_by_text("Report (PDF)")).to_have_count(0)
+
+
+def test_an_ambiguous_file_is_asked_about_and_its_columns_can_be_changed(planner):
+    planner.open(town.project_file())
+    planner.go("People")
+    rows = ["{},{},{},{}".format(*town.at(x, 0), 10, 7) for x in (0, 200, 400)]
+    rows.append("{},{},{},{}".format(*town.at(500, 100), 100, 70))
+    planner.upload("people", "two.csv", "\n".join(["lon,lat,alpha,beta", *rows]).encode())
+    expect(planner.panel).to_contain_text("A question about your file")
+    expect(planner.figure("read")).to_have_text(count(town.people().read))
+    planner.choose("Your answer", "alpha")
+    expect(planner.figure("read")).to_have_text("130")
+    planner.choose("Number of people", "beta")
+    expect(planner.figure("read")).to_have_text("91")
+    planner.unfold("How the file is read")
+    planner.enter("Snapping limit (metres)", 50)
+    expect(planner.figure("unplaced")).to_have_text("70")
+    assert (
+        planner.download("Download the rows left out").decode("utf-8-sig").splitlines()[1].startswith(rows[3])
+    )
+    planner.click("Undo")
+    expect(planner.figure("unplaced")).to_have_text("0")
+    expect(planner.field("Snapping limit (metres)")).to_have_value("")
+
+
+def test_bad_files_keep_the_work_and_their_words_stay_text(planner):
+    planner.open(town.project_file())
+    name = "![i](x.png) **b** :smile: <i>.csv"
+    planner.go("Roads")
+    planner.upload("roads", name, b"\x00\x01 not roads")
+    expect(planner.messages.get_by_role("alert")).to_contain_text(name)
+    planner.go("People")
+    planner.upload("people", name, f"{town.MARKUP},population\nMain Street 1,5\n".encode())
+    expect(planner.panel).to_contain_text(name)
+    expect(planner.page.locator(".ui-note :is(img, a, i, .katex)")).to_have_count(0)
+    planner.go("Export")
+    planner.upload("project", "broken.pcenter", town.project_file()[:900])
+    expect(planner.messages.get_by_role("alert")).to_contain_text("broken.pcenter")
+    expect(planner.figure("worst")).to_have_text(KM.trip(figures(town.solved().plan).worst))
+
+
+def test_a_download_can_fail_be_stopped_and_be_tried_again(planner, overpass):
+    planner.go("Roads")
+    planner.click("Download")
+    planner.click("A box")
+    planner.enter("West, south, east, north", "7, 49, 9, 51")
+    expect(planner.button("Download the roads")).to_be_disabled()
+    planner.click("Place name")
+    planner.field("Town or district").fill("Lone tree")
+    planner.click("Search")
+    expect(planner.panel).to_contain_text("This place has no outline")
+
+    overpass.script = [HANG]
+    overpass.asked.clear()
+    planner.click("Download the roads", jobs=False)
+    assert overpass.asked.wait(120)
+    planner.page.reload()
+    planner.settle(jobs=False)
+    expect(planner.messages).to_contain_text("Downloading roads")
+    planner.click("Stop")
+    overpass.script = [NOT_JSON]
+    planner.click("Download the roads")
+    expect(planner.messages).to_contain_text("The roads you had are still loaded")
+    expect(planner.figure("junctions")).to_have_text(f"{sample_roads().n:,}")
+    planner.click("Try again")
+    expect(planner.figure("junctions")).to_have_text(str(town.network().n))
+
+    asked = len(overpass.requests)
+    planner.click("Download the roads")
+    assert len(overpass.requests) == asked
+    planner.click("Refresh")
+    assert len(overpass.requests) > asked
+
+
+def test_clipping_modes_and_speeds(planner, tmp_path):
+    west_bank = shapely.box(*town.at(-50, -50), *town.at(1050, 1050))
+    planner.go("Roads")
+    planner.upload("roads", "town.osm", town.roads_file())
+    planner.go("People")
+    planner.upload("people", "people.csv", town.people_file())
+    planner.go("Roads")
+    planner.unfold("Cut a large file")
+    planner.click("A boundary")
+    planner.upload("boundary", "west.geojson", json.dumps(west_bank.__geo_interface__).encode())
+    planner.click("Walking")
+    planner.click("Read the file again with these choices")
+    network = town.osm().read(tmp_path, mode="walk", clip=west_bank)
+    assert network.n < town.network().n
+    expect(planner.figure("junctions")).to_have_text(str(network.n))
+    expect(planner.figure("read")).to_have_text("No population file")
+    planner.unfold("Travel speeds")
+    planner.enter("Residential", 4)
+    planner.go("People")
+    planner.click("Use it on these roads")
+    problem = planner.project().problem
+    assert problem.network.fingerprint == roads.with_speeds(network, {"residential": 4}).fingerprint
+    assert problem.demand.read == town.people().read and problem.demand.unplaced > 0
+
+
+def test_an_island_needs_a_station_unless_it_is_left_out(planner, tmp_path):
+    islands = Map().grid(size=12).grid(size=12, x=6000)
+    network = islands.read(tmp_path)
+    planner.go("Roads")
+    planner.upload("roads", "islands.osm", islands.xml().encode())
+    planner.go("Plan")
+    planner.enter("New stations", 1)
+    planner.click("Find the best sites")
+    planner.click("Place 2 stations")
+    browser.wait_for_map(planner.page, centers=2)
+    planner.click("Leave out all islands")
+    planner.enter("New stations", 1)
+    planner.click("Update the plan")
+    expect(planner.figure("served", "detail")).to_have_text(f"{network.n // 2} left out")
+
+
+def test_an_edge_list_has_figures_but_no_map(planner):
+    planner.go("Roads")
+    planner.upload("roads", "path.csv", b"from,to,length\na,b,3\nb,c,4\n")
+    planner.go("Plan")
+    planner.enter("New stations", 1)
+    planner.click("Anywhere on a road")
+    planner.click("Find the best sites")
+    expect(planner.figure("worst")).to_have_text("3.5")
+    for question in (
+        "Served today?",
+        "How many?",
+        "Move a station",
+        "Close a street",
+        "Who is badly served?",
+    ):
+        planner.click(question)
+    planner.click("Can I trust it?")
+    planner.go("Export")
+    expect(planner.panel.get_by_text("Stations (CSV)")).to_be_visible()
+    expect(planner.panel.get_by_text("GeoJSON")).to_have_count(0)
+
+
+def test_a_long_search_shows_its_gap_and_keeps_its_best_plan_when_stopped(planner):
+    planner.enter("New stations", 400)
+    planner.click("Longest trip")
+    planner.click("Anywhere on a road")
+    planner.click("Find the best sites", jobs=False)
+    expect(planner.messages).to_contain_text("above the best possible")
+    with planner.acting(jobs=False):
+        planner.page.get_by_test_id("stTopNavLink").filter(has_text="Export").click()
+    planner.click("Stop")
+    expect(planner.messages).to_contain_text("best plan found so far")
+    plan = planner.project().current
+    assert (plan.stopped, len(plan.new)) == ("cancelled", 400) and 0 < plan.lower_bound < plan.objective
+    assert plan.problem.settings == replace(plan.problem.settings, centers="absolute", weighting="equal")

@@ -1,0 +1,233 @@
+"""The eight questions, each clicked through and checked against the library's own result."""
+
+from dataclasses import replace
+
+from playwright.sync_api import expect
+
+from pcenter import tables
+from pcenter.paper import range_steps
+from pcenter.plan import Plan
+from pcenter.report import insights
+from pcenter.report.figures import figures
+from pcenter.report.map import plan_id
+from pcenter.report.units import MILE, Units, count, percent
+from pcenter.report.verdict import headline
+from pcenter.solve import solve
+from pcenter.ui.panels import method
+from tests import browser
+from tests.ui import town
+
+KM, MINUTES = Units("km", 1000.0), Units("min", 60.0)
+
+
+def expect_plan(planner, plan, units=KM):
+    found = figures(plan)
+    for name in ("worst", "p90", "mean"):
+        expect(planner.figure(name)).to_have_text(units.trip(getattr(found, name)))
+    expect(planner.figure("served")).to_have_text(count(found.served))
+    return browser.wait_for_map(planner.page, centers=len(plan.centers), stale=False)
+
+
+def test_how_well_are_we_served_today(planner):
+    planner.open(town.project_file())
+    planner.click("Served today?")
+    planner.upload("existing", "stations.csv", town.stations_file())
+    expect(planner.panel).to_contain_text("4 existing stations")
+    planner.choose("Rows to use", "fire_station (2)")
+    problem = town.problem(stations=True, p=0)
+    expect_plan(planner, Plan(problem, ()))
+
+    planner.click("OpenStreetMap")
+    planner.choose("Kind of station", "Hospitals (1)")
+    planner.click("Use these stations")
+    hospitals = tables.facility_sites(problem.network, ["hospital"])
+    expect_plan(planner, Plan(replace(problem, existing=hospitals), ()))
+    expect(planner.messages).to_contain_text("replace the 2 stations")
+
+    planner.click("Click the map")
+    planner.on_map(browser.click_map, *town.at(1900, 200), tool="click")
+    planner.click("Use today's stations as the plan")
+    judged = planner.project().current
+    assert [site.name for site in judged.centers] == ["General", ""] and not judged.new
+    assert judged.problem.network.street(judged.centers[1]) == "Street 1"
+    expect_plan(planner, judged)
+    planner.on_map(browser.click_center, 2, tool="click")
+    expect_plan(planner, Plan(replace(problem, existing=hospitals), ()))
+
+
+def test_where_should_the_next_three_go(planner):
+    planner.open(town.project_file(stations=True, p=1))
+    view = browser.look_at(planner.page, *town.at(900, 500), 15)["view"]
+    planner.enter("New stations", 3)
+    expect(planner.figure("verdict")).to_have_text("Out of date")
+    planner.click("Find the best sites")
+    plan = solve(town.problem(stations=True, p=3))
+    assert expect_plan(planner, plan)["view"] == view
+    trips = [KM.trip(figures(each).mean) for each in (insights.before(plan), plan)]
+    expect(planner.row("before-after", "Average trip")).to_have_text(trips)
+    planner.switch("Show both maps side by side")
+    expect(planner.page.locator(browser.MAP)).to_have_count(2)
+    planner.switch("Show both maps side by side")
+
+    sites = [(0, 0), (0, 1000), (1600, 0), (2200, 600)]
+    data = "\n".join(["lon,lat", *("{},{}".format(*town.at(*site)) for site in sites)]).encode()
+    planner.unfold("Candidate sites")
+    planner.upload("candidates", "land.csv", data)
+    planner.click("Update the plan")
+    candidates = tables.to_sites(tables.read_table(data, "land.csv"), town.network(), nodes_only=True)
+    limited = solve(replace(plan.problem, candidates=candidates))
+    assert limited.objective > plan.objective
+    expect_plan(planner, limited)
+
+
+def test_how_many_do_we_need(planner):
+    planner.open(town.project_file())
+    planner.click("How many?")
+    planner.click("Find the fewest stations")
+    expect(planner.messages).to_contain_text("Give a target first")
+    planner.click("miles")
+    planner.enter("Target (mi)", 0.3)
+    planner.click("Find the fewest stations")
+    fewest = solve(town.problem(p=None, target=0.3 * MILE))
+    expect(planner.panel).to_contain_text(f"{len(fewest.new)} new stations bring everyone within 0.30 mi")
+
+    planner.click("minutes")
+    planner.enter("Target (min)", 1.5)
+    planner.click("Find the fewest stations")
+    expect_plan(planner, solve(town.problem(p=None, cost="time", target=90.0)), MINUTES)
+
+    planner.click("Draw the chart")
+    with planner.acting():
+        planner.panel.locator(".mark-symbol.role-mark path").nth(1).click()
+    two = solve(town.problem(p=2, cost="time", weighting="equal"))
+    expect(planner.figure("verdict", "label")).to_have_text("2 new stations")
+    expect(planner.figure("worst")).to_have_text(MINUTES.trip(two.objective))
+    planner.choose("Open a plan", "1 new")
+    one = solve(town.problem(p=1, cost="time", weighting="equal"))
+    expect(planner.figure("worst")).to_have_text(MINUTES.trip(one.objective))
+
+
+def test_what_if_it_stood_here_instead(planner):
+    best = town.solved().plan
+    planner.open(town.project_file())
+    planner.click("Move a station")
+    planner.on_map(browser.drag_center, 2, *town.at(0, 0), tool="move")
+    dragged = best.edited([best.chosen[0], town.junction(0, 0), best.chosen[2]])
+    browser.wait_for_map(planner.page, plan=plan_id(dragged))
+    expect(planner.figure("verdict")).to_have_text(headline(dragged))
+    expect(planner.row("against-best", "Average trip")).to_have_text(
+        [KM.trip(figures(plan).mean) for plan in (best, dragged)]
+    )
+
+    planner.on_map(browser.click_map, *town.at(2200, 0), tool="move")
+    planner.click("Pin")
+    planner.click("Re-solve around the pinned stations")
+    around = solve(replace(best.problem, pinned=(town.junction(2200, 0),)))
+    assert expect_plan(planner, around)["centers"][0]["role"] == "pinned"
+    expect(planner.figure("verdict")).to_have_text("Proven best, given the pins")
+
+    planner.on_map(browser.click_center, 3, tool="move")
+    planner.click("Remove")
+    expect_plan(planner, around.edited(around.chosen[:1]))
+    for _ in range(5):
+        planner.click("Undo")
+    browser.wait_for_map(planner.page, plan=plan_id(best))
+    expect(planner.figure("verdict")).to_have_text("Proven best")
+
+
+def test_what_if_this_bridge_closes(planner):
+    today = town.solved(stations=True, p=0).plan
+    planner.open(town.project_file(stations=True, p=0))
+    planner.click("Close a street")
+    planner.on_map(browser.click_map, *town.at(*town.BRIDGE), tool="click")
+    bridge, _ = tables.nearest_edge(town.network(), *town.at(*town.BRIDGE))
+    closed = Plan(replace(today.problem, closed=(bridge,)), ())
+    east_bank = today.problem.demand.people[town.network().geography.lon > town.at(*town.BRIDGE)[0]].sum()
+    assert insights.compare(today, closed).cut_off == east_bank > 0
+    expect(planner.panel).to_contain_text(f"{count(east_bank)} people are cut off")
+    expect(planner.panel).to_contain_text("Old Bridge")
+    assert expect_plan(planner, closed)["colouring"] == "change"
+    planner.click("Reopen all")
+    expect_plan(planner, today)
+
+    planner.click("Draw an area")
+    corners = [town.at(x, y) for x, y in ((240, 340), (360, 340), (360, 660), (240, 660))]
+    planner.on_map(browser.draw_polygon, corners, tool="polygon")
+    edges = sorted(tables.nearest_edge(town.network(), *town.at(300, y))[0] for y in (400, 600))
+    flooded = Plan(replace(today.problem, closed=tuple(edges)), ())
+    expect(planner.panel).to_contain_text(
+        f"{count(insights.compare(today, flooded).lose)} people have a longer"
+    )
+    expect_plan(planner, flooded)
+
+
+def test_who_is_still_badly_served(planner):
+    planner.open(town.project_file(stations=True))
+    planner.click("Who is badly served?")
+    planner.enter("Target (km)", 0.55)
+    plan = solve(town.problem(stations=True, target=550.0))
+    found, second = figures(plan), insights.second_station_share(plan)
+    assert found.beyond_target > 0 and 0 < second < 1
+    expect(planner.row("badly-served", "People beyond 550 m")).to_have_text(count(found.beyond_target))
+    expect(planner.row("badly-served", "Have a second station within 550 m")).to_have_text(percent(second))
+    expect(planner.figure("within")).to_have_text(percent(found.within_target))
+    expect(planner.figure("verdict")).to_have_text("Proven best")
+    expect(planner.panel.get_by_test_id("stVegaLiteChart")).to_have_count(2)
+    browser.wait_for_map(planner.page, colouring="trip")
+
+
+def test_which_option_is_better(planner):
+    planner.open(town.project_file(p=2))
+    planner.go("Compare")
+    planner.enter("Name of the current plan", town.MARKUP[:60])
+    planner.click("Keep")
+    planner.go("Plan")
+    planner.enter("New stations", 4)
+    planner.click("Find the best sites")
+    planner.go("Compare")
+    planner.click("Keep")
+    two, four = (solve(town.problem(p=p)) for p in (2, 4))
+    change = insights.compare(two, four)
+    assert change.gain > 0 and change.lose > 0
+    expect(planner.row("gains", "Shorter trip").first).to_have_text(count(change.gain))
+    expect(planner.row("gains", "Longer trip").first).to_have_text(count(change.lose))
+    browser.wait_for_map(planner.page, colouring="change", plan=plan_id(four))
+    planner.click("Table")
+    expect(planner.page.locator('[data-table="scenarios"] thead th')).to_have_text(
+        ["", town.MARKUP[:60], "Option 1"]
+    )
+    expect(planner.row("scenarios", "Longest trip")).to_have_text(
+        [KM.trip(figures(p).worst) for p in (two, four)]
+    )
+
+    planner.unfold("Open, rename or delete")
+    planner.choose("Scenario", "<img")
+    planner.click("Open")
+    planner.go("Plan")
+    expect(planner.field("New stations")).to_have_value("2")
+    expect_plan(planner, two)
+
+
+def test_can_i_trust_it(planner):
+    planner.open(town.project_file(weighting="equal", p=4))
+    planner.click("Can I trust it?")
+    exact, quick = (solve(town.problem(weighting="equal", p=4, method=m)) for m in ("exact", "heuristic"))
+    expect(planner.panel).to_contain_text(f"Proven best. The longest trip is {KM.trip(exact.objective)}.")
+    expect(planner.page.locator('[data-table="limits"] tbody td').nth(1)).to_have_text(
+        KM.trip(exact.objective)
+    )
+    assert "limits" in browser.wait_for_map(planner.page, plan=plan_id(exact))["layers"]
+    planner.click("Compare the two plans in full")
+    expect(planner.row("methods", "Longest trip")).to_have_text(
+        [KM.trip(p.objective) for p in (quick, exact)]
+    )
+    planner.click("Check the proof again")
+    expect(planner.messages).to_contain_text("The proof holds")
+
+    with planner.acting():
+        planner.page.get_by_text("How it works, step by step").click()
+    steps = range_steps(method.town(weighted=True), 500)
+    for number, step in enumerate(steps, 1):
+        planner.click("Next step")
+        expect(planner.panel).to_contain_text(f"{number}. Pick {step.pick}.")
+    expect(planner.panel).to_contain_text(f"{len(steps)} picks: enough.")

@@ -1,0 +1,95 @@
+"""Work survives a refresh and a restart, travels as a file, stays private, and can be deleted."""
+
+import time
+
+import pytest
+from playwright.sync_api import expect
+
+from pcenter.errors import InputError
+from pcenter.report.map import plan_id
+from pcenter.report.project import open_project
+from pcenter.solve import solve, warm_up
+from tests import browser
+from tests.ui import town
+from tests.ui.server import Server
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + 60
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.1)
+
+
+def holds(server, plan):
+    """Whether the plan has reached the server's disk."""
+    try:
+        saved = [open_project(path.read_bytes(), "saved").current for path in server.saved_files()]
+    except (OSError, InputError):
+        return False
+    return plan_id(plan) in [plan_id(each) for each in saved if each]
+
+
+@pytest.fixture
+def own_server(tmp_path):
+    warm_up()
+    with Server(tmp_path / "app") as running:
+        yield running
+
+
+def test_refresh_restart_and_delete(newcomer, own_server):
+    planner = newcomer(own_server.url)
+    assert not own_server.saved_files()
+    planner.open(town.project_file())
+    planner.enter("New stations", 5)
+    planner.click("Find the best sites")
+    plan = solve(town.problem(p=5))
+    planner.visit(own_server.url)
+    browser.wait_for_map(planner.page, plan=plan_id(plan))
+    expect(planner.button("Undo")).to_be_enabled()
+
+    wait_until(lambda: holds(own_server, plan))
+    planner.page.goto("about:blank")
+    own_server.stop()
+    own_server.start()
+    planner.visit(f"{own_server.url}/export")
+    browser.wait_for_map(planner.page, plan=plan_id(plan))
+    planner.visit(f"{own_server.url}/plan")
+    expect(planner.field("New stations")).to_have_value("5")
+
+    planner.go("Export")
+    planner.enter("Title", "A change that is still being saved")
+    planner.click("Delete my work")
+    planner.click("Delete everything")
+    assert not own_server.saved_files()
+    expect(planner.button("Undo")).to_be_disabled()
+    planner.visit(own_server.url)
+    browser.wait_for_map(planner.page, centers=10)
+    assert not own_server.saved_files()
+
+    (own_server.home / "work").rmdir()
+    (own_server.home / "work").write_text("in the way")
+    planner.enter("New stations", 4)
+    expect(planner.messages).to_contain_text("Your latest changes are not saved")
+
+
+def test_a_project_saved_in_one_browser_opens_in_another(planner, newcomer, server):
+    planner.open(town.project_file(stations=True, cost="time", target=60.0))
+    planner.go("Compare")
+    planner.click("Keep")
+    planner.go("Export")
+    data = planner.download("Save the project")
+
+    other = newcomer(planner.page.url)
+    browser.wait_for_map(other.page, centers=10)
+    other.go("Compare")
+    other.enter("Name of the current plan", "Sample")
+    other.click("Keep")
+    other.go("Export")
+    other.upload("project", "theirs.pcenter", data)
+    other.click("Open and keep them")
+    for name in ("verdict", "worst", "mean", "within"):
+        expect(other.figure(name)).to_have_text(planner.figure(name).inner_text())
+    assert [scenario.name for scenario in other.project().scenarios] == ["Option 1", "Sample"]
+    expect(other.field("Target (min)")).to_have_value("1")
+    assert [scenario.name for scenario in planner.project().scenarios] == ["Option 1"]
