@@ -9,6 +9,7 @@ from pcenter.arrays import Bools
 from pcenter.plan import Plan
 from pcenter.site import Site
 
+UNPLACED = "not on or near the roads"
 TIE = 1e-9
 """Rounding in a sum of street lengths must not push a trip past a target that it meets exactly."""
 
@@ -85,7 +86,7 @@ def _left_out(plan: Plan) -> dict[str, float]:
     missed = problem.demand.people - plan.served
     unreached = "cut off from every station" if problem.closed else "with no route from any station"
     reasons = {
-        "not on or near the roads": float(problem.demand.unplaced),
+        UNPLACED: float(problem.demand.unplaced),
         "on islands that were left out": float(missed[problem.skipped].sum()),
         unreached: float(missed[~problem.skipped].sum()),
     }

@@ -3,7 +3,7 @@
 from typing import Any
 
 from pcenter.plan import Plan
-from pcenter.report.figures import Figures, Station, figures
+from pcenter.report.figures import UNPLACED, Figures, Station, figures
 from pcenter.report.units import count
 
 
@@ -33,7 +33,9 @@ def summary(plan: Plan, *, load_seconds: float = 0.0) -> dict[str, Any]:
 
 
 def warnings(plan: Plan, found: Figures) -> list[str]:
-    left_out = [f"Not served: {count(people)} people {reason}." for reason, people in found.left_out.items()]
+    # The people's own notes already account for those who could not be placed.
+    missed = {reason: people for reason, people in found.left_out.items() if reason != UNPLACED}
+    left_out = [f"Not served: {count(people)} people {reason}." for reason, people in missed.items()]
     return [*plan.problem.notes, *plan.notes, *left_out]
 
 

@@ -2,16 +2,16 @@
 
 import gzip
 import hashlib
-import io
 import json
 import zipfile
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from pcenter import limits
-from pcenter.files import parse_json, read_bounded, require_unpacked_size
+from pcenter.files import parse_json, require_unpacked_size
 from pcenter.report.project.layout import ARRAY_TYPES
 
 if TYPE_CHECKING:
@@ -59,14 +59,18 @@ class Unpacker:
         # zipfile unpacks the other methods in one go, past any limit.
         if entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
             raise ValueError("its zip compression is not one that pcenter writes")
-        require_unpacked_size(self._size + entry.file_size, self._name)
-        with self._archive.open(entry) as stream:
-            data = read_bounded(stream, self._name)
-        if member.endswith(".gz"):
-            data = read_bounded(gzip.GzipFile(fileobj=io.BytesIO(data)), self._name)
-        self._size += len(data)
-        require_unpacked_size(self._size, self._name)
-        return data
+        # Measured before it is kept, so that refusing a member takes no memory.
+        for chunk in self._chunks(entry):
+            self._size += len(chunk)
+            require_unpacked_size(self._size, self._name)
+        return b"".join(self._chunks(entry))
+
+    def _chunks(self, entry: zipfile.ZipInfo) -> Iterator[bytes]:
+        require_unpacked_size(entry.file_size, self._name)
+        with self._archive.open(entry) as stored:
+            stream = gzip.GzipFile(fileobj=stored) if entry.filename.endswith(".gz") else stored
+            while chunk := stream.read(2**22):
+                yield chunk
 
     def array(self, member: str) -> NDArray[Any]:
         if member not in self._arrays:

@@ -1,0 +1,202 @@
+"""The command line's options. Scripts rely on them: add, but never rename or remove."""
+
+import argparse
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+
+from pcenter import __version__
+
+ROLES = ("population", "existing", "candidates")
+TABLE_OPTIONS = {
+    "population_column": ("NAME", "the column that counts people"),
+    "lon_column": ("NAME", "the column of longitudes, or of x"),
+    "lat_column": ("NAME", "the column of latitudes, or of y"),
+    "position_column": ("NAME", "one column with 'lat, lon', WKT or grid ids"),
+    "node_column": ("NAME", "the column of node ids"),
+    "name_column": ("NAME", "the column of names"),
+    "crs": ("EPSG:N", "the coordinate system of projected x and y"),
+    "sheet": ("NAME", "the sheet of a workbook, or the layer of a GIS file"),
+    "encoding": ("NAME", "the text encoding, such as cp1252"),
+    "decimal": ("MARK", "the decimal mark: . or ,"),
+    "only": ("COLUMN=VALUE", "use only such rows"),
+    "snap_limit": ("METRES", "leave out rows that are further than this from a road"),
+}
+EXPORT_ENDINGS = (".html", ".png", ".pdf", ".geojson", ".gpkg", ".kml", ".csv", ".xlsx", ".pcenter")
+
+
+def table_flag(role: str, option: str) -> str:
+    """--sheet for the population file, --existing-sheet for the existing stations, and so on."""
+    prefix = "" if role == "population" else f"{role}-"
+    return f"--{prefix}{option.replace('_', '-')}"
+
+
+def parse(argv: Sequence[str]) -> argparse.Namespace:
+    parser = argparse.ArgumentParser(
+        prog="pcenter",
+        description="Place stations so that the worst-served people are as close as possible. "
+        "With no command, pcenter opens the app.",
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=f"pcenter {__version__}")
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND")
+
+    def command(name: str, words: str) -> argparse.ArgumentParser:
+        return commands.add_parser(name, help=words, description=words, allow_abbrev=False)
+
+    app = command("app", "start the app")
+    app.add_argument("--port", type=int, metavar="N", help="default: 8501, or the next free one")
+    app.add_argument("--no-browser", action="store_true", help="do not open a browser")
+    app.add_argument("--host", default="127.0.0.1", help="the address to listen on (default: 127.0.0.1)")
+
+    solve = command("solve", "make a plan; with no roads and no area, for the sample city")
+    _roads(solve.add_argument_group("roads").add_argument)
+    _tables(solve)
+    _question(solve.add_argument_group("the question").add_argument)
+    show = command("show", "print or export a saved plan without solving")
+    check = command("check", "re-check the objective and lower bound of every plan in a project")
+    for saved in (show, check):
+        saved.add_argument("project", type=Path, metavar="PROJECT", help="a .pcenter file")
+    show.add_argument("--scenario", metavar="NAME", help="a saved scenario in place of the current plan")
+    for printing in (solve, show):
+        _output(printing.add_argument_group("output").add_argument)
+
+    if not argv or (argv[0].startswith("-") and argv[0] not in ("-h", "--help", "--version")):
+        argv = ["app", *argv]
+    return parser.parse_args(argv)
+
+
+def _roads(add: Callable[..., Any]) -> None:
+    add(
+        "roads",
+        nargs="?",
+        type=Path,
+        metavar="ROADS",
+        help=".osm, .osm.gz, .osm.bz2, .pbf, .graphml or edge list",
+    )
+    add(
+        "--bbox",
+        type=_numbers(4),
+        metavar="W,S,E,N",
+        help="download this box, or cut ROADS to it; write --bbox=...",
+    )
+    add(
+        "--around",
+        type=_numbers(3),
+        metavar="LAT,LON,METRES",
+        help="the same for a circle; write --around=...",
+    )
+    add("--boundary", type=Path, metavar="FILE", help="the same for the polygons in a GIS file")
+    add("--place", metavar="NAME", help="the same for a place, found by name")
+    add(
+        "--accept-nominatim-policy",
+        action="store_true",
+        help="let --place use the public server under https://operations.osmfoundation.org/policies/nominatim/",
+    )
+    add("--refresh", action="store_true", help="download again rather than use the cache")
+    add("--mode", choices=("drive", "walk", "bike"), default="drive", help="default: drive")
+    add(
+        "--speed",
+        type=_speed,
+        action="append",
+        default=[],
+        metavar="CLASS=KMH",
+        help="a road class's default speed",
+    )
+    add("--leave-out-islands", action="store_true", help="serve only the part with the most people")
+
+
+def _tables(solve: argparse.ArgumentParser) -> None:
+    group = solve.add_argument_group(
+        "people and stations",
+        "The options after the three files are needed only where the population file leaves a question "
+        "open. For the other files, write --existing-sheet, --candidates-only and so on. "
+        "--crs and --snap-limit apply to all three.",
+    )
+    add = group.add_argument
+    add("--population", type=Path, metavar="FILE", help="where people live; without it every node weighs 1")
+    add("--existing", type=Path, metavar="FILE", help="stations that stay")
+    add("--candidates", type=Path, metavar="FILE", help="the only sites for new centers")
+    for role in ROLES:
+        for option, (metavar, words) in TABLE_OPTIONS.items():
+            add(
+                table_flag(role, option),
+                dest=f"{role}_{option}",
+                type=float if option == "snap_limit" else str,
+                metavar=metavar,
+                help=words if role == "population" else argparse.SUPPRESS,
+            )
+    kinds = ("fire_station", "hospital", "clinic", "police", "school")
+    add(
+        "--existing-from-osm",
+        action="append",
+        default=[],
+        choices=kinds,
+        help="take these from the roads' data",
+    )
+
+
+def _question(add: Callable[..., Any]) -> None:
+    add("-p", type=int, metavar="N", help="new centers, beside any existing ones; 0 judges the existing ones")
+    add(
+        "--target",
+        type=float,
+        metavar="X",
+        help="a trip in metres or seconds; with no -p, find the fewest centers",
+    )
+    for flag, choices, words in (
+        ("--centers", ("vertex", "absolute"), "on junctions, or anywhere along a road"),
+        ("--method", ("exact", "heuristic"), "a proven best plan, or a quick one with a bound"),
+        ("--weighting", ("population", "equal"), "people x trip, or each populated node once"),
+        ("--cost", ("distance", "time"), "metres or seconds"),
+        ("--direction", ("outbound", "inbound", "ignore"), "center to people, back, or all streets two-way"),
+    ):
+        add(flag, choices=choices, default=choices[0], help=f"{words} (default: {choices[0]})")
+    add(
+        "--time-limit",
+        type=float,
+        default=60.0,
+        metavar="S",
+        help="then return the best plan so far (default: 60)",
+    )
+
+
+def _output(add: Callable[..., Any]) -> None:
+    add("--json", action="store_true", help="print one JSON object and nothing else")
+    add(
+        "--export",
+        type=Path,
+        action="append",
+        default=[],
+        metavar="FILE",
+        help=f"repeatable: {' '.join(EXPORT_ENDINGS)}",
+    )
+    add(
+        "--left-out",
+        type=Path,
+        metavar="FILE",
+        help="write the population rows left out, with reasons, as CSV",
+    )
+    add("--title", default="", help="the title of exported maps and reports")
+    add("--miles", action="store_true", help="show distances in miles, except in JSON")
+
+
+def _numbers(count: int) -> Callable[[str], list[float]]:
+    def read(text: str) -> list[float]:
+        try:
+            numbers = [float(part) for part in text.split(",")]
+        except ValueError:
+            numbers = []
+        if len(numbers) != count:
+            raise argparse.ArgumentTypeError(f"{text!r} is not {count} numbers with commas between them")
+        return numbers
+
+    return read
+
+
+def _speed(text: str) -> tuple[str, float]:
+    name, _, kmh = text.partition("=")
+    try:
+        return name, float(kmh)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"write {text!r} like residential=25") from None

@@ -1,0 +1,108 @@
+"""`pcenter solve`, `show` and `check`."""
+
+import threading
+import time
+from argparse import Namespace
+from concurrent.futures import ThreadPoolExecutor, wait
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from pcenter.cli.output import deliver, require_exportable, require_writable, say
+from pcenter.errors import CheckError, InputError
+from pcenter.files import read_file
+from pcenter.plan import Plan
+from pcenter.problem import Problem
+from pcenter.project import Project
+from pcenter.report.text import printable
+from pcenter.report.verdict import headline
+
+if TYPE_CHECKING:
+    from pcenter.solve import Progress
+
+
+def solve(args: Namespace) -> None:
+    started = time.perf_counter()
+    require_writable(args)
+    from pcenter.cli.inputs import load
+    from pcenter.solve import warm_up
+
+    project = load(args)
+    require_exportable(args, project.problem.network)
+    slow = threading.Timer(3, say, ["Preparing the solver for this computer. This happens only once."])
+    slow.daemon = True
+    slow.start()
+    warm_up()
+    slow.cancel()
+    load_seconds = time.perf_counter() - started
+    plan = _search(project.problem)
+    deliver(args, replace(project, plan=plan, best=plan), plan, load_seconds)
+
+
+def _search(problem: Problem) -> Plan:
+    """Solve in a thread, so that Ctrl-C can end the search and keep its best plan."""
+    from pcenter.solve import solve as solve_problem
+
+    cancel = threading.Event()
+    latest: list[Progress] = []
+
+    def remember(progress: "Progress") -> None:
+        latest[:] = [progress]
+
+    with ThreadPoolExecutor(1) as pool:
+        job = pool.submit(solve_problem, problem, progress=remember, cancel=cancel)
+        try:
+            while wait([job], timeout=2).not_done:
+                for now in latest[:]:
+                    say(f"{now.seconds:.0f} s: best {now.objective:.8g}, lower bound {now.lower_bound:.8g}")
+        except KeyboardInterrupt:
+            cancel.set()
+        return job.result()
+
+
+def show(args: Namespace) -> None:
+    from pcenter.report.project import open_project
+
+    started = time.perf_counter()
+    require_writable(args)
+    project = open_project(read_file(args.project), args.project.name)
+    deliver(args, project, _chosen_plan(project, args), time.perf_counter() - started)
+
+
+def _chosen_plan(project: Project, args: Namespace) -> Plan:
+    scenarios = {scenario.name: scenario.plan for scenario in project.scenarios}
+    plan = project.current if args.scenario is None else scenarios.get(args.scenario)
+    if plan is not None:
+        return plan
+    if args.scenario is not None:
+        cause = f"has no scenario called {args.scenario!r}"
+    else:
+        cause = "holds no plan" if project.plan is None else "has a plan that no longer matches its inputs"
+    remedy = f", or give --scenario and one of: {', '.join(map(repr, scenarios))}" if scenarios else ""
+    raise InputError(f"{args.project.name} {cause}. Open it in the app and solve{remedy}.")
+
+
+def check(args: Namespace) -> None:
+    from pcenter.check import check as check_plan
+    from pcenter.report.project import AlteredPlanError, open_project
+
+    try:
+        project = open_project(read_file(args.project), args.project.name)
+    except AlteredPlanError as error:
+        raise CheckError(str(error)) from error
+    labelled = [
+        ("The plan" if project.current else "The plan for earlier inputs", project.plan),
+        ("The solver's plan before edits", None if project.best is project.plan else project.best),
+        *((f"Scenario {scenario.name!r}", scenario.plan) for scenario in project.scenarios),
+    ]
+    plans = [(label, plan) for label, plan in labelled if plan is not None]
+    if not plans:
+        raise InputError(f"{args.project.name} holds no plan to check. Open it in the app and solve.")
+    for label, plan in plans:
+        try:
+            check_plan(plan)
+        except CheckError as error:
+            raise CheckError(f"{label} fails the check. {error} Solve again from the inputs.") from error
+        print(
+            f"{printable(label)} holds. Objective {plan.objective:.10g}, recomputed. Lower bound "
+            f"{plan.lower_bound:.10g}, proven again from {len(plan.witnesses)} witnesses. {headline(plan)}."
+        )

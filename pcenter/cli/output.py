@@ -1,0 +1,66 @@
+"""What the command line prints and writes."""
+
+import json
+import sys
+from argparse import Namespace
+from pathlib import Path
+
+from pcenter.cli.arguments import EXPORT_ENDINGS, ROLES
+from pcenter.errors import InputError
+from pcenter.files import save_file
+from pcenter.plan import Plan
+from pcenter.project import Project
+from pcenter.network import Network
+from pcenter.report import export
+from pcenter.report.summary import summary
+from pcenter.report.text import plan_text, printable
+
+
+def say(words: str) -> None:
+    print(printable(words), file=sys.stderr, flush=True)
+
+
+def require_writable(args: Namespace) -> None:
+    """Refuse a bad file name before the work rather than after it."""
+    for path in args.export:
+        if path.suffix.lower() not in EXPORT_ENDINGS:
+            raise InputError(f"Cannot export {path.name}. End its name in one of: {' '.join(EXPORT_ENDINGS)}")
+    inputs = [getattr(args, name, None) for name in ("roads", "boundary", "project", *ROLES)]
+    taken = {path.resolve() for path in inputs if path is not None}
+    for path in filter(None, [*args.export, args.left_out]):
+        if not path.parent.is_dir():
+            raise InputError(f"Cannot write {path}: there is no folder {path.parent}. Create it first.")
+        if path.resolve() in taken:
+            raise InputError(f"Writing {path} would replace one of the inputs. Choose another name.")
+
+
+def require_exportable(args: Namespace, network: Network) -> None:
+    for ending in {path.suffix.lower() for path in args.export} - {".pcenter"}:
+        export.require(network, ending)
+
+
+def deliver(args: Namespace, project: Project, plan: Plan, load_seconds: float) -> None:
+    """Print the plan and write its files. One that fails costs neither the plan nor the other files."""
+    failures = []
+    for path in [*args.export, *filter(None, [args.left_out])]:
+        try:
+            save_file(path, _contents(args, path, project, plan))
+            say(f"Wrote {path}")
+        except InputError as error:
+            failures.append(str(error))
+    facts = summary(plan, load_seconds=load_seconds)
+    for warning in facts["warnings"]:
+        say(f"Note: {warning}")
+    print(json.dumps(facts, allow_nan=False) if args.json else plan_text(plan, miles=args.miles), flush=True)
+    if failures:
+        raise InputError(" ".join(failures))
+
+
+def _contents(args: Namespace, path: Path, project: Project, plan: Plan) -> bytes:
+    if path is not args.left_out and path.suffix.lower() == ".pcenter":
+        from pcenter.report.project import save_project
+
+        return save_project(project)
+    if path is args.left_out:
+        return export.left_out_csv(plan)
+    return export.export(plan, path.suffix.lower(), title=args.title, miles=args.miles)

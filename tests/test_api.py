@@ -1,0 +1,66 @@
+import doctest
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+import pytest
+
+import pcenter
+from pcenter.cli import main
+
+MANUAL = Path(__file__).parents[1] / "docs" / "python.md"
+
+
+def path(n):
+    graph = nx.path_graph(n)
+    nx.set_edge_attributes(graph, 1, "length")
+    return graph
+
+
+def test_the_manuals_examples(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    result = doctest.testfile(str(MANUAL), module_relative=False, encoding="utf-8")
+    assert result.attempted > 15
+    assert result.failed == 0
+    assert (tmp_path / "plan.geojson").exists()
+
+
+def test_the_single_edge_of_length_two():
+    graph = nx.Graph([("a", "b", {"length": 2})])
+    for method in ("exact", "heuristic"):
+        assert pcenter.locate(graph, p=1, method=method).objective == 2
+        plan = pcenter.locate(graph, p=1, centers="absolute", method=method)
+        assert (plan.objective, plan.centers[0].edge.offset) == pytest.approx((1, 1))
+
+
+def test_centers_are_the_graphs_own_nodes():
+    graph = nx.grid_2d_graph(3, 3)
+    nx.set_edge_attributes(graph, 1, "km")
+    assert pcenter.locate(graph, p=np.int64(1), length="km").centers[0].node == (1, 1)
+
+
+def test_existing_stations_and_candidates():
+    existing, candidates = pd.DataFrame({"node": [0], "name": ["Old"]}), pd.DataFrame({"node": [3, 9]})
+    plan = pcenter.locate(path(10), p=1, existing=existing, candidates=candidates)
+    assert [(center.node, center.existing) for center in plan.centers] == [(0, True), (9, False)]
+    assert (plan.objective, plan.centers[0].name) == (4, "Old")
+
+
+def test_an_open_question_names_the_argument():
+    people = pd.DataFrame({"node": [0, 1], "jobs": [5, 1], "pupils": [1, 7]})
+    with pytest.raises(pcenter.InputError, match="population_column="):
+        pcenter.locate(path(2), people, p=1)
+    assert pcenter.locate(path(2), people, p=1, population_column="pupils").people_read == 8
+
+
+def test_an_exported_project_passes_the_check(tmp_path):
+    pcenter.locate(path(9), p=2).export(tmp_path / "a.pcenter")
+    assert main(["check", str(tmp_path / "a.pcenter")]) == 0
+
+
+def test_eight_threads_get_their_own_answers():
+    with ThreadPoolExecutor(8) as pool:
+        plans = list(pool.map(lambda p: pcenter.locate(path(121), p=p, centers="absolute"), range(1, 9)))
+    assert [plan.objective for plan in plans] == pytest.approx([(-(-121 // p) - 1) / 2 for p in range(1, 9)])

@@ -1,0 +1,159 @@
+import json
+import socket
+import subprocess
+import sys
+
+import pytest
+
+from pcenter.cli import main
+from pcenter.cli.arguments import EXPORT_ENDINGS, TABLE_OPTIONS
+from pcenter.report.export import FORMATS
+from pcenter.tables import TableOptions
+from tests.report.project.example import rewritten
+from tests.roads.maps import town
+from tests.standin import REMARK, TOWN_BOX, StandIn
+
+BOX = "--bbox=" + ",".join(map(str, TOWN_BOX))
+
+
+@pytest.fixture(autouse=True)
+def files(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    town().save(tmp_path / "town.osm")
+    for name, text in {
+        "path.csv": "from,to,length\na,b,4\nb,c,2\nc,d,6\n",
+        "islands.csv": "from,to,length\na,b,4\nb,c,2\nd,e,6\n",
+        "people.csv": "node,population\na,300\nd,100\n",
+        "old.csv": "node,name\na,Old\n",
+        "homes.csv": "lat,lon,population\n50.0,8.0,10\n50.009,8.0139,30\n52.0,9.0,7\n",
+        "open.csv": "node,jobs,pupils\na,1,2\nd,3,4\n",
+    }.items():
+        (tmp_path / name).write_text(text)
+
+
+@pytest.fixture
+def run(capsys):
+    def command(line, status=0):
+        assert main(line.split()) == status
+        out, err = capsys.readouterr()
+        return err if status else json.loads(out) if "--json" in line else out
+
+    return command
+
+
+def test_the_json_of_an_absolute_center(run):
+    plan = run("solve path.csv --population people.csv -p 1 --centers absolute --target 3 --json")
+    assert (plan["objective"], plan["lower_bound"], plan["optimal"]) == (
+        pytest.approx(900),
+        pytest.approx(900),
+        True,
+    )
+    (center,) = plan["centers"]
+    assert center["edge"] == {"from": "a", "to": "b", "length": 4, "offset": pytest.approx(3)}
+    assert (center["node"], center["lat"], center["existing"], center["people"]) == (None, None, False, 400)
+    assert plan["people"] == {"read": 400, "served": 400, "left_out": 0}
+    assert plan["trips"] == pytest.approx({"worst": 9, "p90": 9, "mean": 4.5, "within_target": 0.75})
+    assert plan["network"] == {"nodes": 4, "edges": 3}
+    assert set(plan["seconds"]) == {"load", "solve", "polish"}
+
+
+def test_judging_and_adding_to_existing_stations(run):
+    judged = run("solve path.csv --existing old.csv -p 0 --json")
+    assert (judged["objective"], [c["name"] for c in judged["centers"]]) == (12, ["Old"])
+    fewest = run("solve path.csv --existing old.csv --target 6 --json")
+    assert (fewest["p"], fewest["fewest_bound"], len(fewest["centers"])) == (1, 1, 2)
+
+
+def test_islands_need_a_center_each_unless_left_out(run):
+    assert "2" in run("solve islands.csv -p 1", status=2)
+    plan = run("solve islands.csv -p 1 --leave-out-islands --json")
+    assert (plan["objective"], plan["people"]) == (4, {"read": 5, "served": 3, "left_out": 2})
+
+
+def test_the_sample_city(run):
+    plan = run("solve -p 5 --json")
+    assert plan["optimal"]
+    assert 400_000 < plan["people"]["served"] == plan["people"]["read"] < 500_000
+
+
+def test_every_export_and_the_saved_plan(run, tmp_path):
+    exports = " ".join(f"--export plan{ending}" for ending in EXPORT_ENDINGS)
+    plan = run(
+        f"solve town.osm --population homes.csv -p 1 --centers absolute --left-out out.csv --json {exports}"
+    )
+    assert plan["people"] == {"read": 47, "served": 40, "left_out": 7}
+    assert {path.suffix for path in tmp_path.glob("plan.*")} == {*FORMATS, ".pcenter"}
+    assert "52.0" in (tmp_path / "out.csv").read_text("utf-8")
+    shown = run("show plan.pcenter --json")
+    assert {**shown, "seconds": None} == {**plan, "seconds": None}
+    assert "Proven best" in run("check plan.pcenter")
+    again = run("solve town.osm --population homes.csv --existing plan.csv -p 0 --json")
+    assert again["objective"] == pytest.approx(plan["objective"], rel=1e-4)
+
+
+@pytest.mark.parametrize(
+    "edit",
+    [
+        {"chosen": [{"node": 3, "edge": None, "fraction": 0, "name": ""}]},
+        {"lower_bound": 7.0},
+        {"lower_bound": 5.0},
+        {"witnesses": [0]},
+    ],
+)
+def test_the_check_fails_on_an_altered_plan(run, tmp_path, edit):
+    run("solve path.csv -p 1 --export plan.pcenter")
+    path = tmp_path / "plan.pcenter"
+    path.write_bytes(rewritten(path.read_bytes(), lambda manifest: manifest["plans"][0].update(edit)))
+    assert "altered" in (message := run("check plan.pcenter", status=1)) or "do not prove" in message
+
+
+def test_downloads(run, monkeypatch):
+    with StandIn() as server:
+        server.use(monkeypatch)
+        server.script = [REMARK]
+        assert "Traceback" not in run(f"solve {BOX} -p 1", status=1)
+        plan = run("solve --place Grid --existing-from-osm fire_station -p 1 --json")
+        assert plan["centers"][0]["name"] == "Central"
+        assert "--around=50.00400,8.00400" in run("solve --place Lone -p 1", status=2)
+
+
+@pytest.mark.parametrize(
+    ("line", "words"),
+    [
+        ("solve path.csv", "-p N"),
+        ("solve path.csv -p -1", "0 or more"),
+        ("solve path.csv -p 0", "existing"),
+        ("solve missing.csv -p 1", "missing.csv"),
+        ("solve path.csv -p 1 --population missing.csv", "missing.csv"),
+        ("solve path.csv -p 1 --population open.csv", "--population-column and one of: 'jobs', 'pupils'"),
+        ("solve path.csv -p 1 --cost time", "no speeds"),
+        ("solve path.csv -p 1 --candidates old.csv --centers absolute", "andidate"),
+        ("solve path.csv -p 1 --export plan.doc", ".pdf"),
+        ("solve path.csv -p 1 --export plan.png", "needs a map"),
+        ("solve path.csv -p 1 --export path.csv", "replace one of the inputs"),
+        ("solve path.csv -p 1 --export nowhere/plan.csv", "no folder"),
+        ("solve --place Grid -p 1", "--accept-nominatim-policy"),
+        (f"solve --place Grid {BOX} -p 1", "Use one"),
+        ("show people.csv", "not a pcenter project"),
+        ("--port 70000", "1 to 65535"),
+    ],
+)
+def test_unusable_input_gets_one_message(run, line, words):
+    (message,) = run(line, status=2).splitlines()
+    assert words in message
+
+
+def test_a_port_in_use(run):
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        assert "another --port" in run(f"app --port {taken.getsockname()[1]}", status=2)
+
+
+def test_each_question_about_a_table_has_its_flag():
+    assert set(TABLE_OPTIONS) == set(TableOptions.__dataclass_fields__)
+
+
+def test_help_loads_no_heavy_library(request):
+    command = [sys.executable, "-X", "importtime", "-m", "pcenter", "--help"]
+    done = subprocess.run(command, cwd=request.config.rootpath, capture_output=True, text=True, check=True)
+    assert "solve" in done.stdout
+    assert "numpy" not in done.stderr

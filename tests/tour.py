@@ -1,0 +1,25 @@
+"""Open every page of a running app: python -m tests.tour URL. The check of an install uses it."""
+
+import sys
+
+from playwright.sync_api import expect
+
+from tests import browser
+from tests.ui.planner import Planner
+
+
+def tour(url):
+    with browser.chromium() as chromium:
+        page = browser.new_page(chromium)
+        planner = Planner(page).visit(url)
+        browser.wait_for_map(page, centers=10)
+        for step in ("Roads", "People", "Compare", "Export", "How it works", "Plan"):
+            planner.go(step)
+            expect(planner.panel.get_by_role("heading").first).to_be_visible()
+            expect(page.get_by_text("Something went wrong")).to_have_count(0)
+            expect(page.get_by_test_id("stException")).to_have_count(0)
+        assert (page.blocked, page.errors) == ([], [])
+
+
+if __name__ == "__main__":
+    tour(sys.argv[1])
