@@ -2,7 +2,6 @@
 
 import gzip
 import io
-import lzma
 import struct
 import zipfile
 import zlib
@@ -24,13 +23,22 @@ _DAMAGE = (
     OverflowError,
     struct.error,
     zlib.error,
-    lzma.LZMAError,
+    zipfile.BadZipFile,
 )
 
 
 def unpacked_limit(size: int) -> int:
     """Real tables shrink by a factor of 5 to 50, so a bomb shows long before the general limit."""
-    return min(limits.UNPACKED_BYTES, max(_ALWAYS_ALLOWED, _RATIO * size))
+    return max(_ALWAYS_ALLOWED, _RATIO * size)
+
+
+def _require_sane(unpacked: int, packed: int, name: str) -> None:
+    require_unpacked_size(unpacked, name)
+    if unpacked > unpacked_limit(packed):
+        raise InputError(
+            f"{name} is over {_RATIO} times larger once unpacked, which is the limit. "
+            "If it really is a table, unpack it or save it as CSV."
+        )
 
 
 @contextmanager
@@ -39,7 +47,7 @@ def _unpacking(name: str) -> Iterator[None]:
         yield
     except InputError:
         raise
-    except (*_DAMAGE, zipfile.BadZipFile) as error:
+    except _DAMAGE as error:
         raise InputError(
             f"{name} cannot be unpacked: it is damaged, cut short or locked with a password. "
             "Download or save it again."
@@ -50,8 +58,11 @@ def gunzip(data: bytes, name: str) -> bytes:
     """The content of a gzip file; any other data as it is."""
     if not data.startswith(b"\x1f\x8b"):
         return data
-    with _unpacking(name), gzip.GzipFile(fileobj=io.BytesIO(data)) as stream:
-        return read_bounded(stream, name, unpacked_limit(len(data)))
+    packed, unpacked = io.BytesIO(data), io.BytesIO()
+    with _unpacking(name), gzip.GzipFile(fileobj=packed) as stream:
+        while unpacked.write(stream.read(2**22)):
+            _require_sane(unpacked.tell(), packed.tell(), name)
+    return unpacked.getvalue()
 
 
 class Archive:
@@ -64,7 +75,7 @@ class Archive:
         with _unpacking(name):
             self._zip = zipfile.ZipFile(io.BytesIO(data))
         members = self._zip.infolist()
-        require_unpacked_size(sum(member.file_size for member in members), name, unpacked_limit(len(data)))
+        _require_sane(sum(member.file_size for member in members), len(data), name)
         self.names = [member.filename for member in members if not member.filename.endswith("/")]
 
     def read(self, member: str) -> bytes:

@@ -27,7 +27,7 @@ def read_boundary(data: bytes, name: str, options: TableOptions = DETECT) -> Any
     try:
         areas = by_coordinates(table, None, options).areas
     except AmbiguousInputError as error:
-        message = f"{name} does not say what coordinate system it is in. Export it in WGS 84, or with its .prj file."
+        message = f"{name} names no coordinate system. Export it in WGS 84, or with its .prj file."
         raise InputError(message) from error
     if areas is None:
         raise none

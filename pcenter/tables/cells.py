@@ -30,41 +30,44 @@ def read_cells(data: bytes, name: str, *, encoding: str | None = None) -> Cells:
     text, notes = decode(gunzip(data, name), name, encoding)
     require_shape(max(text.count("\n"), text.count("\r")) - HEAD_ROWS, 1, name)
     declared = re.match(r'(?i)"?sep=(\\t|.)"?[,;\t ]*(\r\n|\r|\n)', text)
-    if declared and declared[1] != '"':
+    if declared and declared[1] not in '"\r':
         text, separator = "\n" + text[declared.end() :], declared[1].replace("\\t", "\t")
     else:
         separator = max(_SEPARATORS, key=lambda option: _promise(_head(text, option)))
     head = _head(text, separator)
     header = find_header(head)
+    require_shape(0, max(map(len, head), default=0), name)
     start = header.body
-    body = _regular(text, separator, head, start)
+    body = _regular(text, separator, head, start, name)
     if body is None:
-        try:
-            body = columns_of(islice(_records(text, separator), start, None), name)
-        except csv.Error as error:
-            raise InputError(
-                f"{name} has a cell that never ends. Look for a quotation mark that is not closed."
-            ) from error
+        lines = _narrow(_lines(text, separator), separator, name)
+        body = columns_of(islice(_records(lines, separator), start, None), name)
     if '"' in text:
         _require_closed_quotes(body, separator, start, name)
     return arrange(head, header, body, name, notes=notes, separator=separator)
 
 
-def _records(text: str, separator: str) -> Iterator[list[str]]:
-    lines: Any = io.StringIO(text, newline=None)
-    if separator == " ":
-        lines = (line.strip().replace("\t", " ") + "\n" for line in lines)
+def _lines(text: str, separator: str) -> Iterator[str]:
+    lines = io.TextIOWrapper(io.BytesIO(text.encode(errors="replace")), encoding="utf-8")
+    return (line.strip().replace("\t", " ") + "\n" for line in lines) if separator == " " else lines
+
+
+def _narrow(lines: Iterator[str], separator: str, name: str) -> Iterator[str]:
+    """Refuse a line of millions of cells before each becomes an object."""
+    for line in lines:
+        if len(line) > 100_000:
+            require_shape(0, re.sub('"[^"]*"', "", line).count(separator), name)
+        yield line
+
+
+def _records(lines: Iterator[str], separator: str) -> Iterator[list[str]]:
+    csv.field_size_limit(2**31 - 1)  # One polygon in WKT can be far longer than the default.
     return csv.reader(lines, delimiter=separator, skipinitialspace=True)
 
 
 def _head(text: str, separator: str) -> list[list[str]]:
-    rows: list[list[str]] = []
-    try:
-        for row in islice(_records(text[: 2**20], separator), HEAD_ROWS):
-            rows.append([cell.strip() for cell in row[:20_000]])
-    except csv.Error:
-        pass  # A huge cell. The rows before it are enough to find the header.
-    return rows
+    rows = islice(_records(_lines(text[: 2**20], separator), separator), HEAD_ROWS)
+    return [[cell.strip() for cell in row[:20_000]] for row in rows]
 
 
 def _promise(rows: list[list[str]]) -> tuple[bool, int, int, float]:
@@ -81,14 +84,14 @@ def _promise(rows: list[list[str]]) -> tuple[bool, int, int, float]:
     return fits, known if width > 1 or len(header.names) == 1 else 0, -(strays >= len(body[:20]) > 0), even
 
 
-def _regular(text: str, separator: str, head: list[list[str]], start: int) -> list[Any] | None:
+def _regular(text: str, separator: str, head: list[list[str]], start: int, name: str) -> list[Any] | None:
     """The body's columns through Arrow's fast parser; None if the rows differ in length."""
     if separator == " " or not separator.isascii() or start >= len(head) or ' "' in text:
         return None
     if any("\n" in cell for row in head[:start] for cell in row):
         return None
     names = [str(index) for index in range(len(head[start]))]
-    require_shape(text.count("\n") - HEAD_ROWS, len(names), "the file")
+    require_shape(text.count("\n") - HEAD_ROWS, len(names), name)
     try:
         table = pyarrow.csv.read_csv(
             io.BytesIO(text.encode(errors="replace")),
@@ -108,7 +111,7 @@ def _require_closed_quotes(body: list[Any], separator: str, start: int, name: st
     for column in body:
         suspects = np.flatnonzero(np.asarray(pc.match_substring_regex(column, swallowed)))
         for row in suspects[:1000]:
-            cells = re.split(f"[\r\n{gap}]", column[int(row)].as_py())
+            cells = re.split(f"[\r\n{gap}]", column[int(row)].as_py()[:10_000])
             if sum(bool(re.fullmatch(r"\s*[-+]?\d[\d.,]*\s*", cell)) for cell in cells) >= 2:
                 raise InputError(
                     f"In {name}, row {start + row + 1} opens a quotation mark that runs on over other "

@@ -8,13 +8,26 @@ import shapely
 
 from pcenter.errors import AmbiguousInputError, InputError
 from pcenter.tables import headers
-from pcenter.tables.coordinates import spelling
+from pcenter.tables.coordinates import Spelling, spelling
 from pcenter.tables.numbers import arrow, matches, readings
 from pcenter.tables.options import ONE_PER_ROW, TableOptions
 from pcenter.tables.table import Table
 from pcenter.tables.wording import listed
 
-_RATES = {"density", "dens", "dichte", "densite", "densidad", "densidade", "per", "pct", "percent", "rate"}
+# Rates are not people, and z may be a count or a height.
+_DOUBTFUL = {
+    "density",
+    "dens",
+    "dichte",
+    "densite",
+    "densidad",
+    "densidade",
+    "per",
+    "pct",
+    "percent",
+    "rate",
+    "z",
+}
 
 
 def detect_columns(table: Table, options: TableOptions, *, people: bool) -> TableOptions:
@@ -65,12 +78,14 @@ def with_position(table: Table, options: TableOptions) -> TableOptions:
     blank = not chosen and any(name and not (table.cells[name] != "").any() for name in (lon, lat))
     if lon and lat and not blank:
         return replace(bare, lon_column=lon, lat_column=lat)
-    if not chosen and (single := _position_column(table)):
+    if not chosen and (single := _position_column(table, ("wkt", "grid"))):
         return replace(bare, position_column=single)
     lon = (None if blank else lon) or named(table, "x", "lon_column", "x")
     lat = (None if blank else lat) or named(table, "y", "lat_column", "y")
     if lon and lat:
         return replace(bare, lon_column=lon, lat_column=lat)
+    if not chosen and (single := _position_column(table, ("pair",))):
+        return replace(bare, position_column=single)
     if not chosen and (node := node_column(table, options)):
         return replace(bare, node_column=node)
     precise = [name for name in table.columns if _precise(table, name)]
@@ -86,12 +101,12 @@ def node_column(table: Table, options: TableOptions) -> str | None:
     return found or next((name for name in table.columns if headers.key(name) == "osmid"), None)
 
 
-def _position_column(table: Table) -> str | None:
-    kinds = {
-        name: spelling(table.sample[name], named=headers.role(name) == "position") for name in table.columns
-    }
-    found = [name for name, kind in kinds.items() if kind in ("wkt", "grid")]
-    found = found or [name for name, kind in kinds.items() if kind]
+def _position_column(table: Table, spellings: tuple[Spelling, ...]) -> str | None:
+    found = [
+        name
+        for name in table.columns
+        if spelling(table.sample[name], spellings, named=headers.role(name) == "position")
+    ]
     if len(found) > 1:
         message = f"{table.name} has several columns of positions: {listed(found)}. Which one should be used?"
         raise AmbiguousInputError(message, "position_column", found)
@@ -147,10 +162,10 @@ def population_column(table: Table, options: TableOptions) -> str:
     plausible = [name for name in free if _numeric(table, name) and not _is_code(table, name)]
     if not plausible:
         return ONE_PER_ROW
-    if len(plausible) == 1 and not _RATES & set(headers.words(plausible[0])) and "%" not in plausible[0]:
+    if len(plausible) == 1 and not _DOUBTFUL & set(headers.words(plausible[0])) and "%" not in plausible[0]:
         return plausible[0]
     raise AmbiguousInputError(
-        f"No column of {table.name} is plainly the population. Which of {listed(plausible)} counts the people?",
+        f"No column of {table.name} is plainly the population. Which of {listed(plausible)} counts people?",
         "population_column",
         (*plausible, ONE_PER_ROW),
     )

@@ -28,14 +28,14 @@ _ANGLE = re.compile(
 )
 
 
-def spelling(column: "pd.Series[str]", *, named: bool = False) -> Spelling | None:
+def spelling(
+    column: "pd.Series[str]", among: tuple[Spelling, ...] = ("wkt", "grid", "pair"), *, named: bool
+) -> Spelling | None:
     """How most of a column's cells spell a position. Only a `named` column may hold round numbers."""
     text = arrow(column[column != ""].iloc[:1000])
-    pair = _PAIR.format(_ANY if named else _PRECISE)
-    patterns: dict[Spelling, str] = {"wkt": _WKT, "grid": _GRID, "pair": pair}
+    patterns = {"wkt": _WKT, "grid": _GRID, "pair": _PAIR.format(_ANY if named else _PRECISE)}
     return next(
-        (kind for kind, pattern in patterns.items() if 2 * matches(text, pattern).sum() >= max(len(text), 1)),
-        None,
+        (kind for kind in among if 2 * matches(text, patterns[kind]).sum() >= max(len(text), 1)), None
     )
 
 

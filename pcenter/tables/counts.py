@@ -58,15 +58,17 @@ def _decimal_mark(table: Table, column: "pd.Series[str]", read: Readings, positi
 def totals(table: Table, people: Floats, placeless: Bools, counting: Bools) -> Bools:
     """Rows that add up others: by their label, by their number, or by both if they have a position."""
     rows = np.flatnonzero(counting)
-    # A total that has a position is as large as the rest together, or stands at either end.
-    suspects = np.union1d(
-        np.flatnonzero(counting & placeless), rows[2.1 * people[rows] >= people[rows].sum()][:9]
-    )
+    # A total that has a position is as large as the rest together.
+    large = rows[2.1 * people[rows] >= people[rows].sum()][:9]
+    suspects = np.union1d(np.flatnonzero(counting & placeless), large)
     labelled = np.zeros(len(people), dtype=bool)
+    ordinary = np.flatnonzero(counting & ~placeless)[:1000]
     for name in table.columns if len(suspects) else ():
-        ordinary = table.cells[name][counting & ~placeless].iloc[:1000]
-        if matches(arrow(ordinary), headers.TOTAL).sum() <= 1:  # Else "Total" is a kind, as in sex=Total.
-            labelled[suspects] |= matches(arrow(table.cells[name].iloc[suspects]), headers.TOTAL)
+        text = arrow(table.cells[name].iloc[np.concatenate([suspects, ordinary])])
+        worded = matches(text, r"[^\d.,+-]{3}")  # A quick test spares most columns the slow one.
+        hits = matches(text, headers.TOTAL) if worded.any() else worded
+        if hits[len(suspects) :].sum() <= 1:  # Else "Total" is a kind, as in sex=Total.
+            labelled[suspects] |= hits[: len(suspects)]
     found = labelled & placeless
     rest = counting & ~found
     slack = 1e-6 * people + 0.5 * (people[rest] % 1 > 0).any()

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from itertools import islice
 
 from pcenter.errors import AmbiguousInputError, InputError
 from pcenter.tables import headers
@@ -20,7 +21,8 @@ _OTHER = ("cp1251", "cp1253", "koi8_r", "cp866", "cp1255", "cp1256", "cp932", "g
 _ALPHABETS = (
     "äöüßé àâçéèêëîïôùûœ áéíóúñüç áàâãçéêíóôõú àèéìòù åäöæøé áéíóúýþðæö äöõüšž ąćęłńóśźż "
     "áčďéěíňóřšťúůýžäľôŕ áéíóöőúüű ăâîşţ čćđšž çğıöşüâİ ąčęėįšųūž āčēģīķļņšūž"
-).split()
+)
+_STRAY = re.compile("[\udc80-\udcff]")
 _SIGNS = "\u00a0°ºª–—’€²"
 
 
@@ -40,8 +42,16 @@ def decode(data: bytes, name: str, encoding: str | None = None) -> tuple[str, tu
         if known:
             message = f"{name} cannot be read as {quoted(known)}. Which encoding does it have?"
             raise AmbiguousInputError(message, "encoding", USUAL) from error
-    lines = re.findall(rb"(?m)^[^\n\x80-\xff]*+[\x80-\xff].*", data[: 2**22])
-    sample = b"\n".join(line[:2000] for line in lines[:500])
+    spots = islice(re.finditer(rb"[\x80-\xff][^\r\n]{0,300}", data), 500)
+    sample = b"\n".join(data[max(0, spot.start() - 20) : spot.end()].splitlines()[-1] for spot in spots)
+    mixed = sample.decode(errors="surrogateescape")
+    if len(re.findall("[\u00a0-\u04ff\u2000-\u20ff]", mixed)) >= max(len(_STRAY.findall(mixed)), 1):
+        # UTF-8 that another program has added to.
+        text = data.decode(errors="surrogateescape")
+        text = text.translate(
+            {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
+        )
+        return _checked(text, name), (f"{name} mixes UTF-8 with another encoding. Check the names in it.",)
     guess = _legacy(sample)
     text = _checked(data.decode(guess, errors="replace"), name)
     word = re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", sample.decode(guess, errors="replace"))
@@ -50,10 +60,12 @@ def decode(data: bytes, name: str, encoding: str | None = None) -> tuple[str, tu
 
 
 def _checked(text: str, name: str) -> str:
-    text = text.lstrip("\ufeff").rstrip("\x1a\0")
+    text = text.lstrip("\ufeff").rstrip("\x1a")
+    if "\0" in text:  # Fixed-width exports pad a cell with a few zeros. Long runs are lost parts of a file.
+        text = re.sub(r'(?<!\0)\0{1,255}+(?=[,;\t|"\r\n]|$)', "", text)
     if "\0" in text or len(re.findall(r"[\x01-\x08\x0e-\x1a]", text[:4096])) > 8:
         raise InputError(
-            f"{name} is not a text table, or it is damaged. Save it as CSV or as an Excel workbook."
+            f"{name} holds zero or control bytes, so it is damaged or is no table. Save it again as CSV."
         )
     return text
 
@@ -87,9 +99,10 @@ def _fit(text: str) -> float:
     """The share of accents that one language explains, rounded so that near ties go to the commoner page."""
     special = re.findall(r"[^\x00-\x7f]", text)
     best = max(
-        sum(c in letters or c.lower() in letters or c in _SIGNS for c in special) for letters in _ALPHABETS
+        sum(c in letters or c.lower() in letters or c in _SIGNS for c in special)
+        for letters in _ALPHABETS.split()
     )
     inside = re.findall(r"[a-z]([^\x00-\x7f])(?=[a-z])", text)
-    odd = sum(c.isupper() or not (c.isalpha() or c in "’–\u00a0") for c in inside)
+    odd = sum(c.isupper() or c == "þ" or not (c.isalpha() or c in "’–\u00a0") for c in inside)
     letters = sum(c.isalpha() or c in _SIGNS for c in special)
     return round((best + letters - 2 * odd) / max(len(special), 1), 1)

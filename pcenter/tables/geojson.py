@@ -13,6 +13,8 @@ from pcenter.tables.encodings import decode
 from pcenter.tables.layout import require_shape, typed_frame
 from pcenter.tables.table import Table
 
+_QUOTED = re.compile(r'"(-?\d[\d.eE+-]*)"')
+
 
 def read_geojson(data: bytes, name: str, encoding: str | None) -> Table:
     text, notes = decode(data, name, encoding)
@@ -45,7 +47,9 @@ def _shapes(geometries: list[Any]) -> Any:
         if geometry.get("type") == "Point" and isinstance(xy, list) and [*map(type, xy)] == [float, float]:
             points[index] = xy  # Far quicker than parsing each point again.
         else:
-            shapes[index] = shapely.from_geojson(json.dumps(geometry), on_invalid="ignore")
+            shapes[index] = shapely.from_geojson(
+                _QUOTED.sub(r"\1", json.dumps(geometry)), on_invalid="ignore"
+            )
     if points:
         shapes[list(points)] = shapely.points(list(points.values()))
     return shapes

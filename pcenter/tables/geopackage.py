@@ -4,8 +4,10 @@ GDAL would also open the file's views and virtual tables, which can name other f
 """
 
 import sqlite3
+import struct
 from contextlib import closing
 from itertools import count
+from operator import length_hint
 from typing import Any
 
 import numpy as np
@@ -13,6 +15,7 @@ import shapely
 
 from pcenter import limits
 from pcenter.errors import InputError
+from pcenter.tables.archives import unpacked_limit
 from pcenter.tables.layout import require_shape, typed_frame
 from pcenter.tables.table import Table, choose_sheet
 
@@ -28,14 +31,14 @@ def read_geopackage(data: bytes, name: str, wanted: str | None) -> Table:
             steps = count()
             database.set_progress_handler(lambda: next(steps) > 100 + len(data) // 1000, 10_000)
             database.executescript("PRAGMA trusted_schema = OFF; PRAGMA cell_size_check = ON;")
-            return _read(database, name, wanted)
+            return _read(database, name, wanted, len(data))
     except InputError:
         raise
     except (sqlite3.Error, KeyError, ValueError, MemoryError) as error:
         raise InputError(f"{name} is damaged or is no GeoPackage. Export the layer again.") from error
 
 
-def _read(database: sqlite3.Connection, name: str, wanted: str | None) -> Table:
+def _read(database: sqlite3.Connection, name: str, wanted: str | None, size: int) -> Table:
     schema = database.execute("SELECT name, sql FROM sqlite_master WHERE type = 'table' AND rootpage > 0")
     stored = {
         str(table).lower() for table, sql in schema if str(sql).upper().split()[:2] == ["CREATE", "TABLE"]
@@ -49,7 +52,13 @@ def _read(database: sqlite3.Connection, name: str, wanted: str | None) -> Table:
         (rows,) = database.execute(f"SELECT count(*) FROM {_quote(table)}").fetchone()
         require_shape(rows, len(labels), name)
         query = f"SELECT {', '.join(map(_quote, labels))} FROM {_quote(table)} LIMIT {limits.ROWS}"
-        found = database.execute(query).fetchall()
+        found, room = [], unpacked_limit(size) // 4 + size
+        for row in database.execute(query):
+            # A long default value stands once in the file, but in every row that is read.
+            room -= sum(map(length_hint, row))
+            if room < 0:
+                raise ValueError(table)
+            found.append(row)
         return {label: [row[index] for row in found] for index, label in enumerate(labels)}
 
     listing = columns("gpkg_geometry_columns")
@@ -87,12 +96,30 @@ def _wkb(blob: object) -> bytes | None:
     if not isinstance(blob, bytes) or len(blob) < 13 or not blob.startswith(b"GP"):
         return None
     wkb = blob[8 + _ENVELOPE_BYTES[blob[3] >> 1 & 7] :]
-    kind = int.from_bytes(wkb[1:5], "little" if wkb[:1] == b"\1" else "big") % 1000
-    if kind > 6:  # Curves have no straight outline.
+    try:
+        _skip(wkb, 0, nested=False)
+    except (ValueError, struct.error):
         return None
-    # GEOS reads collections by recursion, so endless nesting would exhaust the stack.
-    nested = sum(wkb.count(bytes(mark)) for k in range(4, 8) for mark in ([1, k, 0, 0, 0], [0, 0, 0, 0, k]))
-    return wkb if kind <= 3 or nested <= 1000 else None
+    return wkb
+
+
+def _skip(wkb: bytes, at: int, *, nested: bool) -> int:
+    """The end of a geometry. Refuses curves, and deep nesting, which would exhaust GEOS's stack."""
+    order = "<" if wkb[at : at + 1] == b"\1" else ">"
+    code, parts = struct.unpack_from(f"{order}II", wkb, at + 1)
+    extras, kind = divmod(code, 1000)
+    if extras > 3 or not 1 <= kind <= (3 if nested else 7):
+        raise ValueError(code)
+    width = (16, 24, 24, 32)[extras]
+    if kind <= 2:
+        return at + 5 + width if kind == 1 else at + 9 + parts * width
+    at += 9
+    for _ in range(parts):
+        if kind == 3:
+            at += 4 + width * struct.unpack_from(f"{order}I", wkb, at)[0]
+        else:
+            at = _skip(wkb, at, nested=True)
+    return at
 
 
 def _crs(systems: dict[str, Any], system: object) -> str | None:

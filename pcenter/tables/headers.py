@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 
 _NAMES = {
     "lat": """lat latitude latitud latitudine breite breitengrad geobreite geographischebreite
@@ -33,9 +34,9 @@ _NAMES = {
         morada rua indirizzo adres straat ulica adresa adress osoite cim адрес διευθυνση postcode
         postalcode zip zipcode plz postleitzahl codepostal city town ort ville""",
     "edge": "from to length oneway offset",
-    "code": """id fid gid oid objectid osmid geoid code no nr number index row key fips statefp countyfp
+    "code": """id fid gid oid objectid osmid geoid code no nr index row key fips statefp countyfp
         tractce blkgrpce tract block ags insee year jahr annee ano anno jaar rok date unnamed area
-        shapearea shapeleng shapelength aland awater z elevation altitude""",
+        shapearea shapeleng shapelength aland awater elevation altitude""",
 }
 _ROLE = {name: role for role, names in _NAMES.items() for name in names.split()}
 # Words that leave a name's meaning as it is: "Total population (2020)", "centroid_lat", "x_mp_1km".
@@ -58,8 +59,8 @@ KIND = frozenset(_KINDS.split())
 """Words in the name of a column that sorts rows into kinds."""
 
 TOTAL = (
-    r"(?i)^[^\pL\pN]*(grand |sub-? ?|sous-|zwischen|gesamt|end)?(totals?|totale|totaal|totalt|totaux|sum|summe"
-    r"|summa|suma|soma|somme|somma|gesamt|gesamtergebnis|insgesamt|zusammen|ensemble|razem|ogółem|celkem"
+    r"(?i)^[^\pL\pN]*(grand |sub-? ?|sous-|zwischen|gesamt|end)?(totals?|totale|totaal|totalt|totaux|sum"
+    r"|summe|summa|suma|soma|somme|somma|gesamt|gesamtergebnis|insgesamt|zusammen|ensemble|razem|ogółem|celkem"
     r"|spolu|i alt|yhteensä|összesen|ukupno|toplam|итого|всего|всього|σύνολο)($|[^\pL])"
 )
 """How a totals row is labelled, as a pattern for Arrow."""
@@ -79,9 +80,16 @@ def key(header: str) -> str:
 
 def meaning(header: str) -> tuple[str, int]:
     """A column's role ("" if unknown) and how plainly it is named: 2 exactly, 1 with extras."""
+    return _meaning(header[:200])
+
+
+@lru_cache(maxsize=4096)
+def _meaning(header: str) -> tuple[str, int]:
     parts = words(header)
     if "".join(parts) in _ROLE and "%" not in header:
         return _ROLE["".join(parts)], 2
+    if _ROLE.get(re.sub(r"(19|20)\d\d$", "", "".join(parts))) == "population" and "%" not in header:
+        return "population", 1
     for filler, roles in (
         (_POSITION_FILLER, ("lat", "lon", "x", "y", "position")),
         (_FILLER, () if _SUBGROUP.search(header) else ("population", "weight", "name")),

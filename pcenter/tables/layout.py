@@ -160,21 +160,18 @@ def arrange(
     if not any(column.any() for column in filled):
         raise InputError(f"{name} has no rows of data. Check that it is the right file.")
     used = np.logical_or.reduce(filled)
+    require_shape(int(used.sum()), len(body), name)
     names = list(header.names)
     last = max((index + 1 for index, label in enumerate(names) if label), default=0)
     overlong = np.zeros(len(used), dtype=bool)
-    if separator and names and len(body) > len(names):
-        overlong = np.logical_or.reduce(filled[len(names) :])
-        if (
-            len(body) == len(names) + 1
-            and _row_names(body[0].filter(pa.array(used)))
-            and overlong[used].all()
-        ):
-            names, overlong = ["", *names], np.zeros_like(overlong)
-    elif separator and names and len(body) > last:
-        # Where every line ends in a separator, a shifted row fills the cell after it.
+    if separator and names and len(body) > last:
         spill = np.logical_or.reduce(filled[last:])
-        overlong = spill if separator == "," and 2 * spill.sum() < used.sum() else overlong
+        if len(body) == len(names) + 1 and spill[used].all() and _row_names(body[0].filter(pa.array(used))):
+            names = ["", *names]
+        elif separator == "," and 2 * spill.sum() < used.sum():
+            overlong = spill  # Where every line ends in a comma, a shifted row fills the cell after it.
+        elif len(body) > len(names):
+            overlong = np.logical_or.reduce(filled[len(names) :])
     names += [""] * (len(body) - len(names))
     body += [pa.repeat(pa.scalar("", pa.large_string()), len(used))] * (len(names) - len(body))
     kept = [

@@ -16,7 +16,8 @@ ON_ROAD = 1.0
 """Metres within which a position was meant to be on the road itself, as in an exported plan."""
 JUNCTION_PULL = 50.0
 """A station goes to a junction that is at most this much further away than the street."""
-_ROUNDING = 0.1
+_ROUNDING, _EXACT = 0.1, 0.0001
+"""The metres that degrees lose when written with six decimals, and with nine."""
 
 
 def nearest_site(network: Network, lon: float, lat: float, *, nodes_only: bool) -> tuple[Site, float]:
@@ -42,7 +43,8 @@ def station_site(network: Network, point: Floats) -> tuple[Site, float]:
         # A plan may put a center on any road, so its export must find motorways again too.
         edge, fraction, metres = streets.nearest_point(point, usable=False)
         if metres <= ON_ROAD:
-            return site_on(network, edge, fraction, max(metres, _ROUNDING)), metres
+            tolerance = 2 * _EXACT if metres <= _EXACT else max(metres, _ROUNDING)
+            return site_on(network, edge, fraction, tolerance), metres
         edge, fraction, metres = streets.nearest_point(point)
     node, away = streets.nearest_nodes(point[None, :])
     if not network.m or away[0] <= metres + JUNCTION_PULL:

@@ -10,8 +10,10 @@ import pyarrow.compute as pc
 from pcenter.arrays import Floats, Ints
 from pcenter.network import Network
 from pcenter.tables import headers
-from pcenter.tables.numbers import arrow, matches, parse_numbers
+from pcenter.tables.numbers import arrow, matches, normal, parse_numbers, readings
 from pcenter.tables.table import Table
+
+EXPONENT = r"^\d[.,]?\d*[eE]\+?\d+$"
 
 
 def unguarded(column: "pd.Series[str]") -> "pd.Series[str]":
@@ -21,7 +23,7 @@ def unguarded(column: "pd.Series[str]") -> "pd.Series[str]":
 
 def _integers(column: "pd.Series[str]") -> tuple[Ints, Any]:
     """Ids written like 123, 123.0, n123 or 1,234,567, and which cells hold one."""
-    text = pc.replace_substring_regex(arrow(column), r"(?i)^('|n|node/|\+)", "")
+    text = pc.replace_substring_regex(normal(arrow(column)), r"(?i)^('|n|node/|\+)", "")
     if not matches(text, r"^$|^\d+[.,]000$").all():
         grouped = pa.array(matches(text, r"^[1-9]\d{0,2}([.,'’\pZ]\d{3})+$"))
         text = pc.if_else(grouped, pc.replace_substring_regex(text, r"\D", ""), text)
@@ -29,6 +31,10 @@ def _integers(column: "pd.Series[str]") -> tuple[Ints, Any]:
     valid = matches(text, r"^-?\d{1,18}$")
     values = np.zeros(len(valid), dtype=np.int64)
     values[valid] = np.asarray(pc.cast(text.filter(pa.array(valid)), pa.int64()))
+    powers = np.flatnonzero(matches(text, EXPONENT))
+    exact = readings(column.iloc[powers]).values(".")
+    whole = (exact % 1 == 0) & (exact < 2**53)
+    values[powers[whole]], valid[powers[whole]] = exact[whole], True
     return values, valid
 
 
@@ -71,8 +77,10 @@ def find_edge_points(table: Table, network: Network, decimal: str | None) -> tup
         for key in ("offset", "length")
     )
     between: dict[tuple[int, int], list[int]] = {}
-    for edge in np.flatnonzero(np.isin(network.tail, [start, end]) & np.isin(network.head, [start, end])):
-        between.setdefault((network.tail[edge], network.head[edge]), []).append(int(edge))
+    for edge in np.flatnonzero(
+        np.isin(network.tail, [start, end]) & np.isin(network.head, [start, end])
+    ).tolist():
+        between.setdefault((network.tail[edge], network.head[edge]), []).append(edge)
     edges, fractions = np.full(len(start), -1), np.zeros(len(start))
     for row in np.flatnonzero((start >= 0) & (end >= 0) & (offset >= 0)):
         options = between.get((start[row], end[row]), []) + between.get((end[row], start[row]), [])

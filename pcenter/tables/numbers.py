@@ -12,7 +12,7 @@ from pcenter.arrays import Bools, Floats
 from pcenter.errors import AmbiguousInputError
 from pcenter.tables.wording import quoted
 
-_GAP = "[ '’`\u00a0\u202f\u2009]"
+_GAP = "[ '’`]"
 _EITHER = r"^[+-]?[1-9]\d{0,2}[.,]\d{3}$"
 _PLAIN = r"^[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?$"
 
@@ -23,11 +23,20 @@ def _style(point: str, group: str) -> str:
 
 
 def arrow(column: "pd.Series[str]") -> Any:
-    return pa.chunked_array(pa.array(column, type=pa.large_string()))
+    """The column in one piece, since Arrow compiles a pattern again for each."""
+    text = pa.array(column, type=pa.large_string())
+    return text.combine_chunks() if isinstance(text, pa.ChunkedArray) else text
 
 
 def matches(text: Any, pattern: str) -> Bools:
+    if not len(text):  # Arrow would still compile the pattern.
+        return np.zeros(0, dtype=bool)
     return np.asarray(pc.match_substring_regex(text, pattern), dtype=bool)
+
+
+def normal(text: Any) -> Any:
+    """Full-width digits as plain ones, and all kinds of space as the plain one."""
+    return pc.utf8_normalize(text, "NFKC")
 
 
 def _floats(text: Any, valid: Bools) -> Floats:
@@ -72,8 +81,9 @@ def readings(column: "pd.Series[str]") -> Readings:
     comma = np.where(np.asarray(pc.match_substring(text, "."), dtype=bool), np.nan, point)
     rest = ~plain | matches(text, _EITHER)
     if rest.any():
-        text = pc.replace_substring_regex(text.filter(pa.array(rest)), "^[−–]", "-")
-        text = pc.replace_substring_regex(text, rf"({_GAP})(\d{{3}})\b", r"\2")
+        text = normal(text.filter(pa.array(rest)))
+        text = pc.replace_substring_regex(text, r"^(?:[−–](.*)|\((.*)\)|(.*)-)$", r"-\1\2\3")
+        text = pc.replace_substring_regex(text, rf"{_GAP}(\d{{3}})", r"\1")
         for values, mark, group in ((point, ".", ","), (comma, ",", ".")):
             bare = pc.replace_substring(pc.replace_substring(text, group, ""), mark, ".")
             values[rest] = _floats(bare, matches(text, _style(mark, group)))
@@ -116,6 +126,7 @@ def cell_text(value: object) -> str:
     if isinstance(value, float | np.floating):
         if value != value:
             return ""
-        text = str(int(value)) if float(value).is_integer() and abs(value) < 1e18 else str(value)
-        return text + "0" if text[-4:-3] == "." and 1 <= abs(value) < 1000 else text
+        size = abs(float(value))
+        text = str(int(value)) if size.is_integer() and size < 1e18 else str(value)
+        return text + "0" if text[-4:-3] == "." and 1 <= size < 1000 else text
     return "" if value is None or value is pd.NA or value is pd.NaT else str(value)

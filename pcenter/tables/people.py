@@ -41,7 +41,7 @@ def to_demand(table: Table, network: Network, options: TableOptions = DETECT) ->
     cells = table.cells.reset_index(drop=True)
     rows = Rows(cells, people, positions.lon, positions.lat, reason, reasons, row, node, shares)
     return Demand(
-        people=np.bincount(node, shares, minlength=network.n),
+        people=np.bincount(node, shares, minlength=network.n).astype(np.float64),
         unplaced=float((people - placed).sum()),
         rows=rows,
         source=table.name,

@@ -1,6 +1,6 @@
 """Where each row of a table is."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -17,7 +17,7 @@ from pcenter.tables.reasons import Reason
 from pcenter.tables.streets import Streets, streets_of
 from pcenter.tables.systems import Placement, declared_system, find_placement, system
 from pcenter.tables.table import Table
-from pcenter.tables.wording import listed, quoted
+from pcenter.tables.wording import listed
 
 
 @dataclass(eq=False)
@@ -143,7 +143,7 @@ def _by_id(table: Table, network: Network, options: TableOptions, name: str | No
         column = table.cells[name]
         node = node_ids.find_nodes(column, network)
         reason[(column != "").to_numpy()] = Reason.UNKNOWN_NODE
-        reason[matches(arrow(column), r"^\d[.,]?\d*[eE]\+?\d+$")] = Reason.ROUNDED_ID
+        reason[matches(arrow(column), node_ids.EXPONENT)] = Reason.ROUNDED_ID
         if geography is not None:
             point = np.where(node < 0, node_ids.find_curve_points(column, geography.curve_id), -1)
             at, inner = node >= 0, point >= 0
@@ -154,14 +154,11 @@ def _by_id(table: Table, network: Network, options: TableOptions, name: str | No
                 geography.curve_fraction[point[inner]],
             )
     reason[(node >= 0) | (edge >= 0)] = Reason.USED
-    used = TableOptions(**{**vars(options), "node_column": name})
-    return Positions(used, lon, lat, reason, node, edge, fraction)
+    return Positions(replace(options, node_column=name), lon, lat, reason, node, edge, fraction)
 
 
 def _no_ids(table: Table) -> InputError:
-    problem = (
-        f"These roads have no map, so {table.name} must give node ids, but it has no column {quoted('node')}."
-    )
+    problem = f"These roads have no map, so {table.name} must give node ids, but it has no column 'node'."
     others = [name for name in table.columns if headers.role(name) in ("", "code", "name")]
     if others:
         return AmbiguousInputError(f"{problem} Which of {listed(others)} holds them?", "node_column", others)

@@ -3,7 +3,7 @@
 import numpy as np
 import shapely
 
-from pcenter.arrays import Floats, Ints
+from pcenter.arrays import Bools, Floats, Ints
 from pcenter.errors import InputError
 from pcenter.geography import great_circle, wrap
 from pcenter.tables.nearest import ON_ROAD
@@ -28,8 +28,7 @@ def snap(
 ) -> tuple[Ints, Ints]:
     """Each point's nearest usable junction, and its Reason if it is out of reach.
 
-    A given limit holds everywhere. By default a row outside the roads' area is used only if the
-    ground it stands for, which ends halfway to its neighbours, reaches a street.
+    A given limit holds everywhere. By default the rule is stricter where the roads end.
     """
     most = SNAP_LIMIT if limit is None else limit + 0.01
     sure = most if limit is not None else BORDER[0] if people else SITE_BORDER
@@ -46,21 +45,42 @@ def snap(
     if not people:  # An exported plan may have a center on a motorway, far from other streets.
         unsure = unsure[streets.street_distance(points[unsure], ON_ROAD, usable=False) > ON_ROAD]
     reason[close] = Reason.USED
-    if len(unsure):
-        rows = close[unsure]
+    rows = close[unsure]
+    if limit is not None:
+        reason[rows] = Reason.FAR
+    elif len(rows):
         inside = shapely.intersects_xy(streets.outline(), streets.geography.unwrap(lon[rows]), lat[rows])
-        reason[rows] = np.where(inside | (limit is not None), Reason.FAR, Reason.OUTSIDE)
-        reason[rows[inside & (metres[unsure] <= most)]] = Reason.USED
-        fringe = unsure[~inside & (metres[unsure] <= BORDER[1])]
-        if people and limit is None and len(fringe):
-            reason[close[fringe[metres[fringe] <= _spacing(points, fringe) / 2]]] = Reason.USED
+        outside = _beyond_border(points, unsure, metres[unsure], inside) if people else ~inside
+        reason[rows] = np.select([outside, metres[unsure] > most], [Reason.OUTSIDE, Reason.FAR], Reason.USED)
     return np.where(reason == Reason.USED, node, -1), reason
+
+
+def _beyond_border(points: Floats, off_street: Ints, metres: Floats, inside: Bools) -> Bools:
+    """Which of the rows that are off the streets belong to the world beyond the roads.
+
+    A row stands for the ground halfway to its neighbours. Outside the roads' outline that ground
+    must reach a street. So must its corners just inside, if the file goes on beyond the outline
+    nearby: an extract's long roads stick out into towns whose other streets are missing.
+    """
+    if inside.all():
+        return ~inside
+    spacing = np.zeros(len(metres))
+    near = metres <= SNAP_LIMIT
+    spacing[near] = _spacing(points, off_street[near])
+    outside = ~inside & (metres > np.minimum(spacing / 2, BORDER[1]))
+    doubtful = np.flatnonzero(inside & near & (metres > spacing * 0.71))
+    if outside.any() and len(doubtful):
+        beyond = tree_of(points[off_street[outside]])
+        outside[doubtful] = np.isfinite(
+            beyond.query(points[off_street[doubtful]], distance_upper_bound=2000)[0]
+        )
+    return outside
 
 
 def _spacing(points: Floats, wanted: Ints) -> Floats:
     """Metres to the third nearest other position: the side of a cell, for a grid."""
     fresh = np.append(True, np.diff(points, axis=0).any(axis=1))  # Equal points are adjacent.
-    return tree_of(points[fresh]).query(points[wanted], k=[4], distance_upper_bound=2 * BORDER[1])[0][:, 0]
+    return tree_of(points[fresh]).query(points[wanted], k=[4], distance_upper_bound=2 * SNAP_LIMIT)[0][:, 0]
 
 
 def nothing_placed(
@@ -79,7 +99,8 @@ def nothing_placed(
         first = table.cells.iloc[int(np.argmax(reason == commonest))]
         return InputError(
             f"No row of {table.name} can be put on these roads. Row {first.name} ({listed(first, 6)}), "
-            f"for one, has {texts(limit)[commonest]}. Check the columns, and that the file belongs to these roads."
+            f"for one, is left out: {texts(limit)[commonest]}. "
+            "Check the columns, and that the file belongs to these roads."
         )
     lon, lat = lon[away], lat[away]
     west, south, east, north = streets.geography.bounds

@@ -69,7 +69,7 @@ def _read(data: bytes, name: str, options: TableOptions, *, packed: bool) -> Tab
         if data.startswith(mark):
             raise InputError(f"{name} is {kind}, not a table. {_FORMATS}")
     start = data[:4096].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe\x1e \t\r\n")
-    if re.match(rb"\{|\[\s*[{\[\]]", start):
+    if re.match(rb'(?s)\{\s*["}]|\[\s*[{\[\]]|(//|/\*|```).*"type"\s*:', start):
         return read_geojson(data, name, options.encoding)
     if re.match(rb"<[?!a-zA-Z][^>]*>\s*<", start):
         raise InputError(f"{name} is XML or a web page, not a table. {_FORMATS}")

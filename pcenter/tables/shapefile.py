@@ -4,7 +4,6 @@ import codecs
 import re
 import struct
 import tempfile
-import warnings
 from pathlib import Path
 
 import numpy as np
@@ -24,7 +23,7 @@ def read_shapefile(archive: Archive, member: str, encoding: str | None) -> Table
     beside = {
         other[-3:].lower(): other for other in archive.names if other[:-3].lower() == member[:-3].lower()
     }
-    parts = {
+    parts: dict[str, bytes] = {
         ending: archive.read(beside[ending])
         for ending in ("shp", "shx", "dbf", "prj", "cpg")
         if ending in beside
@@ -41,7 +40,7 @@ def read_shapefile(archive: Archive, member: str, encoding: str | None) -> Table
 
     # GDAL sees only these three files under our own names. The first is proven to be a shapefile,
     # and zero bytes open it, so no driver for a text format that names other sources can claim it.
-    with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"):
+    with tempfile.TemporaryDirectory() as folder:
         for ending in parts.keys() & {"shp", "shx", "dbf"}:
             Path(folder, f"layer.{ending}").write_bytes(parts[ending])
         try:

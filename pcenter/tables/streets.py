@@ -16,7 +16,7 @@ from scipy.spatial import KDTree
 
 from pcenter.arrays import Bools, Floats, Ints
 from pcenter.errors import InputError
-from pcenter.geography import EARTH_RADIUS, Geography
+from pcenter.geography import EARTH_RADIUS, Geography, great_circle, wrap
 from pcenter.network import Network
 
 DEGREE = np.pi * EARTH_RADIUS / 180
@@ -86,29 +86,39 @@ class Streets:
         def build() -> _Pieces:
             edge = self.geography.curve_edge
             segment = np.flatnonzero((edge[:-1] == edge[1:]) & (self._frontage[edge[:-1]] | (not usable)))
-            start, step = self._segments(segment)
-            length = np.linalg.norm(step, axis=1)
+            lon, lat, east, north = self._segments(segment)
+            length = DEGREE * np.hypot(east * np.cos(np.radians(lat)), north)
             longest = max(_PIECE, float(length.sum()) / _MOST_PIECES)
             count = np.maximum(np.ceil(length / longest), 1).astype(np.int64)
             owner = np.repeat(np.arange(len(segment)), count)
             along = (np.arange(len(owner)) - (np.cumsum(count) - count)[owner] + 0.5) / count[owner]
-            middle = _lifted(start[owner] + along[:, None] * step[owner])
+            middle = on_globe(lon[owner] + along * east[owner], lat[owner] + along * north[owner])
             return _Pieces(tree_of(middle), segment[owner], longest)
 
         return self._once(("pieces", usable), build)
 
-    def _segments(self, segment: Ints) -> tuple[Floats, Floats]:
+    def _segments(self, segment: Ints) -> tuple[Floats, Floats, Floats, Floats]:
+        """Where each segment starts, and how many degrees it runs east and north."""
         lon, lat = self.geography.curve_lon, self.geography.curve_lat
-        start = on_globe(lon[segment], lat[segment])
-        return start, on_globe(lon[segment + 1], lat[segment + 1]) - start
+        return (
+            lon[segment],
+            lat[segment],
+            wrap(lon[segment + 1] - lon[segment]),
+            lat[segment + 1] - lat[segment],
+        )
 
     def _project(self, points: Floats, segment: Ints) -> tuple[Floats, Floats]:
-        """How far along its segment each point's foot lies, and the metres to it."""
-        start, step = self._segments(segment)
-        along = np.clip(
-            ((points - start) * step).sum(axis=1) / np.maximum((step**2).sum(axis=1), 1e-12), 0, 1
-        )
-        return along, _arc(np.linalg.norm(_lifted(start + along[:, None] * step) - points, axis=1))
+        """How far along its segment each point's foot lies, and the metres to it.
+
+        A segment is straight in degrees, as `Geography.piece` draws it.
+        """
+        x, y, z = points.T
+        to_lon, to_lat = np.degrees(np.arctan2(y, x)), np.degrees(np.arctan2(z, np.hypot(x, y)))
+        lon, lat, east, north = self._segments(segment)
+        squeeze = np.cos(np.radians(to_lat)) ** 2
+        product = squeeze * wrap(to_lon - lon) * east + (to_lat - lat) * north
+        along = np.clip(product / np.maximum(squeeze * east**2 + north**2, 1e-30), 0, 1)
+        return along, great_circle(to_lon, to_lat, lon + along * east, lat + along * north)
 
     def nearest_point(self, point: Floats, *, usable: bool = True) -> tuple[int, float, float]:
         """The nearest point of any street: its edge, fraction and metres to it."""
@@ -186,11 +196,6 @@ class Streets:
             return shapely.concave_hull(cloud, ratio=_BAY / side)
         except shapely.errors.GEOSException:
             return convex
-
-
-def _lifted(points: Floats) -> Floats:
-    """Points of a chord, raised to the surface."""
-    return points * (EARTH_RADIUS / np.maximum(np.linalg.norm(points, axis=1, keepdims=True), 1.0))
 
 
 _cache: "weakref.WeakKeyDictionary[Network, Streets]" = weakref.WeakKeyDictionary()

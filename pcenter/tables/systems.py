@@ -134,7 +134,7 @@ def _local_systems(west: float, south: float, east: float, north: float) -> dict
     import pyproj
 
     area = pyproj.aoi.AreaOfInterest(float(wrap(west)), south, float(wrap(east)), north)
-    found = pyproj.database.query_crs_info("EPSG", pyproj.enums.PJType.PROJECTED_CRS, area)
+    found: list[Any] = pyproj.database.query_crs_info("EPSG", pyproj.enums.PJType.PROJECTED_CRS, area)
     local = [info for info in found if (info.area_of_use.west, info.area_of_use.east) != (-180, 180)]
     lon, lat = (
         side.ravel() for side in np.meshgrid(np.linspace(west, east, 3), np.linspace(south, north, 3))
@@ -142,7 +142,7 @@ def _local_systems(west: float, south: float, east: float, north: float) -> dict
     boxes = {}
     for code in (*(f"EPSG:{info.code}" for info in sorted(local, key=_preference)), *_WORLDWIDE):
         try:
-            crs = pyproj.CRS(code)
+            crs: Any = pyproj.CRS(code)
             # Leaving the datum aside is a hundred times quicker, and right to within a kilometre.
             own = pyproj.Transformer.from_crs(crs.geodetic_crs, crs, always_xy=True)
         except pyproj.exceptions.ProjError:

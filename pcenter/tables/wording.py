@@ -25,7 +25,7 @@ def listed(texts: Iterable[object], most: int = 8) -> str:
 
 
 def distance(metres: float) -> str:
-    return f"{metres:,.0f} m" if metres < 2000 else f"{metres / 1000:,.1f} km".replace(".0 ", " ")
+    return f"{metres:,.0f} m" if metres < 2000 else f"{metres / 1000:,.{int(metres < 20_000)}f} km"
 
 
 def place(lon: float, lat: float) -> str:

@@ -1,0 +1,111 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from pcenter.errors import AmbiguousInputError, InputError
+from pcenter.network import Facility, Speeds
+from pcenter.site import Site
+from pcenter.tables import facility_sites
+from tests.builders import edge_network, grid_network
+from tests.tables.files import TOWN, noted, sites, table
+
+MIXED = """osm_id,amenity,name,lon,lat
+n1019,hospital,Mercy,8.0001,50.0001
+n1018,fire_station,Engine 1,8.0021,49.9999
+w77,fire_station,,8.0041,49.9999
+"""
+COUNTRY = grid_network(3, 3, step=0.05)
+MOTORWAY = replace(
+    COUNTRY,
+    speeds=Speeds(("residential", "motorway"), (np.arange(12) == 0).astype(int), np.full(12, np.nan), {}),
+)
+
+
+def test_mixed_kinds_are_all_used_and_pointed_out():
+    result = sites(MIXED)
+    assert result.sites == (Site(0, name="Mercy"), Site(1, name="Engine 1"), Site(2))
+    assert noted(result, '2 "fire_station", 1 "hospital"')
+    assert result.left_out is None
+    assert table(MIXED).kinds == {"amenity": {"fire_station": 2, "hospital": 1}}
+
+
+def test_one_kind_can_be_kept():
+    result = sites(MIXED, only="Amenity = Fire_Station")
+    assert [site.node for site in result.sites] == [1, 2]
+    assert result.left_out.to_numpy()[0, [2, -1]].tolist() == ["Mercy", "not of the chosen kind"]
+    assert len(sites(MIXED, only="amenity=hospital|fire_station").sites) == 3
+    for wrong in ("amenity=school", "fire_station"):
+        with pytest.raises(AmbiguousInputError) as caught:
+            sites(MIXED, only=wrong)
+        assert "amenity=fire_station" in caught.value.choices
+
+
+def test_a_national_list_keeps_the_rows_left_out():
+    result = sites("name,lat,lon,reason\nHere,50,8,a\nNext town,50,8.02,b\nBerlin,52.5,13.4,c\nLost,,,d\n")
+    assert result.sites == (Site(0, name="Here"),)
+    assert result.left_out.iloc[:, [0, 3, 4]].to_numpy().tolist() == [
+        ["Next town", "b", "outside the area of the roads"],
+        ["Berlin", "c", "outside the area of the roads"],
+        ["Lost", "d", "no position"],
+    ]
+    assert noted(result, "Left out 2 rows")
+
+
+def test_a_list_from_elsewhere_is_refused():
+    with pytest.raises(InputError, match="stations are not where the roads are"):
+        sites("name,lat,lon\nBerlin,52.5,13.4\n")
+
+
+@settings(max_examples=40)
+@given(st.integers(0, 11), st.floats(0.001, 0.999), st.integers(0, 8))
+def test_exported_centers_come_back_as_the_same_sites(edge, fraction, node):
+    centers = [Site(edge=edge, fraction=fraction), Site(node), Site(node)]
+    rows = ["{1:.9f},{0:.9f}".format(*MOTORWAY.position(site)) for site in centers]
+    text = "number,name,node,lat,lon,people\n" + "".join(f"1,'=A1,,{row},5\n" for row in rows)
+    inner, *junctions = sites(text, MOTORWAY).sites
+    assert (inner.edge, inner.name) == (edge, "=A1")
+    assert inner.fraction == pytest.approx(fraction, abs=1e-6)
+    assert junctions == [Site(node, name="=A1")] * 2
+
+
+def test_a_station_beside_a_road_goes_to_a_junction_only_if_that_is_close():
+    near, far = (COUNTRY.position(Site(edge=0, fraction=fraction)) for fraction in (0.01, 0.3))
+    text = "lon,lat\n" + "".join(f"{lon},{lat - 0.0002}\n" for lon, lat in (near, far))
+    first, second = sites(text, COUNTRY).sites
+    assert (first, second.edge) == (Site(0), 0)
+    assert second.fraction == pytest.approx(0.3, abs=0.005)
+
+
+def test_candidates_go_to_junctions_once_each():
+    result = sites("Standort,lon,lat\nA,8.0008,50\nB,8.0001,50\nC,8.0015,50\n", nodes_only=True)
+    assert result.sites == (Site(0, name="A"), Site(1, name="C"))
+    assert "same junction" in result.left_out["reason"][0]
+
+
+def test_without_a_map_a_station_is_a_node_or_an_offset():
+    network = edge_network([(0, 1, 10), (0, 1, 40), (1, 2, 8)])
+    text = "node,from,to,offset,length\n2,,,,\n,0,1,5,40\n,1,0,1,10\n,1,2,2,\n,1,2,8,\n"
+    result = sites(text + ",0,1,5,\n,0,2,1,\n,1,2,9,\n", network)
+    inner = [Site(edge=1, fraction=0.125), Site(edge=0, fraction=0.9), Site(edge=2, fraction=0.25)]
+    assert result.sites == (Site(2), *inner, Site(2))
+    assert len(result.left_out) == 3
+
+
+def test_a_single_column_of_nodes():
+    assert sites("node\n1\n0\n", edge_network([(0, 1, 1)])).sites == (Site(1), Site(0))
+
+
+def test_facilities_that_came_with_the_roads():
+    found = (
+        Facility("fire_station", "Engine 1", 8.0001, 50.0001),
+        Facility("school", "School", 8.002, 50),
+        Facility("fire_station", "Far", 9, 50),
+    )
+    result = facility_sites(replace(TOWN, facilities=found), ["fire_station"])
+    assert result.sites == (Site(0, name="Engine 1"),)
+    assert result.left_out["name"].tolist() == ["Far"]
+    assert facility_sites(TOWN, ["police"]).sites == ()
+    assert facility_sites(replace(TOWN, facilities=found[2:]), ["fire_station"]).sites == ()
