@@ -26,12 +26,12 @@ from pcenter.sample import SAMPLE_PEOPLE, SAMPLE_ROADS
 
 CELL_METRES = 150.0
 STEP_METRES = 20.0
-MOST_PEOPLE_PER_KM = 1_500
-"""A zone with more than this to a kilometre of street lacks most of its streets in the model."""
+MOST_PEOPLE_PER_JUNCTION = 200
+"""A zone with more lacks most of its streets in the model. A usual zone has about 30."""
 
 
 def read_model(archive: Path) -> tuple[Any, Any, Any]:
-    """Links, nodes and zones. Ids are cast in SQL, since they overflow the 32 bits that GDAL would give."""
+    """Links, nodes and zones. Ids and people are cast in SQL, or GDAL reads them as 32-bit integers."""
     import pyogrio
 
     with zipfile.ZipFile(archive) as outer, tempfile.TemporaryDirectory() as folder:
@@ -42,14 +42,14 @@ def read_model(archive: Path) -> tuple[Any, Any, Any]:
             "SELECT a_node, b_node, direction, link_type, name, speed_ab, speed_ba, geometry FROM links "
             "WHERE link_type != 'centroid_connector' ORDER BY link_id",
             "SELECT node_id, osm_id || '' AS osm, geometry FROM nodes WHERE NOT is_centroid",
-            "SELECT zone_id, population, geometry FROM zones ORDER BY zone_id",
+            "SELECT zone_id, population * 1.0 AS population, geometry FROM zones ORDER BY zone_id",
         )
         links, nodes, zones = (pyogrio.read_dataframe(database, sql=query) for query in queries)
     return links, nodes, zones
 
 
 def write_roads(links: Any, nodes: Any, path: Path) -> None:
-    """Junctions keep their OpenStreetMap ids. The model has none for curve points, which get negative ones."""
+    """Junctions keep their OpenStreetMap ids. Curve points have none, and get negative ones."""
     osm_id = dict(zip(nodes.node_id, map(int, nodes.osm), strict=True))
     places = {osm_id[node.node_id]: (node.geometry.x, node.geometry.y) for node in nodes.itertuples()}
     ways = []
@@ -92,16 +92,15 @@ def whole_shares(total: int, weights: Floats) -> Ints:
 
 def spread_people(network: Network, zones: Any) -> pd.DataFrame:
     """One row for each small cell of a zone that has streets, standing on one of them."""
+    assert network.geography is not None
     points, metres = doorsteps(network)
     flat = points * METRES_PER_DEGREE * (np.cos(np.radians(points[:, 1].mean())), 1)
     rows = []
     for zone in zones.itertuples():
         inside = np.flatnonzero(shapely.contains_xy(zone.geometry, *points.T))
-        street_km = metres[inside].sum() / 1000
-        if zone.population > MOST_PEOPLE_PER_KM * street_km:
-            print(
-                f"Left out zone {zone.zone_id}: {zone.population:,.0f} people, {street_km:.1f} km of street"
-            )
+        junctions = shapely.contains_xy(zone.geometry, network.geography.lon, network.geography.lat).sum()
+        if zone.population > MOST_PEOPLE_PER_JUNCTION * junctions:
+            print(f"Left out zone {zone.zone_id}: {zone.population:,.0f} people, {junctions} junctions")
             continue
         _, cell = np.unique(flat[inside] // CELL_METRES, axis=0, return_inverse=True)
         people = whole_shares(round(zone.population), np.bincount(cell, metres[inside]))

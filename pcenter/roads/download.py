@@ -58,7 +58,7 @@ def download_roads(
         from pcenter.roads.osm import read_osm
 
         errand.tell("Building the road network.")
-        network = read_osm(Source(path, name or "the chosen area"), mode=mode, clip=reach, core=area)
+        network = read_osm(Source(path, name or "the download"), mode=mode, clip=reach, core=area)
         errand.require_wanted()
         notes = [f"The roads include a margin of {MARGIN_METRES / 1000:g} km around the chosen area."]
         if cached:

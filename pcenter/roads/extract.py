@@ -15,8 +15,9 @@ from pcenter.roads.opl import Objects, Scanner, parse_tags
 from pcenter.roads.segments import starts_of
 from pcenter.roads.source import Source
 
-POINTS_PER_JUNCTION = 20
-"""With `limits.NODES`, this bounds the points held: curves and buildings need many more than junctions."""
+PER_JUNCTION = {"points": 20, "points along ways": 10}
+"""Times `limits.NODES`, the most that is held: curves and buildings have many more points than junctions."""
+FACILITIES = 200_000
 
 _KEYS = ("highway", "route", "amenity", "healthcare")
 _FACILITY = rf"(^|,)(amenity|healthcare)=({'|'.join(tags.FACILITY_KINDS)})(,|$)"
@@ -58,7 +59,7 @@ class Extract:
         self._way_blocks: list[tuple[Ints, Ints, Ints, Ints]] = []
         self._texts: dict[str, int] = {}
         self._relations: list[tuple[dict[str, str], list[int]]] = []
-        self._held = {"points": 0, "points along ways": 0}
+        self._held = dict.fromkeys([*PER_JUNCTION, "facilities"], 0)
         self._latest_edit = ""
         self.outlines: list[Outline] = []
         self.junctions: list[Ints] = [np.zeros(0, dtype=np.int64)]
@@ -82,7 +83,7 @@ class Extract:
 
     def _hold(self, what: str, count: int) -> None:
         self._held[what] += count
-        most = POINTS_PER_JUNCTION * limits.NODES
+        most = FACILITIES if what == "facilities" else PER_JUNCTION[what] * limits.NODES
         limits.require(self._held[what], most, f"{what} in {self._scanner.source.name}", CUT_IT_DOWN)
 
     def _located(self, nodes: Objects) -> tuple[Ints, Floats, Floats]:
@@ -116,7 +117,7 @@ class Extract:
     def _take_outline(self, found: dict[str, str], refs: Ints) -> None:
         if kind := tags.facility_kind(found):
             self.outlines.append(Outline(kind, found.get("name", ""), refs))
-            limits.require(len(self.outlines), limits.NODES, "facilities", CUT_IT_DOWN)
+            self._hold("facilities", 1)
 
     def _take_ways(self, ways: Objects, relations: Objects) -> None:
         if self._clip is not None and len(ways):
@@ -130,7 +131,8 @@ class Extract:
 
         found = relations.having(_FACILITY)
         members = found.members()
-        self._hold("points along ways", sum(map(len, members)) + POINTS_PER_JUNCTION * len(members))
+        self._hold("points along ways", sum(map(len, members)))
+        self._hold("facilities", len(members))
         self._relations.extend(zip(map(parse_tags, found.tags.to_pylist()), members, strict=True))
 
         ways = ways.having(_WAY)

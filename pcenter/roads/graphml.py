@@ -3,9 +3,7 @@
 networkx's reader holds the whole document, expands entities and has no limits, so it is not used.
 """
 
-import ast
 import re
-import warnings
 from typing import Any
 from xml.parsers import expat
 
@@ -20,9 +18,10 @@ from pcenter.roads.street_graph import street_network
 
 _WANTED = frozenset(
     "crs simplified created_date x y length weight geometry highway name ref access area service junction "  # noqa: SIM905
-    "maxspeed speed_kph oneway reversed".split()
+    "maxspeed speed_kph oneway reversed from to".split()
 )
 _LONGEST_VALUE = 2**22
+_QUOTED = re.compile(r"""'(?:[^'\\]|\\.)*+'|"(?:[^"\\]|\\.)*+\"""")
 _UTM = re.compile(r"\+proj=utm \+zone=\d\d?( \+(south|no_defs|type=crs|units=m|(ellps|datum)=\w+))*")
 _EPSG = re.compile(r'(?i)(?:\+init=)?epsg:(\d{4,6})|.*(?:ID|AUTHORITY)\["EPSG", ?"?(\d{4,6})"?\]\s*\]', re.S)
 
@@ -63,12 +62,8 @@ def _value(name: str, text: str) -> Any:
         return shapely.from_wkt(text, on_invalid="ignore") if is_line else None
     if name in ("simplified", "oneway", "reversed"):
         return {"true": True, "false": False}.get(text.lower())
-    if len(text) < 5000 and re.fullmatch(r"""\[['"].*['"]\]""", text) and text.count("[") < 20:
-        try:
-            with warnings.catch_warnings(action="ignore"):
-                return ast.literal_eval(text)
-        except (ValueError, SyntaxError, TypeError, MemoryError, RecursionError):
-            pass
+    if len(text) < 5000 and text.startswith(("['", '["')) and text.endswith("]"):
+        return [re.sub(r"\\(['\"\\])", r"\1", item[1:-1]) for item in _QUOTED.findall(text)]
     return text
 
 
@@ -94,11 +89,11 @@ class _Document:
         parser.CharacterDataHandler = self._characters
         parser.EntityDeclHandler = parser.AttlistDeclHandler = self._refuse_declaration
         try:
-            for index, chunk in enumerate(source.chunks()):
+            for chunk in source.xml():
                 self._unbroken += len(chunk)
                 if self._unbroken > _LONGEST_VALUE:
                     raise source.damaged("a value never ends")
-                parser.Parse(chunk if index else chunk.lstrip(), False)
+                parser.Parse(chunk, False)
             parser.Parse(b"", True)
         except InputError:
             raise

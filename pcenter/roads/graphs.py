@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from numbers import Integral
 from typing import Any, NamedTuple
 
@@ -36,7 +37,7 @@ class Graph:
     edges: Iterable[tuple[Any, Any, Mapping[str, Any], bool]]
     """Each with its two ends, its attributes and whether it is directed."""
 
-    @property
+    @cached_property
     def on_a_map(self) -> bool:
         return bool(self.data.get("crs")) and any("x" in node for node in self.nodes.values())
 
@@ -53,6 +54,11 @@ class Graph:
         index = {node: at for at, node in enumerate(self.nodes)}
         arcs = []
         for u, v, data, directed in self.edges:
+            if not directed and data.get("oneway") is True and self.on_a_map:
+                # osmnx's `to_undirected` keeps a one-way street's true ends as attributes.
+                ends = str(data.get("from")), str(data.get("to"))
+                u, v = (v, u) if ends == (str(v), str(u)) else (u, v)
+                directed = ends == (str(u), str(v))
             size = number(data.get(length))
             if not 0 <= size <= LONGEST and not (missing_ok and length not in data):
                 found = f"has {str(data[length])[:40]!r} for" if length in data else "lacks"

@@ -23,7 +23,9 @@ def read_osm(source: Source, *, mode: str, clip: Any = None, core: Any = None) -
     """Read what lies in `clip`, and keep the parts that reach into `core`."""
     extract = Extract(source, clip)
     if clip is not None and not len(extract.refs):
-        raise InputError(f"No roads of {source.name} lie inside the area. Check that it is the right place.")
+        raise InputError(
+            f"Found no roads inside the area in {source.name}. Check that it is the right place."
+        )
     network = build(_segments(extract, mode, core), mode=mode, name=source.name)
     return replace(network, date=extract.date, facilities=facilities(extract))
 

@@ -3,24 +3,29 @@
 import re
 from collections.abc import Iterator
 
+from pcenter.errors import InputError
 from pcenter.files import require_unpacked_size
 from pcenter.roads.source import CHUNK, Source
 
 _LARGEST_BLOCK = 32 * 2**20
-_DELETED = re.compile(rb"""<(node|way|relation)\s[^<>]*?\baction=["']delete["'][^<>]*?(/?)>""")
+_DELETED = re.compile(rb"""<(node|way|relation)\s(?>[^<>]*?\baction=["']delete["'])[^<>]*?(/?)>""")
 
 
 def xml_chunks(source: Source) -> Iterator[bytes]:
-    """Mark what an editor has deleted as invisible, and skip blank lines ahead of the declaration."""
-    rest = None
-    for chunk in source.chunks():
-        text = chunk.lstrip() if rest is None else rest + chunk
+    """Mark what an editor has deleted as invisible, and refuse an export that a server broke off."""
+    rest = b""
+    for chunk in source.xml():
+        text = rest + chunk
         end = text.rfind(b"<") if b"<" in chunk else len(text)
         text, rest = text[:end], text[end:]
+        if re.search(rb"<remark>\s*runtime error", text + rest):
+            raise InputError(
+                f"{source.name} is incomplete: the server stopped part-way. Export a smaller area."
+            )
         if b"delete" in text:
             text = _DELETED.sub(rb'<\1 id="0" visible="false"\2>', text)
         yield text
-    yield rest or b""
+    yield rest
 
 
 def pbf_chunks(source: Source) -> Iterator[bytes]:

@@ -1,6 +1,7 @@
 """A road file's bytes: unpacked within limits, and recognised by content rather than by ending."""
 
 import bz2
+import codecs
 import gzip
 import lzma
 import re
@@ -9,6 +10,7 @@ import zlib
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
+from itertools import chain
 from pathlib import Path
 from typing import Any, Literal
 
@@ -93,6 +95,18 @@ class Source:
                 size += len(chunk)
                 require_unpacked_size(size, self.name, limit)
                 yield chunk
+
+    def xml(self) -> Iterator[bytes]:
+        """The chunks without blank lines ahead, and in UTF-8 if Windows has saved them again as UTF-16."""
+        chunks = self.chunks()
+        first = next(chunks, b"")
+        if first.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+            chunks = (
+                text.encode() for text in codecs.iterdecode(chain([first], chunks), "utf-16", "replace")
+            )
+            first = re.sub(rb"^\s*<\?xml[^>]*>", b"", next(chunks, b""))
+        yield first.lstrip()
+        yield from chunks
 
     def head(self) -> bytes:
         with self.open() as stream:

@@ -29,6 +29,8 @@ def street_network(graph: Graph, *, length: str, mode: str | None, clip: Any = N
     """With no mode, every edge that is a highway counts, since the graph's maker has chosen them."""
     if mode is not None:
         tags.require_mode(mode)
+    nodes = list(graph.nodes.items())
+    graph = replace(graph, nodes=dict(nodes[at] for at in np.argsort(graph.ids())))
     arcs = graph.arcs(length, missing_ok=length == "length")
     classed = any("highway" in arc.data for arc in arcs)
     arcs, roads, notes = _streets(arcs, mode, classed)

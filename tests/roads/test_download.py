@@ -7,12 +7,13 @@ from concurrent.futures import ThreadPoolExecutor
 
 import filelock
 import pytest
+import requests
 import shapely
 
-from pcenter import limits
 from pcenter.errors import DownloadError, InputError
 from pcenter.files import cache_folder
 from pcenter.roads import around, box, download_roads, fetching
+from pcenter.roads.child import fetch
 from tests.roads.maps import town
 from tests.standin import DATE, EMPTY, HANG, NOT_JSON, REMARK, TOWN_BOX, Reply, StandIn
 
@@ -88,11 +89,8 @@ def test_a_busy_server_is_asked_again_when_it_says(server):
     ("script", "cause"),
     [
         ([Reply(429, headers={"Retry-After": 9999})], "HTTP 429"),
-        ([Reply(504, headers={"Retry-After": 1})] * 4, "HTTP 504"),
-        ([Reply(403)], "refused"),
         ([None, REMARK], "stopped part-way.*timed out"),
         ([EMPTY], "found no roads"),
-        ([Reply()], "empty reply"),
         ([Reply(body={"elements": [{"type": "way"}]})], "cannot be read"),
         ([Reply(body=b'{"elements": [', headers={"Content-Length": 999})], "connection broke"),
     ],
@@ -104,20 +102,33 @@ def test_failures_name_the_cause_and_are_not_kept(server, script, cause):
     assert not kept()
 
 
-def test_a_reply_past_the_limit_is_refused(server, monkeypatch):
-    monkeypatch.setattr(limits, "UPLOAD_BYTES", 1000)
-    with pytest.raises(DownloadError, match="more than the limit"):
-        download_roads(AREA)
+@pytest.mark.parametrize(
+    ("script", "cause"),
+    [
+        ([Reply(504)] * fetch.TRIES, "HTTP 504"),
+        ([Reply(403)], "refused"),
+        ([Reply()], "empty reply"),
+        ([Reply(body=bytes(200_001))], "more than the limit"),
+        ([Reply(body=b"[" * 200_000)], "other than map data"),
+    ],
+)
+def test_the_listener_stops_what_osmnx_would_let_through(server, monkeypatch, script, cause):
+    monkeypatch.setattr(fetch, "PAUSE_SECONDS", 0)
+    server.script = list(script)
+    listener = fetch.Listener({"most_bytes": 200_000, "ends": time.time() + 100}, print, b"{}")
+    with pytest.raises(fetch.FetchError, match=cause):
+        requests.get(server.environment["PCENTER_OVERPASS_URL"], hooks={"response": listener}, stream=True)
+    assert len(server.requests) == len(script)
 
 
 def test_a_hang_ends_at_the_deadline(server, monkeypatch):
     server.script = [HANG]
     errands = []
-    fetch = fetching.Errand.fetch
+    real = fetching.Errand.fetch
 
     def spy(errand, *arguments, **options):
         errands.append(errand)
-        return fetch(errand, *arguments, **options)
+        return real(errand, *arguments, **options)
 
     def run_the_clock_out():  # Only once the server hangs, however slowly the child starts.
         server.asked.wait(60)
@@ -136,7 +147,8 @@ def test_cancel_stops_a_hang_and_frees_the_turn(server):
     with pytest.raises(DownloadError, match="cancelled"):
         download_roads(AREA, cancel=server.asked)
     assert [path.name for path in (cache_folder() / "overpass").iterdir() if path.suffix != ".lock"] == []
-    assert download_roads(AREA).n == 36
+    with filelock.FileLock(cache_folder() / "overpass" / "turn.lock", timeout=0) as turn:
+        assert turn.is_locked
 
 
 def test_two_planners_who_want_one_area_download_it_once(server):

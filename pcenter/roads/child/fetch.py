@@ -158,6 +158,8 @@ def main() -> None:
     orphaned.start()
     os.chdir(job["folder"])  # libosmium then sees plain relative names only.
 
+    # osmnx does without these, and they take half of its time to start.
+    sys.modules.update(dict.fromkeys(("sklearn", "scipy", "matplotlib", "rasterio")))  # type: ignore[arg-type]
     import osmnx as ox
     import requests
 
