@@ -1,12 +1,13 @@
-"""A plan in words: the question, the results, what was proven and what was assumed."""
+"""A plan in words: the question, the settings, the results and what was assumed."""
 
-import math
 from dataclasses import dataclass
 from typing import Literal
 
 from pcenter.report import insights, verdict
 from pcenter.report.export.document import Document
 from pcenter.report.export.names import plain
+from pcenter.report.export.proof import caveats as caveats
+from pcenter.report.export.proof import standing as standing
 from pcenter.report.units import count, percent
 
 _DIRECTIONS = {
@@ -15,6 +16,7 @@ _DIRECTIONS = {
     "ignore": "Either way: one-way rules are ignored",
 }
 _METHODS = {"exact": "Exact search", "heuristic": "Quick heuristic", "manual": "Placed or moved by hand"}
+_ONE_EACH = "No population file: each junction counts as one person"
 _MODES = {"drive": "driving", "walk": "walking", "bike": "cycling"}
 
 
@@ -60,8 +62,8 @@ def settings(document: Document) -> list[tuple[str, str]]:
     people = persons(document.figures.read)
     if problem.demand.rows is not None:
         people += f" in {several(len(problem.demand.rows.people), 'row')}"
-    elif (problem.demand.people == 1).all():
-        people = "No population file: each junction counts as one person"
+    elif _no_people_file(document):
+        people = _ONE_EACH
     if problem.candidates is not None:
         sites = _sourced(several(len(problem.candidates.sites), "candidate site"), problem.candidates.source)
     else:
@@ -85,6 +87,11 @@ def settings(document: Document) -> list[tuple[str, str]]:
         ("Method", _METHODS[plan.method] if plan.new else ""),
     ]
     return [(label, plain(value)) for label, value in rows if value]
+
+
+def _no_people_file(document: Document) -> bool:
+    demand = document.plan.problem.demand
+    return demand.rows is None and bool((demand.people == 1).all())
 
 
 def _sourced(what: str, source: str) -> str:
@@ -162,54 +169,6 @@ def left_out(document: Document) -> list[str]:
     return [f"{persons(people)} {reason}." for reason, people in document.figures.left_out.items()]
 
 
-def standing(document: Document) -> str:
-    """The verdict and its explanation, as one paragraph."""
-    return f"{verdict.headline(document.plan)}. {verdict.explanation(document.plan, document.units)}"
-
-
-def caveats(document: Document) -> list[str]:
-    """How the plan came about, and what its proof does not cover."""
-    plan, problem = document.plan, document.plan.problem
-    if not plan.new and plan.p == 0:
-        return [
-            "No search was run. The stations are judged where they stand, with no claim that this is best."
-        ]
-    sentences = []
-    if plan.method == "manual":
-        sentences.append(
-            "The new stations were placed or moved by hand. The figures are for where they now stand."
-        )
-    elif plan.method == "heuristic":
-        sentences.append("The plan comes from the quick heuristic, not from the exact search.")
-    if plan.p > 0 and not plan.complete:
-        sentences.append(
-            "Some people whom the plan was meant to serve have no route from any of its stations."
-        )
-    if plan.p == 0 or math.isinf(plan.gap):
-        return [*sentences, "Nothing is proven about how close this plan is to the best possible."]
-    if not plan.optimal:
-        sentences.append("It is not proven that this plan is the best.")
-    if problem.weighted:
-        sentences.append(
-            "A place counts as its people times its trip, so one with ten times the people weighs as much "
-            "as one ten times as far away."
-        )
-    others = "The longest trip, the mean" if problem.weighted else "The mean"
-    sentences.append(
-        f"The proof covers only the {verdict.measure(plan)}. {others} and the shares of people are "
-        "measured for this plan; another plan may do better on them."
-    )
-    if problem.existing.sites:
-        sentences.append("The existing stations stay where they are. Moving them was not considered.")
-    if problem.pinned:
-        sentences.append("Pinned stations were fixed by the planner. Their places are not proven best.")
-    if problem.closed:
-        sentences.append("The proof holds with the closed streets closed, not for the open network.")
-    if document.figures.left_out:
-        sentences.append("The people left out play no part in the proof.")
-    return sentences
-
-
 def assumptions(document: Document) -> list[str]:
     problem = document.plan.problem
     network = problem.network
@@ -242,6 +201,8 @@ def basis(document: Document) -> list[str]:
     problem = document.plan.problem
     trips = "Travel times at free-flow speeds" if problem.settings.cost == "time" else "Distances by road"
     sentences = [f"{trips}, without turn restrictions."]
+    if _no_people_file(document):
+        sentences.append(f"{_ONE_EACH}.")
     if problem.network.date:
         sentences.append(f"Roads as of {plain(problem.network.date)}.")
     if document.plan.method == "manual" and document.plan.new:

@@ -101,17 +101,18 @@ def _outline(points: Floats, margin: float) -> Any:
 def _thinned(points: Floats, label: Ints, margin: float) -> Ints:
     """The points that matter: all of them near a border, and ever fewer away from it."""
     undecided, kept = np.ones(len(points), dtype=bool), []
-    for side in margin * np.array([8, 4, 2, 1, 0.5]):
-        half = ((points - points.min(axis=0)) // (side / 2)).astype(np.int64)
-        cell = tuple(half.T // 2)
-        low = np.full(half.max(axis=0) // 2 + 1, label.max())
-        high = np.full(low.shape, -1)
-        np.minimum.at(low, cell, label)
-        np.maximum.at(high, cell, label)
+    fine_x, fine_y = (((axis - axis.min()) / (margin / 4)).astype(np.int64) for axis in points.T)
+    for level in (4, 3, 2, 1, 0):
+        x, y = fine_x >> level, fine_y >> level
+        shape = (x.max() // 2 + 1, y.max() // 2 + 1)
+        cell = x // 2 * shape[1] + y // 2
+        low, high = np.full(shape, label.max(), dtype=np.int32), np.full(shape, -1, dtype=np.int32)
+        np.minimum.at(low.ravel(), cell, label.astype(np.int32))
+        np.maximum.at(high.ravel(), cell, label.astype(np.int32))
         alike = ndimage.minimum_filter(low, 3) == ndimage.maximum_filter(high, 3)
         # One point stands for a quarter of a cell; any unlike point is a whole cell away.
-        calm = np.flatnonzero(undecided & alike[cell])
-        kept.append(calm[np.unique(half[calm, 0] << 32 | half[calm, 1], return_index=True)[1]])
+        calm = np.flatnonzero(undecided & alike.ravel()[cell])
+        kept.append(calm[np.unique(x[calm] << 32 | y[calm], return_index=True)[1]])
         undecided[calm] = False
     return np.concatenate([*kept, np.flatnonzero(undecided)])
 

@@ -24,7 +24,8 @@ class Document:
 
     @cached_property
     def title(self) -> str:
-        place = re.sub(r"(\.(osm|pbf|gz|bz2|graphml|csv))+$", "", plain(self.plan.problem.network.name))
+        source = plain(self.plan.problem.network.name)
+        place = re.sub(r"(-latest)?(\.(osm|pbf|gz|bz2|graphml|csv))+$", "", source).replace("_", " ")
         place = place[:1].upper() + place[1:]
         return shorten(
             plain(self.given_title) or (f"Station plan: {place}" if place else "Station plan"), 300
@@ -58,7 +59,7 @@ class Document:
         """What is shown side by side, under its heading."""
         if self.before is not None:
             return {"Before": self.before, "After": self}
-        return {"This plan" if self.plan.new else "Today": self}
+        return {"This plan" if self.plan.new else "Existing stations": self}
 
     def column(self, name: str) -> str:
         """The name of a column of trips, which carries their unit."""

@@ -119,7 +119,7 @@ def _stations(document: Document, width: float) -> list[Any]:
     if not document.figures.stations:
         return []
     trip, mapped = document.units.trip, document.plan.problem.network.geography is not None
-    rows = [
+    rows: list[list[str | tuple[str, str]]] = [
         [
             "No.",
             "Station and street" if mapped else "Station",
@@ -129,9 +129,9 @@ def _stations(document: Document, width: float) -> list[Any]:
     ]
     rows[0] += ["People", "Longest trip", "Mean trip"]
     for station in document.new_first:
-        name = shorten(station.name, 200)
+        name: str | tuple[str, str] = shorten(station.name, 200)
         if station.street and station.street != station.name:
-            name = f"{name} ({shorten(station.street, 200)})"
+            name = shorten(station.name, 200), shorten(station.street, 200)
         served = [trip(station.radius), trip(station.mean)] if station.people else ["–", "–"]
         place = _place(document, station)
         rows.append([str(station.number), name, ROLES[station.role], place, count(station.people), *served])

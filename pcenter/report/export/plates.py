@@ -6,7 +6,7 @@ from matplotlib.ticker import FuncFormatter
 from PIL import Image
 
 from pcenter.report import colours, insights
-from pcenter.report.export import drawing
+from pcenter.report.export import drawing, symbols
 from pcenter.report.export.document import Document
 from pcenter.report.export.sheet import ACCENT, GREY, INK, RULE, Box, Sheet
 from pcenter.report.export.view import View
@@ -19,7 +19,7 @@ def districts(document: Document, view: View, width: float, most: float) -> Imag
     height = min(max(width * view.tallness + 30, 0.65 * width), most - _LEGEND)
     sheet = Sheet(width, height + _LEGEND)
     keys = drawing.district_map(sheet, Box(1, 1, width - 2, height), view, document)
-    return sheet.image(drawing.legend(sheet, 0, height + 8, keys, width, columns=3) + 4)
+    return sheet.image(symbols.legend(sheet, 0, height + 8, keys, width, columns=3) + 4)
 
 
 def trips(document: Document, view: View, width: float, most: float) -> Image.Image:
@@ -31,15 +31,18 @@ def trips(document: Document, view: View, width: float, most: float) -> Image.Im
     each, top = (width - 2 - 8 * (len(stages) - 1)) / len(stages), 15 if len(stages) > 1 else 1
     height = min(max(each * view.tallness + 30, 0.65 * each), most - _LEGEND - top)
     sheet = Sheet(width, top + height + _LEGEND)
-    keys: dict[str, drawing.Key] = {}
+    keys: dict[str, symbols.Key] = {}
     for index, (name, stage) in enumerate(stages.items()):
         box = Box(1 + index * (each + 8), top, each, height)
         sheet.text(box.left, 0, name if len(stages) > 1 else "", 9, bold=True)
         keys |= {key.label: key for key in drawing.trip_map(sheet, box, view, stage, bands)}
-    found, count = list(keys.values()), len(bands.labels)
-    drawing.legend(sheet, 0, top + height + 7, found[:count], width, columns=count)
-    rest = sorted(found[count:], key=lambda key: list(drawing.SYMBOLS).index(key.label))
-    return sheet.image(drawing.legend(sheet, 0, top + height + 20, rest, width, columns=3))
+    steps = [
+        symbols.Key(label, {"color": c, "lw": 3.5})
+        for label, c in zip(bands.labels, bands.colours, strict=True)
+    ]
+    symbols.legend(sheet, 0, top + height + 7, steps, width, columns=len(steps))
+    rest = sorted(keys.values(), key=lambda key: list(symbols.SYMBOLS).index(key.label))
+    return sheet.image(symbols.legend(sheet, 0, top + height + 20, rest, width, columns=3))
 
 
 def curve(document: Document, width: float, height: float) -> Image.Image:

@@ -1,7 +1,7 @@
 """The map as one A4 picture at print resolution, with its figures, legend and stations."""
 
 from pcenter.report import verdict
-from pcenter.report.export import account, drawing
+from pcenter.report.export import account, drawing, symbols
 from pcenter.report.export.document import Document
 from pcenter.report.export.fonts import Face
 from pcenter.report.export.sheet import ACCENT, GREY, Box, Sheet, text_height
@@ -32,7 +32,7 @@ def write(document: Document) -> bytes:
         x, y + 1, verdict.explanation(document.plan, document.units), 7.5, width=_PANEL, color=GREY
     )
     y = _results(sheet, x, y + 9, document)
-    y = drawing.legend(sheet, x, _heading(sheet, x, y + 9, "Legend"), keys, _PANEL)
+    y = symbols.legend(sheet, x, _heading(sheet, x, y + 9, "Legend"), keys, _PANEL)
     _stations(sheet, x, y + 8, box.top + box.height, document)
     return sheet.png()
 
@@ -74,7 +74,7 @@ def _stations(sheet: Sheet, x: float, y: float, bottom: float, document: Documen
     shown = stations if len(stations) <= room else stations[: room - 1]
     for station in shown:
         people = count(station.people)
-        drawing.badge(sheet.top, x + 7, y + 5, station, document.colours[station.number - 1], 10.5)
+        symbols.badge(sheet.top, x + 7, y + 5, station, document.colours[station.number - 1], 10.5)
         sheet.text(x + 19, y, station.name, 7.5, width=_PANEL - 24 - 4.6 * len(people), most=1)
         sheet.text(x + _PANEL, y, people, 7.5, ha="right")
         y += _ROW

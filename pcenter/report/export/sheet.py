@@ -8,9 +8,11 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from PIL import Image
 
+from pcenter.report import colours
 from pcenter.report.export.fonts import Face
 
-INK, GREY, RULE, ACCENT = "#1c2430", "#5a6472", "#c9cfd8", "#174f94"
+INK = colours.INK
+GREY, RULE, ACCENT = "#5a6472", "#c9cfd8", "#174f94"
 DPI = 300
 LEADING = 1.32
 

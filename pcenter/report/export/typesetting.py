@@ -117,12 +117,22 @@ def bullets(sentences: Sequence[str], width: float, style: Style = BODY) -> Any:
 
 
 def table(
-    rows: Sequence[Sequence[str]], widths: Sequence[float], *, numbers: int, header: bool, size: float = 8.5
+    rows: Sequence[Sequence[str | tuple[str, str]]],
+    widths: Sequence[float],
+    *,
+    numbers: int,
+    header: bool,
+    size: float = 8.5,
 ) -> Any:
-    """Ruled rows whose last `numbers` columns stand to the right. The header repeats on each page."""
+    """Ruled rows whose last `numbers` columns stand to the right. The header repeats on each page.
+
+    A cell of two texts shows the second in grey below the first.
+    """
     cells = [
         [
             paragraph(text, Style(size, bold=header and not index, right=column >= len(row) - numbers))
+            if isinstance(text, str)
+            else [paragraph(text[0], Style(size, after=0)), paragraph(text[1], Style(size - 1, colour=GREY))]
             for column, text in enumerate(row)
         ]
         for index, row in enumerate(rows)

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Rectangle
 
 from pcenter.arrays import Floats, Ints
-from pcenter.geography import EARTH_RADIUS
+from pcenter.geography import EARTH_RADIUS, Geography
 from pcenter.plan import Plan
 from pcenter.report import coverage
 from pcenter.report.export.sheet import INK, RULE, Box, Sheet
@@ -17,31 +17,47 @@ _FOOT = 0.3048
 
 
 class View:
-    """Mercator, in metres that are true at the middle latitude, around the people and the stations."""
+    """Mercator around some places, given as rows of (lon, lat), in metres that are true in its middle."""
 
-    def __init__(self, plan: Plan, also: Floats) -> None:
-        network = plan.problem.network
-        self.geography = coverage.geography_of(network)
-        living = np.flatnonzero(plan.problem.demand.people > 0)
-        sites = np.array([network.position(site) for site in plan.centers]).reshape(-1, 2)
-        west, south, east, north = self.geography.bounds
-        places = np.concatenate([self._lon_lat(living), sites, also])
-        if not len(living):
-            places = np.array([[west, south], [east, north]])
+    def __init__(self, geography: Geography, places: Floats) -> None:
+        self.geography, self.places = geography, places
         self._radius = EARTH_RADIUS * math.cos(math.radians((places[:, 1].min() + places[:, 1].max()) / 2))
         points = self.project(places)
         self.middle = (points.min(axis=0) + points.max(axis=0)) / 2
         self.size = np.maximum(np.ptp(points, axis=0), 400.0)
 
-    def _lon_lat(self, nodes: Ints) -> Floats:
-        return np.column_stack([self.geography.lon[nodes], self.geography.lat[nodes]])
+    @classmethod
+    def of(cls, plan: Plan, also: Floats) -> "View":
+        """Around the people and the stations, since roads often run far beyond both."""
+        network = plan.problem.network
+        geography, living = coverage.geography_of(network), plan.problem.demand.people > 0
+        homes = np.column_stack([geography.lon, geography.lat])[living if living.any() else slice(None)]
+        sites = np.array([network.position(site) for site in plan.centers]).reshape(-1, 2)
+        return cls(geography, np.concatenate([homes, sites, also]))
 
     def project(self, places: Floats) -> Floats:
         lon, lat = np.radians(self.geography.unwrap(places[:, 0])), np.radians(places[:, 1])
         return self._radius * np.column_stack([lon, np.arcsinh(np.tan(lat))])
 
     def nodes(self, nodes: Ints) -> Floats:
-        return self.project(self._lon_lat(nodes))
+        return self.project(np.column_stack([self.geography.lon[nodes], self.geography.lat[nodes]]))
+
+    def frames(self, box: Box) -> "list[tuple[View, Box]]":
+        """One frame; or two, west and east or north and south, where one would show mostly a gap."""
+        wide = self.tallness < 1
+        along = self.project(self.places)[:, 0] if wide else -self.places[:, 1]
+        order = np.argsort(along)
+        cut = int(np.diff(along[order], append=along.max()).argmax()) + 1
+        if cut == len(order):
+            return [(self, box)]
+        first, second = (View(self.geography, self.places[part]) for part in np.split(order, [cut]))
+        if max(first.size.max(), second.size.max()) > self.size.max() / 5:
+            return [(self, box)]
+        if wide:
+            one = box._replace(width=box.width / 2 - 3)
+            return [(first, one), (second, one._replace(left=box.left + one.width + 6))]
+        one = box._replace(height=box.height / 2 - 3)
+        return [(first, one), (second, one._replace(top=box.top + one.height + 6))]
 
     @property
     def tallness(self) -> float:

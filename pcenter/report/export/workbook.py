@@ -23,7 +23,7 @@ _BATCH = 10_000
 
 _NUMBER = r"-?(0|[1-9][0-9]*)(\.[0-9]+)?|[+-][0-9]+\.[0-9]+"
 # Excel drops leading zeros, shows 12 digits as 2.4E+11 and forgets all past the 15th.
-_CODE = r"0[0-9]+(\.[0-9]+)?|-?[0-9]{12,}"
+_CODE = r"(0[0-9]+|-?[0-9]{12,})(\.[0-9]+)?"
 _GROUPED = r"-?[1-9][0-9]{0,2}(\.[0-9]{3})+(,[0-9]+)?"
 
 _STYLES: dict[str, dict[str, Any]] = {

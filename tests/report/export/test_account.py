@@ -36,6 +36,16 @@ CASES = {
         ["How well are people served by the 1 existing station?", "No search was run"],
         ["Proven best", "The proof", "Exact search"],
     ),
+    "none needed": (
+        Plan(town(p=None, target=9000.0).problem, (), method="exact", fewest=Fewest(0, ())),
+        ["No new station is needed"],
+        ["No search was run"],
+    ),
+    "only the number proven": (
+        solved(town(p=None, target=900.0), 0.0, fewest=Fewest(2, ())),
+        ["The proof covers only the number of new stations. The longest trip"],
+        ["Nothing is proven", "Proven best"],
+    ),
     "pinned": (solved(town(p=3, pinned=(Site(node=5),))), ["keeping the 1 pinned", "not proven best"], []),
     "closed": (solved(with_losses()), ["closed streets closed", "left out play no part"], ["free-flow"]),
     "fewest": (

@@ -8,10 +8,10 @@ from scipy.spatial.distance import pdist
 
 from pcenter.geography import great_circle
 from pcenter.report.colours import center_colours
-from pcenter.report.export import drawing, export
+from pcenter.report.export import drawing, export, symbols
 from pcenter.report.export.document import Document
 from pcenter.report.export.sheet import Box, Sheet
-from pcenter.report.export.view import round_length
+from pcenter.report.export.view import View, round_length
 from pcenter.report.figures import figures
 from pcenter.report.units import Units, count, percent
 from tests.report.export.plans import ODD_NAMES, town
@@ -58,6 +58,19 @@ def test_the_map_and_its_scale_bar_are_true_in_both_directions(lon):
         assert np.hypot(*(a - b)) * metres / pixels == pytest.approx(great_circle(x1, y1, x2, y2), rel=1e-3)
 
 
+def test_two_towns_far_apart_get_a_frame_each():
+    geography, box = town(lon=179.995).problem.network.geography, Box(0, 0, 400, 300)
+    near = np.column_stack([geography.lon, geography.lat])
+    assert len(View(geography, near).frames(box)) == len(View(geography, near[:1]).frames(box)) == 1
+    far = near - np.array([2.0, 0.0])
+    (west, left), (east, right) = View(geography, np.concatenate([near, far])).frames(box)
+    assert (sorted(west.places.tolist()), sorted(east.places.tolist())) == (
+        sorted(far.tolist()),
+        sorted(near.tolist()),
+    )
+    assert left.left + left.width < right.left
+
+
 def test_scale_bars_are_round():
     assert round_length(4999, miles=False) == (2000, "2 km")
     assert round_length(999, miles=False) == (500, "500 m")
@@ -67,6 +80,6 @@ def test_scale_bars_are_round():
 
 def test_only_markers_that_would_hide_another_stand_aside():
     places = np.array([[0.0, 0], [0, 0], [0.2, 0], [9, 9]])
-    shown = drawing.spread(places, 1.0)
+    shown = symbols.spread(places, 1.0)
     assert pdist(shown).min() >= 0.75
     assert (shown == places).all(axis=1).tolist() == [True, False, False, True]
