@@ -154,7 +154,7 @@ class Problem:
         return digest(
             self.network.fingerprint,
             self.demand.fingerprint,
-            replace(self.settings, time_limit=0.0, target=None),
+            replace(self.settings, time_limit=0.0, target=0.0),
             None if self.settings.target is None else float(self.settings.target),
             [(site.place, site.name) for site in self.existing.sites],
             self.candidates and [(site.place, site.name) for site in self.candidates.sites],

@@ -79,7 +79,12 @@ def test_the_fewest_is_optimal_only_when_the_count_is_proven():
 def test_a_plan_goes_stale_when_the_question_changes():
     plan = Plan(problem(PATH, p=1), (Site(node=2),))
     assert Project(problem(PATH, p=1, time_limit=5), plan).current is plan
-    for changed in ({"p": 2}, {"p": 1, "closed": (0,)}, {"p": 1, "people": [1, 1, 1, 2]}):
+    for changed in (
+        {"p": 2},
+        {"p": None, "target": 0},
+        {"p": 1, "closed": (0,)},
+        {"p": 1, "people": [1, 1, 1, 2]},
+    ):
         assert Project(problem(PATH, **changed), plan).current is None
 
 
