@@ -85,7 +85,7 @@ def doorsteps(network: Network) -> tuple[Floats, Floats]:
     return np.concatenate(points), np.concatenate(metres)
 
 
-def whole_shares(total: int, weights: Floats) -> Ints:
+def whole_shares(total: int, weights: Any) -> Ints:
     """Whole numbers in proportion to the weights that add up to the total."""
     return np.diff(np.round(total * np.cumsum(weights) / weights.sum()), prepend=0).astype(np.int64)
 

@@ -42,7 +42,7 @@ def _canonical(segments: Segments) -> Segments:
     used = np.flatnonzero(np.bincount(segments.road))
     keys = [
         (name, road_class, 0.0 if math.isnan(kmh) else kmh, abs(way))
-        for name, road_class, kmh, way in (segments.roads[index] for index in used)
+        for name, road_class, kmh, way in (segments.roads[index] for index in used.tolist())
     ]
     number = {key: index for index, key in enumerate(sorted(set(keys)))}
     renumbered = np.zeros(len(segments.roads), dtype=np.int64)
@@ -50,7 +50,11 @@ def _canonical(segments: Segments) -> Segments:
     roads = [Road(name, road_class, kmh or math.nan, way) for name, road_class, kmh, way in number]
 
     columns = (segments.length, renumbered[segments.road], a.astype(np.int64) * len(segments.points.ids) + b)
-    order = np.lexsort(columns)
+    order = np.argsort(columns[2])
+    # Few segments share both ends, and only those need the slow sort by all three columns.
+    same = np.flatnonzero(np.diff(columns[2][order]) == 0)
+    tied = np.union1d(same, same + 1)
+    order[tied] = order[tied][np.lexsort([column[order[tied]] for column in columns])]
     fresh = np.ones(len(order), dtype=bool)
     fresh[1:] = np.any([np.diff(column[order]) != 0 for column in columns], axis=0)
     return replace(segments, a=a, b=b, road=columns[1], roads=roads).only(order[fresh])

@@ -5,7 +5,6 @@ one-way trap. docs/roads.md states which pieces stay.
 """
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from pcenter.arrays import Bools, Floats, Ints
 from pcenter.geography import EARTH_RADIUS
@@ -32,8 +31,8 @@ def clean(segments: Segments) -> tuple[Segments, tuple[str, ...]]:
         n, np.concatenate([a[along], b[against]]), np.concatenate([b[along], a[against]]), strong=True
     )
     inner = piece[a] == piece[b]
-    metres = np.bincount(piece[a[inner]], segments.length[inner], minlength=piece.max() + 1)
-    metres = metres * (np.bincount(piece[segments.points.wanted], minlength=len(metres)) > 0)
+    sums = np.bincount(piece[a[inner]], segments.length[inner], minlength=piece.max() + 1)
+    metres = np.where(np.bincount(piece[segments.points.wanted], minlength=len(sums)), sums, 0.0)
     stays = _staying(segments.points, piece, land, metres)
     keep = inner & stays[piece[a]]
 
@@ -78,6 +77,8 @@ def _staying(points: Points, piece: Ints, land: Ints, metres: Floats) -> Bools:
 
 def _near_larger(points: Points, piece: Ints, major: Ints, islands: Ints) -> Bools:
     """Whether each island, largest first, comes within the gap of a major piece or an earlier island."""
+    from scipy.spatial import KDTree
+
     rank = np.full(piece.max() + 1, -1)
     rank[major], rank[islands] = 0, 1 + np.arange(len(islands))
     chosen = np.flatnonzero(rank[piece] >= 0)

@@ -50,7 +50,7 @@ def read_edge_list(source: Source) -> Network:
 
 def _plain(data: bytearray) -> Columns | None:
     """The fast path, for a file of plain numbers under the standard header; None for any other."""
-    header, _, _ = data[:40].partition(b"\n")
+    header, _, _ = bytes(data[:40]).partition(b"\n")
     if header.rstrip(b"\r") not in (b"from,to,length", b"from,to,length,oneway"):
         return None
     kinds = {"from": pa.string(), "to": pa.string(), "length": pa.float64(), "oneway": pa.bool_()}

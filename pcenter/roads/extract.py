@@ -91,6 +91,7 @@ class Extract:
         if self._clip is not None:
             inside = contains(self._clip, lon, lat)
             nodes, ids, lon, lat = nodes.only(inside), ids[inside], lon[inside], lat[inside]
+        nodes = nodes.having("=")
         self.junctions.append(nodes.having(_JUNCTION).ids)
         found = nodes.having(_FACILITY)
         for node, text in zip(found.ids, found.tags.to_pylist(), strict=True):
@@ -122,7 +123,8 @@ class Extract:
     def _take_ways(self, ways: Objects, relations: Objects) -> None:
         if self._clip is not None and len(ways):
             refs, start = ways.refs()
-            ways = ways.only(np.diff(starts_of(self.nodes.find(refs) >= 0)[start]) > 0)
+            inside_before = starts_of(self.nodes.find(refs) >= 0)[start]
+            ways = ways.only(inside_before[1:] > inside_before[:-1])
         found = ways.having(_FACILITY)
         refs, start = found.refs()
         self._hold("points along ways", len(refs))

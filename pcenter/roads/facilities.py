@@ -29,7 +29,8 @@ def _once(found: list[Facility]) -> tuple[Facility, ...]:
     for each in found:
         row = round(each.lat * 1000)  # Rows are taller than SAME_SITE_METRES.
         near = [place for step in (-1, 0, 1) for place in cells.get((each.kind, each.name, row + step), ())]
-        if near and great_circle(*np.array(near[-1000:]).T, each.lon, each.lat).min() < SAME_SITE_METRES:
+        lon, lat = np.reshape(near[-1000:], (-1, 2)).T
+        if near and great_circle(lon, lat, each.lon, each.lat).min() < SAME_SITE_METRES:
             continue
         kept.append(each)
         for name in {each.name, ""}:

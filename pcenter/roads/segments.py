@@ -56,6 +56,6 @@ def components(n: int, a: Ints, b: Ints, *, strong: bool = False) -> Ints:
     return connected_components(links, directed=strong, connection="strong")[1]
 
 
-def starts_of(counts: Ints) -> Ints:
+def starts_of(counts: Ints | Bools) -> Ints:
     """Where each run begins when runs of these sizes are laid end to end, and where the last one ends."""
     return np.concatenate([[0], np.cumsum(counts)]).astype(np.int64)

@@ -30,7 +30,9 @@ def convert(source_format: str, types: str, options: str, *keys: str) -> None:
     os.write(1, f"{bounds} {date[:10]!a}\n".encode())
 
     writer = osmium.SimpleWriter(osmium.io.File("-", f"opl,{options}"), thread_pool=pool)
-    filters = [osmium.filter.KeyFilter(*keys).enable_for(bits["w"] | bits["r"])] if keys else []
+    filters = [osmium.filter.KeyFilter(*keys)] if keys else []
+    for each in filters:
+        each.enable_for(bits["w"] | bits["r"])
     try:
         osmium.apply(reader, *filters, writer)
         writer.close()
