@@ -54,6 +54,7 @@ def trip_bands(plan: Plan, units: Units, *, dark: bool = False, beside: Plan | N
     The steps suit a plan `beside` it too, so that a colour means the same on the maps of both.
     """
     target = plan.problem.settings.target
+    colours: tuple[str, ...]
     if target:
         cuts = [target * share for share in (0.5, 0.75, 1.0, 1.25, 1.5)]
         colours = WITHIN_DARK + BEYOND_DARK if dark else WITHIN + BEYOND

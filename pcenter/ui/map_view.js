@@ -3,6 +3,8 @@
 // Filled by the hidden component that brings the map's script and the roads, which may run before or after.
 const shared = (window.pcenterMaps ??= { roads: new Map(), waiting: new Set() });
 
+const PATIENCE = 20_000; // Milliseconds.
+
 class Mount {
   constructor(parent, name) {
     this.box = parent.appendChild(document.createElement("div"));
@@ -12,6 +14,8 @@ class Mount {
   }
 
   update({ data, setTriggerValue }) {
+    // What was done with one tool must not be taken as done with the next.
+    if (data.tool !== this.data?.tool) this.outbox.splice(1);
     Object.assign(this, { data, setTriggerValue });
     this.box.style.height = data.height;
     const left = this.outbox.filter(({ serial }) => data.seen[0] !== this.sender || serial > data.seen[1]);
@@ -21,11 +25,14 @@ class Mount {
     this.draw();
     // A center whose move the app refused goes back to where it stands.
     if (dragged) this.map.showMarkers();
-    if (answered && left.length) this.send();
+    if (!answered || !left.length) return;
+    this.sentAt = Date.now();
+    this.send();
   }
 
   draw() {
-    const { scene, tool } = this.data, roads = shared.roads.get(scene.roads);
+    const { scene, tool } = this.data,
+      roads = shared.roads.get(scene.roads);
     if (!window.PCenterMap || (scene.roads && !roads)) return shared.waiting.add(this.draw);
     shared.waiting.delete(this.draw);
     this.map ??= new window.PCenterMap(this.box, { name: this.name, report: event => this.report(event) });
@@ -34,6 +41,9 @@ class Mount {
   }
 
   report(event) {
+    // Events that a lost connection swallowed must not come back long after.
+    if (Date.now() - this.sentAt > PATIENCE) this.outbox = [];
+    if (!this.outbox.length) this.sentAt = Date.now();
     this.outbox.push({ ...event, sender: this.sender, serial: ++this.serial, roads: this.data.scene.roads });
     this.send();
   }
@@ -55,5 +65,8 @@ export default function (component) {
   const mount = (parent.pcenterMount ??= new Mount(parent, component.data.name));
   mount.update(component);
   // Streamlit may call this for an outdated run as well, while the map is still on the page.
-  return () => setTimeout(() => parent.isConnected || !parent.pcenterMount || (delete parent.pcenterMount, mount.remove()));
+  return () =>
+    setTimeout(
+      () => parent.isConnected || !parent.pcenterMount || (delete parent.pcenterMount, mount.remove()),
+    );
 }

@@ -7,7 +7,7 @@ from string import Template
 
 from pcenter.plan import Plan
 from pcenter.report import verdict
-from pcenter.report.export import account
+from pcenter.report.export import account, proof
 from pcenter.report.export.document import Document
 from pcenter.report.map import assets
 from pcenter.report.map.encoding import to_json
@@ -20,13 +20,14 @@ from pcenter.report.units import count
 def map_html(plan: Plan, *, title: str = "", miles: bool = False) -> str:
     """The whole page, in the words of the other exports. Raises InputError for roads with no coordinates."""
     roads, document = encoded_roads(plan.problem.network), Document(plan, title, miles)
-    options = MapOptions(miles=miles, other=document.before and document.before.plan, other_name="today")
+    today = document.before.plan if document.before else None
+    options = MapOptions(miles=miles, other=today, other_name="today")
     script = assets.script() + assets.static("page.js")
     found = document.figures
     served = f"{count(found.served)} of {count(found.read)} people are served."
     sections = {
         "Settings": [f"{label}: {value}" for label, value in account.settings(document)],
-        "What the proof covers": account.caveats(document),
+        "What the proof covers": proof.caveats(document),
         "Assumptions": account.assumptions(document),
         "Notes on the data": account.notes(document),
         "Credits": [*account.credits(document), "Map drawn with Leaflet. Plan made with pcenter."],

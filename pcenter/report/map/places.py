@@ -92,7 +92,7 @@ def limits(plan: Plan, units: Units, most: int = 1000) -> list[Json]:
     result = []
     for node in coverage.limiting_places(plan)[:most]:
         tight = bool(plan.burden[node] > plan.objective * (1 - TOLERANCE))
-        kind = "Sets the limit: no place is served worse" if tight else "Needed to prove the limit"
+        kind = "Sets the limit: no place is served worse" if tight else "Part of the proof of the limit"
         result.append({**_place(plan, node, units), "kind": kind, "tight": tight})
     return result
 
@@ -113,10 +113,10 @@ def node_dots(geography: Geography, people: Floats) -> Json | None:
 
 
 def site_dots(network: Network, sites: Sequence[Site]) -> Json | None:
-    geography = coverage.geography_of(network)
-    lon, lat = np.array([network.position(site) for site in sites]).reshape(-1, 2).T
     if not sites:
         return None
+    geography = coverage.geography_of(network)
+    lon, lat = np.array([network.position(site) for site in sites]).T
     return {**pack_points(geography.unwrap(lon), lat), "names": [site.name for site in sites]}
 
 
@@ -144,7 +144,7 @@ def _dots(geography: Geography, lon: Floats, lat: Floats, people: Floats) -> Jso
     side = 2e-4
     while len(people) > MOST_DOTS:
         _, cell = np.unique(np.floor(lon / side) * 2**21 + np.floor(lat / side), return_inverse=True)
-        total = np.bincount(cell, people)
+        total = np.bincount(cell, people).astype(np.float64)
         lon, lat = np.bincount(cell, lon * people) / total, np.bincount(cell, lat * people) / total
         people, side = total, side * 2
     # Rounding the running total keeps every sum of neighbouring dots true.

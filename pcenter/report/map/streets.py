@@ -71,7 +71,7 @@ def by_center(plan: Plan, names: list[str]) -> Json:
         "title": "Streets by nearest station",
         "paint": pack_paint(stretches, stretches.center),
         "kinds": [{"colour": pair, "label": name} for pair, name in zip(pairs, names, strict=True)],
-        "plain": "No station reaches it" if (stretches.center < 0).any() else "",
+        "plain": _unreached(plan, stretches),
     }
 
 
@@ -93,8 +93,14 @@ def by_trip(plan: Plan, units: Units, other: Plan | None) -> Json:
         "title": "Trip time" if plan.problem.settings.cost == "time" else "Trip by road",
         "paint": pack_paint(stretches, bands.of(stretches.trip)),
         "kinds": kinds,
-        "plain": "No station reaches it" if (stretches.center < 0).any() else "",
+        "plain": _unreached(plan, stretches),
     }
+
+
+def _unreached(plan: Plan, stretches: Stretches) -> str:
+    """The legend's words for plain road, if there is any that is not closed."""
+    missed = stretches.edge[stretches.center < 0]
+    return "" if np.isin(missed, plan.problem.closed).all() else "No station reaches it"
 
 
 def by_change(plan: Plan, other: Plan, other_name: str, comparison: Comparison) -> Json:

@@ -7,7 +7,9 @@ const STEPS = 2 ** 20;
 function unpack(text) {
   const bytes = atob(text);
   const values = new Float64Array(bytes.length);
-  let size = 0, value = 0, weight = 1;
+  let size = 0,
+    value = 0,
+    weight = 1;
   for (let i = 0; i < bytes.length; i++) {
     const byte = bytes.charCodeAt(i);
     value += (byte & 127) * weight;
@@ -34,11 +36,18 @@ function unpackPoints(packed) {
 /** Edge e runs through the points first[e] to first[e + 1] - 1, inside box[4e] to box[4e + 3]. */
 function unpackRoads(packed) {
   const { x, y } = unpackPoints(packed);
-  const sizes = unpack(packed.sizes), count = sizes.length;
-  const first = new Int32Array(count + 1), box = new Int32Array(4 * count), length = new Float64Array(count);
+  const sizes = unpack(packed.sizes),
+    count = sizes.length;
+  const first = new Int32Array(count + 1),
+    box = new Int32Array(4 * count),
+    length = new Float64Array(count);
   for (let e = 0; e < count; e++) {
-    const a = first[e], b = (first[e + 1] = a + sizes[e]);
-    let left = x[a], top = y[a], right = left, bottom = top;
+    const a = first[e],
+      b = (first[e + 1] = a + sizes[e]);
+    let left = x[a],
+      top = y[a],
+      right = left,
+      bottom = top;
     for (let i = a + 1; i < b; i++) {
       left = Math.min(left, x[i]);
       right = Math.max(right, x[i]);
@@ -49,12 +58,23 @@ function unpackRoads(packed) {
     box.set([left, top, right, bottom], 4 * e);
   }
   const { key, names } = packed;
-  return { key, names, count, x, y, first, box, length, rank: unpack(packed.ranks), street: unpack(packed.streets) };
+  return {
+    key,
+    names,
+    count,
+    x,
+    y,
+    first,
+    box,
+    length,
+    rank: unpack(packed.ranks),
+    street: unpack(packed.streets),
+  };
 }
 
 /** Calls visit(edge, start, end, kind) for each run of one kind. With no paint, all is plain (-1). */
 function eachRun(roads, paint, visit) {
-  for (let edge = 0, at = 0, start = 0; edge < roads.count; ) {
+  for (let edge = 0, at = 0, start = 0; edge < roads.count;) {
     const code = paint ? paint[at++] : 0;
     const end = code & 1 ? paint[at++] / STEPS : 1;
     visit(edge, start, end, (code >> 1) - 1);

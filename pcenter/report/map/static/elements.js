@@ -10,10 +10,13 @@ function element(tag, className, ...children) {
 /** The body of a popup or tooltip. */
 function card({ number, name, kind, facts = [] }) {
   return element(
-    "div", "pc-card",
+    "div",
+    "pc-card",
     element("strong", "", number ? `${number}. ` : "", element("bdi", "", name)),
     kind ? element("div", "pc-muted", kind) : null,
-    ...facts.map(([label, value]) => element("div", "pc-fact", element("span", "", label), element("b", "", value))),
+    ...facts.map(([label, value]) =>
+      element("div", "pc-fact", element("span", "", label), element("b", "", value)),
+    ),
   );
 }
 

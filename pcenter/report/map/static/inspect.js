@@ -9,7 +9,8 @@ function streetAt(roads, point, reach) {
     if (point.x < box[at] - reach || point.x > box[at + 2] + reach) continue;
     if (point.y < box[at + 1] - reach || point.y > box[at + 3] + reach) continue;
     for (let i = first[edge] + 1, done = 0; i < first[edge + 1]; i++) {
-      const a = L.point(x[i - 1], y[i - 1]), b = L.point(x[i], y[i]);
+      const a = L.point(x[i - 1], y[i - 1]),
+        b = L.point(x[i], y[i]);
       const near = L.LineUtil.closestPointOnSegment(point, a, b);
       if (near.distanceTo(point) < reach) {
         reach = near.distanceTo(point);
@@ -35,12 +36,14 @@ function streetCard(roads, scene, { edge, fraction }) {
 
 /** The card for a point in units, or null. A street's card takes in the people beside it. */
 function inspect({ roads, scene, dots }, point, unitsPerPixel) {
-  let best = null, reach = 7 * unitsPerPixel;
+  let best = null,
+    reach = 7 * unitsPerPixel;
   for (const dot of dots) {
     const distance = Math.hypot(dot.x - point.x, dot.y - point.y);
     if (distance < reach) [best, reach] = [dot, distance];
   }
-  const dot = best?.card(), street = roads && streetAt(roads, point, 9 * unitsPerPixel);
+  const dot = best?.card(),
+    street = roads && streetAt(roads, point, 9 * unitsPerPixel);
   if (dot?.kind || !street) return dot;
   const found = streetCard(roads, scene, street);
   return { ...found, facts: [...(found.facts ?? []), ...(dot?.facts ?? [])] };

@@ -6,7 +6,9 @@ const cellOf = (x, y) => Math.floor(x / LABEL_CELL) * 4096 + Math.floor(y / LABE
 
 /** The cells under a strip `width` long whose middle is (x, y). */
 function stripCells(x, y, width, angle, height) {
-  const cells = [], cos = Math.cos(angle), sin = Math.sin(angle);
+  const cells = [],
+    cos = Math.cos(angle),
+    sin = Math.sin(angle);
   for (let along = -width / 2; along <= width / 2; along += LABEL_CELL / 2) {
     for (let across = -height / 2; across <= height / 2; across += 6) {
       cells.push(cellOf(x + along * cos - across * sin, y + along * sin + across * cos));
@@ -53,25 +55,31 @@ class Labels {
   /** Notes where the streets are, so that tags can keep off them. */
   avoid({ x, y, first }, edges) {
     for (const edge of edges) {
-      for (let i = first[edge]; i < first[edge + 1]; i += 2) this.built.add(cellOf(this.painter.x(x[i]), this.painter.y(y[i])));
+      for (let i = first[edge]; i < first[edge + 1]; i += 2)
+        this.built.add(cellOf(this.painter.x(x[i]), this.painter.y(y[i])));
     }
   }
 
   /** A tag on the rim, in sight and clear of the city. Only the selected circle's may cover streets. */
   circle(center, { x, y, radius, colour }, selected) {
-    const { pen, look } = this.painter, text = `No. ${center.number}: ${center.circle}`;
+    const { pen, look } = this.painter,
+      text = `No. ${center.number}: ${center.circle}`;
     pen.font = "10px system-ui, sans-serif";
     const width = pen.measureText(text).width + 10;
     if (radius < 0.5 * width && !selected) return;
     const spots = [];
     for (let k = 0; k < 48; k++) {
-      const angle = (k * Math.PI) / 24, px = x + radius * Math.sin(angle), py = y - radius * Math.cos(angle);
+      const angle = (k * Math.PI) / 24,
+        px = x + radius * Math.sin(angle),
+        py = y - radius * Math.cos(angle);
       if (!this.view.contains(L.bounds([px - width / 2, py - 8], [px + width / 2, py + 8]))) continue;
       const covered = stripCells(px, py, width + 8, 0, 24).filter(cell => this.built.has(cell)).length;
       // A tag hides least of the rim, and is easiest to match with it, at the top or the bottom.
       if (selected || covered < 8) spots.push({ px, py, cost: covered + Math.abs(Math.sin(angle)) });
     }
-    const spot = spots.sort((a, b) => a.cost - b.cost).find(({ px, py }) => this.claim(px, py, width + 4, 0, 18));
+    const spot = spots
+      .sort((a, b) => a.cost - b.cost)
+      .find(({ px, py }) => this.claim(px, py, width + 4, 0, 18));
     if (!spot) return;
     pen.beginPath();
     pen.roundRect(spot.px - width / 2, spot.py - 7.5, width, 15, 7.5);
@@ -83,23 +91,30 @@ class Labels {
 
   /** Names along the straight parts of streets, so that a map with no basemap still says where it is. */
   streets(roads, edges) {
-    const { painter } = this, { x, y, first } = roads, spots = [], written = new Map();
+    const { painter } = this,
+      { x, y, first } = roads,
+      spots = [],
+      written = new Map();
     const lowestRank = painter.metresPerPixel < 2.5 ? 0 : painter.metresPerPixel < 6 ? 1 : 2;
     if (painter.metresPerPixel > 11) return;
     for (const edge of edges) {
       if (roads.rank[edge] < lowestRank || !roads.names[roads.street[edge]]) continue;
       // A nearly straight edge counts whole, a winding one by its longest piece.
-      let a = first[edge], b = first[edge + 1] - 1;
+      let a = first[edge],
+        b = first[edge + 1] - 1;
       const span = (i, j) => Math.hypot(x[j] - x[i], y[j] - y[i]);
       if (span(a, b) < 0.98 * roads.length[edge]) {
         b = a + 1;
         for (let i = b; i < first[edge + 1] - 1; i++) if (span(i, i + 1) > span(a, b)) [a, b] = [i, i + 1];
       }
-      if (span(a, b) * painter.scale > 24) spots.push({ edge, a, b, order: roads.rank[edge] * WORLD + span(a, b) });
+      if (span(a, b) * painter.scale > 24)
+        spots.push({ edge, a, b, order: roads.rank[edge] * WORLD + span(a, b) });
     }
     for (const { edge, a, b } of spots.sort((p, q) => q.order - p.order).slice(0, 1500)) {
-      const name = roads.names[roads.street[edge]], before = written.get(name) ?? [];
-      const px = painter.x((x[a] + x[b]) / 2), py = painter.y((y[a] + y[b]) / 2);
+      const name = roads.names[roads.street[edge]],
+        before = written.get(name) ?? [];
+      const px = painter.x((x[a] + x[b]) / 2),
+        py = painter.y((y[a] + y[b]) / 2);
       if (before.some(([qx, qy]) => Math.hypot(px - qx, py - qy) < 380)) continue;
       const angle = Math.atan((y[b] - y[a]) / (x[b] - x[a]));
       if (this.write(name, px, py, angle)) written.set(name, [...before, [px, py]]);
@@ -108,10 +123,14 @@ class Labels {
 
   /** Meridians and parallels, by which to find an area when there are neither roads nor tiles. */
   degrees(view) {
-    const { painter } = this, { pen } = painter, wide = view.pad(0.5);
-    const wanted = (view.getEast() - view.getWest()) / 8, power = 10 ** Math.floor(Math.log10(wanted));
+    const { painter } = this,
+      { pen } = painter,
+      wide = view.pad(0.5);
+    const wanted = (view.getEast() - view.getWest()) / 8,
+      power = 10 ** Math.floor(Math.log10(wanted));
     const step = wanted > 10 ? 30 : power * [1, 2, 5, 10].find(factor => factor * power >= wanted);
-    const corner = painter.at({ lon: view.getWest(), lat: Math.min(view.getNorth(), 85) }), texts = [];
+    const corner = painter.at({ lon: view.getWest(), lat: Math.min(view.getNorth(), 85) }),
+      texts = [];
     const name = (value, sides) => `${+Math.abs(value).toFixed(5)}°${value ? sides[+(value < 0)] : ""}`;
     pen.beginPath();
     for (let k = Math.ceil(wide.getWest() / step); k * step < wide.getEast(); k++) {
@@ -120,7 +139,11 @@ class Labels {
       pen.lineTo(x, painter.size.y);
       texts.push([name(wrapLon(k * step), "EW"), x, corner.y + 12]);
     }
-    for (let k = Math.ceil(Math.max(wide.getSouth(), -85) / step); k * step < Math.min(wide.getNorth(), 85); k++) {
+    for (
+      let k = Math.ceil(Math.max(wide.getSouth(), -85) / step);
+      k * step < Math.min(wide.getNorth(), 85);
+      k++
+    ) {
       const { y } = painter.at({ lon: 0, lat: k * step });
       pen.moveTo(0, y);
       pen.lineTo(painter.size.x, y);

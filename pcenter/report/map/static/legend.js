@@ -7,7 +7,13 @@ function symbol(name, colour) {
 }
 
 function legendRow(key, label, amount) {
-  return element("div", "pc-row", key, element("span", "pc-label", label), amount && element("span", "pc-muted", amount));
+  return element(
+    "div",
+    "pc-row",
+    key,
+    element("span", "pc-label", label),
+    amount && element("span", "pc-muted", amount),
+  );
 }
 
 /** The layers that this scene can show: [name, symbol, label, amount]. */
@@ -37,7 +43,8 @@ function colouringRows(colouring, look) {
       if (kind.then) rows.push(element("div", "pc-target", kind.then));
     }
   }
-  if (colouring.plain) rows.push(legendRow(symbol("line", look.plain), colouring.plain, colouring.plainPeople));
+  if (colouring.plain)
+    rows.push(legendRow(symbol("line", look.plain), colouring.plain, colouring.plainPeople));
   return rows;
 }
 
@@ -51,7 +58,9 @@ function centerRows(scene, look) {
   const colour = ({ role }) => (role === "existing" ? look.existing : look.ink);
   return kinds
     .filter(([, , test]) => scene.centers.some(test))
-    .map(([label, example]) => legendRow(element("span", "pc-key", centerBadge(example, colour(example))), label));
+    .map(([label, example]) =>
+      legendRow(element("span", "pc-key", centerBadge(example, colour(example))), label),
+    );
 }
 
 /** `change(name, value)` is called when the reader switches a layer or the colouring. */
@@ -74,8 +83,15 @@ function legendBody({ scene, colouring, choices, look }, change) {
   });
   const streets = colouring ? colouringRows(colouring, look) : [];
   if (!colouring && scene.roads) streets.push(legendRow(symbol("line", look.plain), "Streets"));
-  if (scene.closed.length) streets.push(legendRow(symbol("closed"), "Closed street"));
+  if (scene.closed.length)
+    streets.push(
+      legendRow(symbol(scene.closed.length > FEW_CLOSURES ? "closed-many" : "closed"), "Closed street"),
+    );
   if (scene.outline) streets.push(legendRow(symbol("outline"), "Chosen area"));
-  const groups = [[...(tabs.length ? [element("div", "pc-tabs", ...tabs)] : []), ...streets], centerRows(scene, look), switches];
+  const groups = [
+    [...(tabs.length ? [element("div", "pc-tabs", ...tabs)] : []), ...streets],
+    centerRows(scene, look),
+    switches,
+  ];
   return groups.filter(rows => rows.length).map(rows => element("div", "pc-group", ...rows));
 }

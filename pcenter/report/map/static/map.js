@@ -1,6 +1,7 @@
 // Shows a scene from scene.py on a Leaflet map. The app, notebooks and the HTML export all draw with this.
 
 const MARGIN = 0.35; // The canvas reaches this share of the map beyond each side, so a pan shows no blank.
+const PAUSE = 80; // Milliseconds.
 
 let lastRoads = null; // Unpacked once, however many maps and pages show them.
 const lastChoices = new Map(); // What the reader switched in the legend, by the map's name.
@@ -12,7 +13,15 @@ class PCenterMap {
     const map = target instanceof L.Map ? target : L.map(target, options);
     Object.assign(map.options, { minZoom: 1, maxZoom: 19, wheelPxPerZoomLevel: 40 });
     map.boxZoom.disable();
-    Object.assign(this, { map, name, report, container: map.getContainer(), scene: null, dots: [], drawn: false });
+    Object.assign(this, {
+      map,
+      name,
+      report,
+      container: map.getContainer(),
+      scene: null,
+      dots: [],
+      drawn: false,
+    });
     this.container.classList.add("pc-map");
     this.container.pcenter = this;
     // Below Leaflet's own overlays, so that layers added in a notebook lie on top.
@@ -23,7 +32,14 @@ class PCenterMap {
       this.send("area", corners[0], { corners: corners.map(corner => [corner.lng, corner.lat]) });
     });
     this.addControls();
-    map.on("moveend", () => this.isPainted() || this.repaint());
+    // Painting a region takes a while, so it waits until a series of pans or zooms has ended.
+    map.on("movestart", () => clearTimeout(this.pause));
+    map.on("moveend", () => {
+      clearTimeout(this.pause);
+      if (this.drawn && this.isPainted()) return;
+      this.drawn = false;
+      this.pause = setTimeout(() => this.repaint(), PAUSE);
+    });
     map.on("click", event => this.click(event));
     this.watcher = new ResizeObserver(() => this.resize());
     this.watcher.observe(this.container);
@@ -40,13 +56,20 @@ class PCenterMap {
       return node;
     };
     const zoom = L.control.zoom().addTo(this.map).getContainer();
-    const home = Object.assign(element("a", "pc-home"), { href: "#", title: "Show everything", role: "button" });
+    const home = Object.assign(element("a", "pc-home"), {
+      href: "#",
+      title: "Show everything",
+      role: "button",
+    });
     L.DomEvent.disableClickPropagation(home).on(home, "click", event => {
       event.preventDefault();
       for (const view of [this.view, ...this.view.twins]) view.home();
     });
     zoom.append(home);
-    this.legend = control("topright", element("details", "pc-legend", element("summary", "", "Legend"), element("div")));
+    this.legend = control(
+      "topright",
+      element("details", "pc-legend", element("summary", "", "Legend"), element("div")),
+    );
     this.legend.open = !this.isNarrow();
     this.credit = control("bottomright", element("div", "leaflet-control-attribution"));
     this.notice = this.container.appendChild(element("div", "pc-notice"));
@@ -58,7 +81,8 @@ class PCenterMap {
   }
 
   resize() {
-    const { clientWidth, clientHeight } = this.container, size = `${clientWidth} ${clientHeight}`;
+    const { clientWidth, clientHeight } = this.container,
+      size = `${clientWidth} ${clientHeight}`;
     if (!clientWidth || !clientHeight || size === this.size) return;
     if (this.isNarrow() !== this.wasNarrow) this.legend.open = !(this.wasNarrow = this.isNarrow());
     this.size = size;
@@ -129,7 +153,9 @@ class PCenterMap {
     const groups = legendBody(this, (name, value) => {
       this.choices[name] = value;
       this.showLegend();
-      this.legend.querySelector(`[data-choice="${name === "colouring" ? value : name}"]`).focus({ preventScroll: true });
+      this.legend
+        .querySelector(`[data-choice="${name === "colouring" ? value : name}"]`)
+        .focus({ preventScroll: true });
       this.showTiles();
       this.showMarkers();
       this.repaint();
@@ -139,7 +165,8 @@ class PCenterMap {
   }
 
   showTiles() {
-    const { tiles, credit } = this.scene, url = tiles && this.choices.tiles ? tiles.url : null;
+    const { tiles, credit } = this.scene,
+      url = tiles && this.choices.tiles ? tiles.url : null;
     if (url !== this.tilesUrl) {
       this.tiles?.remove();
       // OpenStreetMap's tile servers refuse requests that do not say which site they come from.
@@ -154,13 +181,20 @@ class PCenterMap {
   showMarkers() {
     const { scene, choices, tool } = this;
     this.markers.clearLayers();
-    const add = (place, symbol, size, order) => placeMarker(place, symbol, size, tool, order).addTo(this.markers);
-    if (choices.limits) for (const place of scene.limits) add(place, "limit", place.tight ? 22 : 12, place.tight ? 400 : 0);
-    if (choices.other) for (const place of scene.other?.centers ?? []) add({ ...place, kind: scene.other.label }, "other", 22, 500);
+    const add = (place, symbol, size, order) =>
+      placeMarker(place, symbol, size, tool, order).addTo(this.markers);
+    if (choices.limits)
+      for (const place of scene.limits) add(place, "limit", place.tight ? 30 : 14, place.tight ? 400 : 0);
+    if (choices.other)
+      for (const place of scene.other?.centers ?? [])
+        add({ ...place, kind: scene.other.label }, "other", 22, 500);
     if (choices.worst && scene.worst) add(scene.worst, "worst", 18, 600);
     const shared = { map: this.map, tool, size: badgeSize(scene), report: (...event) => this.send(...event) };
     this.centers = scene.centers.map((center, index) =>
-      centerMarker(center, this.centerColour(index), { ...shared, selected: index === scene.selected }).addTo(this.markers));
+      centerMarker(center, this.centerColour(index), { ...shared, selected: index === scene.selected }).addTo(
+        this.markers,
+      ),
+    );
     this.shiftMarkers();
   }
 
@@ -171,18 +205,22 @@ class PCenterMap {
   /** Whether the canvas still covers the view, sharply. */
   isPainted() {
     const { map, painted } = this;
-    return Boolean(this.scene?.roads) && painted?.zoom === map.getZoom() && painted.area.contains(map.getPixelBounds());
+    if (!this.scene?.roads || this.view.isAway()) return false; // The degrees are written along the edges.
+    return painted?.zoom === map.getZoom() && painted.area.contains(map.getPixelBounds());
   }
 
   repaint() {
     if (!this.scene) return;
     this.drawn = false;
+    clearTimeout(this.pause);
     cancelAnimationFrame(this.frame);
     this.frame = requestAnimationFrame(() => this.paint());
   }
 
   paint() {
-    const { map } = this, zoom = map.getZoom(), view = map.getPixelBounds();
+    const { map } = this,
+      zoom = map.getZoom(),
+      view = map.getPixelBounds();
     if (!view.getSize().x || !view.getSize().y) return;
     const margin = view.getSize().multiplyBy(MARGIN);
     const area = L.bounds(view.min.subtract(margin).round(), view.max.add(margin).round());
@@ -245,10 +283,21 @@ class PCenterMap {
       return { number, name, role, inside, lon: wrapLon(lng), lat, selected: index === scene.selected };
     });
     return {
-      drawn: this.drawn, scene: scene.key, plan: scene.plan, roads: scene.roads, stale: scene.stale, centers,
-      tool: this.tool, dark: this.look.dark, colouring: this.colouring?.name ?? null,
-      streets: this.roads?.count ?? 0, closed: scene.closed.length, outline: scene.outline?.bounds ?? null,
-      layers: layersOf(scene).map(([name]) => name).filter(name => this.choices[name]),
+      drawn: this.drawn,
+      scene: scene.key,
+      plan: scene.plan,
+      roads: scene.roads,
+      stale: scene.stale,
+      centers,
+      tool: this.tool,
+      dark: this.look.dark,
+      colouring: this.colouring?.name ?? null,
+      streets: this.roads?.count ?? 0,
+      closed: scene.closed.length,
+      outline: scene.outline?.bounds ?? null,
+      layers: layersOf(scene)
+        .map(([name]) => name)
+        .filter(name => this.choices[name]),
       view: { lon: wrapLon(map.getCenter().lng), lat: map.getCenter().lat, zoom: map.getZoom() },
     };
   }

@@ -2,12 +2,16 @@
 
 const badgeSize = scene => (scene.centers.length > 60 ? 18 : 26);
 
-/** Shifts in pixels that keep each badge from hiding the number of an earlier one, where there is room. */
-function spread(points, size) {
-  const placed = [], isFree = point => placed.every(other => other.distanceTo(point) > 0.8 * size);
-  const steps = [...Array(12).keys()].map(k => L.point(Math.sin((k * Math.PI) / 6), -Math.cos((k * Math.PI) / 6)).multiplyBy(size));
+/** Shifts in pixels that keep each badge from hiding an earlier one or any of `marks`, where there is room. */
+function spread(points, size, marks) {
+  const placed = [...marks],
+    isFree = point => placed.every(other => other.distanceTo(point) > 0.8 * size);
+  const steps = [...Array(12).keys()].map(k =>
+    L.point(Math.sin((k * Math.PI) / 6), -Math.cos((k * Math.PI) / 6)).multiplyBy(size),
+  );
   return points.map(point => {
-    const room = step => Math.min(...points.filter(other => other !== point).map(other => other.distanceTo(point.add(step))));
+    const room = step =>
+      Math.min(...points.filter(other => other !== point).map(other => other.distanceTo(point.add(step))));
     const options = points.length > 200 || isFree(point) ? [] : steps.filter(step => isFree(point.add(step)));
     const shift = options.sort((a, b) => room(b) - room(a))[0]?.round() ?? L.point(0, 0);
     placed.push(point.add(shift));
@@ -26,7 +30,8 @@ function centerShape(center) {
 
 function centerBadge(center, colour, selected = false) {
   const badge = element(
-    "span", `pc-badge pc-${centerShape(center)}`,
+    "span",
+    `pc-badge pc-${centerShape(center)}`,
     element("i", "pc-shape"),
     element("b", center.number > 99 ? "pc-long" : "", center.number ?? ""),
     center.role === "pinned" && element("i", "pc-pin"),
@@ -63,9 +68,17 @@ function centerMarker(center, colour, { map, tool, selected, size, report }) {
   const result = marker(center, badge, className, size, { draggable, zIndexOffset, riseOffset: 5000 });
   if (!editable) return result.bindPopup(() => card(center), { offset: [0, -4] });
   const from = [center.lon, center.lat];
-  result.on("click", event => event.originalEvent.detail > 1 || report("center", result.getLatLng(), { from }));
-  result.on("keypress", event => event.originalEvent.key === "Enter" && report("center", result.getLatLng(), { from }));
+  result.on(
+    "click",
+    event => event.originalEvent.detail > 1 || report("center", result.getLatLng(), { from }),
+  );
+  result.on(
+    "keypress",
+    event => event.originalEvent.key === "Enter" && report("center", result.getLatLng(), { from }),
+  );
   // It is dropped where the reader sees its badge.
-  result.on("dragend", () => report("drag", map.unproject(map.project(result.getLatLng()).add(result.shift)), { from }));
+  result.on("dragend", () =>
+    report("drag", map.unproject(map.project(result.getLatLng()).add(result.shift)), { from }),
+  );
   return result;
 }

@@ -1,6 +1,7 @@
 // Draws streets, dots and circles on one canvas, since thousands of Leaflet objects would make the map crawl.
 
 const BATCH = 200; // Browsers fill many short paths much faster than one long one.
+const FEW_CLOSURES = 20;
 const DOT_CELL = 13; // People within this many pixels share a dot.
 
 const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
@@ -8,20 +9,32 @@ const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
 /** A canvas that shows the pixels `area` of the world at `zoom`. */
 class Painter {
   constructor(area, zoom, look) {
-    const size = area.getSize(), ratio = Math.min(window.devicePixelRatio || 1, 2);
+    const size = area.getSize(),
+      ratio = Math.min(window.devicePixelRatio || 1, 2);
     this.canvas = element("canvas", "pc-canvas");
     this.canvas.width = Math.round(size.x * ratio);
     this.canvas.height = Math.round(size.y * ratio);
     this.pen = this.canvas.getContext("2d");
     this.pen.scale(ratio, ratio);
     this.pen.lineJoin = this.pen.lineCap = "round";
-    Object.assign(this, { size, zoom, look, left: area.min.x, top: area.min.y, scale: 2 ** (zoom - WORLD_ZOOM) });
+    Object.assign(this, {
+      size,
+      zoom,
+      look,
+      left: area.min.x,
+      top: area.min.y,
+      scale: 2 ** (zoom - WORLD_ZOOM),
+    });
     const middle = L.CRS.EPSG3857.pointToLatLng(area.getCenter(), zoom);
     this.metresPerPixel = metresPerPixel(middle.lat, zoom);
   }
 
-  x(units) { return units * this.scale - this.left; }
-  y(units) { return units * this.scale - this.top; }
+  x(units) {
+    return units * this.scale - this.left;
+  }
+  y(units) {
+    return units * this.scale - this.top;
+  }
 
   at({ lon, lat }) {
     return L.CRS.EPSG3857.latLngToPoint(L.latLng(lat, lon), this.zoom).subtract([this.left, this.top]);
@@ -33,8 +46,12 @@ class Painter {
 
   sees({ box }, edge) {
     const at = 4 * edge;
-    return this.x(box[at + 2]) > -8 && this.x(box[at]) < this.size.x + 8
-      && this.y(box[at + 3]) > -8 && this.y(box[at + 1]) < this.size.y + 8;
+    return (
+      this.x(box[at + 2]) > -8 &&
+      this.x(box[at]) < this.size.x + 8 &&
+      this.y(box[at + 3]) > -8 &&
+      this.y(box[at + 1]) < this.size.y + 8
+    );
   }
 
   stroke(colour, width, dashes = []) {
@@ -57,10 +74,12 @@ class Painter {
 
   /** Adds the points a to b - 1 to the path, but for those too close to the last one to show. */
   trace({ x, y }, a = 0, b = x.length) {
-    let lastX = this.x(x[a]), lastY = this.y(y[a]);
+    let lastX = this.x(x[a]),
+      lastY = this.y(y[a]);
     this.pen.moveTo(lastX, lastY);
     for (let i = a + 1; i < b; i++) {
-      const px = this.x(x[i]), py = this.y(y[i]);
+      const px = this.x(x[i]),
+        py = this.y(y[i]);
       if (i < b - 1 && Math.abs(px - lastX) + Math.abs(py - lastY) < 2.5) continue;
       this.pen.lineTo((lastX = px), (lastY = py));
     }
@@ -69,11 +88,15 @@ class Painter {
   traceEdge(roads, edge, start = 0, end = 1) {
     const { x, y, first, length } = roads;
     if (start === 0 && end === 1) return this.trace(roads, first[edge], first[edge + 1]);
-    const from = start * length[edge], to = end * length[edge];
+    const from = start * length[edge],
+      to = end * length[edge];
     for (let i = first[edge] + 1, done = 0, begun = false; i < first[edge + 1] && done < to; i++) {
-      const dx = x[i] - x[i - 1], dy = y[i] - y[i - 1], step = Math.hypot(dx, dy);
+      const dx = x[i] - x[i - 1],
+        dy = y[i] - y[i - 1],
+        step = Math.hypot(dx, dy);
       if (step > 0 && done + step > from) {
-        const a = Math.max(from - done, 0) / step, b = Math.min((to - done) / step, 1);
+        const a = Math.max(from - done, 0) / step,
+          b = Math.min((to - done) / step, 1);
         if (!begun) this.pen.moveTo(this.x(x[i - 1] + a * dx), this.y(y[i - 1] + a * dy));
         this.pen.lineTo(this.x(x[i - 1] + b * dx), this.y(y[i - 1] + b * dy));
         begun = true;
@@ -92,7 +115,8 @@ class Painter {
   }
 
   streets(roads, colouring) {
-    const groups = [new Map(), new Map(), new Map()], shown = [];
+    const groups = [new Map(), new Map(), new Map()],
+      shown = [];
     eachRun(roads, colouring?.paint, (edge, start, end, kind) => {
       if (!this.sees(roads, edge)) return;
       const colour = kind < 0 ? this.look.plain : this.look.pick(colouring.kinds[kind].colour);
@@ -103,15 +127,17 @@ class Painter {
     });
     const widths = this.widths(roads, shown);
     this.pen.lineCap = "butt"; // Round ends cost time, and would overshoot a cut.
-    groups.forEach((group, rank) => group.forEach((runs, colour) => {
-      for (let i = 0; i < runs.length; ) {
-        this.pen.beginPath();
-        for (const stop = Math.min(i + 3 * BATCH, runs.length); i < stop; i += 3) {
-          this.traceEdge(roads, runs[i], runs[i + 1], runs[i + 2]);
+    groups.forEach((group, rank) =>
+      group.forEach((runs, colour) => {
+        for (let i = 0; i < runs.length;) {
+          this.pen.beginPath();
+          for (const stop = Math.min(i + 3 * BATCH, runs.length); i < stop; i += 3) {
+            this.traceEdge(roads, runs[i], runs[i + 1], runs[i + 2]);
+          }
+          this.stroke(colour, widths[rank]);
         }
-        this.stroke(colour, widths[rank]);
-      }
-    }));
+      }),
+    );
     this.pen.lineCap = "round";
     return shown;
   }
@@ -120,15 +146,17 @@ class Painter {
     this.pen.beginPath();
     const shown = edges.filter(edge => this.sees(roads, edge));
     for (const edge of shown) this.traceEdge(roads, edge);
-    const width = shown.length > 200 && this.metresPerPixel > 8 ? 1.5 : 4;
-    this.stroke(this.look.alert, width + 2);
+    // A closed district must not become one blot.
+    const width = shown.length > FEW_CLOSURES ? clamp(16 / this.metresPerPixel, 1.4, 5) : 5;
     this.pen.lineCap = "butt";
-    this.stroke(this.look.paper, width - 1.5 || 0.6, [3, 5]);
+    this.stroke(this.look.paper, width + 1);
+    this.stroke(this.look.alert, width, [width + 1.5, 2]);
     this.pen.lineCap = "round";
     // A closed bridge is a few pixels long on a map of the city, so each of a few closures gets a sign.
-    if (shown.length > 20) return;
+    if (shown.length > FEW_CLOSURES) return;
     for (const edge of shown) {
-      const a = (roads.first[edge] + roads.first[edge + 1] - 1) / 2, ends = [Math.floor(a), Math.ceil(a)];
+      const a = (roads.first[edge] + roads.first[edge + 1] - 1) / 2,
+        ends = [Math.floor(a), Math.ceil(a)];
       const [x, y] = [roads.x, roads.y].map(axis => (axis[ends[0]] + axis[ends[1]]) / 2);
       this.disc(this.x(x), this.y(y), 7);
       this.fill(this.look.alert);
@@ -139,8 +167,11 @@ class Painter {
   }
 
   /** Neighbours merged on a grid that does not move with the view: [{x, y, people}] in units. */
-  gather({ x, y, people }) {
-    const cells = new Map(), side = DOT_CELL / this.scale;
+  gather(points) {
+    if (points.gathered?.scale === this.scale) return points.gathered.dots;
+    const { x, y, people } = points,
+      cells = new Map(),
+      side = DOT_CELL / this.scale;
     for (let i = 0; i < x.length; i++) {
       const key = Math.floor(x[i] / side) * WORLD + Math.floor(y[i] / side);
       const cell = cells.get(key) ?? cells.set(key, { x: 0, y: 0, weight: 0, people: 0 }).get(key);
@@ -150,12 +181,17 @@ class Painter {
       cell.y += ((y[i] - cell.y) * weight) / cell.weight;
       cell.people += people[i];
     }
-    return [...cells.values()];
+    points.gathered = { scale: this.scale, dots: [...cells.values()] };
+    return points.gathered.dots;
   }
 
-  /** Dots whose area is their people. Returns those drawn, and the people of the largest. */
-  people(points, colour, { least, opacity, ring }) {
-    const dots = this.gather(points), most = dots.reduce((top, dot) => Math.max(top, dot.people), 0.1);
+  /**
+   * Dots whose area is their people; none is full size with fewer than `usual`.
+   * Returns those drawn, and the people of a full-size one.
+   */
+  people(points, colour, { least, opacity, ring, usual = 0.1 }) {
+    const dots = this.gather(points),
+      most = dots.reduce((top, dot) => Math.max(top, dot.people), usual);
     const largest = ring ? clamp(4 + 500 / dots.length, 5, 9) : clamp(7 + 1500 / dots.length, 9, 12);
     const shown = dots.filter(dot => this.holds(this.x(dot.x), this.y(dot.y)));
     for (const dot of shown) {
@@ -169,7 +205,8 @@ class Painter {
   candidates({ x, y }) {
     const size = x.length > 1500 && this.metresPerPixel > 8 ? 2.5 : 5;
     for (let i = 0; i < x.length; i++) {
-      const px = this.x(x[i]), py = this.y(y[i]);
+      const px = this.x(x[i]),
+        py = this.y(y[i]);
       if (!this.holds(px, py)) continue;
       this.pen.beginPath();
       this.pen.moveTo(px, py - size * 1.1);
@@ -183,7 +220,8 @@ class Painter {
 
   /** Returns the circle in pixels. */
   circle(center, colour, selected) {
-    const { x, y } = this.at(center), radius = center.metres / metresPerPixel(center.lat, this.zoom);
+    const { x, y } = this.at(center),
+      radius = center.metres / metresPerPixel(center.lat, this.zoom);
     this.disc(x, y, radius);
     if (selected) this.fill(colour, 0.08);
     // Dashing a circle far larger than the screen is slow.

@@ -56,7 +56,9 @@ class AreaTool {
       this.panning = now;
     } else if (this.corners.length) {
       const now = this.map.mouseEventToLatLng(event);
-      this.sketch.setLatLngs(this.dragging ? boxCorners(this.corners[0], now) : [...this.corners, now]).addTo(this.map);
+      this.sketch
+        .setLatLngs(this.dragging ? boxCorners(this.corners[0], now) : [...this.corners, now])
+        .addTo(this.map);
     }
   }
 
@@ -66,7 +68,8 @@ class AreaTool {
     const from = this.corners[0];
     const size = this.map.mouseEventToContainerPoint(event).subtract(this.map.latLngToContainerPoint(from));
     this.clear();
-    if (Math.min(Math.abs(size.x), Math.abs(size.y)) > 3) this.done(boxCorners(from, this.map.mouseEventToLatLng(event)));
+    if (Math.min(Math.abs(size.x), Math.abs(size.y)) > 3)
+      this.done(boxCorners(from, this.map.mouseEventToLatLng(event)));
   }
 
   corner({ latlng, containerPoint, originalEvent }) {

@@ -7,6 +7,12 @@ const liveViews = new Set(); // Maps of the same roads side by side move togethe
 
 const toBounds = ([west, south, east, north]) => L.latLngBounds([south, west], [north, east]);
 
+function withMargin([west, south, east, north]) {
+  const x = (east - west) / 6,
+    y = (north - south) / 6;
+  return [west - x, south - y, east + x, north + y];
+}
+
 class View {
   /** `covered()` gives the pixels that the legend takes at the right edge. */
   constructor(map, covered) {
@@ -41,8 +47,15 @@ class View {
   }
 
   store() {
-    const { roads, outline } = this.scene, { map, fitted } = this;
-    lastViews[this.slot] = { roads, outline: String(outline?.bounds), fitted, at: map.getCenter(), zoom: map.getZoom() };
+    const { roads, outline } = this.scene,
+      { map, fitted } = this;
+    lastViews[this.slot] = {
+      roads,
+      outline: String(outline?.bounds),
+      fitted,
+      at: map.getCenter(),
+      zoom: map.getZoom(),
+    };
   }
 
   quietly(move) {
@@ -59,7 +72,8 @@ class View {
   }
 
   home() {
-    this.fit(this.scene.bounds ?? this.scene.outline?.bounds ?? [-150, -50, 170, 70]);
+    const { bounds, outline } = this.scene;
+    this.fit(bounds ?? (outline ? withMargin(outline.bounds) : [-150, -50, 170, 70]));
   }
 
   follow(scene) {
@@ -75,13 +89,23 @@ class View {
     }
     if (outline === String(scene.outline?.bounds)) return;
     if (scene.outline ? !this.showsWell(scene.outline.bounds) : !this.showsAny(scene.bounds)) {
-      this.fit(scene.outline?.bounds ?? scene.bounds);
+      this.fit(scene.outline ? withMargin(scene.outline.bounds) : scene.bounds);
     } else this.store();
   }
 
   showsWell(bounds) {
-    const view = this.map.getBounds(), area = toBounds(bounds);
+    const view = this.map.getBounds(),
+      area = toBounds(bounds);
     return view.contains(area) && area.getEast() - area.getWest() > (view.getEast() - view.getWest()) / 25;
+  }
+
+  /** Whether the roads are out of sight or a mere speck, as when picking another area to download. */
+  isAway() {
+    const { bounds } = this.scene;
+    return (
+      !this.showsAny(bounds) ||
+      this.map.getZoom() < Math.min(this.map.getBoundsZoom(toBounds(bounds)), 17) - 3
+    );
   }
 
   showsAny(bounds) {
