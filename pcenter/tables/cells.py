@@ -5,7 +5,7 @@ import io
 import re
 from collections import Counter
 from collections.abc import Iterator
-from itertools import islice
+from itertools import islice, zip_longest
 from typing import Any
 
 import numpy as np
@@ -17,7 +17,7 @@ from pcenter.errors import InputError
 from pcenter.tables import headers
 from pcenter.tables.archives import gunzip
 from pcenter.tables.encodings import decode
-from pcenter.tables.layout import HEAD_ROWS, Cells, arrange, columns_of, find_header, require_shape
+from pcenter.tables.layout import HEAD_ROWS, Cells, arrange, blanks, columns_of, find_header, require_shape
 from pcenter.tables.numbers import parse_numbers
 
 __all__ = ["Cells", "parse_numbers", "read_cells"]
@@ -28,7 +28,8 @@ _SEPARATORS = ",;\t| "
 def read_cells(data: bytes, name: str, *, encoding: str | None = None) -> Cells:
     """Read CSV, TSV or TXT, gzipped or not."""
     text, notes = decode(gunzip(data, name), name, encoding)
-    require_shape(max(text.count("\n"), text.count("\r")) - HEAD_ROWS, 1, name)
+    line_count = max(text.count("\n"), text.count("\r")) + (not text.endswith(("\n", "\r")))
+    require_shape(line_count - HEAD_ROWS, 1, name)
     declared = re.match(r'(?i)"?sep=(\\t|.)"?[,;\t ]*(\r\n|\r|\n)', text)
     if declared and declared[1] not in '"\r':
         text, separator = "\n" + text[declared.end() :], declared[1].replace("\\t", "\t")
@@ -42,7 +43,7 @@ def read_cells(data: bytes, name: str, *, encoding: str | None = None) -> Cells:
     if body is None:
         lines = _narrow(_lines(text, separator), separator, name)
         body = columns_of(islice(_records(lines, separator), start, None), name)
-    if '"' in text:
+    if '"' in text and body and line_count > start + len(body[0]):
         _require_closed_quotes(body, separator, start, name)
     return arrange(head, header, body, name, notes=notes, separator=separator)
 
@@ -76,32 +77,60 @@ def _promise(rows: list[list[str]]) -> tuple[bool, int, int, float]:
     body = [row for row in rows[header.body :] if any(row)]
     widths = Counter(map(len, body))
     width, count = widths.most_common(1)[0] if body else (len(header.names), 1)
-    fits = not header.names or sum(map(bool, header.names)) <= 2 * width
-    known = sum(bool(headers.role(name)) for name in header.names[:200] if not re.search("[;\t|]", name))
+    widest = max(widths, default=0)
+    fits = bool(body) and sum(map(bool, header.names)) <= 2 * widest
+    known = len({headers.role(name) for name in header.names[:200] if not re.search("[;\t|]", name)} - {""})
     # A decimal comma splits rows evenly too, but leaves the true separator inside the cells.
     strays = sum(bool(re.search(r"^,|[;\t|]|\d,$", cell)) for row in body[:20] for cell in row[:200])
     even = count / max(len(body), 1) if width > 1 else 0.0
-    return fits, known if width > 1 or len(header.names) == 1 else 0, -(strays >= len(body[:20]) > 0), even
+    return fits, known if widest > 1 or len(header.names) == 1 else 0, -(strays >= len(body[:20]) > 0), even
 
 
 def _regular(text: str, separator: str, head: list[list[str]], start: int, name: str) -> list[Any] | None:
-    """The body's columns through Arrow's fast parser; None if the rows differ in length."""
-    if separator == " " or not separator.isascii() or start >= len(head) or ' "' in text:
+    """The body's columns through Arrow's fast parser; None if many rows differ in length."""
+    if separator == " " or not separator.isascii() or ' "' in text or not any(head[start:]):
         return None
     if any("\n" in cell for row in head[:start] for cell in row):
         return None
-    names = [str(index) for index in range(len(head[start]))]
-    require_shape(text.count("\n") - HEAD_ROWS, len(names), name)
+    width = Counter(len(row) for row in head[start:] if row).most_common(1)[0][0]
+    require_shape(text.count("\n") - HEAD_ROWS, width, name)
+    names = [str(index) for index in range(width)]
+    ragged: dict[int, str] = {}
+
+    def set_aside(row: Any) -> str:
+        ragged[row.number - start - 1] = row.text
+        return "skip" if len(ragged) <= 1000 and len(row.text) < 100_000 else "error"
+
     try:
-        table = pyarrow.csv.read_csv(
+        columns = pyarrow.csv.read_csv(
             io.BytesIO(text.encode(errors="replace")),
             pyarrow.csv.ReadOptions(column_names=names, skip_rows=start, use_threads=False, block_size=2**22),
-            pyarrow.csv.ParseOptions(delimiter=separator, newlines_in_values=True, ignore_empty_lines=False),
+            pyarrow.csv.ParseOptions(
+                delimiter=separator,
+                newlines_in_values=True,
+                ignore_empty_lines=False,
+                invalid_row_handler=set_aside,
+            ),
             pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.large_string())),
-        )
+        ).columns
     except pa.ArrowInvalid:
         return None
-    return list(table.columns) if names else None
+    extra = columns_of((next(_records(_lines(row, separator), separator)) for row in ragged.values()), name)
+    return _merged(columns, extra, list(ragged), name) if ragged else list(columns)
+
+
+def _merged(columns: list[Any], extra: list[Any], places: list[int], name: str) -> list[Any]:
+    """The columns with the rows of `extra` put back at their places."""
+    rows = len(columns[0])
+    require_shape(rows, len(extra), name)
+    aside = np.zeros(rows + len(places), dtype=bool)
+    aside[places] = True
+    order = np.where(aside, rows + np.cumsum(aside), np.cumsum(~aside)) - 1
+    merged = []
+    for most, few in zip_longest(columns, extra):
+        chunks = (most.chunks if most else [blanks(rows)]) + (few.chunks if few else [blanks(len(places))])
+        merged.append(pa.concat_arrays(chunks).take(order))
+    return merged
 
 
 def _require_closed_quotes(body: list[Any], separator: str, start: int, name: str) -> None:

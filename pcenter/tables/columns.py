@@ -14,6 +14,7 @@ from pcenter.tables.options import ONE_PER_ROW, TableOptions
 from pcenter.tables.table import Table
 from pcenter.tables.wording import listed
 
+_AXES = ("", "lon", "lat", "x", "y")
 # Rates are not people, and z may be a count or a height.
 _DOUBTFUL = {
     "density",
@@ -115,11 +116,11 @@ def _position_column(table: Table, spellings: tuple[Spelling, ...]) -> str | Non
 
 def _precise(table: Table, name: str) -> bool:
     degrees = matches(arrow(table.sample[name]), r"^[-+]?\d{1,3}[.,]\d{3,}$")
-    return headers.role(name) in ("", "lon", "lat", "x", "y") and bool(degrees.mean() > 0.5)
+    return headers.role(name) in _AXES and bool(degrees.mean() > 0.5)
 
 
 def _no_position(table: Table, lon: str | None, lat: str | None, blank: bool) -> InputError:
-    numeric = [name for name in table.columns if _numeric(table, name)]
+    numeric = [name for name in table.columns if headers.role(name) in _AXES and _numeric(table, name)]
     if not (lon or lat) and any(headers.role(name) == "address" for name in table.columns):
         return InputError(
             f"{table.name} has addresses but no coordinates, and pcenter does not look addresses up. "
@@ -131,7 +132,7 @@ def _no_position(table: Table, lon: str | None, lat: str | None, blank: bool) ->
         return AmbiguousInputError(message, option, [name for name in numeric if name not in (lon, lat)])
     return InputError(
         f"{table.name} gives no positions in its columns {listed(table.columns)}. Add latitude and "
-        "longitude, x and y, WKT, grid ids or node ids."
+        'longitude, x and y, WKT, grid ids, or node ids in a column "node".'
     )
 
 

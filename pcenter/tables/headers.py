@@ -80,7 +80,7 @@ def key(header: str) -> str:
 
 def meaning(header: str) -> tuple[str, int]:
     """A column's role ("" if unknown) and how plainly it is named: 2 exactly, 1 with extras."""
-    return _meaning(header[:200])
+    return _meaning(re.sub(r" \(\d\)$", "", header[:200]))  # "pop (2)" is a second "pop".
 
 
 @lru_cache(maxsize=4096)

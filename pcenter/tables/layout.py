@@ -71,10 +71,14 @@ def find_header(rows: Sequence[Sequence[str]]) -> Header:
     wide = [index for index, row in enumerate(filled) if row and 2 * len(row) >= usual]
     best, top, seen = None, (0, 0), 0
     for index in wide:
-        known = sum(
-            bool(headers.role(cell)) for cell in filled[index][:200] if not _VALUE.fullmatch(cell[:100])
+        known = len(
+            {cell for cell in filled[index][:200] if not _VALUE.fullmatch(cell[:100]) and headers.role(cell)}
         )
-        if known > min(values[index], 1) and (known, len(filled[index])) > top:
+        if (
+            known > min(values[index], 1)
+            and not _measured(filled[index], known)
+            and (known, len(filled[index])) > top
+        ):
             best, top = index, (known, len(filled[index]))
         seen += values[index] >= 2
         if seen > 10:
@@ -88,6 +92,11 @@ def find_header(rows: Sequence[Sequence[str]]) -> Header:
     return Header([rows[best][0].lstrip("# ") or rows[best][0], *rows[best][1:]], best + 1)
 
 
+def _measured(row: Sequence[str], known: int) -> bool:
+    """Whether a row is data although it holds known names, like "Fire Station, Town, 50.1, 8.6"."""
+    return sum(bool(re.search(r"\d[.,]\d{3}", cell[:100])) for cell in row[:200]) >= min(known, 2)
+
+
 def columns_of(rows: Iterable[Sequence[str]], name: str) -> list[Any]:
     """Rows of any length as Arrow columns, a batch at a time so that few Python strings are alive."""
     columns: list[list[Any]] = []
@@ -95,11 +104,15 @@ def columns_of(rows: Iterable[Sequence[str]], name: str) -> list[Any]:
     while batch := list(islice(rows, 2000)):
         width = max(len(columns), *map(len, batch))
         require_shape(count + len(batch) - HEAD_ROWS, width, name)
-        columns += [[pa.repeat(pa.scalar("", pa.large_string()), count)] for _ in range(width - len(columns))]
+        columns += [[blanks(count)] for _ in range(width - len(columns))]
         for chunks, cells in zip_longest(columns, zip_longest(*batch, fillvalue="")):
             chunks.append(text_array(cells or [""] * len(batch)))
         count += len(batch)
     return [pa.chunked_array(chunks) for chunks in columns]
+
+
+def blanks(count: int) -> Any:
+    return pa.repeat(pa.scalar("", pa.large_string()), count)
 
 
 def text_array(cells: Sequence[str]) -> Any:
@@ -136,13 +149,15 @@ def frame_of(names: Iterable[str], columns: Sequence[Any], numbers: Any) -> pd.D
 def typed_frame(columns: Sequence[tuple[str, Any]], rows: int, name: str) -> pd.DataFrame:
     """Named columns of numbers, text and dates, as text."""
     require_shape(rows, len(columns), name)
-    texts = [trimmed(text_array([cell_text(value) for value in _plain(values)])) for _, values in columns]
+    texts = [_as_text(values) for _, values in columns]
     labels = [label.encode(errors="replace").decode() for label, _ in columns]
     return frame_of(labels, texts, np.arange(1, rows + 1))
 
 
-def _plain(values: Any) -> Any:
-    return values.tolist() if isinstance(values, np.ndarray) and values.dtype.kind in "if" else values
+def _as_text(values: Any) -> Any:
+    if isinstance(values, np.ndarray) and values.dtype.kind in "iu":
+        return pa.array(values).cast(pa.large_string())
+    return trimmed(text_array([cell_text(value) for value in values]))
 
 
 def arrange(
@@ -173,7 +188,7 @@ def arrange(
         elif len(body) > len(names):
             overlong = np.logical_or.reduce(filled[len(names) :])
     names += [""] * (len(body) - len(names))
-    body += [pa.repeat(pa.scalar("", pa.large_string()), len(used))] * (len(names) - len(body))
+    body += [blanks(len(used))] * (len(names) - len(body))
     kept = [
         index for index, label in enumerate(names) if label or (index < len(filled) and filled[index].any())
     ]

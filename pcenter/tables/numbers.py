@@ -13,7 +13,7 @@ from pcenter.errors import AmbiguousInputError
 from pcenter.tables.wording import quoted
 
 _GAP = "[ '’`]"
-_EITHER = r"^[+-]?[1-9]\d{0,2}[.,]\d{3}$"
+_NEGATIVE = r"^(?:[−–](.*)|\((.*)\)|(.*)-)$"
 _PLAIN = r"^[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?$"
 
 
@@ -76,18 +76,26 @@ class Readings:
 
 def readings(column: "pd.Series[str]") -> Readings:
     text = arrow(column)
-    plain = matches(text, _PLAIN)
-    point = _floats(text, plain)
-    comma = np.where(np.asarray(pc.match_substring(text, "."), dtype=bool), np.nan, point)
-    rest = ~plain | matches(text, _EITHER)
-    if rest.any():
-        text = normal(text.filter(pa.array(rest)))
-        text = pc.replace_substring_regex(text, r"^(?:[−–](.*)|\((.*)\)|(.*)-)$", r"-\1\2\3")
+    dot, comma = (np.asarray(pc.find_substring(text, mark)) for mark in ".,")
+    # Most cells have at most one mark, and not three digits after it. They need no patterns.
+    mark = np.maximum(dot, comma)
+    simple = (mark < 0) | ((np.minimum(dot, comma) < 0) & (mark != np.asarray(pc.binary_length(text)) - 4))
+    simple &= np.asarray(pc.not_equal(text, ""), dtype=bool)
+    dotted = pc.replace_substring(text, ",", ".") if (comma >= 0).any() else text
+    try:
+        values = _floats(dotted, simple)
+    except pa.ArrowInvalid:
+        simple &= matches(dotted, _PLAIN)
+        values = _floats(dotted, simple)
+    read = Readings(np.where(comma < 0, values, np.nan), np.where(dot < 0, values, np.nan))
+    if not simple.all():
+        rest = pc.dictionary_encode(text.filter(pa.array(~simple)))
+        text = pc.replace_substring_regex(normal(rest.dictionary), _NEGATIVE, r"-\1\2\3")
         text = pc.replace_substring_regex(text, rf"{_GAP}(\d{{3}})", r"\1")
-        for values, mark, group in ((point, ".", ","), (comma, ",", ".")):
-            bare = pc.replace_substring(pc.replace_substring(text, group, ""), mark, ".")
-            values[rest] = _floats(bare, matches(text, _style(mark, group)))
-    return Readings(point, comma)
+        for values, point, group in ((read.point, ".", ","), (read.comma, ",", ".")):
+            bare = pc.replace_substring(pc.replace_substring(text, group, ""), point, ".")
+            values[~simple] = _floats(bare, matches(text, _style(point, group)))[np.asarray(rest.indices)]
+    return read
 
 
 def parse_numbers(

@@ -13,7 +13,7 @@ from pcenter.tables.columns import population_column
 from pcenter.tables.counts import count_people, repeats, totals
 from pcenter.tables.options import DETECT, ONE_PER_ROW, TableOptions
 from pcenter.tables.positions import Positions, locate
-from pcenter.tables.reasons import Reason
+from pcenter.tables.reasons import AWAY, Reason
 from pcenter.tables.streets import streets_of
 from pcenter.tables.table import Table
 from pcenter.tables.wording import counted, listed, persons, quoted
@@ -125,6 +125,6 @@ def _left_out(table: Table, rows: Rows, lost: Floats) -> tuple[str, ...]:
         which = f"row {table.cells.index[np.argmax(affected)]}" if count == 1 else counted(count)
         if people:
             notes.append(f"Left out {persons(people)} in {which} of {table.name}: {rows.reasons[code]}.")
-        elif code not in (Reason.FAR, Reason.OUTSIDE, Reason.PARTLY_OUTSIDE):
+        elif code not in AWAY:
             notes.append(f"Did not count {which} of {table.name}: {rows.reasons[code]}.")
     return tuple(notes)

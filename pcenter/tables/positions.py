@@ -82,7 +82,9 @@ def by_coordinates(table: Table, streets: Streets | None, options: TableOptions)
     reason = np.zeros(len(blank), dtype=np.int8)
     if shapes is not None:
         x, y, dimensions = _anchors(shapes)
-        reason[dimensions == 1] = Reason.LINE
+        reason[(dimensions == 1) | ((dimensions == 0) & (shapely.get_num_geometries(shapes) > 1))] = (
+            Reason.LINE
+        )
     blank = blank | (
         (x == 0) & (y == 0) & (streets is None or not streets.around(np.zeros(1), np.zeros(1), 0)[0])
     )

@@ -7,8 +7,8 @@ from pcenter.arrays import Bools, Floats, Ints
 from pcenter.errors import InputError
 from pcenter.geography import great_circle, wrap
 from pcenter.tables.nearest import ON_ROAD
-from pcenter.tables.reasons import Reason, reason_texts
-from pcenter.tables.streets import Streets, on_globe, tree_of
+from pcenter.tables.reasons import AWAY, Reason, reason_texts
+from pcenter.tables.streets import Streets, on_globe, tree_of, workers
 from pcenter.tables.table import Table
 from pcenter.tables.wording import distance, listed, place
 
@@ -34,6 +34,7 @@ def snap(
     sure = most if limit is not None else BORDER[0] if people else SITE_BORDER
     node = np.full(len(lon), -1)
     reason = np.full(len(lon), Reason.OUTSIDE, dtype=np.int8)
+    reason[streets.around(lat, lon, 0)] = Reason.SWAPPED
     close = np.flatnonzero(streets.around(lon, lat, most + 2 * BORDER[1]))
     # In file order each query would wander through memory.
     close = close[np.argsort(np.floor(lat[close] * 200) * 400 + lon[close])]
@@ -80,7 +81,9 @@ def _beyond_border(points: Floats, off_street: Ints, metres: Floats, inside: Boo
 def _spacing(points: Floats, wanted: Ints) -> Floats:
     """Metres to the third nearest other position: the side of a cell, for a grid."""
     fresh = np.append(True, np.diff(points, axis=0).any(axis=1))  # Equal points are adjacent.
-    return tree_of(points[fresh]).query(points[wanted], k=[4], distance_upper_bound=2 * SNAP_LIMIT)[0][:, 0]
+    return tree_of(points[fresh]).query(
+        points[wanted], k=[4], distance_upper_bound=2 * SNAP_LIMIT, workers=workers(points)
+    )[0][:, 0]
 
 
 def nothing_placed(
@@ -93,7 +96,7 @@ def nothing_placed(
     what: str,
 ) -> InputError:
     """Say why not one of the rows, which count, is on the roads."""
-    away = np.isin(reason, (Reason.FAR, Reason.OUTSIDE, Reason.PARTLY_OUTSIDE))
+    away = np.isin(reason, AWAY)
     if streets is None or not away.any():
         commonest = int(np.bincount(reason).argmax())
         first = table.cells.iloc[int(np.argmax(reason == commonest))]

@@ -107,7 +107,11 @@ def table_from_frame(frame: Any, name: str = "") -> Table:
     crs = frame.crs.to_wkt() if active and frame.crs else None
     if any(level is not None for level in frame.index.names):
         frame = pd.DataFrame(frame).reset_index(allow_duplicates=True)
-    columns = [(str(label), column.to_numpy()) for label, column in frame.items()]
+    # Nullable integers would become floats, which round large ids.
+    columns = [
+        (str(label), column.to_numpy(None if isinstance(column.dtype, np.dtype) else object))
+        for label, column in frame.items()
+    ]
     drawn = [
         index
         for index, (label, values) in enumerate(columns)

@@ -21,16 +21,21 @@ class Reason(IntEnum):
     TOTAL = 14
     FILTERED = 15
     REPEATED = 16
+    SWAPPED = 17
 
+
+AWAY = (Reason.FAR, Reason.OUTSIDE, Reason.PARTLY_OUTSIDE, Reason.SWAPPED)
+"""Sound rows that are not where the roads are."""
 
 _WORDS = {
     Reason.USED: "",
     Reason.FAR: "more than {limit} from the nearest street",
     Reason.OUTSIDE: "outside the area of the roads",
     Reason.PARTLY_OUTSIDE: "mostly outside the area of the roads, so only the share inside is used",
+    Reason.SWAPPED: "outside the area of the roads, perhaps because latitude and longitude are swapped",
     Reason.NO_POSITION: "no position",
     Reason.BAD_POSITION: "a position that cannot be read or is no place on Earth",
-    Reason.LINE: "a line, not a point or an area",
+    Reason.LINE: "a line or several points, not one point or an area",
     Reason.UNKNOWN_NODE: "a node id that is not in the roads",
     Reason.ROUNDED_ID: "a node id that a spreadsheet has rounded, like 1.23E+09",
     Reason.UNKNOWN_EDGE: "an edge or offset that is not in the roads",

@@ -38,6 +38,11 @@ def tree_of(points: Floats) -> KDTree:
     return KDTree(points, balanced_tree=False, compact_nodes=True)
 
 
+def workers(points: Floats) -> int:
+    """Threads for a search of this many points."""
+    return 2 if len(points) > 20_000 else 1
+
+
 def _arc(chord: Any) -> Any:
     return 2 * EARTH_RADIUS * np.arcsin(np.minimum(chord / (2 * EARTH_RADIUS), 1.0))
 
@@ -77,7 +82,7 @@ class Streets:
         tree = self._once(
             ("nodes", usable), lambda: tree_of(on_globe(geography.lon[nodes], geography.lat[nodes]))
         )
-        chord, found = tree.query(points)
+        chord, found = tree.query(points, workers=workers(points))
         return nodes[found], _arc(chord)
 
     def _pieces(self, usable: bool) -> _Pieces:
@@ -140,7 +145,9 @@ class Streets:
         pieces = self._pieces(usable)
         for first in range(0, len(points), 100_000):
             batch, best = points[first : first + 100_000], metres[first : first + 100_000]
-            chord, found = pieces.tree.query(batch, k=3, distance_upper_bound=most + pieces.longest)
+            chord, found = pieces.tree.query(
+                batch, k=3, distance_upper_bound=most + pieces.longest, workers=workers(batch)
+            )
             for rank in range(3):
                 hit = np.isfinite(chord[:, rank])
                 best[hit] = np.minimum(

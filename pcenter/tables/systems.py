@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any
 
@@ -178,7 +178,8 @@ def _search(x: Floats, y: Floats, streets: Streets | None, name: str) -> Placeme
         middle = place(float(wrap((west + east) / 2)), (south + north) / 2)
         raise AmbiguousInputError(
             f"{problem}, and no usual coordinate system puts them on these roads, which lie around {middle}. "
-            "Check that the file covers this area, or give its coordinate system, such as EPSG:3035.",
+            "Check that the file covers this area and that no spreadsheet has dropped its decimal marks, "
+            "or give its coordinate system, such as EPSG:3035.",
             "crs",
         )
     labels = [f"{code} ({system(code).name})" for code in fitting]
@@ -189,12 +190,30 @@ def _search(x: Floats, y: Floats, streets: Streets | None, name: str) -> Placeme
             "crs",
             fitting,
         )
+    placement = Placement(converter(system(fitting[0]), name), swapped)
+    step = max(1, len(x) // 1000)
+    if not _at_home(system(fitting[0]), *placement(x[::step], y[::step])):
+        raise AmbiguousInputError(
+            f"{problem}. Only {labels[0]} puts some on the roads, and it is not made for the area where it "
+            "puts many others, so the file may be from elsewhere. Which coordinate system does it use?",
+            "crs",
+            fitting,
+        )
     notes = (
         f"{name} names no coordinate system. It was read as {labels[0]}: every system that puts it on "
         f"these roads gives the same positions, to within {distance(_AGREE)}.",
     )
     turned = (f"x and y are swapped in {name}, and were read the other way round.",) * swapped
-    return Placement(converter(system(fitting[0]), name), swapped, notes + turned)
+    return replace(placement, notes=notes + turned)
+
+
+def _at_home(crs: Any, lon: Floats, lat: Floats) -> bool:
+    """Whether nearly all points lie within a degree of the area that a system is made for."""
+    west, south, east, north = crs.area_of_use.bounds
+    width = east - west + 360 * (east < west)
+    return bool(
+        (((lon - west + 1) % 360 <= width + 2) & (lat >= south - 1) & (lat <= north + 1)).mean() >= 0.9
+    )
 
 
 def _fitting(x: Floats, y: Floats, streets: Streets, name: str) -> list[str]:

@@ -75,14 +75,14 @@ def _convert(data: bytes, name: str, size: int) -> bytes:
             [sys.executable, "-P", str(program), *map(str, allowed)],
             input=data,
             capture_output=True,
-            timeout=20 + size / 2**20,
+            timeout=60 + 3 * size / 2**20,
             check=False,
         )
     except subprocess.TimeoutExpired as error:
         raise InputError(f"{name} takes too long to read. Save the sheet as CSV.") from error
     if b"PasswordError" in done.stderr:
         raise InputError(f"{name} is locked with a password. Save it without one.")
-    if re.search(rb"MemoryError|memory allocation", done.stderr):
+    if re.search(rb"MemoryError|memory allocation|Cell limit", done.stderr):
         raise InputError(f"{name} has a sheet that is too large, or huge but almost empty. {_SPARSE}")
     if done.returncode:
         raise InputError(f"{name} is damaged or is no workbook. Open it and save it again, as .xlsx or CSV.")

@@ -57,9 +57,10 @@ def test_an_area_across_longitude_180(shape):
     assert (placed(result), result.unplaced) == ({1: 10, 2: 10, 3: 10}, 5)
 
 
-def test_lines_are_not_places():
-    with pytest.raises(InputError, match="a line, not a point or an area"):
-        demand(areas((shapely.LineString([(8, 50), (8.002, 50)]), 5)))
+@pytest.mark.parametrize("kind", [shapely.LineString, shapely.MultiPoint])
+def test_lines_and_groups_of_points_are_not_places(kind):
+    with pytest.raises(InputError, match="a line or several points"):
+        demand(areas((kind([(8, 50), (8.002, 50)]), 5)))
 
 
 @pytest.mark.parametrize("ragged", ["", "a remark\n"])

@@ -1,6 +1,10 @@
+import csv
 import gzip
+import io
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from pcenter.errors import AmbiguousInputError, InputError
 from pcenter.tables.cells import read_cells
@@ -151,3 +155,21 @@ def test_a_stray_quote_cannot_swallow_rows(closing):
 def test_a_file_that_is_no_table_is_refused_with_the_cause(content, cause):
     with pytest.raises(InputError, match=cause):
         demand(content)
+
+
+@pytest.mark.parametrize("name", ["Very long name " * 9, "Lat lon name people", "Station; site; name; x; y"])
+@pytest.mark.parametrize("header", ["name,lat,lon\n", ""])
+def test_a_name_made_of_header_words_is_still_data(header, name):
+    result = sites(f"{header}Station,50.0001,8.0001\n{name},50.0001,8.0021\n")
+    assert [(site.node, site.name) for site in result.sites] == [(0, "Station"), (1, name.strip())]
+
+
+@given(st.lists(st.lists(st.sampled_from(["", "a", "b;c", 'd"e', "f\ng"]), max_size=5), max_size=8))
+def test_rows_of_any_length_come_back_in_order(rows):
+    rows = [["1", "2", "3"], *rows]
+    text = io.StringIO()
+    csv.writer(text, delimiter=";").writerows([["lat", "lon", "pop"], *rows])
+    cells = read_cells(text.getvalue().encode(), "f.csv")
+    used = {number: [cell for cell in row if cell] for number, row in enumerate(rows, 2) if any(row)}
+    assert {number: [cell for cell in row if cell] for number, *row in cells.frame.itertuples()} == used
+    assert cells.overlong.tolist() == [any(row[3:]) for row in rows if any(row)]

@@ -78,6 +78,13 @@ def test_a_missing_column_is_answered_with_those_that_exist():
     assert caught.value.choices == ("lat", "lon", "population")
 
 
+def test_one_name_twice_is_asked_about_unless_both_agree():
+    assert placed(demand(with_columns("pop,pop", "{n},{n}"))) == PEOPLE
+    with pytest.raises(AmbiguousInputError) as caught:
+        demand(with_columns("pop,pop", "{half},{n}"))
+    assert caught.value.choices == ("pop", "pop (2)")
+
+
 def test_two_positions_in_a_row_are_asked_about():
     text = lines("home_lat,home_lon,work_lat,work_lon,pop", lambda y, x, n: f"{y},{x},50,8,{n}")
     with pytest.raises(AmbiguousInputError) as caught:

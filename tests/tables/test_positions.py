@@ -51,6 +51,12 @@ def test_swapped_columns_are_read_the_right_way_and_said_so():
         assert noted(result, "swapped")
 
 
+def test_one_swapped_row_is_left_out_with_a_hint():
+    result = demand(CLEAN + "8.0021,50.0021,5\n")
+    assert (placed(result), result.unplaced) == (PEOPLE, 5)
+    assert "swapped" in reasons(result)[-1]
+
+
 def test_columns_are_not_swapped_where_both_ways_fit():
     town = grid_network(lon=8.0, lat=8.0)
     assert placed(demand("lat,lon,pop\n8.002,8.004,5\n", town)) == {7: 5}
@@ -63,6 +69,19 @@ def test_west_and_south_may_be_letters():
 
 def test_the_only_fitting_system_is_named():
     assert noted(demand(projected(3035)), "read as EPSG:3035")
+
+
+def test_a_system_that_fits_by_chance_is_only_offered():
+    with pytest.raises(AmbiguousInputError, match="may be from elsewhere") as caught:
+        demand(projected(3035) + "9000000,-500000,5\n" * 4)
+    assert caught.value.choices == ("EPSG:3035",)
+
+
+def test_projected_positions_across_longitude_180():
+    islands = grid_network(lon=179.996, lat=-16.8)
+    x, y = pyproj.Transformer.from_crs(4326, 3460, always_xy=True).transform(-179.996, -16.8)
+    text = f"x,y,pop\n{x},{y},5\n"
+    assert placed(demand(text, islands)) == placed(demand(text, islands, crs="3460")) == {4: 5}
 
 
 def test_systems_that_disagree_are_offered():
