@@ -4,10 +4,9 @@ from dataclasses import dataclass
 from typing import Literal
 
 from pcenter.report import insights, verdict
+from pcenter.report.export import proof
 from pcenter.report.export.document import Document
 from pcenter.report.export.names import plain
-from pcenter.report.export.proof import caveats as caveats
-from pcenter.report.export.proof import standing as standing
 from pcenter.report.units import count, percent
 
 _DIRECTIONS = {
@@ -50,7 +49,10 @@ def question(document: Document) -> str:
         added = f" and {len(plan.new)} new" if plan.new else ""
         return f"How well are people served by the {existing}{added}?"
     new = several(plan.p, "new station")
-    return f"Where should {new} go{beside} so that the worst-served people are as close as possible?"
+    weighing = (
+        ", counting each place by its people" if problem.weighted and not _no_people_file(document) else ""
+    )
+    return f"Where should {new} go{beside} so that the worst-served are as close as possible{weighing}?"
 
 
 def settings(document: Document) -> list[tuple[str, str]]:
@@ -231,10 +233,10 @@ def digest(document: Document) -> list[tuple[str, str]]:
     """The whole account as labelled lines, for formats that have no layout."""
     return [
         ("Question", question(document)),
-        ("Verdict", standing(document)),
+        ("Verdict", proof.standing(document)),
         *((result.label, result.text) for result in results(document).values()),
         *(("Left out", sentence) for sentence in left_out(document)),
-        *(("Caveat", sentence) for sentence in caveats(document)),
+        *(("Caveat", sentence) for sentence in proof.caveats(document)),
         *settings(document),
         *(("Assumption", sentence) for sentence in assumptions(document)),
         *(("Credit", sentence) for sentence in credits(document)),

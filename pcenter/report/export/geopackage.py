@@ -29,6 +29,8 @@ def write(document: Document) -> bytes:
             table = gpd.GeoDataFrame(build(document), geometry="geometry", crs="EPSG:4326")
             # Version 1.2 opens without a warning in the older GIS programs that offices still run.
             options = {} if path.exists() else {"VERSION": "1.2"}
-            pyogrio.write_dataframe(table, path, layer=name, geometry_type=kind, dataset_options=options)
+            pyogrio.write_dataframe(
+                table, path, layer=name, geometry_type=kind, dataset_options=options, use_arrow=True
+            )
         pyogrio.write_dataframe(summary, path, layer="summary")
         return path.read_bytes()

@@ -5,7 +5,7 @@ from typing import Any
 from reportlab.platypus import CondPageBreak, KeepTogether, PageBreak
 
 from pcenter.report import verdict
-from pcenter.report.export import account, drawing, plates
+from pcenter.report.export import account, drawing, plates, proof
 from pcenter.report.export.document import ROLES, Document
 from pcenter.report.export.names import shorten
 from pcenter.report.export.sheet import ACCENT, GREY
@@ -42,16 +42,21 @@ def write(document: Document) -> bytes:
         *_section("People left out", *_left_out(document, width)),
         *_section(
             "What was proven, and what was not",
-            paragraph(account.standing(document)),
-            bullets(account.caveats(document), width),
+            paragraph(proof.standing(document)),
+            bullets(proof.caveats(document), width),
         ),
         KeepTogether([paragraph("Settings", _HEADING), _settings(document, width)]),
-        *_section("Assumptions", bullets(account.assumptions(document), width)),
+        KeepTogether(_small_print(document, width)),
     ]
-    if notes := account.notes(document):
-        story += _section("Notes on the data", bullets([shorten(note, 1500) for note in notes], width))
+    return build(story, page, document.title)
+
+
+def _small_print(document: Document, width: float) -> list[Any]:
+    parts = [paragraph("Assumptions", _HEADING), bullets(account.assumptions(document), width)]
+    if notes := [shorten(note, 1500) for note in account.notes(document)]:
+        parts += [paragraph("Notes on the data", _HEADING), bullets(notes, width)]
     credits = " ".join([*account.credits(document), "Made with pcenter."])
-    return build(story + _section("Credits", paragraph(credits)), page, document.title)
+    return [*parts, paragraph("Credits", _HEADING), paragraph(credits)]
 
 
 def _section(heading: str, *parts: Any) -> list[Any]:
@@ -103,16 +108,16 @@ def _results(document: Document, view: View | None, width: float, height: float)
     story = [
         KeepTogether([paragraph("Before and after" if document.before else "Results", _HEADING), *parts])
     ]
-    if document.figures.served:
-        curve = Picture(plates.curve(document, width, 150))
-        story.append(KeepTogether([paragraph("How far people are from a station", _HEADING), curve]))
-        if view is not None:
-            # The trip maps fill the second page, or take one of their own if they would be too small.
-            room = height - sum(part.wrap(width, height)[1] + 6 for part in [*parts, curve]) - 112
-            caption = paragraph("Every street is coloured, also where no people were counted.", _SMALL)
-            streets = Picture(plates.trips(document, view, width, room if room > 220 else height - 60))
-            story.append(KeepTogether([paragraph("Trips, street by street", _HEADING), streets, caption]))
-    return story
+    if not document.figures.served:
+        return story
+    if view is not None:
+        # The trip maps may take what the table and two headings leave of the page.
+        room = height - sum(part.wrap(width, height)[1] + 6 for part in parts) - 75
+        streets = Picture(plates.trips(document, view, width, room))
+        caption = paragraph("Every street is coloured, also where no people were counted.", _SMALL)
+        story.append(KeepTogether([paragraph("Trips, street by street", _HEADING), streets, caption]))
+    curve = Picture(plates.curve(document, width, 180))
+    return [*story, KeepTogether([paragraph("How far people are from a station", _HEADING), curve])]
 
 
 def _stations(document: Document, width: float) -> list[Any]:

@@ -46,7 +46,7 @@ class Sheet:
         text: str,
         size: float,
         *,
-        width: float = 1000.0,
+        width: float | None = None,
         most: int | None = None,
         bold: bool = False,
         color: str = INK,
@@ -54,7 +54,7 @@ class Sheet:
     ) -> float:
         """Write from `y` down, on at most `most` lines of a width, and return the `y` below."""
         face = Face(text, size, bold=bold)
-        for line in face.lines(width, most):
+        for line in [face.text] if width is None else face.lines(width, most):
             self.top.text(
                 x, y + size, line, font=face.font, color=color, parse_math=False, usetex=False, **style
             )

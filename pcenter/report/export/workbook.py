@@ -11,7 +11,7 @@ import xlsxwriter
 from pcenter import limits
 from pcenter.arrays import Floats
 from pcenter.demand import Rows
-from pcenter.report.export import account, frames
+from pcenter.report.export import account, frames, proof
 from pcenter.report.export.document import Document
 from pcenter.report.export.names import shorten
 
@@ -32,7 +32,7 @@ _STYLES: dict[str, dict[str, Any]] = {
     "heading right": {"bold": True, "bg_color": "#e4ebf3", "bottom": 1, "align": "right"},
     "label": {"valign": "top"},
     "prose": {"text_wrap": True, "valign": "top", "num_format": "@"},
-    "text": {"num_format": "@"},
+    "text": {"num_format": "@", "align": "left", "indent": 1},
     "count": {"num_format": "#,##0"},
     "trip": {"num_format": "#,##0.00"},
     "objective": {"num_format": "#,##0.00"},
@@ -88,13 +88,15 @@ def _table(
     for page, first in enumerate(range(0, max(len(table), 1), SHEET_ROWS)):
         sheet = book.add_worksheet(f"{name} {page + 1}" if page else name)
         last = min(first + SHEET_ROWS, len(table))
+        sheet.set_landscape()
+        sheet.fit_to_pages(1, 0)
         sheet.freeze_panes(1, 0)
         sheet.autofilter(0, 0, last - first, table.shape[1] - 1)
         for index, (header, column) in enumerate(table.items()):
             measured = pd.api.types.is_float_dtype(column)
             widest = 12 if measured else max(map(len, map(str, column.iloc[:200])), default=0)
             style = styles["trip"] if measured and "trip" in str(header) else None
-            sheet.set_column(index, index, min(max(widest + 2, len(str(header)) + 4), 45), style)
+            sheet.set_column(index, index, min(max(widest + 4, len(str(header)) + 4), 45), style)
             _put(sheet, 0, index, str(header), styles["heading"])
         for start in range(first, last, _BATCH):
             batch = slice(start, min(start + _BATCH, last))
@@ -168,7 +170,7 @@ def _summary(sheet: Any, styles: dict[str, Any], document: Document) -> None:
     for label, value in account.settings(document):
         prose(value, label)
     sections = {
-        "What was proven, and what was not": [account.standing(document), *account.caveats(document)],
+        "What was proven, and what was not": [proof.standing(document), *proof.caveats(document)],
         "Assumptions": account.assumptions(document),
         "Notes on the data": account.notes(document),
         "Credits": account.credits(document),

@@ -9,10 +9,13 @@ import pypdf
 import pytest
 
 from pcenter.errors import InputError
+from pcenter.plan import Plan
 from pcenter.report.export import FORMATS, endings, export
 from pcenter.report.figures import figures
 from pcenter.report.units import Units
+from pcenter.site import Site, Sites
 from tests.browser import chromium, new_page, wait_for_map
+from tests.builders import grid_network, problem
 from tests.report.export.plans import listed, town
 
 
@@ -73,3 +76,15 @@ def test_the_html_opens_from_disk_with_no_network(tmp_path):
         assert Units.of(plan.problem).trip(figures(plan).worst) in page.inner_text("body")
         assert [center["name"] for center in state["centers"]] == [s.name for s in figures(plan).stations]
         assert (page.blocked, page.errors) == ([], [])
+
+
+@pytest.mark.parametrize("ending", [".pdf", ".xlsx", ".csv", ".gpkg", ".geojson", ".kml"])
+def test_one_home_with_a_target_of_zero_and_a_station_that_serves_nothing(ending):
+    home = Site(node=0, name="Only home")
+    plan = Plan(problem(grid_network(2, 1), [3, 0], p=1, target=0.0, existing=Sites((home,))), (home,))
+    data = export(plan, ending)
+    if ending == ".pdf":
+        data = "".join(page.extract_text() for page in pypdf.PdfReader(io.BytesIO(data)).pages).encode()
+    elif ending == ".xlsx":
+        data = str(list(openpyxl.load_workbook(io.BytesIO(data))["People"].values)).encode()
+    assert b"Only home" in data
