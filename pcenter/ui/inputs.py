@@ -115,33 +115,34 @@ def with_roads(project: Project, network: Network) -> Project:
 
 
 def with_people(project: Project, demand: Demand, upload: Upload | None = None) -> Project:
-    return with_problem(_with_upload(project, "people", upload), demand=demand)
+    return with_problem(with_upload(project, "people", upload), demand=demand)
 
 
 def with_existing(project: Project, sites: Sites, upload: Upload | None = None) -> Project:
-    return with_problem(_with_upload(project, "existing", upload), existing=sites)
+    """Stations changed by hand part from their file, as reading it again would undo the changes."""
+    return with_problem(with_upload(project, "existing", upload), existing=sites)
 
 
 def with_candidates(project: Project, sites: Sites | None, upload: Upload | None = None) -> Project:
     """Candidate sites are junctions, so choosing from them ends the search along streets."""
     if sites is not None:
         project = with_settings(project, centers="vertex")
-    return with_problem(_with_upload(project, "candidates", upload), candidates=sites)
+    return with_problem(with_upload(project, "candidates", upload), candidates=sites)
 
 
 def adding_existing(project: Project, site: Site) -> Project:
     existing = project.problem.existing
     if any(site.place == other.place for other in existing.sites):
         raise InputError("A station already stands there. Click another place.")
-    return with_problem(project, existing=replace(existing, sites=(*existing.sites, site)))
+    return with_existing(project, replace(existing, sites=(*existing.sites, site)))
 
 
 def without_existing(project: Project, index: int) -> Project:
     existing = project.problem.existing
     sites = existing.sites[:index] + existing.sites[index + 1 :]
-    return with_problem(project, existing=replace(existing, sites=sites))
+    return with_existing(project, replace(existing, sites=sites))
 
 
-def _with_upload(project: Project, role: Role, upload: Upload | None) -> Project:
+def with_upload(project: Project, role: Role, upload: Upload | None) -> Project:
     others = {name: file for name, file in project.uploads.items() if name != role}
     return replace(project, uploads=others if upload is None else {**others, role: upload})

@@ -73,6 +73,8 @@ def with_options(upload: Upload, **changes: Any) -> Upload:
 
 def preview(work: Work, role: Role, upload: Upload) -> Preview | None:
     """None for a file that cannot be read as a table. The latest one is remembered."""
+    if work.scratch.get(f"unreadable {role}") is upload:
+        return None
     with contextlib.suppress(InputError):
         work.scratch[f"preview {role}"] = known = _preview(work.scratch.get(f"preview {role}"), role, upload)
         return known
@@ -99,7 +101,7 @@ def load(work: Work, role: Role, upload: Upload) -> None:
         return partial(finish, read, result)
 
     def finish(read: Preview | None, result: Any) -> None:
-        work.scratch[f"preview {role}"] = read
+        work.scratch.update({f"preview {role}": read, f"unreadable {role}": None if read else upload})
         if isinstance(result, Draft):
             work.scratch[f"draft {role}"] = result
             return

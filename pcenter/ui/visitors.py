@@ -49,6 +49,7 @@ def delete(work: Work) -> None:
 def load_sample(work: Work) -> None:
     sample = _sample_project()
     work.change("loading the sample city", lambda project: replace(sample, scenarios=project.scenarios))
+    work.say("info", "This is the sample city again. Undo brings back your own roads, people and plan.")
     _await_sample(work)
 
 

@@ -52,6 +52,15 @@ def test_the_first_stations_are_judged_at_once_and_p_is_remembered():
         inputs.adding_existing(project, project.current.centers[0])
 
 
+def test_stations_changed_by_hand_part_from_their_file():
+    project = inputs.with_existing(
+        town.solved(p=0, stations=True), town.fire_stations(), Upload("a.csv", b"")
+    )
+    site = town.junction(0, 0)
+    changed = inputs.adding_existing(project, site), edits.moving(project, 0, site)
+    assert list(project.uploads) == ["existing"] and [each.uploads for each in changed] == [{}, {}]
+
+
 def test_candidates_mean_junctions():
     project = inputs.with_candidates(town.solved(centers="absolute"), Sites((town.junction(0, 0),)))
     assert project.problem.settings.centers == "vertex"
