@@ -140,7 +140,10 @@ def _stations(document: Document, width: float) -> list[Any]:
         served = [trip(station.radius), trip(station.mean)] if station.people else ["–", "–"]
         place = _place(document, station)
         rows.append([str(station.number), name, ROLES[station.role], place, count(station.people), *served])
-    widths = [24, width - 325, 44, 108, 49, 50, 50]
+    # A number must never break over two lines, so these columns grow with their longest.
+    number, *numbers = (6 + 5.1 * max(len(row[column]) for row in rows[1:]) for column in (0, 4, 5, 6))
+    fixed = [max(number, 24), 44, 108, *(max(needed, 50) for needed in numbers)]
+    widths = [fixed[0], width - sum(fixed), *fixed[1:]]
     return _section("The stations", table(rows, widths, numbers=3, header=True, size=8))
 
 
