@@ -134,10 +134,11 @@ class Problem:
         """The people at each node whom the plan has to serve."""
         return np.where(self.skipped | self.cut_off, 0.0, self.demand.people)
 
-    @property
+    @cached_property
     def weighted(self) -> bool:
         """A target is a plain trip, so the search for the fewest centers weighs all places alike."""
-        return self.settings.weighting == "population" and self.settings.p is not None
+        asked = self.settings.weighting == "population" and self.settings.p is not None
+        return asked and bool((self.demand.people != 1).any())
 
     @cached_property
     def weight(self) -> Floats:

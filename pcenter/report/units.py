@@ -29,7 +29,7 @@ class Units:
             return "no route"
         value = cost / self.size
         if not self.label:
-            return f"{value:,.10g}"
+            return f"{value:,.0f}" if abs(value) >= 1e5 else f"{value:,.6g}"
         if self.label == "km" and abs(cost) < 999.5:
             return f"{cost:.0f} m"
         digits = 1 if self.label == "min" or abs(value) >= 9.995 else 2
