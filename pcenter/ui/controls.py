@@ -103,7 +103,7 @@ def aim(screen: Screen) -> None:
 
 
 def advanced(screen: Screen) -> None:
-    with st.expander("Advanced options"):
+    with st.expander("Advanced options", key="advanced"):
         st.selectbox(
             "One-way streets",
             list(_DIRECTIONS),

@@ -1,9 +1,10 @@
 """What a panel draws on: the project, the map's scene, and widgets that are tied to the project."""
 
 from collections import deque
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
+from itertools import count
 from typing import Any
 
 import streamlit as st
@@ -16,6 +17,8 @@ from pcenter.report.units import Units
 from pcenter.ui import inputs
 from pcenter.ui.map_view import MapEvent, Tool
 from pcenter.ui.work import Action, Notice, Work, explain
+
+_GONE = object()
 
 
 @dataclass
@@ -39,6 +42,13 @@ class Scene:
 
 
 @dataclass
+class _Tie:
+    key: str
+    labels: object
+    touched: bool = False
+
+
+@dataclass
 class Visit:
     """One browser tab."""
 
@@ -46,6 +56,8 @@ class Visit:
     clicked: deque[Action] = field(default_factory=deque)
     on_event: Callable[[MapEvent], object] | None = None
     """What the map, as last drawn, does with a click."""
+    ties: dict[str, _Tie] = field(default_factory=dict)
+    serial: Iterator[int] = field(default_factory=count)
     uploads: int = 0
     drawings: int = 0
     page: str | None = None
@@ -84,21 +96,34 @@ class Screen:
         """The action waits until every field that changed in the same moment has been taken."""
         st.button(label, on_click=self.visit.clicked.append, args=(partial(action, *args),), **style)
 
-    def bound(self, key: str, value: Any, change: Callable[[Any], object]) -> dict[str, Any]:
-        """Arguments that make a widget show `value`, and hand what the planner enters to `change`."""
-        if key not in st.session_state or st.session_state[key] != value:
-            st.session_state[key] = value
+    def bound(
+        self, name: str, value: Any, change: Callable[[Any], object], labels: object = None
+    ) -> dict[str, Any]:
+        """Arguments that make a widget show `value`, and hand what the planner enters to `change`.
+
+        The browser reports every widget's value with every message, and Streamlit takes any difference
+        for a change. So a value that changes from our side, as by undo, gets a widget with a new key:
+        a message that was already on its way then cannot change it back.
+        """
+        tie = self.visit.ties.get(name)
+        if tie is None or tie.labels != labels or st.session_state.get(tie.key, _GONE) != value:
+            tie = self.visit.ties[name] = _Tie(f"{name}-{next(self.visit.serial)}", labels)
+        if not tie.touched:
+            # Sent each time, as the browser may skip a drawing and would then fall back on the default.
+            st.session_state[tie.key] = value
 
         def changed() -> None:
-            self.work.attempt(partial(change, st.session_state[key]))
+            if self.visit.ties[name] is tie:
+                tie.touched = True
+                self.work.attempt(partial(change, st.session_state[tie.key]))
 
-        return {"key": key, "on_change": changed}
+        return {"key": tie.key, "on_change": changed}
 
     def listed(
-        self, key: str, labels: Mapping[Any, str], value: Any, change: Callable[[Any], object]
+        self, name: str, labels: Mapping[Any, str], value: Any, change: Callable[[Any], object]
     ) -> dict[str, Any]:
         """As `bound`, for a list whose labels may change. The browser knows a choice only by its label."""
-        binding = self.bound(f"{key}-{hash(tuple(labels.items()))}", value, change)
+        binding = self.bound(name, value, change, labels)
         return {"options": list(labels), "format_func": labels.__getitem__, **binding}
 
     def setting(self, name: str, step: str) -> dict[str, Any]:
@@ -113,7 +138,7 @@ class Screen:
         """Tie a widget to a choice that outlasts page changes but is no part of the project."""
         value = self.work.scratch.get(key, default)
         value = value if choices is None or value in choices else default
-        return self.bound(key, value, lambda new: self.work.scratch.update({key: new}))
+        return self.bound(key, value, lambda new: self.work.scratch.update({key: new}), choices)
 
     def switch(self, label: str, key: str, choices: Sequence[str], *, labelled: bool = False) -> str:
         """A row of choices, one of which is remembered; the first one to begin with."""

@@ -16,6 +16,7 @@ from tests import browser
 from tests.roads.maps import Map
 from tests.standin import HANG, NOT_JSON
 from tests.ui import town
+from tests.ui.planner import Planner
 
 KM = Units("km", 1000.0)
 
@@ -32,6 +33,24 @@ def test_opens_on_the_solved_sample_city(newcomer, server):
     browser.drag(planner.page, (-71.35, -30.0), (-71.3, -29.97))
     planner.click("Can I trust it?")
     expect(planner.page.locator(".ui-state")).to_have_attribute("data-drawing", str(int(drawings) + 1))
+    planner.go("Roads")
+    expect(planner.button("Undo")).to_be_disabled()
+
+
+def test_fields_that_appear_late_change_no_setting(chromium, server):
+    """The fields' script arrives after several drawings, as on a slow connection."""
+    page, held = browser.new_page(chromium), []
+    page.route("**/NumberInput*.js", lambda route: held.append(route))
+    planner = Planner(page).visit(server.url)
+    planner.click("Longest trip")
+    assert held
+    for route in held:
+        route.continue_()
+    expect(planner.field("New stations")).to_have_value("10")
+    planner.click("Undo")
+    expect(planner.button("Undo")).to_be_disabled()
+    expect(planner.figure("verdict")).to_have_text("Proven best")
+    page.context.close()
 
 
 def test_the_main_job(planner, chromium, tmp_path):
@@ -83,6 +102,7 @@ def test_an_ambiguous_file_is_asked_about_and_its_columns_can_be_changed(planner
     planner.unfold("How the file is read")
     planner.enter("Snapping limit (metres)", 50)
     expect(planner.figure("unplaced")).to_have_text("70")
+    expect(planner.field("Snapping limit (metres)")).to_be_visible()
     assert (
         planner.download("Download the rows left out").decode("utf-8-sig").splitlines()[1].startswith(rows[3])
     )

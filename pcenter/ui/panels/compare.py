@@ -110,7 +110,7 @@ def _manage(screen: Screen) -> None:
     names, work = [scenario.name for scenario in screen.project.scenarios], screen.work
     if not names:
         return
-    with st.expander(f"Open, rename or delete a scenario ({len(names)})"):
+    with st.expander(f"Open, rename or delete a scenario ({len(names)})", key="manage"):
         name = st.selectbox("Scenario", names, **screen.remembered("managed", names[-1], names))
         st.text_input("Rename it", max_chars=60, **screen.bound("rename", name, partial(_rename, work, name)))
         with st.container(horizontal=True, wrap=False):

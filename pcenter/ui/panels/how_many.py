@@ -36,7 +36,7 @@ def show(screen: Screen) -> None:
     if points:
         _chart(screen, points)
     _range(screen)
-    with st.expander("Where stations may stand"):
+    with st.expander("Where stations may stand", key="where"):
         controls.sites(screen)
     controls.advanced(screen)
 

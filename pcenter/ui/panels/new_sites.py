@@ -15,7 +15,7 @@ def show(screen: Screen) -> None:
     if not lead and visitors.is_sample(problem):
         lead = "A sample city. For your own, start at step 1."
     text.heading("Where should new stations go?", lead or "Add existing ones under “Served today?”.")
-    screen.scene.options.update(circles=True, people=True)
+    screen.scene.options.update(circles=True, people=problem.demand.rows is not None)
     least = max(len(problem.pinned), 1)
     with st.container(horizontal=True, vertical_alignment="bottom", wrap=False):
         st.number_input(
@@ -62,7 +62,9 @@ def _before_and_after(screen: Screen) -> None:
 def _candidates(screen: Screen) -> None:
     candidates = screen.problem.candidates
     label = "Candidate sites" + (" (optional)" if candidates is None else f" ({len(candidates.sites):,})")
-    with st.expander(label, expanded=candidates is not None or table_file.waiting(screen, "candidates")):
+    with st.expander(
+        label, key="candidates", expanded=candidates is not None or table_file.waiting(screen, "candidates")
+    ):
         text.small("With a list of sites, such as land that the city owns, new stations go only there.")
         table_file.show(screen, "candidates", "Candidate sites file")
         if candidates is not None:

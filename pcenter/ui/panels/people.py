@@ -15,7 +15,7 @@ from pcenter.ui.screen import Screen
 def show(screen: Screen) -> None:
     board.inputs_line(screen)
     screen.show(None)
-    screen.scene.options["people"] = True
+    screen.scene.options["people"] = screen.problem.demand.rows is not None
     demand = screen.problem.demand
     text.heading("Who lives where?", "Upload a table with a position and a number of people in each row.")
     table_file.uploader(screen, "people", "Population file")

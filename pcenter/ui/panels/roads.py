@@ -50,7 +50,7 @@ def _upload(screen: Screen) -> None:
         help="An OpenStreetMap extract (.pbf, .osm, .osm.gz, .osm.bz2), an osmnx .graphml file, "
         "or an edge list with the columns from, to and length.",
     )
-    with st.expander("Cut a large file to an area"):
+    with st.expander("Cut a large file to an area", key="cutting"):
         cut = screen.switch("Keep", "cut", ["All of it", "A box", "A boundary"])
         if cut == "A box":
             areas.box(screen)
@@ -115,7 +115,7 @@ def _loaded(screen: Screen) -> None:
     text.small(*network.notes, *([network.credit] if network.credit else []))
     controls.next_step("people", "Next: add people")
     if network.speeds is not None:
-        with st.expander("Travel speeds"):
+        with st.expander("Travel speeds", key="speeds"):
             _speeds(screen)
     if not visitors.is_sample(screen.problem):
         screen.button("Go back to the sample city", visitors.load_sample, screen.work, type="tertiary")

@@ -49,9 +49,11 @@ def details(screen: Screen, role: Role) -> None:
     if preview is not None:
         if role != "people" and not (draft and draft.option == "only"):
             _kinds(screen, role, preview)
-        with st.expander("Preview and columns", expanded=role == "people" or draft is not None):
+        with st.expander(
+            "Preview and columns", key=f"columns-{role}", expanded=role == "people" or draft is not None
+        ):
             _columns(screen, role, preview)
-    with st.expander("How the file is read"):
+    with st.expander("How the file is read", key=f"reading-{role}"):
         _reading(screen, role, upload, preview)
 
 
@@ -87,7 +89,7 @@ def _draft(screen: Screen, role: Role, draft: Draft) -> None:
             format_func=lambda choice: labels.get(choice, choice),
             accept_new_options=draft.option in ("crs", "encoding") or not draft.choices,
             placeholder="Choose one" if draft.choices else "Type it here",
-            **_option(screen, role, draft.upload, draft.option, None, key="answer"),
+            **_option(screen, role, draft.upload, draft.option, None, key="answer", labels=draft),
         )
     else:
         text.note("error", draft.message, "This file is not in use.")
@@ -100,7 +102,14 @@ def _draft(screen: Screen, role: Role, draft: Draft) -> None:
 
 
 def _option(
-    screen: Screen, role: Role, upload: Upload, name: str, value: Any, key: str = "", **also: Any
+    screen: Screen,
+    role: Role,
+    upload: Upload,
+    name: str,
+    value: Any,
+    key: str = "",
+    labels: object = None,
+    **also: Any,
 ) -> dict[str, Any]:
     """Tie a widget to one of the file's options; a change reads the file again."""
 
@@ -108,7 +117,7 @@ def _option(
         changed = table_loading.with_options(upload, **{**also, name: None if new == "" else new})
         table_loading.load(screen.work, role, changed)
 
-    return {"disabled": screen.work.busy, **screen.bound(f"{role}-{key or name}", value, change)}
+    return {"disabled": screen.work.busy, **screen.bound(f"{role}-{key or name}", value, change, labels)}
 
 
 def _kinds(screen: Screen, role: Role, preview: Preview) -> None:
@@ -124,9 +133,7 @@ def _kinds(screen: Screen, role: Role, preview: Preview) -> None:
             text.note(
                 "warning", "This file has several kinds of row, and all are in use. You can keep one kind."
             )
-        binding = _option(
-            screen, role, preview.upload, "only", only or ALL_ROWS, key=f"only-{hash(tuple(labels.values()))}"
-        )
+        binding = _option(screen, role, preview.upload, "only", only or ALL_ROWS, labels=labels)
         st.selectbox("Rows to use", list(labels), format_func=labels.__getitem__, **binding)
 
 

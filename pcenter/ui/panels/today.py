@@ -28,7 +28,7 @@ def show(screen: Screen) -> None:
     problem, work = screen.problem, screen.work
     judged = problem.settings.p == 0 and screen.project.current is not None
     screen.show(screen.project.current if judged else inputs.today(problem))
-    screen.scene.options["people"] = True
+    screen.scene.options["people"] = problem.demand.rows is not None
     source = _SOURCES[0]
     if problem.network.geography is not None:
         source = screen.switch("Existing stations from", "station-source", _SOURCES, labelled=True)
