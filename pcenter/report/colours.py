@@ -124,13 +124,14 @@ def _hardest_first(borders: list[dict[int, float]], size: int) -> list[int]:
 def _borders(plan: Plan) -> list[dict[int, float]]:
     """For each center, how many streets lead to each other district.
 
-    Districts that only face each other, as over a river or a railway, count for less than any street.
+    Districts that only face each other, over a river or a narrow third one, count for less than any street.
     """
     network, center = plan.problem.network, plan.trips.center
     borders: list[dict[int, float]] = [{} for _ in plan.centers]
     if network.geography is not None:
-        for a, b, _ in _pairs(center[_facing(network.geography)]):
-            borders[a][b] = borders[b][a] = 1e-3
+        for cells, weight in ((12, 1e-6), (40, 1e-3)):
+            for a, b, _ in _pairs(center[_facing(network.geography, cells)]):
+                borders[a][b] = borders[b][a] = weight
     for a, b, streets in _pairs(center[np.stack([network.tail, network.head])]):
         borders[a][b] = borders[b][a] = streets
     return borders
@@ -143,7 +144,7 @@ def _pairs(ends: Ints) -> list[list[int]]:
     return np.column_stack([*pairs, counts]).tolist()
 
 
-def _facing(geography: Geography, cells: int = 40) -> Ints:
+def _facing(geography: Geography, cells: int) -> Ints:
     """Two rows of nodes that lie in the same or in neighbouring cells of a coarse grid."""
     x = geography.unwrap(geography.lon) * math.cos(math.radians(float(geography.lat.mean())))
     side = max(float(np.ptp(x)), float(np.ptp(geography.lat)), 1e-9) / cells

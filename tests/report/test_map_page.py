@@ -8,11 +8,12 @@ import pytest
 from pcenter.plan import Plan
 from pcenter.report import colours
 from pcenter.report.figures import figures
-from pcenter.report.map import MapOptions, map_html, plan_id, plan_map
+from pcenter.report.map import MapOptions, plan_id, plan_map
 from pcenter.report.units import Units, count
 from pcenter.site import Site, Sites
 from tests import browser as web
 from tests.builders import grid_network, problem
+from tests.report.webpage import map_html
 
 NAMES = (
     "</script><img src=x onerror=window.ran=1><!--",

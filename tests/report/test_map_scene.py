@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 
 from pcenter.errors import InputError
 from pcenter.plan import Plan
-from pcenter.report.map import MapOptions, map_html, places, plan_id, plan_map
+from pcenter.report.map import MapOptions, places, plan_id, plan_map
 from pcenter.report.map.encoding import pack, to_json
 from pcenter.report.map.scene import scene
 from pcenter.report.map.streets import changes, encoded_roads
@@ -22,6 +22,7 @@ from pcenter.site import Site, Sites
 from pcenter.tables import read_table, to_demand
 from tests.builders import edge_network, grid_network, problem
 from tests.report.test_coverage import plans, trips_to
+from tests.report.webpage import map_html
 
 
 def unpack(text):

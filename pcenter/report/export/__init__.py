@@ -33,6 +33,7 @@ _WITHOUT_MAP = (".pdf", ".xlsx", ".csv")
 _WRITERS = {
     ".pdf": "pdf",
     ".png": "png",
+    ".html": "webpage",
     ".xlsx": "workbook",
     ".csv": "delimited",
     ".gpkg": "geopackage",
@@ -61,10 +62,6 @@ def export(plan: Plan, ending: str, *, title: str = "", miles: bool = False) -> 
     """The plan in the format that `ending`, such as ".pdf", stands for."""
     require(plan.problem.network, ending)
     document = Document(plan, title, miles)
-    if ending.lower() == ".html":
-        from pcenter.report.map import map_html
-
-        return map_html(plan, title=document.title, miles=miles).encode(errors="replace")
     writer = import_module(f"{__name__}.{_WRITERS[ending.lower()]}")
     return writer.write(document)
 

@@ -2,7 +2,6 @@
 
 from pcenter.report.map.notebook import plan_map
 from pcenter.report.map.options import MapOptions
-from pcenter.report.map.page import map_html
 from pcenter.report.map.scene import plan_id
 
-__all__ = ["MapOptions", "map_html", "plan_id", "plan_map"]
+__all__ = ["MapOptions", "plan_id", "plan_map"]

@@ -5,7 +5,6 @@ import hashlib
 from html import escape
 from string import Template
 
-from pcenter.plan import Plan
 from pcenter.report import verdict
 from pcenter.report.export import account, proof
 from pcenter.report.export.document import Document
@@ -17,11 +16,11 @@ from pcenter.report.map.streets import encoded_roads
 from pcenter.report.units import count
 
 
-def map_html(plan: Plan, *, title: str = "", miles: bool = False) -> str:
-    """The whole page, in the words of the other exports. Raises InputError for roads with no coordinates."""
-    roads, document = encoded_roads(plan.problem.network), Document(plan, title, miles)
+def write(document: Document) -> bytes:
+    plan = document.plan
+    roads = encoded_roads(plan.problem.network)
     today = document.before.plan if document.before else None
-    options = MapOptions(miles=miles, other=today, other_name="today")
+    options = MapOptions(miles=document.miles, other=today, other_name="today")
     script = assets.script() + assets.static("page.js")
     found = document.figures
     served = f"{count(found.served)} of {count(found.read)} people are served."
@@ -32,7 +31,7 @@ def map_html(plan: Plan, *, title: str = "", miles: bool = False) -> str:
         "Notes on the data": account.notes(document),
         "Credits": [*account.credits(document), "Map drawn with Leaflet. Plan made with pcenter."],
     }
-    return Template(assets.static("page.html")).substitute(
+    page = Template(assets.static("page.html")).substitute(
         title=escape(document.title),
         question=escape(account.question(document)),
         headline=escape(verdict.headline(plan)),
@@ -52,6 +51,7 @@ def map_html(plan: Plan, *, title: str = "", miles: bool = False) -> str:
         script=script,
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
     )
+    return page.encode(errors="replace")
 
 
 def _figures(document: Document) -> str:
