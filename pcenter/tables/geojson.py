@@ -47,9 +47,8 @@ def _shapes(geometries: list[Any]) -> Any:
         if geometry.get("type") == "Point" and isinstance(xy, list) and [*map(type, xy)] == [float, float]:
             points[index] = xy  # Far quicker than parsing each point again.
         else:
-            shapes[index] = shapely.from_geojson(
-                _QUOTED.sub(r"\1", json.dumps(geometry)), on_invalid="ignore"
-            )
+            shapes[index] = _QUOTED.sub(r"\1", json.dumps(geometry))
+    shapes = shapely.from_geojson(shapes, on_invalid="ignore")
     if points:
         shapes[list(points)] = shapely.points(list(points.values()))
     return shapes

@@ -23,7 +23,10 @@ def unguarded(column: "pd.Series[str]") -> "pd.Series[str]":
 
 def _integers(column: "pd.Series[str]") -> tuple[Ints, Any]:
     """Ids written like 123, 123.0, n123 or 1,234,567, and which cells hold one."""
-    text = pc.replace_substring_regex(normal(arrow(column)), r"(?i)^('|n|node/|\+)", "")
+    text = arrow(column)
+    if matches(text, r"^\d{1,18}$").all():
+        return np.asarray(pc.cast(text, pa.int64())), np.ones(len(text), dtype=bool)
+    text = pc.replace_substring_regex(normal(text), r"(?i)^('|n|node/|\+)", "")
     if not matches(text, r"^$|^\d+[.,]000$").all():
         grouped = pa.array(matches(text, r"^[1-9]\d{0,2}([.,'’\pZ]\d{3})+$"))
         text = pc.if_else(grouped, pc.replace_substring_regex(text, r"\D", ""), text)

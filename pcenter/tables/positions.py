@@ -145,9 +145,11 @@ def _by_id(table: Table, network: Network, options: TableOptions, name: str | No
         column = table.cells[name]
         node = node_ids.find_nodes(column, network)
         reason[(column != "").to_numpy()] = Reason.UNKNOWN_NODE
-        reason[matches(arrow(column), node_ids.EXPONENT)] = Reason.ROUNDED_ID
+        lost = np.flatnonzero(node < 0)
+        reason[lost[matches(arrow(column.iloc[lost]), node_ids.EXPONENT)]] = Reason.ROUNDED_ID
         if geography is not None:
-            point = np.where(node < 0, node_ids.find_curve_points(column, geography.curve_id), -1)
+            point = np.full(rows, -1)
+            point[lost] = node_ids.find_curve_points(column.iloc[lost], geography.curve_id)
             at, inner = node >= 0, point >= 0
             lon[at], lat[at] = geography.lon[node[at]], geography.lat[node[at]]
             lon[inner], lat[inner] = geography.curve_lon[point[inner]], geography.curve_lat[point[inner]]
