@@ -9,6 +9,7 @@ import streamlit as st
 
 from pcenter.plan import TOLERANCE, Plan
 from pcenter.report import insights, verdict
+from pcenter.report.export.names import shorten
 from pcenter.report.figures import figures
 from pcenter.report.units import Units, count, percent
 from pcenter.ui import inputs, text
@@ -190,6 +191,7 @@ def _verdict_card(screen: Screen, plan: Plan, units: Units) -> str:
     detail = f"{'Worst place' if weighted else 'Longest trip'} {objective}"
     if plan.new and plan.lower_bound > 0:
         bound = units.objective(plan.lower_bound, weighted=weighted)
+        bound = bound.split()[0] if weighted else bound
         detail = f"{'Worst place' if weighted else 'Longest trip'} {objective} · best possible " + (
             bound if plan.gap <= TOLERANCE else f"≥ {bound}"
         )
@@ -205,13 +207,13 @@ def _trip_cards(plan: Plan, reference: tuple[str, Plan] | None, units: Units) ->
         reference = None
     cards = []
     for name, label, usual in (
-        ("worst", "Longest trip", "the worst-served place"),
-        ("p90", "90% are within", "of their nearest station"),
-        ("mean", "Average trip", "over all people served"),
+        ("worst", "Longest trip", "worst-served place"),
+        ("p90", "90% are within", "of a station"),
+        ("mean", "Average trip", "per person"),
     ):
         value, detail, tone = getattr(found, name), usual, ""
         if reference is not None:
-            other_name, other = reference[0], getattr(figures_of(reference[1]), name)
+            other_name, other = shorten(reference[0], 14), getattr(figures_of(reference[1]), name)
             if units.trip(other) == units.trip(value):
                 detail = f"same as {other_name}"
             else:
@@ -219,7 +221,7 @@ def _trip_cards(plan: Plan, reference: tuple[str, Plan] | None, units: Units) ->
                 tone = "ui-worse" if value > other else "ui-better"
         cards.append(_card(name, label, units.trip(value), detail, tone))
     if target is not None and found.within_target is not None:
-        beyond = f"{count(found.beyond_target or 0.0)} people beyond"
+        beyond = f"{count(found.beyond_target or 0.0)} beyond"
         cards.append(_card("within", f"Within {units.trip(target)}", percent(found.within_target), beyond))
     if plan.problem.demand.rows is None:
         label, detail = "Junctions served", "no population file"

@@ -86,15 +86,14 @@ def load(stations: Sequence[Station], beyond: Floats) -> alt.Chart:
         for late in [float(beyond[station.number - 1])]
         for kind, people in zip(kinds, (station.people - late, late), strict=False)
     ]
-    legend = alt.Legend(title=None, orient="top", offset=4) if beyond.any() else None
     title = "Station" if len(stations) <= MOST_BARS else f"The {MOST_BARS} busiest stations"
     return (
-        alt.Chart(pd.DataFrame(rows), height=190 if legend else 160, **_BARE)
+        alt.Chart(pd.DataFrame(rows), height=170, **_BARE)
         .mark_bar()
         .encode(
             x=alt.X("number:O", title=title, axis=alt.Axis(labelAngle=0, labelOverlap=True)),
             y=alt.Y("People:Q", title="People", axis=alt.Axis(format="~s", tickCount=4)),
-            color=alt.Color("kind:N", scale=alt.Scale(domain=kinds, range=[BLUE, ORANGE]), legend=legend),
+            color=alt.Color("kind:N", scale=alt.Scale(domain=kinds, range=[BLUE, ORANGE]), legend=None),
             order=alt.Order("kind:N", sort="descending"),
             tooltip=["Station:N", alt.Tooltip("kind:N", title="Trip"), alt.Tooltip("People:Q", format=",")],
         )

@@ -105,10 +105,13 @@ def _navigation() -> st.Page:
 
 
 def _visit() -> Visit:
+    waiting = st.container()  # Always there, so that what follows keeps its place.
     if "visit" not in st.session_state:
-        st.session_state["visit"] = Visit(visitors.work_for(st.context.cookies.get(COOKIE)))
-        if (job := st.session_state["visit"].work.job) is not None:
-            job.done.wait(QUICK)
+        with waiting, st.spinner("Opening…"):
+            work = visitors.work_for(st.context.cookies.get(COOKIE))
+            st.session_state["visit"] = Visit(work)
+            if (job := work.job) is not None:
+                job.done.wait(QUICK)
     return st.session_state["visit"]
 
 

@@ -12,7 +12,7 @@ from pcenter.plan import Plan
 from pcenter.problem import Problem
 from pcenter.project import Project
 from pcenter.report.project import store
-from pcenter.sample import sample_people, sample_roads
+from pcenter.sample import SAMPLE_NAME, sample_people, sample_roads
 from pcenter.ui.searches import PREPARING
 from pcenter.ui.work import Action, Job, Work
 
@@ -24,6 +24,7 @@ _sample_lock = threading.Lock()
 
 def work_for(work_id: object) -> Work:
     """An id that names no work is never adopted, so nobody can choose another visitor's id for them."""
+    solve.warm_up_in_background()
     if isinstance(work_id, str) and store.is_id(work_id):
         if (work := _open.get(work_id)) is not None:
             return work
@@ -54,7 +55,7 @@ def load_sample(work: Work) -> None:
 
 
 def is_sample(problem: Problem) -> bool:
-    return problem.network.name == _sample()[0].network.name
+    return problem.network.name == SAMPLE_NAME
 
 
 def _new_work() -> Work:
@@ -73,7 +74,6 @@ def _sample() -> tuple[Problem, "Future[Plan]"]:
 @cache
 def _start_sample() -> tuple[Problem, "Future[Plan]"]:
     """Solved once, for all visitors."""
-    solve.warm_up_in_background()
     network = sample_roads()
     problem = Problem(network, sample_people(network))
     answer: Future[Plan] = Future()

@@ -17,7 +17,7 @@ def take(planner, name):
     page.mouse.move(1200, 20)
     page.wait_for_timeout(1500)  # Charts and tooltips fade.
     picture = Image.open(io.BytesIO(page.screenshot())).convert("RGB")
-    picture.quantize(256, Image.Quantize.FASTOCTREE).save(
+    picture.quantize(256, Image.Quantize.MAXCOVERAGE, kmeans=1).save(
         ROOT / "docs" / "images" / f"{name}.png", optimize=True
     )
 

@@ -133,6 +133,12 @@ def test_a_download_can_fail_be_stopped_and_be_tried_again(planner, overpass):
     planner.click("A box")
     planner.enter("West, south, east, north", "7, 49, 9, 51")
     expect(planner.button("Download the roads")).to_be_disabled()
+    planner.switch("Drag a box on the map")
+    browser.look_at(planner.page, 8.0, 50.0, 11)
+    planner.on_map(browser.drag, (7.95, 49.97), (8.05, 50.03), tool="box")
+    corners = planner.field("West, south, east, north").input_value().split(",")
+    assert [round(float(side), 2) for side in corners] == [7.95, 49.97, 8.05, 50.03]
+    expect(planner.button("Download the roads")).to_be_enabled()
     planner.click("Place name")
     planner.field("Town or district").fill("Lone tree")
     planner.click("Search")

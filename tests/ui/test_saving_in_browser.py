@@ -33,12 +33,16 @@ def holds(server, plan):
 @pytest.fixture
 def own_server(tmp_path):
     warm_up()
-    with Server(tmp_path / "app") as running:
+    with Server(tmp_path / "app", PCENTER_NOMINATIM_URL="") as running:
         yield running
 
 
 def test_refresh_restart_and_delete(newcomer, own_server):
     planner = newcomer(own_server.url)
+    planner.go("Roads")
+    planner.click("Download")
+    expect(planner.field("Town or district")).to_have_count(0)
+    planner.click("Accept the policy and turn on search")
     assert not own_server.saved_files()
     planner.open(town.project_file())
     planner.enter("New stations", 5)
@@ -56,6 +60,9 @@ def test_refresh_restart_and_delete(newcomer, own_server):
     browser.wait_for_map(planner.page, plan=plan_id(plan))
     planner.visit(f"{own_server.url}/plan")
     expect(planner.field("New stations")).to_have_value("5")
+    planner.go("Roads")
+    planner.click("Download")
+    expect(planner.field("Town or district")).to_be_visible()
 
     planner.go("Export")
     planner.enter("Title", "A change that is still being saved")

@@ -119,6 +119,17 @@ def test_a_plan_arrives_stale_if_the_inputs_changed_meanwhile(work, monkeypatch)
     assert (work.project.current, work.project.plan.p, work.project.problem.settings.p) == (None, 2, 5)
 
 
+def test_a_search_says_that_the_solver_is_being_compiled_and_stops_at_once(work, monkeypatch):
+    compiling, go, project = threading.Event(), threading.Event(), work.project
+    monkeypatch.setattr(searches.solve, "kernels_ready", lambda: False)
+    monkeypatch.setattr(searches.solve, "warm_up", lambda: (compiling.set(), go.wait(60)))
+    searches.find_sites(work, 2)
+    assert compiling.wait(60) and work.job.status == searches.PREPARING
+    work.stop()
+    go.set()
+    assert work.job is None and work.project is project
+
+
 def test_the_chart_lasts_as_long_as_its_inputs(work):
     searches.chart(work, range(1, 4), "equal")
     finish(work)

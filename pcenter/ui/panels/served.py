@@ -53,4 +53,5 @@ def _load(screen: Screen, plan: Plan) -> None:
     if target is not None:
         late = (plan.served > 0) & ~within(plan.trips.cost, target)
         beyond = np.bincount(plan.trips.center[late], plan.served[late], len(plan.centers)).astype(float)
+        text.small("Blue is within the target, and orange beyond it.")
     st.altair_chart(charts.load(board.figures_of(plan).stations, beyond), width="stretch")
