@@ -11,6 +11,7 @@ from pcenter.arrays import Bools, Floats, Ints
 from pcenter.demand import Demand
 from pcenter.network import Network
 from pcenter.problem import Problem, Settings
+from pcenter.site import Site
 
 EDGE_FILES = {"coquimbo": "coquimbo_edges.csv", "moscow": "moscow_edges.csv.gz"}
 
@@ -50,3 +51,14 @@ def pmed_problem(folder: Path, name: str, **settings: Any) -> Problem:
     tail, head = np.array(list(lengths)).T
     network = _network(tail, head, np.array(list(lengths.values()), float), np.zeros(len(tail), dtype=bool))
     return Problem(network, Demand.uniform(network.n), Settings(p=int(numbers[2]), **settings))
+
+
+def district_problem(folder: Path, nodes: int, p: int) -> Problem:
+    """The nodes of Coquimbo nearest by road to its first, with the streets between them."""
+    whole = city_problem(folder, "coquimbo")
+    network, inside = whole.network, np.zeros(whole.network.n, dtype=bool)
+    inside[np.argsort(whole.arcs.trips([Site(node=0)]).cost, kind="stable")[:nodes]] = True
+    number, kept = np.cumsum(inside), inside[network.tail] & inside[network.head]
+    tail, head = number[network.tail[kept]], number[network.head[kept]]
+    part = _network(tail, head, network.length[kept], np.zeros(len(tail), dtype=bool))
+    return Problem(part, Demand.uniform(nodes), Settings(p=p))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pcenter.arrays import Bools, Floats
+from pcenter.arrays import Floats
 from pcenter.solve.compiled import Index, Longs, kernel
 from pcenter.solve.graph import Graph
 from pcenter.solve.paths import Walker, seed_at
@@ -28,9 +28,8 @@ class Balls:
     It holds every allowed node that serves `node[b]` with a burden of at most `reach[b]`.
     """
 
-    def __init__(self, graph: Graph, allowed: Bools | None = None) -> None:
+    def __init__(self, graph: Graph) -> None:
         self.graph = graph
-        self.allowed = graph.allowed if allowed is None else allowed
         self.walker = Walker(graph.n)
         self.node: list[int] = []
         self.reach: list[float] = []
@@ -53,19 +52,17 @@ class Balls:
         ball = self.latest.get(node)
         if ball is not None and self.reach[ball] >= reach:
             return ball
-        graph, ball = self.graph, len(self)
-        limit = reach * (1 + ROUNDING) / float(graph.weight[node])
-        site, trip = self.walker.ball(graph.inward, seed_at(node), limit, self.allowed)
-        begin = int(self.start[ball])
-        end = begin + len(site)
+        graph, ball = self.graph, len(self.node)
+        begin, weight = self.start.item(ball), graph.weight.item(node)
         if ball + 2 > len(self.start):
             self.start, self.weight = np.tile(self.start, 2), np.tile(self.weight, 2)
-        if end > len(self.site):
+        if begin + graph.n > len(self.site):
             # In place: large blocks are remapped, not copied, and no view of them outlives a call.
-            self.site.resize(end + end // 4, refcheck=False)
-            self.trip.resize(end + end // 4, refcheck=False)
-        self.site[begin:end], self.trip[begin:end] = site, trip
-        self.start[ball + 1], self.weight[ball] = end, graph.weight[node]
+            self.site.resize(begin + begin // 4 + 2 * graph.n, refcheck=False)
+            self.trip.resize(len(self.site), refcheck=False)
+        limit = reach * (1 + ROUNDING) / weight
+        end = self.walker.ball(graph.inward, seed_at(node), limit, graph.allowed, self.site, self.trip, begin)
+        self.start[ball + 1], self.weight[ball] = end, weight
         self.node.append(node)
         self.reach.append(reach)
         self.latest[node] = ball

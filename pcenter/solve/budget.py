@@ -1,8 +1,8 @@
 """When to stop, and what to tell the caller meanwhile."""
 
 import threading
-import time
 from dataclasses import dataclass
+from time import perf_counter
 from typing import Literal
 
 from pcenter.site import Site
@@ -31,17 +31,17 @@ class Budget:
     """The only reader of the clock. It can end a search, but never steers one."""
 
     def __init__(self, seconds: float = float("inf"), cancel: threading.Event | None = None) -> None:
-        self._start = time.perf_counter()
-        self._seconds = seconds
+        self._start = perf_counter()
+        self._end = self._start + seconds
         self._cancel = cancel
 
     @property
     def elapsed(self) -> float:
-        return time.perf_counter() - self._start
+        return perf_counter() - self._start
 
     @property
     def left(self) -> float:
-        return self._seconds - self.elapsed
+        return self._end - perf_counter()
 
     def at_least(self, seconds: float) -> "Budget":
         """A budget that starts now and lasts as long as this one, or `seconds` if that is longer."""
@@ -50,5 +50,5 @@ class Budget:
     def check(self) -> None:
         if self._cancel is not None and self._cancel.is_set():
             raise Stopped("cancelled")
-        if self.left <= 0:
+        if perf_counter() >= self._end:
             raise Stopped("time")

@@ -4,35 +4,45 @@ import numpy as np
 
 from pcenter.arrays import Bools, Floats
 from pcenter.solve.balls import Balls
+from pcenter.solve.budget import Budget
 from pcenter.solve.compiled import Index, Longs, kernel
 from pcenter.solve.cover.sets import Sets, maximal_columns
 
 
 @kernel
 def _split(
+    start: Longs,
     site: Index,
     trip: Floats,
-    weight: float,
-    radius: float,
+    weight: Floats,
+    balls: Longs,
     row: int,
+    radius: float,
     kind: Index,
     parent: Index,
     last_row: Index,
     size: Index,
     child: Index,
     kinds: int,
-) -> int:
-    """Move the sites that serve a new row from their kind to a child of it. Returns the number of kinds."""
-    known = kinds
-    for i in range(len(site)):
-        if trip[i] * weight <= radius:
-            old = kind[site[i]]
-            if child[old] < known:
-                parent[kinds], last_row[kinds], size[kinds], child[kinds] = old, row, size[old] + 1, 0
-                child[old] = kinds
-                kinds += 1
-            kind[site[i]] = child[old]
-    return kinds
+) -> tuple[int, int]:
+    """Move the sites that serve each row from `row` on from their kind to a child of it.
+
+    It pauses when the tree may fill up, or after a while. Returns the next row and the number of kinds.
+    """
+    work = 0
+    while row < len(balls) and 2 * kinds <= len(child) and work < 10_000_000:
+        ball, known = balls[row], kinds
+        for i in range(np.uint64(start[ball]), np.uint64(start[ball + 1])):
+            if trip[i] * weight[ball] <= radius:
+                old = kind[site[i]]
+                if child[old] < known:
+                    parent[kinds], last_row[kinds], size[kinds], child[kinds] = old, row, size[old] + 1, 0
+                    child[old] = kinds
+                    kinds += 1
+                kind[site[i]] = child[old]
+        work += start[ball + 1] - start[ball]
+        row += 1
+    return row, kinds
 
 
 @kernel
@@ -162,20 +172,31 @@ class Columns:
 
     def __init__(self, balls: Balls, radius: float, *, absolute: bool) -> None:
         self._balls, self.radius, self._absolute = balls, radius, absolute
-        self.rows: list[int] = []
+        self.rows: Longs = np.empty(0, np.int64)
         """Each row's ball."""
         self._kind = np.zeros(balls.graph.n, np.uint32)
-        self._tree = [np.zeros(1024, np.uint32) for _ in ("parent", "last_row", "size", "child")]
+        self._tree = [np.zeros(8192, np.uint32) for _ in ("parent", "last_row", "size", "child")]
         self._kinds = 1
 
-    def add(self, ball: int) -> None:
-        start, site, trip, weight = self._balls.arrays
-        begin, end = start[ball], start[ball + 1]
-        if 2 * self._kinds > len(self._tree[0]):
-            self._tree = [np.tile(array, 2) for array in self._tree]
-        own = site[begin:end], trip[begin:end], weight[ball]
-        self._kinds = _split(*own, self.radius, len(self.rows), self._kind, *self._tree, self._kinds)
-        self.rows.append(ball)
+    def add(self, balls: Longs, budget: Budget) -> None:
+        row, self.rows = len(self.rows), np.concatenate([self.rows, balls])
+        while row < len(self.rows):
+            budget.check()
+            if 2 * self._kinds > len(self._tree[0]):
+                self._tree = [np.concatenate([array, array]) for array in self._tree]
+            parent, last_row, size, child = self._tree
+            row, self._kinds = _split(
+                *self._balls.arrays,
+                self.rows,
+                row,
+                self.radius,
+                self._kind,
+                parent,
+                last_row,
+                size,
+                child,
+                self._kinds,
+            )
 
     def sets(self) -> Sets:
         """Every maximal set of rows that one site serves, once."""
@@ -185,7 +206,6 @@ class Columns:
         if self._absolute:
             first, to, cost, _ = self._balls.graph.streets
             tails, arcs, marked = _mixed_streets(first, to, self._kind, parent, last_row, size)
-            rows = np.array(self.rows, np.int64)
-            reach = _spare_reach(*self._balls.arrays, rows, self.radius, marked, self._kind, size)
+            reach = _spare_reach(*self._balls.arrays, self.rows, self.radius, marked, self._kind, size)
             sets = sets.joined(Sets(*_inner_sets(tails, arcs, to, cost, *reach, sets.rows), sets.rows))
         return sets.part(maximal_columns(sets), np.ones(sets.rows, dtype=bool))

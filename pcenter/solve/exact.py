@@ -3,13 +3,14 @@
 from pcenter.plan import TOLERANCE
 from pcenter.solve.best import Best, Bound
 from pcenter.solve.budget import Budget
-from pcenter.solve.cover.branch import COVERED, IMPOSSIBLE
+from pcenter.solve.cover.branch import COVERED, IMPOSSIBLE, UNDECIDED
 from pcenter.solve.paths import Districts
 from pcenter.solve.witnesses import Witnesses
 
 MARGIN = 1e-9
 """The last question is whether any plan is better by this share, which is more than rounding."""
 NEAR = 0.01
+"""Bisection ends at this share of the objective."""
 STEP = 0.5
 
 
@@ -21,23 +22,39 @@ def close_gap(witnesses: Witnesses, count: int, best: Best, budget: Budget) -> N
     """
     districts = Districts(witnesses.graph, best.sites)
     witnesses.suggest(best.bound.witnesses)
+
+    def attempt(radius: float, *, insist: bool = False) -> int:
+        witnesses.look_within(best.objective)
+        for objective in witnesses.attempt(districts, count, radius, budget, insist=insist):
+            best.offer(districts.sites, objective)
+        if witnesses.verdict == IMPOSSIBLE:
+            best.prove(Bound(radius, witnesses.proof))
+        return witnesses.verdict
+
     low, margin = best.bound.value, MARGIN
+    hard: float | None = None  # The lowest radius that was left undecided.
     while best.bound.value < best.objective * (1 - margin) and margin < TOLERANCE:
         high = best.objective
         if low >= high:
             low = best.bound.value
         last = low >= high * (1 - NEAR)
         radius = high * (1 - margin) if last else low + STEP * (high - low)
-        witnesses.look_within(high)
-        for objective in witnesses.attempt(districts, count, radius, budget, insist=last):
-            best.offer(districts.sites, objective)
-        if witnesses.verdict == IMPOSSIBLE:
-            best.prove(Bound(radius, witnesses.proof))
-        if witnesses.verdict != COVERED:
-            low = radius
-            if last and witnesses.verdict != IMPOSSIBLE:
+        verdict = attempt(radius)
+        if verdict == UNDECIDED:
+            hard = min(radius, hard or radius)
+        if verdict == UNDECIDED and last:
+            # What follows may take all the time there is, so first get the bound that is cheap.
+            assert hard is not None
+            while (hard := min(hard, best.objective)) > best.bound.value * (1 + NEAR / 2):
+                middle = (best.bound.value + hard) / 2
+                hard = hard if attempt(middle) == IMPOSSIBLE else middle
+            if best.objective < high:
+                continue
+            if (verdict := attempt(radius, insist=True)) == UNDECIDED:
                 budget.check()
                 return
+        if verdict != COVERED:
+            low = radius
         elif best.objective >= high:
             # Rounding made the same plan look better, as it can when weights differ vastly.
             low, margin = radius, margin * 8

@@ -140,7 +140,7 @@ class Graph:
         return 2 * float(self._arcs.cost.sum()) or 1.0
 
     def site(self, node: int) -> Site:
-        return Site(node=int(self.original[node]))
+        return Site(self.original.item(node))
 
     def inner_site(self, node: int, arc: int, offset: float) -> Site:
         """The point `offset` along one of `streets` out of `node`."""
@@ -156,7 +156,7 @@ class Graph:
         return self.number[[site.node for site in sites if site.node is not None]]
 
     def exits(self, site: Site) -> list[tuple[int, float]]:
-        return [(int(self.number[node]), cost) for node, cost in self._arcs.exits(site)]
+        return [(self.number.item(node), cost) for node, cost in self._arcs.exits(site)]
 
     def seeds(self, sites: Sequence[Site], labels: Sequence[int]) -> Seeds:
         rows = [(*way, label) for site, label in zip(sites, labels, strict=True) for way in self.exits(site)]

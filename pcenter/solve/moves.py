@@ -38,7 +38,7 @@ def standing(districts: Districts, ceiling: float) -> Standing:
     longest = np.divide(ceiling, graph.weight, out=np.full(graph.n, np.inf), where=dependent)
     second = np.minimum(second, graph.beyond)
     nearest, label = np.minimum(districts.trip, second), np.maximum(owner, FIXED)
-    loss = np.bincount(label, graph.people * (second - nearest), labels)
+    loss = np.bincount(label, graph.people * (second - nearest), labels).astype(np.float64)
     dependants = np.bincount(label[dependent], minlength=labels).astype(np.int32)
     return Standing(graph.people, label, nearest, second, longest, loss, dependants)
 

@@ -103,7 +103,7 @@ def _best_inner_point(
     return node, street, offset, best
 
 
-def one_center(balls: Balls, group: Sequence[int], reach: float) -> tuple[Site | None, float]:
+def one_center(balls: Balls, group: Sequence[int] | Longs, reach: float) -> tuple[Site | None, float]:
     """The site with the least largest burden on the nodes of these balls, and that burden.
 
     The answer is exact if the burden is at most `reach`, which no ball may fall short of.

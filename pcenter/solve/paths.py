@@ -126,14 +126,15 @@ def _worst(weight: Floats, trip: Floats, owner: Labels, labels: int) -> tuple[In
 
 
 @kernel
-def _collect(reached: Index, keep: Bools, trip: Floats, owner: Labels) -> tuple[Index, Floats]:
-    nodes, trips = np.empty(len(reached), np.uint32), np.empty(len(reached), np.float64)
-    count = 0
-    for v in reached:
-        nodes[count], trips[count] = v, trip[v]
-        count += keep[v]
+def _collect(
+    reached: Index, count: int, keep: Bools, trip: Floats, owner: Labels, nodes: Index, trips: Floats, at: int
+) -> int:
+    for i in range(count):
+        v = reached[i]
+        nodes[at], trips[at] = v, trip[v]
+        at += keep[v]
         trip[v], owner[v] = np.inf, -1
-    return nodes[:count], trips[:count]
+    return at
 
 
 @kernel
@@ -144,8 +145,18 @@ def _travel(people: Floats, trip: Floats) -> float:
     return total
 
 
-def seed_at(node: int, label: int = 0) -> Seeds:
-    return Seeds(np.array([node], np.uint32), np.zeros(1), np.array([label], np.int32))
+_NO_COST, _NO_LABEL = np.zeros(1), np.zeros(1, np.int32)
+
+
+def seed_at(node: int) -> Seeds:
+    return Seeds(np.array([node], np.uint32), _NO_COST, _NO_LABEL)
+
+
+def _joined(*seeds: Seeds) -> Seeds:
+    if len(seeds) == 1:
+        return seeds[0]
+    node, cost, label = (np.concatenate(arrays) for arrays in zip(*seeds, strict=True))
+    return Seeds(node, cost, label)
 
 
 class Walker:
@@ -155,17 +166,27 @@ class Walker:
         self.trip = np.full(n, np.inf)
         self.owner = np.full(n, NOBODY, np.int32)
         self.reached = np.empty(n, np.uint32)
+        self._unwanted = np.empty(n)
 
-    def ball(self, links: Links, seeds: Seeds, limit: float, keep: Bools) -> tuple[Index, Floats]:
-        """The nodes to `keep` within `limit` of the seeds, and the trips to them, in no order."""
+    def ball(
+        self, links: Links, seeds: Seeds, limit: float, keep: Bools, nodes: Index, trips: Floats, at: int
+    ) -> int:
+        """Write the nodes to `keep` within `limit`, and their trips, from `at` on. Returns where they end.
+
+        There must be room for every node.
+        """
         count = spread(*links, *seeds, limit, self.trip, self.owner, self.reached)
-        return _collect(self.reached[:count], keep, self.trip, self.owner)
+        return _collect(self.reached, count, keep, self.trip, self.owner, nodes, trips, at)
+
+    def reachable(self, links: Links, seeds: Seeds, keep: Bools) -> Index:
+        """The nodes to `keep` that have any route from the seeds."""
+        return self.reached[: self.ball(links, seeds, np.inf, keep, self.reached, self._unwanted, 0)].copy()
 
     def trips(self, links: Links, seeds: Seeds, limit: float, nodes: Index) -> Floats:
         """The trips to `nodes`; infinite past `limit`."""
         count = spread(*links, *seeds, limit, self.trip, self.owner, self.reached)
         found = self.trip.take(nodes)
-        _collect(self.reached[:count], links.thin, self.trip, self.owner)
+        _collect(self.reached, count, links.thin, self.trip, self.owner, self.reached, self._unwanted, 0)
         return found
 
 
@@ -185,8 +206,7 @@ class Districts:
         self._spread(self._fixed, self.seeds())
 
     def _spread(self, *seeds: Seeds) -> None:
-        joined = seeds[0] if len(seeds) == 1 else Seeds(*map(np.concatenate, zip(*seeds, strict=True)))
-        spread(*self._outward, *joined, np.inf, self.trip, self.owner, self._reached)
+        spread(*self._outward, *_joined(*seeds), np.inf, self.trip, self.owner, self._reached)
 
     def seeds(self) -> Seeds:
         """The seeds of the chosen centers."""
@@ -200,7 +220,7 @@ class Districts:
     def add(self, node: int) -> None:
         self.sites.append(self.graph.site(node))
         self._exits.append([(node, 0.0)])
-        self._spread(seed_at(node, len(self.sites)))
+        self._spread(Seeds(np.array([node], np.uint32), _NO_COST, np.array([len(self.sites)], np.int32)))
 
     def move_to(self, sites: Sequence[Site]) -> None:
         """Take these as the chosen centers. Only the districts of slots that change are searched again."""
@@ -230,7 +250,7 @@ class Districts:
         crosses = self.owner.take(start) != self.owner.take(to)
         border = np.flatnonzero(crosses)
         # The other trip enters the district for the last time over a border, or starts inside it.
-        node, trip, label = Seeds(*map(np.concatenate, zip(self._fixed, self.seeds(), strict=True)))
+        node, trip, label = _joined(self._fixed, self.seeds())
         guest = label != self.owner[node]
         node = np.concatenate([node[guest], to[border]])
         trip = np.concatenate([trip[guest], self.trip[start[border]] + cost[border]])

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,21 +15,24 @@ from pcenter.solve.moves import Standing, standing, try_sites
 from pcenter.solve.paths import Districts, Walker, seed_at
 
 WORK = 40_000_000
-WORK_PER_NODE = 300
+WORK_PER_NODE = 200
 """Nodes visited in all. Counting them, not seconds, gives the same plan on every run."""
 BETWEEN_CHECKS = 1_000_000
-WORTH_A_THREAD = 2_000
-"""Nodes in the graph."""
+LARGE = 2_000
+"""Past so many nodes, sampling and a second thread pay."""
 LEAST_SAVING = 1e-9
 SLACK = 0.6
+"""How far around itself a site may rule out others, in mean trips."""
 SAMPLE = 3.0
+"""The k-th nearest site to a center is sampled with a chance of this over k."""
 ENOUGH = 1e-4
+"""Sampling ends when a round saves less than this share."""
 
 
 class _Moves(NamedTuple):
     saving: Floats
     node: Labels
-    tempted: list[tuple[int, int]]
+    tempted: list[list[int]]
     work: int
 
 
@@ -58,7 +61,7 @@ class Polish:
         """
         districts, graph = self._districts, self._graph
         everywhere = np.ones(graph.n, dtype=bool)
-        area, sampling = everywhere, graph.n > WORTH_A_THREAD
+        area, sampling = everywhere, graph.n > LARGE
         while self._travel > 0:
             if self._work <= 0:
                 return False
@@ -75,7 +78,7 @@ class Polish:
                 differs = np.minimum(districts.trip, graph.beyond) != now.nearest
                 changed[districts.owner[differs]] = changed[now.owner[differs]] = True
                 area = changed[districts.owner]
-                sampling = graph.n > WORTH_A_THREAD and self._travel < before * (1 - ENOUGH)
+                sampling = graph.n > LARGE and self._travel < before * (1 - ENOUGH)
             elif sampling:
                 area, sampling = everywhere, False
             elif area is everywhere:
@@ -96,7 +99,7 @@ class Polish:
         return sites[self._random.random_sample(len(sites)) * rank < SAMPLE].astype(np.uint32)
 
     def _find(self, now: Standing, sites: Index, slack: float) -> list[_Moves]:
-        if self._graph.n <= WORTH_A_THREAD or len(sites) < 2:
+        if self._graph.n <= LARGE or len(sites) < 2:
             found = [self._scan(now, sites, slack, self._work)]
         else:
             # Two fixed halves, so that the result does not depend on which thread is quicker.
@@ -114,17 +117,29 @@ class Polish:
         graph, labels = self._graph, len(now.loss)
         slack *= self._travel / float(graph.people.sum())
         saving, node = np.full(labels, LEAST_SAVING * self._travel), np.full(labels, -1, np.int32)
-        state = self._street, slack, now.second + slack, np.zeros(graph.n, dtype=bool), saving, node
+        trip, ruled_out = now.second + slack, np.zeros(graph.n, dtype=bool)
+        shared: tuple[Any, ...] = (*graph.outward, *now)
         room, tempted, total = np.empty(2 * labels + 4096, np.int32), [], 0
         while len(sites) and total < work:
             self._budget.check()
-            done, spent, entries = try_sites(*graph.outward, *now, sites, *state, room, BETWEEN_CHECKS)
+            done, spent, entries = try_sites(
+                *shared,
+                sites,
+                self._street,
+                slack,
+                trip,
+                ruled_out,
+                saving,
+                node,
+                room,
+                BETWEEN_CHECKS,
+            )
             sites, total = sites[done:], total + spent
             tempted += room[:entries].reshape(-1, 2).tolist()
         return _Moves(saving, node, tempted, -1 if len(sites) else total)
 
     def _make(self, found: list[_Moves], now: Standing) -> bool:
-        """Try the moves, best first. Each was judged alone, so each is checked on the plan as it is by then."""
+        """Try the moves, best first. Each was judged alone, so each is checked on the plan as it is."""
         offers = sorted(
             (-moves.saving[label], label, int(moves.node[label]))
             for moves in found

@@ -10,6 +10,7 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
+from pcenter import limits
 from pcenter.arrays import Ints
 from pcenter.errors import TooFewCentersError
 from pcenter.solve.budget import Budget, Stopped
@@ -36,14 +37,11 @@ def reaching_nodes(graph: Graph, count: int, budget: Budget) -> list[int]:
         return tops[chosen].tolist()
     needed, asked = len(chosen) + graph.pinned, count + graph.pinned
     cause = "separate parts or one-way streets" if graph.directed else "separate parts"
-    claim = (
-        f"{needed:,} are needed"
-        if proven
-        else f"{needed:,} are enough, and no way with fewer was found in time"
-    )
+    claim = "are needed" if proven else "are enough, and no way with fewer was found in time"
+    remedy = f"Raise p to {needed:,}, or leave out" if needed <= limits.CENTERS else "Leave out"
     raise TooFewCentersError(
-        f"{asked:,} new station{'' if asked == 1 else 's'} cannot reach everyone, because the roads have {cause}: "
-        f"{claim}. Raise p to {needed:,}, or leave out the people who live apart.",
+        f"{asked:,} new station{'' if asked == 1 else 's'} cannot reach everyone, because the roads have "
+        f"{cause}: {needed:,} {claim}. {remedy} the people who live apart.",
         needed,
     )
 
@@ -63,7 +61,7 @@ def _choices(graph: Graph) -> tuple[Ints, Sets]:
     walker = Walker(graph.n)
     seeds = Seeds(below, np.zeros(len(below)), np.zeros(len(below), np.int32))
     top = graph.allowed.copy()
-    top[walker.ball(graph.outward, seeds, np.inf, graph.allowed)[0]] = False
+    top[walker.reachable(graph.outward, seeds, graph.allowed)] = False
     tops = _one_of_each(np.flatnonzero(top), group)
 
     waiting = (graph.weight > 0) & np.isinf(Districts(graph).trip)
@@ -73,11 +71,9 @@ def _choices(graph: Graph) -> tuple[Ints, Sets]:
     is_row[sample] = True
     leaving = to[np.isin(start, group[sample]) & (start != group[to])]
     seeds = Seeds(leaving, np.zeros(len(leaving)), np.zeros(len(leaving), np.int32))
-    is_row[walker.ball(graph.outward, seeds, np.inf, is_row)[0]] = False
+    is_row[walker.reachable(graph.outward, seeds, is_row)] = False
     row = (np.cumsum(is_row) - 1).astype(np.uint32)
-    reached: list[Index] = [
-        row[walker.ball(graph.outward, seed_at(node), np.inf, is_row)[0]] for node in tops
-    ]
+    reached: list[Index] = [row[walker.reachable(graph.outward, seed_at(node), is_row)] for node in tops]
     starts = np.cumsum([0, *map(len, reached)]).astype(np.uint32)
     return tops, Sets(starts, np.concatenate([row[:0], *reached]), int(is_row.sum()))
 

@@ -11,7 +11,7 @@ from pcenter.solve.budget import Budget
 from pcenter.solve.compiled import Index
 from pcenter.solve.graph import group_by
 from pcenter.solve.one_center import one_center
-from pcenter.solve.paths import Districts
+from pcenter.solve.paths import Districts, seed_at
 
 
 def recenter(districts: Districts, budget: Budget) -> Iterator[float]:
@@ -46,8 +46,7 @@ def _center_of(balls: Balls, members: Index, trips: Floats, known: list[int], bu
 
     Center a few of them, add the one whom that site serves worst, and repeat until there is none.
     """
-    graph = balls.graph
-    weight = graph.weight.take(members)
+    weight = balls.graph.weight.take(members)
     present = weight * trips
     radius, best = float(present.max()), None
     few = [node for node in known if balls.reach[balls.latest[node]] >= radius]
@@ -60,21 +59,33 @@ def _center_of(balls: Balls, members: Index, trips: Floats, known: list[int], bu
         site, floor = one_center(balls, [balls.of(node, radius) for node in few], radius)
         if site is None or floor >= radius * (1 - ROUNDING):
             break
-        seeds, limit = graph.seeds([site], [0]), min(radius / lightest, 1.5 * longest)
-        while True:
-            burden = weight * balls.walker.trips(graph.outward, seeds, limit, members)
-            missed = np.flatnonzero(burden == np.inf)
-            if not len(missed) or limit >= radius / weight[missed].max():
-                break
-            limit = min(2 * limit, radius / lightest)
-        if len(missed):
-            missed = missed[limit >= radius / weight[missed]]
-            worst = int(members[missed[present[missed].argmax()]])
-        else:
-            worst = int(members[burden.argmax()])
-            if burden.max() < radius:
-                radius, best = float(burden.max()), site
+        burden = _burdens(balls, site, members, weight, radius, min(radius / lightest, 1.5 * longest))
+        at = burden.argmax()
+        if burden[at] < radius:
+            radius, best = float(burden[at]), site
+        elif burden[at] == np.inf:
+            # The worst-served now is the best guess, but could creep along a one-way street node by node.
+            too_far = np.flatnonzero(burden == np.inf)
+            at = too_far[len(too_far) // 2 if len(few) % 4 == 3 else present[too_far].argmax()]
+        worst = int(members[at])
         if worst in few or radius <= floor * (1 + ROUNDING):
             break
         few.append(worst)
     return best
+
+
+def _burdens(balls: Balls, site: Site, members: Index, weight: Floats, radius: float, limit: float) -> Floats:
+    """The members' burdens from `site`, searched at first only within `limit`.
+
+    If the search stops short of some whose burden must then exceed `radius`, theirs is infinite, others' 0.
+    """
+    graph = balls.graph
+    seeds = graph.seeds([site], [0]) if site.node is None else seed_at(graph.number[site.node])
+    while True:
+        trips = balls.walker.trips(graph.outward, seeds, limit, members)
+        if trips.max() < np.inf:
+            return weight * trips
+        too_far = (trips == np.inf) & (limit >= radius / weight)
+        if too_far.any():
+            return np.where(too_far, np.inf, 0.0)
+        limit = min(2 * limit, radius / weight.min())

@@ -4,6 +4,7 @@ import numpy as np
 
 from pcenter.errors import InputError
 from pcenter.problem import Problem
+from pcenter.site import Site
 
 
 def require_answerable(problem: Problem) -> None:
@@ -43,11 +44,14 @@ def refuse_candidates(problem: Problem) -> InputError:
     trip = problem.arcs.trips([*problem.fixed, *problem.candidates.sites]).cost
     populated = problem.people > 0
     worst = int(np.where(populated, trip, -1.0).argmax())
-    place = f"node {problem.network.ids[worst]}"
+    street = problem.network.street(Site(node=worst))
+    place = f"node {problem.network.ids[worst]}" + (f" ({street})" if street else "")
     if np.isinf(trip[worst]):
+        people = problem.people[np.isinf(trip)].sum()
+        who = "1 person" if people < 1.5 else f"{people:,.0f} people"
         return InputError(
-            f"No candidate site or existing station has a route to {_people(problem.people[np.isinf(trip)].sum())}"
-            f", for example at {place}. Add a candidate site there, or leave those people out."
+            f"No candidate site or existing station has a route to {who}, for example at {place}. "
+            "Add a candidate site there, or leave those people out."
         )
     unit = "s" if problem.settings.cost == "time" else "m" if problem.network.geography else ""
     least = f"{np.ceil(trip[worst] * 100) / 100:,.10g} {unit}".strip()
@@ -55,7 +59,3 @@ def refuse_candidates(problem: Problem) -> InputError:
         f"The target cannot be met: even with a station on every candidate site, the trip to {place} is "
         f"{least}. Raise the target to that, or add a candidate site near there."
     )
-
-
-def _people(count: float) -> str:
-    return "1 person" if count < 1.5 else f"{count:,.0f} people"

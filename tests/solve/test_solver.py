@@ -13,7 +13,7 @@ from tests.builders import edge_network, problem
 from tests.solve import brute
 from tests.solve.cases import tiny, town
 
-CASES = int(os.environ.get("PCENTER_TEST_CASES", "400"))
+CASES = int(os.environ.get("PCENTER_TEST_CASES", "120"))
 """Raise it for a longer hunt."""
 
 

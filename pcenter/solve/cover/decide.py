@@ -4,18 +4,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pcenter.arrays import Floats
 from pcenter.solve.budget import Budget
-from pcenter.solve.compiled import Index, Labels, Longs
-from pcenter.solve.cover.branch import COVERED, IMPOSSIBLE, UNDECIDED, branch, raise_bound
+from pcenter.solve.compiled import Index, Labels
+from pcenter.solve.cover.branch import COVERED, IMPOSSIBLE, UNDECIDED, branch
+from pcenter.solve.cover.dual import SAFETY, raise_bound
 from pcenter.solve.cover.mip import mip
 from pcenter.solve.cover.sets import Sets, reduce
 from pcenter.solve.cover.swaps import closest_columns, swap_to_cover
 
+# Work is counted in look-ups of a few nanoseconds each, which keeps the search the same on every run.
 FIRST_WORK = 100_000
-EASY_WORK = 3_000_000
-HARD_WORK = 50_000_000
-"""Look-ups, a few nanoseconds each. Counting them keeps the search the same on every run."""
+EASY_WORK = 2_000_000
+HARD_WORK = 40_000_000
 
 
 class Answer(NamedTuple):
@@ -33,42 +33,55 @@ def decide(sets: Sets, k: int, slot_of_row: Labels, budget: Budget, *, insist: b
     if sets.rows and (k == 0 or options.min() == 0):
         return Answer(IMPOSSIBLE, np.array([options.argmin()], np.uint32))
     slots = closest_columns(*sets, slot_of_row, k)
-    if swap_to_cover(sets, slots, np.ones(sets.rows, np.int64), min(FIRST_WORK, 50 * len(sets.row) + k), 0):
+    work = min(FIRST_WORK * (1 + k // 50) ** 2, HARD_WORK, (50 + k) * len(sets.row))
+    if swap_to_cover(sets, slots, np.ones(sets.rows, np.int64), work, 0):
         return Answer(COVERED, slots)
 
-    core = reduce(sets)
-    slots = closest_columns(*core.sets, slot_of_row.take(core.rows), k)
-    price = _first_prices(core.sets)
-    if raise_bound(*core.sets[:2], price, np.empty(core.sets.columns), k + 1e-6, 150, 0.5)[0] > k + 1e-6:
-        return Answer(IMPOSSIBLE, core.rows[price > 0])
-    verdict = _search(core.sets, slots, price, budget, HARD_WORK if insist else EASY_WORK)
-    if verdict == UNDECIDED and insist:
-        verdict = mip(core.sets, slots, budget)
+    core = reduce(sets, budget)
+    spare = k - len(core.forced)
+    if spare < 0 or (spare == 0 and core.sets.rows):
+        return Answer(IMPOSSIBLE, np.concatenate([core.forcing, core.rows])[: k + 1])
+    owners = slot_of_row.take(core.rows)
+    verdict, found = _search(core.sets, spare, owners, budget, insist=insist)
     if verdict == COVERED:
-        return Answer(COVERED, np.where(slots < 0, -1, core.columns.astype(np.int32)[slots]))
-    return Answer(verdict, core.rows)
+        chosen = np.concatenate([core.forced, core.columns[found[found >= 0]]])
+        return Answer(COVERED, _into_slots(sets, chosen, k, slot_of_row))
+    return Answer(verdict, np.concatenate([core.forcing, core.rows[found]]))
 
 
-def _first_prices(sets: Sets) -> Floats:
-    """One over the size of each row's largest column, so that no column is overpriced."""
-    size = np.diff(sets.first)
-    largest = np.ones(sets.rows, np.uint32)
-    np.maximum.at(largest, sets.row, np.repeat(size, size))
-    return 1.0 / largest
-
-
-def _search(sets: Sets, slots: Labels, price: Floats, budget: Budget, most: int) -> int:
-    """Take turns at finding a cover and at ruling one out, with ever more work."""
-    penalty: Longs = np.ones(sets.rows, np.int64)
-    work = min(4 * FIRST_WORK, 200 * len(sets.row))
-    while work <= most:
+def _search(sets: Sets, k: int, slot_of_row: Labels, budget: Budget, *, insist: bool) -> Answer:
+    """Take turns at ruling a cover out and at finding one, with ever more work."""
+    if not sets.rows:
+        return Answer(COVERED, np.empty(0, np.int32))
+    slot = (np.unique(np.append(slot_of_row, -1), return_inverse=True)[1][:-1] - 1).astype(np.int32)
+    slots = closest_columns(*sets, np.where(slot < k, slot, -1), k)
+    price, share, reduced = np.zeros(sets.rows), np.zeros(sets.columns), np.empty(sets.columns)
+    penalty, size = np.ones(sets.rows, np.int64), len(sets.row) + 1
+    everything = np.arange(sets.rows, dtype=np.uint32)
+    work = min(4 * FIRST_WORK, 200 * size)
+    while work <= (HARD_WORK if insist else max(EASY_WORK, min(400 * size, HARD_WORK))):
         budget.check()
+        steps = min(work // size + 1, 1000)
+        if raise_bound(*sets[:2], price, share, reduced, k + SAFETY, steps)[0] > k + SAFETY:
+            return Answer(IMPOSSIBLE, everything[price > 0])
         if swap_to_cover(sets, slots, penalty, work, work):
-            return COVERED
+            return Answer(COVERED, slots)
         budget.check()
         taken = slots.copy()
-        if (verdict := branch(*sets, taken, price, 2 * work)) != UNDECIDED:
-            slots[:] = taken
-            return verdict
+        if (verdict := branch(*sets, taken, price, share, 2 * work)) != UNDECIDED:
+            return Answer(verdict, taken if verdict == COVERED else everything)
         work *= 3
-    return UNDECIDED
+    verdict = mip(sets, slots, budget) if insist else UNDECIDED
+    return Answer(verdict, slots if verdict == COVERED else everything)
+
+
+def _into_slots(sets: Sets, chosen: Index, k: int, slot_of_row: Labels) -> Labels:
+    """Give each chosen column to a slot that serves much of it now, so that few centers have to move."""
+    chosen = np.unique(chosen)
+    wanted = closest_columns(*sets.part(chosen, np.ones(sets.rows, dtype=bool)), slot_of_row, k)
+    granted, winner = np.unique(wanted, return_index=True)
+    slots = np.full(k, -1, np.int32)
+    slots[winner[granted >= 0]] = chosen[granted[granted >= 0]]
+    rest = np.delete(chosen, granted[granted >= 0])
+    slots[np.flatnonzero(slots < 0)[: len(rest)]] = rest
+    return slots

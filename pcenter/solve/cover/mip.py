@@ -45,6 +45,14 @@ def _run(sets: Sets, k: int, seconds: float, abandoned: threading.Event) -> tupl
         "mip_rel_gap": 0.0,
         "objective_bound": k + 0.5,
         "objective_target": k + 0.5,
+        # Swaps have failed by now, so there is most likely no cover: spend the time on the bound.
+        "mip_heuristic_effort": 0.0,
+        "mip_heuristic_run_rins": False,
+        "mip_heuristic_run_rens": False,
+        "mip_heuristic_run_feasibility_jump": False,
+        "mip_heuristic_run_root_reduced_cost": False,
+        "mip_pscost_minreliable": 0,
+        "mip_allow_restart": False,
     }
     for name, value in options.items():
         highs.setOptionValue(name, value)

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pcenter.arrays import Bools
+from pcenter.solve.budget import Budget
 from pcenter.solve.compiled import Index, kernel
 from pcenter.solve.graph import group_by
 
@@ -134,19 +135,32 @@ def needed_rows(sets: Sets) -> Bools:
 class Core(NamedTuple):
     """What the reductions leave, with the numbers that its rows and columns had before.
 
-    A cover of the core covers everything, and its rows alone need as many of all the columns.
+    The `forced` columns and a cover of the core cover everything. The core's rows and the `forcing`
+    ones, one for each forced column, need just as many columns on their own.
     """
 
     sets: Sets
     rows: Index
     columns: Index
+    forcing: Index
+    forced: Index
 
 
-def reduce(sets: Sets) -> Core:
+def reduce(sets: Sets, budget: Budget) -> Core:
+    """Drop needless rows and contained columns in turn, until neither finds more. Every row has a column."""
     rows, columns = np.arange(sets.rows, dtype=np.uint32), np.arange(sets.columns, dtype=np.uint32)
-    while not (keep := needed_rows(sets)).all():
+    keep = needed_rows(sets)
+    while True:
+        budget.check()
         sets = sets.part(np.arange(sets.columns, dtype=np.uint32), keep)
         maximal = maximal_columns(sets)
         sets = sets.part(maximal, np.ones(sets.rows, dtype=bool))
         rows, columns = rows[keep], columns.take(maximal)
-    return Core(sets, rows, columns)
+        if (keep := needed_rows(sets)).all():
+            break
+    # A column with one row left lies in no other, so it is that row's only choice.
+    alone = np.diff(sets.first) == 1
+    forcing = sets.row[sets.first[:-1][alone]]
+    keep[forcing] = False
+    rest = sets.part(np.flatnonzero(~alone).astype(np.uint32), keep)
+    return Core(rest, rows[keep], columns[~alone], rows[forcing], columns[alone])

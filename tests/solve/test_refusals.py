@@ -1,0 +1,55 @@
+import pytest
+
+from pcenter import limits
+from pcenter.errors import InputError, TooFewCentersError
+from pcenter.site import Site, Sites
+from pcenter.solve import solve
+from tests.builders import edge_network, problem
+
+PATH = edge_network([(0, 1, 5.0), (1, 2, 5.0)])
+ISLANDS = edge_network([(0, 1, 1.0), (2, 3, 1.0)], n=5)
+FIRST = Sites((Site(node=0),))
+
+
+@pytest.mark.parametrize(
+    ("case", "message"),
+    [
+        (problem(PATH, [0, 0, 0]), "no people on these roads"),
+        (problem(PATH, skipped_parts=(0,)), "Nobody is left to serve"),
+        (problem(PATH, p=0), "nothing to judge"),
+        (problem(PATH, p=1, pinned=(Site(node=0), Site(node=1))), "Raise p to 2"),
+        (problem(PATH, centers="absolute", candidates=FIRST), "cannot be combined with absolute"),
+        (problem(PATH, candidates=Sites((Site(edge=0, fraction=0.5),))), "inside a street"),
+        (problem(PATH, candidates=Sites()), "route to 3 people"),
+        (problem(ISLANDS, candidates=FIRST), "route to 3 people, for example at node 2"),
+        (problem(PATH, p=None, target=7, candidates=FIRST), "trip to node 2 is 10. Raise the target"),
+    ],
+)
+def test_a_question_with_no_answer_is_refused_with_its_cause(case, message):
+    with pytest.raises(InputError, match=message):
+        solve(case)
+
+
+def test_each_populated_part_needs_a_center():
+    with pytest.raises(TooFewCentersError, match="3 are needed") as refusal:
+        solve(problem(ISLANDS, p=2))
+    assert refusal.value.needed == 3
+    assert solve(problem(ISLANDS, [1, 1, 1, 1, 0], p=2)).optimal
+    assert solve(problem(ISLANDS, p=2, existing=FIRST)).optimal
+
+
+def test_one_way_streets_can_make_the_number_needed_a_set_cover():
+    # The junction that reaches most people is not part of the smallest answer.
+    reach = {6: [0, 1, 3, 4], 7: [0, 1, 2], 8: [3, 4, 5]}
+    network = edge_network([(site, node, 1.0, True) for site, nodes in reach.items() for node in nodes])
+    people = [1] * 6 + [0] * 3
+    with pytest.raises(TooFewCentersError) as refusal:
+        solve(problem(network, people, p=1))
+    assert refusal.value.needed == 2
+    assert {site.node for site in solve(problem(network, people, p=2, time_limit=0)).chosen} == {7, 8}
+
+
+def test_a_target_that_needs_too_many_centers_is_refused(monkeypatch):
+    monkeypatch.setattr(limits, "CENTERS", 2)
+    with pytest.raises(InputError, match="Raise the target"):
+        solve(problem(PATH, p=None, target=1))
