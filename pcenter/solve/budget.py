@@ -1,11 +1,18 @@
 """When to stop, and what to tell the caller meanwhile."""
 
 import threading
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass
 from time import perf_counter
-from typing import Literal
+from typing import Literal, TypeVar
 
+import numpy as np
+
+from pcenter.arrays import Bools
 from pcenter.site import Site
+
+Result = TypeVar("Result")
 
 
 @dataclass(frozen=True)
@@ -52,3 +59,20 @@ class Budget:
             raise Stopped("cancelled")
         if perf_counter() >= self._end:
             raise Stopped("time")
+
+    def watch(self, job: Callable[[Bools], Result]) -> Result:
+        """Run a long job in a fresh thread, so that a stop need not wait for it.
+
+        The job should wind up once the one-element flag that it is given turns true.
+        """
+        self.check()
+        abandoned = np.zeros(1, dtype=bool)
+        pool = ThreadPoolExecutor(1, thread_name_prefix="pcenter-job")
+        try:
+            running = pool.submit(job, abandoned)
+            while not wait([running], timeout=0.02).done:
+                self.check()
+            return running.result()
+        finally:
+            abandoned[0] = True
+            pool.shutdown(wait=False)

@@ -55,7 +55,7 @@ def hard():
 
 
 def by_branching(sets, slots, work=10**9):
-    return branch(*sets, slots, np.zeros(sets.rows), np.zeros(sets.columns), work)
+    return branch(*sets, slots, np.zeros(sets.rows), np.zeros(sets.columns), work, np.array([False]))
 
 
 def by_mip(sets, slots):
@@ -127,17 +127,21 @@ def test_a_decision_comes_with_a_cover_or_with_rows_that_need_more(solved, monke
 def test_running_out_of_work_or_time_is_never_taken_for_impossible():
     sets, slots = hard(), np.full(60, -1, np.int32)
     assert by_branching(sets, slots, work=10**6) == UNDECIDED
-    assert _run(sets, 60, 0.0, threading.Event())[0] == UNDECIDED
+    assert _run(sets, 60, 0.0, np.array([False]))[0] == UNDECIDED
     with pytest.raises(Stopped, match="time"):
         mip(sets, slots, Budget(0.05))
 
 
-def test_a_cancel_ends_the_mip_and_its_thread():
-    cancel = threading.Event()
-    threading.Timer(0.1, cancel.set).start()
+@pytest.mark.parametrize("shallow", [0, 100], ids=["mip", "branching"])
+def test_a_cancel_ends_a_long_search_and_its_thread(monkeypatch, shallow):
+    monkeypatch.setattr(deciding, "SHALLOW", shallow)
+    monkeypatch.setattr(deciding, "HARD_WORK", 1000)
+    monkeypatch.setattr(deciding, "branch", lambda *given: branch(*given[:-2], 10**15, given[-1]))
+    sets, cancel = hard(), threading.Event()
+    threading.Timer(0.5, cancel.set).start()
     with pytest.raises(Stopped, match="cancelled"):
-        mip(hard(), np.full(60, -1, np.int32), Budget(cancel=cancel))
+        deciding.decide(sets, 60, np.full(sets.rows, -1, np.int32), Budget(cancel=cancel), insist=True)
     for thread in threading.enumerate():
-        if thread.name.startswith("pcenter-mip"):
+        if thread.name.startswith("pcenter-job"):
             thread.join(120)
             assert not thread.is_alive()

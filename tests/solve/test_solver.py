@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from pcenter.check import check
 from pcenter.errors import InputError, TooFewCentersError
 from pcenter.site import Site, Sites
 from pcenter.solve import solve, solve_range
@@ -136,3 +137,13 @@ def test_weights_that_differ_vastly_still_end_in_a_proof():
         people = case.demand.people * 10.0 ** np.random.RandomState(seed).randint(-3, 4, case.network.n)
         if plan := answered(replace(case, demand=replace(case.demand, people=people))):
             assert plan.optimal and plan.objective == pytest.approx(brute.optimum(plan.problem), rel=1e-6)
+
+
+@pytest.mark.parametrize("centers", ["vertex", "absolute"])
+@pytest.mark.parametrize("options", [{"p": 9}, {"p": 14, "weighting": "equal"}, {"p": None, "target": 300}])
+def test_proofs_for_towns_pass_the_independent_check(centers, options):
+    for seed in range(CASES // 60):
+        existing = Sites((Site(edge=50, fraction=0.4),) * (seed % 2))
+        plan = solve(town(seed, 16, one_way=0.3, centers=centers, existing=existing, **options))
+        assert plan.optimal
+        check(plan)

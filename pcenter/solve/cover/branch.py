@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pcenter.arrays import Floats
+from pcenter.arrays import Bools, Floats
 from pcenter.solve.compiled import Index, Labels, kernel
 from pcenter.solve.cover.dual import SAFETY, raise_bound
 
@@ -12,7 +12,14 @@ _STEPS = 30
 
 @kernel
 def branch(
-    first: Index, row: Index, rows: int, slots: Labels, price: Floats, share: Floats, work: int
+    first: Index,
+    row: Index,
+    rows: int,
+    slots: Labels,
+    price: Floats,
+    share: Floats,
+    work: int,
+    abandoned: Bools,
 ) -> int:
     """Fill `slots` with a cover or show that there is none, within about `work` look-ups.
 
@@ -37,7 +44,7 @@ def branch(
     own_column, own_share = np.empty(columns, np.uint32), np.empty(columns, np.float64)
     reduced = np.empty(columns, np.float64)
     depth = 0
-    while work > 0:
+    while work > 0 and not abandoned[0]:
         bare = live = size = 0
         here, choice, enough = depth * width, -1, k - depth + SAFETY
         for i in range(rows):

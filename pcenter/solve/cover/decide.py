@@ -1,5 +1,6 @@
 """The order in which the means of deciding a cover are tried: cheapest first."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +17,9 @@ from pcenter.solve.cover.swaps import closest_columns, swap_to_cover
 FIRST_WORK = 100_000
 EASY_WORK = 2_000_000
 HARD_WORK = 40_000_000
+SHALLOW = 20
+"""With no more columns to choose than this, plain branching outruns the MIP's cutting planes."""
+_NEVER = np.zeros(1, dtype=bool)
 
 
 class Answer(NamedTuple):
@@ -68,10 +72,14 @@ def _search(sets: Sets, k: int, slot_of_row: Labels, budget: Budget, *, insist: 
             return Answer(COVERED, slots)
         budget.check()
         taken = slots.copy()
-        if (verdict := branch(*sets, taken, price, share, 2 * work)) != UNDECIDED:
+        if (verdict := branch(*sets, taken, price, share, 2 * work, _NEVER)) != UNDECIDED:
             return Answer(verdict, taken if verdict == COVERED else everything)
         work *= 3
-    verdict = mip(sets, slots, budget) if insist else UNDECIDED
+    verdict = UNDECIDED
+    if insist and k <= SHALLOW:
+        verdict = budget.watch(partial(branch, *sets, slots, price, share, 100 * HARD_WORK))
+    if insist and verdict == UNDECIDED:
+        verdict = mip(sets, slots, budget)
     return Answer(verdict, slots if verdict == COVERED else everything)
 
 

@@ -1,11 +1,11 @@
 """Deciding with HiGHS whether k columns can cover."""
 
-import threading
-from concurrent.futures import ThreadPoolExecutor, wait
+from functools import partial
 from typing import Any
 
 import numpy as np
 
+from pcenter.arrays import Bools
 from pcenter.solve.budget import Budget
 from pcenter.solve.compiled import Labels
 from pcenter.solve.cover.branch import COVERED, IMPOSSIBLE, UNDECIDED
@@ -15,26 +15,15 @@ from pcenter.solve.cover.sets import Sets
 def mip(sets: Sets, slots: Labels, budget: Budget) -> int:
     """Fill `slots` with a cover, or show that there is none.
 
-    HiGHS gets a fresh thread. Its scheduler belongs to the thread that starts it, so nothing is shared
-    with other searches, and a stop need not wait for the next time that HiGHS asks about one.
+    HiGHS's scheduler belongs to the thread that starts it, so in a fresh one nothing is shared.
     """
-    budget.check()
-    abandoned = threading.Event()
-    pool = ThreadPoolExecutor(1, thread_name_prefix="pcenter-mip")
-    try:
-        job = pool.submit(_run, sets, len(slots), budget.left, abandoned)
-        while not wait([job], timeout=0.02).done:
-            budget.check()
-        verdict, columns = job.result()
-    finally:
-        abandoned.set()
-        pool.shutdown(wait=False)
+    verdict, columns = budget.watch(partial(_run, sets, len(slots), budget.left))
     if verdict == COVERED:
         slots[:] = columns + [-1] * (len(slots) - len(columns))
     return verdict
 
 
-def _run(sets: Sets, k: int, seconds: float, abandoned: threading.Event) -> tuple[int, list[int]]:
+def _run(sets: Sets, k: int, seconds: float, abandoned: Bools) -> tuple[int, list[int]]:
     import highspy
 
     highs = highspy.Highs()
@@ -67,7 +56,7 @@ def _run(sets: Sets, k: int, seconds: float, abandoned: threading.Event) -> tupl
     highs.passModel(model)
 
     def interrupt(event: Any) -> None:
-        if abandoned.is_set():
+        if abandoned[0]:
             event.interrupt()
 
     highs.cbMipInterrupt.subscribe(interrupt)
