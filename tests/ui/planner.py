@@ -15,6 +15,7 @@ _ANSWERED = """([before, settle]) => {
     const idle = document.querySelector('[data-testid="stApp"]')?.dataset.testScriptState === "notRunning";
     return state && Number(state.drawing) > before && (!settle || (idle && state.settled === "True"));
 }"""
+_STILL = """() => [...document.querySelectorAll("details")].every(fold => !fold.getAnimations().length)"""
 
 expect.set_options(timeout=browser.TIMEOUT)
 
@@ -67,8 +68,13 @@ class Planner:
             self.field(label).press("Enter")
 
     def choose(self, label, option):
+        box = self.page.get_by_role("combobox", name=label)
+        # A list closes when the panel scrolls, so scrolling and unfolding have to end first.
+        self.page.wait_for_function(_STILL)
+        box.scroll_into_view_if_needed()
+        self.page.evaluate("new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))")
         with self.acting():
-            self.page.get_by_role("combobox", name=label).click()
+            box.click()
             self.page.get_by_role("option", name=option).first.click()
 
     def upload(self, slot, name, data=None, *, jobs=True):
