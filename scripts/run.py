@@ -40,7 +40,7 @@ def main(arguments: list[str]) -> int:
     python, task, rest = str(PYTHON), arguments[0] if arguments else "", arguments[1:]
     if task == "test":
         install("test")
-        return subprocess.call([python, "-m", "pytest", *rest], cwd=ROOT)
+        return subprocess.call([python, "-m", "pytest", "-n", "2", "--dist", "loadfile", *rest], cwd=ROOT)
     if task == "lint":
         install("test,lint")
         checks = [["ruff", "check", "."], ["ruff", "format", "--check", "."], ["mypy"], ["lint-imports"]]

@@ -8,6 +8,8 @@ with chromium() as browser:
     wait_for_map(page, after=drawn)
 """
 
+import os
+import platform
 import shutil
 import subprocess
 import sys
@@ -27,14 +29,28 @@ MAP = ".pc-map"
 TIMEOUT = 60_000
 
 
+def _on_path():
+    return next(filter(None, map(shutil.which, NAMES)), None)
+
+
+def _install():
+    """Debian's package brings the system libraries too, which Playwright's download does not."""
+    if shutil.which("apt-get") and os.geteuid() == 0 and platform.freedesktop_os_release()["ID"] == "debian":
+        environment = {**os.environ, "DEBIAN_FRONTEND": "noninteractive"}
+        for arguments in (["update"], ["install", "--yes", "chromium"]):
+            subprocess.run(["apt-get", "-qq", *arguments], env=environment, check=True)
+    else:
+        subprocess.run([sys.executable, "-m", "playwright", "install", "chromium"], check=True)
+
+
 @contextmanager
 def chromium():
-    """A Chromium from the PATH, else Playwright's own, which is installed on first use."""
+    """A Chromium from the PATH, else one that is installed on first use."""
     with sync_playwright() as playwright:
-        path = next(filter(None, map(shutil.which, NAMES)), None)
-        if path is None and not Path(playwright.chromium.executable_path).exists():
-            with FileLock(Path(tempfile.gettempdir()) / "pcenter-chromium.lock"):
-                subprocess.run([sys.executable, "-m", "playwright", "install", "chromium"], check=True)
+        with FileLock(Path(tempfile.gettempdir()) / "pcenter-chromium.lock"):
+            if _on_path() is None and not Path(playwright.chromium.executable_path).exists():
+                _install()
+        path = _on_path()
         browser = playwright.chromium.launch(executable_path=path, args=[NO_OTHER_HOSTS, "--no-proxy-server"])
         try:
             yield browser

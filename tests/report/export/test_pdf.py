@@ -47,8 +47,8 @@ def test_an_edge_list_gets_a_report_with_no_map():
 
 
 def test_long_numbers_stay_on_one_line():
-    plan = Plan(problem(edge_network([(0, 1, 12345.67891)]), [9e7, 1e7], p=1), (Site(node=0),))
-    assert "node 0 100,000,000 12,345.67891 1,234.567891" in read(plan)[1]
+    plan = Plan(problem(edge_network([(0, 1, 12_345_678_912)]), [9e7, 1e7], p=1), (Site(node=0),))
+    assert "node 0 100,000,000 12,345,678,912 1,234,567,891" in read(plan)[1]
 
 
 def test_people_left_out_are_listed_by_reason():
