@@ -32,6 +32,8 @@ def until_drawn(planner: Any, action: Callable[[], object], **expected: Any) -> 
 def first_map(chromium: Any, url: str) -> float:
     """For a new visitor, whose browser has nothing in its cache."""
     planner = Planner(browser.new_page(chromium))
+    # Routing sends each of Streamlit's hundred scripts through Python. Other hosts still do not resolve.
+    planner.page.context.unroute_all()
     seconds = until_drawn(planner, partial(planner.page.goto, url, wait_until="commit"), centers=10)
     planner.page.context.close()
     return seconds

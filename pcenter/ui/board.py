@@ -4,7 +4,6 @@ import math
 from collections.abc import Sequence
 from html import escape
 
-import pandas as pd
 import streamlit as st
 
 from pcenter.plan import TOLERANCE, Plan
@@ -16,6 +15,7 @@ from pcenter.ui import inputs, text
 from pcenter.ui.memo import per_object
 from pcenter.ui.screen import Screen
 
+MOST_ROWS = 200
 _ROLES = {"existing": "Existing", "pinned": "New, pinned", "chosen": "New"}
 figures_of = per_object(figures)
 today_of = per_object(insights.before)
@@ -62,34 +62,25 @@ def side_by_side(screen: Screen, name: str, plans: Sequence[tuple[str, Plan]], *
 
 
 def stations_table(screen: Screen, plan: Plan) -> None:
-    units = inputs.units(screen.project, plan)
-    stations = figures_of(plan).stations
-    unit = units.label and f" ({units.label})"
-    trip = st.column_config.NumberColumn(format="%.1f" if units.label == "min" else "%.2f")
-    columns = {
-        "No.": [station.number for station in stations],
-        "Station": [station.name for station in stations],
-        "Kind": [_ROLES[station.role] for station in stations],
-        "Stands": [
-            "along the street" if station.site.node is None else "on a junction" for station in stations
-        ],
-        "People served": [round(station.people) for station in stations],
-        f"Longest trip{unit}": [station.radius / units.size for station in stations],
-        f"Average trip{unit}": [station.mean / units.size for station in stations],
-    }
-    if plan.problem.network.geography is not None:
-        columns["Latitude"] = [station.lat for station in stations]
-        columns["Longitude"] = [station.lon for station in stations]
-    most = max((station.people for station in stations), default=0.0)
-    degrees = st.column_config.NumberColumn(format="%.5f")
-    config = {
-        "People served": st.column_config.ProgressColumn(format="localized", max_value=max(round(most), 1)),
-        f"Longest trip{unit}": trip,
-        f"Average trip{unit}": trip,
-        "Latitude": degrees,
-        "Longitude": degrees,
-    }
-    st.dataframe(pd.DataFrame(columns), hide_index=True, column_config=config, key="stations")
+    """Plain HTML, as Streamlit's own table would load a megabyte of script before the first map."""
+    trip, found = inputs.units(screen.project, plan).trip, figures_of(plan)
+    rows = [
+        (
+            f"{station.number}. {station.name}",
+            _ROLES[station.role]
+            + ", between junctions" * (station.role != "existing" and station.site.node is None),
+            count(station.people),
+            percent(station.people / (found.served or 1.0)),
+            trip(station.radius),
+            trip(station.mean),
+            "–" if station.lat is None else f"{station.lat:.5f}, {station.lon:.5f}",
+        )
+        for station in found.stations[-MOST_ROWS:]
+    ]
+    header = ("Station", "Kind", "People", "Share", "Longest trip", "Average trip", "Latitude, longitude")
+    text.table("stations", rows, header)
+    if len(found.stations) > MOST_ROWS:
+        text.small(f"These are the last {MOST_ROWS} stations. The exports list all {len(found.stations):,}.")
 
 
 def plan_details(screen: Screen) -> None:

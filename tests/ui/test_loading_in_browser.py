@@ -71,6 +71,8 @@ def test_the_main_job(planner, chromium, tmp_path):
     for center, station in zip(drawn, stations, strict=True):
         assert abs(center["lon"] - station.lon) + abs(center["lat"] - station.lat) < 2e-5
         assert center["inside"] == (station.site.edge is not None)
+        cells = planner.row("stations", f"{station.number}. {station.name}")
+        expect(cells.nth(1)).to_have_text(count(station.people))
 
     planner.go("Export")
     (tmp_path / "map.html").write_bytes(planner.download("Interactive map (HTML)"))
