@@ -15,7 +15,7 @@ import platform
 import statistics
 import sys
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
 from importlib.metadata import version
@@ -25,7 +25,7 @@ from typing import Any
 from scipy.sparse.csgraph import dijkstra
 
 from benchmarks.solver_data import city_problem, district_problem, pmed_problem, rows
-from benchmarks.solver_rivals import with_matrix, with_spopt
+from benchmarks.solver_rivals import Rival, race, with_matrix, with_spopt
 from pcenter.plan import Plan
 from pcenter.problem import Problem, Settings
 from pcenter.solve import solve, solve_range, warm_up
@@ -202,27 +202,23 @@ class Benchmark:
         table("Peak memory of a process that loads and solves Moscow, p = 20", "Centers | MB", body())
 
     def rivals(self) -> None:
-        def race(rival: Callable[[Problem, float], float | None], plan: Plan) -> str:
-            start = time.perf_counter()
-            radius = rival(plan.problem, self.cap)
-            seconds = time.perf_counter() - start
-            if radius is None:
-                return f"no proof in {seconds:.0f} s (over {seconds / plan.solve_seconds:,.0f}×)"
+        def against(rival: Rival, plan: Plan) -> str:
+            if (result := race(rival, plan.problem, self.cap)) is None:
+                return f"no proof in {self.cap:.0f} s (over {self.cap / plan.solve_seconds:,.0f}×)"
+            radius, seconds = result
             agrees = "" if self.verdict(plan, radius) == "yes" else f", DIFFERS: {radius}"
             return f"{seconds:.3g} s ({seconds / plan.solve_seconds:,.0f}×){agrees}"
 
         def body() -> Iterator[Row]:
             has_spopt = importlib.util.find_spec("spopt") is not None
-            if has_spopt:
-                with_spopt(district_problem(self.folder, 5, 1), self.cap)  # Its imports are not timed.
             problems = [(f"pmed{k}", pmed_problem(self.folder, f"pmed{k}")) for k in (1, 3, 5, 6)]
             for nodes, p in ((2000, 10), (2000, 20), (4000, 20)):
                 problems.append((f"{nodes:,} nodes of Coquimbo", district_problem(self.folder, nodes, p)))
             for name, problem in problems:
                 plan, quick = typical(problem), typical(changed(problem, method="heuristic"))
                 heuristic = f"{quick.solve_seconds:.2g} s, {quick.objective / plan.objective - 1:.0%} above"
-                spopt = race(with_spopt, plan) if has_spopt and problem.network.n <= 200 else "not run"
-                yield [name, plan.p, plan.solve_seconds, heuristic, race(with_matrix, plan), spopt]
+                spopt = against(with_spopt, plan) if has_spopt and problem.network.n <= 200 else "not run"
+                yield [name, plan.p, plan.solve_seconds, heuristic, against(with_matrix, plan), spopt]
 
         head = "Graph | p | pcenter, s | Heuristic | Matrix and bisection | spopt"
         table("Side by side, vertex centers", head, body())

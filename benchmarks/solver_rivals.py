@@ -1,11 +1,13 @@
 """Other ways to solve the vertex problem with equal weights on two-way streets.
 
-Each returns the proven radius, or None if it has none within `seconds`. Both need the full distance
-matrix, and making it counts towards their time.
+Each returns the proven radius. Both need the full distance matrix, which counts towards their time.
 """
 
+import multiprocessing
 import time
 import warnings
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from scipy.optimize import LinearConstraint, milp
@@ -14,36 +16,53 @@ from scipy.sparse.csgraph import dijkstra
 
 from pcenter.problem import Problem
 
+Rival = Callable[[csr_array, int], float]
 
-def with_spopt(problem: Problem, seconds: float) -> float | None:
+
+def with_spopt(graph: csr_array, p: int) -> float:
     import pulp
     from spopt.locate import PCenter
 
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        model = PCenter.from_cost_matrix(dijkstra(problem.arcs.matrix), problem.settings.p)
-        model.problem.solve(pulp.HiGHS(msg=False, timeLimit=seconds))
-    return (
-        float(model.problem.objective.value()) if model.problem.sol_status == pulp.LpSolutionOptimal else None
-    )
+    model = PCenter.from_cost_matrix(dijkstra(graph), p)
+    model.problem.solve(pulp.HiGHS(msg=False))
+    return float(model.problem.objective.value())
 
 
-def with_matrix(problem: Problem, seconds: float) -> float | None:
-    """Bisection over the sorted distances, with one HiGHS set cover at each."""
-    deadline = time.perf_counter() + seconds
-    table = dijkstra(problem.arcs.matrix)
-    radii, ones = np.unique(table), np.ones(len(table))
+def with_matrix(graph: csr_array, p: int) -> float:
+    """Bisection over the distances within a factor 2 of a farthest-first plan, with a HiGHS cover at each."""
+    table = dijkstra(graph)
+    nearest, ones = table[0], np.ones(len(table))
+    for _ in range(p - 1):
+        nearest = np.minimum(nearest, table[nearest.argmax()])
+    radii = np.unique(table[(table >= nearest.max() / 2) & (table <= nearest.max())])
     low, high = 0, len(radii) - 1
     while low < high:
-        middle, left = (low + high) // 2, deadline - time.perf_counter()
-        if left <= 0:
-            return None
-        covers = LinearConstraint(csr_array(radii[middle] >= table.T), lb=1)
-        result = milp(ones, constraints=covers, integrality=ones, bounds=(0, 1), options={"time_limit": left})
-        if result.status != 0:
-            return None
-        if round(result.fun) <= (problem.settings.p or 0):
-            high = middle
-        else:
-            low = middle + 1
+        middle = (low + high) // 2
+        rules = [LinearConstraint(csr_array(radii[middle] >= table.T), lb=1), LinearConstraint(ones, ub=p)]
+        # Any cover of p will do, so the gap may be as wide as it likes.
+        result = milp(ones, constraints=rules, integrality=ones, bounds=(0, 1), options={"mip_rel_gap": 1.0})
+        low, high = (low, middle) if result.success else (middle + 1, high)
     return float(radii[low])
+
+
+def _timed(rival: Rival, graph: csr_array, p: int, pipe: Any) -> None:
+    warnings.simplefilter("ignore")
+    rival(csr_array(np.ones((2, 2))), 1)  # Imports are not timed.
+    pipe.send("ready")
+    start = time.perf_counter()
+    pipe.send((rival(graph, p), time.perf_counter() - start))
+
+
+def race(rival: Rival, problem: Problem, cap: float) -> tuple[float, float] | None:
+    """The radius and the seconds taken, or None past `cap`. HiGHS overruns its own limit on large models."""
+    context = multiprocessing.get_context("spawn")
+    answers, pipe = context.Pipe(duplex=False)
+    process = context.Process(target=_timed, args=(rival, problem.arcs.matrix, problem.settings.p, pipe))
+    process.start()
+    pipe.close()
+    try:
+        answers.recv()
+        return answers.recv() if answers.poll(cap) else None
+    finally:
+        process.kill()
+        process.join()

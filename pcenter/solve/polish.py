@@ -118,22 +118,12 @@ class Polish:
         slack *= self._travel / float(graph.people.sum())
         saving, node = np.full(labels, LEAST_SAVING * self._travel), np.full(labels, -1, np.int32)
         trip, ruled_out = now.second + slack, np.zeros(graph.n, dtype=bool)
-        shared: tuple[Any, ...] = (*graph.outward, *now)
         room, tempted, total = np.empty(2 * labels + 4096, np.int32), [], 0
         while len(sites) and total < work:
             self._budget.check()
-            done, spent, entries = try_sites(
-                *shared,
-                sites,
-                self._street,
-                slack,
-                trip,
-                ruled_out,
-                saving,
-                node,
-                room,
-                BETWEEN_CHECKS,
-            )
+            given: tuple[Any, ...] = (*graph.outward, *now, sites, self._street, slack, trip, ruled_out)
+            given += (saving, node, room, BETWEEN_CHECKS)
+            done, spent, entries = try_sites(*given)
             sites, total = sites[done:], total + spent
             tempted += room[:entries].reshape(-1, 2).tolist()
         return _Moves(saving, node, tempted, -1 if len(sites) else total)

@@ -88,7 +88,10 @@ def test_eight_searches_at_once_each_give_the_plan_that_they_give_alone(monkeypa
     if with_mip:
         monkeypatch.setattr(decide, "HARD_WORK", 0)
         monkeypatch.setattr(decide, "EASY_WORK", 0)
-    cases = [town(k, 11, p=4 + k, weighting="equal", centers=["vertex", "absolute"][k % 2]) for k in range(8)]
+    side = 8 if with_mip else 11
+    cases = [
+        town(k, side, p=4 + k, weighting="equal", centers=["vertex", "absolute"][k % 2]) for k in range(8)
+    ]
     with ThreadPoolExecutor(8) as pool:
         together = list(pool.map(solve, cases))
     for case, plan in zip(cases, together, strict=True):

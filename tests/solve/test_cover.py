@@ -6,12 +6,12 @@ import threading
 
 import numpy as np
 import pytest
-from pcenter.solve.cover.dual import raise_bound
 from scipy.optimize import LinearConstraint, linprog, milp
 
 from pcenter.solve.budget import Budget, Stopped
 from pcenter.solve.cover import decide as deciding
 from pcenter.solve.cover.branch import COVERED, IMPOSSIBLE, UNDECIDED, branch
+from pcenter.solve.cover.dual import raise_bound
 from pcenter.solve.cover.mip import _run, mip
 from pcenter.solve.cover.sets import Sets, maximal_columns, reduce
 from pcenter.solve.cover.swaps import swap_to_cover
