@@ -14,7 +14,7 @@ from pcenter.solve.graph import Links
 from pcenter.solve.moves import Standing, standing, try_sites
 from pcenter.solve.paths import Districts, Walker, seed_at
 
-WORK = 40_000_000
+WORK = 30_000_000
 WORK_PER_NODE = 200
 """Nodes visited in all. Counting them, not seconds, gives the same plan on every run."""
 BETWEEN_CHECKS = 1_000_000
