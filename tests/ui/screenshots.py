@@ -1,9 +1,6 @@
 """Make the pictures in docs/images/ from the sample city: python -m tests.ui.screenshots."""
 
-import io
 import tempfile
-
-from PIL import Image
 
 from tests import browser
 from tests.ui.planner import Planner
@@ -16,10 +13,7 @@ def take(planner, name):
     page.evaluate("document.activeElement.blur()")
     page.mouse.move(1200, 20)
     page.wait_for_timeout(1500)  # Charts and tooltips fade.
-    picture = Image.open(io.BytesIO(page.screenshot())).convert("RGB")
-    picture.quantize(256, Image.Quantize.MAXCOVERAGE, kmeans=1).save(
-        ROOT / "docs" / "images" / f"{name}.png", optimize=True
-    )
+    page.screenshot(path=ROOT / "docs" / "images" / f"{name}.png")
 
 
 def walk(planner):
