@@ -87,6 +87,7 @@ def use(pcenter: Path, folder: Path) -> None:
             subprocess.run(tour, cwd=ROOT, check=True)
         finally:
             server.terminate()
+            server.communicate()  # Streamlit prints as it stops, and stays up if the pipe is closed.
 
 
 if __name__ == "__main__":

@@ -8,9 +8,9 @@ from pathlib import Path
 from pcenter.cli.arguments import EXPORT_ENDINGS, ROLES
 from pcenter.errors import InputError
 from pcenter.files import save_file
+from pcenter.network import Network
 from pcenter.plan import Plan
 from pcenter.project import Project
-from pcenter.network import Network
 from pcenter.report import export
 from pcenter.report.summary import summary
 from pcenter.report.text import plan_text, printable
