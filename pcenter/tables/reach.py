@@ -17,6 +17,8 @@ SNAP_LIMIT = 1500.0
 BORDER = (250.0, 750.0)
 """The least and the most that is allowed outside that area, where a nearer street may be missing."""
 SITE_BORDER = 500.0
+LONELY = (5, 600.0)
+"""A junction is lonely if fewer than so many, itself included, are within so many metres."""
 
 
 def texts(limit: float | None) -> tuple[str, ...]:
@@ -53,7 +55,27 @@ def snap(
         inside = shapely.intersects_xy(streets.outline(), streets.geography.unwrap(lon[rows]), lat[rows])
         outside = _beyond_border(points, unsure, metres[unsure], inside) if people else ~inside
         reason[rows] = np.select([outside, metres[unsure] > most], [Reason.OUTSIDE, Reason.FAR], Reason.USED)
+    if limit is None and people:
+        reason[close[_on_stubs(streets, points, node[close], reason[close])]] = Reason.OUTSIDE
     return np.where(reason == Reason.USED, node, -1), reason
+
+
+def _on_stubs(streets: Streets, points: Floats, node: Ints, reason: Ints) -> Ints:
+    """The rows that would be carried to the lonely tip of a road which leaves the map.
+
+    Where the file goes on beyond such a tip, they live on streets that the roads lack.
+    """
+    used, beyond = np.flatnonzero(reason == Reason.USED), points[reason == Reason.OUTSIDE]
+    if not len(used) or not len(beyond):
+        return used[:0]
+    geography, tips = streets.geography, np.unique(node[used])
+    tips = tips[np.isinf(streets.spread(tips, *LONELY))]
+    lon, lat = geography.lon[tips], geography.lat[tips]
+    at_edge = ~shapely.intersects_xy(streets.outline(-BORDER[0]), geography.unwrap(lon), lat)
+    goes_on = tree_of(beyond).query(on_globe(lon, lat), k=[3])[0][:, 0] <= 2 * SNAP_LIMIT
+    used = used[np.isin(node[used], tips[at_edge & goes_on])]
+    carried = points[used] - on_globe(geography.lon[node[used]], geography.lat[node[used]])
+    return used[np.linalg.norm(carried, axis=1) > BORDER[0] / 2]
 
 
 def _beyond_border(points: Floats, off_street: Ints, metres: Floats, inside: Bools) -> Bools:

@@ -40,7 +40,8 @@ def to_sites(
             table, streets, positions.lon, positions.lat, reason, options.snap_limit, what
         )
     mixed = () if options.only else _mixed_kinds(table, reason)
-    return replace(sites, notes=table.notes + positions.notes + mixed + sites.notes)
+    doubt = () if nodes_only else _looks_like_people(table)
+    return replace(sites, notes=doubt + table.notes + positions.notes + mixed + sites.notes)
 
 
 def facility_sites(network: Network, kinds: Iterable[str]) -> Sites:
@@ -120,6 +121,13 @@ def _attach(table: Table, network: Network, positions: Positions, nodes_only: bo
             reason[reason > 0]
         ]
     return Sites(sites, table.name, left_out, tuple(notes)), reason
+
+
+def _looks_like_people(table: Table) -> tuple[str, ...]:
+    roles = {headers.role(name) for name in table.columns}
+    if "population" in roles and "name" not in roles:
+        return (f"{table.name} counts people and names no stations. Check that it is the right file.",)
+    return ()
 
 
 def _mixed_kinds(table: Table, reason: Ints) -> tuple[str, ...]:

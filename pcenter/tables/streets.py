@@ -76,14 +76,23 @@ class Streets:
 
     def nearest_nodes(self, points: Floats, *, usable: bool = True) -> tuple[Ints, Floats]:
         """The nearest junction to each point, and the metres to it."""
+        nodes, tree = self._nodes(usable)
+        chord, found = tree.query(points, workers=workers(points))
+        return nodes[found], _arc(chord)
+
+    def spread(self, nodes: Ints, count: int, most: float) -> Floats:
+        """Metres around each node that hold `count` usable junctions; infinite past `most`."""
+        points = on_globe(self.geography.lon[nodes], self.geography.lat[nodes])
+        return self._nodes(True)[1].query(points, k=[count], distance_upper_bound=most)[0][:, 0]
+
+    def _nodes(self, usable: bool) -> tuple[Ints, KDTree]:
         geography = self.geography
         usable = usable or len(self.usable_nodes) == len(geography.lon)
         nodes = self.usable_nodes if usable else np.arange(len(geography.lon))
         tree = self._once(
             ("nodes", usable), lambda: tree_of(on_globe(geography.lon[nodes], geography.lat[nodes]))
         )
-        chord, found = tree.query(points, workers=workers(points))
-        return nodes[found], _arc(chord)
+        return nodes, tree
 
     def _pieces(self, usable: bool) -> _Pieces:
         usable = usable and not self._frontage.all()

@@ -102,6 +102,17 @@ def test_a_town_between_two_roads_that_stick_out_is_not_piled_on_them():
     assert result.rows.lon[result.rows.reason == 0].max() < 8.007
 
 
+def test_a_town_along_a_road_that_leaves_the_map_is_not_carried_to_its_tip():
+    town = grid_network(4, 4)
+    lon = town.geography.lon.copy()
+    lon[7] = 8.05
+    curve_lon = np.where(town.geography.curve_id == town.ids[7], lon[7], town.geography.curve_lon)
+    stub = replace(town, geography=replace(town.geography, lon=lon, curve_lon=curve_lon))
+    result = demand(grid_file(np.arange(8.0, 8.07, 0.005), np.arange(49.982, 50.03, 0.005)), stub)
+    assert result.people[7] == 10  # Only the block at the tip itself.
+    assert result.people[4] == 10
+
+
 def test_a_rural_grid_keeps_cells_whose_middle_is_far_from_any_junction():
     country = grid_network(3, 3, step=0.028)
     result = demand(grid_file(np.arange(8.007, 8.056, 0.014), np.arange(50.0045, 50.056, 0.009)), country)

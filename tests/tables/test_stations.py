@@ -1,10 +1,12 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from pcenter import tables
 from pcenter.errors import AmbiguousInputError, InputError
 from pcenter.network import Facility, Speeds
 from pcenter.site import Site
@@ -109,3 +111,12 @@ def test_facilities_that_came_with_the_roads():
     assert result.left_out["name"].tolist() == ["Far"]
     assert facility_sites(TOWN, ["police"]).sites == ()
     assert facility_sites(replace(TOWN, facilities=found[2:]), ["fire_station"]).sites == ()
+
+
+def test_a_population_file_given_as_stations_is_queried():
+    def doubted(**columns):
+        table = tables.table_from_frame(pd.DataFrame({"lat": [50.0], "lon": [8.0], **columns}), "a.csv")
+        return any("right file" in note for note in tables.to_sites(table, grid_network()).notes)
+
+    assert doubted(population=[900])
+    assert not doubted(people=[900], name=["North"])
