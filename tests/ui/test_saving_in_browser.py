@@ -100,3 +100,13 @@ def test_a_project_saved_in_one_browser_opens_in_another(planner, newcomer, serv
     assert [scenario.name for scenario in other.project().scenarios] == ["Option 1", "Sample"]
     expect(other.field("Target (min)")).to_have_value("1")
     assert [scenario.name for scenario in planner.project().scenarios] == ["Option 1"]
+
+
+def test_a_download_straight_after_typing_a_title(planner):
+    planner.open(town.project_file())
+    planner.go("Export")
+    planner.enter("Title", "Plan 2030")
+    planner.field("Title").fill("Not applied yet")
+    with planner.page.expect_download() as started:
+        planner.button("Interactive map (HTML)").click(delay=500)
+    assert "<title>Plan 2030</title>" in started.value.path().read_text("utf-8")

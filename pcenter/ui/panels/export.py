@@ -16,16 +16,7 @@ def show(screen: Screen) -> None:
     board.inputs_line(screen)
     text.heading("Export and save")
     project, work = screen.project, screen.work
-    title = st.text_input(
-        "Title",
-        max_chars=120,
-        placeholder="Such as New fire stations, 2030",
-        **screen.bound(
-            "title",
-            inputs.viewed(project, "title", "")[:120],
-            lambda title: work.change("the new title", inputs.with_view, title=title),
-        ),
-    )
+    title = _title(screen)
     stem = title or screen.problem.network.name
     if project.current is not None:
         _exports(screen, project.current, title, stem)
@@ -52,6 +43,24 @@ def show(screen: Screen) -> None:
     )
     screen.button("Delete my work", _confirm_delete, screen, icon=":material/delete:")
     board.plan_details(screen)
+
+
+def _title(screen: Screen) -> str:
+    """In a form, since a field that redraws on losing focus would swallow the click on a download."""
+    title = inputs.viewed(screen.project, "title", "")[:120]
+    key = f"title-{title}"
+
+    def apply() -> None:
+        change = partial(screen.work.change, "the new title", inputs.with_view, title=st.session_state[key])
+        screen.visit.clicked.append(change)
+
+    with (
+        st.form("title", border=False),
+        st.container(horizontal=True, vertical_alignment="bottom", wrap=False),
+    ):
+        st.text_input("Title", title, max_chars=120, placeholder="Such as Fire stations, 2030", key=key)
+        st.form_submit_button("Apply", on_click=apply)
+    return title
 
 
 def _exports(screen: Screen, plan: Plan, title: str, stem: str) -> None:
