@@ -51,7 +51,9 @@ def chromium():
             if _on_path() is None and not Path(playwright.chromium.executable_path).exists():
                 _install()
         path = _on_path()
-        browser = playwright.chromium.launch(executable_path=path, args=[NO_OTHER_HOSTS, "--no-proxy-server"])
+        # Without the last flag, Chromium emulates a graphics card, which is slower than having none.
+        flags = [NO_OTHER_HOSTS, "--no-proxy-server", "--disable-gpu"]
+        browser = playwright.chromium.launch(executable_path=path, args=flags)
         try:
             yield browser
         finally:
