@@ -65,7 +65,7 @@ class Solution:
     p90_trip: float
     mean_trip: float
     within_target: float | None
-    """The share of the served people within the target, from 0 to 1."""
+    """The share of people within the target, from 0 to 1. Those with no route count as beyond it."""
     warnings: tuple[str, ...]
     _plan: Plan = field(repr=False, compare=False)
 

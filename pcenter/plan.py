@@ -74,6 +74,11 @@ class Plan:
         return np.where(np.isfinite(self.trips.cost), asked, 0.0)
 
     @cached_property
+    def stranded(self) -> float:
+        """People on the roads whom no center reaches. They miss any target, so every share counts them."""
+        return float((self.problem.demand.people - self.served)[~self.problem.skipped].sum())
+
+    @cached_property
     def burden(self) -> Floats:
         """Weight times trip at each served node, and 0 elsewhere."""
         trip = np.where(self.served > 0, self.trips.cost, 0.0)

@@ -40,9 +40,9 @@ class Figures:
     p90: float
     mean: float
     within_target: float | None
-    """The share of the served people, from 0 to 1."""
+    """The share, from 0 to 1, of the people who are served or stranded."""
     beyond_target: float | None
-    """The number of served people past the target."""
+    """The number of people past the target, the stranded among them."""
     worst_node: int | None
     """The place with the longest trip."""
     limiting_node: int | None
@@ -63,7 +63,7 @@ def figures(plan: Plan) -> Figures:
     people, trip = plan.served[nodes], plan.trips.cost[nodes]
     served = float(people.sum())
     target = plan.problem.settings.target
-    beyond = None if target is None else float(people[~within(trip, target)].sum())
+    beyond = None if target is None else float(people[~within(trip, target)].sum()) + plan.stranded
     order = np.argsort(trip, kind="stable")
     ninetieth = np.searchsorted(np.cumsum(people[order]), 0.9 * served * (1 - TIE))
     return Figures(
@@ -73,7 +73,7 @@ def figures(plan: Plan) -> Figures:
         worst=float(trip.max(initial=0.0)),
         p90=float(trip[order[ninetieth]]) if served else 0.0,
         mean=float((people * trip).sum() / served) if served else 0.0,
-        within_target=None if beyond is None else (1 - beyond / served if served else 0.0),
+        within_target=None if beyond is None else (1 - beyond / (served + plan.stranded) if served else 0.0),
         beyond_target=beyond,
         worst_node=int(nodes[trip.argmax()]) if served else None,
         limiting_node=int(nodes[plan.burden[nodes].argmax()]) if served else None,
@@ -88,7 +88,7 @@ def _left_out(plan: Plan) -> dict[str, float]:
     reasons = {
         UNPLACED: float(problem.demand.unplaced),
         "on islands that were left out": float(missed[problem.skipped].sum()),
-        unreached: float(missed[~problem.skipped].sum()),
+        unreached: plan.stranded,
     }
     return {reason: people for reason, people in reasons.items() if people > 0}
 

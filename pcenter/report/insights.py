@@ -26,7 +26,7 @@ def before(plan: Plan) -> Plan | None:
 
 @dataclass(frozen=True, eq=False)
 class Curve:
-    """`people[k]`, which is `share[k]` of those served, have a trip of at most `trip[k]`.
+    """`people[k]`, which is `share[k]` of those served or stranded, have a trip of at most `trip[k]`.
 
     It starts at a trip of 0 and ends at the longest. Draw it as steps that rise at each point.
     """
@@ -49,7 +49,7 @@ def curve(plan: Plan, *, points: int = 400) -> Curve:
             keep.append(np.flatnonzero(within(trip, target))[-1:])
         kept = np.unique(np.concatenate(keep))
         trip, people = trip[kept], people[kept]
-    return Curve(trip, people, people / (people[-1] or 1.0))
+    return Curve(trip, people, people / (people[-1] + plan.stranded or 1.0))
 
 
 def second_trips(plan: Plan) -> Floats:
@@ -82,12 +82,12 @@ def second_trips(plan: Plan) -> Floats:
 
 
 def second_station_share(plan: Plan) -> float | None:
-    """The share of the served people with two stations within the target; None without a target."""
+    """The share of people with two stations within the target; None without a target."""
     target = plan.problem.settings.target
     if target is None:
         return None
-    served = plan.served.sum()
-    return float(1 - plan.served[~within(second_trips(plan), target)].sum() / served) if served else 0.0
+    served, lacking = plan.served.sum(), plan.served[~within(second_trips(plan), target)].sum()
+    return float(1 - (lacking + plan.stranded) / (served + plan.stranded)) if served else 0.0
 
 
 @dataclass(frozen=True, eq=False)

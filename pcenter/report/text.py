@@ -16,11 +16,11 @@ def plan_text(plan: Plan, *, miles: bool = False) -> str:
         f"People: {count(found.read)} read, {count(found.served)} served, "
         f"{count(found.left_out_total)} left out",
         f"Trips: longest {units.trip(found.worst)}, 90% within {units.trip(found.p90)}, "
-        f"mean {units.trip(found.mean)}",
+        f"average {units.trip(found.mean)}",
     ]
     target = plan.problem.settings.target
     if target is not None and found.within_target is not None:
-        lines.append(f"Within {units.trip(target)}: {percent(found.within_target)} of the people served")
+        lines.append(f"Within {units.trip(target)}: {percent(found.within_target)} of people")
     lines += ["", f"{'No.':>4}  {'Role':8}  {'People':>10}  {'Longest':>10}  Place"]
     for station in found.stations:
         role = "new" if station.role == "chosen" else station.role

@@ -13,9 +13,10 @@ def headline(plan: Plan) -> str:
     if plan.fewest is not None and plan.fewest.bound < len(plan.new):
         return f"{len(plan.new)} new stations are enough; at least {plan.fewest.bound} are needed"
     if plan.optimal:
-        return "Proven best"
+        given = " and ".join(["pins"] * bool(plan.problem.pinned) + ["closures"] * bool(plan.problem.closed))
+        return f"Proven best, given the {given}" if given else "Proven best"
     if math.isinf(plan.gap):
-        return "Placed by hand, with no proof" if plan.method == "manual" else "Not proven"
+        return "Changed by hand, not re-solved" if plan.method == "manual" else "Not proven"
     # Rounded up, so that the claim stays true.
     digits = 0 if plan.gap >= 0.1 else 1
     most = math.ceil(plan.gap * 100 * 10**digits - 1e-9) / 10**digits

@@ -1,6 +1,5 @@
 """A plan's figures: the strip above the map, plans side by side, and the table of stations."""
 
-import math
 from collections.abc import Sequence
 from html import escape
 
@@ -24,6 +23,8 @@ today_of = per_object(insights.before)
 def name_of_best(best: Plan) -> str:
     if not best.new:
         return "today"
+    if best.problem.pinned or best.problem.closed:
+        return "earlier plan"
     return "best plan" if best.optimal else "first plan"
 
 
@@ -123,21 +124,10 @@ def _column(plan: Plan, units: Units, weighted: bool, full: bool) -> dict[str, s
         column["People left out"] = count(found.left_out_total)
         column["Closed streets"] = f"{len(problem.closed):,}"
         column["Aim"] = "–" if not plan.new else "People × trip" if problem.weighted else "Longest trip"
-        column["Proof"] = _headline(plan)
+        column["Proof"] = verdict.headline(plan)
         column["Roads"] = problem.network.name
         column["Population"] = problem.demand.source or "one person a junction"
     return column
-
-
-def _headline(plan: Plan) -> str:
-    """The verdict, with the pins or closures that it depends on."""
-    problem = plan.problem
-    given = " and ".join(["pins"] * bool(problem.pinned) + ["closures"] * bool(problem.closed))
-    if given and plan.p > 0 and plan.optimal:
-        return f"Proven best, given the {given}"
-    if given and plan.p > 0 and plan.method == "manual" and math.isinf(plan.gap):
-        return f"Not re-solved for the {given}"
-    return verdict.headline(plan)
 
 
 def _card(name: str, label: str, value: str, detail: str = "", tone: str = "", hint: str = "") -> str:
@@ -186,7 +176,7 @@ def _verdict_card(screen: Screen, plan: Plan, units: Units) -> str:
         detail = f"{'Worst place' if weighted else 'Longest trip'} {objective} · best possible " + (
             bound if plan.gap <= TOLERANCE else f"≥ {bound}"
         )
-    value = "Out of date" if scene.stale else _headline(plan)
+    value = "Out of date" if scene.stale else verdict.headline(plan)
     tone = "ui-verdict" + " ui-proven" * (plan.optimal and bool(plan.new) and not scene.stale)
     label = f"{scene.caption} · {label}" if scene.caption else label
     return _card("verdict", label, value, detail, tone, verdict.explanation(plan, units))
@@ -204,8 +194,12 @@ def _trip_cards(plan: Plan, reference: tuple[str, Plan] | None, units: Units) ->
     ):
         value, detail, tone = getattr(found, name), usual, ""
         if reference is not None:
-            other_name, other = shorten(reference[0], 14), getattr(figures_of(reference[1]), name)
-            if units.trip(other) == units.trip(value):
+            other_name = shorten(reference[0].partition(" (")[0], 14)
+            other = getattr(figures_of(reference[1]), name)
+            if plan.stranded != reference[1].stranded:
+                # Leaving the worst-served out of a figure is no gain, and taking them in is no loss.
+                detail = "without those cut off" if plan.stranded else "with nobody cut off"
+            elif units.trip(other) == units.trip(value):
                 detail = f"same as {other_name}"
             else:
                 detail = f"{'▲' if value > other else '▼'} {other_name}: {units.trip(other)}"

@@ -139,6 +139,11 @@ def restrictions(screen: Screen) -> None:
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
             text.small(f"{text.several(len(problem.pinned), 'pinned station')} will stay in place.")
             screen.button("Unpin all", work.change, "unpinning", edits.unpinning_all)
+    closures(screen)
+
+
+def closures(screen: Screen) -> None:
+    problem, work = screen.problem, screen.work
     if problem.closed:
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
             text.small(f"{text.several(len(problem.closed), 'street section')} closed.")

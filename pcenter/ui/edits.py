@@ -11,7 +11,7 @@ from pcenter.plan import Plan
 from pcenter.problem import Problem
 from pcenter.project import Project
 from pcenter.site import Site
-from pcenter.ui.inputs import with_upload
+from pcenter.ui.inputs import changed_by_hand, with_upload
 from pcenter.ui.memo import per_object
 
 
@@ -142,7 +142,7 @@ def _splicing(project: Project, plan: Plan, index: int, instead: tuple[Site, ...
     existing, fixed = len(problem.existing.sites), len(problem.fixed)
     if index < existing:
         sites = _spliced(problem.existing.sites, index, instead)
-        problem = replace(problem, existing=replace(problem.existing, sites=sites))
+        problem = replace(problem, existing=changed_by_hand(problem.existing, sites))
         project = with_upload(project, "existing", None)
     elif index < fixed:
         problem = replace(problem, pinned=_spliced(problem.pinned, index - existing, instead))

@@ -16,6 +16,7 @@ from pcenter.ui.memo import per_object
 Role = Literal["people", "existing", "candidates"]
 ROLES: tuple[Role, ...] = ("people", "existing", "candidates")
 USUAL_P = 3
+BY_HAND = "The existing stations were changed by hand. “Today” and “before” show them as changed."
 
 
 def with_view(project: Project, **choices: Any) -> Project:
@@ -130,17 +131,25 @@ def with_candidates(project: Project, sites: Sites | None, upload: Upload | None
     return with_problem(with_upload(project, "candidates", upload), candidates=sites)
 
 
+def changed_by_hand(existing: Sites, sites: tuple[Site, ...]) -> Sites:
+    """Stations that no longer match their source say so, in the app and in every export."""
+    if not existing.source or BY_HAND in existing.notes:
+        return replace(existing, sites=sites)
+    source = f"{existing.source}, changed by hand"
+    return replace(existing, sites=sites, source=source, notes=(*existing.notes, BY_HAND))
+
+
 def adding_existing(project: Project, site: Site) -> Project:
     existing = project.problem.existing
     if any(site.place == other.place for other in existing.sites):
         raise InputError("A station already stands there. Click another place.")
-    return with_existing(project, replace(existing, sites=(*existing.sites, site)))
+    return with_existing(project, changed_by_hand(existing, (*existing.sites, site)))
 
 
 def without_existing(project: Project, index: int) -> Project:
     existing = project.problem.existing
     sites = existing.sites[:index] + existing.sites[index + 1 :]
-    return with_existing(project, replace(existing, sites=sites))
+    return with_existing(project, changed_by_hand(existing, sites))
 
 
 def with_upload(project: Project, role: Role, upload: Upload | None) -> Project:

@@ -5,7 +5,7 @@ import pytest
 from pcenter.demand import Demand
 from pcenter.plan import Fewest, Plan
 from pcenter.problem import Problem, Settings
-from pcenter.report import verdict
+from pcenter.report import insights, verdict
 from pcenter.report.figures import figures
 from pcenter.report.summary import summary
 from pcenter.report.text import plan_text
@@ -20,6 +20,13 @@ def test_trips_are_weighted_by_people():
     found = figures(Plan(problem(PATH, [50, 30, 10, 10], p=1, target=5), (Site(node=0),)))
     assert (found.worst, found.p90, found.mean) == (9, 5, 2)
     assert (found.within_target, found.beyond_target) == (0.9, 10)
+
+
+def test_cutting_people_off_never_raises_the_share_within_the_target():
+    for closed in ((), (2,)):
+        plan = Plan(problem(PATH, [50, 30, 10, 10], p=1, target=5, closed=closed), (Site(node=0),))
+        assert (figures(plan).within_target, figures(plan).beyond_target) == (0.9, 10)
+    assert insights.curve(plan).share[-1] == 0.9
 
 
 def test_each_station_has_its_role_people_and_radius():

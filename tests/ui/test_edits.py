@@ -48,6 +48,15 @@ def test_solving_around_pins_keeps_the_free_optimum_in_sight():
 def test_a_moved_existing_station_keeps_its_name():
     moved = edits.moving(town.solved(stations=True), 0, town.junction(0, 0))
     assert moved.problem.existing.sites[0] == replace(town.junction(0, 0), name="West")
+
+
+def test_stations_changed_by_hand_no_longer_pass_for_their_file():
+    project = town.solved(stations=True)
+    problem = replace(project.problem, existing=replace(project.problem.existing, source="old.csv"))
+    project = replace(project, problem=problem, plan=replace(project.plan, problem=problem))
+    moved = edits.moving(project, 0, town.junction(0, 0))
+    assert inputs.without_existing(project, 0).problem.existing.source.endswith("by hand")
+    assert moved.problem.existing.notes.count(inputs.BY_HAND) == 1
     assert moved.current.lower_bound == 0
 
 

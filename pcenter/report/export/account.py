@@ -14,7 +14,11 @@ _DIRECTIONS = {
     "inbound": "From the people to the station, obeying one-way streets",
     "ignore": "Either way: one-way rules are ignored",
 }
-_METHODS = {"exact": "Exact search", "heuristic": "Quick heuristic", "manual": "Placed or moved by hand"}
+_METHODS = {
+    "exact": "Exact search",
+    "heuristic": "Quick heuristic",
+    "manual": "Changed by hand, with no new search",
+}
 _ONE_EACH = "No population file: each junction counts as one person"
 _MODES = {"drive": "driving", "walk": "walking", "bike": "cycling"}
 
@@ -131,7 +135,7 @@ def results(document: Document) -> dict[str, Result]:
         "left_out": people("People left out", found.left_out_total),
         "worst": trip("Longest trip", found.worst),
         "p90": trip("90% of people within", found.p90),
-        "mean": trip("Mean trip", found.mean),
+        "mean": trip("Average trip", found.mean),
     }
     if plan.problem.settings.target is not None:
         target = units.trip(plan.problem.settings.target)
@@ -208,12 +212,14 @@ def basis(document: Document) -> list[str]:
     if problem.network.date:
         sentences.append(f"Roads as of {plain(problem.network.date)}.")
     if document.plan.method == "manual" and document.plan.new:
-        sentences.append("New stations were placed or moved by hand.")
+        sentences.append("The plan was changed by hand, with no new search.")
     if problem.pinned:
         sentences.append(f"{several(len(problem.pinned), 'new station')} pinned by the planner.")
     if problem.closed:
         sentences.append(f"{several(len(set(problem.closed)), 'street segment')} closed.")
-    if document.figures.left_out:
+    if document.plan.stranded:
+        sentences.append("Trips count only the people served; those with no route miss any target.")
+    elif document.figures.left_out:
         sentences.append("Trips and shares count only the people served.")
     return sentences
 

@@ -60,7 +60,7 @@ def _placemark(folder: Element, document: Document, row: dict[Any, Any]) -> None
         f"Station {station.number}": f"{row.pop('name')} ({row['role']})",
         "People served": count(station.people),
         "Longest trip": document.units.trip(station.radius),
-        "Mean trip": document.units.trip(station.mean),
+        "Average trip": document.units.trip(station.mean),
     }
     _describe(mark, facts.items())
     _add(mark, "styleUrl", f"#colour-{row.pop('colour')[1:]}")

@@ -88,11 +88,12 @@ def _gist(document: Document) -> str:
     worst, mean = (f" (before: {trip(getattr(today, name))})" if today else "" for name in ("worst", "mean"))
     sentences = [
         f"For the {count(found.served)} people served, the longest trip is {trip(found.worst)}{worst} "
-        f"and the mean trip {trip(found.mean)}{mean}."
+        f"and the average trip {trip(found.mean)}{mean}."
     ]
     if (target := document.plan.problem.settings.target) is not None:
         was = f" (before: {percent(today.within_target or 0.0)})" if today else ""
-        sentences.append(f"Of them, {percent(found.within_target or 0.0)} are within {trip(target)}{was}.")
+        whom = "Counting those with no route too" if document.plan.stranded else "Of them"
+        sentences.append(f"{whom}, {percent(found.within_target or 0.0)} are within {trip(target)}{was}.")
     if found.left_out:
         sentences.append(f"Left out: {account.persons(found.left_out_total)}.")
     return " ".join(sentences)
@@ -132,7 +133,7 @@ def _stations(document: Document, width: float) -> list[Any]:
             "Latitude, longitude" if mapped else "Place",
         ]
     ]
-    rows[0] += ["People", "Longest trip", "Mean trip"]
+    rows[0] += ["People", "Longest trip", "Average trip"]
     for station in document.new_first:
         name: str | tuple[str, str] = shorten(station.name, 200)
         if station.street and station.street != station.name:

@@ -61,14 +61,14 @@ def curve(document: Document, width: float, height: float) -> Image.Image:
         if target is not None and share is not None:
             name = f"{name}: {percent(share)} within {units.trip(target)}"
             axes.plot(target / units.size, share, "o", color=colour, ms=4, zorder=4)
-        xs, ys = [0, *(points.trip / units.size), end], [0, *points.share, 1]
+        xs, ys = [0, *(points.trip / units.size), end], [0, *points.share, points.share[-1]]
         axes.step(xs, ys, where="post", color=colour, lw=1.7 if stage is document else 1.0, label=name)
     if target is not None and target / units.size < end:
         axes.axvline(target / units.size, color=INK, lw=0.7, ls=(0, (4, 3)))
         sheet.text(46 + (width - 58) * target / units.size / end, 0, "Target", 7.5, ha="center")
     axes.set(xlim=(0, end), ylim=(0, 1.02), axisbelow=True, facecolor="white")
     axes.set_xlabel(f"Trip ({units.label})" if units.label else "Trip", size=8, color=GREY)
-    axes.set_ylabel("People served", size=8, color=GREY)
+    axes.set_ylabel("People", size=8, color=GREY)
     axes.yaxis.set_major_formatter(FuncFormatter(lambda share, _: f"{share:.0%}"))
     digits = max(0, 3 - math.floor(math.log10(end)))
     axes.xaxis.set_major_formatter(FuncFormatter(lambda trip, _: f"{round(trip, digits):,.10g}"))

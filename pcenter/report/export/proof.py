@@ -16,7 +16,7 @@ def caveats(document: Document) -> list[str]:
     """How the plan came about, and what its proof does not cover."""
     plan, problem = document.plan, document.plan.problem
     if not plan.new and plan.p == 0:
-        enough = problem.settings.p is None and plan.complete and not document.figures.beyond_target
+        enough = problem.settings.p is None and plan.complete and not plan.stranded
         why = "No new station is needed to meet the target." if enough else "No search was run."
         return [f"{why} The stations are judged where they stand, with no claim that this is best."]
     sentences = _origin(plan)
@@ -32,13 +32,15 @@ def caveats(document: Document) -> list[str]:
             "A place counts as its people times its trip, so one with ten times the people weighs as much "
             "as one ten times as far away."
         )
-    others = "The mean" if not problem.weighted and math.isfinite(plan.gap) else "The longest trip, the mean"
+    others = (
+        "The average" if not problem.weighted and math.isfinite(plan.gap) else "The longest trip, the average"
+    )
     sentences.append(
         f"The proof covers only the {' and the '.join(proven)}. {others} and the shares of people are "
         "measured for this plan; another plan may do better on them."
     )
     limits = {
-        "The existing stations stay where they are. Moving them was not considered.": problem.existing.sites,
+        "The search takes the existing stations as given, and does not move them.": problem.existing.sites,
         "Pinned stations were fixed by the planner. Their places are not proven best.": problem.pinned,
         "The proof holds with the closed streets closed, not for the open network.": problem.closed,
         "The people left out play no part in the proof.": document.figures.left_out,
@@ -50,7 +52,7 @@ def _origin(plan: Plan) -> list[str]:
     sentences = []
     if plan.method == "manual":
         sentences.append(
-            "The new stations were placed or moved by hand. The figures are for where they stand."
+            "Stations or streets were changed by hand, with no new search. The figures are for the result."
         )
     elif plan.method == "heuristic":
         sentences.append("The plan comes from the quick heuristic, not from the exact search.")

@@ -20,15 +20,18 @@ def show(screen: Screen) -> None:
     controls.search_button(screen, "Find the fewest stations", searches.find_fewest)
     if plan is not None and plan.fewest is not None and target is not None:
         number, trip = len(plan.new), screen.units.trip(target)
+        everyone = "everyone who is not cut off" if plan.stranded else "everyone"
         if number == 0:
             text.note(
-                "done", f"The existing stations already bring everyone within {trip}.", "No new station."
+                "done", f"The existing stations already bring {everyone} within {trip}.", "No new station."
             )
         else:
             proven = plan.fewest.bound >= number
             proof = "Fewer cannot." if proven else f"At least {plan.fewest.bound:,} are needed."
             verb = "brings" if number == 1 else "bring"
-            text.note("done", f"{verb} everyone within {trip}. {proof}", text.several(number, "new station"))
+            text.note(
+                "done", f"{verb} {everyone} within {trip}. {proof}", text.several(number, "new station")
+            )
         if left_out := board.figures_of(plan).left_out_total:
             text.small(f"That does not count the {count(left_out)} people who are left out.")
     text.section("What each extra station buys")

@@ -46,6 +46,7 @@ def show(screen: Screen) -> None:
             screen.button("Remove all", work.change, "removing the stations", inputs.with_existing, Sites())
         table_file.account(screen, existing, "existing")
         controls.measure(screen, presets=True)
+        controls.closures(screen)
         if not judged:
             text.small("The other questions and the exports still use your plan with new stations.")
             screen.button(

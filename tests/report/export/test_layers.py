@@ -53,7 +53,7 @@ def test_geojson_through_gdal(lon, tmp_path):
     check_areas(plan, areas.number, areas.geometry)
     whole = json.loads(path.read_bytes())
     assert "crs" not in whole
-    assert dict(whole["summary"])["Verdict"].startswith("Placed by hand, with no proof")
+    assert dict(whole["summary"])["Verdict"].startswith("Changed by hand, not re-solved")
 
 
 @pytest.mark.parametrize("lon", LONGITUDES)
