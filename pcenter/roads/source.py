@@ -40,9 +40,9 @@ class Source:
     def unpacked_limit(self) -> int:
         size = self.path.stat().st_size
         if self.any_size:
-            return max(limits.UNPACKED_BYTES, HONEST_RATIO * size)
+            return min(max(limits.UNPACKED_BYTES, HONEST_RATIO * size), limits.grown(size))
         require_size(size, self.name)
-        return limits.UNPACKED_BYTES
+        return min(limits.UNPACKED_BYTES, limits.grown(size))
 
     def damaged(self, detail: object) -> InputError:
         detail = " ".join(str(detail).split())[:160]

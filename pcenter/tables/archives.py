@@ -13,8 +13,6 @@ from pcenter.errors import InputError
 from pcenter.files import read_bounded, require_unpacked_size
 
 MEMBERS = 10_000
-_ALWAYS_ALLOWED = 64 * 2**20
-_RATIO = 200
 _DAMAGE = (
     OSError,
     EOFError,
@@ -27,16 +25,11 @@ _DAMAGE = (
 )
 
 
-def unpacked_limit(size: int) -> int:
-    """Real tables shrink by a factor of 5 to 50, so a bomb shows long before the general limit."""
-    return max(_ALWAYS_ALLOWED, _RATIO * size)
-
-
 def _require_sane(unpacked: int, packed: int, name: str) -> None:
     require_unpacked_size(unpacked, name)
-    if unpacked > unpacked_limit(packed):
+    if unpacked > limits.grown(packed):
         raise InputError(
-            f"{name} is over {_RATIO} times larger once unpacked, which is the limit. "
+            f"{name} is over {limits.GROWTH} times larger once unpacked, which is the limit. "
             "If it really is a table, unpack it or save it as CSV."
         )
 

@@ -15,7 +15,6 @@ import shapely
 
 from pcenter import limits
 from pcenter.errors import InputError
-from pcenter.tables.archives import unpacked_limit
 from pcenter.tables.layout import require_shape, typed_frame
 from pcenter.tables.table import Table, choose_sheet
 
@@ -52,7 +51,7 @@ def _read(database: sqlite3.Connection, name: str, wanted: str | None, size: int
         (rows,) = database.execute(f"SELECT count(*) FROM {_quote(table)}").fetchone()
         require_shape(rows, len(labels), name)
         query = f"SELECT {', '.join(map(_quote, labels))} FROM {_quote(table)} LIMIT {limits.ROWS}"
-        found, room = [], unpacked_limit(size) // 4 + size
+        found, room = [], limits.grown(size) // 4 + size
         for row in database.execute(query):
             # A long default value stands once in the file, but in every row that is read.
             room -= sum(map(length_hint, row))

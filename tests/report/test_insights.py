@@ -84,7 +84,7 @@ def test_curve_and_second_station_agree_with_networkx():
         first, second = np.array([own[:2] for own in sorted_trips(plan)]).T
         served = people[np.isfinite(first)].sum()
         assert insights.second_trips(plan).tolist() == second.tolist()
-        share = people[second <= target].sum() / served if served else 0
+        share = people[second <= target].sum() / people.sum() if served else 0
         assert insights.second_station_share(plan) == pytest.approx(share)
         curve = insights.curve(plan)
         assert curve.trip.tolist() == sorted({0, *first[(people > 0) & np.isfinite(first)]})

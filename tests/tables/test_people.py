@@ -98,7 +98,7 @@ def test_a_town_between_two_roads_that_stick_out_is_not_piled_on_them():
     fork = replace(
         ring, speeds=Speeds(("residential", "motorway"), np.array([0, 0, 0, 1]), np.full(4, np.nan), {})
     )
-    result = demand(grid_file(np.arange(8.0, 8.08, 0.002), [50.015]), fork)
+    result = demand(grid_file(np.arange(8.0, 8.08, 0.002), [50.015]) + "8.0,50.0,10\n", fork)
     assert result.rows.lon[result.rows.reason == 0].max() < 8.007
 
 

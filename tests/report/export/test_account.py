@@ -14,7 +14,7 @@ def solved(plan, share=1.0, **changes):
 
 
 CASES = {
-    "proven": (solved(town()), ["Proven best", "Moving them was not considered"], ["not proven that"]),
+    "proven": (solved(town()), ["Proven best", "does not move them"], ["not proven that"]),
     "timed out": (
         solved(town(), 0.8, stopped="time"),
         ["At most 25% above", "ran out of time", "not proven that this plan is the best"],
@@ -28,7 +28,7 @@ CASES = {
     "by hand": (town(), ["by hand", "Nothing is proven"], ["Proven best", "The proof"]),
     "moved": (
         solved(town()).edited([Site(node=1), Site(node=8)]),
-        ["moved by hand", "above the best possible"],
+        ["changed by hand", "above the best possible"],
         ["Proven best"],
     ),
     "judged": (
