@@ -45,6 +45,8 @@ class Scene:
 class _Tie:
     key: str
     labels: object
+    value: Any = _GONE
+    """What the widget was last known to hold."""
     touched: bool = False
 
 
@@ -59,6 +61,8 @@ class Visit:
     ties: dict[str, _Tie] = field(default_factory=dict)
     serial: Iterator[int] = field(default_factory=count)
     uploads: int = 0
+    taken: dict[str, object] = field(default_factory=dict)
+    """The latest file or point that each uploader and chart has handed over."""
     drawings: int = 0
     page: str | None = None
     notice: Notice | None = None
@@ -103,7 +107,8 @@ class Screen:
 
         The browser reports every widget's value with every message, and Streamlit takes any difference
         for a change. So a value that changes from our side, as by undo, gets a widget with a new key:
-        a message that was already on its way then cannot change it back.
+        a message that was already on its way then cannot change it back. Such a message also makes
+        every widget that has just left the page seem changed, so only a value that is new counts.
         """
         tie = self.visit.ties.get(name)
         if tie is None or tie.labels != labels or st.session_state.get(tie.key, _GONE) != value:
@@ -111,11 +116,12 @@ class Screen:
         if not tie.touched:
             # Sent each time, as the browser may skip a drawing and would then fall back on the default.
             st.session_state[tie.key] = value
+        tie.value = value
 
         def changed() -> None:
-            if self.visit.ties[name] is tie:
-                tie.touched = True
-                self.work.attempt(partial(change, st.session_state[tie.key]))
+            if self.visit.ties[name] is tie and (entered := st.session_state[tie.key]) != tie.value:
+                tie.value, tie.touched = entered, True
+                self.work.attempt(partial(change, entered))
 
         return {"key": tie.key, "on_change": changed}
 
@@ -163,6 +169,12 @@ class Screen:
         )
         return value
 
+    def is_news(self, name: str, report: object) -> bool:
+        """For a widget that `bound` cannot tie: False when the browser merely repeats its last report."""
+        repeated = self.visit.taken.get(name) == report
+        self.visit.taken[name] = report
+        return not repeated
+
     def built(self, build: Callable[..., bytes], *args: Any, **options: Any) -> Callable[[], bytes]:
         """A download's contents, made when it is clicked. Streamlit would not say why that failed."""
         work = self.work
@@ -182,7 +194,7 @@ class Screen:
         key = f"upload-{name}-{self.visit.uploads}"
 
         def uploaded() -> None:
-            if (file := st.session_state[key]) is not None:
+            if (file := st.session_state[key]) is not None and self.is_news(f"upload-{name}", file.file_id):
                 self.visit.uploads += 1
                 self.visit.clicked.append(partial(take, file.name, file.getvalue()))
 

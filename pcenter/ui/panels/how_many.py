@@ -75,7 +75,8 @@ def _chart(screen: Screen, points: list[Point]) -> None:
 
     def picked() -> None:
         for row in st.session_state[key]["selection"].get("point", []):
-            work.attempt(partial(searches.open_point, work, row["p"]))
+            if screen.is_news("chart", (key, row["p"])):
+                work.attempt(partial(searches.open_point, work, row["p"]))
 
     chart = charts.by_number(points, screen.units, screen.problem.settings.target, plan.p if plan else None)
     st.altair_chart(chart, key=key, on_select=picked, selection_mode="point", width="stretch")

@@ -1,0 +1,56 @@
+"""The browser repeats every widget's value with each message, also of widgets that have just gone."""
+
+import pytest
+from playwright.sync_api import expect
+
+from pcenter.report.units import count
+from tests.ui import town
+
+_KEEP_MESSAGES = """() => {
+    const send = WebSocket.prototype.send;
+    window.sent = [];
+    WebSocket.prototype.send = function (data) {
+        const copy = data.slice();
+        window.sent.push({ text: new TextDecoder().decode(copy), again: () => send.call(this, copy) });
+        send.call(this, data);
+    };
+}"""
+
+
+@pytest.fixture
+def listened(planner):
+    planner.open(town.project_file())
+    planner.page.evaluate(_KEEP_MESSAGES)
+    return planner
+
+
+def repeat(planner, word):
+    """Send the first message with this word again, as when a poll sets off before the answer is in."""
+    with planner.acting():
+        planner.page.evaluate("word => window.sent.find(({ text }) => text.includes(word)).again()", word)
+
+
+def test_fields_that_have_gone_change_nothing(listened):
+    expect(listened.field("New stations")).to_have_value("3")
+    listened.click("Can I trust it?")
+    repeat(listened, "Can I trust it?")
+    listened.click("Undo")
+    expect(listened.figure("verdict", "label")).to_have_text("10 new stations")
+
+
+def test_a_file_is_taken_once(listened):
+    listened.go("People")
+    listened.upload("people", "few.csv", "lon,lat,population\n{},{},7".format(*town.at(0, 0)).encode())
+    repeat(listened, "few.csv\x18")
+    listened.click("Undo")
+    expect(listened.figure("read")).to_have_text(count(town.people().read))
+
+
+def test_a_point_of_the_chart_is_opened_once(listened):
+    listened.click("How many?")
+    listened.click("Draw the chart")
+    with listened.acting():
+        listened.panel.locator(".mark-symbol.role-mark path").nth(1).click()
+    repeat(listened, '"p":2')
+    listened.click("Undo")
+    expect(listened.figure("verdict", "label")).to_have_text("3 new stations")
