@@ -11,7 +11,8 @@ import numpy as np
 
 from pcenter.arrays import Bools, Floats
 from pcenter.solve.compiled import Index, Labels, kernel
-from pcenter.solve.paths import FIXED, Districts, spread
+from pcenter.solve.graph import Graph, Seeds
+from pcenter.solve.paths import FIXED, Districts, Walker, spread
 
 
 class Standing(NamedTuple):
@@ -41,6 +42,31 @@ def standing(districts: Districts, ceiling: float) -> Standing:
     loss = np.bincount(label, graph.people * (second - nearest), labels).astype(np.float64)
     dependants = np.bincount(label[dependent], minlength=labels).astype(np.int32)
     return Standing(graph.people, label, nearest, second, longest, loss, dependants)
+
+
+def concerned(graph: Graph, before: Standing, now: Standing, offered: list[int], street: Floats) -> Bools:
+    """The sites to which a move may help now, if none did `before` but for the `offered` labels.
+
+    A site is judged by the nodes that it would be first or second for, and by each center's loss. A center
+    whose loss has changed can still go only where it serves those who depend on it.
+    """
+    differs = np.logical_or.reduce([old != new for old, new in zip(before[1:5], now[1:5], strict=True)])
+    touched = np.zeros(len(now.loss), dtype=bool)
+    touched[before.owner[differs]] = touched[now.owner[differs]] = touched[offered] = True
+    touched[FIXED] = False
+    if (touched & (now.dependants == 0)).any():
+        return np.ones(graph.n, dtype=bool)
+    reach = np.where(differs, np.maximum(before.second, now.second), -1.0)
+    dependants = np.flatnonzero(touched[now.owner] & (now.longest < np.inf))
+    dependants = dependants[np.argsort(now.longest[dependants], kind="stable")]
+    tightest = dependants[np.unique(now.owner[dependants], return_index=True)[1]]
+    reach[tightest] = np.maximum(reach[tightest], now.longest[tightest])
+    # One search serves all these nodes if those with less reach start later.
+    nodes, top = np.flatnonzero(reach >= 0).astype(np.uint32), reach.max()
+    seeds = Seeds(nodes, top - reach[nodes], np.zeros(len(nodes), np.int32))
+    limits = (top + street) * (1 + 1e-9)
+    everyone = np.arange(graph.n, dtype=np.uint32)
+    return Walker(graph.n).trips(graph.inward, seeds, limits.max(), everyone) <= limits
 
 
 @kernel

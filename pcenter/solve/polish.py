@@ -10,9 +10,9 @@ from pcenter.arrays import Bools, Floats
 from pcenter.site import Site
 from pcenter.solve.budget import Budget
 from pcenter.solve.compiled import Index, Labels
-from pcenter.solve.graph import Links
-from pcenter.solve.moves import Standing, standing, try_sites
-from pcenter.solve.paths import Districts, Walker, seed_at
+from pcenter.solve.moves import Standing, concerned, standing, try_sites
+from pcenter.solve.paths import Districts, Walker
+from pcenter.solve.slides import Slides
 
 WORK = 30_000_000
 WORK_PER_NODE = 200
@@ -32,7 +32,8 @@ ENOUGH = 1e-4
 class _Moves(NamedTuple):
     saving: Floats
     node: Labels
-    tempted: list[list[int]]
+    tempted: Labels
+    """Rows of (node, label)."""
     work: int
 
 
@@ -57,35 +58,35 @@ class Polish:
         """Returns whether no single move helps any more, rather than that the work ran out.
 
         It samples sites around centers whose people have changed while that pays, then tries every site
-        there, and ends when a trial of all sites finds nothing.
+        there, and ends when each site has been tried since the last move that could concern it.
         """
         districts, graph = self._districts, self._graph
-        everywhere = np.ones(graph.n, dtype=bool)
+        everywhere, untried = np.ones(graph.n, dtype=bool), graph.allowed.copy()
         area, sampling = everywhere, graph.n > LARGE
-        while self._travel > 0:
+        now = standing(districts, self._ceiling)
+        while self._travel > 0 and untried.any():
             if self._work <= 0:
                 return False
-            now = standing(districts, self._ceiling)
-            sites = self._sample(area) if sampling else np.flatnonzero(area & graph.allowed)
+            sites = self._sample(area) if sampling else np.flatnonzero(area & untried)
             # Far sites first: they fall shortest, and so rule out the most.
             sites = sites[np.argsort(-now.nearest[sites], kind="stable")].astype(np.uint32)
+            if not sampling:
+                untried[sites] = False
             before = self._travel
-            moved = self._make(self._find(now, sites, 0.0 if sampling else SLACK), now)
+            offered = self._make(self._find(now, sites, 0.0 if sampling else SLACK), now)
             self._work -= 8 * graph.n
             report()
-            if moved:
-                changed = np.zeros(len(districts.sites) + 2, dtype=bool)
-                differs = np.minimum(districts.trip, graph.beyond) != now.nearest
-                changed[districts.owner[differs]] = changed[now.owner[differs]] = True
-                area = changed[districts.owner]
+            if self._travel < before:
+                earlier, now = now, standing(districts, self._ceiling)
+                if not untried.all():
+                    untried |= graph.allowed & concerned(graph, earlier, now, offered, self._street)
+                changed, differs = np.zeros(len(now.loss), dtype=bool), earlier.nearest != now.nearest
+                changed[now.owner[differs]] = changed[earlier.owner[differs]] = True
+                area = changed[now.owner]
                 sampling = graph.n > LARGE and self._travel < before * (1 - ENOUGH)
-            elif sampling:
-                area, sampling = everywhere, False
-            elif area is everywhere:
-                return self._work > 0
             else:
-                area = everywhere
-        return True
+                area, sampling = everywhere, False
+        return self._work > 0 or self._travel == 0
 
     def _sample(self, area: Bools) -> Index:
         """Many of the sites next to each center, and ever fewer of those farther off."""
@@ -118,18 +119,22 @@ class Polish:
         slack *= self._travel / float(graph.people.sum())
         saving, node = np.full(labels, LEAST_SAVING * self._travel), np.full(labels, -1, np.int32)
         trip, ruled_out = now.second + slack, np.zeros(graph.n, dtype=bool)
-        room, tempted, total = np.empty(2 * labels + 4096, np.int32), [], 0
+        room, total = np.empty(2 * labels + 4096, np.int32), 0
+        tempted = [room[:0]]
         while len(sites) and total < work:
             self._budget.check()
             given: tuple[Any, ...] = (*graph.outward, *now, sites, self._street, slack, trip, ruled_out)
             given += (saving, node, room, BETWEEN_CHECKS)
             done, spent, entries = try_sites(*given)
             sites, total = sites[done:], total + spent
-            tempted += room[:entries].reshape(-1, 2).tolist()
-        return _Moves(saving, node, tempted, -1 if len(sites) else total)
+            tempted.append(room[:entries].copy())
+        return _Moves(saving, node, np.concatenate(tempted).reshape(-1, 2), -1 if len(sites) else total)
 
-    def _make(self, found: list[_Moves], now: Standing) -> bool:
-        """Try the moves, best first. Each was judged alone, so each is checked on the plan as it is."""
+    def _make(self, found: list[_Moves], now: Standing) -> list[int]:
+        """Try the moves, best first, and return the labels that had one.
+
+        Each was judged alone, so each is checked on the plan as it is.
+        """
         offers = sorted(
             (-moves.saving[label], label, int(moves.node[label]))
             for moves in found
@@ -139,13 +144,18 @@ class Polish:
         for _, label, node in offers:
             if label not in moved and self._move(label, self._graph.site(node)):
                 moved.add(label)
-        tempted: dict[int, list[int]] = {}
-        for node, label in (pair for moves in found for pair in moves.tempted):
-            tempted.setdefault(label, []).append(node)
-        for label, nodes in tempted.items():
-            if label not in moved and self._slide(label, np.array(nodes[::-1], np.uint32), now):
-                moved.add(label)
-        return bool(moved)
+        offered = [label for _, label, _ in offers]
+        nodes, labels = np.concatenate([moves.tempted for moves in found])[::-1].T
+        if waiting := sorted(set(np.unique(labels).tolist()) - moved):
+            slides = Slides(self._graph, now, self._street, self._walker)
+            for label in waiting:
+                self._budget.check()
+                own = nodes[labels == label].astype(np.uint32)
+                site, self._work = slides.best(label, own, LEAST_SAVING * self._travel, self._work)
+                if site is not None:
+                    offered.append(label)
+                    self._move(label, site)
+        return offered
 
     def _move(self, label: int, site: Site) -> bool:
         self._budget.check()
@@ -159,38 +169,4 @@ class Polish:
             self._travel = travel
             return True
         districts.restore(undo)
-        return False
-
-    def _slide(self, label: int, nodes: Index, now: Standing) -> bool:
-        """Move a center as near to one of `nodes`, along a street, as those who depend on it allow.
-
-        The mean trip is concave along a street, so no point farther back could be better.
-        """
-        graph = self._graph
-        first, to, cost, _ = graph.streets
-        dependants = np.flatnonzero((now.owner == label) & (now.longest < np.inf)).astype(np.uint32)
-        longest = now.longest[dependants] * (1 - 1e-11)
-
-        def trips(links: Links, start: int, limit: float, ends: Index) -> Floats:
-            self._budget.check()
-            self._work -= 2 * graph.n // len(now.loss) + 500
-            return self._walker.trips(links, seed_at(start), limit, ends)
-
-        while len(nodes) and self._work > 0:
-            node, nodes = int(nodes[0]), nodes[1:]
-            until = longest - trips(graph.outward, node, longest.max(), dependants)
-            for arc in range(first[node], first[node + 1]):
-                since, offset = (
-                    cost[arc] - longest + trips(graph.outward, to[arc], longest.max(), dependants),
-                    0.0,
-                )
-                while offset < cost[arc] and (unserved := (until < offset) & (offset < since)).any():
-                    offset = since[unserved].max()
-                if offset < cost[arc] and self._move(label, graph.inner_site(node, arc, offset)):
-                    return True
-            if len(nodes):
-                # Whoever is too far from this node is likely to be too far from the other nodes' streets too.
-                farthest = until.argmin()
-                limits = longest[farthest] + self._street[nodes]
-                nodes = nodes[trips(graph.inward, dependants[farthest], limits.max(), nodes) <= limits]
         return False

@@ -49,6 +49,14 @@ def test_no_single_move_helps_in_a_town_with_sampling_and_two_threads(monkeypatc
         assert_no_move_helps(plan, 8)
 
 
+@pytest.mark.parametrize("centers", ["vertex", "absolute"])
+def test_sites_are_tried_again_after_a_move_that_concerns_them(centers):
+    for seed in range(12):
+        weighting = ("population", "equal")[seed % 2]
+        case = town(seed, 12, one_way=0.3 * (seed % 3 == 0), p=5 + seed, centers=centers, weighting=weighting)
+        assert_no_move_helps(solve(case), 12)
+
+
 def test_a_center_slides_towards_the_people_until_the_objective_stops_it():
     # The first road sets the objective at 6, so the second's center may be 6 from its lighter end.
     network = edge_network([(0, 1, 12.0), (2, 3, 10.0)])
