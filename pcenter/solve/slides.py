@@ -36,7 +36,7 @@ def _first_allowed(
             reach = longest[v] * (1 - 1e-11)
             since = length - (reach - far[v])
             if reach - near[v] < offset < since:
-                offset, blocker, pushed = since, np.int64(v), True
+                offset, blocker, pushed = since, int(v), True
     return min(offset, length), blocker
 
 
@@ -66,7 +66,7 @@ def _try_streets(
 ) -> tuple[int, float, float, int, int]:
     """The best allowed point on the streets from `node[0]` to `ends`, if it regains more than `to_beat`.
 
-    Returns its street or -1, its offset, the new `to_beat`, a dependant who bars a street or -1, and the work.
+    Returns its street or -1, its offset, the new `to_beat`, a node that bars a street or -1, and the work.
     """
     zero, no_label = np.zeros(1, np.float64), np.zeros(1, np.int32)
     count = spread(first, to, cost, thin, node, zero, no_label, np.inf, near, near_mark, near_reached)
@@ -116,7 +116,7 @@ class Slides:
         site, to_beat, sifted = None, now.loss[label] + least, {-1}
         while len(nodes) and work > 0:
             node, arcs = int(nodes[0]), slice(first[nodes[0]], first[nodes[0] + 1])
-            given_now = (*given, nodes[:1], to[arcs], cost[arcs], to_beat)
+            given_now: tuple[Any, ...] = (*given, nodes[:1], to[arcs], cost[arcs], to_beat)
             street, offset, to_beat, barrier, spent = _try_streets(*given_now)
             nodes, work = nodes[1:], work - spent - 200
             if street >= 0:
