@@ -9,7 +9,6 @@ import argparse
 import math
 import multiprocessing
 import pickle
-import re
 import tempfile
 import time
 from collections.abc import Iterator
@@ -19,6 +18,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from benchmarks.memory import peak_megabytes
 from pcenter.demand import Demand, Rows
 from pcenter.geography import Geography, great_circle
 from pcenter.network import Network
@@ -75,10 +75,7 @@ def measure(path: Path, ending: str) -> str:
     clock, processor = time.perf_counter(), time.process_time()
     size = len(export(plan, ending))
     clock, processor = time.perf_counter() - clock, time.process_time() - processor
-    status = Path("/proc/self/status")
-    peak = re.search(r"VmHWM:\s*(\d+)", status.read_text()) if status.exists() else None
-    memory = f"{int(peak[1]) / 1024:,.0f}" if peak else "–"
-    return f"{clock:.2f} | {processor:.2f} | {memory} | {size / 2**20:.2f}"
+    return f"{clock:.2f} | {processor:.2f} | {peak_megabytes():,.0f} | {size / 2**20:.2f}"
 
 
 def main() -> None:

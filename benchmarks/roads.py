@@ -21,18 +21,10 @@ from typing import Any
 import osmium
 import shapely
 
-from pcenter.roads import read_roads, to_networkx
+from benchmarks.memory import peak_megabytes
+from pcenter.roads import read_roads
 from pcenter.sample import SAMPLE_ROADS
-
-
-def peak_megabytes() -> float:
-    if sys.platform == "win32":
-        return float("nan")
-    if sys.platform == "linux":  # getrusage would start from the parent's peak.
-        return int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) / 2**10
-    import resource
-
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
+from tests.builders import to_networkx
 
 
 def measure(path: Path, bounds: list[float] | None) -> dict[str, Any]:

@@ -24,6 +24,7 @@ from typing import Any
 
 from scipy.sparse.csgraph import dijkstra
 
+from benchmarks.memory import peak_megabytes
 from benchmarks.solver_data import city_problem, district_problem, pmed_problem, rows
 from benchmarks.solver_rivals import Rival, race, with_matrix, with_spopt
 from pcenter.plan import Plan
@@ -77,14 +78,9 @@ def hardware() -> str:
     return f"{name or platform.processor()}, {os.cpu_count()} cores, {system}, {libraries}"
 
 
-def _peak_megabytes(folder: Path, centers: str) -> float:
-    import resource
-
+def _moscow_megabytes(folder: Path, centers: str) -> float:
     solve(city_problem(folder, "moscow", p=20, centers=centers))
-    status = Path("/proc/self/status")
-    if status.exists():  # On Linux, getrusage counts the parent's peak too.
-        return int(status.read_text().split("VmHWM:")[1].split()[0]) / 2**10
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
+    return peak_megabytes()
 
 
 class Benchmark:
@@ -197,7 +193,7 @@ class Benchmark:
         def body() -> Iterator[Row]:
             for centers in CENTERS if sys.platform != "win32" else ():
                 with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-                    yield [centers, round(pool.submit(_peak_megabytes, self.folder, centers).result())]
+                    yield [centers, round(pool.submit(_moscow_megabytes, self.folder, centers).result())]
 
         table("Peak memory of a process that loads and solves Moscow, p = 20", "Centers | MB", body())
 

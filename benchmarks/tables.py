@@ -10,7 +10,6 @@ import argparse
 import gzip
 import multiprocessing
 import pickle
-import sys
 import tempfile
 import time
 from collections.abc import Callable
@@ -22,6 +21,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from benchmarks.memory import peak_megabytes
 from pcenter.network import Network
 from pcenter.tables import nearest_site, read_table, to_demand
 
@@ -81,14 +81,6 @@ CASES: dict[str, tuple[int, str, Writer]] = {
 }
 
 
-def peak_megabytes() -> str:
-    if sys.platform != "linux":
-        return "n/a"
-    # Unlike getrusage, this does not inherit the parent's peak.
-    peak = Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]
-    return f"{int(peak) / 1024:,.0f}"
-
-
 def measure(roads: Path, path: Path) -> str:
     network = pickle.loads(roads.read_bytes())
     start, cpu = time.perf_counter(), time.process_time()
@@ -97,7 +89,7 @@ def measure(roads: Path, path: Path) -> str:
     demand = to_demand(table, network)
     end, cpu = time.perf_counter(), time.process_time() - cpu
     placed = demand.people.sum() / demand.read
-    return f"{read - start:.2f} | {end - read:.2f} | {cpu:.2f} | {peak_megabytes()} | {placed:.0%}"
+    return f"{read - start:.2f} | {end - read:.2f} | {cpu:.2f} | {peak_megabytes():,.0f} | {placed:.0%}"
 
 
 def clicks(network: Network) -> None:

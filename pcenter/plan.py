@@ -75,8 +75,13 @@ class Plan:
 
     @cached_property
     def stranded(self) -> float:
-        """People on the roads whom no center reaches. They miss any target, so every share counts them."""
+        """People on the roads whom no center reaches. They miss any target."""
         return float((self.problem.demand.people - self.served)[~self.problem.skipped].sum())
+
+    @property
+    def sharing(self) -> float:
+        """The people of whom every share is taken: those served and those stranded."""
+        return float(self.served.sum()) + self.stranded
 
     @cached_property
     def burden(self) -> Floats:

@@ -1,6 +1,8 @@
 """Small networks and problems that a reader can check by eye."""
 
+import networkx as nx
 import numpy as np
+import shapely
 
 from pcenter.demand import Demand
 from pcenter.geography import Geography, great_circle, wrap
@@ -63,3 +65,30 @@ def problem(network, people=None, **options):
     settings = {name: options.pop(name) for name in list(options) if name in Settings.__dataclass_fields__}
     demand = Demand.uniform(network.n) if people is None else Demand(np.array(people, dtype=float))
     return Problem(network, demand, Settings(**settings), **options)
+
+
+def to_networkx(network):
+    """A MultiDiGraph with two arcs for each two-way street, and osmnx's attributes where there is a map."""
+    graph = nx.MultiDiGraph(name=network.name)
+    ids, geography = network.ids.tolist(), network.geography
+    graph.add_nodes_from(ids)
+    columns = {"length": network.length.tolist(), "oneway": network.oneway.tolist()}
+    if geography is not None:
+        graph.graph.update(crs="epsg:4326", simplified=True)
+        for node, lon, lat in zip(ids, geography.lon.tolist(), geography.lat.tolist(), strict=True):
+            graph.nodes[node].update(x=lon, y=lat)
+        lines = shapely.linestrings(geography.curve_lon, geography.curve_lat, indices=geography.curve_edge)
+        columns["geometry"] = list(lines)
+        columns["name"] = [geography.street_names[index] for index in geography.street]
+    if network.speeds is not None:
+        columns["highway"] = [network.speeds.classes[index] for index in network.speeds.road_class]
+        columns["speed_kph"] = network.speeds.kmh.tolist()
+        columns["travel_time"] = (network.length * 3.6 / network.speeds.kmh).tolist()
+    for edge, (tail, head) in enumerate(zip(network.tail, network.head, strict=True)):
+        data = {key: column[edge] for key, column in columns.items()}
+        graph.add_edge(ids[tail], ids[head], **data)
+        if not data["oneway"]:
+            if "geometry" in data:
+                data["geometry"] = data["geometry"].reverse()
+            graph.add_edge(ids[head], ids[tail], **data)
+    return graph

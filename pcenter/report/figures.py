@@ -45,8 +45,6 @@ class Figures:
     """The number of people past the target, the stranded among them."""
     worst_node: int | None
     """The place with the longest trip."""
-    limiting_node: int | None
-    """The place that sets the objective. Under equal weights it is the worst node."""
     stations: tuple[Station, ...]
 
     @property
@@ -73,10 +71,9 @@ def figures(plan: Plan) -> Figures:
         worst=float(trip.max(initial=0.0)),
         p90=float(trip[order[ninetieth]]) if served else 0.0,
         mean=float((people * trip).sum() / served) if served else 0.0,
-        within_target=None if beyond is None else (1 - beyond / (served + plan.stranded) if served else 0.0),
+        within_target=None if beyond is None else (1 - beyond / plan.sharing if served else 0.0),
         beyond_target=beyond,
         worst_node=int(nodes[trip.argmax()]) if served else None,
-        limiting_node=int(nodes[plan.burden[nodes].argmax()]) if served else None,
         stations=_stations(plan),
     )
 

@@ -49,7 +49,7 @@ def curve(plan: Plan, *, points: int = 400) -> Curve:
             keep.append(np.flatnonzero(within(trip, target))[-1:])
         kept = np.unique(np.concatenate(keep))
         trip, people = trip[kept], people[kept]
-    return Curve(trip, people, people / (people[-1] + plan.stranded or 1.0))
+    return Curve(trip, people, people / (plan.sharing or 1.0))
 
 
 def second_trips(plan: Plan) -> Floats:
@@ -86,8 +86,8 @@ def second_station_share(plan: Plan) -> float | None:
     target = plan.problem.settings.target
     if target is None:
         return None
-    served, lacking = plan.served.sum(), plan.served[~within(second_trips(plan), target)].sum()
-    return float(1 - (lacking + plan.stranded) / (served + plan.stranded)) if served else 0.0
+    lacking = plan.served[~within(second_trips(plan), target)].sum() + plan.stranded
+    return float(1 - lacking / plan.sharing) if plan.served.any() else 0.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,7 +112,6 @@ class Comparison:
     """How much shorter the trip gets, on average over those who gain."""
     mean_loss: float
     largest_gain: float
-    largest_loss: float
     notes: tuple[str, ...]
     """What differs between the plans besides their stations."""
 
@@ -147,7 +146,6 @@ def compare(a: Plan, b: Plan) -> Comparison:
         mean_gain=float(np.average(-change[better], weights=people[better])) if better.any() else 0.0,
         mean_loss=float(np.average(change[worse], weights=people[worse])) if worse.any() else 0.0,
         largest_gain=float((-change[better]).max(initial=0.0)),
-        largest_loss=float(change[worse].max(initial=0.0)),
         notes=_differences(a.problem, b.problem),
     )
 
@@ -181,14 +179,8 @@ class Island:
     part: int
     """Its value in `network.part`, and so in `problem.skipped_parts`."""
     people: float
-    junctions: int
-    node: int
-    """Its most populated place."""
     name: str
-    """The street at that place, else the node's id. Never empty."""
-    skipped: bool
-    has_station: bool
-    """Whether an existing or pinned station stands on it."""
+    """The street at its most populated place, else that node's id. Never empty."""
 
 
 def islands(problem: Problem) -> tuple[Island, ...]:
@@ -196,18 +188,11 @@ def islands(problem: Problem) -> tuple[Island, ...]:
     network, part, living = problem.network, problem.network.part, problem.demand.people
     people, junctions = np.bincount(part, living), np.bincount(part)
     fullest = np.lexsort((-living, part))[np.cumsum(junctions) - junctions]
-    stationed = {
-        int(part[site.node if site.edge is None else network.tail[site.edge]]) for site in problem.fixed
-    }
     return tuple(
         Island(
             part=index,
             people=float(people[index]),
-            junctions=int(junctions[index]),
-            node=int(fullest[index]),
             name=network.street(Site(node=int(fullest[index]))) or f"Node {network.ids[fullest[index]]}",
-            skipped=index in problem.skipped_parts,
-            has_station=index in stationed,
         )
         for index in np.argsort(-people, kind="stable")[1:].tolist()
         if people[index] > 0

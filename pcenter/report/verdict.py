@@ -4,6 +4,7 @@ import math
 
 from pcenter.plan import TOLERANCE, Plan
 from pcenter.report.units import Units
+from pcenter.wording import counted
 
 
 def headline(plan: Plan) -> str:
@@ -54,4 +55,4 @@ def _choice(plan: Plan) -> str:
     else:
         where = "on junctions" if problem.settings.centers == "vertex" else "anywhere along the roads"
     pinned = f", keeping the {len(problem.pinned)} pinned," if problem.pinned else ""
-    return f"{plan.p} new station{'' if plan.p == 1 else 's'} {where}{pinned}"
+    return f"{counted(plan.p, 'new station')} {where}{pinned}"

@@ -2,7 +2,7 @@
 
 from pcenter.roads.areas import area_km2, around, box
 from pcenter.roads.download import download_roads
-from pcenter.roads.exchange import from_networkx, to_networkx
+from pcenter.roads.exchange import from_networkx
 from pcenter.roads.places import (
     PLACE_CREDIT,
     PLACE_POLICY_URL,
@@ -30,6 +30,5 @@ __all__ = [
     "place_search_allowed",
     "read_roads",
     "search_places",
-    "to_networkx",
     "with_speeds",
 ]

@@ -9,6 +9,7 @@ import numpy as np
 from pcenter.arrays import Bools, Floats, Ints
 from pcenter.geography import EARTH_RADIUS
 from pcenter.roads.segments import Points, Segments, components
+from pcenter.wording import counted
 
 MAJOR_SHARE = 0.2
 """A piece with this share of the largest one's road stays, whatever parts the two."""
@@ -44,7 +45,7 @@ def clean(segments: Segments) -> tuple[Segments, tuple[str, ...]]:
     if stray.any():
         count = len(np.unique(joined[a[stray]]))
         notes.append(
-            f"Dropped {count:,} stray road fragment{'s' * (count > 1)} with no link to the other roads: "
+            f"Dropped {counted(count, 'stray road fragment')} with no link to the other roads: "
             f"{_amount(segments.length[stray].sum(), total)}."
         )
     if trapped.any():

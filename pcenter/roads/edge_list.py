@@ -15,6 +15,7 @@ from pcenter.errors import AmbiguousInputError, InputError
 from pcenter.network import Network
 from pcenter.roads.graphs import LONGEST
 from pcenter.roads.source import Source
+from pcenter.wording import listed, quoted
 
 _COLUMNS = {
     "from": ("from", "fromnode", "fromid", "source", "u", "tail", "start"),
@@ -74,7 +75,6 @@ def _plain(data: bytearray) -> Columns | None:
 def _untidy(data: bytes, name: str) -> Columns:
     from pcenter.tables.cells import parse_numbers, read_cells
     from pcenter.tables.headers import TOTAL, key
-    from pcenter.tables.wording import listed, quoted
 
     if data.startswith(b"PK\x03\x04"):
         raise InputError(f"{name} is a workbook. Save the edge list as CSV.")

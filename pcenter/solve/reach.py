@@ -20,6 +20,7 @@ from pcenter.solve.cover.decide import decide
 from pcenter.solve.cover.sets import Sets
 from pcenter.solve.graph import Graph, Seeds
 from pcenter.solve.paths import Districts, Walker, seed_at
+from pcenter.wording import counted
 
 LEAST_SECONDS = 2.0
 """There is no plan to fall back on yet, so this search may outlast a shorter time limit."""
@@ -40,7 +41,7 @@ def reaching_nodes(graph: Graph, count: int, budget: Budget) -> list[int]:
     claim = "are needed" if proven else "are enough, and no way with fewer was found in time"
     remedy = f"Raise p to {needed:,}, or leave out" if needed <= limits.CENTERS else "Leave out"
     raise TooFewCentersError(
-        f"{asked:,} new station{'' if asked == 1 else 's'} cannot reach everyone, because the roads have "
+        f"{counted(asked, 'new station')} cannot reach everyone, because the roads have "
         f"{cause}: {needed:,} {claim}. {remedy} the people who live apart.",
         needed,
     )

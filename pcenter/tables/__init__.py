@@ -6,13 +6,12 @@ from pcenter.tables.nearest import edges_within, nearest_edge, nearest_site
 from pcenter.tables.options import ALL_ROWS, ONE_PER_ROW, TableOptions
 from pcenter.tables.people import to_demand
 from pcenter.tables.reach import SNAP_LIMIT
-from pcenter.tables.reading import ENDINGS, read_table, table_from_frame
+from pcenter.tables.reading import read_table, table_from_frame
 from pcenter.tables.stations import facility_sites, to_sites
 from pcenter.tables.table import Table
 
 __all__ = [
     "ALL_ROWS",
-    "ENDINGS",
     "ONE_PER_ROW",
     "SNAP_LIMIT",
     "Table",

@@ -12,7 +12,7 @@ from pcenter.tables.coordinates import Spelling, spelling
 from pcenter.tables.numbers import arrow, matches, readings
 from pcenter.tables.options import ONE_PER_ROW, TableOptions
 from pcenter.tables.table import Table
-from pcenter.tables.wording import listed
+from pcenter.wording import listed
 
 _AXES = ("", "lon", "lat", "x", "y")
 # Rates are not people, and z may be a count or a height.

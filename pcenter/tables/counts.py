@@ -10,7 +10,7 @@ from pcenter.tables.numbers import Readings, arrow, decimal_question, matches, r
 from pcenter.tables.positions import Positions
 from pcenter.tables.reasons import Reason
 from pcenter.tables.table import Table
-from pcenter.tables.wording import counted, listed, quoted
+from pcenter.wording import counted, listed, quoted
 
 _MOST_PEOPLE = 1e12
 _NINES = [10.0**digits - 1 for digits in range(4, 12)] + [2.0**16 - 1, 2.0**31 - 1, 2.0**32 - 1]

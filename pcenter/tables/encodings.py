@@ -6,7 +6,7 @@ from itertools import islice
 
 from pcenter.errors import AmbiguousInputError, InputError
 from pcenter.tables import headers
-from pcenter.tables.wording import quoted
+from pcenter.wording import quoted
 
 USUAL = ("utf-8", "cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1257", "cp850", "mac_roman", "utf-16")
 _MARKS = (

@@ -16,7 +16,7 @@ from pcenter.arrays import Bools
 from pcenter.errors import InputError
 from pcenter.tables import headers
 from pcenter.tables.numbers import cell_text
-from pcenter.tables.wording import counted, quoted
+from pcenter.wording import counted, quoted
 
 HEAD_ROWS = 120
 """The header is looked for in this many rows."""
@@ -36,7 +36,6 @@ class Cells:
     """Rows with more cells than the header has: their values may stand in the wrong columns."""
     notes: tuple[str, ...] = ()
     separator: str = ""
-    has_header: bool = True
 
     @property
     def decimal(self) -> str | None:
@@ -201,7 +200,7 @@ def arrange(
         [body[index] if used.all() else body[index].filter(pa.array(used)) for index in kept],
         np.flatnonzero(used) + header.body + 1,
     )
-    return Cells(frame, overlong[used], notes, separator, bool(header.names))
+    return Cells(frame, overlong[used], notes, separator)
 
 
 def _row_names(column: Any) -> bool:

@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 
 from pcenter.arrays import Bools, Floats
 from pcenter.errors import AmbiguousInputError
-from pcenter.tables.wording import quoted
+from pcenter.wording import quoted
 
 _GAP = "[ '’`]"
 _NEGATIVE = r"^(?:[−–](.*)|\((.*)\)|(.*)-)$"

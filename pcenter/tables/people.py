@@ -16,7 +16,7 @@ from pcenter.tables.positions import Positions, locate
 from pcenter.tables.reasons import AWAY, Reason
 from pcenter.tables.streets import streets_of
 from pcenter.tables.table import Table
-from pcenter.tables.wording import counted, listed, persons, quoted
+from pcenter.wording import counted, listed, persons, quoted
 
 
 def to_demand(table: Table, network: Network, options: TableOptions = DETECT) -> Demand:

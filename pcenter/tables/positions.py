@@ -17,7 +17,7 @@ from pcenter.tables.reasons import Reason
 from pcenter.tables.streets import Streets, streets_of
 from pcenter.tables.systems import Placement, declared_system, find_placement, system
 from pcenter.tables.table import Table
-from pcenter.tables.wording import listed
+from pcenter.wording import listed
 
 
 @dataclass(eq=False)

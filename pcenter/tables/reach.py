@@ -10,7 +10,7 @@ from pcenter.tables.nearest import ON_ROAD
 from pcenter.tables.reasons import AWAY, Reason, reason_texts
 from pcenter.tables.streets import Streets, on_globe, tree_of, workers
 from pcenter.tables.table import Table
-from pcenter.tables.wording import distance, listed, place
+from pcenter.wording import distance, listed, place
 
 SNAP_LIMIT = 1500.0
 """Metres from a street, for places inside the roads' area. The middle of a rural cell needs this much."""

@@ -19,11 +19,11 @@ from pcenter.tables.layout import typed_frame
 from pcenter.tables.options import DETECT, TableOptions
 from pcenter.tables.shapefile import SHAPEFILE, read_shapefile
 from pcenter.tables.table import Table, choose_sheet
-from pcenter.tables.wording import quoted
 from pcenter.tables.workbook import is_workbook, read_workbook
+from pcenter.wording import quoted
 
 ENDINGS = ("csv", "tsv", "txt", "gz", "zip", "xlsx", "xlsm", "xlsb", "xls", "ods", "geojson", "json", "gpkg")
-"""What an upload box should accept."""
+"""The files that are looked for inside a zip."""
 _FORMATS = "Use CSV, Excel, GeoJSON, GeoPackage or a zipped shapefile."
 _FOREIGN = {
     b"%PDF": "a PDF",

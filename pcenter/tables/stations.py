@@ -20,7 +20,7 @@ from pcenter.tables.positions import Positions, locate
 from pcenter.tables.reasons import Reason
 from pcenter.tables.streets import on_globe, streets_of
 from pcenter.tables.table import Table
-from pcenter.tables.wording import counted, distance, quoted
+from pcenter.wording import counted, distance, quoted
 
 EXISTING = 20_000
 """The most existing stations on one network."""

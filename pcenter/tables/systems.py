@@ -12,7 +12,7 @@ from pcenter.arrays import Bools, Floats
 from pcenter.errors import AmbiguousInputError, InputError
 from pcenter.geography import great_circle, wrap
 from pcenter.tables.streets import Streets
-from pcenter.tables.wording import distance, place, quoted
+from pcenter.wording import distance, place, quoted
 
 _NEAR = 1500.0
 _AGREE = 5.0

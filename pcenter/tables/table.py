@@ -13,7 +13,7 @@ from pcenter.errors import AmbiguousInputError
 from pcenter.tables import headers
 from pcenter.tables.layout import Cells
 from pcenter.tables.options import ALL_ROWS
-from pcenter.tables.wording import listed, quoted
+from pcenter.wording import listed, quoted
 
 _MOST_KINDS = 30
 

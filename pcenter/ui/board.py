@@ -13,6 +13,7 @@ from pcenter.report.units import Units, count, percent
 from pcenter.ui import inputs, text
 from pcenter.ui.memo import per_object
 from pcenter.ui.screen import Screen
+from pcenter.wording import counted
 
 MOST_ROWS = 200
 _ROLES = {"existing": "Existing", "pinned": "New, pinned", "chosen": "New"}
@@ -48,7 +49,7 @@ def inputs_line(screen: Screen) -> None:
     """What is loaded, for the top of the pages that have no questions there."""
     problem = screen.problem
     people = "no population file" if problem.demand.rows is None else f"{count(problem.demand.read)} people"
-    parts = [people, text.several(len(problem.existing.sites), "existing station")]
+    parts = [people, counted(len(problem.existing.sites), "existing station")]
     name = problem.network.name or "Unnamed roads"
     screen.top.html(f'<p class="ui-inputs"><strong>{escape(name)}</strong> · {" · ".join(parts)}</p>')
 
@@ -141,7 +142,7 @@ def _card(name: str, label: str, value: str, detail: str = "", tone: str = "", h
 def _input_cards(screen: Screen) -> list[str]:
     problem = screen.problem
     network, demand = problem.network, problem.demand
-    roads = _card("junctions", "Junctions", f"{network.n:,}", text.several(network.m, "street section"))
+    roads = _card("junctions", "Junctions", f"{network.n:,}", counted(network.m, "street section"))
     if demand.rows is None:
         return [
             roads,

@@ -16,6 +16,7 @@ from pcenter.site import Site
 from pcenter.ui import edits, inputs, searches, text
 from pcenter.ui.map_view import MapEvent
 from pcenter.ui.screen import Screen
+from pcenter.wording import counted
 
 AIMS = {"population": "People × trip", "equal": "Longest trip"}
 NEAR_PIXELS = 14
@@ -137,7 +138,7 @@ def restrictions(screen: Screen) -> None:
     problem, work = screen.problem, screen.work
     if problem.pinned:
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-            text.small(f"{text.several(len(problem.pinned), 'pinned station')} will stay in place.")
+            text.small(f"{counted(len(problem.pinned), 'pinned station')} will stay in place.")
             screen.button("Unpin all", work.change, "unpinning", edits.unpinning_all)
     closures(screen)
 
@@ -146,7 +147,7 @@ def closures(screen: Screen) -> None:
     problem, work = screen.problem, screen.work
     if problem.closed:
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-            text.small(f"{text.several(len(problem.closed), 'street section')} closed.")
+            text.small(f"{counted(len(problem.closed), 'street section')} closed.")
             screen.button("Reopen all", work.change, "reopening streets", edits.with_closed, ())
 
 
@@ -156,7 +157,7 @@ def current_plan(screen: Screen) -> Plan | None:
     if plan is None:
         if screen.project.plan is None:
             text.note("info", "This needs a plan. Find one, or add stations under “Served today?”.")
-            label = f"Find the best sites for {text.several(inputs.asked_p(screen.project), 'station')}"
+            label = f"Find the best sites for {counted(inputs.asked_p(screen.project), 'station')}"
             search_button(screen, label, searches.find_sites)
         else:
             text.note("info", "This needs an up-to-date plan. Update the plan with the button on the map.")

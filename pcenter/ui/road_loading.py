@@ -11,8 +11,9 @@ from pcenter.errors import DownloadError, InputError
 from pcenter.network import Network
 from pcenter.project import Project, Scenario, Upload
 from pcenter.report.project import open_project
-from pcenter.ui import inputs, table_loading, text
+from pcenter.ui import inputs, table_loading
 from pcenter.ui.work import Action, Job, Work
+from pcenter.wording import counted
 
 
 def read_file(work: Work, upload: Upload, mode: str, clip: Any = None) -> None:
@@ -80,7 +81,7 @@ def open_file(work: Work, name: str, data: bytes) -> None:
             "Open and drop them": partial(take, opened, ()),
         }
         return work.say(
-            "warning", f"You have {text.several(len(mine), 'scenario')} that {name} lacks.", **remedies
+            "warning", f"You have {counted(len(mine), 'scenario')} that {name} lacks.", **remedies
         )
 
     def take(opened: Project, kept: tuple[Scenario, ...]) -> None:
@@ -110,6 +111,6 @@ def _take(work: Work, network: Network) -> None:
     kept = " Your scenarios are kept." * bool(before.scenarios)
     work.say(
         "done",
-        f"Loaded {text.several(network.n, 'junction')}. People, stations and closures of the earlier roads "
+        f"Loaded {counted(network.n, 'junction')}. People, stations and closures of the earlier roads "
         f"are not carried over.{kept} Next, add people in step 2.",
     )

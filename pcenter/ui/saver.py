@@ -22,10 +22,6 @@ class Saver:
         self.failure: str | None = None
         """Why the latest write failed."""
 
-    @property
-    def pending(self) -> bool:
-        return self._thread is not None
-
     def save(self, project: Project) -> None:
         with self._queue_lock:
             self._waiting = project

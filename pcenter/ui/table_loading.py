@@ -10,9 +10,10 @@ from pcenter import tables
 from pcenter.errors import AmbiguousInputError, InputError
 from pcenter.project import Project, Upload
 from pcenter.tables import Table, TableOptions
-from pcenter.ui import inputs, text
+from pcenter.ui import inputs
 from pcenter.ui.inputs import Role
 from pcenter.ui.work import Action, Job, Work, explain
+from pcenter.wording import counted
 
 _POSITIONS = ({"lon_column", "lat_column"}, {"position_column"}, {"node_column"})
 _READING = ("sheet", "encoding")
@@ -88,7 +89,7 @@ def load(work: Work, role: Role, upload: Upload) -> None:
         read = None
         try:
             read = _preview(known, role, upload)
-            job.status = f"Placing {text.several(len(read.table.cells), 'row')} on the roads."
+            job.status = f"Placing {counted(len(read.table.cells), 'row')} on the roads."
             options = options_of(upload)
             if role == "people":
                 result: Any = tables.to_demand(read.table, network, options)
@@ -121,7 +122,7 @@ def load(work: Work, role: Role, upload: Upload) -> None:
             and before.problem.existing.sites
             and (earlier is None or earlier.data != upload.data)
         ):
-            stations = text.several(len(before.problem.existing.sites), "station")
+            stations = counted(len(before.problem.existing.sites), "station")
             work.say("info", f"These replace the {stations} you had. Undo brings them back.")
 
     work.start(Job(f"Reading {upload.name}"), run)

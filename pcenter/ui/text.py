@@ -48,8 +48,3 @@ def table(name: str, rows: Iterable[Sequence[str]], header: Sequence[str] = ()) 
         f'<div class="ui-table" data-table="{escape(name)}"><table>'
         f"{head and f'<thead><tr>{head}</tr></thead>'}<tbody>{body}</tbody></table></div>"
     )
-
-
-def several(number: int, one: str, many: str = "") -> str:
-    """For example "1 station" or "1,200 stations"."""
-    return f"{number:,} {one if number == 1 else many or one + 's'}"

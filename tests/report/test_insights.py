@@ -130,7 +130,7 @@ def test_comparison_on_a_path():
     a, b = Plan(problem(PATH), at(0)), Plan(problem(PATH, [1, 2, 3, 4, 5]), at(4))
     result = insights.compare(a, b)
     assert result.change.tolist() == [4, 2, 0, -2, -4]
-    assert (result.gain, result.lose, result.largest_gain, result.largest_loss) == (9, 3, 4, 4)
+    assert (result.gain, result.lose, result.largest_gain) == (9, 3, 4)
     assert result.mean_loss == pytest.approx(8 / 3)
     assert "different people" in result.notes[0]
 
@@ -155,12 +155,7 @@ def test_other_roads_or_units_are_refused():
 
 def test_islands_are_the_populated_parts_beside_the_most_populated():
     network = edge_network([(0, 1, 1), (1, 2, 1), (3, 4, 1), (5, 6, 1), (7, 8, 1)])
-    question = problem(
-        network,
-        [1, 2, 1, 50, 50, 0, 0, 3, 4],
-        pinned=(Site(edge=4, fraction=0.5),),
-        skipped_parts=(0,),
-    )
-    found = [(i.people, i.junctions, i.name, i.skipped, i.has_station) for i in insights.islands(question)]
-    assert found == [(7, 2, "Node 8", False, True), (4, 3, "Node 1", True, False)]
+    question = problem(network, [1, 2, 1, 50, 50, 0, 0, 3, 4], skipped_parts=(0,))
+    found = [(island.part, island.people, island.name) for island in insights.islands(question)]
+    assert found == [(3, 7, "Node 8"), (0, 4, "Node 1")]
     assert insights.islands(problem(PATH)) == ()

@@ -6,10 +6,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from pcenter.roads import to_networkx
 from pcenter.roads.build import build
 from pcenter.roads.segments import Points, Segments
 from pcenter.roads.tags import Road
+from tests.builders import to_networkx
 
 ROADS = [
     Road("A", "residential", math.nan, 0),

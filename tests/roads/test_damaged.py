@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 
 from pcenter import limits
 from pcenter.errors import InputError
-from pcenter.roads import read_roads, to_networkx
-from tests.builders import grid_network
+from pcenter.roads import read_roads
+from tests.builders import grid_network, to_networkx
 from tests.roads.maps import town
 from tests.roads.test_osm import zipped
 

@@ -4,8 +4,8 @@ import osmnx as ox
 import pytest
 
 from pcenter.errors import InputError
-from pcenter.roads import box, from_networkx, read_roads, to_networkx
-from tests.builders import edge_network, grid_network
+from pcenter.roads import box, from_networkx, read_roads
+from tests.builders import edge_network, grid_network, to_networkx
 from tests.roads.maps import Map, streets, town
 
 

@@ -8,6 +8,7 @@ from pcenter.report.export import proof
 from pcenter.report.export.document import Document
 from pcenter.report.export.names import plain
 from pcenter.report.units import count, percent
+from pcenter.wording import counted
 
 _DIRECTIONS = {
     "outbound": "From the station to the people, obeying one-way streets",
@@ -34,17 +35,13 @@ class Result:
     text: str
 
 
-def several(number: int, thing: str) -> str:
-    return f"{number:,} {thing}{'' if number == 1 else 's'}"
-
-
 def persons(people: float) -> str:
     return f"{count(people)} {'person' if count(people) in ('1', 'fewer than 1') else 'people'}"
 
 
 def question(document: Document) -> str:
     plan, problem = document.plan, document.plan.problem
-    existing = several(len(problem.existing.sites), "existing station")
+    existing = counted(len(problem.existing.sites), "existing station")
     beside = f", beside the {existing}," if problem.existing.sites else ""
     if problem.settings.p is None and problem.settings.target is not None:
         target = document.units.trip(problem.settings.target)
@@ -52,7 +49,7 @@ def question(document: Document) -> str:
     if plan.p == 0:
         added = f" and {len(plan.new)} new" if plan.new else ""
         return f"How well are people served by the {existing}{added}?"
-    new = several(plan.p, "new station")
+    new = counted(plan.p, "new station")
     weighing = (
         ", counting each place by its people" if problem.weighted and not _no_people_file(document) else ""
     )
@@ -62,16 +59,16 @@ def question(document: Document) -> str:
 def settings(document: Document) -> list[tuple[str, str]]:
     plan, problem = document.plan, document.plan.problem
     network, chosen = problem.network, problem.settings
-    size = f"{several(network.n, 'junction')} and {several(network.m, 'street segment')}"
+    size = f"{counted(network.n, 'junction')} and {counted(network.m, 'street segment')}"
     if network.geography is not None:
         size += f" for {_MODES.get(network.mode, network.mode)}"
     people = persons(document.figures.read)
     if problem.demand.rows is not None:
-        people += f" in {several(len(problem.demand.rows.people), 'row')}"
+        people += f" in {counted(len(problem.demand.rows.people), 'row')}"
     elif _no_people_file(document):
         people = _ONE_EACH
     if problem.candidates is not None:
-        sites = _sourced(several(len(problem.candidates.sites), "candidate site"), problem.candidates.source)
+        sites = _sourced(counted(len(problem.candidates.sites), "candidate site"), problem.candidates.source)
     else:
         sites = "Any junction" if chosen.centers == "vertex" else "Anywhere along a road"
     new = str(len(plan.new)) + (f", of which {len(problem.pinned)} pinned" if problem.pinned else "")
@@ -110,7 +107,7 @@ def _closures(document: Document) -> str:
         return ""
     names = sorted({geography.street_names[geography.street[e]] for e in closed} - {""}) if geography else []
     listed = ", ".join(names[:8]) + (f" and {len(names) - 8} more" if len(names) > 8 else "")
-    return _sourced(several(len(set(closed)), "street segment"), listed)
+    return _sourced(counted(len(set(closed)), "street segment"), listed)
 
 
 def results(document: Document) -> dict[str, Result]:
@@ -214,9 +211,9 @@ def basis(document: Document) -> list[str]:
     if document.plan.method == "manual" and document.plan.new:
         sentences.append("The plan was changed by hand, with no new search.")
     if problem.pinned:
-        sentences.append(f"{several(len(problem.pinned), 'new station')} pinned by the planner.")
+        sentences.append(f"{counted(len(problem.pinned), 'new station')} pinned by the planner.")
     if problem.closed:
-        sentences.append(f"{several(len(set(problem.closed)), 'street segment')} closed.")
+        sentences.append(f"{counted(len(set(problem.closed)), 'street segment')} closed.")
     if document.plan.stranded:
         sentences.append("Trips count only the people served; those with no route miss any target.")
     elif document.figures.left_out:

@@ -13,6 +13,7 @@ from pcenter.ui import board, controls, edits, searches, text
 from pcenter.ui.map_view import MapEvent, Tool
 from pcenter.ui.screen import Screen
 from pcenter.ui.work import Work
+from pcenter.wording import counted
 
 _TOOLS: dict[str, tuple[Tool, str]] = {
     "Click streets": (
@@ -42,9 +43,7 @@ def show(screen: Screen) -> None:
         names = sorted({geography.street_names[geography.street[edge]] for edge in problem.closed} - {""})
         listed = ", ".join(names[:3]) + (" and others" if len(names) > 3 else "")
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-            text.line(
-                f"{text.several(len(problem.closed), 'street section')} closed" + (listed and f": {listed}")
-            )
+            text.line(f"{counted(len(problem.closed), 'street section')} closed" + (listed and f": {listed}"))
             screen.button("Reopen all", work.change, "reopening streets", edits.with_closed, ())
     plan = controls.current_plan(screen)
     if plan is not None and problem.closed:

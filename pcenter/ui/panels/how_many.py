@@ -10,6 +10,7 @@ from pcenter.report.units import count
 from pcenter.ui import board, charts, controls, inputs, searches, text
 from pcenter.ui.screen import Screen
 from pcenter.ui.searches import Point
+from pcenter.wording import counted
 
 
 def show(screen: Screen) -> None:
@@ -29,9 +30,7 @@ def show(screen: Screen) -> None:
             proven = plan.fewest.bound >= number
             proof = "Fewer cannot." if proven else f"At least {plan.fewest.bound:,} are needed."
             verb = "brings" if number == 1 else "bring"
-            text.note(
-                "done", f"{verb} {everyone} within {trip}. {proof}", text.several(number, "new station")
-            )
+            text.note("done", f"{verb} {everyone} within {trip}. {proof}", counted(number, "new station"))
         if left_out := board.figures_of(plan).left_out_total:
             text.small(f"That does not count the {count(left_out)} people who are left out.")
     text.section("What each extra station buys")

@@ -7,6 +7,7 @@ from pcenter.report.units import count
 from pcenter.ui import inputs, text
 from pcenter.ui.memo import per_object
 from pcenter.ui.screen import Screen
+from pcenter.wording import counted
 
 _islands = per_object(insights.islands)
 
@@ -27,7 +28,7 @@ def show(screen: Screen) -> None:
     with st.expander(f"Islands ({len(found):,})", expanded=True):
         people = count(sum(island.people for island in found.values()))
         text.small(
-            f"{people} people live on {text.several(len(found), 'part')} that no road joins to the rest. "
+            f"{people} people live on {counted(len(found), 'part')} that no road joins to the rest. "
             "Each needs a station of its own, unless you leave it out."
         )
         st.multiselect(

@@ -10,6 +10,7 @@ import streamlit as st
 from pcenter.paper import Step, range_steps
 from pcenter.ui import text
 from pcenter.ui.screen import Screen
+from pcenter.wording import counted
 
 # Name: x, y and hundreds of people.
 _VILLAGES = {
@@ -85,7 +86,7 @@ def show(screen: Screen) -> None:
         others = ", ".join(str(name) for name in step.labelled if name != step.pick) or "no other village"
         text.line(f"{number}. Pick {step.pick}. It covers {others}.")
     if done == len(steps):
-        picks = text.several(done, "pick")
+        picks = counted(done, "pick")
         if done <= p:
             text.note(
                 "done",

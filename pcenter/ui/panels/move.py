@@ -9,6 +9,7 @@ from pcenter.ui import board, controls, edits, inputs, searches, text
 from pcenter.ui.map_view import MapEvent
 from pcenter.ui.screen import Screen
 from pcenter.ui.work import Work
+from pcenter.wording import counted
 
 
 def show(screen: Screen) -> None:
@@ -58,8 +59,8 @@ def show(screen: Screen) -> None:
     if plan.p > 0:
         controls.search_button(screen, "Re-solve around the pinned stations", searches.update)
         pinned = len(plan.problem.pinned)
-        kept = f"{text.several(pinned, 'pinned station')} will stay." if pinned else "Nothing is pinned yet."
-        text.small(f"{kept} Re-solving places {text.several(max(plan.p - pinned, 0), 'station')} afresh.")
+        kept = f"{counted(pinned, 'pinned station')} will stay." if pinned else "Nothing is pinned yet."
+        text.small(f"{kept} Re-solving places {counted(max(plan.p - pinned, 0), 'station')} afresh.")
     if best is not None:
         name = board.name_of_best(best)
         screen.scene.options.update(other=best, other_name=f"the {name}" if best.new else name)

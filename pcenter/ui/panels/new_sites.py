@@ -6,12 +6,13 @@ from pcenter import limits
 from pcenter.ui import board, controls, inputs, searches, text, visitors
 from pcenter.ui.panels import islands, table_file
 from pcenter.ui.screen import Screen
+from pcenter.wording import counted
 
 
 def show(screen: Screen) -> None:
     problem, work = screen.problem, screen.work
     existing = len(problem.existing.sites)
-    lead = f"They join the {text.several(existing, 'existing station')}." if existing else ""
+    lead = f"They join the {counted(existing, 'existing station')}." if existing else ""
     if not lead and visitors.is_sample(problem):
         lead = "A sample city. For your own, start at step 1."
     text.heading("Where should new stations go?", lead or "Add existing ones under “Served today?”.")

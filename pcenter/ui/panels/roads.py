@@ -12,6 +12,7 @@ from pcenter.ui import board, controls, inputs, road_loading, text, visitors
 from pcenter.ui.panels import areas
 from pcenter.ui.screen import Screen
 from pcenter.ui.work import Work
+from pcenter.wording import counted
 
 _MODES = {"drive": "Driving", "walk": "Walking", "bike": "Cycling"}
 _SOURCES = ["Upload a file", "Download"]
@@ -106,7 +107,7 @@ def _download(screen: Screen) -> None:
 def _loaded(screen: Screen) -> None:
     network = screen.problem.network
     text.section("Roads in use")
-    facts = [text.several(network.n, "junction")]
+    facts = [counted(network.n, "junction")]
     if network.geography is not None:
         facts += [_MODES.get(network.mode, network.mode).lower(), f"{network.oneway.mean():.0%} one-way"]
     if network.date:

@@ -13,6 +13,7 @@ from pcenter.ui import table_loading, text
 from pcenter.ui.inputs import Role
 from pcenter.ui.screen import Screen
 from pcenter.ui.table_loading import Draft, Preview
+from pcenter.wording import counted
 
 _FORMATS = (
     "CSV, Excel, GeoJSON, GeoPackage or a zipped shapefile, with coordinates, polygons, grid ids or "
@@ -62,7 +63,7 @@ def account(screen: Screen, sites: Sites, role: Role) -> None:
     text.small(*([f"From {sites.source}."] if sites.source else []), *sites.notes)
     if sites.left_out is not None and len(sites.left_out):
         st.download_button(
-            f"Download the {text.several(len(sites.left_out), 'row')} left out",
+            f"Download the {counted(len(sites.left_out), 'row')} left out",
             screen.built(export.sites_left_out_csv, sites),
             f"{role}-left-out.csv",
             "text/csv",
@@ -159,7 +160,7 @@ def _columns(screen: Screen, role: Role, preview: Preview) -> None:
     used = [value for name, value in vars(found).items() if name.endswith("_column") and value in names]
     shown = cells.head(_PREVIEW_ROWS)[list(dict.fromkeys([*used, *names]))[:50]]
     st.dataframe(shown.map(lambda cell: str(cell)[:200]), hide_index=True, height=180, row_height=28)
-    text.small(f"{upload.name} has {text.several(len(cells), 'row')}.")
+    text.small(f"{upload.name} has {counted(len(cells), 'row')}.")
 
 
 def _reading(screen: Screen, role: Role, upload: Upload, preview: Preview | None) -> None:

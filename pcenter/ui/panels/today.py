@@ -12,6 +12,7 @@ from pcenter.ui.map_view import MapEvent
 from pcenter.ui.panels import table_file
 from pcenter.ui.screen import Screen
 from pcenter.ui.work import Work
+from pcenter.wording import counted
 
 _KINDS = {
     "fire_station": "Fire stations",
@@ -42,7 +43,7 @@ def show(screen: Screen) -> None:
     existing = problem.existing
     if existing.sites:
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-            text.section(text.several(len(existing.sites), "existing station"))
+            text.section(counted(len(existing.sites), "existing station"))
             screen.button("Remove all", work.change, "removing the stations", inputs.with_existing, Sites())
         table_file.account(screen, existing, "existing")
         controls.measure(screen, presets=True)
@@ -82,9 +83,7 @@ def _take(work: Work, kind: str) -> None:
     sites = tables.facility_sites(work.project.problem.network, [kind])
     work.change("taking stations from OpenStreetMap", inputs.with_existing, sites)
     if earlier:
-        work.say(
-            "info", f"These replace the {text.several(earlier, 'station')} you had. Undo brings them back."
-        )
+        work.say("info", f"These replace the {counted(earlier, 'station')} you had. Undo brings them back.")
 
 
 def _clicked(work: Work, event: MapEvent) -> None:

@@ -14,6 +14,7 @@ from pcenter.ui import board, controls, text
 from pcenter.ui.panels.served import place_row
 from pcenter.ui.screen import Screen
 from pcenter.ui.work import Action, Job, Work
+from pcenter.wording import counted
 
 
 def show(screen: Screen) -> None:
@@ -58,7 +59,7 @@ def _limits(screen: Screen, plan: Plan) -> None:
     if places:
         text.section("The places that set the limit")
         bound = screen.units.objective(plan.lower_bound, weighted=plan.problem.weighted)
-        stars = f"Stars on the map mark {text.several(len(places), 'place')}."
+        stars = f"Stars on the map mark {counted(len(places), 'place')}."
         why = f" No plan of this size serves even these alone better than {bound}."
         text.small(
             stars + why * bool(plan.witnesses and plan.new),

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 
 def counted(amount: float, one: str = "row", many: str = "") -> str:
+    """For example "1 station" or "1,200 stations"."""
     number = f"{amount:,.0f}" if amount >= 10 or amount == int(amount) else f"{amount:.2g}"
     return f"{number} {one if number == '1' else many or one + 's'}"
 
