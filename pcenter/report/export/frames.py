@@ -126,8 +126,9 @@ def people(document: Document) -> tuple[pd.DataFrame, pd.DataFrame]:
         document.column("trip"): longest / document.units.size,
     }
     if problem.settings.target is not None:
-        beyond = ~within(trip, problem.settings.target)
-        columns["people_beyond_target"] = np.bincount(row[beyond], living[beyond], size)
+        in_time = served & within(plan.trips.cost[rows.share_node], problem.settings.target)
+        beyond = ~in_time & ~problem.skipped[rows.share_node]
+        columns["people_beyond_target"] = np.bincount(rows.share_row[beyond], rows.share_people[beyond], size)
     split = parts[parts["row"].duplicated(keep=False)]
     shared = {
         "row": split["row"].to_numpy() + 1,

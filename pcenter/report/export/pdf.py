@@ -163,9 +163,13 @@ def _left_out(document: Document, width: float) -> list[Any]:
     found = document.figures
     if not found.left_out:
         return [paragraph(f"None: all {count(found.read)} people who were read are served.")]
+    if document.plan.stranded:
+        effect = "none of the trips above, but those with no route count in every share as beyond the target"
+    else:
+        effect = "none of the trips or shares above"
     text = (
         f"The plan leaves out {count(found.left_out_total)} of the {count(found.read)} people who were read. "
-        "They are in none of the trips or shares above. The workbook gives the reason for each row."
+        f"They are in {effect}. The workbook gives the reason for each row."
     )
     return [paragraph(text), bullets(account.left_out(document), width)]
 

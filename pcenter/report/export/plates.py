@@ -46,7 +46,7 @@ def trips(document: Document, view: View, width: float, most: float) -> Image.Im
 
 
 def curve(document: Document, width: float, height: float) -> Image.Image:
-    """The share of the people served against their trip."""
+    """The share of people against their trip."""
     sheet, units = Sheet(width, height), document.units
     axes = sheet.axes(Box(46, 12, width - 58, height - 44))
     target = document.plan.problem.settings.target

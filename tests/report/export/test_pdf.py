@@ -57,6 +57,8 @@ def test_people_left_out_are_listed_by_reason():
     assert len(figures(plan).left_out) == 3
     for reason, people in figures(plan).left_out.items():
         assert f"{count(people)} people {reason}" in text
+    assert "those with no route count in every share as beyond the target" in text
+    assert "none of the trips or shares" in read(replace(plan, problem=replace(plan.problem, closed=())))[1]
 
 
 def test_hundreds_of_stations_and_endless_names_run_over_pages():
