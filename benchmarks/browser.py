@@ -18,6 +18,8 @@ from tests.ui.server import Server
 
 Row = tuple[str, float | None, list[float]]
 """What was timed, its target, and the seconds of each run."""
+WINDOW_SECONDS = 3
+"""Left to Chromium for building a new window's own toolbar, which takes it over a second of one core."""
 
 
 def until_drawn(planner: Any, action: Callable[[], object], **expected: Any) -> float:
@@ -29,12 +31,16 @@ def until_drawn(planner: Any, action: Callable[[], object], **expected: Any) -> 
     return seconds
 
 
-def first_map(chromium: Any, url: str) -> float:
-    """For a new visitor, whose browser has nothing in its cache."""
+def first_maps(chromium: Any, url: str) -> list[float]:
+    """For a new visitor, whose browser has nothing in its cache, and then for the same one coming back."""
     planner = Planner(browser.new_page(chromium))
     # Routing sends each of Streamlit's hundred scripts through Python. Other hosts still do not resolve.
     planner.page.context.unroute_all()
-    seconds = until_drawn(planner, partial(planner.page.goto, url, wait_until="commit"), centers=10)
+    opening, seconds = partial(planner.page.goto, url, wait_until="commit"), []
+    for _ in range(2):
+        planner.page.goto("about:blank")
+        planner.page.wait_for_timeout(WINDOW_SECONDS * 1000)
+        seconds.append(until_drawn(planner, opening, centers=10))
     planner.page.context.close()
     return seconds
 
@@ -63,7 +69,9 @@ def moved_center(planner: Any) -> float:
 
 def measure(chromium: Any, url: str, porto: Path, runs: int) -> Iterator[Row]:
     planner = Planner(browser.new_page(chromium)).visit(url)
-    yield "Sample city: first map", 3, [first_map(chromium, url) for _ in range(runs)]
+    visits = [first_maps(chromium, url) for _ in range(3 * runs)]
+    yield "Sample city: first map, with an empty browser cache", 3, [first for first, _ in visits]
+    yield "Sample city: first map, on coming back", 3, [again for _, again in visits]
     yield "Sample city: new plan, p = 10", 2, [new_plan(planner) for _ in range(runs)]
     planner.click("Move a station")
     yield "Sample city: moved station", 1.5, [moved_center(planner) for _ in range(runs)]

@@ -104,7 +104,9 @@ def aim(screen: Screen) -> None:
 
 
 def advanced(screen: Screen) -> None:
-    with st.expander("Advanced options", key="advanced"):
+    with screen.fold("Advanced options", "advanced") as is_open:
+        if not is_open:
+            return
         st.selectbox(
             "One-way streets",
             list(_DIRECTIONS),

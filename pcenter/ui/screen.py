@@ -2,6 +2,7 @@
 
 from collections import deque
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import partial
 from itertools import count
@@ -168,6 +169,12 @@ class Screen:
             label, **self.listed(key, labels, value, lambda new: self.work.scratch.update({key: new}))
         )
         return value
+
+    @contextmanager
+    def fold(self, label: str, key: str, *, expanded: bool = False) -> Iterator[bool]:
+        """An expander that says whether it is open, as even hidden fields delay the first map."""
+        with (folded := st.expander(label, expanded, key=f"fold-{key}", on_change="rerun")):
+            yield bool(folded.open)
 
     def is_news(self, name: str, report: object) -> bool:
         """For a widget that `bound` cannot tie: False when the browser merely repeats its last report."""

@@ -1,6 +1,6 @@
 """Works the app in a browser as a planner would. Every action waits until the app has answered it."""
 
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 
 from playwright.sync_api import expect
@@ -55,9 +55,12 @@ class Planner:
             self.page.get_by_text(label, exact=True).click()
 
     def unfold(self, label):
+        """Those that `Screen.fold` makes are filled by a drawing of their own."""
         summary = self.page.locator("summary").filter(has_text=label).first
         if not summary.evaluate("summary => summary.parentElement.open"):
-            summary.click()
+            lazy = summary.evaluate("summary => !!summary.closest('[class*=st-key-fold-]')")
+            with self.acting() if lazy else nullcontext():
+                summary.click()
 
     def field(self, label):
         return self.page.locator(f'input[aria-label="{label}"]')

@@ -1,4 +1,4 @@
-"""The browser repeats every widget's value with each message, also of widgets that have just gone."""
+"""Widgets, whose values the browser repeats with each message, even once they have gone."""
 
 import pytest
 from playwright.sync_api import expect
@@ -36,6 +36,16 @@ def test_fields_that_have_gone_change_nothing(listened):
     repeat(listened, "Can I trust it?")
     listened.click("Undo")
     expect(listened.figure("verdict", "label")).to_have_text("10 new stations")
+
+
+def test_folded_options_appear_when_opened_and_stay_open(planner):
+    expect(planner.field("Time limit (seconds)")).to_have_count(0)
+    planner.unfold("Advanced options")
+    planner.enter("Time limit (seconds)", 20)
+    planner.choose("Method", "Heuristic")
+    expect(planner.field("Time limit (seconds)")).to_be_visible()
+    settings = planner.project().problem.settings
+    assert (settings.time_limit, settings.method) == (20, "heuristic")
 
 
 def test_a_file_is_taken_once(listened):

@@ -63,9 +63,10 @@ def _before_and_after(screen: Screen) -> None:
 def _candidates(screen: Screen) -> None:
     candidates = screen.problem.candidates
     label = "Candidate sites" + (" (optional)" if candidates is None else f" ({len(candidates.sites):,})")
-    with st.expander(
-        label, key="candidates", expanded=candidates is not None or table_file.waiting(screen, "candidates")
-    ):
+    in_use = candidates is not None or table_file.waiting(screen, "candidates")
+    with screen.fold(label, "candidates", expanded=in_use) as is_open:
+        if not is_open:
+            return
         text.small("With a list of sites, such as land that the city owns, new stations go only there.")
         table_file.show(screen, "candidates", "Candidate sites file")
         if candidates is not None:

@@ -53,7 +53,7 @@ function unpackRoads(packed) {
       right = Math.max(right, x[i]);
       top = Math.min(top, y[i]);
       bottom = Math.max(bottom, y[i]);
-      length[e] += Math.hypot(x[i] - x[i - 1], y[i] - y[i - 1]);
+      length[e] += Math.sqrt((x[i] - x[i - 1]) ** 2 + (y[i] - y[i - 1]) ** 2); // Math.hypot is far slower.
     }
     box.set([left, top, right, bottom], 4 * e);
   }
