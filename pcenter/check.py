@@ -12,18 +12,20 @@ from collections.abc import Iterable, Sequence
 from scipy.optimize import LinearConstraint, milp
 from scipy.sparse import coo_array
 
-from pcenter.errors import CheckError
+from pcenter.errors import CheckError, UndecidedCheckError
 from pcenter.plan import TOLERANCE, Plan
 from pcenter.problem import Problem
 from pcenter.site import Site
 
 _ROUNDING = 1e-9
-_SECONDS = 1800
 
 
-def check(plan: Plan) -> None:
-    """Raise `CheckError` unless the plan is allowed, has its objective, and has its bounds."""
-    problem, streets = plan.problem, _Streets(plan.problem)
+def check(plan: Plan, *, seconds: float = 1800.0) -> None:
+    """Raise `CheckError` unless the plan is allowed, has its objective, and has its bounds.
+
+    Each bound's set cover may take `seconds`.
+    """
+    problem, streets = plan.problem, _Streets(plan.problem, seconds)
     if plan.method != "manual":
         if len(plan.new) > plan.p or not all(problem.allows(site) for site in plan.chosen):
             raise CheckError("The plan has more centers than p, or a center where none is allowed.")
@@ -55,9 +57,9 @@ def check(plan: Plan) -> None:
 
 
 class _Streets:
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, seconds: float) -> None:
         network, direction = problem.network, problem.settings.direction
-        self.problem = problem
+        self.problem, self.seconds = problem, seconds
         self.edges: dict[int, tuple[int, int, float, bool]] = {}
         """Open edges as (u, v, cost, two-way), where a trip traced from a center may go from u to v."""
         self.onward: dict[int, list[tuple[int, float]]] = defaultdict(list)
@@ -112,7 +114,7 @@ class _Streets:
                     by_u = [row for row, left in spare[u].items() if left >= stop]
                     by_v = [row for row, left in spare[v].items() if left >= cost - stop]
                     sets.add(frozenset(by_u + by_v))
-        return _has_cover(sets, len(waiting), free)
+        return _has_cover(sets, len(waiting), free, self.seconds)
 
 
 def _dijkstra(
@@ -130,7 +132,7 @@ def _dijkstra(
     return found
 
 
-def _has_cover(sets: set[frozenset[int]], rows: int, most: int) -> bool:
+def _has_cover(sets: set[frozenset[int]], rows: int, most: int, seconds: float) -> bool:
     kept: list[frozenset[int]] = []
     holding: dict[int, list[frozenset[int]]] = defaultdict(list)
     for own in sorted(sets, key=len, reverse=True):
@@ -144,7 +146,7 @@ def _has_cover(sets: set[frozenset[int]], rows: int, most: int) -> bool:
     covers = coo_array(([1] * len(cells), tuple(zip(*cells, strict=True))))
     ones = [1] * len(kept)
     limits = [LinearConstraint(covers, lb=1), LinearConstraint([ones], ub=most)]
-    result = milp(ones, constraints=limits, integrality=ones, bounds=(0, 1), options={"time_limit": _SECONDS})
+    result = milp(ones, constraints=limits, integrality=ones, bounds=(0, 1), options={"time_limit": seconds})
     if result.x is None and result.status != 2:  # 2 is "infeasible"; a time-out proves nothing.
-        raise CheckError(f"The proof was neither confirmed nor refuted: {result.message}")
+        raise UndecidedCheckError(f"The proof was neither confirmed nor refuted within {seconds:,.0f} s.")
     return result.x is not None

@@ -37,3 +37,7 @@ class DownloadError(PcenterError):
 
 class CheckError(PcenterError):
     """A saved plan's objective or lower bound does not hold."""
+
+
+class UndecidedCheckError(CheckError):
+    """A check ran out of time, which says nothing against the plan."""

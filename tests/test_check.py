@@ -5,7 +5,7 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from pcenter.check import check
-from pcenter.errors import CheckError, InputError
+from pcenter.errors import CheckError, InputError, UndecidedCheckError
 from pcenter.plan import Fewest, Plan
 from pcenter.site import Site, Sites
 from pcenter.solve import solve
@@ -85,3 +85,11 @@ def test_every_solved_plan_passes_and_a_raised_bound_does_not(asked):
     if plan.optimal and plan.objective > 0:
         with pytest.raises(CheckError):
             check(replace(plan, lower_bound=plan.objective * 1.001))
+
+
+def test_a_check_that_runs_out_of_time_confirms_nothing():
+    ring = edge_network([(v, (v + 1) % 31, 1) for v in range(31)])
+    plan = solve(problem(ring, p=10))
+    check(plan)
+    with pytest.raises(UndecidedCheckError, match="neither confirmed nor refuted"):
+        check(plan, seconds=0)

@@ -8,7 +8,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from pcenter.cli.output import deliver, require_exportable, require_writable, say
-from pcenter.errors import CheckError, InputError
+from pcenter.errors import CheckError, InputError, UndecidedCheckError
 from pcenter.files import read_file
 from pcenter.plan import Plan
 from pcenter.problem import Problem
@@ -100,6 +100,8 @@ def check(args: Namespace) -> None:
     for label, plan in plans:
         try:
             check_plan(plan)
+        except UndecidedCheckError as error:
+            raise CheckError(f"{label} could not be checked. {error} Try a faster computer.") from error
         except CheckError as error:
             raise CheckError(f"{label} fails the check. {error} Solve again from the inputs.") from error
         print(

@@ -7,6 +7,7 @@ import streamlit as st
 
 from pcenter import solve
 from pcenter.check import check
+from pcenter.errors import UndecidedCheckError
 from pcenter.files import APP_FOLDER
 from pcenter.plan import Plan
 from pcenter.report import coverage, verdict
@@ -15,6 +16,9 @@ from pcenter.ui.panels.served import place_row
 from pcenter.ui.screen import Screen
 from pcenter.ui.work import Action, Job, Work
 from pcenter.wording import counted
+
+CHECK_SECONDS = 120.0
+"""The check cannot be interrupted, so after Stop it keeps a core of the server busy this long at most."""
 
 
 def show(screen: Screen) -> None:
@@ -97,7 +101,11 @@ def _solve_other(work: Work, plan: Plan) -> None:
 
 def _check(work: Work, plan: Plan) -> None:
     def run(job: Job) -> Action:
-        check(plan)
+        try:
+            check(plan, seconds=CHECK_SECONDS)
+        except UndecidedCheckError as error:
+            remedy = "Save the project and run “pcenter check” on it, which allows more time."
+            return partial(work.say, "warning", f"{error} {remedy}")
         return partial(
             work.say, "done", "The proof holds: separate code reached the same result and the same bound."
         )
