@@ -121,6 +121,7 @@ def test_what_if_it_stood_here_instead(planner):
 
     planner.on_map(browser.click_map, *town.at(2200, 0), tool="move")
     planner.click("Pin")
+    expect(planner.messages).to_contain_text("Station 2 is now number 1.")
     planner.click("Re-solve around the pinned stations")
     around = solve(replace(best.problem, pinned=(town.junction(2200, 0),)))
     assert expect_plan(planner, around)["centers"][0]["role"] == "pinned"

@@ -34,10 +34,10 @@ def show(screen: Screen) -> None:
     with st.container(horizontal=True, wrap=False, gap="xsmall"):
         screen.button(
             "Unpin" if role == "pinned" else "Pin",
-            work.change,
-            "unpinning a station" if role == "pinned" else "pinning a station",
-            edits.pinning,
+            _pin,
+            work,
             selected,
+            role == "pinned",
             icon=":material/keep:",
             disabled=role in (None, "existing"),
             width="stretch",
@@ -77,6 +77,15 @@ def _selected(work: Work, plan: Plan) -> int | None:
 def _select(work: Work, index: int | None) -> None:
     centers = work.project.plan.centers if work.project.plan else ()
     work.scratch["selected"] = centers[index].place if index is not None and index < len(centers) else None
+
+
+def _pin(work: Work, index: int, pinned: bool) -> None:
+    work.change("unpinning a station" if pinned else "pinning a station", edits.pinning, index)
+    plan = work.project.plan
+    now = None if plan is None else _selected(work, plan)
+    if now is not None and now != index:
+        why = "Pinned stations are numbered before the other new ones."
+        work.say("info", f"Station {index + 1} is now number {now + 1}. {why}")
 
 
 def _clicked(work: Work, event: MapEvent) -> None:

@@ -23,7 +23,7 @@ function layersOf(scene) {
     scene.centers.some(center => center.metres) && ["circles", "circle", "Radius, as road distance"],
     scene.limits.length && ["limits", "limit", "Places that set the limit"],
     scene.people && ["people", "people", "People"],
-    scene.leftOut.length && ["leftOut", "left-out", "Not served", scene.leftOutPeople],
+    scene.leftOut.length && ["leftOut", "left-out", "Left out", scene.leftOutPeople],
     scene.candidates && ["candidates", "candidate", "Candidate sites"],
     scene.other?.centers.length && ["other", "other", scene.other.label],
     scene.tiles && ["tiles", "tiles", "Background map"],
