@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pcenter.arrays import Floats, Ints
+from pcenter.arrays import Bools, Floats, Ints
 
 EARTH_RADIUS = 6_371_009.0
 
@@ -42,6 +42,11 @@ class Geography:
     street: Ints
     """Each edge's index into `street_names`, where "" stands for no name."""
     street_names: tuple[str, ...]
+
+    @cached_property
+    def named(self) -> Bools:
+        """Which of `street_names` are names at all."""
+        return np.array([bool(name) for name in self.street_names], dtype=bool)
 
     @cached_property
     def middle_lon(self) -> float:

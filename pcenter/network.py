@@ -11,10 +11,11 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from pcenter.arrays import Bools, Floats, Ints, digest
-from pcenter.geography import Geography, wrap
+from pcenter.geography import Geography, great_circle, wrap
 from pcenter.site import Site
 
 NO_FRONTAGE = ("motorway", "motorway_link")
+NEAR_METRES = 1000.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -123,3 +124,26 @@ class Network:
             edges = np.array([site.edge])
         names = {self.geography.street_names[index] for index in self.geography.street[edges]}
         return " & ".join(sorted(names - {""})[:2])
+
+    def place_name(self, site: Site) -> str:
+        """What to call a site: its own name, its street, a street nearby, or its ids. Never empty."""
+        if name := site.name or self.street(site):
+            return name
+        if (position := self.position(site)) is not None:
+            nearby = self._street_near(*position)
+            return f"Near {nearby}" if nearby else "Unnamed street"
+        if site.edge is None:
+            return f"Node {self.ids[site.node]}"
+        return f"Between {self.ids[self.tail[site.edge]]} and {self.ids[self.head[site.edge]]}"
+
+    def _street_near(self, lon: float, lat: float) -> str:
+        geography = self.geography
+        assert geography is not None
+        # A degree of latitude is over 100 km long, which spares most points the slow distance.
+        points = np.flatnonzero(np.abs(geography.curve_lat - lat) < NEAR_METRES / 100_000)
+        street = geography.street[geography.curve_edge[points]]
+        named = geography.named[street]
+        points, street = points[named], street[named]
+        metres = great_circle(lon, lat, geography.curve_lon[points], geography.curve_lat[points])
+        near = metres.min(initial=np.inf) <= NEAR_METRES
+        return geography.street_names[street[metres.argmin()]] if near else ""

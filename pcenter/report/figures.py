@@ -20,7 +20,6 @@ class Station:
     site: Site
     role: Literal["existing", "pinned", "chosen"]
     name: str
-    """Its own name, else its street, else its node or edge. Never empty."""
     street: str
     lon: float | None
     lat: float | None
@@ -101,15 +100,14 @@ def _stations(plan: Plan) -> tuple[Station, ...]:
     existing, fixed = len(plan.problem.existing.sites), len(plan.problem.fixed)
     stations = []
     for index, site in enumerate(plan.centers):
-        street = network.street(site)
         lon, lat = network.position(site) or (None, None)
         stations.append(
             Station(
                 number=index + 1,
                 site=site,
                 role="existing" if index < existing else "pinned" if index < fixed else "chosen",
-                name=site.name or street or _unnamed(plan, site),
-                street=street,
+                name=network.place_name(site),
+                street=network.street(site),
                 lon=lon,
                 lat=lat,
                 people=float(people[index]),
@@ -118,12 +116,3 @@ def _stations(plan: Plan) -> tuple[Station, ...]:
             )
         )
     return tuple(stations)
-
-
-def _unnamed(plan: Plan, site: Site) -> str:
-    network = plan.problem.network
-    if network.geography is not None:
-        return "Unnamed street"
-    if site.edge is None:
-        return f"Node {network.ids[site.node]}"
-    return f"Between {network.ids[network.tail[site.edge]]} and {network.ids[network.head[site.edge]]}"

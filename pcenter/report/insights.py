@@ -180,7 +180,7 @@ class Island:
     """Its value in `network.part`, and so in `problem.skipped_parts`."""
     people: float
     name: str
-    """The street at its most populated place, else that node's id. Never empty."""
+    """That of its most populated place."""
 
 
 def islands(problem: Problem) -> tuple[Island, ...]:
@@ -192,7 +192,7 @@ def islands(problem: Problem) -> tuple[Island, ...]:
         Island(
             part=index,
             people=float(people[index]),
-            name=network.street(Site(node=int(fullest[index]))) or f"Node {network.ids[fullest[index]]}",
+            name=network.place_name(Site(node=int(fullest[index]))),
         )
         for index in np.argsort(-people, kind="stable")[1:].tolist()
         if people[index] > 0

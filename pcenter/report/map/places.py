@@ -55,7 +55,7 @@ def fixed_centers(problem: Problem, plan: Plan | None) -> list[Json]:
             site,
             "existing" if index < len(problem.existing.sites) else "pinned",
             None if plan else index + 1,
-            site.name or network.street(site) or "Unnamed street",
+            network.place_name(site),
         )
         for index, site in enumerate(problem.fixed)
         if site.place not in drawn
@@ -104,7 +104,7 @@ def _place(plan: Plan, node: int, units: Units) -> Json:
         if problem.weighted:
             facts.append(("People × trip", units.objective(plan.burden[node], weighted=True)))
         facts.append(("Nearest station", str(plan.trips.center[node] + 1)))
-    name = problem.network.street(site) or "Unnamed street"
+    name = problem.network.place_name(site)
     return {**position(problem.network, site), "name": name, "facts": facts}
 
 

@@ -140,7 +140,7 @@ def _comparison_part(plan: Plan, other: Plan, name: str, colourings: list[Json])
         return {}
     own = {site.place for site in plan.centers}
     gone = [
-        {**places.position(network, site), "name": site.name or network.street(site) or "Unnamed street"}
+        {**places.position(network, site), "name": network.place_name(site)}
         for site in other.centers
         if site.place not in own
     ]

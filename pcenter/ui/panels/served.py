@@ -41,10 +41,8 @@ def show(screen: Screen) -> None:
 
 
 def place_row(screen: Screen, plan: Plan, node: int) -> list[str]:
-    network = plan.problem.network
-    unnamed = "Unnamed street" if network.geography else f"Node {network.ids[node]}"
     trip = screen.units.trip(float(plan.trips.cost[node]))
-    return [network.street(Site(node=node)) or unnamed, count(float(plan.served[node])), trip]
+    return [plan.problem.network.place_name(Site(node=node)), count(float(plan.served[node])), trip]
 
 
 def _load(screen: Screen, plan: Plan) -> None:
