@@ -6,6 +6,9 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     import pandas as pd
 
+BY_HAND = "The existing stations were changed by hand. “Today” and “before” show them as changed."
+"""One of `Sites.notes`. Saved projects hold it, and it is recognised by its words."""
+
 
 @dataclass(frozen=True)
 class Site:

@@ -21,6 +21,7 @@ def plan_text(plan: Plan, *, miles: bool = False) -> str:
     target = plan.problem.settings.target
     if target is not None and found.within_target is not None:
         lines.append(f"Within {units.trip(target)}: {percent(found.within_target)} of people")
+    lines += verdict.cautions([plan])
     lines += ["", f"{'No.':>4}  {'Role':8}  {'People':>10}  {'Longest':>10}  Place"]
     for station in found.stations:
         role = "new" if station.role == "chosen" else station.role

@@ -1,9 +1,11 @@
 """What was proven about a plan, in words that a council can follow."""
 
 import math
+from collections.abc import Sequence
 
 from pcenter.plan import TOLERANCE, Plan
 from pcenter.report.units import Units
+from pcenter.site import BY_HAND
 from pcenter.wording import counted
 
 
@@ -41,11 +43,25 @@ def explanation(plan: Plan, units: Units) -> str:
         sentences.append(f"No choice of {_choice(plan)} gets below {bound}.")
     if plan.fewest is not None and plan.fewest.bound > 0 and problem.settings.target is not None:
         target = units.trip(problem.settings.target)
-        sentences.append(f"With fewer than {plan.fewest.bound}, someone is more than {target} away.")
+        fewer = "no new station" if plan.fewest.bound == 1 else f"fewer than {plan.fewest.bound}"
+        sentences.append(f"With {fewer}, someone is more than {target} away.")
     if plan.stopped is not None:
         cause = "ran out of time" if plan.stopped == "time" else "was stopped"
         sentences.append(f"The search {cause}; a longer one may find a better plan or a stronger proof.")
     return " ".join(sentences)
+
+
+def cautions(plans: Sequence[Plan]) -> list[str]:
+    """What must stand beside these plans' figures, wherever they are shown, or they would mislead."""
+    sentences = []
+    if any(plan.stranded for plan in plans):
+        sentences.append(
+            "Some people have no route from any station. The trip figures leave them out, "
+            "while shares count them as beyond any target."
+        )
+    if any(BY_HAND in plan.problem.existing.notes for plan in plans):
+        sentences.append(BY_HAND)
+    return sentences
 
 
 def _choice(plan: Plan) -> str:

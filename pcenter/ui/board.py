@@ -61,6 +61,7 @@ def side_by_side(screen: Screen, name: str, plans: Sequence[tuple[str, Plan]], *
     labels = dict.fromkeys(label for column in columns for label in column)
     rows = [[label, *(column.get(label, "–") for column in columns)] for label in labels]
     text.table(name, rows, ["", *(title for title, _ in plans)])
+    text.small(*verdict.cautions([plan for _, plan in plans]))
 
 
 def stations_table(screen: Screen, plan: Plan) -> None:
@@ -168,15 +169,13 @@ def _verdict_card(screen: Screen, plan: Plan, units: Units) -> str:
     scene, weighted = screen.scene, plan.problem.weighted
     existing = len(plan.problem.existing.sites)
     counts = [f"{existing:,} existing"] * bool(existing) + [f"{len(plan.new):,} new"] * bool(plan.new)
-    label = " + ".join(counts) + (" station" if len(plan.centers) == 1 else " stations")
+    label = " + ".join(counts) + (" station" if (len(plan.new) or existing) == 1 else " stations")
     objective = units.objective(plan.objective, weighted=weighted)
     detail = f"{'Worst place' if weighted else 'Longest trip'} {objective}"
     if plan.new and plan.lower_bound > 0:
         bound = units.objective(plan.lower_bound, weighted=weighted)
         bound = bound.split()[0] if weighted else bound
-        detail = f"{'Worst place' if weighted else 'Longest trip'} {objective} · best possible " + (
-            bound if plan.gap <= TOLERANCE else f"≥ {bound}"
-        )
+        detail += " · best possible " + (bound if plan.gap <= TOLERANCE else f"≥ {bound}")
     value = "Out of date" if scene.stale else verdict.headline(plan)
     tone = "ui-verdict" + " ui-proven" * (plan.optimal and bool(plan.new) and not scene.stale)
     label = f"{scene.caption} · {label}" if scene.caption else label
@@ -194,12 +193,14 @@ def _trip_cards(plan: Plan, reference: tuple[str, Plan] | None, units: Units) ->
         ("mean", "Average trip", "per person"),
     ):
         value, detail, tone = getattr(found, name), usual, ""
-        if reference is not None:
+        # Leaving the worst-served out of a figure is no gain, and taking them in is no loss.
+        if plan.stranded:
+            detail, tone = "without those cut off", "ui-worse"
+        elif reference is not None:
             other_name = shorten(reference[0].partition(" (")[0], 14)
             other = getattr(figures_of(reference[1]), name)
-            if plan.stranded != reference[1].stranded:
-                # Leaving the worst-served out of a figure is no gain, and taking them in is no loss.
-                detail = "without those cut off" if plan.stranded else "with nobody cut off"
+            if reference[1].stranded:
+                detail = "with nobody cut off"
             elif units.trip(other) == units.trip(value):
                 detail = f"same as {other_name}"
             else:

@@ -10,13 +10,12 @@ from pcenter.plan import Plan
 from pcenter.problem import Problem
 from pcenter.project import Project, Upload
 from pcenter.report.units import Units
-from pcenter.site import Site, Sites
+from pcenter.site import BY_HAND, Site, Sites
 from pcenter.ui.memo import per_object
 
 Role = Literal["people", "existing", "candidates"]
 ROLES: tuple[Role, ...] = ("people", "existing", "candidates")
 USUAL_P = 3
-BY_HAND = "The existing stations were changed by hand. “Today” and “before” show them as changed."
 
 
 def with_view(project: Project, **choices: Any) -> Project:

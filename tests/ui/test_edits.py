@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from pcenter import tables
 from pcenter.errors import InputError
 from pcenter.plan import Plan
-from pcenter.site import Site
+from pcenter.site import BY_HAND, Site
 from pcenter.solve import solve
 from pcenter.ui import edits, inputs
 from tests.ui import town
@@ -56,7 +56,7 @@ def test_stations_changed_by_hand_no_longer_pass_for_their_file():
     project = replace(project, problem=problem, plan=replace(project.plan, problem=problem))
     moved = edits.moving(project, 0, town.junction(0, 0))
     assert inputs.without_existing(project, 0).problem.existing.source.endswith("by hand")
-    assert moved.problem.existing.notes.count(inputs.BY_HAND) == 1
+    assert moved.problem.existing.notes.count(BY_HAND) == 1
     assert moved.current.lower_bound == 0
 
 

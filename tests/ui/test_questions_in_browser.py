@@ -148,6 +148,9 @@ def test_what_if_this_bridge_closes(planner):
     expect(planner.panel).to_contain_text(f"{count(east_bank)} people are cut off")
     expect(planner.panel).to_contain_text("Old Bridge")
     assert expect_plan(planner, closed)["colouring"] == "change"
+    planner.click("Served today?")
+    expect(planner.figure("mean", "detail")).to_have_text("without those cut off")
+    planner.click("Close a street")
     planner.click("Reopen all")
     expect_plan(planner, today)
 

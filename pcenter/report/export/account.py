@@ -148,6 +148,14 @@ def results(document: Document) -> dict[str, Result]:
     return rows
 
 
+def cautions(document: Document) -> list[str]:
+    """To stand right beside `results`."""
+    sentences = verdict.cautions([stage.plan for stage in document.stages.values()])
+    if document.before is not None and document.plan.problem.closed:
+        sentences.append("The closed streets are closed in the figures for before too.")
+    return sentences
+
+
 def change(document: Document) -> str:
     """Who gains from the new stations; "" where there is no before."""
     if document.before is None:
@@ -214,11 +222,9 @@ def basis(document: Document) -> list[str]:
         sentences.append(f"{counted(len(problem.pinned), 'new station')} pinned by the planner.")
     if problem.closed:
         sentences.append(f"{counted(len(set(problem.closed)), 'street segment')} closed.")
-    if document.plan.stranded:
-        sentences.append("Trips count only the people served; those with no route miss any target.")
-    elif document.figures.left_out:
+    if document.figures.left_out and not document.plan.stranded:
         sentences.append("Trips and shares count only the people served.")
-    return sentences
+    return sentences + cautions(document)
 
 
 def notes(document: Document) -> list[str]:
@@ -239,7 +245,7 @@ def digest(document: Document) -> list[tuple[str, str]]:
         ("Verdict", proof.standing(document)),
         *((result.label, result.text) for result in results(document).values()),
         *(("Left out", sentence) for sentence in left_out(document)),
-        *(("Caveat", sentence) for sentence in proof.caveats(document)),
+        *(("Caveat", sentence) for sentence in (*cautions(document), *proof.caveats(document))),
         *settings(document),
         *(("Assumption", sentence) for sentence in assumptions(document)),
         *(("Credit", sentence) for sentence in credits(document)),

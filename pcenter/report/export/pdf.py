@@ -106,6 +106,8 @@ def _results(document: Document, view: View | None, width: float, height: float)
     parts = [table([["", *document.stages], *rows], widths, numbers=len(columns), header=True)]
     if document.before is not None:
         parts.append(paragraph(f"Before is the existing stations alone. {account.change(document)}"))
+    if cautions := account.cautions(document):
+        parts.append(paragraph(" ".join(cautions)))
     story = [
         KeepTogether([paragraph("Before and after" if document.before else "Results", _HEADING), *parts])
     ]

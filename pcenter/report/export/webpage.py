@@ -38,7 +38,7 @@ def write(document: Document) -> bytes:
         explanation=escape(verdict.explanation(plan, document.units)),
         figures=_figures(document),
         people=escape(" Left out: ".join([served, *account.left_out(document)])),
-        change=escape(account.change(document)),
+        change=escape(" ".join([account.change(document), *account.cautions(document)])),
         stations=_stations(document),
         sections="\n".join(
             f"<h2>{heading}</h2><ul>{''.join(f'<li>{escape(item)}</li>' for item in items)}</ul>"

@@ -161,6 +161,9 @@ def _summary(sheet: Any, styles: dict[str, Any], document: Document) -> None:
     suffix = {"trip": f" ({unit})", "objective": f" (person-{unit})"} if unit else {}
     for same in zip(*(account.results(stage).values() for stage in document.stages.values()), strict=True):
         figure(same[0].label + suffix.get(same[0].kind, ""), same[0].kind, *(result.value for result in same))
+    for sentence in account.cautions(document):
+        prose(sentence)
+
     heading("People")
     figure("Read", "count", document.figures.read)
     figure("Served", "count", document.figures.served)

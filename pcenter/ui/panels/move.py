@@ -5,7 +5,8 @@ from functools import partial
 import streamlit as st
 
 from pcenter.plan import Plan
-from pcenter.ui import board, controls, edits, inputs, searches, text
+from pcenter.site import BY_HAND
+from pcenter.ui import board, controls, edits, searches, text
 from pcenter.ui.map_view import MapEvent
 from pcenter.ui.screen import Screen
 from pcenter.ui.work import Work
@@ -20,8 +21,8 @@ def show(screen: Screen) -> None:
     plan, best, work = controls.current_plan(screen), edits.reference(screen.project), screen.work
     if plan is None:
         return
-    if inputs.BY_HAND in plan.problem.existing.notes:
-        text.note("warning", f"{inputs.BY_HAND} Undo, or load them again, to get the real ones back.")
+    if BY_HAND in plan.problem.existing.notes:
+        text.note("warning", f"{BY_HAND} Undo, or load them again, to get the real ones back.")
     stations = board.figures_of(plan).stations
     selected = _selected(work, plan)
     labels = {

@@ -5,7 +5,7 @@ import pytest
 from pcenter.plan import Fewest, Plan
 from pcenter.report.export import account
 from pcenter.report.export.document import Document
-from pcenter.site import Site
+from pcenter.site import BY_HAND, Site
 from tests.report.export.plans import town, with_losses
 
 
@@ -66,3 +66,14 @@ def test_the_account_claims_what_was_proven_and_no_more(plan, said, unsaid):
 def test_with_nobody_served_there_is_no_trip_of_zero():
     results = account.results(Document(Plan(town(names=()).problem, ())))
     assert (results["worst"].value, results["worst"].text) == (None, "–")
+
+
+def test_figures_that_could_mislead_come_with_a_caution():
+    assert account.cautions(Document(town())) == []
+    plan = town()
+    corner = tuple(edge for edge in range(plan.problem.network.m) if plan.problem.network.head[edge] == 47)
+    moved = replace(plan.problem.existing, notes=(BY_HAND,))
+    document = Document(replace(plan, problem=replace(plan.problem, existing=moved, closed=corner)))
+    no_route, by_hand, closed = account.cautions(document)
+    assert "leave them out" in no_route and by_hand == BY_HAND and "before too" in closed
+    assert {no_route, by_hand, closed} <= set(account.basis(document))

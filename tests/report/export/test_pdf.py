@@ -57,6 +57,7 @@ def test_people_left_out_are_listed_by_reason():
     assert len(figures(plan).left_out) == 3
     for reason, people in figures(plan).left_out.items():
         assert f"{count(people)} people {reason}" in text
+    assert re.search(r"two stations within 1.5 \S+ Largest .* \S+ Some people have no route", text)
     assert "those with no route count in every share as beyond the target" in text
     assert "none of the trips or shares" in read(replace(plan, problem=replace(plan.problem, closed=())))[1]
 
