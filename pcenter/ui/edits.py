@@ -22,9 +22,23 @@ def with_plan(project: Project, plan: Plan) -> Project:
     free = project.best or project.plan
     # The optimum without pins or closures stays in sight, to show what they cost.
     restricted = bool(plan.problem.pinned or plan.problem.closed)
-    if free is None or not restricted or free.problem.fingerprint != _unrestricted(plan.problem).fingerprint:
+    if free is None or not restricted or _question(free.problem) != _question(plan.problem, free=True):
         free = None
-    return replace(project, plan=plan, best=free)
+    return replace(project, plan=_numbered_as(project.plan, plan), best=free)
+
+
+def _numbered_as(earlier: Plan | None, plan: Plan) -> Plan:
+    """With as many stations as before, those that stay where they were keep their numbers."""
+    if earlier is None or (len(earlier.centers), len(earlier.chosen)) != (
+        len(plan.centers),
+        len(plan.chosen),
+    ):
+        return plan
+    rest = {site.place: site for site in plan.chosen}
+    staying = [rest.pop(site.place, None) for site in earlier.chosen]
+    others = iter(rest.values())
+    chosen = tuple(site or next(others) for site in staying)
+    return plan if chosen == plan.chosen else replace(plan, chosen=chosen)
 
 
 def adopting(project: Project, plan: Plan) -> Project:
@@ -112,8 +126,10 @@ def _same_places(first: Sequence[Site], second: Sequence[Site]) -> bool:
     return sorted(site.place for site in first) == sorted(site.place for site in second)
 
 
-def _unrestricted(problem: Problem) -> Problem:
-    return replace(problem, pinned=(), closed=())
+def _question(problem: Problem, *, free: bool = False) -> str:
+    """A fingerprint that ignores the rule for cut-off people, and if `free`, the pins and closures."""
+    problem = replace(problem, settings=replace(problem.settings, serve_cut_off=False))
+    return (replace(problem, pinned=(), closed=()) if free else problem).fingerprint
 
 
 def _editable(project: Project, index: int | None = None) -> Plan:

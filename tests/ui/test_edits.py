@@ -76,6 +76,14 @@ def test_a_closure_leaves_the_stations_and_reopening_restores_the_plan():
     assert edits.with_closed(closed, []).current is project.plan
 
 
+def test_stations_that_a_new_plan_leaves_in_place_keep_their_numbers():
+    project = town.solved()
+    a, b, c = project.plan.chosen
+    other = town.junction(0, 0)
+    assert edits.with_plan(project, Plan(project.problem, (c, other, a))).plan.chosen == (a, other, c)
+    assert edits.with_plan(project, Plan(project.problem, (c, b))).plan.chosen == (c, b)
+
+
 def test_an_edit_of_the_fewest_stations_is_judged_by_the_longest_trip():
     project = town.solved(p=None, target=500.0)
     moved = edits.moving(project, 0, town.junction(0, 0)).current

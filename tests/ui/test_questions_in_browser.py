@@ -165,6 +165,21 @@ def test_what_if_this_bridge_closes(planner):
     expect_plan(planner, flooded)
 
 
+def test_a_plan_made_around_a_closure_is_set_against_the_earlier_plan(planner):
+    earlier = town.solved(p=2, weighting="equal").plan
+    planner.open(town.project_file(p=2, weighting="equal"))
+    planner.click("Close a street")
+    planner.on_map(browser.click_map, *town.at(*town.BRIDGE), tool="click")
+    planner.switch("Give cut-off people stations of their own")
+    planner.click("Re-solve with these closures")
+    bridge, _ = tables.nearest_edge(town.network(), *town.at(*town.BRIDGE))
+    around = solve(replace(town.problem(p=2, weighting="equal", serve_cut_off=True), closed=(bridge,)))
+    expect(planner.panel).to_contain_text("Against the earlier plan on open streets")
+    expect(planner.row("closures", "Average trip")).to_have_text(
+        [KM.trip(figures(plan).mean) for plan in (earlier, around)]
+    )
+
+
 def test_who_is_still_badly_served(planner):
     planner.open(town.project_file(stations=True))
     planner.click("Who is badly served?")

@@ -34,8 +34,8 @@ _lock = Lock()
 
 
 def plan_id(plan: Plan) -> str:
-    """Equal for the same centers in the same problem."""
-    return digest(plan.problem.fingerprint, [site.place for site in plan.centers])[:16]
+    """Equal for the same centers, in any order, in the same problem."""
+    return digest(plan.problem.fingerprint, sorted(site.place for site in plan.centers))[:16]
 
 
 def scene(problem: Problem | None, plan: Plan | None, options: MapOptions) -> Json:

@@ -58,24 +58,27 @@ def show(screen: Screen) -> None:
 
 
 def _effect(screen: Screen, plan: Plan) -> None:
-    before = edits.with_streets_open(plan)
+    # A plan that was made around the closures would show them as harmless.
+    earlier = edits.reference(screen.project) if plan.method != "manual" and plan.new else None
+    if earlier is not None and not earlier.problem.closed:
+        before, name, basis = earlier, "earlier plan", "Against the earlier plan on open streets"
+        titles, other = ("Earlier plan", "Re-solved"), "the earlier plan"
+    else:
+        before, name, basis = edits.with_streets_open(plan), "all open", "With the stations shown"
+        titles, other = ("Streets open", "Closed"), "open streets"
     change = insights.compare(before, plan)
-    screen.scene.reference = ("all open", before)
-    screen.scene.options.update(other=before, other_name="open streets", colour_by="change")
+    screen.scene.reference = (name, before)
+    screen.scene.options.update(other=before, other_name=other, colour_by="change")
     if change.cut_off:
-        text.note(
-            "error",
-            "from every station. The trips below leave them out.",
-            f"{count(change.cut_off)} people are cut off",
-        )
+        text.note("error", "from every station.", f"{count(change.cut_off)} people are cut off")
     loss = screen.units.trip(change.mean_loss)
     longer = f"{count(change.lose)} people have a longer trip, by {loss} on average."
     text.note(
         "warning" if change.lose else "info",
         ("" if change.cut_off else "Nobody is cut off. ")
-        + (longer if change.lose else "No trip gets longer."),
+        + f"{basis}, {longer if change.lose else 'no trip gets longer.'}",
     )
-    board.side_by_side(screen, "closures", [("Streets open", before), ("Closed", plan)])
+    board.side_by_side(screen, "closures", list(zip(titles, (before, plan), strict=True)))
 
 
 def _clicked(work: Work, event: MapEvent) -> None:
