@@ -98,6 +98,14 @@ class Work:
                 self._future.clear()
                 self._become(with_known_proof(project, (each for _, each in reversed(self._past))))
 
+    def go_on(self, step: str, edit: Callable[..., Project], *args: Any, **options: Any) -> None:
+        """As `change`, but a run of the same step, such as typing, is undone at once."""
+        with self._lock:
+            if self.steps == (step, None):
+                self._become(edit(self.project, *args, **options))
+            else:
+                self.change(step, edit, *args, **options)
+
     @property
     def steps(self) -> tuple[str | None, str | None]:
         """What undo and redo would do."""

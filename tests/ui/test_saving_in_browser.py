@@ -102,11 +102,15 @@ def test_a_project_saved_in_one_browser_opens_in_another(planner, newcomer, serv
     assert [scenario.name for scenario in planner.project().scenarios] == ["Option 1"]
 
 
-def test_a_download_straight_after_typing_a_title(planner):
+def test_a_title_counts_as_it_is_typed_and_is_undone_at_once(planner):
     planner.open(town.project_file())
     planner.go("Export")
-    planner.enter("Title", "Plan 2030")
-    planner.field("Title").fill("Not applied yet")
+    for words in ("Plan", "Plan 2030"):
+        with planner.acting():
+            planner.field("Title").fill(words)
     with planner.page.expect_download() as started:
         planner.button("Interactive map (HTML)").click(delay=500)
     assert "<title>Plan 2030</title>" in started.value.path().read_text("utf-8")
+    assert started.value.suggested_filename == "Plan-2030.html"
+    planner.click("Undo")
+    expect(planner.field("Title")).to_have_value("")

@@ -30,6 +30,7 @@ def show(screen: Screen) -> None:
         screen.built(save_project, project),
         export.file_name(stem, ".pcenter"),
         "application/zip",
+        key="save",
         on_click="ignore",
         icon=":material/save:",
         width="stretch",
@@ -46,20 +47,12 @@ def show(screen: Screen) -> None:
 
 
 def _title(screen: Screen) -> str:
-    """In a form, since a field that redraws on losing focus would swallow the click on a download."""
+    """Taken while it is typed: a redraw on leaving the field could swallow the click on a download."""
     title = inputs.viewed(screen.project, "title", "")[:120]
-    key = f"title-{title}"
-
-    def apply() -> None:
-        change = partial(screen.work.change, "the new title", inputs.with_view, title=st.session_state[key])
-        screen.visit.clicked.append(change)
-
-    with (
-        st.form("title", border=False),
-        st.container(horizontal=True, vertical_alignment="bottom", wrap=False),
-    ):
-        st.text_input("Title", title, max_chars=120, placeholder="Such as Fire stations, 2030", key=key)
-        st.form_submit_button("Apply", on_click=apply)
+    binding = screen.bound(
+        "title", title, lambda new: screen.work.go_on("the new title", inputs.with_view, title=new)
+    )
+    st.text_input("Title", max_chars=120, placeholder="Such as Fire stations, 2030", live="150ms", **binding)
     return title
 
 
