@@ -101,6 +101,8 @@ def aim(screen: Screen) -> None:
         "treats every inhabited place alike.",
         **screen.setting("weighting", "the choice of aim"),
     )
+    if screen.problem.weighted:
+        text.small("Crowded places count most. To bring remote ones closer, choose “Longest trip”.")
 
 
 def advanced(screen: Screen) -> None:

@@ -16,7 +16,7 @@ from pcenter.wording import counted
 def show(screen: Screen) -> None:
     text.heading(
         "What if it stood here instead?",
-        "Drag a station on the map, or click it and then click its new place.",
+        "Drag a new station on the map, or click any station and then its new place.",
     )
     plan, best, work = controls.current_plan(screen), edits.reference(screen.project), screen.work
     if plan is None:

@@ -49,10 +49,6 @@ def _before_and_after(screen: Screen) -> None:
     screen.scene.reference = ("today", before)
     screen.scene.options.update(other=before, other_name="today")
     board.side_by_side(screen, "before-after", [("Today", before), ("With the plan", plan)])
-    if plan.problem.weighted and board.figures_of(plan).worst >= board.figures_of(before).worst:
-        text.small(
-            "The longest trip stays, as few people live there. To shorten it, choose “Longest trip” above."
-        )
     if plan.problem.network.geography and st.toggle(
         "Show both maps side by side", **screen.remembered("both-maps", False)
     ):
