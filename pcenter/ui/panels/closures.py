@@ -73,10 +73,10 @@ def _effect(screen: Screen, plan: Plan) -> None:
         text.note("error", "from every station.", f"{count(change.cut_off)} people are cut off")
     loss = screen.units.trip(change.mean_loss)
     longer = f"{count(change.lose)} people have a longer trip, by {loss} on average."
+    same = "no other trip gets longer." if change.cut_off else "no trip gets longer."
     text.note(
         "warning" if change.lose else "info",
-        ("" if change.cut_off else "Nobody is cut off. ")
-        + f"{basis}, {longer if change.lose else 'no trip gets longer.'}",
+        ("" if change.cut_off else "Nobody is cut off. ") + f"{basis}, {longer if change.lose else same}",
     )
     board.side_by_side(screen, "closures", list(zip(titles, (before, plan), strict=True)))
 
