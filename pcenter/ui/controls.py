@@ -13,7 +13,7 @@ from pcenter.problem import Problem
 from pcenter.project import Project
 from pcenter.report.units import MILE
 from pcenter.site import Site
-from pcenter.ui import edits, inputs, searches, text
+from pcenter.ui import edits, inputs, lists, searches, text
 from pcenter.ui.map_view import MapEvent
 from pcenter.ui.screen import Screen
 from pcenter.wording import counted
@@ -42,11 +42,10 @@ def measure(screen: Screen, *, presets: bool = False) -> None:
 
     with st.container(horizontal=True, wrap=False, vertical_alignment="bottom"):
         if units.label in choices:
-            st.segmented_control(
+            lists.row(
                 "Measure trips in",
                 choices,
                 format_func=_UNITS.__getitem__,
-                required=True,
                 help="Minutes are travel time at free-flow speeds. Kilometres and miles follow the roads.",
                 **screen.bound(
                     "unit", units.label, lambda unit: work.change("the new unit", inputs.with_unit, unit)
@@ -55,13 +54,16 @@ def measure(screen: Screen, *, presets: bool = False) -> None:
         st.number_input(
             f"Target ({units.label})" if units.label else "Target",
             min_value=0.0,
-            max_value=None,
-            value=None,
             step=0.5,
             format="%g",
             placeholder="none",
             help="The longest trip that anyone should have.",
-            **screen.bound("target", None if target is None else round(target / units.size, 6), set_target),
+            **screen.bound(
+                "target",
+                None if target is None else round(target / units.size, 6),
+                set_target,
+                clearable=True,
+            ),
         )
     if presets and target is None and choices:
         with st.container(horizontal=True, gap="xsmall", vertical_alignment="center"):
@@ -76,11 +78,10 @@ def _preset(project: Project, unit: str, target: float) -> Project:
 
 
 def sites(screen: Screen) -> None:
-    st.segmented_control(
+    lists.row(
         "New stations may stand",
         list(_SITES),
         format_func=_SITES.__getitem__,
-        required=True,
         width="stretch",
         disabled=screen.problem.candidates is not None,
         help="Vertex centers stand on junctions; absolute centers may stand anywhere along a road. "
@@ -90,11 +91,10 @@ def sites(screen: Screen) -> None:
 
 
 def aim(screen: Screen) -> None:
-    st.segmented_control(
+    lists.row(
         "Keep as small as possible",
         list(AIMS),
         format_func=AIMS.__getitem__,
-        required=True,
         width="stretch",
         help="**People × trip** (population weighting) pulls stations towards crowded places: 1,000 people "
         "2 minutes away count as much as 100 people 20 minutes away. **Longest trip** (equal weighting) "
@@ -109,14 +109,14 @@ def advanced(screen: Screen) -> None:
     with screen.fold("Advanced options", "advanced") as is_open:
         if not is_open:
             return
-        st.selectbox(
+        lists.dropdown(
             "One-way streets",
             list(_DIRECTIONS),
             format_func=_DIRECTIONS.__getitem__,
             help="Fire engines drive out to people; patients travel in to a clinic.",
             **screen.setting("direction", "the rule for one-way streets"),
         )
-        st.selectbox(
+        lists.dropdown(
             "Method",
             list(_METHODS),
             format_func=_METHODS.__getitem__,

@@ -15,7 +15,7 @@ from pcenter.plan import Plan
 from pcenter.problem import Problem
 from pcenter.project import Project
 from pcenter.report.units import Units
-from pcenter.ui import inputs
+from pcenter.ui import inputs, lists
 from pcenter.ui.map_view import MapEvent, Tool
 from pcenter.ui.work import Action, Notice, Work, explain
 
@@ -102,7 +102,13 @@ class Screen:
         st.button(label, on_click=self.visit.clicked.append, args=(partial(action, *args),), **style)
 
     def bound(
-        self, name: str, value: Any, change: Callable[[Any], object], labels: object = None
+        self,
+        name: str,
+        value: Any,
+        change: Callable[[Any], object],
+        labels: object = None,
+        *,
+        clearable: bool = False,
     ) -> dict[str, Any]:
         """Arguments that make a widget show `value`, and hand what the planner enters to `change`.
 
@@ -114,8 +120,9 @@ class Screen:
         tie = self.visit.ties.get(name)
         if tie is None or tie.labels != labels or st.session_state.get(tie.key, _GONE) != value:
             tie = self.visit.ties[name] = _Tie(f"{name}-{next(self.visit.serial)}", labels)
-        if not tie.touched:
-            # Sent each time, as the browser may skip a drawing and would then fall back on the default.
+        if clearable and value is not None and not tie.touched:
+            # Only a widget with no default can be cleared, so its value is set, each time, as the browser
+            # may skip a drawing. Others get a default, which cannot overwrite a click made meanwhile.
             st.session_state[tie.key] = value
         tie.value = value
 
@@ -124,13 +131,18 @@ class Screen:
                 tie.value, tie.touched = entered, True
                 self.work.attempt(partial(change, entered))
 
-        return {"key": tie.key, "on_change": changed}
+        return {"key": tie.key, "on_change": changed, "value": None if clearable else value}
 
     def listed(
-        self, name: str, labels: Mapping[Any, str], value: Any, change: Callable[[Any], object]
+        self,
+        name: str,
+        labels: Mapping[Any, str],
+        value: Any,
+        change: Callable[[Any], object],
+        **options: Any,
     ) -> dict[str, Any]:
         """As `bound`, for a list whose labels may change. The browser knows a choice only by its label."""
-        binding = self.bound(name, value, change, labels)
+        binding = self.bound(name, value, change, labels, **options)
         return {"options": list(labels), "format_func": labels.__getitem__, **binding}
 
     def setting(self, name: str, step: str) -> dict[str, Any]:
@@ -151,10 +163,9 @@ class Screen:
         """A row of choices, one of which is remembered; the first one to begin with."""
         known = self.work.scratch.get(key)
         value = str(known) if known in choices else choices[0]
-        st.segmented_control(
+        lists.row(
             label,
             choices,
-            required=True,
             width="stretch",
             label_visibility="visible" if labelled else "collapsed",
             **self.remembered(key, value, choices),
@@ -165,7 +176,7 @@ class Screen:
         """A select box whose choice is remembered; the first one to begin with."""
         known = self.work.scratch.get(key)
         value = known if known in labels else next(iter(labels))
-        st.selectbox(
+        lists.dropdown(
             label, **self.listed(key, labels, value, lambda new: self.work.scratch.update({key: new}))
         )
         return value

@@ -8,7 +8,7 @@ from pcenter.errors import InputError
 from pcenter.plan import Plan
 from pcenter.report import insights
 from pcenter.report.units import count
-from pcenter.ui import board, inputs, scenarios, text
+from pcenter.ui import board, inputs, lists, scenarios, text
 from pcenter.ui.screen import Screen
 from pcenter.ui.work import Work
 
@@ -73,8 +73,8 @@ def _keep(screen: Screen) -> None:
 def _pair(screen: Screen, plans: dict[str, Plan], view: str) -> None:
     names = list(plans)
     with st.container(horizontal=True, wrap=False):
-        first = st.selectbox("From", names, **screen.remembered("first", names[-2], names))
-        second = st.selectbox("To", names, **screen.remembered("second", names[-1], names))
+        first = lists.dropdown("From", names, **screen.remembered("first", names[-2], names))
+        second = lists.dropdown("To", names, **screen.remembered("second", names[-1], names))
     a, b = plans[first], plans[second]
     screen.show(b, second)
     screen.scene.shown = view != "Table"
@@ -111,7 +111,7 @@ def _manage(screen: Screen) -> None:
     if not names:
         return
     with st.expander(f"Open, rename or delete a scenario ({len(names)})", key="manage"):
-        name = st.selectbox("Scenario", names, **screen.remembered("managed", names[-1], names))
+        name = lists.dropdown("Scenario", names, **screen.remembered("managed", names[-1], names))
         st.text_input("Rename it", max_chars=60, **screen.bound("rename", name, partial(_rename, work, name)))
         with st.container(horizontal=True, wrap=False):
             screen.button("Open", _open, work, name, width="stretch")

@@ -7,7 +7,7 @@ import streamlit as st
 
 from pcenter import limits
 from pcenter.report.units import count
-from pcenter.ui import board, charts, controls, inputs, searches, text
+from pcenter.ui import board, charts, controls, inputs, lists, searches, text
 from pcenter.ui.screen import Screen
 from pcenter.ui.searches import Point
 from pcenter.wording import counted
@@ -50,7 +50,7 @@ def _range(screen: Screen) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom", wrap=False):
         low = st.number_input("From", **bounds, **screen.remembered("chart-from", max(least, last - 11)))
         high = st.number_input("To", **bounds, **screen.remembered("chart-to", last))
-        aim = st.selectbox(
+        aim = lists.dropdown(
             "Result",
             ["equal", "population"],
             format_func=controls.AIMS.__getitem__,
@@ -80,10 +80,9 @@ def _chart(screen: Screen, points: list[Point]) -> None:
     chart = charts.by_number(points, screen.units, screen.problem.settings.target, plan.p if plan else None)
     st.altair_chart(chart, key=key, on_select=picked, selection_mode="point", width="stretch")
     labels = {point.plan.p: f"{point.plan.p} new: {charts.result(point, screen.units)}" for point in points}
-    st.selectbox(
+    lists.dropdown(
         "Open a plan",
-        index=None,
         placeholder="Click a point, or pick one here",
         label_visibility="collapsed",
-        **screen.listed("point", labels, shown, lambda p: searches.open_point(work, p)),
+        **screen.listed("point", labels, shown, lambda p: searches.open_point(work, p), clearable=True),
     )

@@ -4,7 +4,7 @@ import streamlit as st
 
 from pcenter.report import insights
 from pcenter.report.units import count
-from pcenter.ui import inputs, text
+from pcenter.ui import inputs, lists, text
 from pcenter.ui.memo import per_object
 from pcenter.ui.screen import Screen
 from pcenter.wording import counted
@@ -31,7 +31,7 @@ def show(screen: Screen) -> None:
             f"{people} people live on {counted(len(found), 'part')} that no road joins to the rest. "
             "Each needs a station of its own, unless you leave it out."
         )
-        st.multiselect(
+        lists.several(
             "Islands to leave out",
             placeholder="None",
             **screen.listed("islands", labels, [part for part in skipped if part in found], leave_out),

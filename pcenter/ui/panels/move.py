@@ -6,7 +6,7 @@ import streamlit as st
 
 from pcenter.plan import Plan
 from pcenter.site import BY_HAND
-from pcenter.ui import board, controls, edits, searches, text
+from pcenter.ui import board, controls, edits, lists, searches, text
 from pcenter.ui.map_view import MapEvent
 from pcenter.ui.screen import Screen
 from pcenter.ui.work import Work
@@ -29,8 +29,8 @@ def show(screen: Screen) -> None:
         index: f"{station.number}. {station.name}" + f" ({station.role})" * (station.role != "chosen")
         for index, station in enumerate(stations)
     }
-    binding = screen.listed("station", labels, selected, partial(_select, work))
-    st.selectbox("Station", index=None, placeholder="Click a station on the map", **binding)
+    binding = screen.listed("station", labels, selected, partial(_select, work), clearable=True)
+    lists.dropdown("Station", placeholder="Click a station on the map", **binding)
     role = None if selected is None else stations[selected].role
     with st.container(horizontal=True, wrap=False, gap="xsmall"):
         screen.button(

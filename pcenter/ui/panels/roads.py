@@ -8,7 +8,7 @@ import streamlit as st
 from pcenter import roads, tables
 from pcenter.project import Project, Upload
 from pcenter.report.units import MILE
-from pcenter.ui import board, controls, inputs, road_loading, text, visitors
+from pcenter.ui import board, controls, inputs, lists, road_loading, text, visitors
 from pcenter.ui.panels import areas
 from pcenter.ui.screen import Screen
 from pcenter.ui.work import Work
@@ -23,11 +23,10 @@ def show(screen: Screen) -> None:
     screen.show(None)
     text.heading("Which roads?", "Upload a road file, or download your area from OpenStreetMap.")
     source = screen.switch("Roads from", "road-source", _SOURCES)
-    st.segmented_control(
+    lists.row(
         "Roads for",
         list(_MODES),
         format_func=_MODES.__getitem__,
-        required=True,
         width="stretch",
         **screen.remembered("mode", screen.problem.network.mode, _MODES),
     )

@@ -9,7 +9,7 @@ from pcenter.project import Upload
 from pcenter.report import export
 from pcenter.site import Sites
 from pcenter.tables import ALL_ROWS, ONE_PER_ROW, SNAP_LIMIT
-from pcenter.ui import table_loading, text
+from pcenter.ui import lists, table_loading, text
 from pcenter.ui.inputs import Role
 from pcenter.ui.screen import Screen
 from pcenter.ui.table_loading import Draft, Preview
@@ -83,10 +83,9 @@ def _draft(screen: Screen, role: Role, draft: Draft) -> None:
             if draft.option == "decimal"
             else {}
         )
-        st.selectbox(
+        lists.dropdown(
             "Your answer",
             draft.choices,
-            index=None,
             format_func=lambda choice: labels.get(choice, choice),
             accept_new_options=draft.option in ("crs", "encoding") or not draft.choices,
             placeholder="Choose one" if draft.choices else "Type it here",
@@ -118,7 +117,8 @@ def _option(
         changed = table_loading.with_options(upload, **{**also, name: None if new == "" else new})
         table_loading.load(screen.work, role, changed)
 
-    return {"disabled": screen.work.busy, **screen.bound(f"{role}-{key or name}", value, change, labels)}
+    binding = screen.bound(f"{role}-{key or name}", value, change, labels, clearable=True)
+    return {"disabled": screen.work.busy, **binding}
 
 
 def _kinds(screen: Screen, role: Role, preview: Preview) -> None:
@@ -135,7 +135,7 @@ def _kinds(screen: Screen, role: Role, preview: Preview) -> None:
                 "warning", "This file has several kinds of row, and all are in use. You can keep one kind."
             )
         binding = _option(screen, role, preview.upload, "only", only or ALL_ROWS, labels=labels)
-        st.selectbox("Rows to use", list(labels), format_func=labels.__getitem__, **binding)
+        lists.dropdown("Rows to use", list(labels), format_func=labels.__getitem__, **binding)
 
 
 def _columns(screen: Screen, role: Role, preview: Preview) -> None:
@@ -145,7 +145,7 @@ def _columns(screen: Screen, role: Role, preview: Preview) -> None:
     def pick(label: str, name: str, extra: tuple[str, ...] = (), **also: Any) -> None:
         choices, value = [*names, *extra], getattr(found, name)
         binding = _option(screen, role, upload, name, value if value in choices else None, **also)
-        st.selectbox(label, choices, index=None, placeholder="None", **binding)
+        lists.dropdown(label, choices, placeholder="None", **binding)
 
     if role == "people":
         pick("Number of people", "population_column", (ONE_PER_ROW,))
@@ -169,7 +169,6 @@ def _reading(screen: Screen, role: Role, upload: Upload, preview: Preview | None
     st.number_input(
         "Snapping limit (metres)",
         min_value=0.0,
-        value=None,
         step=100.0,
         format="%g",
         placeholder=f"Automatic: up to {SNAP_LIMIT:,.0f}",
@@ -178,19 +177,16 @@ def _reading(screen: Screen, role: Role, upload: Upload, preview: Preview | None
     )
     if preview is not None and len(preview.table.sheets) > 1:
         sheets, sheet = list(preview.table.sheets), preview.detected.sheet
-        st.selectbox(
-            "Sheet or layer", sheets, index=None, **option("sheet", sheet if sheet in sheets else None)
-        )
+        lists.dropdown("Sheet or layer", sheets, **option("sheet", sheet if sheet in sheets else None))
     st.text_input(
-        "Coordinate system", placeholder="Automatic, or such as EPSG:3035", **option("crs", given.crs or "")
+        "Coordinate system", placeholder="Automatic, or such as EPSG:3035", **option("crs", given.crs)
     )
     with st.container(horizontal=True, wrap=False):
-        st.selectbox(
+        lists.dropdown(
             "Decimal mark",
             [".", ","],
-            index=None,
             format_func={".": "Point", ",": "Comma"}.__getitem__,
             placeholder="Automatic",
             **option("decimal", given.decimal),
         )
-        st.text_input("Text encoding", placeholder="Automatic", **option("encoding", given.encoding or ""))
+        st.text_input("Text encoding", placeholder="Automatic", **option("encoding", given.encoding))

@@ -1,0 +1,20 @@
+"""Streamlit's lists, taking a `value` as its other widgets do, so that `Screen.bound` suits them all."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import streamlit as st
+
+
+def row(label: str, options: Iterable[Any], *, value: Any, **style: Any) -> Any:
+    """Buttons side by side, of which exactly one is chosen."""
+    return st.segmented_control(label, list(options), default=value, required=True, **style)
+
+
+def dropdown(label: str, options: Iterable[Any], *, value: Any, **style: Any) -> Any:
+    options = list(options)
+    return st.selectbox(label, options, None if value is None else options.index(value), **style)
+
+
+def several(label: str, options: Iterable[Any], *, value: Any, **style: Any) -> Any:
+    return st.multiselect(label, list(options), value, **style)
