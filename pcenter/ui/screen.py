@@ -10,6 +10,7 @@ from typing import Any
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
+from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from pcenter.plan import Plan
 from pcenter.problem import Problem
@@ -99,7 +100,13 @@ class Screen:
 
     def button(self, label: str, action: Callable[..., object], *args: Any, **style: Any) -> None:
         """The action waits until every field that changed in the same moment has been taken."""
-        st.button(label, on_click=self.visit.clicked.append, args=(partial(action, *args),), **style)
+        st.button(label, on_click=self.queue, args=(partial(action, *args),), **style)
+
+    def queue(self, action: Action) -> None:
+        """Take a button's click. One that comes with a poll is about to come again in its own message."""
+        run = get_script_run_ctx()
+        if run is None or not run.fragment_ids_this_run:
+            self.visit.clicked.append(action)
 
     def bound(
         self,

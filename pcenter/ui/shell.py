@@ -14,7 +14,7 @@ import streamlit as st
 from pcenter.files import APP_FOLDER
 from pcenter.report.map import MapOptions
 from pcenter.report.project import store
-from pcenter.ui import board, edits, inputs, messages, text, visitors
+from pcenter.ui import board, downloads, edits, inputs, messages, text, visitors
 from pcenter.ui.map_view import show_map, take_event
 from pcenter.ui.screen import Scene, Screen, Visit
 from pcenter.ui.work import Work, explain
@@ -37,6 +37,7 @@ _screen: ContextVar[Screen | None] = ContextVar("screen", default=None)
 
 def run() -> None:
     page = _navigation()
+    downloads.protect()
     st.html(_HERE / "style.css")
     _guarded(partial(_draw, page))
 

@@ -4,6 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 from pcenter.report.units import count
+from pcenter.ui.messages import IDLE_POLL
 from tests.ui import town
 
 _KEEP_MESSAGES = """() => {
@@ -12,9 +13,14 @@ _KEEP_MESSAGES = """() => {
     WebSocket.prototype.send = function (data) {
         const copy = data.slice();
         window.sent.push({ text: new TextDecoder().decode(copy), again: () => send.call(this, copy) });
-        send.call(this, data);
+        if (!window.held) send.call(this, data);
     };
 }"""
+_DELAY_CLICK = """milliseconds => addEventListener("click", () => {
+    const usual = setTimeout;
+    window.setTimeout = (task, delay, ...rest) => usual(task, delay || milliseconds, ...rest);
+    usual(() => (window.setTimeout = usual));
+}, { capture: true, once: true })"""
 
 
 @pytest.fixture
@@ -28,6 +34,34 @@ def repeat(planner, word):
     """Send the first message with this word again, as when a poll sets off before the answer is in."""
     with planner.acting():
         planner.page.evaluate("word => window.sent.find(({ text }) => text.includes(word)).again()", word)
+
+
+def hold(planner):
+    """Keep messages from the server from now on, as a slow connection would."""
+    planner.page.evaluate("() => { window.held = true; window.sent = []; }")
+
+
+def test_a_drawing_that_is_on_its_way_does_not_take_back_a_click(listened):
+    hold(listened)
+    for label in ("Anywhere on a road", "Longest trip"):
+        listened.button(label).click()
+        listened.page.wait_for_function("word => sent.some(({ text }) => text.includes(word))", arg=label)
+    listened.page.evaluate("window.held = false")
+    repeat(listened, "Anywhere on a road")
+    repeat(listened, "Longest trip")
+    listened.click("Find the best sites")
+    settings = listened.project().problem.settings
+    assert (settings.centers, settings.weighting) == ("absolute", "equal")
+
+
+def test_a_click_counts_once_even_if_a_poll_carries_it_too(listened):
+    """A click's message leaves on a timer, which is made so slow that a poll falls due first."""
+    listened.enter("New stations", 4)
+    listened.enter("New stations", 5)
+    listened.page.evaluate(_DELAY_CLICK, 1500 * IDLE_POLL)
+    listened.click("Undo")
+    assert listened.page.evaluate("sent.filter(({ text }) => text.includes('-undo')).length") > 1
+    expect(listened.field("New stations")).to_have_value("4")
 
 
 def test_fields_that_have_gone_change_nothing(listened):

@@ -102,9 +102,7 @@ def _place(screen: Screen) -> None:
         st.form_submit_button(
             "Search",
             disabled=work.busy,
-            on_click=lambda: screen.visit.clicked.append(
-                lambda: road_loading.search(work, st.session_state["query"])
-            ),
+            on_click=lambda: screen.queue(lambda: road_loading.search(work, st.session_state["query"])),
         )
     if places := work.scratch.get("places"):
         names = {index: f"{index + 1}. {place.name}" for index, place in enumerate(places)}
