@@ -17,7 +17,9 @@ def show(screen: Screen, moment: Moment) -> None:
     with st.container(key="messages", gap="xsmall"):
         # Besides jobs, this notices a failed save and changes made in another tab.
         watch = st.fragment(_watch, run_every=BUSY_POLL if job else IDLE_POLL)
-        watch(work, moment.revision, failure, [True])
+        # Alone in its container: a poll straight after a drawing can overwrite the fragment's next sibling.
+        with st.container():
+            watch(work, moment.revision, failure, [True])
         if notice is not None:
             _notice(screen, notice)
         if failure is not None:

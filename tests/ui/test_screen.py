@@ -2,6 +2,7 @@
 
 import pytest
 from playwright.sync_api import expect
+from streamlit.proto.BackMsg_pb2 import BackMsg
 
 from pcenter.report.units import count
 from pcenter.ui.messages import IDLE_POLL
@@ -12,7 +13,8 @@ _KEEP_MESSAGES = """() => {
     window.sent = [];
     WebSocket.prototype.send = function (data) {
         const copy = data.slice();
-        window.sent.push({ text: new TextDecoder().decode(copy), again: () => send.call(this, copy) });
+        const again = () => send.call(this, copy);
+        window.sent.push({ text: new TextDecoder().decode(copy), bytes: [...copy], again });
         if (!window.held) send.call(this, data);
     };
 }"""
@@ -31,9 +33,11 @@ def listened(planner):
 
 
 def repeat(planner, word):
-    """Send the first message with this word again, as when a poll sets off before the answer is in."""
+    """Send the planner's first message with this word again, as a poll does before the answer is in."""
+    sent = [bytes(data) for data in planner.page.evaluate("sent.map(({ bytes }) => bytes)")]
+    own = [word.encode() in data and not BackMsg.FromString(data).rerun_script.fragment_id for data in sent]
     with planner.acting():
-        planner.page.evaluate("word => window.sent.find(({ text }) => text.includes(word)).again()", word)
+        planner.page.evaluate("index => sent[index].again()", own.index(True))
 
 
 def hold(planner):
