@@ -61,6 +61,11 @@ class Visit:
     on_event: Callable[[MapEvent], object] | None = None
     """What the map, as last drawn, does with a click."""
     ties: dict[str, _Tie] = field(default_factory=dict)
+    takers: dict[str, Action] = field(default_factory=dict)
+    """Each field's callback, which does nothing unless the field holds something new.
+
+    A drawing calls them again, as Streamlit may stop a run midway through its callbacks.
+    """
     serial: Iterator[int] = field(default_factory=count)
     uploads: int = 0
     taken: dict[str, object] = field(default_factory=dict)
@@ -134,10 +139,12 @@ class Screen:
         tie.value = value
 
         def changed() -> None:
-            if self.visit.ties[name] is tie and (entered := st.session_state[tie.key]) != tie.value:
+            entered = st.session_state.get(tie.key, _GONE)
+            if self.visit.ties[name] is tie and entered is not _GONE and entered != tie.value:
                 tie.value, tie.touched = entered, True
                 self.work.attempt(partial(change, entered))
 
+        self.visit.takers[name] = changed
         return {"key": tie.key, "on_change": changed, "value": None if clearable else value}
 
     def listed(

@@ -119,6 +119,8 @@ def _visit() -> Visit:
 def _act(visit: Visit) -> None:
     """Carry out the clicks since the last drawing."""
     work, running = visit.work, visit.work.job
+    for take in list(visit.takers.values()):
+        take()
     while (event := take_event("map")) is not None:
         if visit.on_event is not None:
             work.attempt(partial(visit.on_event, event))

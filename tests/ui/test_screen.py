@@ -5,6 +5,7 @@ from playwright.sync_api import expect
 from streamlit.proto.BackMsg_pb2 import BackMsg
 
 from pcenter.report.units import count
+from pcenter.ui import screen, shell
 from pcenter.ui.messages import IDLE_POLL
 from tests.ui import town
 
@@ -102,3 +103,17 @@ def test_a_point_of_the_chart_is_opened_once(listened):
     repeat(listened, '"p":2')
     listened.click("Undo")
     expect(listened.figure("verdict", "label")).to_have_text("3 new stations")
+
+
+def test_an_entry_whose_callback_never_ran_is_taken_by_the_next_drawing(work, monkeypatch):
+    state = {}
+    monkeypatch.setattr(screen.st, "session_state", state)
+    monkeypatch.setattr(shell, "take_event", lambda key: None)
+    visit = screen.Visit(work)
+    drawn = screen.Screen(visit, work.project, screen.Scene(None, None), None, None)
+    state[drawn.setting("p", "the number")["key"]] = 7
+    for _ in range(2):
+        shell._act(visit)
+    assert work.project.problem.settings.p == 7
+    work.undo()
+    assert work.steps == (None, "the number")
