@@ -19,15 +19,15 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.memory import peak_megabytes
-from pcenter.demand import Demand, Rows
-from pcenter.geography import Geography, great_circle
-from pcenter.network import Network
-from pcenter.plan import Plan
-from pcenter.problem import Problem, Settings
+from pcenter.model.demand import Demand, Rows
+from pcenter.model.geography import Geography, great_circle
+from pcenter.model.network import Network
+from pcenter.model.plan import Plan
+from pcenter.model.problem import Problem, Settings
+from pcenter.model.site import Site, Sites
 from pcenter.report.export import FORMATS, export
 from pcenter.roads import read_roads
-from pcenter.sample import sample_people, sample_roads
-from pcenter.site import Site, Sites
+from pcenter.workspace.sample import sample_people, sample_roads
 
 EXISTING, NEW, TARGET = 10, 10, 2400.0
 

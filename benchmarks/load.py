@@ -11,12 +11,12 @@ import time
 from dataclasses import replace
 from typing import Any
 
-from pcenter.problem import Problem, Settings
-from pcenter.project import Project
+from pcenter.model.problem import Problem, Settings
+from pcenter.model.project import Project
 from pcenter.report.map import plan_id
-from pcenter.report.project import save_project
-from pcenter.sample import sample_people, sample_roads
 from pcenter.solve import solve
+from pcenter.storage import save_project
+from pcenter.workspace.sample import sample_people, sample_roads
 from tests import browser
 from tests.ui.planner import Planner
 from tests.ui.server import Server

@@ -23,7 +23,7 @@ import shapely
 
 from benchmarks.memory import peak_megabytes
 from pcenter.roads import read_roads
-from pcenter.sample import SAMPLE_ROADS
+from pcenter.workspace.sample import SAMPLE_ROADS
 from tests.builders import to_networkx
 
 

@@ -27,8 +27,8 @@ from scipy.sparse.csgraph import dijkstra
 from benchmarks.memory import peak_megabytes
 from benchmarks.solver_data import city_problem, district_problem, pmed_problem, rows
 from benchmarks.solver_rivals import Rival, race, with_matrix, with_spopt
-from pcenter.plan import Plan
-from pcenter.problem import Problem, Settings
+from pcenter.model.plan import Plan
+from pcenter.model.problem import Problem, Settings
 from pcenter.solve import solve, solve_range, warm_up
 
 Row = list[object]
@@ -174,7 +174,7 @@ class Benchmark:
         table("Other questions on Coquimbo", "Question | Centers | Seconds | Sweeps | Proven", body())
 
     def sample(self) -> None:
-        from pcenter.sample import sample_people, sample_roads
+        from pcenter.workspace.sample import sample_people, sample_roads
 
         def body() -> Iterator[Row]:
             network = sample_roads()

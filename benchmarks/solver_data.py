@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from pcenter.arrays import Bools, Floats, Ints
-from pcenter.demand import Demand
-from pcenter.network import Network
-from pcenter.problem import Problem, Settings
-from pcenter.site import Site
+from pcenter.base.arrays import Bools, Floats, Ints
+from pcenter.model.demand import Demand
+from pcenter.model.network import Network
+from pcenter.model.problem import Problem, Settings
+from pcenter.model.site import Site
 
 EDGE_FILES = {"coquimbo": "coquimbo_edges.csv", "moscow": "moscow_edges.csv.gz"}
 

@@ -14,7 +14,7 @@ from scipy.optimize import LinearConstraint, milp
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
-from pcenter.problem import Problem
+from pcenter.model.problem import Problem
 
 Rival = Callable[[csr_array, int], float]
 

@@ -22,7 +22,7 @@ import pandas as pd
 import shapely
 
 from benchmarks.memory import peak_megabytes
-from pcenter.network import Network
+from pcenter.model.network import Network
 from pcenter.tables import nearest_site, read_table, to_demand
 
 

@@ -7,7 +7,7 @@ Every other module is private and may change in any release.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from pcenter.errors import InputError, PcenterError
+from pcenter.base.errors import InputError, PcenterError
 
 if TYPE_CHECKING:
     from pcenter.api import Center, EdgePoint, Solution, locate

@@ -8,15 +8,15 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from pcenter import roads, tables
-from pcenter.demand import Demand
-from pcenter.errors import AmbiguousInputError, InputError
-from pcenter.files import save_file
-from pcenter.network import Network
-from pcenter.plan import Plan
-from pcenter.problem import Centers, Cost, Direction, Method, Problem, Settings, Weighting
-from pcenter.project import Project
+from pcenter.base.errors import AmbiguousInputError, InputError
+from pcenter.base.files import save_file
+from pcenter.model.demand import Demand
+from pcenter.model.network import Network
+from pcenter.model.plan import Plan
+from pcenter.model.problem import Centers, Cost, Direction, Method, Problem, Settings, Weighting
+from pcenter.model.project import Project
+from pcenter.model.site import Sites
 from pcenter.report.summary import summary
-from pcenter.site import Sites
 from pcenter.solve import solve
 
 if TYPE_CHECKING:
@@ -78,7 +78,7 @@ class Solution:
     def export(self, path: str | PathLike[str], *, title: str = "") -> None:
         """Write a file of the kind that its ending names, as `pcenter solve --export` does."""
         from pcenter.report.export import export
-        from pcenter.report.project import save_project
+        from pcenter.storage import save_project
 
         plan, ending = self._plan, Path(path).suffix.lower()
         if ending == ".pcenter":

@@ -15,8 +15,8 @@ from numbers import Integral, Real
 import networkx as nx
 import numpy as np
 
-from pcenter.arrays import Floats, Ints
-from pcenter.errors import InputError
+from pcenter.base.arrays import Floats, Ints
+from pcenter.base.errors import InputError
 
 MOST_VERTICES = 1_000
 MOST_RADII = 20_000_000

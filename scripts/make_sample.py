@@ -18,11 +18,11 @@ import osmium
 import pandas as pd
 import shapely
 
-from pcenter.arrays import Floats, Ints
-from pcenter.network import Network
+from pcenter.base.arrays import Floats, Ints
+from pcenter.model.network import Network
 from pcenter.roads import read_roads
 from pcenter.roads.areas import METRES_PER_DEGREE
-from pcenter.sample import SAMPLE_PEOPLE, SAMPLE_ROADS
+from pcenter.workspace.sample import SAMPLE_PEOPLE, SAMPLE_ROADS
 
 CELL_METRES = 150.0
 STEP_METRES = 20.0

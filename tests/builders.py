@@ -4,10 +4,10 @@ import networkx as nx
 import numpy as np
 import shapely
 
-from pcenter.demand import Demand
-from pcenter.geography import Geography, great_circle, wrap
-from pcenter.network import Network, Speeds
-from pcenter.problem import Problem, Settings
+from pcenter.model.demand import Demand
+from pcenter.model.geography import Geography, great_circle, wrap
+from pcenter.model.network import Network, Speeds
+from pcenter.model.problem import Problem, Settings
 
 
 def edge_network(edges, n=None):

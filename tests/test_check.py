@@ -4,10 +4,10 @@ import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
+from pcenter.base.errors import CheckError, InputError, UndecidedCheckError
 from pcenter.check import check
-from pcenter.errors import CheckError, InputError, UndecidedCheckError
-from pcenter.plan import Fewest, Plan
-from pcenter.site import Site, Sites
+from pcenter.model.plan import Fewest, Plan
+from pcenter.model.site import Site, Sites
 from pcenter.solve import solve
 from tests.builders import edge_network, problem
 

@@ -9,9 +9,9 @@ from pcenter.cli import main
 from pcenter.cli.arguments import EXPORT_ENDINGS, TABLE_OPTIONS
 from pcenter.report.export import FORMATS
 from pcenter.tables import TableOptions
-from tests.report.project.example import rewritten
 from tests.roads.maps import town
 from tests.standin import REMARK, TOWN_BOX, StandIn
+from tests.storage.example import rewritten
 
 BOX = "--bbox=" + ",".join(map(str, TOWN_BOX))
 

@@ -4,8 +4,8 @@ import os
 
 import pytest
 
-from pcenter import files, limits
-from pcenter.errors import InputError
+from pcenter.base import files, limits
+from pcenter.base.errors import InputError
 
 
 def test_nesting_is_limited_but_brackets_in_text_do_not_count():

@@ -9,7 +9,7 @@ import zipfile
 
 import pytest
 
-from pcenter import limits
+from pcenter.base import limits
 from tests.roads.maps import town
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="The caps are set through Linux's limits.")
@@ -17,7 +17,7 @@ pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="The caps are se
 CAPPED = """
 import resource, sys, time
 from pathlib import Path
-import pcenter.cli.commands, pcenter.cli.inputs, pcenter.report.project, pcenter.solve
+import pcenter.cli.commands, pcenter.cli.inputs, pcenter.storage, pcenter.solve
 from pcenter.cli import main
 
 used = int(Path("/proc/self/statm").read_text().split()[5]) * resource.getpagesize()
@@ -34,8 +34,8 @@ def bomb(start, filler):
 
 
 def project_bomb():
-    from pcenter.report.project import save_project
-    from tests.report.project.example import example
+    from pcenter.storage import save_project
+    from tests.storage.example import example
 
     source, buffer = zipfile.ZipFile(io.BytesIO(save_project(example()))), io.BytesIO()
     lengths = json.loads(source.read("project.json"))["networks"][0]["length"]

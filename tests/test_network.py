@@ -1,4 +1,4 @@
-from pcenter.site import Site
+from pcenter.model.site import Site
 from tests.builders import edge_network, grid_network
 
 

@@ -5,11 +5,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from pcenter.errors import InputError
-from pcenter.plan import Fewest, Plan
-from pcenter.problem import Settings
-from pcenter.project import Project
-from pcenter.site import Site, Sites
+from pcenter.base.errors import InputError
+from pcenter.model.plan import Fewest, Plan
+from pcenter.model.problem import Settings
+from pcenter.model.project import Project
+from pcenter.model.site import Site, Sites
 from tests.builders import edge_network, grid_network, problem
 
 PATH = edge_network([(0, 1, 2), (1, 2, 3), (2, 3, 4)])

@@ -4,8 +4,8 @@ import io
 import sys
 from collections.abc import Sequence
 
+from pcenter.base.errors import CheckError, DownloadError, PcenterError
 from pcenter.cli.arguments import parse
-from pcenter.errors import CheckError, DownloadError, PcenterError
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -7,12 +7,12 @@ from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
+from pcenter.base.errors import CheckError, InputError, UndecidedCheckError
+from pcenter.base.files import read_file
 from pcenter.cli.output import deliver, require_exportable, require_writable, say
-from pcenter.errors import CheckError, InputError, UndecidedCheckError
-from pcenter.files import read_file
-from pcenter.plan import Plan
-from pcenter.problem import Problem
-from pcenter.project import Project
+from pcenter.model.plan import Plan
+from pcenter.model.problem import Problem
+from pcenter.model.project import Project
 from pcenter.report.text import printable
 from pcenter.report.verdict import headline
 
@@ -60,7 +60,7 @@ def _search(problem: Problem) -> Plan:
 
 
 def show(args: Namespace) -> None:
-    from pcenter.report.project import open_project
+    from pcenter.storage import open_project
 
     started = time.perf_counter()
     require_writable(args)
@@ -83,7 +83,7 @@ def _chosen_plan(project: Project, args: Namespace) -> Plan:
 
 def check(args: Namespace) -> None:
     from pcenter.check import check as check_plan
-    from pcenter.report.project import AlteredPlanError, open_project
+    from pcenter.storage import AlteredPlanError, open_project
 
     try:
         project = open_project(read_file(args.project), args.project.name)

@@ -6,16 +6,17 @@ from typing import Any
 
 import numpy as np
 
-from pcenter import roads, sample, tables
+from pcenter import roads, tables
+from pcenter.base.errors import AmbiguousInputError, InputError
+from pcenter.base.files import read_file
 from pcenter.cli.arguments import ROLES, TABLE_OPTIONS, table_flag
 from pcenter.cli.output import say
-from pcenter.demand import Demand
-from pcenter.errors import AmbiguousInputError, InputError
-from pcenter.files import read_file
-from pcenter.network import Network
-from pcenter.problem import Problem, Settings
-from pcenter.project import Project, Upload
-from pcenter.site import Sites
+from pcenter.model.demand import Demand
+from pcenter.model.network import Network
+from pcenter.model.problem import Problem, Settings
+from pcenter.model.project import Project, Upload
+from pcenter.model.site import Sites
+from pcenter.workspace import sample
 
 
 def load(args: Namespace) -> Project:

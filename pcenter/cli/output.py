@@ -5,12 +5,12 @@ import sys
 from argparse import Namespace
 from pathlib import Path
 
+from pcenter.base.errors import InputError
+from pcenter.base.files import save_file
 from pcenter.cli.arguments import EXPORT_ENDINGS, ROLES
-from pcenter.errors import InputError
-from pcenter.files import save_file
-from pcenter.network import Network
-from pcenter.plan import Plan
-from pcenter.project import Project
+from pcenter.model.network import Network
+from pcenter.model.plan import Plan
+from pcenter.model.project import Project
 from pcenter.report import export
 from pcenter.report.summary import summary
 from pcenter.report.text import plan_text, printable
@@ -58,7 +58,7 @@ def deliver(args: Namespace, project: Project, plan: Plan, load_seconds: float) 
 
 def _contents(args: Namespace, path: Path, project: Project, plan: Plan) -> bytes:
     if path is not args.left_out and path.suffix.lower() == ".pcenter":
-        from pcenter.report.project import save_project
+        from pcenter.storage import save_project
 
         return save_project(project)
     if path is args.left_out:

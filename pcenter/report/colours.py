@@ -6,11 +6,11 @@ from itertools import pairwise
 
 import numpy as np
 
-from pcenter.arrays import Floats, Ints
-from pcenter.geography import Geography
-from pcenter.plan import Plan
+from pcenter.base.arrays import Floats, Ints
+from pcenter.model.geography import Geography
+from pcenter.model.plan import Plan
+from pcenter.model.units import Units
 from pcenter.report.figures import within
-from pcenter.report.units import Units
 
 # After the palettes of Okabe and Ito and of Paul Tol, shifted until every pair stays apart for each kind
 # of colour blindness. Entry k of a dark list stands in for entry k of the light one.

@@ -5,11 +5,11 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
-from pcenter.arrays import Bools, Floats, Ints
-from pcenter.errors import InputError
-from pcenter.geography import Geography
-from pcenter.network import Network
-from pcenter.plan import TOLERANCE, Plan
+from pcenter.base.arrays import Bools, Floats, Ints
+from pcenter.base.errors import InputError
+from pcenter.model.geography import Geography
+from pcenter.model.network import Network
+from pcenter.model.plan import TOLERANCE, Plan
 
 SLIVER = 1e-9
 """A share of an edge that only rounding can produce."""

@@ -5,9 +5,9 @@ from typing import Literal
 
 import numpy as np
 
-from pcenter.arrays import Bools
-from pcenter.plan import Plan
-from pcenter.site import Site
+from pcenter.base.arrays import Bools
+from pcenter.model.plan import Plan
+from pcenter.model.site import Site
 
 UNPLACED = "not on or near the roads"
 TIE = 1e-9

@@ -6,13 +6,13 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
-from pcenter.arrays import Floats
-from pcenter.errors import InputError
-from pcenter.network import Network
-from pcenter.plan import Plan
-from pcenter.problem import Problem
+from pcenter.base.arrays import Floats
+from pcenter.base.errors import InputError
+from pcenter.model.network import Network
+from pcenter.model.plan import Plan
+from pcenter.model.problem import Problem
+from pcenter.model.site import Site
 from pcenter.report.figures import TIE, within
-from pcenter.site import Site
 
 
 def before(plan: Plan) -> Plan | None:

@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from pcenter.plan import Plan
+from pcenter.model.plan import Plan
+from pcenter.model.units import count
 from pcenter.report.figures import UNPLACED, Figures, Station, figures
-from pcenter.report.units import count
 
 
 def summary(plan: Plan, *, load_seconds: float = 0.0) -> dict[str, Any]:

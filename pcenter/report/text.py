@@ -2,10 +2,10 @@
 
 import re
 
-from pcenter.plan import Plan
+from pcenter.model.plan import Plan
+from pcenter.model.units import Units, count, percent
 from pcenter.report import verdict
 from pcenter.report.figures import figures
-from pcenter.report.units import Units, count, percent
 
 
 def plan_text(plan: Plan, *, miles: bool = False) -> str:

@@ -3,10 +3,10 @@
 import math
 from collections.abc import Sequence
 
-from pcenter.plan import TOLERANCE, Plan
-from pcenter.report.units import Units
-from pcenter.site import BY_HAND
-from pcenter.wording import counted
+from pcenter.base.wording import counted
+from pcenter.model.plan import TOLERANCE, Plan
+from pcenter.model.site import BY_HAND
+from pcenter.model.units import Units
 
 
 def headline(plan: Plan) -> str:

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 import shapely
 
-from pcenter import limits
-from pcenter.arrays import Bools, Floats
-from pcenter.errors import InputError
-from pcenter.geography import EARTH_RADIUS
+from pcenter.base import limits
+from pcenter.base.arrays import Bools, Floats
+from pcenter.base.errors import InputError
+from pcenter.model.geography import EARTH_RADIUS
 
 METRES_PER_DEGREE = math.radians(EARTH_RADIUS)
 

@@ -6,11 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from pcenter import limits
-from pcenter.arrays import Ints
-from pcenter.errors import InputError
-from pcenter.geography import Geography
-from pcenter.network import Network, Speeds
+from pcenter.base import limits
+from pcenter.base.arrays import Ints
+from pcenter.base.errors import InputError
+from pcenter.model.geography import Geography
+from pcenter.model.network import Network, Speeds
 from pcenter.roads.chains import chains
 from pcenter.roads.cleaning import clean
 from pcenter.roads.segments import Segments

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pcenter.arrays import Bools, Ints
+from pcenter.base.arrays import Bools, Ints
 from pcenter.roads.segments import components, starts_of
 
 

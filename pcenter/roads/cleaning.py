@@ -6,10 +6,10 @@ one-way trap. docs/roads.md states which pieces stay.
 
 import numpy as np
 
-from pcenter.arrays import Bools, Floats, Ints
-from pcenter.geography import EARTH_RADIUS
+from pcenter.base.arrays import Bools, Floats, Ints
+from pcenter.base.wording import counted
+from pcenter.model.geography import EARTH_RADIUS
 from pcenter.roads.segments import Points, Segments, components
-from pcenter.wording import counted
 
 MAJOR_SHARE = 0.2
 """A piece with this share of the largest one's road stays, whatever parts the two."""

@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 import shapely
 
-from pcenter import limits
-from pcenter.errors import InputError
-from pcenter.network import Network
+from pcenter.base import limits
+from pcenter.base.errors import InputError
+from pcenter.model.network import Network
 from pcenter.roads.areas import METRES_PER_DEGREE, area_km2, checked, require_downloadable, widened
 from pcenter.roads.fetching import Errand
 from pcenter.roads.source import DamagedFileError, Source

@@ -9,13 +9,13 @@ import pyarrow.compute as pc
 import pyarrow.csv
 from numpy.typing import NDArray
 
-from pcenter import limits
-from pcenter.arrays import Bools, Floats
-from pcenter.errors import AmbiguousInputError, InputError
-from pcenter.network import Network
+from pcenter.base import limits
+from pcenter.base.arrays import Bools, Floats
+from pcenter.base.errors import AmbiguousInputError, InputError
+from pcenter.base.wording import listed, quoted
+from pcenter.model.network import Network
 from pcenter.roads.graphs import LONGEST
 from pcenter.roads.source import Source
-from pcenter.wording import listed, quoted
 
 _COLUMNS = {
     "from": ("from", "fromnode", "fromid", "source", "u", "tail", "start"),
@@ -73,7 +73,7 @@ def _plain(data: bytearray) -> Columns | None:
 
 
 def _untidy(data: bytes, name: str) -> Columns:
-    from pcenter.tables.cells import parse_numbers, read_cells
+    from pcenter.tables.formats.cells import parse_numbers, read_cells
     from pcenter.tables.headers import TOTAL, key
 
     if data.startswith(b"PK\x03\x04"):

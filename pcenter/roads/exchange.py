@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from pcenter.errors import InputError
-from pcenter.network import Network
+from pcenter.base.errors import InputError
+from pcenter.model.network import Network
 from pcenter.roads.graphs import Graph, plain_network
 from pcenter.roads.street_graph import street_network
 

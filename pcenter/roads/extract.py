@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from pcenter import limits
-from pcenter.arrays import Floats, Ints
+from pcenter.base import limits
+from pcenter.base.arrays import Floats, Ints
 from pcenter.roads import tags
 from pcenter.roads.areas import contains
 from pcenter.roads.build import CUT_IT_DOWN

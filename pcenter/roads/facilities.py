@@ -4,8 +4,8 @@ from collections import defaultdict
 
 import numpy as np
 
-from pcenter.geography import great_circle, wrap
-from pcenter.network import Facility
+from pcenter.model.geography import great_circle, wrap
+from pcenter.model.network import Facility
 from pcenter.roads.extract import Extract
 
 SAME_SITE_METRES = 100.0

@@ -17,10 +17,10 @@ from typing import IO, Any
 
 import filelock
 
-from pcenter import limits
-from pcenter.arrays import digest
-from pcenter.errors import DownloadError, InputError
-from pcenter.files import cache_folder
+from pcenter.base import limits
+from pcenter.base.arrays import digest
+from pcenter.base.errors import DownloadError, InputError
+from pcenter.base.files import cache_folder
 from pcenter.roads.children import child, last_words
 
 DEFAULT_SECONDS = 300.0

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pcenter.arrays import Bools, Floats, Ints
+from pcenter.base.arrays import Bools, Floats, Ints
 from pcenter.roads.areas import METRES_PER_DEGREE
 
 NEAR_METRES = 200.0

@@ -9,9 +9,9 @@ from xml.parsers import expat
 
 import shapely
 
-from pcenter import limits
-from pcenter.errors import InputError
-from pcenter.network import Network
+from pcenter.base import limits
+from pcenter.base.errors import InputError
+from pcenter.model.network import Network
 from pcenter.roads.graphs import Graph, plain_network
 from pcenter.roads.source import Source
 from pcenter.roads.street_graph import street_network

@@ -11,9 +11,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from pcenter import limits
-from pcenter.errors import InputError
-from pcenter.network import Network
+from pcenter.base import limits
+from pcenter.base.errors import InputError
+from pcenter.model.network import Network
 
 LONGEST = 1e15
 """Past this, sums of lengths lose whole units."""

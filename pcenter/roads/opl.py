@@ -16,8 +16,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from pcenter.arrays import Floats, Ints
-from pcenter.errors import InputError
+from pcenter.base.arrays import Floats, Ints
+from pcenter.base.errors import InputError
 from pcenter.roads.children import child, last_words
 from pcenter.roads.osm_bytes import pbf_chunks, xml_chunks
 from pcenter.roads.segments import starts_of

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from pcenter.errors import InputError
-from pcenter.geography import great_circle
-from pcenter.network import Network
+from pcenter.base.errors import InputError
+from pcenter.model.geography import great_circle
+from pcenter.model.network import Network
 from pcenter.roads import tags
 from pcenter.roads.areas import contains
 from pcenter.roads.build import build

@@ -3,8 +3,8 @@
 import re
 from collections.abc import Iterator
 
-from pcenter.errors import InputError
-from pcenter.files import require_unpacked_size
+from pcenter.base.errors import InputError
+from pcenter.base.files import require_unpacked_size
 from pcenter.roads.source import CHUNK, Source
 
 _LARGEST_BLOCK = 32 * 2**20

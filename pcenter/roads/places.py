@@ -11,8 +11,8 @@ from typing import Any
 import shapely
 import shapely.geometry
 
-from pcenter.errors import InputError
-from pcenter.files import data_folder, parse_json, write_atomically
+from pcenter.base.errors import InputError
+from pcenter.base.files import data_folder, parse_json, write_atomically
 from pcenter.roads.areas import checked
 from pcenter.roads.fetching import Errand
 

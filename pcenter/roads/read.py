@@ -3,8 +3,8 @@
 from pathlib import Path
 from typing import Any
 
-from pcenter.errors import InputError
-from pcenter.network import Network
+from pcenter.base.errors import InputError
+from pcenter.model.network import Network
 from pcenter.roads.areas import checked
 from pcenter.roads.source import Source
 from pcenter.roads.tags import require_mode

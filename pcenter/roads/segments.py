@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from pcenter.arrays import Bools, Floats, Ints
+from pcenter.base.arrays import Bools, Floats, Ints
 from pcenter.roads.tags import Road
 
 

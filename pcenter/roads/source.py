@@ -14,9 +14,9 @@ from itertools import chain
 from pathlib import Path
 from typing import Any, Literal
 
-from pcenter import limits
-from pcenter.errors import InputError
-from pcenter.files import require_size, require_unpacked_size
+from pcenter.base import limits
+from pcenter.base.errors import InputError
+from pcenter.base.files import require_size, require_unpacked_size
 
 Format = Literal["pbf", "osm", "graphml", "table"]
 

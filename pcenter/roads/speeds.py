@@ -6,8 +6,8 @@ from collections.abc import Mapping
 from dataclasses import replace
 from functools import lru_cache
 
-from pcenter.errors import InputError
-from pcenter.network import Network
+from pcenter.base.errors import InputError
+from pcenter.model.network import Network
 
 SLOWEST, FASTEST = 1.0, 200.0
 MPH = 1.609344

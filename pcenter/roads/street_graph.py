@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 import shapely
 
-from pcenter.arrays import Floats, Ints
-from pcenter.errors import InputError
-from pcenter.geography import great_circle, wrap
-from pcenter.network import Network
+from pcenter.base.arrays import Floats, Ints
+from pcenter.base.errors import InputError
+from pcenter.model.geography import great_circle, wrap
+from pcenter.model.network import Network
 from pcenter.roads import tags
 from pcenter.roads.areas import contains
 from pcenter.roads.build import build

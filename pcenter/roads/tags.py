@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from pcenter.errors import InputError
+from pcenter.base.errors import InputError
 from pcenter.roads.speeds import DRIVING, parse_maxspeed
 
 MODES = ("drive", "walk", "bike")

@@ -9,8 +9,8 @@ from typing import Literal, TypeVar
 
 import numpy as np
 
-from pcenter.arrays import Bools
-from pcenter.site import Site
+from pcenter.base.arrays import Bools
+from pcenter.model.site import Site
 
 Result = TypeVar("Result")
 

@@ -21,8 +21,8 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
-from pcenter.arrays import Bools, Floats
-from pcenter.files import cache_folder
+from pcenter.base.arrays import Bools, Floats
+from pcenter.base.files import cache_folder
 
 Index: TypeAlias = NDArray[np.uint32]
 """Unsigned, which spares numba its test for negative indices at every look-up."""

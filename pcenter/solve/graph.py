@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pcenter.arrays import Bools, Floats, Ints
-from pcenter.problem import Problem
-from pcenter.site import Site
+from pcenter.base.arrays import Bools, Floats, Ints
+from pcenter.model.problem import Problem
+from pcenter.model.site import Site
 from pcenter.solve.compiled import Index, Labels, kernel
 
 

@@ -5,8 +5,8 @@ from typing import TypeAlias
 
 import numpy as np
 
-from pcenter.arrays import Bools, Floats
-from pcenter.site import Site
+from pcenter.base.arrays import Bools, Floats
+from pcenter.model.site import Site
 from pcenter.solve.compiled import Index, Labels, kernel
 from pcenter.solve.graph import Graph, Links, Seeds
 

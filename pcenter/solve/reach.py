@@ -10,9 +10,10 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
-from pcenter import limits
-from pcenter.arrays import Ints
-from pcenter.errors import TooFewCentersError
+from pcenter.base import limits
+from pcenter.base.arrays import Ints
+from pcenter.base.errors import TooFewCentersError
+from pcenter.base.wording import counted
 from pcenter.solve.budget import Budget, Stopped
 from pcenter.solve.compiled import Index
 from pcenter.solve.cover.branch import COVERED, IMPOSSIBLE
@@ -20,7 +21,6 @@ from pcenter.solve.cover.decide import decide
 from pcenter.solve.cover.sets import Sets
 from pcenter.solve.graph import Graph, Seeds
 from pcenter.solve.paths import Districts, Walker, seed_at
-from pcenter.wording import counted
 
 LEAST_SECONDS = 2.0
 """There is no plan to fall back on yet, so this search may outlast a shorter time limit."""

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from pcenter.errors import InputError
-from pcenter.problem import Problem
-from pcenter.site import Site
+from pcenter.base.errors import InputError
+from pcenter.model.problem import Problem
+from pcenter.model.site import Site
 
 
 def require_answerable(problem: Problem) -> None:

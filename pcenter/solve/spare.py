@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from pcenter.plan import Plan
-from pcenter.site import Site
+from pcenter.model.plan import Plan
+from pcenter.model.site import Site
 from pcenter.solve.graph import Graph
 from pcenter.solve.paths import Districts
 

@@ -8,9 +8,9 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from pcenter.arrays import Bools, Floats
-from pcenter.errors import AmbiguousInputError
-from pcenter.wording import quoted
+from pcenter.base.arrays import Bools, Floats
+from pcenter.base.errors import AmbiguousInputError
+from pcenter.base.wording import quoted
 
 _GAP = "[ '’`]"
 _NEGATIVE = r"^(?:[−–](.*)|\((.*)\)|(.*)-)$"

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from pcenter.errors import InputError
+from pcenter.base.errors import InputError
 
 ONE_PER_ROW = "(one per row)"
 """A `population_column` that counts each row once, as for a list of incidents."""

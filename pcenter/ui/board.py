@@ -5,15 +5,16 @@ from html import escape
 
 import streamlit as st
 
-from pcenter.plan import TOLERANCE, Plan
+from pcenter.base.memo import per_object
+from pcenter.base.wording import counted
+from pcenter.model.plan import TOLERANCE, Plan
+from pcenter.model.units import Units, count, percent
 from pcenter.report import insights, verdict
 from pcenter.report.export.names import shorten
 from pcenter.report.figures import figures
-from pcenter.report.units import Units, count, percent
-from pcenter.ui import inputs, text
-from pcenter.ui.memo import per_object
+from pcenter.ui import text
 from pcenter.ui.screen import Screen
-from pcenter.wording import counted
+from pcenter.workspace import inputs
 
 MOST_ROWS = 200
 _ROLES = {"existing": "Existing", "pinned": "New, pinned", "chosen": "New"}

@@ -6,11 +6,11 @@ from typing import Any
 import altair as alt
 import pandas as pd
 
-from pcenter.arrays import Floats
+from pcenter.base.arrays import Floats
+from pcenter.model.units import Units, count, percent
 from pcenter.report.figures import Station
 from pcenter.report.insights import Curve
-from pcenter.report.units import Units, count, percent
-from pcenter.ui.searches import Point
+from pcenter.workspace.searches import Point
 
 BLUE, ORANGE, GREY = "#2a7cc7", "#e06a10", "#8a939e"
 MOST_BARS = 25

@@ -6,17 +6,18 @@ from typing import Any
 import streamlit as st
 
 from pcenter import tables
-from pcenter.errors import InputError
-from pcenter.files import APP_FOLDER
-from pcenter.plan import Plan
-from pcenter.problem import Problem
-from pcenter.project import Project
-from pcenter.report.units import MILE
-from pcenter.site import Site
-from pcenter.ui import edits, inputs, lists, searches, text
+from pcenter.base.errors import InputError
+from pcenter.base.files import APP_FOLDER
+from pcenter.base.wording import counted
+from pcenter.model.plan import Plan
+from pcenter.model.problem import Problem
+from pcenter.model.project import Project
+from pcenter.model.site import Site
+from pcenter.model.units import MILE
+from pcenter.ui import lists, text
 from pcenter.ui.map_view import MapEvent
 from pcenter.ui.screen import Screen
-from pcenter.wording import counted
+from pcenter.workspace import edits, inputs, searches
 
 AIMS = {"population": "People × trip", "equal": "Longest trip"}
 NEAR_PIXELS = 14

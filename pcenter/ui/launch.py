@@ -6,8 +6,8 @@ import threading
 import time
 import webbrowser
 
-from pcenter.errors import InputError
-from pcenter.files import APP_FOLDER
+from pcenter.base.errors import InputError
+from pcenter.base.files import APP_FOLDER
 
 _USUAL_PORTS = range(8501, 8601)
 _EVERY_ADDRESS = ("0.0.0.0", "::")

@@ -15,9 +15,9 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 import streamlit as st
 
-from pcenter.geography import wrap
-from pcenter.plan import Plan
-from pcenter.problem import Problem
+from pcenter.model.geography import wrap
+from pcenter.model.plan import Plan
+from pcenter.model.problem import Problem
 from pcenter.report.coverage import NO_MAP
 from pcenter.report.map import MapOptions, assets
 from pcenter.report.map.scene import scene

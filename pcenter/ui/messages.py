@@ -4,9 +4,10 @@ import time
 
 import streamlit as st
 
-from pcenter.ui import searches, text
+from pcenter.ui import text
 from pcenter.ui.screen import Screen
-from pcenter.ui.work import Job, Moment, Notice, Work
+from pcenter.workspace import searches
+from pcenter.workspace.workspace import Job, Moment, Notice, Workspace
 
 BUSY_POLL, IDLE_POLL = 0.3, 3.0
 
@@ -31,7 +32,7 @@ def show(screen: Screen, moment: Moment) -> None:
                 screen.button("Update the plan", searches.update, work, type="primary")
 
 
-def _watch(work: Work, revision: int, failure: str | None, first: list[bool]) -> None:
+def _watch(work: Workspace, revision: int, failure: str | None, first: list[bool]) -> None:
     drawing_page = bool(first and first.pop())
     if (job := work.job) is not None:
         _progress(work, job)
@@ -41,7 +42,7 @@ def _watch(work: Work, revision: int, failure: str | None, first: list[bool]) ->
         st.rerun()
 
 
-def _progress(work: Work, job: Job) -> None:
+def _progress(work: Workspace, job: Job) -> None:
     stopping = job.cancel.is_set()
     with st.container(key="message-job", gap="xsmall"):
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):

@@ -12,13 +12,14 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
-from pcenter.plan import Plan
-from pcenter.problem import Problem
-from pcenter.project import Project
-from pcenter.report.units import Units
-from pcenter.ui import inputs, lists
+from pcenter.model.plan import Plan
+from pcenter.model.problem import Problem
+from pcenter.model.project import Project
+from pcenter.model.units import Units
+from pcenter.ui import lists
 from pcenter.ui.map_view import MapEvent, Tool
-from pcenter.ui.work import Action, Notice, Work, explain
+from pcenter.workspace import inputs
+from pcenter.workspace.workspace import Action, Notice, Workspace, explain
 
 _GONE = object()
 
@@ -56,7 +57,7 @@ class _Tie:
 class Visit:
     """One browser tab."""
 
-    work: Work
+    work: Workspace
     clicked: deque[Action] = field(default_factory=deque)
     on_event: Callable[[MapEvent], object] | None = None
     """What the map, as last drawn, does with a click."""
@@ -86,7 +87,7 @@ class Screen:
     below: DeltaGenerator
 
     @property
-    def work(self) -> Work:
+    def work(self) -> Workspace:
         return self.visit.work
 
     @property

@@ -11,13 +11,14 @@ from pathlib import Path
 
 import streamlit as st
 
-from pcenter.files import APP_FOLDER
+from pcenter.base.files import APP_FOLDER
 from pcenter.report.map import MapOptions
-from pcenter.report.project import store
-from pcenter.ui import board, downloads, edits, inputs, messages, text, visitors
+from pcenter.storage import store
+from pcenter.ui import board, downloads, messages, text
 from pcenter.ui.map_view import show_map, take_event
 from pcenter.ui.screen import Scene, Screen, Visit
-from pcenter.ui.work import Work, explain
+from pcenter.workspace import edits, inputs, visitors
+from pcenter.workspace.workspace import Workspace, explain
 
 COOKIE = "pcenter_work"
 MAP_HEIGHT = "max(380px, calc(100vh - 236px))"
@@ -175,7 +176,7 @@ def _maps(screen: Screen) -> None:
         st.rerun()
 
 
-def _remember(work: Work) -> None:
+def _remember(work: Workspace) -> None:
     """Leave the work's id with the browser. In a cookie, unlike an address, nobody shares it by mistake."""
     if not work.stand_in:
         cookie = f"{COOKIE}={work.id}; Max-Age={store.MAX_DAYS * 86_400}; Path=/; SameSite=Lax"

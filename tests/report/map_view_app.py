@@ -6,9 +6,9 @@ import time
 import shapely
 import streamlit as st
 
-from pcenter.plan import Plan
+from pcenter.model.plan import Plan
+from pcenter.model.site import Site
 from pcenter.report.map import MapOptions
-from pcenter.site import Site
 from pcenter.tables import nearest_site
 from pcenter.ui.map_view import show_map, take_event
 from tests.builders import grid_network, problem

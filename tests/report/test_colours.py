@@ -6,10 +6,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from pcenter.plan import Plan
+from pcenter.model.plan import Plan
+from pcenter.model.site import Site
+from pcenter.model.units import Units
 from pcenter.report import colours
-from pcenter.report.units import Units
-from pcenter.site import Site
 from tests.builders import edge_network, grid_network, problem
 
 # Machado, Oliveira and Fernandes (2009), at full severity, on linear RGB.

@@ -6,12 +6,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from pcenter.errors import InputError
-from pcenter.geography import great_circle
-from pcenter.plan import Plan
+from pcenter.base.errors import InputError
+from pcenter.model.geography import great_circle
+from pcenter.model.plan import Plan
+from pcenter.model.site import Site
 from pcenter.report import coverage
 from pcenter.report.figures import figures
-from pcenter.site import Site
 from tests.builders import edge_network, grid_network, problem
 
 

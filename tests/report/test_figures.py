@@ -2,15 +2,15 @@ import math
 
 import pytest
 
-from pcenter.demand import Demand
-from pcenter.plan import Fewest, Plan
-from pcenter.problem import Problem, Settings
+from pcenter.model.demand import Demand
+from pcenter.model.plan import Fewest, Plan
+from pcenter.model.problem import Problem, Settings
+from pcenter.model.site import Site, Sites
+from pcenter.model.units import MILE, Units, percent
 from pcenter.report import insights, verdict
 from pcenter.report.figures import figures
 from pcenter.report.summary import summary
 from pcenter.report.text import plan_text
-from pcenter.report.units import MILE, Units, percent
-from pcenter.site import Site, Sites
 from tests.builders import edge_network, problem
 
 PATH = edge_network([(0, 1, 2), (1, 2, 3), (2, 3, 4)])

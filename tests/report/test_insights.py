@@ -6,11 +6,11 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from pcenter.errors import InputError
-from pcenter.plan import Plan
+from pcenter.base.errors import InputError
+from pcenter.model.plan import Plan
+from pcenter.model.site import Site, Sites
 from pcenter.report import insights
 from pcenter.report.figures import figures
-from pcenter.site import Site, Sites
 from tests.builders import edge_network, grid_network, problem
 
 PATH = edge_network([(v, v + 1, 1) for v in range(4)])

@@ -5,12 +5,12 @@ from dataclasses import replace
 import folium
 import pytest
 
-from pcenter.plan import Plan
+from pcenter.model.plan import Plan
+from pcenter.model.site import Site, Sites
+from pcenter.model.units import Units, count
 from pcenter.report import colours
 from pcenter.report.figures import figures
 from pcenter.report.map import MapOptions, plan_id, plan_map
-from pcenter.report.units import Units, count
-from pcenter.site import Site, Sites
 from tests import browser as web
 from tests.builders import grid_network, problem
 from tests.report.webpage import map_html

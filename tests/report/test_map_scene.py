@@ -11,15 +11,15 @@ import shapely
 from hypothesis import given
 from hypothesis import strategies as st
 
-from pcenter.errors import InputError
-from pcenter.plan import Plan
+from pcenter.base.errors import InputError
+from pcenter.model.plan import Plan
+from pcenter.model.site import Site, Sites
 from pcenter.report.map import MapOptions, places, plan_id, plan_map
 from pcenter.report.map.encoding import pack, to_json
 from pcenter.report.map.scene import scene
 from pcenter.report.map.streets import changes, encoded_roads
-from pcenter.sample import sample_people, sample_roads
-from pcenter.site import Site, Sites
 from pcenter.tables import read_table, to_demand
+from pcenter.workspace.sample import sample_people, sample_roads
 from tests.builders import edge_network, grid_network, problem
 from tests.report.test_coverage import plans, trips_to
 from tests.report.webpage import map_html

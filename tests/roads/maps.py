@@ -6,7 +6,7 @@ import numpy as np
 import osmium
 import shapely
 
-from pcenter.geography import wrap
+from pcenter.model.geography import wrap
 from pcenter.roads import read_roads
 
 METRE = 1 / 111_195

@@ -3,8 +3,8 @@ import math
 import pytest
 import shapely
 
-from pcenter.errors import InputError
-from pcenter.geography import great_circle
+from pcenter.base.errors import InputError
+from pcenter.model.geography import great_circle
 from pcenter.roads import area_km2, around, box
 from pcenter.roads.areas import checked, widened
 

@@ -1,6 +1,6 @@
 import pytest
 
-from pcenter.errors import InputError
+from pcenter.base.errors import InputError
 from tests.roads.maps import Map
 
 

@@ -9,8 +9,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from pcenter import limits
-from pcenter.errors import InputError
+from pcenter.base import limits
+from pcenter.base.errors import InputError
 from pcenter.roads import read_roads
 from tests.builders import grid_network, to_networkx
 from tests.roads.maps import town

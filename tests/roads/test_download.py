@@ -10,8 +10,8 @@ import pytest
 import requests
 import shapely
 
-from pcenter.errors import DownloadError, InputError
-from pcenter.files import cache_folder
+from pcenter.base.errors import DownloadError, InputError
+from pcenter.base.files import cache_folder
 from pcenter.roads import around, box, download_roads, fetching
 from pcenter.roads.child import fetch
 from tests.roads.maps import town

@@ -2,8 +2,8 @@ import gzip
 
 import pytest
 
-from pcenter import limits
-from pcenter.errors import InputError
+from pcenter.base import limits
+from pcenter.base.errors import InputError
 from pcenter.roads import box, read_roads
 
 CLEAN = "from,to,length,oneway\n10,2,1500.5,0\n2,10,3,1\n10,2,4,0\n7,8,0,0\n8,8,2,0\n"

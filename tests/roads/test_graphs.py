@@ -3,7 +3,7 @@ import numpy as np
 import osmnx as ox
 import pytest
 
-from pcenter.errors import InputError
+from pcenter.base.errors import InputError
 from pcenter.roads import box, from_networkx, read_roads
 from tests.builders import edge_network, grid_network, to_networkx
 from tests.roads.maps import Map, streets, town

@@ -6,8 +6,8 @@ import zipfile
 
 import pytest
 
-from pcenter import limits
-from pcenter.errors import InputError
+from pcenter.base import limits
+from pcenter.base.errors import InputError
 from pcenter.roads import box, read_roads
 from tests.roads.maps import Map, streets, town
 

@@ -2,7 +2,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from pcenter.errors import DownloadError, InputError
+from pcenter.base.errors import DownloadError, InputError
 from pcenter.roads import PLACE_POLICY_URL, accept_place_policy, place_search_allowed, places, search_places
 from tests.standin import TOWN_BOX, Reply, StandIn
 

@@ -1,6 +1,6 @@
 import numpy as np
 
-from pcenter.sample import SAMPLE_PEOPLE, SAMPLE_ROADS, sample_people, sample_roads
+from pcenter.workspace.sample import SAMPLE_PEOPLE, SAMPLE_ROADS, sample_people, sample_roads
 
 
 def test_the_sample_city_is_whole():

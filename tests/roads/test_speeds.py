@@ -2,7 +2,7 @@ import math
 
 import pytest
 
-from pcenter.errors import InputError
+from pcenter.base.errors import InputError
 from pcenter.roads import with_speeds
 from pcenter.roads.speeds import MPH, parse_maxspeed
 from tests.builders import edge_network, grid_network

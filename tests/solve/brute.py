@@ -4,7 +4,7 @@ from itertools import combinations
 
 import numpy as np
 
-from pcenter.site import Site
+from pcenter.model.site import Site
 
 
 def ways(problem, edge):

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from pcenter.network import Speeds
-from pcenter.site import Site, Sites
+from pcenter.model.network import Speeds
+from pcenter.model.site import Site, Sites
 from tests.builders import edge_network, problem
 
 

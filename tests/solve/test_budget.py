@@ -8,9 +8,10 @@ import numpy as np
 import pytest
 from scipy.optimize import LinearConstraint, milp
 
-from pcenter.plan import Plan
-from pcenter.solve import best, budget, polish, solve, solve_range
+from pcenter.model.plan import Plan
+from pcenter.solve import budget, solve, solve_range
 from pcenter.solve.cover import decide
+from pcenter.solve.minimax import best, polish
 from tests.solve import brute
 from tests.solve.cases import town
 

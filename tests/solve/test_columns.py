@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
 
-from pcenter.site import Site
-from pcenter.solve.balls import Balls
+from pcenter.model.site import Site
 from pcenter.solve.budget import Budget
-from pcenter.solve.columns import Columns
 from pcenter.solve.graph import Graph
+from pcenter.solve.minimax.balls import Balls
+from pcenter.solve.minimax.columns import Columns
 from tests.solve import brute
 from tests.solve.cases import tiny, town
 

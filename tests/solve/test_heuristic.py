@@ -5,15 +5,15 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
-from pcenter.site import Sites
+from pcenter.model.site import Sites
 from pcenter.solve import solve
-from pcenter.solve.balls import Balls
 from pcenter.solve.budget import Budget
 from pcenter.solve.graph import Graph
-from pcenter.solve.one_center import one_center
+from pcenter.solve.minimax.balls import Balls
+from pcenter.solve.minimax.one_center import one_center
+from pcenter.solve.minimax.range import range_picks
+from pcenter.solve.minimax.recenter import recenter
 from pcenter.solve.paths import Districts
-from pcenter.solve.range import range_picks
-from pcenter.solve.recenter import recenter
 from tests.builders import edge_network, problem
 from tests.solve import brute
 from tests.solve.cases import tiny, town

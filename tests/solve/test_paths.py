@@ -5,7 +5,7 @@ import random
 import numpy as np
 import pytest
 
-from pcenter.site import Site
+from pcenter.model.site import Site
 from pcenter.solve.graph import Graph
 from pcenter.solve.paths import Districts, Walker, seed_at
 from tests.solve import brute

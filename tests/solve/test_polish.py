@@ -1,12 +1,13 @@
 import numpy as np
 import pytest
 
-from pcenter.site import Site, Sites
-from pcenter.solve import polish, solve
+from pcenter.model.site import Site, Sites
+from pcenter.solve import solve
 from pcenter.solve.budget import Budget
 from pcenter.solve.graph import Graph
+from pcenter.solve.minimax import polish
+from pcenter.solve.minimax.solver import UNPOLISHED
 from pcenter.solve.paths import Districts
-from pcenter.solve.solver import UNPOLISHED
 from tests.builders import edge_network, problem
 from tests.solve import brute
 from tests.solve.cases import tiny, town

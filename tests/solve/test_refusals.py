@@ -1,8 +1,8 @@
 import pytest
 
-from pcenter import limits
-from pcenter.errors import InputError, TooFewCentersError
-from pcenter.site import Site, Sites
+from pcenter.base import limits
+from pcenter.base.errors import InputError, TooFewCentersError
+from pcenter.model.site import Site, Sites
 from pcenter.solve import solve
 from tests.builders import edge_network, problem
 

@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from pcenter.base.errors import InputError, TooFewCentersError
 from pcenter.check import check
-from pcenter.errors import InputError, TooFewCentersError
-from pcenter.site import Site, Sites
+from pcenter.model.site import Site, Sites
 from pcenter.solve import solve, solve_range
 from tests.builders import edge_network, problem
 from tests.solve import brute

@@ -1,7 +1,7 @@
 import pytest
 import shapely
 
-from pcenter.errors import InputError
+from pcenter.base.errors import InputError
 from tests.builders import grid_network
 from tests.tables.files import demand, layer, noted, placed, reasons
 

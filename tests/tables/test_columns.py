@@ -1,6 +1,6 @@
 import pytest
 
-from pcenter.errors import AmbiguousInputError, InputError
+from pcenter.base.errors import AmbiguousInputError, InputError
 from pcenter.tables import ONE_PER_ROW, TableOptions, detect_columns, to_demand
 from tests.tables.files import CLEAN, PEOPLE, TOWN, demand, lines, noted, placed, table
 

@@ -10,8 +10,8 @@ import shapely
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from pcenter import limits
-from pcenter.errors import InputError
+from pcenter.base import limits
+from pcenter.base.errors import InputError
 from pcenter.tables import TableOptions, detect_columns, read_boundary, to_demand, to_sites
 from tests.builders import edge_network
 from tests.tables import files
@@ -118,7 +118,7 @@ def test_too_many_rows_in_any_format(monkeypatch):
 UNDER_A_CAP = """
 import resource, sys
 from pathlib import Path
-from pcenter.errors import InputError
+from pcenter.base.errors import InputError
 from pcenter.tables import read_table
 used = int(Path("/proc/self/statm").read_text().split()[0]) * resource.getpagesize()
 resource.setrlimit(resource.RLIMIT_AS, (used + 2**29, used + 2**29))

@@ -8,11 +8,11 @@ import shapely
 from hypothesis import given
 from hypothesis import strategies as st
 
-from pcenter.errors import InputError
-from pcenter.geography import great_circle
-from pcenter.site import Site
+from pcenter.base.errors import InputError
+from pcenter.model.geography import great_circle
+from pcenter.model.site import Site
 from pcenter.tables import edges_within, nearest_edge, nearest_site
-from pcenter.tables.streets import streets_of
+from pcenter.tables.placing.streets import streets_of
 from tests.builders import edge_network, grid_network
 from tests.tables.files import TOWN
 

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from pcenter.errors import AmbiguousInputError
+from pcenter.base.errors import AmbiguousInputError
 from pcenter.tables.numbers import cell_text, parse_numbers
 from tests.tables.files import demand, noted, placed
 

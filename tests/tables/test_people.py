@@ -6,9 +6,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from pcenter.errors import AmbiguousInputError, InputError
-from pcenter.geography import great_circle
-from pcenter.network import Speeds
+from pcenter.base.errors import AmbiguousInputError, InputError
+from pcenter.model.geography import great_circle
+from pcenter.model.network import Speeds
 from pcenter.tables import ALL_ROWS, table_from_frame, to_demand
 from tests.builders import grid_network
 from tests.tables.files import CLEAN, PEOPLE, ROWS, TOWN, demand, layer, lines, noted, placed, reasons

@@ -2,7 +2,7 @@ import numpy as np
 import pyproj
 import pytest
 
-from pcenter.errors import AmbiguousInputError, InputError
+from pcenter.base.errors import AmbiguousInputError, InputError
 from tests.builders import edge_network, grid_network
 from tests.tables.files import CLEAN, PEOPLE, ROWS, demand, lines, noted, placed, reasons
 

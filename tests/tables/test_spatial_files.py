@@ -11,9 +11,9 @@ import pyproj
 import pytest
 import shapely
 
-from pcenter.errors import AmbiguousInputError, InputError
+from pcenter.base.errors import AmbiguousInputError, InputError
 from pcenter.tables import read_boundary
-from pcenter.tables.systems import declared_system
+from pcenter.tables.placing.systems import declared_system
 from tests.tables.files import (
     CLEAN,
     PEOPLE,

@@ -7,9 +7,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from pcenter import tables
-from pcenter.errors import AmbiguousInputError, InputError
-from pcenter.network import Facility, Speeds
-from pcenter.site import Site
+from pcenter.base.errors import AmbiguousInputError, InputError
+from pcenter.model.network import Facility, Speeds
+from pcenter.model.site import Site
 from pcenter.tables import facility_sites
 from tests.builders import edge_network, grid_network
 from tests.tables.files import TOWN, noted, sites, table

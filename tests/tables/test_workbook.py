@@ -2,7 +2,7 @@ import datetime
 
 import pytest
 
-from pcenter.errors import AmbiguousInputError
+from pcenter.base.errors import AmbiguousInputError
 from tests.tables.files import PEOPLE, ROWS, demand, noted, placed, table, workbook, zipped
 
 SHEET = [("lat", "lon", "population"), *ROWS]

@@ -1,10 +1,9 @@
 import pytest
 
 from pcenter.solve import warm_up
-from pcenter.ui import saver
-from tests import browser
+from pcenter.workspace import saver
+from tests import browser, town
 from tests.standin import StandIn
-from tests.ui import town
 from tests.ui.planner import Planner
 from tests.ui.server import Server
 
@@ -54,10 +53,10 @@ def planner(newcomer, server):
 @pytest.fixture
 def work(monkeypatch):
     """A visitor's work on the solved town, with no browser."""
-    from pcenter.report.project import store
-    from pcenter.ui.work import Work
+    from pcenter.storage import store
+    from pcenter.workspace.workspace import Workspace
 
     monkeypatch.setattr(saver, "PAUSE", 0.0)
-    made = Work(store.new_id(), town.solved())
+    made = Workspace(store.new_id(), town.solved())
     yield made
     made.saver.flush()

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from playwright.sync_api import expect
 
-from pcenter.report.project import open_project
+from pcenter.storage import open_project
 from tests import browser
 
 FIRST_START = 400_000

@@ -7,15 +7,14 @@ import shapely
 from playwright.sync_api import expect
 
 from pcenter import roads
-from pcenter.problem import Problem
+from pcenter.model.problem import Problem
+from pcenter.model.units import Units, count
 from pcenter.report.figures import figures
-from pcenter.report.units import Units, count
-from pcenter.sample import sample_people, sample_roads
 from pcenter.solve import solve
-from tests import browser
+from pcenter.workspace.sample import sample_people, sample_roads
+from tests import browser, town
 from tests.roads.maps import Map
 from tests.standin import HANG, NOT_JSON
-from tests.ui import town
 from tests.ui.planner import Planner
 
 KM = Units("km", 1000.0)

@@ -5,17 +5,16 @@ from dataclasses import replace
 from playwright.sync_api import expect
 
 from pcenter import tables
+from pcenter.model.plan import Plan
+from pcenter.model.units import MILE, Units, count, percent
 from pcenter.paper import range_steps
-from pcenter.plan import Plan
 from pcenter.report import insights
 from pcenter.report.figures import figures
 from pcenter.report.map import plan_id
-from pcenter.report.units import MILE, Units, count, percent
 from pcenter.report.verdict import headline
 from pcenter.solve import solve
 from pcenter.ui.panels import method
-from tests import browser
-from tests.ui import town
+from tests import browser, town
 
 KM, MINUTES = Units("km", 1000.0), Units("min", 60.0)
 

@@ -5,12 +5,11 @@ import time
 import pytest
 from playwright.sync_api import expect
 
-from pcenter.errors import InputError
+from pcenter.base.errors import InputError
 from pcenter.report.map import plan_id
-from pcenter.report.project import open_project
 from pcenter.solve import solve, warm_up
-from tests import browser
-from tests.ui import town
+from pcenter.storage import open_project
+from tests import browser, town
 from tests.ui.server import Server
 
 

@@ -4,10 +4,10 @@ import pytest
 from playwright.sync_api import expect
 from streamlit.proto.BackMsg_pb2 import BackMsg
 
-from pcenter.report.units import count
+from pcenter.model.units import count
 from pcenter.ui import screen, shell
 from pcenter.ui.messages import IDLE_POLL
-from tests.ui import town
+from tests import town
 
 _KEEP_MESSAGES = """() => {
     const send = WebSocket.prototype.send;

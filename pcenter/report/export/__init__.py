@@ -3,13 +3,13 @@
 from importlib import import_module
 from typing import NamedTuple
 
-from pcenter.errors import InputError
-from pcenter.network import Network
-from pcenter.plan import Plan
-from pcenter.problem import Problem
+from pcenter.base.errors import InputError
+from pcenter.model.network import Network
+from pcenter.model.plan import Plan
+from pcenter.model.problem import Problem
+from pcenter.model.site import Sites
 from pcenter.report.export.document import Document
 from pcenter.report.export.names import file_name
-from pcenter.site import Sites
 
 __all__ = ["FORMATS", "endings", "export", "file_name", "left_out_csv", "require", "sites_left_out_csv"]
 

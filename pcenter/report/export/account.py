@@ -3,12 +3,12 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from pcenter.base.wording import counted
+from pcenter.model.units import count, percent
 from pcenter.report import insights, verdict
 from pcenter.report.export import proof
 from pcenter.report.export.document import Document
 from pcenter.report.export.names import plain
-from pcenter.report.units import count, percent
-from pcenter.wording import counted
 
 _DIRECTIONS = {
     "outbound": "From the station to the people, obeying one-way streets",

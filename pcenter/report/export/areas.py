@@ -13,9 +13,9 @@ import shapely
 from scipy import ndimage
 from scipy.spatial import Delaunay, KDTree
 
-from pcenter.arrays import Floats, Ints
-from pcenter.geography import EARTH_RADIUS
-from pcenter.plan import Plan
+from pcenter.base.arrays import Floats, Ints
+from pcenter.model.geography import EARTH_RADIUS
+from pcenter.model.plan import Plan
 from pcenter.report import coverage
 
 GRID = 1e-7

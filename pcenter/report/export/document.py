@@ -4,12 +4,12 @@ import re
 from dataclasses import dataclass
 from functools import cached_property
 
-from pcenter.plan import Plan
+from pcenter.model.plan import Plan
+from pcenter.model.units import Units
 from pcenter.report import insights
 from pcenter.report.colours import center_colours
 from pcenter.report.export.names import plain, shorten
 from pcenter.report.figures import Figures, Station, figures
-from pcenter.report.units import Units
 
 ROLES = {"existing": "existing", "pinned": "new, pinned", "chosen": "new"}
 

@@ -11,7 +11,7 @@ from matplotlib.collections import PathCollection
 from matplotlib.colors import to_rgb
 from matplotlib.path import Path
 
-from pcenter.arrays import Bools, Floats, Ints
+from pcenter.base.arrays import Bools, Floats, Ints
 from pcenter.report import colours, coverage
 from pcenter.report.export.areas import service_areas
 from pcenter.report.export.document import Document

@@ -14,7 +14,7 @@ from matplotlib.font_manager import FontProperties
 from matplotlib.ft2font import FT2Font
 from matplotlib.textpath import text_to_path
 
-from pcenter.arrays import Ints
+from pcenter.base.arrays import Ints
 from pcenter.report.export.names import plain
 
 _FOLDER = Path(matplotlib.get_data_path()) / "fonts" / "ttf"

@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pcenter.arrays import Bools, Floats
-from pcenter.demand import Rows
-from pcenter.plan import Plan
-from pcenter.problem import Problem
+from pcenter.base.arrays import Bools, Floats
+from pcenter.model.demand import Rows
+from pcenter.model.plan import Plan
+from pcenter.model.problem import Problem
+from pcenter.model.site import Site, Sites
 from pcenter.report.export.document import ROLES, Document
 from pcenter.report.export.names import plain
 from pcenter.report.figures import within
-from pcenter.site import Site, Sites
 
 
 def stations(document: Document) -> pd.DataFrame:

@@ -7,9 +7,9 @@ from xml.etree.ElementTree import Element, SubElement, tostring
 
 import shapely
 
+from pcenter.model.units import count
 from pcenter.report.export import account, layers
 from pcenter.report.export.document import Document
-from pcenter.report.units import count
 
 
 def write(document: Document) -> bytes:

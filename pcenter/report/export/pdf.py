@@ -4,6 +4,7 @@ from typing import Any
 
 from reportlab.platypus import CondPageBreak, KeepTogether, PageBreak
 
+from pcenter.model.units import count, percent
 from pcenter.report import verdict
 from pcenter.report.export import account, drawing, plates, proof
 from pcenter.report.export.document import ROLES, Document
@@ -22,7 +23,6 @@ from pcenter.report.export.typesetting import (
 )
 from pcenter.report.export.view import View
 from pcenter.report.figures import Station
-from pcenter.report.units import count, percent
 
 _TITLE = Style(19, bold=True, after=2)
 _HEADING = Style(12, bold=True, colour=ACCENT, before=13, after=4)

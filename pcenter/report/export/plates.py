@@ -5,12 +5,12 @@ import math
 from matplotlib.ticker import FuncFormatter
 from PIL import Image
 
+from pcenter.model.units import percent
 from pcenter.report import colours, insights
 from pcenter.report.export import drawing, symbols
 from pcenter.report.export.document import Document
 from pcenter.report.export.sheet import ACCENT, GREY, INK, RULE, Box, Sheet
 from pcenter.report.export.view import View
-from pcenter.report.units import percent
 
 _LEGEND = 62.0
 

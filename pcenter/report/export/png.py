@@ -1,11 +1,11 @@
 """The map as one A4 picture at print resolution, with its figures, legend and stations."""
 
+from pcenter.model.units import count
 from pcenter.report import verdict
 from pcenter.report.export import account, drawing, symbols
 from pcenter.report.export.document import Document
 from pcenter.report.export.fonts import Face
 from pcenter.report.export.sheet import ACCENT, GREY, Box, Sheet, text_height
-from pcenter.report.units import count
 
 _A4 = (841.92, 595.2)
 _MARGIN, _PANEL, _ROW = 28.0, 200.0, 13.0

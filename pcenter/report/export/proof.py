@@ -2,7 +2,7 @@
 
 import math
 
-from pcenter.plan import Plan
+from pcenter.model.plan import Plan
 from pcenter.report import verdict
 from pcenter.report.export.document import Document
 

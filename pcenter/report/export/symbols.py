@@ -11,7 +11,7 @@ from matplotlib.path import Path
 from matplotlib.transforms import Affine2D
 from scipy.spatial.distance import cdist
 
-from pcenter.arrays import Floats
+from pcenter.base.arrays import Floats
 from pcenter.report import colours
 from pcenter.report.export.sheet import INK, Sheet
 from pcenter.report.figures import Station

@@ -6,12 +6,12 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import Rectangle
 
-from pcenter.arrays import Floats, Ints
-from pcenter.geography import EARTH_RADIUS, Geography
-from pcenter.plan import Plan
+from pcenter.base.arrays import Floats, Ints
+from pcenter.model.geography import EARTH_RADIUS, Geography
+from pcenter.model.plan import Plan
+from pcenter.model.units import MILE
 from pcenter.report import coverage
 from pcenter.report.export.sheet import INK, RULE, Box, Sheet
-from pcenter.report.units import MILE
 
 _FOOT = 0.3048
 

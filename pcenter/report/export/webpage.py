@@ -5,6 +5,7 @@ import hashlib
 from html import escape
 from string import Template
 
+from pcenter.model.units import count
 from pcenter.report import verdict
 from pcenter.report.export import account, proof
 from pcenter.report.export.document import Document
@@ -13,7 +14,6 @@ from pcenter.report.map.encoding import to_json
 from pcenter.report.map.options import MapOptions
 from pcenter.report.map.scene import scene
 from pcenter.report.map.streets import encoded_roads
-from pcenter.report.units import count
 
 
 def write(document: Document) -> bytes:

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 import xlsxwriter
 
-from pcenter import limits
-from pcenter.arrays import Floats
-from pcenter.demand import Rows
+from pcenter.base import limits
+from pcenter.base.arrays import Floats
+from pcenter.model.demand import Rows
 from pcenter.report.export import account, frames, proof
 from pcenter.report.export.document import Document
 from pcenter.report.export.names import shorten

@@ -6,7 +6,7 @@ import json
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pcenter.arrays import Floats, Ints
+from pcenter.base.arrays import Floats, Ints
 from pcenter.report.coverage import Stretches
 
 WORLD = 2**27

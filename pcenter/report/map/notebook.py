@@ -3,8 +3,8 @@
 import base64
 from typing import TYPE_CHECKING
 
-from pcenter.plan import Plan
-from pcenter.problem import Problem
+from pcenter.model.plan import Plan
+from pcenter.model.problem import Problem
 from pcenter.report.map import assets
 from pcenter.report.map.encoding import to_json
 from pcenter.report.map.options import MapOptions

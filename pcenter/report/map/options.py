@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal
 
-from pcenter.plan import Plan
+from pcenter.model.plan import Plan
 
 if TYPE_CHECKING:
     from shapely.geometry.base import BaseGeometry

@@ -4,17 +4,17 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from pcenter.arrays import Floats
-from pcenter.geography import Geography
-from pcenter.network import Network
-from pcenter.plan import TOLERANCE, Plan
-from pcenter.problem import Problem
+from pcenter.base.arrays import Floats
+from pcenter.model.geography import Geography
+from pcenter.model.network import Network
+from pcenter.model.plan import TOLERANCE, Plan
+from pcenter.model.problem import Problem
+from pcenter.model.site import Site
+from pcenter.model.units import MILE, Units, count
 from pcenter.report import coverage
 from pcenter.report.figures import Figures
 from pcenter.report.map.encoding import pack, pack_points
 from pcenter.report.map.streets import Json
-from pcenter.report.units import MILE, Units, count
-from pcenter.site import Site
 
 MOST_DOTS = 60_000
 """More places than this are merged with their neighbours. No one is dropped."""

@@ -9,18 +9,18 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from pcenter.arrays import digest
-from pcenter.errors import InputError
-from pcenter.network import Network
-from pcenter.plan import Plan
-from pcenter.problem import Problem
+from pcenter.base.arrays import digest
+from pcenter.base.errors import InputError
+from pcenter.model.network import Network
+from pcenter.model.plan import Plan
+from pcenter.model.problem import Problem
+from pcenter.model.units import Units, count
 from pcenter.report import colours, coverage, insights
 from pcenter.report.figures import figures
 from pcenter.report.map import places, streets
 from pcenter.report.map.encoding import pack, pack_points, to_json
 from pcenter.report.map.options import MapOptions
 from pcenter.report.map.streets import Json
-from pcenter.report.units import Units, count
 
 if TYPE_CHECKING:
     from shapely.geometry.base import BaseGeometry

@@ -7,16 +7,16 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from pcenter.arrays import Floats, Ints, digest
-from pcenter.geography import Geography
-from pcenter.network import Network
-from pcenter.plan import Plan
+from pcenter.base.arrays import Floats, Ints, digest
+from pcenter.model.geography import Geography
+from pcenter.model.network import Network
+from pcenter.model.plan import Plan
+from pcenter.model.units import Units, count
 from pcenter.report import colours, coverage
 from pcenter.report.coverage import Stretches
 from pcenter.report.figures import TIE
 from pcenter.report.insights import Comparison
 from pcenter.report.map.encoding import pack, pack_paint, pack_points, to_json
-from pcenter.report.units import Units, count
 
 Json: TypeAlias = dict[str, Any]
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pcenter.arrays import Bools, Floats
+from pcenter.base.arrays import Bools, Floats
 from pcenter.solve.compiled import Index, Labels, kernel
 from pcenter.solve.cover.dual import SAFETY, raise_bound
 

@@ -13,7 +13,7 @@ from pcenter.solve.cover.mip import mip
 from pcenter.solve.cover.sets import Sets, reduce
 from pcenter.solve.cover.swaps import closest_columns, swap_to_cover
 
-# Work is counted in look-ups of a few nanoseconds each, which keeps the search the same on every run.
+# Workspace is counted in look-ups of a few nanoseconds each, which keeps the search the same on every run.
 FIRST_WORK = 100_000
 EASY_WORK = 2_000_000
 HARD_WORK = 40_000_000

@@ -6,7 +6,7 @@ holds however the prices were found, so a poor search for them costs time, never
 
 import numpy as np
 
-from pcenter.arrays import Floats
+from pcenter.base.arrays import Floats
 from pcenter.solve.compiled import Index, kernel
 
 SAFETY = 1e-6

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from pcenter.arrays import Bools
+from pcenter.base.arrays import Bools
 from pcenter.solve.budget import Budget
 from pcenter.solve.compiled import Labels
 from pcenter.solve.cover.branch import COVERED, IMPOSSIBLE, UNDECIDED

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pcenter.arrays import Bools
+from pcenter.base.arrays import Bools
 from pcenter.solve.budget import Budget
 from pcenter.solve.compiled import Index, kernel
 from pcenter.solve.graph import group_by

@@ -6,12 +6,14 @@ from urllib.parse import urlsplit
 
 import streamlit as st
 
-from pcenter import limits, roads
-from pcenter.errors import InputError
-from pcenter.ui import road_loading, text
+from pcenter import roads
+from pcenter.base import limits
+from pcenter.base.errors import InputError
+from pcenter.ui import text
 from pcenter.ui.map_view import MapEvent
 from pcenter.ui.screen import Screen
-from pcenter.ui.work import Work
+from pcenter.workspace import road_loading
+from pcenter.workspace.workspace import Workspace
 
 _WAYS = ["Place name", "Around a point", "A box"]
 _RADIUS_KM = 5.0
@@ -35,7 +37,7 @@ def box(screen: Screen) -> None:
     _outline(screen, lambda: _box(screen.work), entered=_entered(screen.work, "A box"))
 
 
-def chosen(work: Work) -> tuple[str, Any]:
+def chosen(work: Workspace) -> tuple[str, Any]:
     """The name and the area to download."""
     scratch = work.scratch
     way, metres = scratch.get("way", _WAYS[0]), scratch.get("radius", _RADIUS_KM) * 1000
@@ -51,7 +53,7 @@ def chosen(work: Work) -> tuple[str, Any]:
     return place.name.split(",")[0], place.outline if whole else roads.around(place.lon, place.lat, metres)
 
 
-def clip(work: Work) -> Any:
+def clip(work: Workspace) -> Any:
     """The area to cut an uploaded file to, or None for all of it."""
     cut = work.scratch.get("cut")
     if cut == "A boundary":
@@ -61,7 +63,7 @@ def clip(work: Work) -> Any:
     return _box(work) if cut == "A box" else None
 
 
-def _entered(work: Work, way: str) -> bool:
+def _entered(work: Workspace, way: str) -> bool:
     return bool(
         work.scratch.get({"Place name": "places", "Around a point": "point-text", "A box": "box-text"}[way])
     )
@@ -156,7 +158,7 @@ def _box_fields(screen: Screen) -> None:
     )
 
 
-def _box(work: Work) -> Any:
+def _box(work: Workspace) -> Any:
     wanted = "west, south, east and north in degrees, or drag a box on the map"
     return roads.box(*_numbers(work.scratch.get("box-text", ""), 4, wanted))
 

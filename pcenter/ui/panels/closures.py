@@ -5,15 +5,16 @@ from functools import partial
 import streamlit as st
 
 from pcenter import tables
-from pcenter.errors import InputError
-from pcenter.plan import Plan
+from pcenter.base.errors import InputError
+from pcenter.base.wording import counted
+from pcenter.model.plan import Plan
+from pcenter.model.units import count
 from pcenter.report import insights
-from pcenter.report.units import count
-from pcenter.ui import board, controls, edits, searches, text
+from pcenter.ui import board, controls, text
 from pcenter.ui.map_view import MapEvent, Tool
 from pcenter.ui.screen import Screen
-from pcenter.ui.work import Work
-from pcenter.wording import counted
+from pcenter.workspace import edits, searches
+from pcenter.workspace.workspace import Workspace
 
 _TOOLS: dict[str, tuple[Tool, str]] = {
     "Click streets": (
@@ -81,7 +82,7 @@ def _effect(screen: Screen, plan: Plan) -> None:
     board.side_by_side(screen, "closures", list(zip(titles, (before, plan), strict=True)))
 
 
-def _clicked(work: Work, event: MapEvent) -> None:
+def _clicked(work: Workspace, event: MapEvent) -> None:
     problem = work.project.problem
     closed = set(problem.closed)
     if event.kind == "area":

@@ -4,13 +4,14 @@ from functools import partial
 
 import streamlit as st
 
-from pcenter.errors import InputError
-from pcenter.plan import Plan
+from pcenter.base.errors import InputError
+from pcenter.model.plan import Plan
+from pcenter.model.units import count
 from pcenter.report import insights
-from pcenter.report.units import count
-from pcenter.ui import board, inputs, lists, scenarios, text
+from pcenter.ui import board, lists, text
 from pcenter.ui.screen import Screen
-from pcenter.ui.work import Work
+from pcenter.workspace import inputs, scenarios
+from pcenter.workspace.workspace import Workspace
 
 _VIEWS = ["Who gains", "Side by side", "Table"]
 
@@ -120,11 +121,11 @@ def _manage(screen: Screen) -> None:
             )
 
 
-def _rename(work: Work, old: str, new: str) -> None:
+def _rename(work: Workspace, old: str, new: str) -> None:
     work.change("renaming a scenario", scenarios.renaming, old, new)
     work.scratch["managed"] = new.strip() or old
 
 
-def _open(work: Work, name: str) -> None:
+def _open(work: Workspace, name: str) -> None:
     work.change("opening a scenario", scenarios.opening, name)
     work.say("done", f"“{name}” is now the current plan, with its own roads, people and settings.")

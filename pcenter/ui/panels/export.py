@@ -4,12 +4,13 @@ from functools import partial
 
 import streamlit as st
 
-from pcenter.plan import Plan
+from pcenter.model.plan import Plan
 from pcenter.report import export
-from pcenter.report.project import save_project, store
-from pcenter.ui import board, inputs, road_loading, text, visitors
+from pcenter.storage import save_project, store
+from pcenter.ui import board, text
 from pcenter.ui.screen import Screen
-from pcenter.ui.work import Action
+from pcenter.workspace import inputs, road_loading, visitors
+from pcenter.workspace.workspace import Action
 
 
 def show(screen: Screen) -> None:
@@ -50,7 +51,7 @@ def _title(screen: Screen) -> str:
     """Taken while it is typed: a redraw on leaving the field could swallow the click on a download."""
     title = inputs.viewed(screen.project, "title", "")[:120]
     binding = screen.bound(
-        "title", title, lambda new: screen.work.go_on("the new title", inputs.with_view, title=new)
+        "title", title, lambda new: screen.work.amend("the new title", inputs.with_view, title=new)
     )
     st.text_input("Title", max_chars=120, placeholder="Such as Fire stations, 2030", live="150ms", **binding)
     return title

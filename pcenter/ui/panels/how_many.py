@@ -5,12 +5,13 @@ from typing import Any
 
 import streamlit as st
 
-from pcenter import limits
-from pcenter.report.units import count
-from pcenter.ui import board, charts, controls, inputs, lists, searches, text
+from pcenter.base import limits
+from pcenter.base.wording import counted
+from pcenter.model.units import count
+from pcenter.ui import board, charts, controls, lists, text
 from pcenter.ui.screen import Screen
-from pcenter.ui.searches import Point
-from pcenter.wording import counted
+from pcenter.workspace import inputs, searches
+from pcenter.workspace.searches import Point
 
 
 def show(screen: Screen) -> None:

@@ -2,12 +2,13 @@
 
 import streamlit as st
 
+from pcenter.base.memo import per_object
+from pcenter.base.wording import counted
+from pcenter.model.units import count
 from pcenter.report import insights
-from pcenter.report.units import count
-from pcenter.ui import inputs, lists, text
-from pcenter.ui.memo import per_object
+from pcenter.ui import lists, text
 from pcenter.ui.screen import Screen
-from pcenter.wording import counted
+from pcenter.workspace import inputs
 
 _islands = per_object(insights.islands)
 

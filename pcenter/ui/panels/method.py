@@ -7,10 +7,10 @@ import networkx as nx
 import pandas as pd
 import streamlit as st
 
+from pcenter.base.wording import counted
 from pcenter.paper import Step, range_steps
 from pcenter.ui import text
 from pcenter.ui.screen import Screen
-from pcenter.wording import counted
 
 # Name: x, y and hundreds of people.
 _VILLAGES = {

@@ -4,13 +4,14 @@ from functools import partial
 
 import streamlit as st
 
-from pcenter.plan import Plan
-from pcenter.site import BY_HAND
-from pcenter.ui import board, controls, edits, lists, searches, text
+from pcenter.base.wording import counted
+from pcenter.model.plan import Plan
+from pcenter.model.site import BY_HAND
+from pcenter.ui import board, controls, lists, text
 from pcenter.ui.map_view import MapEvent
 from pcenter.ui.screen import Screen
-from pcenter.ui.work import Work
-from pcenter.wording import counted
+from pcenter.workspace import edits, searches
+from pcenter.workspace.workspace import Workspace
 
 
 def show(screen: Screen) -> None:
@@ -69,18 +70,18 @@ def show(screen: Screen) -> None:
         board.side_by_side(screen, "against-best", [(title, best), ("Yours", plan)])
 
 
-def _selected(work: Work, plan: Plan) -> int | None:
+def _selected(work: Workspace, plan: Plan) -> int | None:
     """The selection is a place, since pinning and undoing renumber the stations."""
     place = work.scratch.get("selected")
     return next((index for index, site in enumerate(plan.centers) if site.place == place), None)
 
 
-def _select(work: Work, index: int | None) -> None:
+def _select(work: Workspace, index: int | None) -> None:
     centers = work.project.plan.centers if work.project.plan else ()
     work.scratch["selected"] = centers[index].place if index is not None and index < len(centers) else None
 
 
-def _pin(work: Work, index: int, pinned: bool) -> None:
+def _pin(work: Workspace, index: int, pinned: bool) -> None:
     work.change("unpinning a station" if pinned else "pinning a station", edits.pinning, index)
     plan = work.project.plan
     now = None if plan is None else _selected(work, plan)
@@ -89,7 +90,7 @@ def _pin(work: Work, index: int, pinned: bool) -> None:
         work.say("info", f"Station {index + 1} is now number {now + 1}. {why}")
 
 
-def _clicked(work: Work, event: MapEvent) -> None:
+def _clicked(work: Workspace, event: MapEvent) -> None:
     plan = work.project.current
     if plan is None or event.kind == "area":
         return

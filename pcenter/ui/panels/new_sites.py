@@ -2,11 +2,12 @@
 
 import streamlit as st
 
-from pcenter import limits
-from pcenter.ui import board, controls, inputs, searches, text, visitors
+from pcenter.base import limits
+from pcenter.base.wording import counted
+from pcenter.ui import board, controls, text
 from pcenter.ui.panels import islands, table_file
 from pcenter.ui.screen import Screen
-from pcenter.wording import counted
+from pcenter.workspace import inputs, searches, visitors
 
 
 def show(screen: Screen) -> None:

@@ -3,13 +3,14 @@
 import numpy as np
 import streamlit as st
 
-from pcenter.demand import Demand, Rows
+from pcenter.model.demand import Demand, Rows
+from pcenter.model.units import count
 from pcenter.report import export
-from pcenter.report.units import count
-from pcenter.sample import SAMPLE_PEOPLE
-from pcenter.ui import board, controls, inputs, text
+from pcenter.ui import board, controls, text
 from pcenter.ui.panels import islands, table_file
 from pcenter.ui.screen import Screen
+from pcenter.workspace import inputs
+from pcenter.workspace.sample import SAMPLE_PEOPLE
 
 
 def show(screen: Screen) -> None:

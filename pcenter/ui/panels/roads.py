@@ -6,13 +6,14 @@ import numpy as np
 import streamlit as st
 
 from pcenter import roads, tables
-from pcenter.project import Project, Upload
-from pcenter.report.units import MILE
-from pcenter.ui import board, controls, inputs, lists, road_loading, text, visitors
+from pcenter.base.wording import counted
+from pcenter.model.project import Project, Upload
+from pcenter.model.units import MILE
+from pcenter.ui import board, controls, lists, text
 from pcenter.ui.panels import areas
 from pcenter.ui.screen import Screen
-from pcenter.ui.work import Work
-from pcenter.wording import counted
+from pcenter.workspace import inputs, road_loading, visitors
+from pcenter.workspace.workspace import Workspace
 
 _MODES = {"drive": "Driving", "walk": "Walking", "bike": "Cycling"}
 _SOURCES = ["Upload a file", "Download"]
@@ -37,7 +38,7 @@ def show(screen: Screen) -> None:
     _loaded(screen)
 
 
-def _mode(work: Work) -> str:
+def _mode(work: Workspace) -> str:
     return work.scratch.get("mode", work.project.problem.network.mode)
 
 

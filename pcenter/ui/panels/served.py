@@ -3,11 +3,11 @@
 import numpy as np
 import streamlit as st
 
-from pcenter.plan import Plan
+from pcenter.model.plan import Plan
+from pcenter.model.site import Site
+from pcenter.model.units import count, percent
 from pcenter.report import insights
 from pcenter.report.figures import within
-from pcenter.report.units import count, percent
-from pcenter.site import Site
 from pcenter.ui import board, charts, controls, text
 from pcenter.ui.screen import Screen
 

@@ -5,15 +5,16 @@ from typing import Any
 
 import streamlit as st
 
-from pcenter.project import Upload
+from pcenter.base.wording import counted
+from pcenter.model.project import Upload
+from pcenter.model.site import Sites
 from pcenter.report import export
-from pcenter.site import Sites
 from pcenter.tables import ALL_ROWS, ONE_PER_ROW, SNAP_LIMIT
-from pcenter.ui import lists, table_loading, text
-from pcenter.ui.inputs import Role
+from pcenter.ui import lists, text
 from pcenter.ui.screen import Screen
-from pcenter.ui.table_loading import Draft, Preview
-from pcenter.wording import counted
+from pcenter.workspace import table_loading
+from pcenter.workspace.inputs import Role
+from pcenter.workspace.table_loading import Draft, Preview
 
 _FORMATS = (
     "CSV, Excel, GeoJSON, GeoPackage or a zipped shapefile, with coordinates, polygons, grid ids or "

@@ -6,13 +6,14 @@ from functools import partial
 import streamlit as st
 
 from pcenter import tables
-from pcenter.site import Sites
-from pcenter.ui import controls, inputs, text
+from pcenter.base.wording import counted
+from pcenter.model.site import Sites
+from pcenter.ui import controls, text
 from pcenter.ui.map_view import MapEvent
 from pcenter.ui.panels import table_file
 from pcenter.ui.screen import Screen
-from pcenter.ui.work import Work
-from pcenter.wording import counted
+from pcenter.workspace import inputs
+from pcenter.workspace.workspace import Workspace
 
 _KINDS = {
     "fire_station": "Fire stations",
@@ -78,7 +79,7 @@ def _from_openstreetmap(screen: Screen) -> None:
     )
 
 
-def _take(work: Work, kind: str) -> None:
+def _take(work: Workspace, kind: str) -> None:
     earlier = len(work.project.problem.existing.sites)
     sites = tables.facility_sites(work.project.problem.network, [kind])
     work.change("taking stations from OpenStreetMap", inputs.with_existing, sites)
@@ -86,7 +87,7 @@ def _take(work: Work, kind: str) -> None:
         work.say("info", f"These replace the {counted(earlier, 'station')} you had. Undo brings them back.")
 
 
-def _clicked(work: Work, event: MapEvent) -> None:
+def _clicked(work: Workspace, event: MapEvent) -> None:
     problem = work.project.problem
     if event.kind == "click":
         work.change(

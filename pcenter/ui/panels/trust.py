@@ -6,16 +6,16 @@ from functools import partial
 import streamlit as st
 
 from pcenter import solve
+from pcenter.base.errors import UndecidedCheckError
+from pcenter.base.files import APP_FOLDER
+from pcenter.base.wording import counted
 from pcenter.check import check
-from pcenter.errors import UndecidedCheckError
-from pcenter.files import APP_FOLDER
-from pcenter.plan import Plan
+from pcenter.model.plan import Plan
 from pcenter.report import coverage, verdict
 from pcenter.ui import board, controls, text
 from pcenter.ui.panels.served import place_row
 from pcenter.ui.screen import Screen
-from pcenter.ui.work import Action, Job, Work
-from pcenter.wording import counted
+from pcenter.workspace.workspace import Action, Job, Workspace
 
 CHECK_SECONDS = 120.0
 """The check cannot be interrupted, so after Stop it keeps a core of the server busy this long at most."""
@@ -89,7 +89,7 @@ def _other_method(screen: Screen, plan: Plan) -> None:
     controls.search_button(screen, "Compare the two plans in full", _solve_other, plan, type="secondary")
 
 
-def _solve_other(work: Work, plan: Plan) -> None:
+def _solve_other(work: Workspace, plan: Plan) -> None:
     settings = replace(plan.problem.settings, method="heuristic" if plan.method == "exact" else "exact")
 
     def run(job: Job) -> Action:
@@ -99,7 +99,7 @@ def _solve_other(work: Work, plan: Plan) -> None:
     work.start(Job(f"Running the {settings.method} method", gives_way=True), run)
 
 
-def _check(work: Work, plan: Plan) -> None:
+def _check(work: Workspace, plan: Plan) -> None:
     def run(job: Job) -> Action:
         try:
             check(plan, seconds=CHECK_SECONDS)

@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from pcenter.demand import Demand, Rows
-from pcenter.plan import Plan
-from pcenter.problem import Problem, Settings
-from pcenter.site import Site, Sites
+from pcenter.model.demand import Demand, Rows
+from pcenter.model.plan import Plan
+from pcenter.model.problem import Problem, Settings
+from pcenter.model.site import Site, Sites
 from tests.builders import edge_network, grid_network, problem
 
 ODD_NAMES = (

@@ -2,10 +2,10 @@ from dataclasses import replace
 
 import pytest
 
-from pcenter.plan import Fewest, Plan
+from pcenter.model.plan import Fewest, Plan
+from pcenter.model.site import BY_HAND, Site
 from pcenter.report.export import account
 from pcenter.report.export.document import Document
-from pcenter.site import BY_HAND, Site
 from tests.report.export.plans import town, with_losses
 
 

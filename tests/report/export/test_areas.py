@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 import shapely
 
-from pcenter.plan import Plan
+from pcenter.model.plan import Plan
+from pcenter.model.site import Site
 from pcenter.report.export.areas import service_areas
-from pcenter.site import Site
 from tests.builders import grid_network, problem
 
 

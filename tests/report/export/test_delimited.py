@@ -5,11 +5,11 @@ from dataclasses import replace
 import pandas as pd
 import pytest
 
-from pcenter.plan import Plan
+from pcenter.model.plan import Plan
+from pcenter.model.site import Sites
 from pcenter.report.export import export, left_out_csv, sites_left_out_csv
 from pcenter.report.export.delimited import to_csv
 from pcenter.report.figures import figures
-from pcenter.site import Sites
 from pcenter.tables import read_table, to_sites
 from tests.report.export.plans import ODD_NAMES, listed, town, with_losses
 

@@ -8,12 +8,12 @@ import pyogrio
 import pypdf
 import pytest
 
-from pcenter.errors import InputError
-from pcenter.plan import Plan
+from pcenter.base.errors import InputError
+from pcenter.model.plan import Plan
+from pcenter.model.site import Site, Sites
+from pcenter.model.units import Units
 from pcenter.report.export import FORMATS, endings, export
 from pcenter.report.figures import figures
-from pcenter.report.units import Units
-from pcenter.site import Site, Sites
 from tests.browser import chromium, new_page, wait_for_map
 from tests.builders import grid_network, problem
 from tests.report.export.plans import listed, town

@@ -12,7 +12,7 @@ import pyogrio
 import pytest
 import shapely
 
-from pcenter.plan import Plan
+from pcenter.model.plan import Plan
 from pcenter.report.export import export
 from pcenter.report.figures import figures
 from tests.report.export.plans import ODD_NAMES, town

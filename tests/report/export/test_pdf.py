@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import pypdf
 
-from pcenter.plan import Plan
+from pcenter.model.plan import Plan
+from pcenter.model.site import Site, Sites
+from pcenter.model.units import Units, count, percent
 from pcenter.report import insights, verdict
 from pcenter.report.export import export
 from pcenter.report.figures import figures
-from pcenter.report.units import Units, count, percent
-from pcenter.site import Site, Sites
 from tests.builders import edge_network, problem
 from tests.report.export.plans import ODD_NAMES, listed, town, with_losses
 

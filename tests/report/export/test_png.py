@@ -6,14 +6,14 @@ from matplotlib.colors import to_rgb
 from PIL import Image
 from scipy.spatial.distance import pdist
 
-from pcenter.geography import great_circle
+from pcenter.model.geography import great_circle
+from pcenter.model.units import Units, count, percent
 from pcenter.report.colours import center_colours
 from pcenter.report.export import drawing, export, symbols
 from pcenter.report.export.document import Document
 from pcenter.report.export.sheet import Box, Sheet
 from pcenter.report.export.view import View, round_length
 from pcenter.report.figures import figures
-from pcenter.report.units import Units, count, percent
 from tests.report.export.plans import ODD_NAMES, town
 
 

@@ -1,0 +1,1 @@
+"""Errors, limits, files and wording, which every layer uses."""

@@ -1,0 +1,3 @@
+from pcenter.check.worst import check
+
+__all__ = ["check"]

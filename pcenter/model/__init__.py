@@ -1,0 +1,1 @@
+"""The immutable vocabulary: roads, people, stations, problems, plans and projects."""

@@ -1,0 +1,60 @@
+"""People, attached to a network's nodes."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from pcenter.base.arrays import Floats, Ints, digest
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True, eq=False)
+class Rows:
+    """What became of each uploaded row.
+
+    Share k puts `share_people[k]` of row `share_row[k]` on node `share_node[k]`. A point has one
+    share, a polygon may have many, and a row that is left out has none.
+    """
+
+    table: "pd.DataFrame"
+    """The file's own columns, under distinct names, every cell as text and "" where blank."""
+    people: Floats
+    """0 where the row gives no usable number."""
+    lon: Floats
+    """NaN where the row has no position."""
+    lat: Floats
+    reason: Ints
+    """Index into `reasons`. `reasons[0]` is "", for a row that is used whole."""
+    reasons: tuple[str, ...]
+    share_row: Ints
+    share_node: Ints
+    share_people: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Demand:
+    """`people[v]` live at node v; `unplaced` more were read but could not be put on the roads."""
+
+    people: Floats
+    unplaced: float = 0.0
+    rows: Rows | None = None
+    """None when no file was given and each node counts as one person."""
+    source: str = ""
+    credit: str = ""
+    notes: tuple[str, ...] = ()
+
+    @classmethod
+    def uniform(cls, n: int) -> "Demand":
+        return cls(np.ones(n))
+
+    @property
+    def read(self) -> float:
+        return float(self.people.sum() + self.unplaced)
+
+    @cached_property
+    def fingerprint(self) -> str:
+        return digest(self.people, float(self.unplaced))

@@ -1,0 +1,149 @@
+"""A road network as plain arrays."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+
+from pcenter.base.arrays import Bools, Floats, Ints, digest
+from pcenter.model.geography import Geography, great_circle, wrap
+from pcenter.model.site import Site
+
+NO_FRONTAGE = ("motorway", "motorway_link")
+NEAR_METRES = 1000.0
+
+
+@dataclass(frozen=True, eq=False)
+class Speeds:
+    """What sets the free-flow speed on each edge, in km/h. It is the same in both directions."""
+
+    classes: tuple[str, ...]
+    """OpenStreetMap `highway` values."""
+    road_class: Ints
+    """Each edge's index into `classes`."""
+    tagged: Floats
+    """Each edge's own speed, or NaN where its class's default applies."""
+    defaults: Mapping[str, float]
+
+    @property
+    def kmh(self) -> Floats:
+        by_class = np.array([self.defaults[name] for name in self.classes], dtype=np.float64)
+        return np.where(np.isnan(self.tagged), by_class[self.road_class], self.tagged)
+
+
+@dataclass(frozen=True)
+class Facility:
+    """A fire station, hospital, clinic, police station or school found with the roads."""
+
+    kind: str
+    name: str
+    lon: float
+    lat: float
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    """Nodes 0 to n-1 and edges 0 to m-1. Loops and parallel edges are allowed.
+
+    A two-way street is one edge; a one-way street runs from its tail to its head. An edge has one
+    name and one speed throughout, so a fraction of its length is that fraction of its time too.
+    """
+
+    ids: NDArray[Any]
+    """What the source calls each node: int64, or objects that are all `str`."""
+    tail: Ints
+    head: Ints
+    length: Floats
+    """Metres where there is a geography, else the source's own unit."""
+    oneway: Bools
+    geography: Geography | None = None
+    speeds: Speeds | None = None
+    name: str = ""
+    mode: str = "drive"
+    date: str = ""
+    """The day that the roads describe, as YYYY-MM-DD, where known."""
+    credit: str = ""
+    facilities: tuple[Facility, ...] = ()
+    notes: tuple[str, ...] = ()
+    """What the planner should know about the reading, such as what was dropped."""
+
+    @property
+    def n(self) -> int:
+        return len(self.ids)
+
+    @property
+    def m(self) -> int:
+        return len(self.tail)
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """Equal for networks with the same nodes, streets and speeds."""
+        where = (self.geography.lon, self.geography.lat) if self.geography else ()
+        speed = self.speeds.kmh if self.speeds else None
+        ends = self.tail.astype(np.int64), self.head.astype(np.int64)
+        return digest(self.ids, *ends, self.length, self.oneway, speed, *where)
+
+    @cached_property
+    def part(self) -> Ints:
+        """Each node's separate part, ignoring one-way rules. Part 0 has the most nodes."""
+        links = coo_array((np.ones(self.m, dtype=bool), (self.tail, self.head)), shape=(self.n, self.n))
+        _, label = connected_components(links, directed=False)
+        by_size = np.argsort(-np.bincount(label), kind="stable")
+        return np.argsort(by_size)[label]
+
+    @cached_property
+    def frontage(self) -> Bools:
+        """Edges that people and stations can be attached to: nobody's door opens on a motorway."""
+        if self.speeds is not None:
+            allowed = ~np.isin(self.speeds.classes, NO_FRONTAGE)[self.speeds.road_class]
+            if allowed.any():
+                return allowed
+        return np.ones(self.m, dtype=bool)
+
+    def position(self, site: Site) -> tuple[float, float] | None:
+        """A site's longitude and latitude, on the street's real curve."""
+        if self.geography is None:
+            return None
+        if site.edge is None:
+            return float(self.geography.lon[site.node]), float(self.geography.lat[site.node])
+        lon, lat = self.geography.piece(site.edge, site.fraction, site.fraction)[0]
+        return float(wrap(lon)), float(lat)
+
+    def street(self, site: Site) -> str:
+        """The street that a site stands on, or two that meet there; "" if they have no name."""
+        if self.geography is None:
+            return ""
+        if site.edge is None:
+            edges = np.flatnonzero((self.tail == site.node) | (self.head == site.node))
+        else:
+            edges = np.array([site.edge])
+        names = {self.geography.street_names[index] for index in self.geography.street[edges]}
+        return " & ".join(sorted(names - {""})[:2])
+
+    def place_name(self, site: Site) -> str:
+        """What to call a site: its own name, its street, a street nearby, or its ids. Never empty."""
+        if name := site.name or self.street(site):
+            return name
+        if (position := self.position(site)) is not None:
+            nearby = self._street_near(*position)
+            return f"Near {nearby}" if nearby else "Unnamed street"
+        if site.edge is None:
+            return f"Node {self.ids[site.node]}"
+        return f"Between {self.ids[self.tail[site.edge]]} and {self.ids[self.head[site.edge]]}"
+
+    def _street_near(self, lon: float, lat: float) -> str:
+        geography = self.geography
+        assert geography is not None
+        # A degree of latitude is over 100 km long, which spares most points the slow distance.
+        points = np.flatnonzero(np.abs(geography.curve_lat - lat) < NEAR_METRES / 100_000)
+        street = geography.street[geography.curve_edge[points]]
+        named = geography.named[street]
+        points, street = points[named], street[named]
+        metres = great_circle(lon, lat, geography.curve_lon[points], geography.curve_lat[points])
+        near = metres.min(initial=np.inf) <= NEAR_METRES
+        return geography.street_names[street[metres.argmin()]] if near else ""

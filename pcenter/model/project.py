@@ -1,0 +1,45 @@
+"""Everything that a planner has put together, as one value that can be saved."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from pcenter.model.plan import Plan
+from pcenter.model.problem import Problem
+
+
+@dataclass(frozen=True)
+class Upload:
+    """A table as it was handed in, so that it can be read again with other options or other roads."""
+
+    name: str
+    data: bytes
+    options: Mapping[str, Any] = field(default_factory=dict)
+    """Values that JSON can hold."""
+
+
+@dataclass(frozen=True)
+class Scenario:
+    name: str
+    plan: Plan
+
+
+@dataclass(frozen=True)
+class Project:
+    problem: Problem
+    """The inputs as they stand now."""
+    plan: Plan | None = None
+    """The latest plan, which may answer earlier inputs."""
+    best: Plan | None = None
+    """The solver's plan from which the planner made `plan` by hand."""
+    scenarios: tuple[Scenario, ...] = ()
+    uploads: Mapping[str, Upload] = field(default_factory=dict)
+    view: Mapping[str, Any] = field(default_factory=dict)
+    """Display choices such as units, in values that JSON can hold."""
+
+    @property
+    def current(self) -> Plan | None:
+        """The plan, unless the inputs have changed since it was made."""
+        if self.plan is not None and self.plan.problem.fingerprint == self.problem.fingerprint:
+            return self.plan
+        return None

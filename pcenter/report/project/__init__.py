@@ -1,6 +1,0 @@
-"""The .pcenter file, which docs/project-file.md describes, and the store of work in progress."""
-
-from pcenter.report.project.read import AlteredPlanError, open_project
-from pcenter.report.project.write import save_project
-
-__all__ = ["AlteredPlanError", "open_project", "save_project"]

@@ -1,0 +1,74 @@
+"""For chosen demand nodes, the sites that can serve them and at what burden."""
+
+import numpy as np
+
+from pcenter.base.arrays import Floats
+from pcenter.solve.compiled import Index, Longs, kernel
+from pcenter.solve.graph import Graph
+from pcenter.solve.paths import Walker, seed_at
+
+ROUNDING = 1e-9
+"""Sums of the same lengths in another order differ by far less than this share."""
+
+
+@kernel
+def _trim(start: Longs, site: Index, trip: Floats, limit: Floats) -> None:
+    count = begin = 0
+    for ball in range(len(limit)):
+        for i in range(begin, start[ball + 1]):
+            site[count], trip[count] = site[i], trip[i]
+            count += trip[i] <= limit[ball]
+        begin = start[ball + 1]
+        start[ball + 1] = count
+
+
+class Balls:
+    """Ball b lists the sites `start[b]:start[b + 1]` with their trips to `node[b]`.
+
+    It holds every allowed node that serves `node[b]` with a burden of at most `reach[b]`.
+    """
+
+    def __init__(self, graph: Graph) -> None:
+        self.graph = graph
+        self.walker = Walker(graph.n)
+        self.node: list[int] = []
+        self.reach: list[float] = []
+        self.latest: dict[int, int] = {}
+        """Each node's newest ball."""
+        self.start = np.zeros(64, np.int64)
+        self.weight = np.zeros(64)
+        self.site = np.empty(4 * graph.n, np.uint32)
+        self.trip = np.empty(4 * graph.n)
+
+    def __len__(self) -> int:
+        return len(self.node)
+
+    @property
+    def arrays(self) -> tuple[Longs, Index, Floats, Floats]:
+        return self.start, self.site, self.trip, self.weight
+
+    def of(self, node: int, reach: float) -> int:
+        """A ball around `node` of at least this reach, which is searched unless there is one."""
+        ball = self.latest.get(node)
+        if ball is not None and self.reach[ball] >= reach:
+            return ball
+        graph, ball = self.graph, len(self.node)
+        begin, weight = self.start.item(ball), graph.weight.item(node)
+        if ball + 2 > len(self.start):
+            self.start, self.weight = np.tile(self.start, 2), np.tile(self.weight, 2)
+        if begin + graph.n > len(self.site):
+            # In place: large blocks are remapped, not copied, and no view of them outlives a call.
+            self.site.resize(begin + begin // 4 + 2 * graph.n, refcheck=False)
+            self.trip.resize(len(self.site), refcheck=False)
+        limit = reach * (1 + ROUNDING) / weight
+        end = self.walker.ball(graph.inward, seed_at(node), limit, graph.allowed, self.site, self.trip, begin)
+        self.start[ball + 1], self.weight[ball] = end, weight
+        self.node.append(node)
+        self.reach.append(reach)
+        self.latest[node] = ball
+        return ball
+
+    def trim(self, reach: float) -> None:
+        """Forget the sites past `reach`."""
+        _trim(self.start, self.site, self.trip, reach * (1 + ROUNDING) / self.weight[: len(self)])
+        self.reach = [min(own, reach) for own in self.reach]

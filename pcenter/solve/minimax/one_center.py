@@ -1,0 +1,122 @@
+"""The best single site for a few demand nodes whose balls are known."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from pcenter.base.arrays import Floats
+from pcenter.model.site import Site
+from pcenter.solve.compiled import Index, Longs, kernel
+from pcenter.solve.minimax.balls import Balls
+
+
+@kernel
+def _best_node(
+    start: Longs, site: Index, trip: Floats, weight: Floats, group: Longs, spare: Floats
+) -> tuple[int, float]:
+    """The node in all balls of `group` with the least largest burden, or -1. `spare` is left infinite."""
+    lead = group[0]
+    nodes = site[start[lead] : start[lead + 1]].copy()
+    count = len(nodes)
+    burden = np.zeros(count, np.float64)
+    for ball in group:
+        for i in range(start[ball], start[ball + 1]):
+            spare[site[i]] = trip[i]
+        kept = 0
+        for i in range(count):
+            own = spare[nodes[i]] * weight[ball]
+            nodes[kept], burden[kept] = nodes[i], max(burden[i], own)
+            kept += own < np.inf
+        count = kept
+        for i in range(start[ball], start[ball + 1]):
+            spare[site[i]] = np.inf
+    node, best = -1, np.inf
+    for i in range(count):
+        if burden[i] < best:
+            node, best = nodes[i], burden[i]
+    return node, best
+
+
+@kernel
+def _best_inner_point(
+    start: Longs,
+    site: Index,
+    trip: Floats,
+    weight: Floats,
+    group: Longs,
+    spare: Floats,
+    first: Index,
+    to: Index,
+    cost: Floats,
+    best: float,
+) -> tuple[int, int, float, float]:
+    """The point inside a street with the least largest burden below `best`: node, arc, offset, burden.
+
+    Along a street each burden rises from one end and falls towards the other, so an inner minimum of
+    the largest lies where one node's rising line crosses another's falling line.
+    """
+    size, lead = len(group), group[0]
+    tails, arcs = np.empty(len(to), np.uint32), np.empty(len(to), np.uint32)
+    count = 0
+    for i in range(start[lead], start[lead + 1]):
+        if trip[i] * weight[lead] < best:
+            for arc in range(first[site[i]], first[site[i] + 1]):
+                tails[count], arcs[count] = site[i], arc
+                count += 1
+    # The first pass keeps the streets with an end near enough to each node; the second notes the trips.
+    near = far = np.empty(0, np.float64)
+    for noting in range(2):
+        if noting:
+            near, far = np.empty(count * size, np.float64), np.empty(count * size, np.float64)
+        for k in range(size):
+            if count == 0:
+                break
+            ball = group[k]
+            for i in range(start[ball], start[ball + 1]):
+                spare[site[i]] = trip[i]
+            kept = 0
+            for i in range(count):
+                a, b = spare[tails[i]], spare[to[arcs[i]]]
+                if noting:
+                    near[i * size + k], far[i * size + k] = a, b
+                tails[kept], arcs[kept] = tails[i], arcs[i]
+                kept += min(a, b) * weight[ball] < best
+            count = kept
+            for i in range(start[ball], start[ball + 1]):
+                spare[site[i]] = np.inf
+    node, street, offset = -1, -1, 0.0
+    for i in range(count):
+        length, row = cost[arcs[i]], i * size
+        for rising in range(size):
+            for falling in range(size):
+                up, down = weight[group[rising]], weight[group[falling]]
+                x = (down * (far[row + falling] + length) - up * near[row + rising]) / (up + down)
+                if not (0 < x < length and up * (near[row + rising] + x) < best):
+                    continue
+                burden = 0.0
+                for k in range(size):
+                    burden = max(burden, weight[group[k]] * min(near[row + k] + x, far[row + k] + length - x))
+                    if burden >= best:
+                        break
+                if burden < best:
+                    node, street, offset, best = tails[i], arcs[i], x, burden
+    return node, street, offset, best
+
+
+def one_center(balls: Balls, group: Sequence[int] | Longs, reach: float) -> tuple[Site | None, float]:
+    """The site with the least largest burden on the nodes of these balls, and that burden.
+
+    The answer is exact if the burden is at most `reach`, which no ball may fall short of.
+    """
+    graph, spare = balls.graph, balls.walker.trip
+    members = np.array(group, np.int64)
+    node, burden = _best_node(*balls.arrays, members, spare)
+    if graph.absolute and len(group) > 1:
+        # A junction wins a tie with a point that only rounding sets apart from it.
+        to_beat = min(burden * (1 - 1e-13), reach * (1 + 1e-9))
+        end, arc, offset, inner = _best_inner_point(
+            *balls.arrays, members, spare, *graph.streets[:3], to_beat
+        )
+        if end >= 0:
+            return graph.inner_site(end, arc, offset), inner
+    return (graph.site(node) if node >= 0 else None), burden

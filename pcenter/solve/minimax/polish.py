@@ -1,0 +1,172 @@
+"""Lowering the mean trip, one center at a time, without raising the objective."""
+
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from pcenter.base.arrays import Bools, Floats
+from pcenter.model.site import Site
+from pcenter.solve.budget import Budget
+from pcenter.solve.compiled import Index, Labels
+from pcenter.solve.minimax.moves import Standing, concerned, standing, try_sites
+from pcenter.solve.minimax.slides import Slides
+from pcenter.solve.paths import Districts, Walker
+
+WORK = 30_000_000
+WORK_PER_NODE = 200
+"""Nodes visited in all. Counting them, not seconds, gives the same plan on every run."""
+BETWEEN_CHECKS = 1_000_000
+LARGE = 2_000
+"""Past so many nodes, sampling and a second thread pay."""
+LEAST_SAVING = 1e-9
+SLACK = 0.6
+"""How far around itself a site may rule out others, in mean trips."""
+SAMPLE = 3.0
+"""The k-th nearest site to a center is sampled with a chance of this over k."""
+ENOUGH = 1e-4
+"""Sampling ends when a round saves less than this share."""
+
+
+class _Moves(NamedTuple):
+    saving: Floats
+    node: Labels
+    tempted: Labels
+    """Rows of (node, label)."""
+    work: int
+
+
+class Polish:
+    """Improves `districts` in place, so they hold a plan that is as good or better whenever it is stopped."""
+
+    def __init__(self, districts: Districts, budget: Budget) -> None:
+        graph = self._graph = districts.graph
+        self._districts, self._budget = districts, budget
+        self._objective = districts.objective
+        self._ceiling = self._objective * (1 + 1e-12)
+        self._travel = districts.travel
+        self._work = max(WORK, WORK_PER_NODE * graph.n)
+        self._random = np.random.RandomState(0)  # The generator whose stream numpy never changes.
+        self._walker = Walker(graph.n)
+        self._street = np.zeros(graph.n)
+        if graph.absolute:
+            first, _, cost, _ = graph.streets
+            np.maximum.at(self._street, np.repeat(np.arange(graph.n), np.diff(first)), cost)
+
+    def run(self, report: Callable[[], None]) -> bool:
+        """Returns whether no single move helps any more, rather than that the work ran out.
+
+        It samples sites around centers whose people have changed while that pays, then tries every site
+        there, and ends when each site has been tried since the last move that could concern it.
+        """
+        districts, graph = self._districts, self._graph
+        everywhere, untried = np.ones(graph.n, dtype=bool), graph.allowed.copy()
+        area, sampling = everywhere, graph.n > LARGE
+        now = standing(districts, self._ceiling)
+        while self._travel > 0 and untried.any():
+            if self._work <= 0:
+                return False
+            sites = self._sample(area) if sampling else np.flatnonzero(area & untried)
+            # Far sites first: they fall shortest, and so rule out the most.
+            sites = sites[np.argsort(-now.nearest[sites], kind="stable")].astype(np.uint32)
+            if not sampling:
+                untried[sites] = False
+            before = self._travel
+            offered = self._make(self._find(now, sites, 0.0 if sampling else SLACK), now)
+            self._work -= 8 * graph.n
+            report()
+            if self._travel < before:
+                earlier, now = now, standing(districts, self._ceiling)
+                if not untried.all():
+                    untried |= graph.allowed & concerned(graph, earlier, now, offered, self._street)
+                changed, differs = np.zeros(len(now.loss), dtype=bool), earlier.nearest != now.nearest
+                changed[now.owner[differs]] = changed[earlier.owner[differs]] = True
+                area = changed[now.owner]
+                sampling = graph.n > LARGE and self._travel < before * (1 - ENOUGH)
+            else:
+                area, sampling = everywhere, False
+        return self._work > 0 or self._travel == 0
+
+    def _sample(self, area: Bools) -> Index:
+        """Many of the sites next to each center, and ever fewer of those farther off."""
+        districts = self._districts
+        sites = np.flatnonzero(area & self._graph.allowed)
+        label = districts.owner[sites] + 1
+        trip = np.minimum(districts.trip[sites], self._graph.beyond)
+        size = np.bincount(label)[label]
+        # In a plane, the number of sites that are nearer grows with the square of the trip.
+        rank = 1 + size * trip**2 / np.maximum(2 * np.bincount(label, trip**2)[label] / size, 1e-300)
+        return sites[self._random.random_sample(len(sites)) * rank < SAMPLE].astype(np.uint32)
+
+    def _find(self, now: Standing, sites: Index, slack: float) -> list[_Moves]:
+        if self._graph.n <= LARGE or len(sites) < 2:
+            found = [self._scan(now, sites, slack, self._work)]
+        else:
+            # Two fixed halves, so that the result does not depend on which thread is quicker.
+            low = sites < np.median(sites)
+            with ThreadPoolExecutor(1, thread_name_prefix="pcenter-polish") as pool:
+                other = pool.submit(self._scan, now, sites[low], slack, self._work // 2 + 1)
+                found = [self._scan(now, sites[~low], slack, self._work // 2 + 1), other.result()]
+        self._work -= sum(moves.work for moves in found)
+        if any(moves.work < 0 for moves in found):
+            self._work = 0
+        return found
+
+    def _scan(self, now: Standing, sites: Index, slack: float, work: int) -> _Moves:
+        """The best move of each center to one of `sites`. The work is -1 if it ran out."""
+        graph, labels = self._graph, len(now.loss)
+        slack *= self._travel / float(graph.people.sum())
+        saving, node = np.full(labels, LEAST_SAVING * self._travel), np.full(labels, -1, np.int32)
+        trip, ruled_out = now.second + slack, np.zeros(graph.n, dtype=bool)
+        room, total = np.empty(2 * labels + 4096, np.int32), 0
+        tempted = [room[:0]]
+        while len(sites) and total < work:
+            self._budget.check()
+            given: tuple[Any, ...] = (*graph.outward, *now, sites, self._street, slack, trip, ruled_out)
+            given += (saving, node, room, BETWEEN_CHECKS)
+            done, spent, entries = try_sites(*given)
+            sites, total = sites[done:], total + spent
+            tempted.append(room[:entries].copy())
+        return _Moves(saving, node, np.concatenate(tempted).reshape(-1, 2), -1 if len(sites) else total)
+
+    def _make(self, found: list[_Moves], now: Standing) -> list[int]:
+        """Try the moves, best first, and return the labels that had one.
+
+        Each was judged alone, so each is checked on the plan as it is.
+        """
+        offers = sorted(
+            (-moves.saving[label], label, int(moves.node[label]))
+            for moves in found
+            for label in np.flatnonzero(moves.node >= 0).tolist()
+        )
+        moved: set[int] = set()
+        for _, label, node in offers:
+            if label not in moved and self._move(label, self._graph.site(node)):
+                moved.add(label)
+        offered = [label for _, label, _ in offers]
+        nodes, labels = np.concatenate([moves.tempted for moves in found])[::-1].T
+        if waiting := sorted(set(np.unique(labels).tolist()) - moved):
+            slides = Slides(self._graph, now, self._street, self._walker)
+            for label in waiting:
+                self._budget.check()
+                own = nodes[labels == label].astype(np.uint32)
+                site, self._work = slides.best(label, own, LEAST_SAVING * self._travel, self._work)
+                if site is not None:
+                    offered.append(label)
+                    self._move(label, site)
+        return offered
+
+    def _move(self, label: int, site: Site) -> bool:
+        self._budget.check()
+        districts = self._districts
+        sites, undo = list(districts.sites), districts.snapshot()
+        sites[label - 1] = site
+        districts.move_to(sites)
+        self._work -= self._graph.n // 8 + 2 * self._graph.n // len(sites) + 50 * len(sites)
+        travel = districts.travel
+        if travel < self._travel * (1 - LEAST_SAVING / 2) and districts.objective <= self._ceiling:
+            self._travel = travel
+            return True
+        districts.restore(undo)
+        return False

@@ -1,0 +1,66 @@
+"""Plesník's RANGE without a distance matrix, and the lower bound that it proves."""
+
+import sys
+from collections.abc import Iterator
+
+import numpy as np
+
+from pcenter.base.arrays import Floats
+from pcenter.solve.budget import Budget
+from pcenter.solve.compiled import kernel
+from pcenter.solve.graph import Graph
+from pcenter.solve.minimax.best import Bound
+from pcenter.solve.paths import Districts
+
+
+@kernel
+def _heaviest_unlabelled(weight: Floats, trip: Floats, limit: float) -> int:
+    """The heaviest node with a burden above `limit`, the farthest among equals; or -1."""
+    node, heaviest, farthest = -1, 0.0, 0.0
+    for v in range(len(weight)):
+        w = weight[v]
+        if w >= heaviest and (w > heaviest or trip[v] > farthest) and w * trip[v] > limit:
+            node, heaviest, farthest = v, w, trip[v]
+    return node
+
+
+def range_picks(districts: Districts, radius: float) -> Iterator[tuple[int, float]]:
+    """RANGE's picks, each with its burden when picked. A pick joins `districts` when the next is asked for.
+
+    Whom the fixed centers serve within twice the radius counts as labelled from the start.
+    """
+    weight, limit = districts.graph.weight, min(2 * radius, sys.float_info.max)
+    while (node := _heaviest_unlabelled(weight, districts.trip, limit)) >= 0:
+        yield node, float(weight[node] * districts.trip[node])
+        districts.add(node)
+
+
+def bisect_range(graph: Graph, count: int, budget: Budget) -> Iterator[tuple[list[int], Bound]]:
+    """Yield the best picks and bound after each run of RANGE, until they are within a factor of 2.
+
+    All streets count as two-way and all nodes as sites, which keeps the bound true for any problem.
+    The bound is infinite if there are more separate parts than centers. The first run is never stopped.
+    """
+    best: list[int] = []
+    upper, bound, radius = np.inf, Bound(), 0.0
+    while True:
+        districts = Districts(graph, two_way=True)
+        picks, least = [], np.inf
+        for node, burden in range_picks(districts, radius):
+            if radius > 0:
+                budget.check()
+            picks.append(node)
+            least = min(least, burden)
+            if len(picks) > count:
+                # Two of these would have to share a center, or one be left to the fixed centers.
+                bound = Bound(least / 2, tuple(picks))
+                break
+        objective = districts.objective
+        if objective < upper or not best:
+            best, upper = picks[:count], objective
+        yield best, bound
+        if upper <= 2 * bound.value:
+            return
+        radius = bound.value**0.5 * (upper / 2) ** 0.5
+        if upper < np.inf and not bound.value <= radius < upper / 2:
+            radius = bound.value

@@ -1,0 +1,182 @@
+"""From a problem to a plan: the heuristic, the proof and the polish, in that order."""
+
+import threading
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from pcenter.model.plan import Fewest, Plan
+from pcenter.model.problem import Problem
+from pcenter.solve.budget import Budget, Progress, Stopped
+from pcenter.solve.compiled import warm_up
+from pcenter.solve.graph import Graph
+from pcenter.solve.minimax.best import Best
+from pcenter.solve.minimax.exact import close_gap
+from pcenter.solve.minimax.fewest import FewestSearch, radius_of
+from pcenter.solve.minimax.heuristic import Heuristic
+from pcenter.solve.minimax.polish import Polish
+from pcenter.solve.minimax.witnesses import Witnesses
+from pcenter.solve.paths import Districts
+from pcenter.solve.refusals import refuse_candidates, require_answerable
+from pcenter.solve.spare import spare_notes, with_spare_centers
+
+Listener = Callable[[Progress], None]
+ROUNDING = 1e-8
+"""A bound this close to the objective is the objective."""
+LEAST_POLISH_SECONDS = 0.3
+"""Even a search that ran out of time should leave no center in a silly spot."""
+UNPOLISHED = (
+    "The search for a shorter average trip ended early, so moving a station may still shorten it a little."
+)
+
+
+def solve(
+    problem: Problem, *, progress: Listener | None = None, cancel: threading.Event | None = None
+) -> Plan:
+    """The best plan that the problem's method finds within its time limit, with a true lower bound.
+
+    `progress` is called in this thread. Setting `cancel` ends the search with the best plan so far.
+    """
+    return _Solver(problem, progress, cancel).solve(problem)
+
+
+def solve_range(
+    problem: Problem,
+    ps: Iterable[int],
+    *,
+    progress: Listener | None = None,
+    cancel: threading.Event | None = None,
+) -> Iterator[Plan]:
+    """A plan for each p in turn, each with its own time limit. Rising order reuses the most work.
+
+    After a cancel, the plan in hand is the last.
+    """
+    solver = None
+    for p in ps:
+        own = replace(problem, settings=replace(problem.settings, p=int(p)))
+        solver = solver or _Solver(own, progress, cancel)
+        # One copy of the arcs serves all the plans, which the caller may well keep.
+        vars(own)["arcs"] = solver.problem.arcs
+        yield solver.solve(own)
+        if cancel is not None and cancel.is_set():
+            return
+
+
+class _Solver:
+    """Holds what problems that differ only in p have in common."""
+
+    def __init__(self, problem: Problem, progress: Listener | None, cancel: threading.Event | None) -> None:
+        self.problem, self._progress, self._cancel = problem, progress, cancel
+        self._previous: Best | None = None
+
+    @cached_property
+    def graph(self) -> Graph:
+        return Graph(self.problem)
+
+    @cached_property
+    def heuristic(self) -> Heuristic:
+        return Heuristic(self.graph)
+
+    @cached_property
+    def witnesses(self) -> Witnesses:
+        return Witnesses(self.graph)
+
+    def solve(self, problem: Problem) -> Plan:
+        settings = problem.settings
+        require_answerable(problem)
+        if settings.p == 0:
+            return _judge(problem)
+        warm_up()
+        budget = Budget(settings.time_limit, self._cancel)
+        best, plan = Best(budget, self._progress), Plan(problem, (), method=settings.method)
+        if self.heuristic.floor.value == np.inf:
+            raise refuse_candidates(problem)
+        if settings.p is None:
+            plan, count = self._fewest(plan, best, budget)
+        else:
+            count = settings.p - len(problem.pinned)
+        plan = self._minimise(plan, count, best, budget)
+        best.sites = with_spare_centers(self.graph, best.sites, count)
+        plan = replace(plan, chosen=tuple(best.sites), solve_seconds=budget.elapsed)
+        if settings.method == "exact" and plan.stopped != "cancelled" and best.sites:
+            plan = self._polish(plan, best, budget.at_least(LEAST_POLISH_SECONDS))
+        plan = _with_bound(plan, best.bound.value, self._original(best.bound.witnesses))
+        if self._progress:
+            self._progress(Progress("Done", budget.elapsed, plan.objective, plan.lower_bound, plan.chosen))
+        return plan
+
+    def _fewest(self, plan: Plan, best: Best, budget: Budget) -> tuple[Plan, int]:
+        """Leaves in `best` the fewest centers found that meet the target, and returns their number."""
+        settings = plan.problem.settings
+        assert settings.target is not None
+        if self.heuristic.floor.value > radius_of(settings.target):
+            raise refuse_candidates(plan.problem)
+        best.report("Finding the fewest stations")
+        search = FewestSearch(self.heuristic, settings.target, best)
+        try:
+            if settings.method == "exact":
+                search.lower_exactly(self.witnesses, budget)
+            else:
+                search.lower_by_heuristic(budget)
+        except Stopped as stop:
+            plan = replace(plan, stopped=stop.reason)
+        search.require_within_limit(len(best.sites))
+        fewest = Fewest(search.least + self.graph.pinned, self._original(search.proof))
+        return replace(plan, fewest=fewest), len(best.sites)
+
+    def _minimise(self, plan: Plan, count: int, best: Best, budget: Budget) -> Plan:
+        if plan.stopped is not None:
+            return plan
+        try:
+            best.report("Placing the first stations")
+            alone = self.heuristic.run(count, best, budget)
+            if plan.method == "exact":
+                plan = replace(plan, heuristic_objective=alone)
+                previous, self._previous = self._previous, best
+                if previous is not None and len(previous.sites) <= count:
+                    best.offer(previous.sites, previous.objective)
+                best.report("Searching for the best plan")
+                close_gap(self.witnesses, count, best, budget)
+        except Stopped as stop:
+            if best.objective > best.bound.value * (1 + ROUNDING):
+                return replace(plan, stopped=stop.reason)
+        return plan
+
+    def _polish(self, plan: Plan, best: Best, budget: Budget) -> Plan:
+        districts = Districts(self.graph, best.sites)
+
+        def report() -> None:
+            best.sites = list(districts.sites)
+            best.report()
+
+        best.report("Shortening the average trip")
+        try:
+            finished = Polish(districts, budget).run(report)
+        except Stopped:
+            finished = False
+        notes = () if finished else (UNPOLISHED,)
+        return replace(plan, chosen=tuple(districts.sites), polish_seconds=budget.elapsed, notes=notes)
+
+    def _original(self, nodes: tuple[int, ...]) -> tuple[int, ...]:
+        return tuple(sorted(self.graph.original[list(nodes)].tolist()))
+
+
+def _judge(problem: Problem) -> Plan:
+    """With nothing to choose, the worst-served place is its own proof."""
+    plan = Plan(problem, (), method=problem.settings.method)
+    return _with_bound(plan, plan.objective, (int(plan.burden.argmax()),))
+
+
+def _with_bound(plan: Plan, bound: float, witnesses: tuple[int, ...]) -> Plan:
+    """Attach the proof, once the plan's own trips, which no kernel had a hand in, agree with it."""
+    objective = plan.objective
+    if bound > objective * (1 + ROUNDING) or (plan.p > 0 and not plan.complete):
+        raise RuntimeError(f"The solver's bound {bound} contradicts its plan of {objective}. This is a bug.")
+    if bound >= objective * (1 - ROUNDING):
+        bound = objective
+    notes = spare_notes(plan) + plan.notes
+    proven = replace(plan, lower_bound=bound, witnesses=witnesses if bound > 0 else (), notes=notes)
+    vars(proven)["trips"] = plan.trips  # The same centers, so spare the caller a second search.
+    return proven

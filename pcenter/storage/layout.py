@@ -1,0 +1,122 @@
+"""What a project file holds. A change here needs a new VERSION, a migration and a new fixture."""
+
+import math
+from typing import Any
+
+from pcenter.model.plan import Plan
+
+FORMAT = "pcenter-project"
+VERSION = 1
+MANIFEST = "project.json"
+ARRAY_TYPES = {"f64": "<f8", "i64": "<i8", "i32": "<i4", "bool": "u1"}
+
+Record = dict[str, Any]
+
+
+def claims(plan: Plan) -> Record:
+    """Figures saved beside a plan, which its centers and bound must give again on opening."""
+    reached = plan.served > 0
+    return {
+        "objective": plan.objective,
+        "gap": plan.gap if math.isfinite(plan.gap) else None,
+        "served": float(plan.served.sum()),
+        "travel": float((plan.served[reached] * plan.trips.cost[reached]).sum()),
+    }
+
+
+def _object(**fields: Record) -> Record:
+    return {"type": "object", "properties": fields, "required": list(fields)}
+
+
+def _list(items: Record) -> Record:
+    return {"type": "array", "items": items}
+
+
+def _or_null(kind: Record) -> Record:
+    return {**kind, "type": [kind["type"], "null"]}
+
+
+_TEXT: Record = {"type": "string"}
+_TEXTS = _list(_TEXT)
+_MEMBER = _TEXT
+_AMOUNT: Record = {"type": "number", "minimum": 0, "maximum": 1e300}
+_DEGREES: Record = {"type": "number", "minimum": -180, "maximum": 180}
+_INDEX: Record = {"type": "integer", "minimum": 0, "maximum": 2**31 - 1}
+_INDICES = _list(_INDEX)
+_SITE = _object(node=_or_null(_INDEX), edge=_or_null(_INDEX), fraction=_AMOUNT, name=_TEXT)
+_SITES = _object(sites=_list(_SITE), source=_TEXT, left_out=_or_null(_MEMBER), notes=_TEXTS)
+
+GEOGRAPHY_ARRAYS = ("lon", "lat", "curve_start", "curve_lon", "curve_lat", "curve_id", "street")
+ROWS_ARRAYS = ("people", "lon", "lat", "reason", "share_row", "share_node", "share_people")
+
+_NETWORK = _object(
+    **dict.fromkeys(("ids", "tail", "head", "length", "oneway"), _MEMBER),
+    geography=_or_null(_object(**dict.fromkeys(GEOGRAPHY_ARRAYS, _MEMBER), street_names=_MEMBER)),
+    speeds=_or_null(
+        _object(
+            classes=_TEXTS,
+            road_class=_MEMBER,
+            tagged=_MEMBER,
+            defaults={"type": "object", "additionalProperties": _AMOUNT},
+        )
+    ),
+    **dict.fromkeys(("name", "mode", "date", "credit"), _TEXT),
+    facilities=_list(_object(kind=_TEXT, name=_TEXT, lon=_DEGREES, lat=_DEGREES)),
+    notes=_TEXTS,
+)
+_DEMAND = _object(
+    people=_MEMBER,
+    unplaced=_AMOUNT,
+    rows=_or_null(_object(**dict.fromkeys(ROWS_ARRAYS, _MEMBER), table=_MEMBER, reasons=_TEXTS)),
+    source=_TEXT,
+    credit=_TEXT,
+    notes=_TEXTS,
+)
+_PROBLEM = _object(
+    network=_INDEX,
+    demand=_INDEX,
+    settings=_object(
+        p=_or_null(_INDEX),
+        **dict.fromkeys(("centers", "method", "weighting", "cost", "direction"), _TEXT),
+        target=_or_null(_AMOUNT),
+        time_limit=_or_null(_AMOUNT),
+        serve_cut_off={"type": "boolean"},
+    ),
+    existing=_SITES,
+    candidates=_or_null(_SITES),
+    pinned=_list(_SITE),
+    closed=_INDICES,
+    skipped_parts=_INDICES,
+)
+_PLAN = _object(
+    problem=_INDEX,
+    chosen=_list(_SITE),
+    lower_bound=_AMOUNT,
+    witnesses=_INDICES,
+    method={"enum": ["exact", "heuristic", "manual"]},
+    stopped={"enum": ["time", "cancelled", None]},
+    fewest=_or_null(_object(bound=_INDEX, witnesses=_INDICES)),
+    heuristic_objective=_or_null(_AMOUNT),
+    solve_seconds=_AMOUNT,
+    polish_seconds=_AMOUNT,
+    notes=_TEXTS,
+    objective=_AMOUNT,
+    gap=_or_null(_AMOUNT),
+    served=_AMOUNT,
+    travel=_AMOUNT,
+)
+SCHEMA = _object(
+    networks=_list(_NETWORK),
+    demands=_list(_DEMAND),
+    problems=_list(_PROBLEM),
+    plans=_list(_PLAN),
+    problem=_INDEX,
+    plan=_or_null(_INDEX),
+    best=_or_null(_INDEX),
+    scenarios=_list(_object(name=_TEXT, plan=_INDEX)),
+    uploads={
+        "type": "object",
+        "additionalProperties": _object(name=_TEXT, data=_MEMBER, options={"type": "object"}),
+    },
+    view={"type": "object"},
+)

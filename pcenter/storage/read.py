@@ -1,0 +1,241 @@
+"""Open a project file, trusting nothing in it."""
+
+import io
+import math
+import zipfile
+import zlib
+from typing import Any
+
+import jsonschema
+import numpy as np
+from numpy.typing import NDArray
+
+from pcenter.base import limits
+from pcenter.base.errors import InputError
+from pcenter.model.demand import Demand, Rows
+from pcenter.model.geography import Geography
+from pcenter.model.network import Facility, Network, Speeds
+from pcenter.model.plan import Fewest, Plan
+from pcenter.model.problem import Problem, Settings
+from pcenter.model.project import Project, Scenario, Upload
+from pcenter.model.site import Site, Sites
+from pcenter.storage import layout
+from pcenter.storage.layout import Record
+from pcenter.storage.members import Unpacker
+
+_HUGE = 1e100
+_DAMAGE = (zipfile.BadZipFile, zlib.error, OSError, EOFError, RuntimeError, OverflowError)
+_NONSENSE = (ValueError, LookupError, TypeError, AttributeError)
+
+
+class AlteredPlanError(InputError):
+    """The file reads well, but a plan in it does not give the figures that were saved with it."""
+
+
+def open_project(data: bytes, name: str) -> Project:
+    foreign = f"{name} is not a pcenter project. Choose a .pcenter file that pcenter saved."
+    if not data.startswith(b"PK"):
+        raise InputError(foreign)
+    try:
+        archive = zipfile.ZipFile(io.BytesIO(data))
+        unpack = Unpacker(archive, name)
+        manifest = unpack.json(layout.MANIFEST) if layout.MANIFEST in archive.namelist() else None
+        if not isinstance(manifest, dict) or manifest.get("format") != layout.FORMAT:
+            raise InputError(foreign)
+        if manifest["version"] > layout.VERSION:
+            raise InputError(
+                f"{name} was saved by a newer pcenter (format {manifest['version']}; this one reads up to "
+                f"{layout.VERSION}). Update pcenter to open it."
+            )
+        jsonschema.Draft4Validator(layout.SCHEMA).validate(manifest)
+        return _project(manifest, unpack, name)
+    except InputError:
+        raise
+    except (jsonschema.ValidationError, *_DAMAGE, *_NONSENSE) as error:
+        cause = f"{error.json_path} is wrong" if isinstance(error, jsonschema.ValidationError) else error
+        raise InputError(
+            f"{name} is damaged or incomplete ({str(cause)[:120]}). Copy it again, or open an earlier save."
+        ) from error
+
+
+def _project(manifest: Record, unpack: Unpacker, name: str) -> Project:
+    networks = [_network(record, unpack, name) for record in manifest["networks"]]
+    demands = [_demand(record, unpack) for record in manifest["demands"]]
+    problems = [
+        _problem(record, networks[record["network"]], demands[record["demand"]], unpack)
+        for record in manifest["problems"]
+    ]
+    plans = [_plan(record, problems[record["problem"]], name) for record in manifest["plans"]]
+    return Project(
+        problem=problems[manifest["problem"]],
+        plan=None if manifest["plan"] is None else plans[manifest["plan"]],
+        best=None if manifest["best"] is None else plans[manifest["best"]],
+        scenarios=tuple(Scenario(each["name"], plans[each["plan"]]) for each in manifest["scenarios"]),
+        uploads={
+            role: Upload(each["name"], unpack.raw(each["data"]), each["options"])
+            for role, each in manifest["uploads"].items()
+        },
+        view=manifest["view"],
+    )
+
+
+def _need(holds: object, what: str) -> None:
+    if not holds:
+        raise ValueError(f"bad {what}")
+
+
+class _Arrays:
+    """One record's arrays, each checked for its type, size and range."""
+
+    def __init__(self, record: Record, unpack: Unpacker) -> None:
+        self._record, self._unpack = record, unpack
+
+    def typed(self, key: str, kinds: str, size: int | None) -> NDArray[Any]:
+        values = self._unpack.array(self._record[key])
+        _need(values.dtype.kind in kinds and size in (None, len(values)), key)
+        return values
+
+    def indices(self, key: str, size: int | None, below: float) -> NDArray[Any]:
+        values = self.typed(key, "i", size)
+        _need(((values >= 0) & (values < below)).all(), key)
+        return values
+
+    def numbers(
+        self, key: str, size: int | None, low: float = 0.0, high: float = _HUGE, *, blanks: bool = False
+    ) -> NDArray[Any]:
+        values = self.typed(key, "f", size)
+        _need((((values >= low) & (values <= high)) | (blanks & np.isnan(values))).all(), key)
+        return values
+
+
+def _network(record: Record, unpack: Unpacker, name: str) -> Network:
+    arrays = _Arrays(record, unpack)
+    ids, length = arrays.typed("ids", "iO", None), arrays.numbers("length", None)
+    n, m = len(ids), len(length)
+    _need(n > 0, "ids")
+    limits.require(n, limits.NODES, f"junctions in {name}", "Save a project of a smaller area.")
+    return Network(
+        ids=ids,
+        tail=arrays.indices("tail", m, n),
+        head=arrays.indices("head", m, n),
+        length=length,
+        oneway=arrays.typed("oneway", "b", m),
+        geography=record["geography"] and _geography(record["geography"], unpack, n, m),
+        speeds=record["speeds"] and _speeds(record["speeds"], unpack, m),
+        facilities=tuple(Facility(**facility) for facility in record["facilities"]),
+        notes=tuple(record["notes"]),
+        **{key: record[key] for key in ("name", "mode", "date", "credit")},
+    )
+
+
+def _geography(record: Record, unpack: Unpacker, n: int, m: int) -> Geography:
+    arrays, names = _Arrays(record, unpack), unpack.texts(record["street_names"])
+    start = arrays.indices("curve_start", m + 1, _HUGE)
+    _need(start[0] == 0 and (np.diff(start) >= 2).all(), "curve_start")
+    points = int(start[-1])
+    return Geography(
+        lon=arrays.numbers("lon", n, -180, 180),
+        lat=arrays.numbers("lat", n, -90, 90),
+        curve_start=start,
+        curve_lon=arrays.numbers("curve_lon", points, -180, 180),
+        curve_lat=arrays.numbers("curve_lat", points, -90, 90),
+        curve_id=arrays.typed("curve_id", "i", points),
+        street=arrays.indices("street", m, len(names)),
+        street_names=tuple(names),
+    )
+
+
+def _speeds(record: Record, unpack: Unpacker, m: int) -> Speeds:
+    arrays = _Arrays(record, unpack)
+    speeds = Speeds(
+        classes=tuple(record["classes"]),
+        road_class=arrays.indices("road_class", m, len(record["classes"])),
+        tagged=arrays.numbers("tagged", m, blanks=True),
+        defaults=record["defaults"],
+    )
+    _need((speeds.kmh > 1 / _HUGE).all(), "speeds")
+    return speeds
+
+
+def _demand(record: Record, unpack: Unpacker) -> Demand:
+    people = _Arrays(record, unpack).numbers("people", None)
+    rows = record["rows"] and _rows(record["rows"], unpack, len(people))
+    return Demand(
+        people, record["unplaced"], rows, record["source"], record["credit"], tuple(record["notes"])
+    )
+
+
+def _rows(record: Record, unpack: Unpacker, n: int) -> Rows:
+    arrays, table = _Arrays(record, unpack), unpack.table(record["table"])
+    people, shares = arrays.numbers("people", None), arrays.numbers("share_people", None)
+    size = len(people)
+    _need(len(table) == size or table.columns.empty, "table")
+    return Rows(
+        table=table.reindex(range(size)),
+        people=people,
+        lon=arrays.typed("lon", "f", size),
+        lat=arrays.typed("lat", "f", size),
+        reason=arrays.indices("reason", size, len(record["reasons"])),
+        reasons=tuple(record["reasons"]),
+        share_row=arrays.indices("share_row", len(shares), size),
+        share_node=arrays.indices("share_node", len(shares), n),
+        share_people=shares,
+    )
+
+
+def _below(values: list[int], size: int, what: str) -> tuple[int, ...]:
+    _need(max(values, default=-1) < size, what)
+    return tuple(values)
+
+
+def _site_list(records: list[Record], network: Network) -> tuple[Site, ...]:
+    sites = tuple(Site(**record) for record in records)
+    _need(all(site.place[0] < network.n and site.place[1] < network.m for site in sites), "site")
+    return sites
+
+
+def _sites(record: Record, network: Network, unpack: Unpacker) -> Sites:
+    left_out = None if record["left_out"] is None else unpack.table(record["left_out"])
+    return Sites(_site_list(record["sites"], network), record["source"], left_out, tuple(record["notes"]))
+
+
+def _problem(record: Record, network: Network, demand: Demand, unpack: Unpacker) -> Problem:
+    limit = record["settings"]["time_limit"]
+    return Problem(
+        network=network,
+        demand=demand,
+        settings=Settings(**{**record["settings"], "time_limit": math.inf if limit is None else limit}),
+        existing=_sites(record["existing"], network, unpack),
+        candidates=record["candidates"] and _sites(record["candidates"], network, unpack),
+        pinned=_site_list(record["pinned"], network),
+        closed=_below(record["closed"], network.m, "closed"),
+        skipped_parts=tuple(record["skipped_parts"]),
+    )
+
+
+def _plan(record: Record, problem: Problem, name: str) -> Plan:
+    n, fewest = problem.network.n, record["fewest"]
+    plain = ("lower_bound", "method", "stopped", "heuristic_objective", "solve_seconds", "polish_seconds")
+    plan = Plan(
+        problem=problem,
+        chosen=_site_list(record["chosen"], problem.network),
+        witnesses=_below(record["witnesses"], n, "witnesses"),
+        fewest=fewest and Fewest(fewest["bound"], _below(fewest["witnesses"], n, "witnesses")),
+        notes=tuple(record["notes"]),
+        **{key: record[key] for key in plain},
+    )
+    altered = [key for key, value in layout.claims(plan).items() if not _agree(value, record[key])]
+    if plan.complete and plan.lower_bound > plan.objective * (1 + 1e-9):
+        altered.append("lower bound")
+    if altered:
+        raise AlteredPlanError(
+            f"A plan in {name} was altered after it was saved: its centers and bound do not give the saved "
+            f"figures ({', '.join(altered)}). Use the original file."
+        )
+    return plan
+
+
+def _agree(found: float | None, saved: float | None) -> bool:
+    if found is None or saved is None:
+        return found is saved
+    return math.isclose(found, saved, rel_tol=1e-9, abs_tol=1e-9)

@@ -1,0 +1,151 @@
+"""Write a project file."""
+
+import io
+import json
+import math
+import zipfile
+from collections.abc import Callable
+from dataclasses import asdict
+from typing import Any
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from pcenter.model.demand import Demand
+from pcenter.model.network import Network
+from pcenter.model.plan import Plan
+from pcenter.model.problem import Problem
+from pcenter.model.project import Project
+from pcenter.model.site import Sites
+from pcenter.storage import layout
+from pcenter.storage.layout import Record
+from pcenter.storage.members import Packer
+
+# The app saves after every click, and roads and people rarely change between two.
+_packed: WeakKeyDictionary[object, tuple[Record, dict[str, bytes]]] = WeakKeyDictionary()
+
+
+def save_project(project: Project) -> bytes:
+    writer = _Writer()
+    manifest = {
+        "format": layout.FORMAT,
+        "version": layout.VERSION,
+        "problem": writer.problem(project.problem),
+        "plan": project.plan and writer.plan(project.plan),
+        "best": project.best and writer.plan(project.best),
+        "scenarios": [{"name": each.name, "plan": writer.plan(each.plan)} for each in project.scenarios],
+        "uploads": {
+            role: {"name": upload.name, "data": writer.pack.raw(upload.data), "options": dict(upload.options)}
+            for role, upload in project.uploads.items()
+        },
+        "view": dict(project.view),
+        **writer.lists,
+    }
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w") as archive:
+        text = json.dumps(manifest, indent=1, allow_nan=False, default=np.generic.item)
+        archive.writestr(_entry(layout.MANIFEST), text, zipfile.ZIP_DEFLATED)
+        for name, data in writer.pack.members.items():
+            archive.writestr(_entry(name), data)
+    return buffer.getvalue()
+
+
+def _entry(name: str) -> zipfile.ZipInfo:
+    """With no date, so that the same project gives the same bytes."""
+    entry = zipfile.ZipInfo(name)
+    entry.external_attr = 0o644 << 16
+    return entry
+
+
+class _Writer:
+    """Lists each network, demand, problem and plan once, however many scenarios share it."""
+
+    def __init__(self) -> None:
+        self.pack = Packer()
+        self.lists: dict[str, list[Record]] = {"networks": [], "demands": [], "problems": [], "plans": []}
+
+    def plan(self, plan: Plan) -> int:
+        heuristic = plan.heuristic_objective
+        record = {
+            "problem": self.problem(plan.problem),
+            "chosen": [asdict(site) for site in plan.chosen],
+            "fewest": plan.fewest and asdict(plan.fewest),
+            "heuristic_objective": heuristic if heuristic is not None and math.isfinite(heuristic) else None,
+            **_fields(plan, "lower_bound", "witnesses", "method", "stopped", "notes"),
+            **_fields(plan, "solve_seconds", "polish_seconds"),
+            **layout.claims(plan),
+        }
+        return self._listed("plans", record)
+
+    def problem(self, problem: Problem) -> int:
+        limit = problem.settings.time_limit
+        record = {
+            "network": self._listed("networks", self._cached(problem.network, _network)),
+            "demand": self._listed("demands", self._cached(problem.demand, _demand)),
+            "settings": {**asdict(problem.settings), "time_limit": limit if math.isfinite(limit) else None},
+            "existing": self._cached(problem.existing, _sites),
+            "candidates": problem.candidates and self._cached(problem.candidates, _sites),
+            "pinned": [asdict(site) for site in problem.pinned],
+            **_fields(problem, "closed", "skipped_parts"),
+        }
+        return self._listed("problems", record)
+
+    def _listed(self, kind: str, record: Record) -> int:
+        records = self.lists[kind]
+        if record not in records:
+            records.append(record)
+        return records.index(record)
+
+    def _cached(self, value: object, describe: Callable[[Any, Packer], Record]) -> Record:
+        if value not in _packed:
+            pack = Packer()
+            _packed[value] = describe(value, pack), pack.members
+        record, members = _packed[value]
+        self.pack.members.update(members)
+        return record
+
+
+def _fields(value: object, *names: str) -> Record:
+    return {name: getattr(value, name) for name in names}
+
+
+def _arrays(value: object, pack: Packer, *names: str) -> Record:
+    return {name: pack.array(getattr(value, name)) for name in names}
+
+
+def _network(network: Network, pack: Packer) -> Record:
+    geography, speeds = network.geography, network.speeds
+    record = {
+        **_fields(network, "name", "mode", "date", "credit", "notes"),
+        **_arrays(network, pack, "ids", "tail", "head", "length", "oneway"),
+        "facilities": [asdict(facility) for facility in network.facilities],
+        "geography": None,
+        "speeds": None,
+    }
+    if geography is not None:
+        arrays = _arrays(geography, pack, *layout.GEOGRAPHY_ARRAYS)
+        record["geography"] = {**arrays, "street_names": pack.json(geography.street_names)}
+    if speeds is not None:
+        arrays = _arrays(speeds, pack, "road_class", "tagged")
+        record["speeds"] = {**arrays, "classes": speeds.classes, "defaults": dict(speeds.defaults)}
+    return record
+
+
+def _demand(demand: Demand, pack: Packer) -> Record:
+    record = {
+        **_fields(demand, "unplaced", "source", "credit", "notes"),
+        "people": pack.array(demand.people),
+        "rows": None,
+    }
+    if (rows := demand.rows) is not None:
+        arrays = _arrays(rows, pack, *layout.ROWS_ARRAYS)
+        record["rows"] = {**arrays, "table": pack.table(rows.table), "reasons": rows.reasons}
+    return record
+
+
+def _sites(sites: Sites, pack: Packer) -> Record:
+    return {
+        **_fields(sites, "source", "notes"),
+        "sites": [asdict(site) for site in sites.sites],
+        "left_out": None if sites.left_out is None else pack.table(sites.left_out),
+    }

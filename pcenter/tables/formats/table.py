@@ -1,0 +1,113 @@
+"""A planner's file, read but not yet put on any roads."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pcenter.base.arrays import Bools
+from pcenter.base.errors import AmbiguousInputError
+from pcenter.base.wording import listed, quoted
+from pcenter.tables import headers
+from pcenter.tables.formats.layout import Cells
+from pcenter.tables.options import ALL_ROWS
+
+_MOST_KINDS = 30
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    name: str
+    cells: pd.DataFrame
+    """Text under distinct names, "" where blank, indexed by the file's own row numbers."""
+    sheets: tuple[str, ...] = ()
+    """What `TableOptions.sheet` can be for this file."""
+    sheet: str | None = None
+    notes: tuple[str, ...] = ()
+    overlong: Bools | None = None
+    decimal: str | None = None
+    """The decimal mark that the format suggests."""
+    shapes: Any = None
+    """A spatial file's geometry for each row, with None where there is none."""
+    crs: str | None = None
+    """The coordinate system that the file declares, as a code or as WKT."""
+
+    @classmethod
+    def of(cls, cells: Cells, name: str) -> "Table":
+        return cls(name, cells.frame, notes=cells.notes, overlong=cells.overlong, decimal=cells.decimal)
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        return tuple(self.cells.columns)
+
+    @cached_property
+    def sample(self) -> pd.DataFrame:
+        """Enough rows, from all over the table, to tell what a column holds."""
+        return self.cells.iloc[:: max(1, len(self.cells) // 1000)]
+
+    def column(self, wanted: str, option: str) -> str:
+        """The column that an option names, in any case."""
+        close = [name for name in self.columns if name == wanted]
+        close = close or [name for name in self.columns if headers.key(name) == headers.key(wanted)]
+        if len(close) == 1:
+            return close[0]
+        message = f"{self.name} has no column {quoted(wanted)}. Choose one of {listed(self.columns, 20)}."
+        raise AmbiguousInputError(message, option, () if option == "only" else self.columns)
+
+    @cached_property
+    def kinds(self) -> dict[str, dict[str, int]]:
+        """Columns that sort the rows into a few kinds, such as `amenity`, with each value's row count.
+
+        `TableOptions.only` takes f"{column}={value}".
+        """
+        found = {}
+        for name in self.columns:
+            named = bool(headers.KIND & set(headers.words(name)))
+            if (headers.role(name) and not named) or self.sample[name].nunique() > _MOST_KINDS:
+                continue
+            counts = self.cells[name].value_counts().drop("", errors="ignore")
+            worded = any(value[:1].isalpha() for value in counts.index)
+            if 2 <= len(counts) <= _MOST_KINDS and (named or (worded and 2 * len(counts) <= counts.sum())):
+                found[name] = {str(value): int(count) for value, count in counts.items()}
+        return found
+
+    def selected(self, only: str | None) -> Bools:
+        """The rows that a "column=value" filter keeps."""
+        if not only or only == ALL_ROWS:
+            return np.ones(len(self.cells), dtype=bool)
+        wanted, equals, values = only.partition("=")
+        if not equals:
+            message = f"The filter {quoted(only)} has no equals sign. Write it like amenity=fire_station."
+            raise AmbiguousInputError(message, "only", self.filters(list(self.kinds)))
+        name = self.column(wanted.strip(), "only")
+        text = self.cells[name].str.lower()
+        keep = text.isin([value.strip().lower() for value in (values, *values.split("|"))]).to_numpy()
+        if not keep.any():
+            present = listed(self.cells[name].unique())
+            message = f"No row of {self.name} has {quoted(values)} in {quoted(name)}. Choose from {present}."
+            raise AmbiguousInputError(message, "only", self.filters([name]))
+        return keep
+
+    def filters(self, columns: Sequence[str]) -> tuple[str, ...]:
+        """The values of `only` that these columns offer."""
+        return (*(f"{name}={value}" for name in columns for value in self.kinds.get(name, ())), ALL_ROWS)
+
+
+def choose_sheet(
+    name: str, sheets: Sequence[str], wanted: str | None, likely: Sequence[str], word: str
+) -> str:
+    """The wanted sheet, layer or packed file, else the only likely one."""
+    if wanted:
+        close = [sheet for sheet in sheets if sheet == wanted]
+        close = close or [sheet for sheet in sheets if sheet.strip().lower() == wanted.strip().lower()]
+        if close:
+            return close[0]
+        message = f"{name} has no {word} {quoted(wanted)}. Choose one of {listed(sheets)}."
+        raise AmbiguousInputError(message, "sheet", sheets)
+    if len(likely or sheets) == 1:
+        return (likely or sheets)[0]
+    message = f"{name} holds several {word}s: {listed(likely or sheets)}. Which one should be read?"
+    raise AmbiguousInputError(message, "sheet", likely or sheets)

@@ -1,0 +1,1 @@
+"""A planner's edits, undo, jobs and saving. It knows nothing of Streamlit."""

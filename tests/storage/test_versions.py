@@ -1,0 +1,31 @@
+"""Files that earlier releases saved. Never regenerate them, and never change what is expected of them."""
+
+from pathlib import Path
+
+import pytest
+
+from pcenter.check import check
+from pcenter.report.figures import figures
+from pcenter.storage import open_project
+
+
+def test_version_1_opens_whole():
+    project = open_project((Path(__file__).parent / "version-1.pcenter").read_bytes(), "version-1.pcenter")
+    problem, found = project.problem, figures(project.current)
+    assert (project.current.objective, found.mean) == pytest.approx((2692.3074122866683, 47.475324468746294))
+    assert (found.read, found.served) == (64.5, 60.5)
+    assert [station.name for station in found.stations] == ["Old", *["Rua São João & 東通り"] * 2]
+    assert (problem.settings.p, problem.settings.cost, problem.settings.target) == (2, "time", 60)
+    assert (problem.closed, len(problem.pinned), len(problem.candidates.sites)) == ((5,), 1, 3)
+    assert problem.demand.rows.table["code"].tolist() == ["007", "=1+1", "a\r\nb", ""]
+    assert problem.existing.left_out["why"].tolist() == ["far"]
+    assert problem.network.facilities[0].name == "École"
+    assert (project.uploads["people"].data, project.view) == (b"code,people\r\n", {"miles": True})
+    assert {each.name: (each.plan.objective, each.plan.optimal) for each in project.scenarios} == {
+        "Best </script>": (pytest.approx(920.6622890996871), False),
+        "Elsewhere": (2, True),
+        "Absolute": (pytest.approx(1093.8057689882019), True),
+        "Fewest": (0, True),
+    }
+    for scenario in project.scenarios:
+        check(scenario.plan)

@@ -1,0 +1,71 @@
+from dataclasses import replace
+
+import pytest
+
+from pcenter.base.errors import InputError
+from pcenter.model.project import Project, Upload
+from pcenter.model.site import Sites
+from pcenter.workspace import edits, inputs, scenarios
+from tests import town
+from tests.builders import edge_network, grid_network
+
+
+def test_new_roads_inherit_only_settings_and_scenarios():
+    project = scenarios.keeping(town.solved(stations=True, target=500.0), "Kept")
+    project = edits.with_closed(edits.pinning(project, 2), [0])
+    project = inputs.with_people(project, town.people(), Upload("people.csv", b""))
+    fresh = inputs.with_roads(project, grid_network())
+    problem = fresh.problem
+    assert (problem.fixed, problem.closed, problem.demand.read, fresh.plan) == ((), (), 20, None)
+    assert (fresh.uploads, fresh.scenarios, problem.settings.target) == ({}, project.scenarios, 500.0)
+
+
+def test_an_edge_list_has_neither_minutes_nor_the_target_of_other_roads():
+    fresh = inputs.with_roads(town.solved(cost="time", target=60.0, p=None), edge_network([(0, 1, 2.0)]))
+    assert (fresh.problem.settings.cost, fresh.problem.settings.target) == ("distance", None)
+
+
+def test_a_target_keeps_a_plan_current_but_not_the_fewest_stations():
+    assert inputs.with_target(town.solved(), 300.0).current.optimal
+    fewest = town.solved(p=None, target=500.0)
+    assert inputs.with_target(fewest, 300.0).current is None
+    assert inputs.with_target(fewest, None).problem.settings.p == len(fewest.plan.new)
+    assert inputs.with_target(inputs.with_settings(town.solved(), p=4), 300.0).current is None
+
+
+def test_time_and_distance_keep_their_own_targets():
+    project = town.solved(target=500.0)
+    assert inputs.with_unit(project, "mi").current is project.plan
+    timed = inputs.with_unit(project, "min")
+    assert timed.problem.settings.target is None and timed.current is None
+    back = inputs.with_unit(inputs.with_target(timed, 90.0), "km")
+    assert back.problem.settings.target == 500.0 and back.current is project.plan
+    assert inputs.with_unit(back, "min").problem.settings.target == 90.0
+
+
+def test_the_first_stations_are_judged_at_once_and_p_is_remembered():
+    project = inputs.with_existing(Project(town.problem(p=7)), town.fire_stations())
+    assert (project.current.p, len(project.current.centers), inputs.asked_p(project)) == (0, 2, 7)
+    assert len(inputs.without_existing(project, 0).current.centers) == 1
+    assert inputs.with_existing(project, Sites()).plan is None
+    with pytest.raises(InputError, match="already stands"):
+        inputs.adding_existing(project, project.current.centers[0])
+
+
+def test_stations_changed_by_hand_part_from_their_file():
+    project = inputs.with_existing(
+        town.solved(p=0, stations=True), town.fire_stations(), Upload("a.csv", b"")
+    )
+    site = town.junction(0, 0)
+    changed = inputs.adding_existing(project, site), edits.moving(project, 0, site)
+    assert list(project.uploads) == ["existing"] and [each.uploads for each in changed] == [{}, {}]
+
+
+def test_candidates_mean_junctions():
+    project = inputs.with_candidates(town.solved(centers="absolute"), Sites((town.junction(0, 0),)))
+    assert project.problem.settings.centers == "vertex"
+
+
+def test_unfit_display_choices_from_a_file_are_ignored():
+    project = replace(town.solved(stations=True, p=0), view={"miles": "yes", "p": [1]})
+    assert (inputs.miles(project), inputs.asked_p(project)) == (False, inputs.USUAL_P)

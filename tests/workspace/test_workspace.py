@@ -1,0 +1,192 @@
+import gc
+import threading
+import tomllib
+import weakref
+
+import pytest
+
+from pcenter.base import limits
+from pcenter.base.errors import InputError
+from pcenter.base.files import APP_FOLDER
+from pcenter.model.project import Upload
+from pcenter.solve import Progress, solve
+from pcenter.storage import store
+from pcenter.workspace import inputs, searches, table_loading, visitors
+from pcenter.workspace.workspace import UNDO_STEPS, Job
+from tests import town
+
+
+def finish(work):
+    if job := work.job:
+        assert job.done.wait(300)
+
+
+def held(work, **options):
+    """Start a job that sets p to 9 once the returned event is set."""
+    go, job = threading.Event(), Job("Held", **options)
+
+    def run(_):
+        go.wait(60)
+        return lambda: work.change("job", inputs.with_settings, p=9)
+
+    work.start(job, run)
+    return go, next(thread for thread in reversed(threading.enumerate()) if thread.name == "job")
+
+
+def test_undo_is_bounded_and_redo_follows_it(work):
+    for p in range(1, UNDO_STEPS + 6):
+        work.change(f"p {p}", inputs.with_settings, p=p)
+    for _ in range(100):
+        work.undo()
+    assert (work.project.problem.settings.p, work.steps) == (5, (None, "p 6"))
+    work.redo()
+    assert work.project.problem.settings.p == 6
+    work.change("other", inputs.with_settings, p=1)
+    assert work.steps == ("other", None)
+
+
+def test_old_plans_are_freed(work):
+    from pcenter.ui import board
+    from pcenter.workspace import edits
+
+    plan = weakref.ref(work.project.plan)
+    assert board.figures_of(plan()) and edits.with_streets_open(plan())
+    for _ in range(UNDO_STEPS + 1):
+        work.change("again", lambda _: town.solved())
+    work.saver.flush()
+    gc.collect()
+    assert plan() is None
+
+
+def test_a_failure_is_a_notice_and_changes_nothing(work):
+    project = work.project
+    work.attempt(lambda: work.change("bad", inputs.with_settings, p=-1))
+    assert "whole number" in work.notice.text
+    work.attempt(lambda: {}["secret"])
+    assert "secret" not in work.notice.text and work.notice.kind == "error" and work.project is project
+
+
+def test_the_last_change_is_saved_and_a_deleted_work_stays_deleted(work, monkeypatch):
+    for p in range(1, 20):
+        work.change("p", inputs.with_settings, p=p)
+    work.saver.flush()
+    assert store.recall(work.id).problem.settings.p == 19
+
+    writing, go, keep = threading.Event(), threading.Event(), store.keep
+
+    def slow(*args):
+        writing.set()
+        go.wait(60)
+        keep(*args)
+
+    monkeypatch.setattr(store, "keep", slow)
+    work.change("p", inputs.with_settings, p=1)
+    assert writing.wait(60)
+    work.change("p", inputs.with_settings, p=2)
+    threading.Timer(0.05, go.set).start()
+    work.delete(town.solved())
+    work.saver.flush()
+    assert store.recall(work.id) is None and work.steps == (None, None)
+
+
+@pytest.mark.parametrize(("keeps_best", "p"), [(False, 3), (True, 9)])
+def test_a_stopped_job_delivers_only_if_it_keeps_its_best(work, keeps_best, p):
+    go, thread = held(work, keeps_best=keeps_best)
+    with pytest.raises(InputError, match="still running"):
+        searches.find_sites(work)
+    work.stop()
+    go.set()
+    thread.join()
+    assert work.project.problem.settings.p == p and work.job is None
+
+
+def test_a_replaced_search_never_delivers(work):
+    go, thread = held(work, gives_way=True)
+    searches.find_sites(work, 2)
+    finish(work)
+    go.set()
+    thread.join()
+    assert work.project.current.objective == solve(town.problem(p=2)).objective
+
+
+def test_a_plan_arrives_stale_if_the_inputs_changed_meanwhile(work, monkeypatch):
+    def slow(problem, **_):
+        work.change("p", inputs.with_settings, p=5)
+        return solve(problem)
+
+    monkeypatch.setattr(searches.solve, "solve", slow)
+    searches.find_sites(work, 2)
+    finish(work)
+    assert (work.project.current, work.project.plan.p, work.project.problem.settings.p) == (None, 2, 5)
+
+
+def test_a_search_says_that_the_solver_is_being_compiled_and_stops_at_once(work, monkeypatch):
+    compiling, go, project = threading.Event(), threading.Event(), work.project
+    monkeypatch.setattr(searches.solve, "kernels_ready", lambda: False)
+    monkeypatch.setattr(searches.solve, "warm_up", lambda: (compiling.set(), go.wait(60)))
+    searches.find_sites(work, 2)
+    assert compiling.wait(60) and work.job.status == searches.PREPARING
+    work.stop()
+    go.set()
+    assert work.job is None and work.project is project
+
+
+def test_the_chart_lasts_as_long_as_its_inputs(work):
+    searches.chart(work, range(1, 4), "equal")
+    finish(work)
+    optima = [solve(town.problem(p=p, weighting="equal")).objective for p in (1, 2, 3)]
+    assert [point.objective for point in searches.points(work)] == pytest.approx(optima)
+    searches.open_point(work, 2)
+    assert work.project.current.optimal and len(searches.points(work)) == 3
+    work.change("time", inputs.with_unit, "min")
+    assert searches.points(work) == []
+
+
+def test_the_gap_is_rounded_up():
+    problem = town.problem(weighting="equal")
+    progress = Progress("searching", 1.0, 1030.1, 1000.0, (town.junction(0, 0),))
+    words, share = searches.progress_text(progress, problem, inputs.units(town.solved()))
+    assert words == "Searching: best so far 1.03 km, at most 3.1% above the best possible"
+    assert share == pytest.approx(1000 / 1030.1)
+
+
+def test_an_unusable_table_waits_as_a_draft(work):
+    project = work.project
+    table_loading.load(work, "people", Upload("far.csv", b"lon,lat,population\n24.9,60.2,5\n"))
+    finish(work)
+    assert "not where the roads are" in table_loading.draft(work, "people").message
+    assert work.project is project
+
+
+def test_one_way_of_giving_positions_replaces_another():
+    upload = Upload("a.csv", b"", {"lon_column": "x", "lat_column": "y", "snap_limit": 5.0, "unknown": 1})
+    assert table_loading.options_of(table_loading.with_options(upload, node_column="id")).lon_column is None
+    assert table_loading.with_options(upload, sheet="Two").options == {"snap_limit": 5.0, "sheet": "Two"}
+
+
+def test_visitors_get_their_own_work_and_cannot_choose_an_id(work):
+    store.keep(work.id, work.project)
+    assert visitors.work_for(work.id).project.problem.fingerprint == work.project.problem.fingerprint
+    unknown = store.new_id()
+    fresh = [visitors.work_for(asked) for asked in (None, "../x", unknown)]
+    assert len({each.id for each in fresh} - {unknown, work.id}) == 3
+    assert visitors.work_for(fresh[0].id) is fresh[0]
+    finish(fresh[0])
+    finish(fresh[1])
+    assert fresh[0].project.plan is fresh[1].project.plan is not None
+
+
+def test_unreadable_saved_work_is_left_alone(work, tmp_path):
+    store.keep(work.id, work.project)
+    (path,) = (tmp_path / "home" / "work").iterdir()
+    path.write_bytes(b"damaged")
+    other = visitors.work_for(work.id)
+    finish(other)
+    assert other.id != work.id and other.stand_in and other.notice.kind == "error"
+    assert path.read_bytes() == b"damaged"
+
+
+def test_the_servers_settings():
+    config = tomllib.loads((APP_FOLDER / ".streamlit" / "config.toml").read_text())
+    assert config["server"]["maxUploadSize"] * 2**20 == limits.UPLOAD_BYTES
+    assert (config["server"]["address"], config["browser"]["gatherUsageStats"]) == ("127.0.0.1", False)
