@@ -108,7 +108,7 @@ class Benchmark:
                 for centers, goal in zip(CENTERS, goals, strict=True):
                     plan, sweeps = self.city(name, "equal", p, centers)
                     times = [plan.solve_seconds, round(sweeps), goal, plan.polish_seconds]
-                    yield [name, p, centers, *times, len(plan.witnesses), self.verdict(plan)]
+                    yield [name, p, centers, *times, str(plan.proof).split()[0], self.verdict(plan)]
 
         head = "Graph | p | Centers | Seconds | Sweeps | Target | Polish, s | Witnesses | Proven"
         table("Time to proof, two-way streets and equal weights", head, body())

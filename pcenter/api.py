@@ -52,17 +52,31 @@ class Center:
 
 @dataclass(frozen=True, kw_only=True)
 class Solution:
-    """What `locate` returns. Trips are in metres, seconds, or a plain graph's own unit."""
+    """What `locate` returns. Trips are in metres, seconds, or a plain graph's own unit.
+
+    Examples
+    --------
+    >>> import networkx as nx
+    >>> plan = locate(nx.Graph([("a", "b", {"length": 2}), ("b", "c", {"length": 3})]), p=1)
+    >>> plan.optimal, plan.centers[0].node, plan.worst_trip
+    (True, 'b', 3.0)
+    """
 
     objective: float
+    """What the plan keeps small, recomputed from its centers."""
     lower_bound: float
+    """No plan with as many new centers has a smaller objective."""
     optimal: bool
+    """Whether the objective is within a relative 1e-6 of the bound."""
     centers: tuple[Center, ...]
+    """The existing ones first."""
     people_read: float
+    """Always `people_served` plus `people_left_out`."""
     people_served: float
     people_left_out: float
     worst_trip: float
     p90_trip: float
+    """The trip that 90% of the people served are within."""
     mean_trip: float
     within_target: float | None
     """The share of people within the target, from 0 to 1. Those with no route count as beyond it."""
@@ -109,10 +123,42 @@ def locate(
 ) -> Solution:
     """Place p new centers so that the largest `weight x trip` is as small as possible.
 
-    `graph` is an osmnx graph, or any networkx graph whose edges have the attribute that `length` names.
-    `people`, `existing` and `candidates` have a `node` column or coordinates; without `people`, every
-    node weighs 1. With a `target` and no `p`, find the fewest centers that bring everyone within it.
-    The other options are those of `pcenter solve`. Input that cannot be used raises `InputError`.
+    This is the p-center problem [1]_. A node's trip is its shortest path from the nearest center, and its
+    weight is its people. On a directed graph, trips follow the edges as `direction` says. The plan comes
+    with a proven lower bound, and is `optimal` when it meets it.
+
+    Parameters
+    ----------
+    graph
+        An osmnx graph, or any networkx graph whose edges have the attribute that `length` names.
+    people, existing, candidates
+        Tables with a `node` column or coordinates. Without `people`, every node weighs 1.
+    p, target
+        The number of new centers. With a `target` and no `p`, find the fewest that bring everyone within it.
+    centers
+        "vertex" for centers on nodes, or "absolute" for centers anywhere along an edge.
+
+    The other options are those of `pcenter solve`.
+
+    Raises
+    ------
+    InputError
+        If the input cannot be used. The message gives the cause and the remedy.
+
+    Examples
+    --------
+    >>> import networkx as nx
+    >>> graph = nx.path_graph(4)
+    >>> nx.set_edge_attributes(graph, 1, "length")
+    >>> locate(graph, p=1).objective
+    2.0
+    >>> round(locate(graph, p=1, centers="absolute").objective, 6)
+    1.5
+
+    References
+    ----------
+    .. [1] J. Plesník, "A heuristic for the p-center problem in graphs", Discrete Applied Mathematics 17
+       (1987), 263-268.
     """
     count = int(p) if isinstance(p, Integral) else p
     settings = Settings(count, centers, method, weighting, cost, direction, target, time_limit)

@@ -137,8 +137,11 @@ def click_center(page, number):
 def _badge(page, number):
     """The middle of a center's badge, which stands aside where it would hide another."""
     page.locator(MAP).first.scroll_into_view_if_needed()
-    script = "(map, index) => map.pcenter.centers[index].getElement().getBoundingClientRect().toJSON()"
-    box = page.locator(MAP).first.evaluate(script, number - 1)
+    script = """({ pcenter }, number) => {
+        const index = pcenter.scene.centers.findIndex(center => center.number === number);
+        return pcenter.centers[index].getElement().getBoundingClientRect().toJSON();
+    }"""
+    box = page.locator(MAP).first.evaluate(script, number)
     return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
 
 

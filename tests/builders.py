@@ -67,6 +67,10 @@ def problem(network, people=None, **options):
     return Problem(network, demand, Settings(**settings), **options)
 
 
+def witnesses(plan):
+    return plan.proof.nodes if plan.proof else ()
+
+
 def to_networkx(network):
     """A MultiDiGraph with two arcs for each two-way street, and osmnx's attributes where there is a map."""
     graph = nx.MultiDiGraph(name=network.name)

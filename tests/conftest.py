@@ -4,12 +4,28 @@ import socket
 import pytest
 from hypothesis import HealthCheck, settings
 
+from pcenter.storage import store
+from pcenter.workspace.workspace import Workspace
+from tests import town
+
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
 
 LOOPBACK = {"127.0.0.1", "::1", "localhost"}
+
+
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if {"chromium", "browser", "page"} & set(item.fixturenames):
+            item.add_marker("browser")
+
+
+@pytest.fixture
+def work():
+    """A visitor's workspace on the solved town, with no browser."""
+    return Workspace(store.new_id(), town.solved())
 
 
 @pytest.fixture(autouse=True)

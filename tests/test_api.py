@@ -8,9 +8,11 @@ import pandas as pd
 import pytest
 
 import pcenter
+from pcenter import api, paper
 from pcenter.cli import main
 
 MANUAL = Path(__file__).parents[1] / "docs" / "python.md"
+RELEASED = Path(__file__).with_name("released-examples.txt")
 
 
 def path(n):
@@ -19,9 +21,15 @@ def path(n):
     return graph
 
 
-def test_the_manuals_examples(tmp_path, monkeypatch):
+def test_the_docstrings_examples():
+    results = [doctest.testmod(module) for module in (api, paper)]
+    assert all(result.attempted > 5 and not result.failed for result in results)
+
+
+@pytest.mark.parametrize("manual", [MANUAL, RELEASED], ids=["today's", "as released"])
+def test_the_manuals_examples(tmp_path, monkeypatch, manual):
     monkeypatch.chdir(tmp_path)
-    result = doctest.testfile(str(MANUAL), module_relative=False, encoding="utf-8")
+    result = doctest.testfile(str(manual), module_relative=False, encoding="utf-8")
     assert result.attempted > 15
     assert result.failed == 0
     assert (tmp_path / "plan.geojson").exists()

@@ -4,6 +4,7 @@ import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
+from pcenter.aims.worst import Witnesses
 from pcenter.base.errors import CheckError, InputError, UndecidedCheckError
 from pcenter.check import check
 from pcenter.model.plan import Fewest, Plan
@@ -12,15 +13,15 @@ from pcenter.solve import solve
 from tests.builders import edge_network, problem
 
 PATH = edge_network([(0, 1, 2), (1, 2, 3), (2, 3, 4)])
-BEST = Plan(problem(PATH, p=1), (Site(node=2),), 5.0, (0, 3), "exact")
+BEST = Plan(problem(PATH, p=1), (Site(node=2),), 5.0, Witnesses((0, 3)), "exact")
 
 
 @pytest.mark.parametrize(
     ("edit", "words"),
     [
         ({"lower_bound": 5.1}, "above the plan's own objective"),
-        ({"witnesses": (0, 1)}, "do not prove"),
-        ({"witnesses": ()}, "do not prove"),
+        ({"proof": Witnesses((0, 1))}, "do not prove"),
+        ({"proof": Witnesses(())}, "do not prove"),
         ({"chosen": (Site(node=1),), "lower_bound": 7.0}, "do not prove"),
         ({"chosen": (Site(node=0), Site(node=3)), "lower_bound": 4.0}, "more centers than p"),
         ({"chosen": (Site(edge=1, fraction=0.9),), "lower_bound": 4.0}, "none is allowed"),
@@ -36,10 +37,10 @@ def test_a_false_claim_fails(edit, words):
 
 def test_a_false_fewest_fails():
     sites = (Site(node=0), Site(node=2), Site(node=3))
-    plan = Plan(problem(PATH, p=None, target=3), sites, method="exact", fewest=Fewest(2, (0, 3)))
+    plan = Plan(problem(PATH, p=None, target=3), sites, method="exact", fewest=Fewest(2, Witnesses((0, 3))))
     check(plan)
     with pytest.raises(CheckError, match="3 new centers are needed"):
-        check(replace(plan, fewest=Fewest(3, (0, 1, 2, 3))))
+        check(replace(plan, fewest=Fewest(3, Witnesses((0, 1, 2, 3)))))
 
 
 @st.composite
@@ -74,6 +75,7 @@ def problems(draw):
 
 @settings(max_examples=400)
 @given(problems())
+@pytest.mark.slow
 def test_every_solved_plan_passes_and_a_raised_bound_does_not(asked):
     try:
         plan = solve(asked)

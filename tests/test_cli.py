@@ -94,10 +94,10 @@ def test_every_export_and_the_saved_plan(run, tmp_path):
 @pytest.mark.parametrize(
     "edit",
     [
-        {"chosen": [{"node": 3, "edge": None, "fraction": 0, "name": ""}]},
+        {"chosen": [{"node": 3, "edge": None, "fraction": 0, "name": "", "number": 0}]},
         {"lower_bound": 7.0},
         {"lower_bound": 5.0},
-        {"witnesses": [0]},
+        {"proof": {"nodes": [0]}},
     ],
 )
 def test_the_check_fails_on_an_altered_plan(run, tmp_path, edit):

@@ -65,6 +65,7 @@ CASES = {
 
 
 @pytest.mark.parametrize("case", CASES)
+@pytest.mark.slow
 def test_refusal(case, tmp_path, monkeypatch, request):
     line, make, words = CASES[case]
     town().save(tmp_path / "town.osm")

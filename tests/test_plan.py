@@ -5,6 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from pcenter.aims.worst import Witnesses
 from pcenter.base.errors import InputError
 from pcenter.model.plan import Fewest, Plan
 from pcenter.model.problem import Settings
@@ -64,7 +65,7 @@ def test_a_plan_that_misses_people_is_never_optimal():
 
 
 def test_an_edit_keeps_the_bound_only_within_the_problem():
-    best = Plan(problem(PATH, p=1), (Site(node=2),), 5.0, (0, 3), "exact")
+    best = Plan(problem(PATH, p=1), (Site(node=2),), 5.0, Witnesses((0, 3)), "exact")
     assert best.edited([Site(node=1)]).gap == pytest.approx(0.4)
     assert not best.edited([Site(edge=1, fraction=0.8)]).optimal
     assert not best.edited([Site(node=0), Site(node=3)]).optimal
@@ -72,8 +73,8 @@ def test_an_edit_keeps_the_bound_only_within_the_problem():
 
 def test_the_fewest_is_optimal_only_when_the_count_is_proven():
     asked, sites = problem(PATH, p=None, target=4), (Site(node=1), Site(node=3))
-    assert Plan(asked, sites, 3.0, method="exact", fewest=Fewest(2, (0, 3))).optimal
-    assert not Plan(asked, sites, 3.0, method="exact", fewest=Fewest(1, (0,))).optimal
+    assert Plan(asked, sites, 3.0, method="exact", fewest=Fewest(2, Witnesses((0, 3)))).optimal
+    assert not Plan(asked, sites, 3.0, method="exact", fewest=Fewest(1, Witnesses((0,)))).optimal
 
 
 def test_a_plan_goes_stale_when_the_question_changes():

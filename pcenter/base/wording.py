@@ -1,6 +1,44 @@
 """Counts and lists as they stand in notes and messages."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+
+def count(people: float) -> str:
+    """Whole people, without calling a few of them none."""
+    return "fewer than 1" if 0 < people < 0.5 else f"{people:,.0f}"
+
+
+def percent(share: float) -> str:
+    """A share that reads 0% or 100% only when it is exactly that."""
+    if 0 < share < 0.001:
+        return "under 0.1%"
+    if 0.999 < share < 1:
+        return "over 99.9%"
+    return f"{100 * share:.1f}".removesuffix(".0") + "%"
+
+
+class Noun(NamedTuple):
+    """What a plan serves: people, or junctions where there is no population file."""
+
+    one: str
+    many: str
+
+    @property
+    def title(self) -> str:
+        return self.many.capitalize()
+
+    def counted(self, amount: float) -> str:
+        number = count(amount)
+        return f"{number} {self.one if number in ('1', 'fewer than 1') else self.many}"
+
+
+PEOPLE, JUNCTIONS = Noun("person", "people"), Noun("junction", "junctions")
+
+
+def joined(parts: Sequence[str]) -> str:
+    """For example "a, b and c"."""
+    return " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))
 
 
 def counted(amount: float, one: str = "row", many: str = "") -> str:

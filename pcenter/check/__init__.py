@@ -1,3 +1,29 @@
-from pcenter.check.worst import check
+"""Check a plan from first principles, sharing no code with the solver."""
 
-__all__ = ["check"]
+import math
+from collections.abc import Callable
+
+from pcenter.base.errors import CheckError
+from pcenter.base.modules import ModuleTable
+from pcenter.check.streets import ROUNDING
+from pcenter.model.plan import Plan
+
+CHECKS: ModuleTable[Callable[[Plan, float], None]] = ModuleTable(f"{__name__}.aims", "verify")
+
+
+def check(plan: Plan, *, seconds: float = 1800.0) -> None:
+    """Raise `CheckError` unless the plan is allowed, has its objective, and has its bounds.
+
+    Proving a bound again may take `seconds`.
+    """
+    claims = plan.method != "manual" or plan.lower_bound > 0 or plan.fewest is not None
+    if len(plan.new) > plan.p:
+        raise CheckError(f"The plan has more centers than p: {len(plan.new):,} where p is {plan.p:,}.")
+    # A planner may put a station anywhere, but then nothing is claimed of the plan.
+    if (claims or math.isfinite(plan.gap)) and not all(map(plan.problem.allows, plan.chosen)):
+        raise CheckError("The plan has a center where none is allowed.")
+    if plan.method != "manual" and plan.p > 0 and not plan.complete:
+        raise CheckError("The plan's centers do not reach everyone.")
+    if (plan.complete or plan.p == 0) and plan.lower_bound > plan.objective * (1 + ROUNDING):
+        raise CheckError(f"The lower bound {plan.lower_bound:.10g} is above the plan's own objective.")
+    CHECKS[plan.problem.settings.aim](plan, seconds)

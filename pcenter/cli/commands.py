@@ -31,7 +31,7 @@ def solve(args: Namespace) -> None:
     slow = threading.Timer(3, say, ["Preparing the solver for this computer. This happens only once."])
     slow.daemon = True
     slow.start()
-    warm_up()
+    warm_up(project.problem.settings.aim)
     slow.cancel()
     load_seconds = time.perf_counter() - started
     plan = _search(project.problem)
@@ -104,7 +104,10 @@ def check(args: Namespace) -> None:
             raise CheckError(f"{label} could not be checked. {error} Try a faster computer.") from error
         except CheckError as error:
             raise CheckError(f"{label} fails the check. {error} Solve again from the inputs.") from error
+        bound = f"Lower bound {plan.lower_bound:.10g}" + f", proven again from {plan.proof}" * bool(
+            plan.proof
+        )
         print(
-            f"{printable(label)} holds. Objective {plan.objective:.10g}, recomputed. Lower bound "
-            f"{plan.lower_bound:.10g}, proven again from {len(plan.witnesses)} witnesses. {headline(plan)}."
+            f"{printable(label)} holds. Objective {plan.objective:.10g}, recomputed. "
+            f"{bound}. {headline(plan)}."
         )

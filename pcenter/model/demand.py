@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from pcenter.base.arrays import Floats, Ints, digest
+from pcenter.base.wording import JUNCTIONS, PEOPLE, Noun
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -50,6 +51,10 @@ class Demand:
     @classmethod
     def uniform(cls, n: int) -> "Demand":
         return cls(np.ones(n))
+
+    @cached_property
+    def noun(self) -> Noun:
+        return JUNCTIONS if self.rows is None and (self.people == 1).all() else PEOPLE
 
     @property
     def read(self) -> float:

@@ -1,15 +1,16 @@
 """An answer to a problem, with what was proven about it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
 
 import numpy as np
 
-from pcenter.base.arrays import Floats
+from pcenter.aims import Proof
+from pcenter.base.arrays import Floats, Ints
 from pcenter.model.problem import Problem
-from pcenter.model.site import Site
+from pcenter.model.site import Role, Site, Station, numbered
 from pcenter.model.trips import Trips
 
 TOLERANCE = 1e-6
@@ -18,24 +19,24 @@ TOLERANCE = 1e-6
 
 @dataclass(frozen=True)
 class Fewest:
-    """No fewer than `bound` new centers, pinned ones included, bring the `witnesses` within the target."""
+    """No fewer than `bound` new centers, pinned ones included, meet the target, as the `proof` shows."""
 
     bound: int
-    witnesses: tuple[int, ...]
+    proof: Proof
 
 
 @dataclass(frozen=True, eq=False)
 class Plan:
     """The problem's fixed centers and the `chosen` ones.
 
-    The objective is never stored: it is computed from the centers. The proof says that no choice of
-    `p` new centers serves even the `witnesses` alone with an objective below `lower_bound`.
+    The objective is never stored: it is computed from the centers. The `proof`, of the aim's own type,
+    shows that no choice of `p` new centers has an objective below `lower_bound`.
     """
 
     problem: Problem
     chosen: tuple[Site, ...]
     lower_bound: float = 0.0
-    witnesses: tuple[int, ...] = ()
+    proof: Proof | None = None
     method: Literal["exact", "heuristic", "manual"] = "manual"
     stopped: Literal["time", "cancelled"] | None = None
     """Why the search ended before its proof was complete."""
@@ -52,8 +53,23 @@ class Plan:
 
     @property
     def centers(self) -> tuple[Site, ...]:
-        """Existing, then pinned, then chosen. Center i is shown as number i + 1."""
+        """Existing, then pinned, then chosen. `trips.center` is an index into these."""
         return self.problem.fixed + self.chosen
+
+    @cached_property
+    def stations(self) -> tuple[Station, ...]:
+        """One for each of `centers`, in that order, and then the closed ones."""
+        problem = self.problem
+        existing, closed = numbered(problem.existing.sites), problem.closed_stations
+        new = numbered(self.new, (site.number for site in existing + closed))
+        pins = len(problem.pinned)
+        roles: dict[Role, tuple[Site, ...]]
+        roles = {"existing": existing, "pinned": new[:pins], "new": new[pins:], "closed": closed}
+        return tuple(Station(site.number, role, site) for role, sites in roles.items() for site in sites)
+
+    def numbers(self, centers: Ints) -> Ints:
+        """The stations' numbers for indices into `centers`, and 0 for -1."""
+        return np.array([*(station.number for station in self.stations), 0], dtype=np.int32)[centers]
 
     @property
     def p(self) -> int:
@@ -84,14 +100,13 @@ class Plan:
         return float(self.served.sum()) + self.stranded
 
     @cached_property
-    def burden(self) -> Floats:
-        """Weight times trip at each served node, and 0 elsewhere."""
-        trip = np.where(self.served > 0, self.trips.cost, 0.0)
-        return self.served * trip if self.problem.weighted else trip
-
-    @property
     def objective(self) -> float:
-        return float(self.burden.max(initial=0.0))
+        return self.problem.aim.value(self)
+
+    @cached_property
+    def allowed(self) -> bool:
+        """Whether it is one of the plans that the problem asks about: at most p centers, on allowed sites."""
+        return len(self.new) <= self.p and all(map(self.problem.allows, self.chosen))
 
     @property
     def complete(self) -> bool:
@@ -100,23 +115,38 @@ class Plan:
 
     @property
     def gap(self) -> float:
-        """The share by which the objective may exceed the best possible; infinite with no bound."""
-        if self.p > 0 and not self.complete:
+        """The share by which the objective may exceed the best possible; infinite where nothing is proven."""
+        if not self.allowed or (self.p > 0 and not self.complete):
             return float("inf")
-        if self.objective <= self.lower_bound:
-            return 0.0
-        return self.objective / self.lower_bound - 1 if self.lower_bound > 0 else float("inf")
+        return relative_gap(self.objective, self.lower_bound)
 
     @property
     def optimal(self) -> bool:
         """Proven best, and where the fewest centers were asked for, proven fewest too."""
-        return self.gap <= TOLERANCE and (self.fewest is None or self.fewest.bound >= len(self.new))
+        fewest = self.problem.settings.p is not None or (self.fewest and self.fewest.bound >= len(self.new))
+        return self.gap <= TOLERANCE and bool(fewest)
 
     def edited(self, chosen: Sequence[Site]) -> "Plan":
         """Other centers for the same problem. The bound carries over only if it speaks of such plans."""
-        problem = self.problem
-        allowed = all(problem.allows(site) for site in chosen)
-        count = len(problem.pinned) + len(chosen)
-        if not allowed or count > self.p or problem.settings.p is None:
-            return Plan(problem, tuple(chosen))
-        return Plan(problem, tuple(chosen), self.lower_bound, self.witnesses)
+        bare = Plan(self.problem, tuple(chosen))
+        if not bare.allowed or self.problem.settings.p is None:
+            return bare
+        return replace(bare, lower_bound=self.lower_bound, proof=self.proof)
+
+
+def relative_gap(objective: float, bound: float) -> float:
+    if objective <= bound:
+        return 0.0
+    return objective / bound - 1 if bound > 0 else float("inf")
+
+
+def existing_alone(problem: Problem) -> Plan | None:
+    """The problem's existing stations with no new one, judged by its own measure; None if there are none."""
+    if not problem.existing.sites:
+        return None
+    return Plan(replace(problem, settings=problem.aim.for_count(problem.settings, 0), pinned=()), ())
+
+
+def today(problem: Problem) -> Plan | None:
+    """Every "before": the stations as they were loaded, on open streets."""
+    return existing_alone(replace(problem, existing=problem.today, as_loaded=None, closed=()))

@@ -1,18 +1,21 @@
 """The planner's question: roads, people, stations and settings."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Literal, get_args
+from typing import Any, Literal, get_args
 
 import numpy as np
 
+from pcenter.aims import AIMS, Aim
 from pcenter.base import limits
 from pcenter.base.arrays import Bools, Floats, digest
 from pcenter.base.errors import InputError
+from pcenter.base.wording import counted
 from pcenter.model.demand import Demand
 from pcenter.model.network import Network
-from pcenter.model.site import Site, Sites
+from pcenter.model.site import Site, Sites, numbered
 from pcenter.model.trips import Arcs
 
 Centers = Literal["vertex", "absolute"]
@@ -20,6 +23,7 @@ Method = Literal["exact", "heuristic"]
 Weighting = Literal["population", "equal"]
 Cost = Literal["distance", "time"]
 Direction = Literal["outbound", "inbound", "ignore"]
+MainBody = Literal["people", "nodes"]
 
 _CHOICES = {
     "centers": Centers,
@@ -27,6 +31,7 @@ _CHOICES = {
     "weighting": Weighting,
     "cost": Cost,
     "direction": Direction,
+    "main_body": MainBody,
 }
 
 
@@ -44,11 +49,16 @@ class Settings:
     time_limit: float = 60.0
     serve_cut_off: bool = False
     """Whether people whom closures cut off must get centers of their own."""
+    main_body: MainBody = "people"
+    """Which side of a closure is served: that with most people. Plans saved in format 1 went by nodes."""
+    aim: str = "worst"
+    """A key of `AIMS`."""
 
     def __post_init__(self) -> None:
-        for name, kind in _CHOICES.items():
-            if getattr(self, name) not in get_args(kind):
-                choices = ", ".join(get_args(kind))
+        allowed = {name: get_args(kind) for name, kind in _CHOICES.items()} | {"aim": tuple(AIMS)}
+        for name, values in allowed.items():
+            if getattr(self, name) not in values:
+                choices = ", ".join(values)
                 raise InputError(f"{getattr(self, name)!r} is no choice for {name}. Use one of: {choices}.")
         if self.p is None:
             if self.target is None:
@@ -65,12 +75,13 @@ class Settings:
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """Minimise the largest `weight[v] * trip(v)` over the nodes with a positive weight."""
+    """Minimise the aim's objective over the nodes with a positive weight."""
 
     network: Network
     demand: Demand
     settings: Settings = field(default_factory=Settings)
     existing: Sites = field(default_factory=Sites)
+    """The existing stations that are open in this plan, where they stand in it."""
     candidates: Sites | None = None
     """Nodes that new centers must be chosen from; None allows every site."""
     pinned: tuple[Site, ...] = ()
@@ -79,6 +90,8 @@ class Problem:
     """Edges that nothing may use. A center inside one reaches nobody."""
     skipped_parts: tuple[int, ...] = ()
     """Values of `network.part` whose people the planner leaves out."""
+    as_loaded: Sites | None = None
+    """The existing stations before the planner moved or closed any; None while `existing` still are those."""
 
     def __post_init__(self) -> None:
         if len(self.demand.people) != self.network.n:
@@ -87,6 +100,43 @@ class Problem:
     @property
     def fixed(self) -> tuple[Site, ...]:
         return self.existing.sites + self.pinned
+
+    @cached_property
+    def aim(self) -> Aim:
+        return AIMS[self.settings.aim]
+
+    @property
+    def today(self) -> Sites:
+        """The existing stations as they were loaded."""
+        return self.as_loaded or self.existing
+
+    def with_settings(self, **changes: Any) -> "Problem":
+        return replace(self, settings=replace(self.settings, **changes))
+
+    def with_existing_at(self, sites: Sequence[Site]) -> "Problem":
+        """Move or close existing stations, which are known by their numbers. Today stays as it is."""
+        today = self.today
+        if tuple(sites) == today.sites:
+            return replace(self, existing=today, as_loaded=None)
+        return replace(self, existing=replace(today, sites=tuple(sites)), as_loaded=today)
+
+    @cached_property
+    def closed_stations(self) -> tuple[Site, ...]:
+        """Those of today's that the planner has closed, with their numbers."""
+        staying = {site.number for site in numbered(self.existing.sites)}
+        return tuple(site for site in numbered(self.today.sites) if site.number not in staying)
+
+    @property
+    def givens(self) -> list[str]:
+        """What every claim about this problem takes as fixed, in words that follow "given"."""
+        edited = " as moved or closed by hand" * (self.as_loaded is not None)
+        named = {
+            f"the {counted(len(self.existing.sites), 'existing station')}{edited}": self.today.sites,
+            f"the {counted(len(self.pinned), 'pinned station')}": self.pinned,
+            f"the {counted(len(set(self.closed)), 'closed street section')}": self.closed,
+            f"the {counted(len(self.skipped_parts), 'island')} left out": self.skipped_parts,
+        }
+        return [words for words, applies in named.items() if applies]
 
     def allows(self, site: Site) -> bool:
         """Whether the solver may choose this site."""
@@ -126,7 +176,8 @@ class Problem:
         """Nodes that closures part from both the main body of their streets and every fixed center."""
         if not self.closed or self.settings.serve_cut_off:
             return np.zeros(self.network.n, dtype=bool)
-        hubs = self.arcs.hubs(self.network.part)
+        by_people = self.settings.main_body == "people"
+        hubs = self.arcs.hubs(self.network.part, self.demand.people * by_people)
         return np.isinf(self.arcs.trips([*self.fixed, *hubs]).cost)
 
     @cached_property
@@ -136,9 +187,8 @@ class Problem:
 
     @cached_property
     def weighted(self) -> bool:
-        """A target is a plain trip, so the search for the fewest centers weighs all places alike."""
-        asked = self.settings.weighting == "population" and self.settings.p is not None
-        return asked and bool((self.demand.people != 1).any())
+        """Whether places count by their people, and that makes a difference."""
+        return self.aim.weighs_people(self.settings) and bool((self.demand.people != 1).any())
 
     @cached_property
     def weight(self) -> Floats:
@@ -162,4 +212,11 @@ class Problem:
             [site.place for site in self.pinned],
             sorted(map(int, self.closed)),
             sorted(map(int, self.skipped_parts)),
+            self.as_loaded and [(site.place, site.name) for site in self.as_loaded.sites],
         )
+
+    def shares_proofs_with(self, other: "Problem") -> bool:
+        """Whether the two differ only in settings on which the aim's proof does not depend."""
+        free = self.aim.reporting_only(self.settings) & other.aim.reporting_only(other.settings)
+        alike = other.with_settings(**{name: getattr(self.settings, name) for name in free})
+        return alike.fingerprint == self.fingerprint

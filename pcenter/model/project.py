@@ -1,5 +1,6 @@
 """Everything that a planner has put together, as one value that can be saved."""
 
+import secrets
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -17,11 +18,19 @@ class Upload:
     options: Mapping[str, Any] = field(default_factory=dict)
     """Values that JSON can hold."""
 
+    def __hash__(self) -> int:
+        return hash((self.name, self.data))
+
 
 @dataclass(frozen=True)
 class Scenario:
+    """A plan that is kept under a name, with the files that it was made from."""
+
     name: str
     plan: Plan
+    uploads: Mapping[str, Upload] = field(default_factory=dict)
+    key: str = field(default_factory=lambda: secrets.token_hex(8))
+    """Lasts through renaming, and tells two servers that they hold the same scenario."""
 
 
 @dataclass(frozen=True)
@@ -36,6 +45,8 @@ class Project:
     uploads: Mapping[str, Upload] = field(default_factory=dict)
     view: Mapping[str, Any] = field(default_factory=dict)
     """Display choices such as units, in values that JSON can hold."""
+    deleted: tuple[Scenario, ...] = ()
+    """Scenarios that can still be brought back, the latest last."""
 
     @property
     def current(self) -> Plan | None:

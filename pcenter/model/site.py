@@ -1,7 +1,9 @@
 """Places where a center stands or may stand."""
 
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import count
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -18,6 +20,8 @@ class Site:
     edge: int | None = None
     fraction: float = 0.0
     name: str = ""
+    number: int = field(default=0, compare=False)
+    """That of the station which stands here. With 0, `numbered` gives it the lowest free one."""
 
     def __post_init__(self) -> None:
         if (self.node is None) == (self.edge is None) or not 0.0 <= self.fraction <= 1.0:
@@ -28,6 +32,29 @@ class Site:
         """The site without its name, in plain numbers, with -1 for what does not apply."""
         node, edge = (-1 if index is None else int(index) for index in (self.node, self.edge))
         return node, edge, float(self.fraction)
+
+
+Role = Literal["existing", "pinned", "new", "closed"]
+
+
+class Station(NamedTuple):
+    """Its number lasts through pinning, moving and re-solving."""
+
+    number: int
+    role: Role
+    site: Site
+
+
+def numbered(sites: Sequence[Site], taken: Iterable[int] = ()) -> tuple[Site, ...]:
+    """Each site keeps its number if that is free. The others get the lowest that are."""
+    used, own = {0, *taken}, []
+    for site in sites:
+        own.append(0 if site.number in used else site.number)
+        used.add(site.number)
+    free = (number for number in count(1) if number not in used)
+    return tuple(
+        site if kept else replace(site, number=next(free)) for site, kept in zip(sites, own, strict=True)
+    )
 
 
 @dataclass(frozen=True, eq=False)

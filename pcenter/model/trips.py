@@ -15,6 +15,13 @@ from scipy.sparse.csgraph import connected_components, dijkstra
 from pcenter.base.arrays import Bools, Floats, Ints
 from pcenter.model.site import Site
 
+TIE = 1e-9
+"""Rounding in a sum of street lengths must not push a trip past a target that it meets exactly."""
+
+
+def within(cost: Floats, target: float) -> Bools:
+    return cost <= target * (1 + TIE)
+
 
 @dataclass(frozen=True, eq=False)
 class Trips:
@@ -79,11 +86,11 @@ class Arcs:
         previous = np.where((previous < 0) | (previous >= n), -1, previous)
         return Trips(cost[:n], np.maximum(source[:n] - n, -1), previous[:n])
 
-    def hubs(self, part: Ints) -> list[Site]:
-        """For each part, one node of its largest group of nodes that can all reach each other."""
+    def hubs(self, part: Ints, people: Floats) -> list[Site]:
+        """For each part, a node of its most populous group of nodes that can all reach each other."""
         links = self.matrix.copy()
         links.sum_duplicates()  # scipy's search for strong components can loop on parallel arcs.
         _, group = connected_components(links, connection="strong")
-        order = np.lexsort((-np.bincount(group)[group], part))
+        order = np.lexsort((-np.bincount(group)[group], -np.bincount(group, people)[group], part))
         _, first = np.unique(part[order], return_index=True)
         return [Site(node=int(node)) for node in order[first]]

@@ -1,9 +1,10 @@
-"""Numbers as a planner would say them."""
+"""Trips as a planner would say them."""
 
 import math
 from dataclasses import dataclass
 
 from pcenter.model.problem import Problem
+from pcenter.model.trips import TIE
 
 MILE = 1609.344
 
@@ -14,45 +15,48 @@ class Units:
 
     label: str
     size: float
+    target: float | None = None
+    """No trip is rounded to the other side of it."""
 
     @classmethod
     def of(cls, problem: Problem, *, miles: bool = False) -> "Units":
+        target = problem.settings.target
         if problem.settings.cost == "time":
-            return cls("min", 60.0)
+            return cls("min", 60.0, target)
         if problem.network.geography is None:
-            return cls("", 1.0)
-        return cls("mi", MILE) if miles else cls("km", 1000.0)
+            return cls("", 1.0, target)
+        return cls("mi", MILE, target) if miles else cls("km", 1000.0, target)
 
     def trip(self, cost: float) -> str:
-        """For example "4.2 min", "3.77 km" or "640 m"."""
+        """For example "4.2 min", "3.77 km" or "640 m". Beside a target of 4 minutes, 242 s is "4.03 min"."""
         if not math.isfinite(cost):
             return "no route"
-        value = cost / self.size
+        label, size, usual = self._scale(cost)
+        value, digits = round(cost / size, usual), usual
+        if self.target is not None:
+            _, target_size, target_digits = self._scale(self.target)
+            written = round(self.target / target_size, target_digits + 1)
+            if abs(cost - self.target) <= self.target * TIE:
+                value, digits = written, usual + (written != round(written, usual))
+            else:
+                limit = round(written * target_size / size, usual + 5)
+                value, digits = _on_its_side(cost / size, usual, limit, beyond=cost > self.target)
+        number = f"{value:,.{digits}f}"
+        return f"{number} {label}" if label else number.rstrip("0").rstrip(".") if digits else number
+
+    def _scale(self, cost: float) -> tuple[str, float, int]:
+        """The label, size and decimals that suit a trip of this length."""
+        value = abs(cost) / self.size
         if not self.label:
-            return f"{value:,.0f}" if abs(value) >= 1e5 else f"{value:,.6g}"
+            return "", self.size, max(5 - math.floor(math.log10(value or 1.0)), 0)
         if self.label == "km" and abs(cost) < 999.5:
-            return f"{cost:.0f} m"
-        digits = 1 if self.label == "min" or abs(value) >= 9.995 else 2
-        return f"{value:,.{digits}f} {self.label}"
-
-    def objective(self, value: float, *, weighted: bool) -> str:
-        """A plain trip, or people times trip, such as "925 person-km"."""
-        if not weighted:
-            return self.trip(value)
-        scaled = value / self.size
-        number = f"{scaled:,.0f}" if scaled >= 100 else f"{scaled:.3g}"
-        return f"{number} person-{self.label or 'units'}"
+            return "m", 1.0, 0
+        return self.label, self.size, 1 if self.label == "min" or value >= 9.995 else 2
 
 
-def count(people: float) -> str:
-    """Whole people, without calling a few of them none."""
-    return "fewer than 1" if 0 < people < 0.5 else f"{people:,.0f}"
-
-
-def percent(share: float) -> str:
-    """A share that reads 0% or 100% only when it is exactly that."""
-    if 0 < share < 0.001:
-        return "under 0.1%"
-    if 0.999 < share < 1:
-        return "over 99.9%"
-    return f"{100 * share:.1f}".removesuffix(".0") + "%"
+def _on_its_side(value: float, usual: int, limit: float, *, beyond: bool) -> tuple[float, int]:
+    """Round with as few further decimals as keep the value beyond the limit, or within it."""
+    for digits in range(usual, usual + 3):
+        if (round(value, digits) > limit) == beyond:
+            return round(value, digits), digits
+    return round(limit + beyond * 10.0**-digits, digits), digits

@@ -9,8 +9,8 @@ import numpy as np
 from pcenter.base.arrays import Floats, Ints
 from pcenter.model.geography import Geography
 from pcenter.model.plan import Plan
+from pcenter.model.trips import within
 from pcenter.model.units import Units
-from pcenter.report.figures import within
 
 # After the palettes of Okabe and Ito and of Paul Tol, shifted until every pair stays apart for each kind
 # of colour blindness. Entry k of a dark list stands in for entry k of the light one.

@@ -9,7 +9,7 @@ from pcenter.base.arrays import Bools, Floats, Ints
 from pcenter.base.errors import InputError
 from pcenter.model.geography import Geography
 from pcenter.model.network import Network
-from pcenter.model.plan import TOLERANCE, Plan
+from pcenter.model.plan import Plan
 
 SLIVER = 1e-9
 """A share of an edge that only rounding can produce."""
@@ -194,17 +194,6 @@ def _arrivals(plan: Plan) -> tuple[Ints, Floats, Floats]:
             if is_open[site.edge] and trips.center[node] == index and trips.previous[node] < 0:
                 edge[node], start[node], end[node] = site.edge, site.fraction, at
     return edge, start, end
-
-
-def limiting_places(plan: Plan) -> tuple[int, ...]:
-    """The nodes that set the limit, the worst-served first.
-
-    They are those served exactly as badly as the objective says, and the witnesses of the proof: no
-    plan serves even these alone with an objective below the lower bound.
-    """
-    tight = np.flatnonzero(plan.burden > plan.objective * (1 - TOLERANCE))
-    nodes = np.union1d(tight, np.array(plan.witnesses, dtype=np.int64))
-    return tuple(nodes[np.argsort(-plan.burden[nodes], kind="stable")].tolist())
 
 
 def geography_of(network: Network) -> Geography:

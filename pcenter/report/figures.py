@@ -1,24 +1,21 @@
 """The plain figures of a plan. The app, the command line and every export read them from here."""
 
 from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
 
-from pcenter.base.arrays import Bools
 from pcenter.model.plan import Plan
-from pcenter.model.site import Site
+from pcenter.model.site import Role, Site
+from pcenter.model.trips import TIE, within
 
 UNPLACED = "not on or near the roads"
-TIE = 1e-9
-"""Rounding in a sum of street lengths must not push a trip past a target that it meets exactly."""
 
 
 @dataclass(frozen=True)
-class Station:
+class StationFigures:
     number: int
     site: Site
-    role: Literal["existing", "pinned", "chosen"]
+    role: Role
     name: str
     street: str
     lon: float | None
@@ -44,15 +41,13 @@ class Figures:
     """The number of people past the target, the stranded among them."""
     worst_node: int | None
     """The place with the longest trip."""
-    stations: tuple[Station, ...]
+    stations: tuple[StationFigures, ...]
+    """The open ones, in the order of `plan.centers`."""
+    closed: tuple[StationFigures, ...]
 
     @property
     def left_out_total(self) -> float:
         return sum(self.left_out.values())
-
-
-def within(cost: np.ndarray, target: float) -> Bools:
-    return cost <= target * (1 + TIE)
 
 
 def figures(plan: Plan) -> Figures:
@@ -63,6 +58,7 @@ def figures(plan: Plan) -> Figures:
     beyond = None if target is None else float(people[~within(trip, target)].sum()) + plan.stranded
     order = np.argsort(trip, kind="stable")
     ninetieth = np.searchsorted(np.cumsum(people[order]), 0.9 * served * (1 - TIE))
+    stations = _stations(plan)
     return Figures(
         read=plan.problem.demand.read,
         served=served,
@@ -73,7 +69,8 @@ def figures(plan: Plan) -> Figures:
         within_target=None if beyond is None else (1 - beyond / plan.sharing if served else 0.0),
         beyond_target=beyond,
         worst_node=int(nodes[trip.argmax()]) if served else None,
-        stations=_stations(plan),
+        stations=stations[: len(plan.centers)],
+        closed=stations[len(plan.centers) :],
     )
 
 
@@ -89,23 +86,22 @@ def _left_out(plan: Plan) -> dict[str, float]:
     return {reason: people for reason, people in reasons.items() if people > 0}
 
 
-def _stations(plan: Plan) -> tuple[Station, ...]:
-    network, size = plan.problem.network, len(plan.centers)
+def _stations(plan: Plan) -> tuple[StationFigures, ...]:
+    network, size = plan.problem.network, len(plan.stations)
     nodes = np.flatnonzero(plan.served > 0)
     center, trip = plan.trips.center[nodes], plan.trips.cost[nodes]
     people = np.bincount(center, plan.served[nodes], size)
     travel = np.bincount(center, plan.served[nodes] * trip, size)
     radius = np.zeros(size)
     np.maximum.at(radius, center, trip)
-    existing, fixed = len(plan.problem.existing.sites), len(plan.problem.fixed)
     stations = []
-    for index, site in enumerate(plan.centers):
+    for index, (number, role, site) in enumerate(plan.stations):
         lon, lat = network.position(site) or (None, None)
         stations.append(
-            Station(
-                number=index + 1,
+            StationFigures(
+                number=number,
                 site=site,
-                role="existing" if index < existing else "pinned" if index < fixed else "chosen",
+                role=role,
                 name=network.place_name(site),
                 street=network.street(site),
                 lon=lon,

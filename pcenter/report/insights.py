@@ -9,19 +9,16 @@ from scipy.sparse.csgraph import dijkstra
 from pcenter.base.arrays import Floats
 from pcenter.base.errors import InputError
 from pcenter.model.network import Network
-from pcenter.model.plan import Plan
+from pcenter.model.plan import Plan, today
 from pcenter.model.problem import Problem
 from pcenter.model.site import Site
-from pcenter.report.figures import TIE, within
+from pcenter.model.trips import TIE, within
 
 
 def before(plan: Plan) -> Plan | None:
-    """The existing stations alone, judged by the plan's own measure; None if there are none."""
+    """Today, unless there are no existing stations or the plan is today."""
     problem = plan.problem
-    if not problem.existing.sites:
-        return None
-    settings = replace(problem.settings, p=0, weighting="population" if problem.weighted else "equal")
-    return Plan(replace(problem, settings=settings, pinned=()), ())
+    return today(problem) if plan.new or problem.closed or problem.as_loaded else None
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,8 +3,7 @@
 from typing import Any
 
 from pcenter.model.plan import Plan
-from pcenter.model.units import count
-from pcenter.report.figures import UNPLACED, Figures, Station, figures
+from pcenter.report.figures import UNPLACED, Figures, StationFigures, figures
 
 
 def summary(plan: Plan, *, load_seconds: float = 0.0) -> dict[str, Any]:
@@ -12,6 +11,7 @@ def summary(plan: Plan, *, load_seconds: float = 0.0) -> dict[str, Any]:
     found, network = figures(plan), plan.problem.network
     read, left_out = _people(found.read), _people(found.left_out_total)
     return {
+        "aim": plan.problem.settings.aim,
         "objective": plan.objective,
         "lower_bound": float(plan.lower_bound),
         "optimal": bool(plan.optimal),
@@ -19,6 +19,7 @@ def summary(plan: Plan, *, load_seconds: float = 0.0) -> dict[str, Any]:
         "fewest_bound": None if plan.fewest is None else int(plan.fewest.bound),
         "method": plan.method,
         "centers": [_center(plan, station) for station in found.stations],
+        "closed": [_center(plan, station) for station in found.closed],
         "people": {"read": read, "served": read - left_out, "left_out": left_out},
         "trips": {
             "worst": found.worst,
@@ -34,8 +35,9 @@ def summary(plan: Plan, *, load_seconds: float = 0.0) -> dict[str, Any]:
 
 def warnings(plan: Plan, found: Figures) -> list[str]:
     # The people's own notes already account for those who could not be placed.
+    noun = plan.problem.demand.noun
     missed = {reason: people for reason, people in found.left_out.items() if reason != UNPLACED}
-    left_out = [f"Not served: {count(people)} people {reason}." for reason, people in missed.items()]
+    left_out = [f"Not served: {noun.counted(people)} {reason}." for reason, people in missed.items()]
     return [*plan.problem.notes, *plan.notes, *left_out]
 
 
@@ -45,7 +47,7 @@ def _people(amount: float) -> int | float:
     return int(rounded) if rounded.is_integer() else rounded
 
 
-def _center(plan: Plan, station: Station) -> dict[str, Any]:
+def _center(plan: Plan, station: StationFigures) -> dict[str, Any]:
     network, site = plan.problem.network, station.site
     edge = None
     if site.edge is not None:
@@ -59,7 +61,7 @@ def _center(plan: Plan, station: Station) -> dict[str, Any]:
     return {
         "node": None if site.node is None else str(network.ids[site.node]),
         "edge": edge,
-        "existing": station.role == "existing",
+        "existing": station.role in ("existing", "closed"),
         "name": station.name,
         "lat": station.lat,
         "lon": station.lon,

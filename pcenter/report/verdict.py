@@ -1,62 +1,77 @@
 """What was proven about a plan, in words that a council can follow."""
 
-import math
 from collections.abc import Sequence
 
-from pcenter.base.wording import counted
+from pcenter.base.wording import counted, joined
 from pcenter.model.plan import TOLERANCE, Plan
+from pcenter.model.problem import Problem
 from pcenter.model.site import BY_HAND
 from pcenter.model.units import Units
 
 
-def headline(plan: Plan) -> str:
-    """A few words: "Proven best", or "At most 3% above the best possible"."""
+def headline(plan: Plan, units: Units | None = None) -> str:
+    """A few words, such as "Proven best" or "At most 3% above the best possible", and who is cut off."""
+    claim = _claim(plan, units or Units.of(plan.problem))
+    return f"{claim}; {plan.problem.demand.noun.counted(plan.stranded)} cut off" if plan.stranded else claim
+
+
+def _claim(plan: Plan, units: Units) -> str:
+    problem = plan.problem
     if not plan.new and plan.p == 0:
-        return "Existing stations only"
+        return "Existing stations only" + ", changed by hand" * (problem.as_loaded is not None)
+    restrictions = {"pins": problem.pinned, "closures": problem.closed, "changes by hand": problem.as_loaded}
+    names = [name for name, applies in restrictions.items() if applies]
+    given = f", given the {joined(names)}" * bool(names)
     if plan.fewest is not None and plan.fewest.bound < len(plan.new):
-        return f"{len(plan.new)} new stations are enough; at least {plan.fewest.bound} are needed"
+        return f"{len(plan.new)} new stations are enough; at least {plan.fewest.bound} are needed{given}"
     if plan.optimal:
-        given = " and ".join(["pins"] * bool(plan.problem.pinned) + ["closures"] * bool(plan.problem.closed))
-        return f"Proven best, given the {given}" if given else "Proven best"
-    if math.isinf(plan.gap):
+        return f"Proven best{given}"
+    if (words := shortfall(plan, units)) is None:
         return "Changed by hand, not re-solved" if plan.method == "manual" else "Not proven"
-    # Rounded up, so that the claim stays true.
-    digits = 0 if plan.gap >= 0.1 else 1
-    most = math.ceil(plan.gap * 100 * 10**digits - 1e-9) / 10**digits
-    return f"At most {max(most, 0.1):,g}% above the best possible"
+    return words[:1].upper() + words[1:] + given
 
 
-def measure(plan: Plan) -> str:
-    """The name of what the plan keeps small."""
-    return "largest people × trip of any place" if plan.problem.weighted else "longest trip"
+def shortfall(plan: Plan, units: Units) -> str | None:
+    """How much better a plan might be, in the aim's words. None where nothing is proven."""
+    if not plan.allowed or not plan.complete:
+        return None
+    return plan.problem.aim.shortfall(plan.objective, plan.lower_bound, plan.problem, units)
 
 
 def explanation(plan: Plan, units: Units) -> str:
     """A few sentences on what the headline covers."""
-    problem = plan.problem
-    objective = units.objective(plan.objective, weighted=problem.weighted)
-    sentences = [f"The {measure(plan)} is {objective}."]
+    problem, aim = plan.problem, plan.problem.aim
+    sentences = [f"The {aim.measure(problem, units)} is {aim.text(plan.objective, problem, units)}."]
+    choice = f"No choice of {counted(plan.p, 'new station')} {_where(problem)}"
     if plan.p > 0 and plan.gap <= TOLERANCE:
-        sentences.append(f"No choice of {_choice(plan)} does better.")
-    elif plan.p > 0 and math.isfinite(plan.gap):
-        bound = units.objective(plan.lower_bound, weighted=problem.weighted)
-        sentences.append(f"No choice of {_choice(plan)} gets below {bound}.")
-    if plan.fewest is not None and plan.fewest.bound > 0 and problem.settings.target is not None:
-        target = units.trip(problem.settings.target)
-        fewer = "no new station" if plan.fewest.bound == 1 else f"fewer than {plan.fewest.bound}"
-        sentences.append(f"With {fewer}, someone is more than {target} away.")
+        sentences.append(f"{choice} does better{_given(problem)}.")
+    elif plan.p > 0 and plan.lower_bound > 0 and shortfall(plan, units):
+        sentences.append(
+            f"{choice} gets below {aim.text(plan.lower_bound, problem, units)}{_given(problem)}."
+        )
+    if plan.fewest is not None and plan.fewest.bound > 0:
+        sentences.append(fewest(plan, units))
     if plan.stopped is not None:
         cause = "ran out of time" if plan.stopped == "time" else "was stopped"
         sentences.append(f"The search {cause}; a longer one may find a better plan or a stronger proof.")
     return " ".join(sentences)
 
 
+def fewest(plan: Plan, units: Units) -> str:
+    """What was proven about the number of stations."""
+    assert plan.fewest is not None
+    problem, needed = plan.problem, counted(plan.fewest.bound, "new station")
+    goal = problem.aim.goal(problem, units)
+    return f"It takes at least {needed} {_where(problem)} to bring {goal}{_given(problem)}."
+
+
 def cautions(plans: Sequence[Plan]) -> list[str]:
     """What must stand beside these plans' figures, wherever they are shown, or they would mislead."""
     sentences = []
-    if any(plan.stranded for plan in plans):
+    if stranded := [plan for plan in plans if plan.stranded]:
         sentences.append(
-            "Some people have no route from any station. The trip figures leave them out, "
+            f"Some {stranded[0].problem.demand.noun.many} have no route from any station. "
+            "The trip figures leave them out, "
             "while shares count them as beyond any target."
         )
     if any(BY_HAND in plan.problem.existing.notes for plan in plans):
@@ -64,11 +79,11 @@ def cautions(plans: Sequence[Plan]) -> list[str]:
     return sentences
 
 
-def _choice(plan: Plan) -> str:
-    problem = plan.problem
+def _where(problem: Problem) -> str:
     if problem.candidates is not None:
-        where = "among the candidate sites"
-    else:
-        where = "on junctions" if problem.settings.centers == "vertex" else "anywhere along the roads"
-    pinned = f", keeping the {len(problem.pinned)} pinned," if problem.pinned else ""
-    return f"{counted(plan.p, 'new station')} {where}{pinned}"
+        return "among the candidate sites"
+    return "on junctions" if problem.settings.centers == "vertex" else "anywhere along the roads"
+
+
+def _given(problem: Problem) -> str:
+    return f", given {joined(problem.givens)}" * bool(problem.givens)

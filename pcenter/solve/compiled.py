@@ -45,7 +45,6 @@ _TYPES: dict[object, Any] = {
 _numba: Any = numba  # Its type hints lack some settings.
 _kernels: list[Any] = []
 _lock = threading.Lock()
-_ready = threading.Event()
 
 
 def _cache_place() -> str | None:
@@ -118,7 +117,8 @@ def _second_process() -> "subprocess.Popen[bytes] | None":
     is_python = Path(sys.executable or "").name.lower().startswith("python")
     if _CACHE is None or not is_python or (os.cpu_count() or 1) < 2 or len(_kernels) < 10:
         return None
-    job = f"import sys; sys.path[:] = sys.argv[1:]; import {__name__} as own; own.compile_backwards()"
+    modules = ", ".join(dict.fromkeys([__name__, *(each.py_func.__module__ for each in _kernels)]))
+    job = f"import sys; sys.path[:] = sys.argv[1:]; import {modules}; {__name__}.compile_backwards()"
     nothing = subprocess.DEVNULL
     try:
         command = [sys.executable, "-c", job, *map(str, sys.path)]
@@ -140,13 +140,8 @@ def warm_up() -> None:
             if second is not None:
                 second.kill()
                 second.wait()
-        _ready.set()
 
 
-def warm_up_in_background() -> None:
-    if not _ready.is_set() and not _lock.locked():
-        threading.Thread(target=warm_up, name="pcenter-warm-up", daemon=True).start()
-
-
-def kernels_ready() -> bool:
-    return _ready.is_set()
+def waiting() -> bool:
+    """Whether any kernel is still to be compiled."""
+    return bool(_kernels)

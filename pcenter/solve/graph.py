@@ -108,7 +108,7 @@ class Graph:
 
         self.weight: Floats = np.asarray(problem.weight, dtype=np.float64).take(self.original)
         self.people: Floats = np.asarray(problem.people, dtype=np.float64).take(self.original)
-        self.fixed = problem.fixed
+        self.fixed, self.givens = problem.fixed, problem.givens
         self.pinned = len(problem.pinned)
         self.absolute = problem.settings.centers == "absolute"
         self.restricted = problem.candidates is not None

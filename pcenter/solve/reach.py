@@ -13,7 +13,7 @@ from scipy.sparse.csgraph import connected_components
 from pcenter.base import limits
 from pcenter.base.arrays import Ints
 from pcenter.base.errors import TooFewCentersError
-from pcenter.base.wording import counted
+from pcenter.base.wording import counted, joined
 from pcenter.solve.budget import Budget, Stopped
 from pcenter.solve.compiled import Index
 from pcenter.solve.cover.branch import COVERED, IMPOSSIBLE
@@ -39,6 +39,7 @@ def reaching_nodes(graph: Graph, count: int, budget: Budget) -> list[int]:
     needed, asked = len(chosen) + graph.pinned, count + graph.pinned
     cause = "separate parts or one-way streets" if graph.directed else "separate parts"
     claim = "are needed" if proven else "are enough, and no way with fewer was found in time"
+    claim += f", given {joined(graph.givens)}" * bool(graph.givens)
     remedy = f"Raise p to {needed:,}, or leave out" if needed <= limits.CENTERS else "Leave out"
     raise TooFewCentersError(
         f"{counted(asked, 'new station')} cannot reach everyone, because the roads have "

@@ -3,10 +3,10 @@
 import math
 from typing import Any
 
-from pcenter.model.plan import Plan
+from pcenter.model.plan import Plan, relative_gap
 
 FORMAT = "pcenter-project"
-VERSION = 1
+VERSION = 2
 MANIFEST = "project.json"
 ARRAY_TYPES = {"f64": "<f8", "i64": "<i8", "i32": "<i4", "bool": "u1"}
 
@@ -16,9 +16,10 @@ Record = dict[str, Any]
 def claims(plan: Plan) -> Record:
     """Figures saved beside a plan, which its centers and bound must give again on opening."""
     reached = plan.served > 0
+    gap = relative_gap(plan.objective, plan.lower_bound) if plan.complete or plan.p == 0 else math.inf
     return {
         "objective": plan.objective,
-        "gap": plan.gap if math.isfinite(plan.gap) else None,
+        "gap": gap if math.isfinite(gap) else None,
         "served": float(plan.served.sum()),
         "travel": float((plan.served[reached] * plan.trips.cost[reached]).sum()),
     }
@@ -43,7 +44,7 @@ _AMOUNT: Record = {"type": "number", "minimum": 0, "maximum": 1e300}
 _DEGREES: Record = {"type": "number", "minimum": -180, "maximum": 180}
 _INDEX: Record = {"type": "integer", "minimum": 0, "maximum": 2**31 - 1}
 _INDICES = _list(_INDEX)
-_SITE = _object(node=_or_null(_INDEX), edge=_or_null(_INDEX), fraction=_AMOUNT, name=_TEXT)
+_SITE = _object(node=_or_null(_INDEX), edge=_or_null(_INDEX), fraction=_AMOUNT, name=_TEXT, number=_INDEX)
 _SITES = _object(sites=_list(_SITE), source=_TEXT, left_out=_or_null(_MEMBER), notes=_TEXTS)
 
 GEOGRAPHY_ARRAYS = ("lon", "lat", "curve_start", "curve_lon", "curve_lat", "curve_id", "street")
@@ -77,25 +78,31 @@ _PROBLEM = _object(
     demand=_INDEX,
     settings=_object(
         p=_or_null(_INDEX),
-        **dict.fromkeys(("centers", "method", "weighting", "cost", "direction"), _TEXT),
+        **dict.fromkeys(("centers", "method", "weighting", "cost", "direction", "main_body", "aim"), _TEXT),
         target=_or_null(_AMOUNT),
         time_limit=_or_null(_AMOUNT),
         serve_cut_off={"type": "boolean"},
     ),
     existing=_SITES,
+    as_loaded=_or_null(_SITES),
     candidates=_or_null(_SITES),
     pinned=_list(_SITE),
     closed=_INDICES,
     skipped_parts=_INDICES,
 )
+_PROOF: Record = {
+    "type": "object",
+    "additionalProperties": {"type": ["number", "array", "string"], "items": {"type": "number"}},
+}
+"""The fields of the aim's type of proof. A string names the member that holds an array."""
 _PLAN = _object(
     problem=_INDEX,
     chosen=_list(_SITE),
     lower_bound=_AMOUNT,
-    witnesses=_INDICES,
+    proof=_or_null(_PROOF),
     method={"enum": ["exact", "heuristic", "manual"]},
     stopped={"enum": ["time", "cancelled", None]},
-    fewest=_or_null(_object(bound=_INDEX, witnesses=_INDICES)),
+    fewest=_or_null(_object(bound=_INDEX, proof=_PROOF)),
     heuristic_objective=_or_null(_AMOUNT),
     solve_seconds=_AMOUNT,
     polish_seconds=_AMOUNT,
@@ -105,6 +112,11 @@ _PLAN = _object(
     served=_AMOUNT,
     travel=_AMOUNT,
 )
+_UPLOADS: Record = {
+    "type": "object",
+    "additionalProperties": _object(name=_TEXT, data=_MEMBER, options={"type": "object"}),
+}
+_SCENARIOS = _list(_object(name=_TEXT, plan=_INDEX, uploads=_UPLOADS, key=_TEXT))
 SCHEMA = _object(
     networks=_list(_NETWORK),
     demands=_list(_DEMAND),
@@ -113,10 +125,8 @@ SCHEMA = _object(
     problem=_INDEX,
     plan=_or_null(_INDEX),
     best=_or_null(_INDEX),
-    scenarios=_list(_object(name=_TEXT, plan=_INDEX)),
-    uploads={
-        "type": "object",
-        "additionalProperties": _object(name=_TEXT, data=_MEMBER, options={"type": "object"}),
-    },
+    scenarios=_SCENARIOS,
+    deleted=_SCENARIOS,
+    uploads=_UPLOADS,
     view={"type": "object"},
 )

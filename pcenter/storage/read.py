@@ -4,12 +4,14 @@ import io
 import math
 import zipfile
 import zlib
+from functools import cache
 from typing import Any
 
 import jsonschema
 import numpy as np
 from numpy.typing import NDArray
 
+from pcenter.aims import Proof
 from pcenter.base import limits
 from pcenter.base.errors import InputError
 from pcenter.model.demand import Demand, Rows
@@ -22,6 +24,7 @@ from pcenter.model.site import Site, Sites
 from pcenter.storage import layout
 from pcenter.storage.layout import Record
 from pcenter.storage.members import Unpacker
+from pcenter.storage.migrations import migrate
 
 _HUGE = 1e100
 _DAMAGE = (zipfile.BadZipFile, zlib.error, OSError, EOFError, RuntimeError, OverflowError)
@@ -47,6 +50,7 @@ def open_project(data: bytes, name: str) -> Project:
                 f"{name} was saved by a newer pcenter (format {manifest['version']}; this one reads up to "
                 f"{layout.VERSION}). Update pcenter to open it."
             )
+        migrate(manifest)
         jsonschema.Draft4Validator(layout.SCHEMA).validate(manifest)
         return _project(manifest, unpack, name)
     except InputError:
@@ -65,16 +69,28 @@ def _project(manifest: Record, unpack: Unpacker, name: str) -> Project:
         _problem(record, networks[record["network"]], demands[record["demand"]], unpack)
         for record in manifest["problems"]
     ]
-    plans = [_plan(record, problems[record["problem"]], name) for record in manifest["plans"]]
+    plans = [_plan(record, problems[record["problem"]], unpack, name) for record in manifest["plans"]]
+    contents = cache(unpack.raw)  # Scenarios share their files.
+
+    def uploads(records: Record) -> dict[str, Upload]:
+        return {
+            role: Upload(each["name"], contents(each["data"]), each["options"])
+            for role, each in records.items()
+        }
+
+    def scenarios(records: list[Record]) -> tuple[Scenario, ...]:
+        return tuple(
+            Scenario(each["name"], plans[each["plan"]], uploads(each["uploads"]), each["key"])
+            for each in records
+        )
+
     return Project(
         problem=problems[manifest["problem"]],
         plan=None if manifest["plan"] is None else plans[manifest["plan"]],
         best=None if manifest["best"] is None else plans[manifest["best"]],
-        scenarios=tuple(Scenario(each["name"], plans[each["plan"]]) for each in manifest["scenarios"]),
-        uploads={
-            role: Upload(each["name"], unpack.raw(each["data"]), each["options"])
-            for role, each in manifest["uploads"].items()
-        },
+        scenarios=scenarios(manifest["scenarios"]),
+        deleted=scenarios(manifest["deleted"]),
+        uploads=uploads(manifest["uploads"]),
         view=manifest["view"],
     )
 
@@ -208,19 +224,35 @@ def _problem(record: Record, network: Network, demand: Demand, unpack: Unpacker)
         existing=_sites(record["existing"], network, unpack),
         candidates=record["candidates"] and _sites(record["candidates"], network, unpack),
         pinned=_site_list(record["pinned"], network),
+        as_loaded=record["as_loaded"] and _sites(record["as_loaded"], network, unpack),
         closed=_below(record["closed"], network.m, "closed"),
         skipped_parts=tuple(record["skipped_parts"]),
     )
 
 
-def _plan(record: Record, problem: Problem, name: str) -> Plan:
-    n, fewest = problem.network.n, record["fewest"]
+def _proof(record: Record, problem: Problem, unpack: Unpacker) -> Proof:
+    def field(value: Any) -> Any:
+        return (
+            unpack.array(value)
+            if isinstance(value, str)
+            else tuple(value)
+            if isinstance(value, list)
+            else value
+        )
+
+    proof = problem.aim.proof_type(**{key: field(value) for key, value in record.items()})
+    _need(proof.fits(problem), "proof")
+    return proof
+
+
+def _plan(record: Record, problem: Problem, unpack: Unpacker, name: str) -> Plan:
+    fewest = record["fewest"]
     plain = ("lower_bound", "method", "stopped", "heuristic_objective", "solve_seconds", "polish_seconds")
     plan = Plan(
         problem=problem,
         chosen=_site_list(record["chosen"], problem.network),
-        witnesses=_below(record["witnesses"], n, "witnesses"),
-        fewest=fewest and Fewest(fewest["bound"], _below(fewest["witnesses"], n, "witnesses")),
+        proof=None if record["proof"] is None else _proof(record["proof"], problem, unpack),
+        fewest=fewest and Fewest(fewest["bound"], _proof(fewest["proof"], problem, unpack)),
         notes=tuple(record["notes"]),
         **{key: record[key] for key in plain},
     )

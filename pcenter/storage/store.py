@@ -5,7 +5,11 @@ import hashlib
 import re
 import secrets
 import time
+from collections.abc import Iterator
 from pathlib import Path
+from typing import NamedTuple
+
+from filelock import FileLock
 
 from pcenter.base import limits
 from pcenter.base.errors import InputError
@@ -28,45 +32,104 @@ def is_id(text: object) -> bool:
     return isinstance(text, str) and re.fullmatch(r"[0-9a-f]{32}", text) is not None
 
 
-def keep(work_id: str, project: Project) -> None:
-    """Save in place of what the id held. If that fails, the earlier save stays."""
+class Saved(NamedTuple):
+    project: Project
+    version: str
+    """Differs whenever the file does."""
+
+
+class UnseenSaveError(Exception):
+    """The id holds a save other than the one that the caller knows, as another server may leave."""
+
+
+def keep(work_id: str, project: Project, seen: str | None = None) -> Saved:
+    """Save in place of the version `seen`, and never of any other. If that fails, the earlier save stays."""
     path, data = _path(work_id), save_project(project)
     if len(data) > MAX_BYTES:
         raise InputError(f"This work is larger than the {MAX_BYTES // 2**20} MB that are kept. {_REMEDY}")
-    try:
-        path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+    with _exclusive("save"):
+        if path.exists() and (seen is None or _version(path) != seen):
+            raise UnseenSaveError
         # A full store refuses new work rather than drop someone else's.
         if _sweep(skip=path) + len(data) > MAX_TOTAL_BYTES:
             raise InputError(f"The server's room for saved work is full. {_REMEDY}")
         write_atomically(path, data)
-    except OSError as error:
-        raise InputError(f"The server could not save your work ({error.strerror}). {_REMEDY}") from error
+    return Saved(project, hashlib.sha256(data).hexdigest())
 
 
-def recall(work_id: str) -> Project | None:
-    """None for an unknown or expired id. Work that is there but cannot be read raises `InputError`."""
+def recall(work_id: str, unless: str | None = None) -> Saved | None:
+    """None for an unknown or expired id, and for the version `unless`.
+
+    Work that is there but cannot be read raises `InputError`.
+    """
     if not is_id(work_id):
         return None
-    path = _path(work_id)
     _sweep()
+    return _read(_path(work_id), unless)
+
+
+def set_aside(work_id: str) -> None:
+    """Move a save that cannot be read out of the way of the next, to where `earlier` finds it."""
+    path = _path(work_id)
+    with _exclusive("save"):
+        path.rename(path.with_suffix(f".{secrets.token_hex(4)}.aside"))
+
+
+def earlier(work_id: str) -> dict[Path, Project | InputError]:
+    """The saves that were set aside, each read once more."""
+    found: dict[Path, Project | InputError] = {}
+    for path in _aside(work_id):
+        try:
+            if (saved := _read(path)) is not None:
+                found[path] = saved.project
+        except InputError as error:
+            found[path] = error
+    return found
+
+
+def forget(work_id: str) -> None:
+    with _exclusive("delete"):
+        for path in [_path(work_id), *_aside(work_id)]:
+            path.unlink(missing_ok=True)
+
+
+@contextlib.contextmanager
+def _exclusive(verb: str) -> Iterator[None]:
+    """Shut out the other threads and servers that share this folder."""
+    try:
+        _folder().mkdir(mode=0o700, parents=True, exist_ok=True)
+        with FileLock(data_folder() / "work.lock", timeout=60):
+            yield
+    except OSError as error:
+        remedy = _REMEDY if verb == "save" else "Try again."
+        cause = error.strerror or "its folder is busy"
+        raise InputError(f"The server could not {verb} your work ({cause}). {remedy}") from error
+
+
+def _version(path: Path) -> str | None:
+    """None for a file that cannot be read."""
+    try:
+        with path.open("rb") as stream:
+            return hashlib.file_digest(stream, "sha256").hexdigest()
+    except OSError:
+        return None
+
+
+def _read(path: Path, unless: str | None = None) -> Saved | None:
     try:
         data = path.read_bytes()
     except (FileNotFoundError, NotADirectoryError):
         return None
     except OSError as error:
-        raise InputError(
-            f"The server could not read your saved work ({error.strerror}). Try again."
-        ) from error
+        raise InputError(f"The server could not read your saved work ({error.strerror}).") from error
     with contextlib.suppress(OSError):
         path.touch()
-    return open_project(data, "Your saved work")
+    version = hashlib.sha256(data).hexdigest()
+    return None if version == unless else Saved(open_project(data, "Your saved work"), version)
 
 
-def forget(work_id: str) -> None:
-    try:
-        _path(work_id).unlink(missing_ok=True)
-    except OSError as error:
-        raise InputError(f"The server could not delete your work ({error.strerror}). Try again.") from error
+def _aside(work_id: str) -> list[Path]:
+    return sorted(_folder().glob(f"{_path(work_id).stem}.*.aside"))
 
 
 def _folder() -> Path:

@@ -4,18 +4,19 @@ import io
 import json
 import math
 import zipfile
-from collections.abc import Callable
-from dataclasses import asdict
+from collections.abc import Callable, Mapping
+from dataclasses import asdict, fields
 from typing import Any
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from pcenter.aims import Proof
 from pcenter.model.demand import Demand
 from pcenter.model.network import Network
 from pcenter.model.plan import Plan
 from pcenter.model.problem import Problem
-from pcenter.model.project import Project
+from pcenter.model.project import Project, Scenario, Upload
 from pcenter.model.site import Sites
 from pcenter.storage import layout
 from pcenter.storage.layout import Record
@@ -33,11 +34,9 @@ def save_project(project: Project) -> bytes:
         "problem": writer.problem(project.problem),
         "plan": project.plan and writer.plan(project.plan),
         "best": project.best and writer.plan(project.best),
-        "scenarios": [{"name": each.name, "plan": writer.plan(each.plan)} for each in project.scenarios],
-        "uploads": {
-            role: {"name": upload.name, "data": writer.pack.raw(upload.data), "options": dict(upload.options)}
-            for role, upload in project.uploads.items()
-        },
+        "scenarios": [writer.scenario(each) for each in project.scenarios],
+        "deleted": [writer.scenario(each) for each in project.deleted],
+        "uploads": writer.uploads(project.uploads),
         "view": dict(project.view),
         **writer.lists,
     }
@@ -64,14 +63,23 @@ class _Writer:
         self.pack = Packer()
         self.lists: dict[str, list[Record]] = {"networks": [], "demands": [], "problems": [], "plans": []}
 
+    def scenario(self, scenario: Scenario) -> Record:
+        files = self.uploads(scenario.uploads)
+        return {**_fields(scenario, "name", "key"), "plan": self.plan(scenario.plan), "uploads": files}
+
+    def uploads(self, uploads: Mapping[str, Upload]) -> Record:
+        return {role: self._cached(upload, _upload) for role, upload in uploads.items()}
+
     def plan(self, plan: Plan) -> int:
         heuristic = plan.heuristic_objective
         record = {
             "problem": self.problem(plan.problem),
             "chosen": [asdict(site) for site in plan.chosen],
-            "fewest": plan.fewest and asdict(plan.fewest),
+            "fewest": plan.fewest
+            and {"bound": plan.fewest.bound, "proof": self._cached(plan.fewest.proof, _proof)},
+            "proof": plan.proof and self._cached(plan.proof, _proof),
             "heuristic_objective": heuristic if heuristic is not None and math.isfinite(heuristic) else None,
-            **_fields(plan, "lower_bound", "witnesses", "method", "stopped", "notes"),
+            **_fields(plan, "lower_bound", "method", "stopped", "notes"),
             **_fields(plan, "solve_seconds", "polish_seconds"),
             **layout.claims(plan),
         }
@@ -84,6 +92,7 @@ class _Writer:
             "demand": self._listed("demands", self._cached(problem.demand, _demand)),
             "settings": {**asdict(problem.settings), "time_limit": limit if math.isfinite(limit) else None},
             "existing": self._cached(problem.existing, _sites),
+            "as_loaded": problem.as_loaded and self._cached(problem.as_loaded, _sites),
             "candidates": problem.candidates and self._cached(problem.candidates, _sites),
             "pinned": [asdict(site) for site in problem.pinned],
             **_fields(problem, "closed", "skipped_parts"),
@@ -111,6 +120,17 @@ def _fields(value: object, *names: str) -> Record:
 
 def _arrays(value: object, pack: Packer, *names: str) -> Record:
     return {name: pack.array(getattr(value, name)) for name in names}
+
+
+def _upload(upload: Upload, pack: Packer) -> Record:
+    return {"name": upload.name, "data": pack.raw(upload.data), "options": dict(upload.options)}
+
+
+def _proof(proof: Proof, pack: Packer) -> Record:
+    values = _fields(proof, *(field.name for field in fields(proof)))
+    return {
+        name: pack.array(value) if isinstance(value, np.ndarray) else value for name, value in values.items()
+    }
 
 
 def _network(network: Network, pack: Packer) -> Record:

@@ -1,14 +1,16 @@
 """A plan's figures: the strip above the map, plans side by side, and the table of stations."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from html import escape
 
 import streamlit as st
 
 from pcenter.base.memo import per_object
-from pcenter.base.wording import counted
+from pcenter.base.wording import count, counted, percent
 from pcenter.model.plan import TOLERANCE, Plan
-from pcenter.model.units import Units, count, percent
+from pcenter.model.problem import Problem
+from pcenter.model.units import Units
 from pcenter.report import insights, verdict
 from pcenter.report.export.names import shorten
 from pcenter.report.figures import figures
@@ -17,7 +19,7 @@ from pcenter.ui.screen import Screen
 from pcenter.workspace import inputs
 
 MOST_ROWS = 200
-_ROLES = {"existing": "Existing", "pinned": "New, pinned", "chosen": "New"}
+_ROLES = {"existing": "Existing", "pinned": "New, pinned", "new": "New", "closed": "Closed"}
 figures_of = per_object(figures)
 today_of = per_object(insights.before)
 
@@ -50,15 +52,14 @@ def inputs_line(screen: Screen) -> None:
     """What is loaded, for the top of the pages that have no questions there."""
     problem = screen.problem
     people = "no population file" if problem.demand.rows is None else f"{count(problem.demand.read)} people"
-    parts = [people, counted(len(problem.existing.sites), "existing station")]
+    parts = [people, counted(len(problem.today.sites), "existing station")]
     name = problem.network.name or "Unnamed roads"
     screen.top.html(f'<p class="ui-inputs"><strong>{escape(name)}</strong> · {" · ".join(parts)}</p>')
 
 
 def side_by_side(screen: Screen, name: str, plans: Sequence[tuple[str, Plan]], *, full: bool = False) -> None:
     """One column for each plan. Rows that say nothing about any of them are left off."""
-    weighted = any(plan.problem.weighted for _, plan in plans)
-    columns = [_column(plan, inputs.units(screen.project, plan), weighted, full) for _, plan in plans]
+    columns = [_column(plan, inputs.units(screen.project, plan), plans, full) for _, plan in plans]
     labels = dict.fromkeys(label for column in columns for label in column)
     rows = [[label, *(column.get(label, "–") for column in columns)] for label in labels]
     text.table(name, rows, ["", *(title for title, _ in plans)])
@@ -72,16 +73,24 @@ def stations_table(screen: Screen, plan: Plan) -> None:
         (
             f"{station.number}. {station.name}",
             _ROLES[station.role]
-            + ", between junctions" * (station.role != "existing" and station.site.node is None),
+            + ", between junctions" * (station.role in ("pinned", "new") and station.site.node is None),
             count(station.people),
             percent(station.people / (found.served or 1.0)),
             trip(station.radius),
             trip(station.mean),
             "–" if station.lat is None else f"{station.lat:.5f}, {station.lon:.5f}",
         )
-        for station in found.stations[-MOST_ROWS:]
+        for station in sorted(found.stations + found.closed, key=lambda station: station.number)[-MOST_ROWS:]
     ]
-    header = ("Station", "Kind", "People", "Share", "Longest trip", "Average trip", "Latitude, longitude")
+    header = (
+        "Station",
+        "Kind",
+        plan.problem.demand.noun.title,
+        "Share",
+        "Longest trip",
+        "Average trip",
+        "Latitude, longitude",
+    )
     text.table("stations", rows, header)
     if len(found.stations) > MOST_ROWS:
         text.small(f"These are the last {MOST_ROWS} stations. The exports list all {len(found.stations):,}.")
@@ -102,35 +111,49 @@ def people_account(plan: Plan) -> str:
     found = figures_of(plan)
     reasons = "; ".join(f"{count(people)} {reason}" for reason, people in found.left_out.items())
     left_out = f"{count(found.left_out_total)} left out" + (reasons and f" ({reasons})")
-    return f"{count(found.read)} people read: {count(found.served)} served, {left_out}."
+    return f"{plan.problem.demand.noun.counted(found.read)} read: {count(found.served)} served, {left_out}."
 
 
-def _column(plan: Plan, units: Units, weighted: bool, full: bool) -> dict[str, str]:
-    found, problem = figures_of(plan), plan.problem
+def _column(plan: Plan, units: Units, plans: Sequence[tuple[str, Plan]], full: bool) -> dict[str, str]:
+    found, problem, whom = figures_of(plan), plan.problem, plan.problem.demand.noun.title
     column = {"Stations": f"{len(plan.centers):,}"}
     if full:
         column["New stations"] = f"{len(plan.new):,}"
     column["Longest trip"] = units.trip(found.worst)
     column["90% are within"] = units.trip(found.p90)
     column["Average trip"] = units.trip(found.mean)
-    if weighted:
-        reached = plan.served > 0
-        largest = float((plan.served[reached] * plan.trips.cost[reached]).max(initial=0.0))
-        number, unit = units.objective(largest, weighted=True).split()
-        column[f"Worst place ({unit})"] = number
+    for _, other in plans:
+        if other.problem.settings.cost == problem.settings.cost:
+            column |= {
+                key: value
+                for key, value in _judged_like(other.problem, plan, units).items()
+                if key not in column
+            }
     if problem.settings.target is not None and found.within_target is not None:
         target = units.trip(problem.settings.target)
         column[f"Within {target}"] = percent(found.within_target)
-        column[f"People beyond {target}"] = count(found.beyond_target or 0.0)
-    column["People served"] = count(found.served)
+        column[f"{whom} beyond {target}"] = count(found.beyond_target or 0.0)
+    column[f"{whom} served"] = count(found.served)
     if full:
-        column["People left out"] = count(found.left_out_total)
+        column[f"{whom} left out"] = count(found.left_out_total)
         column["Closed streets"] = f"{len(problem.closed):,}"
-        column["Aim"] = "–" if not plan.new else "People × trip" if problem.weighted else "Longest trip"
-        column["Proof"] = verdict.headline(plan)
+        column["Aim"] = "–" if not plan.new else problem.aim.label(problem, units)
+        column["Proof"] = verdict.headline(plan, units)
         column["Roads"] = problem.network.name
-        column["Population"] = problem.demand.source or "one person a junction"
+        column["Population"] = problem.demand.source or "none: junctions are counted"
     return column
+
+
+def _judged_like(other: Problem, plan: Plan, units: Units) -> dict[str, str]:
+    """A plan's value under another problem's aim, with any unit other than that of trips in the label."""
+    settings = replace(other.aim.for_count(other.settings, plan.p), direction=plan.problem.settings.direction)
+    problem, aim = replace(plan.problem, settings=settings), other.aim
+    judged = replace(plan, problem=problem)
+    vars(judged).update(trips=plan.trips, served=plan.served)  # The same stations on the same streets.
+    label, value = aim.label(problem, units), aim.text(judged.objective, problem, units)
+    if (unit := aim.unit(problem, units).label) != units.label:
+        return {f"{label} ({unit})": value.removesuffix(f" {unit}")}
+    return {label: value}
 
 
 def _card(name: str, label: str, value: str, detail: str = "", tone: str = "", hint: str = "") -> str:
@@ -148,7 +171,7 @@ def _input_cards(screen: Screen) -> list[str]:
     if demand.rows is None:
         return [
             roads,
-            _card("read", "People", "No population file", "Each junction counts as one person", "ui-worse"),
+            _card("read", "People", "No population file", "Junctions are counted instead", "ui-worse"),
         ]
     return [
         roads,
@@ -167,17 +190,15 @@ def _input_cards(screen: Screen) -> list[str]:
 
 
 def _verdict_card(screen: Screen, plan: Plan, units: Units) -> str:
-    scene, weighted = screen.scene, plan.problem.weighted
+    scene, problem, aim = screen.scene, plan.problem, plan.problem.aim
     existing = len(plan.problem.existing.sites)
     counts = [f"{existing:,} existing"] * bool(existing) + [f"{len(plan.new):,} new"] * bool(plan.new)
     label = " + ".join(counts) + (" station" if (len(plan.new) or existing) == 1 else " stations")
-    objective = units.objective(plan.objective, weighted=weighted)
-    detail = f"{'Worst place' if weighted else 'Longest trip'} {objective}"
+    detail = f"{aim.label(problem, units)} {aim.text(plan.objective, problem, units)}"
     if plan.new and plan.lower_bound > 0:
-        bound = units.objective(plan.lower_bound, weighted=weighted)
-        bound = bound.split()[0] if weighted else bound
+        bound = aim.text(plan.lower_bound, problem, units)
         detail += " · best possible " + (bound if plan.gap <= TOLERANCE else f"≥ {bound}")
-    value = "Out of date" if scene.stale else verdict.headline(plan)
+    value = "Out of date" if scene.stale else verdict.headline(plan, units)
     tone = "ui-verdict" + " ui-proven" * (plan.optimal and bool(plan.new) and not scene.stale)
     label = f"{scene.caption} · {label}" if scene.caption else label
     return _card("verdict", label, value, detail, tone, verdict.explanation(plan, units))
@@ -191,7 +212,7 @@ def _trip_cards(plan: Plan, reference: tuple[str, Plan] | None, units: Units) ->
     for name, label, usual in (
         ("worst", "Longest trip", "worst-served place"),
         ("p90", "90% are within", "of a station"),
-        ("mean", "Average trip", "per person"),
+        ("mean", "Average trip", f"per {plan.problem.demand.noun.one}"),
     ):
         value, detail, tone = getattr(found, name), usual, ""
         # Leaving the worst-served out of a figure is no gain, and taking them in is no loss.

@@ -7,8 +7,9 @@ import altair as alt
 import pandas as pd
 
 from pcenter.base.arrays import Floats
-from pcenter.model.units import Units, count, percent
-from pcenter.report.figures import Station
+from pcenter.base.wording import count, percent
+from pcenter.model.units import Units
+from pcenter.report.figures import StationFigures
 from pcenter.report.insights import Curve
 from pcenter.workspace.searches import Point
 
@@ -21,7 +22,7 @@ _BARE: dict[str, Any] = {
 
 
 def result(point: Point, units: Units) -> str:
-    value = units.objective(point.objective, weighted=point.plan.problem.weighted)
+    value = point.plan.problem.aim.text(point.objective, point.plan.problem, units)
     return value + " (not proven)" * (not point.optimal and point.plan.p > 0)
 
 
@@ -29,17 +30,18 @@ def by_number(
     points: Sequence[Point], units: Units, target: float | None, shown: int | None
 ) -> alt.LayerChart:
     """The best result against the number of new stations. Clicks select "point"."""
-    weighted = points[0].plan.problem.weighted
+    problem = points[0].plan.problem
+    unit = problem.aim.unit(problem, units)
     data = pd.DataFrame(
         {
             "p": [point.plan.p for point in points],
-            "value": [point.objective / units.size for point in points],
+            "value": [point.objective / unit.size for point in points],
             "Result": [result(point, units) for point in points],
             "Average trip": [units.trip(point.figures.mean) for point in points],
             "open": [point.plan.p == shown for point in points],
         }
     )
-    title = f"Person-{units.label or 'units'}" if weighted else _axis("Longest trip", units)
+    title = _axis(problem.aim.label(problem, units), unit)
     base = alt.Chart(data).encode(
         x=alt.X("p:O", title="New stations", axis=alt.Axis(labelAngle=0, labelOverlap=True)),
         y=alt.Y("value:Q", title=title),
@@ -49,7 +51,7 @@ def by_number(
         tooltip=[alt.Tooltip("p:O", title="New stations"), "Result:N", "Average trip:N"],
     )
     layers = [base.mark_line(color=BLUE), dots.add_params(alt.selection_point("point", fields=["p"]))]
-    if target is not None and not weighted:
+    if target is not None and unit.target is not None:
         layers.append(_target_rule("y", target / units.size))
     return alt.LayerChart(layer=layers, height=200, **_BARE)
 
@@ -60,7 +62,7 @@ def people_by_trip(curve: Curve, units: Units, target: float | None) -> alt.Laye
             "trip": curve.trip / units.size,
             "share": curve.share,
             "Within": [units.trip(trip) for trip in curve.trip],
-            "People": [f"{count(n)} ({percent(s)})" for n, s in zip(curve.people, curve.share, strict=True)],
+            "Count": [f"{count(n)} ({percent(s)})" for n, s in zip(curve.people, curve.share, strict=True)],
         }
     )
     area = (
@@ -69,21 +71,22 @@ def people_by_trip(curve: Curve, units: Units, target: float | None) -> alt.Laye
         .encode(
             x=alt.X("trip:Q", title=_axis("Trip", units), axis=alt.Axis(tickCount=6)),
             y=alt.Y("share:Q", title=None, axis=alt.Axis(format="%", tickCount=4)),
-            tooltip=["Within:N", "People:N"],
+            tooltip=["Within:N", "Count:N"],
         )
     )
     layers = [area] if target is None else [area, _target_rule("x", target / units.size)]
     return alt.LayerChart(layer=layers, height=170, **_BARE)
 
 
-def load(stations: Sequence[Station], beyond: Floats) -> alt.Chart:
+def load(stations: Sequence[StationFigures], beyond: Floats, whom: str) -> alt.Chart:
     """The busiest stations' people, within the target and beyond it."""
-    busiest = sorted(stations, key=lambda station: -station.people)[:MOST_BARS]
+    busiest = sorted(zip(stations, beyond.tolist(), strict=True), key=lambda pair: -pair[0].people)[
+        :MOST_BARS
+    ]
     kinds = ["Within the target", "Beyond it"] if beyond.any() else ["Served"]
     rows = [
         {"number": station.number, "Station": station.name, "kind": kind, "People": round(people)}
-        for station in busiest
-        for late in [float(beyond[station.number - 1])]
+        for station, late in busiest
         for kind, people in zip(kinds, (station.people - late, late), strict=False)
     ]
     title = "Station" if len(stations) <= MOST_BARS else f"The {MOST_BARS} busiest stations"
@@ -92,10 +95,14 @@ def load(stations: Sequence[Station], beyond: Floats) -> alt.Chart:
         .mark_bar()
         .encode(
             x=alt.X("number:O", title=title, axis=alt.Axis(labelAngle=0, labelOverlap=True)),
-            y=alt.Y("People:Q", title="People", axis=alt.Axis(format="~s", tickCount=4)),
+            y=alt.Y("People:Q", title=whom, axis=alt.Axis(format="~s", tickCount=4)),
             color=alt.Color("kind:N", scale=alt.Scale(domain=kinds, range=[BLUE, ORANGE]), legend=None),
             order=alt.Order("kind:N", sort="descending"),
-            tooltip=["Station:N", alt.Tooltip("kind:N", title="Trip"), alt.Tooltip("People:Q", format=",")],
+            tooltip=[
+                "Station:N",
+                alt.Tooltip("kind:N", title="Trip"),
+                alt.Tooltip("People:Q", title=whom, format=","),
+            ],
         )
     )
 

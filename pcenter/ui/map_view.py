@@ -47,7 +47,7 @@ class MapEvent:
     """Where the click was, where the center stands or was dropped, or the middle of the area."""
     lat: float
     center: int | None = None
-    """For "center" and "drag": an index into `plan.centers`, or into `problem.fixed` with no plan."""
+    """For "center" and "drag": the station's number."""
     area: "BaseGeometry | None" = None
     """For "area": a valid polygon. Across longitude 180 it runs on past 180 without a jump."""
     metres_per_pixel: float = 0.0
@@ -62,7 +62,8 @@ class _Inbox:
     seen: tuple[str, int] = ("", 0)
     """The sender and serial number of the latest event."""
     roads: str | None = None
-    centers: list[list[float]] = field(default_factory=list)
+    centers: dict[tuple[float, ...], int] = field(default_factory=dict)
+    """The stations' numbers by position. Of those on one spot, the last is drawn on top."""
 
 
 def take_event(key: str) -> MapEvent | None:
@@ -96,7 +97,9 @@ def show_map(
         options = replace(options, tiles=os.environ.get("PCENTER_TILES_URL", DEFAULT_TILES))
     drawing, inbox = scene(problem, plan, options), _inbox(key)
     inbox.roads = drawing["roads"]
-    inbox.centers = [[center["lon"], center["lat"]] for center in drawing["centers"] if center["number"]]
+    inbox.centers = {
+        (each["lon"], each["lat"]): each["number"] for each in drawing["centers"] if each["number"]
+    }
     roads = problem and encoded_roads(problem.network)
     data = {
         "name": key,
@@ -138,16 +141,14 @@ def _receive(key: str) -> None:
         inbox.waiting.append(event)
 
 
-def _event(message: dict[str, Any], centers: list[list[float]]) -> MapEvent | None:
+def _event(message: dict[str, Any], centers: dict[tuple[float, ...], int]) -> MapEvent | None:
     """None for an area with no inside, and for a center that an earlier event has moved or removed."""
     event = MapEvent(
         message["kind"], float(wrap(message["lon"])), float(message["lat"]), metres_per_pixel=message["scale"]
     )
     if event.kind in ("center", "drag"):
-        if message["from"] not in centers:
-            return None
-        # Of centers on one spot, the last is drawn on top.
-        return replace(event, center=len(centers) - 1 - centers[::-1].index(message["from"]))
+        number = centers.get(tuple(message["from"]))
+        return None if number is None else replace(event, center=number)
     if event.kind == "area":
         import shapely
 

@@ -7,20 +7,21 @@ import streamlit as st
 from pcenter.ui import text
 from pcenter.ui.screen import Screen
 from pcenter.workspace import searches
-from pcenter.workspace.workspace import Job, Moment, Notice, Workspace
+from pcenter.workspace.jobs import Job, Notice
+from pcenter.workspace.workspace import Moment, Workspace
 
-BUSY_POLL, IDLE_POLL = 0.3, 3.0
+POLL = 0.3
+"""Seconds between two looks at a running job. With no job, the page sends nothing."""
 
 
 def show(screen: Screen, moment: Moment) -> None:
     work = screen.work
-    job, notice, failure = moment.job, moment.notice, work.saver.failure
+    job, notice, failure = moment.job, moment.notice, moment.unsaved
     with st.container(key="messages", gap="xsmall"):
-        # Besides jobs, this notices a failed save and changes made in another tab.
-        watch = st.fragment(_watch, run_every=BUSY_POLL if job else IDLE_POLL)
         # Alone in its container: a poll straight after a drawing can overwrite the fragment's next sibling.
         with st.container():
-            watch(work, moment.revision, failure, [True])
+            if job is not None:
+                st.fragment(_watch, run_every=POLL)(work, job, moment.revision, [True])
         if notice is not None:
             _notice(screen, notice)
         if failure is not None:
@@ -32,13 +33,11 @@ def show(screen: Screen, moment: Moment) -> None:
                 screen.button("Update the plan", searches.update, work, type="primary")
 
 
-def _watch(work: Workspace, revision: int, failure: str | None, first: list[bool]) -> None:
-    drawing_page = bool(first and first.pop())
-    if (job := work.job) is not None:
-        _progress(work, job)
-        if not drawing_page:
-            job.done.wait(BUSY_POLL * 0.9)
-    if not drawing_page and (work.revision != revision or work.saver.failure != failure):
+def _watch(work: Workspace, job: Job, revision: int, first: list[bool]) -> None:
+    _progress(work, job)
+    if first:  # The page itself is being drawn.
+        first.clear()
+    elif job.done.wait(POLL * 0.9) or work.revision != revision:
         st.rerun()
 
 

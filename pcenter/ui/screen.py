@@ -2,10 +2,11 @@
 
 from collections import deque
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from functools import partial
 from itertools import count
+from queue import Empty, SimpleQueue
 from typing import Any
 
 import streamlit as st
@@ -19,8 +20,11 @@ from pcenter.model.units import Units
 from pcenter.ui import lists
 from pcenter.ui.map_view import MapEvent, Tool
 from pcenter.workspace import inputs
-from pcenter.workspace.workspace import Action, Notice, Workspace, explain
+from pcenter.workspace.jobs import Action, Notice, explain
+from pcenter.workspace.workspace import Workspace
 
+BUILD_SECONDS = 30.0
+"""How long a drawing waits to hear whether a download could be built."""
 _GONE = object()
 
 
@@ -71,6 +75,8 @@ class Visit:
     uploads: int = 0
     taken: dict[str, object] = field(default_factory=dict)
     """The latest file or point that each uploader and chart has handed over."""
+    failures: SimpleQueue[str | None] = field(default_factory=SimpleQueue)
+    """For each download that was built, why it failed, or None."""
     drawings: int = 0
     page: str | None = None
     notice: Notice | None = None
@@ -109,7 +115,7 @@ class Screen:
         st.button(label, on_click=self.queue, args=(partial(action, *args),), **style)
 
     def queue(self, action: Action) -> None:
-        """Take a button's click. One that comes with a poll is about to come again in its own message."""
+        """Take a button's click. One that comes with a job's poll will come again in its own message."""
         run = get_script_run_ctx()
         if run is None or not run.fragment_ids_this_run:
             self.visit.clicked.append(action)
@@ -208,19 +214,26 @@ class Screen:
         self.visit.taken[name] = report
         return not repeated
 
-    def built(self, build: Callable[..., bytes], *args: Any, **options: Any) -> Callable[[], bytes]:
-        """A download's contents, made when it is clicked. Streamlit would not say why that failed."""
-        work = self.work
+    def download(self, label: str, build: Callable[[], bytes], name: str, mime: str, **style: Any) -> None:
+        """A file that is built when it is clicked. Streamlit would not say why that failed."""
+        work, failures = self.work, self.visit.failures
 
         def contents() -> bytes:
+            failure = None
             try:
-                return build(*args, **options)
+                return build()
             except Exception as error:
-                work.say("error", explain(error))
-                work.revision += 1
+                failure = explain(error)
                 raise
+            finally:
+                failures.put(failure)
 
-        return contents
+        def clicked() -> None:
+            with suppress(Empty):
+                if (failure := failures.get(timeout=BUILD_SECONDS)) is not None:
+                    work.say("error", failure)
+
+        st.download_button(label, contents, name, mime, on_click=clicked, **style)
 
     def uploader(self, label: str, name: str, take: Callable[[str, bytes], object], **style: Any) -> None:
         """Hands each file to `take` and empties itself, so that it never shows a file that is not in use."""

@@ -18,7 +18,8 @@ from pcenter.ui import board, downloads, messages, text
 from pcenter.ui.map_view import show_map, take_event
 from pcenter.ui.screen import Scene, Screen, Visit
 from pcenter.workspace import edits, inputs, visitors
-from pcenter.workspace.workspace import Workspace, explain
+from pcenter.workspace.jobs import explain
+from pcenter.workspace.workspace import Workspace
 
 COOKIE = "pcenter_work"
 MAP_HEIGHT = "max(380px, calc(100vh - 236px))"
@@ -77,6 +78,11 @@ def _draw(page: st.Page) -> None:
         settled = moment.job is None and work.revision == moment.revision
         st.html(f'<span class="ui-state" data-drawing="{visit.drawings}" data-settled="{settled}"></span>')
         _remember(work)
+    # Last, so that saving delays nothing on the page. No poll is needed to show that it failed.
+    revision = work.revision
+    work.save()
+    if work.revision != revision:
+        st.rerun()
 
 
 def fill(panel: Callable[[Screen], None]) -> None:
@@ -178,11 +184,10 @@ def _maps(screen: Screen) -> None:
 
 def _remember(work: Workspace) -> None:
     """Leave the work's id with the browser. In a cookie, unlike an address, nobody shares it by mistake."""
-    if not work.stand_in:
-        cookie = f"{COOKIE}={work.id}; Max-Age={store.MAX_DAYS * 86_400}; Path=/; SameSite=Lax"
-        secure = 'location.protocol === "https:" ? "; Secure" : ""'
-        st.html(
-            f'<span data-revision="{work.revision}"></span>'
-            f'<script>document.cookie = "{cookie}" + ({secure})</script>',
-            unsafe_allow_javascript=True,
-        )
+    cookie = f"{COOKIE}={work.id}; Max-Age={store.MAX_DAYS * 86_400}; Path=/; SameSite=Lax"
+    secure = 'location.protocol === "https:" ? "; Secure" : ""'
+    st.html(
+        f'<span data-revision="{work.revision}"></span>'
+        f'<script>document.cookie = "{cookie}" + ({secure})</script>',
+        unsafe_allow_javascript=True,
+    )

@@ -3,6 +3,7 @@
 A lower bound is only ever taken from a plan for the very same problem.
 """
 
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
@@ -11,8 +12,7 @@ from pcenter.base.memo import per_object
 from pcenter.model.plan import Plan
 from pcenter.model.problem import Problem
 from pcenter.model.project import Project
-from pcenter.model.site import Site
-from pcenter.workspace.inputs import changed_by_hand, with_upload
+from pcenter.model.site import Role, Site, Station, numbered
 
 
 def with_plan(project: Project, plan: Plan) -> Project:
@@ -28,17 +28,13 @@ def with_plan(project: Project, plan: Plan) -> Project:
 
 
 def _numbered_as(earlier: Plan | None, plan: Plan) -> Plan:
-    """With as many stations as before, those that stay where they were keep their numbers."""
-    if earlier is None or (len(earlier.centers), len(earlier.chosen)) != (
-        len(plan.centers),
-        len(plan.chosen),
-    ):
+    """Stations that stay where they were keep their numbers."""
+    if earlier is None:
         return plan
-    rest = {site.place: site for site in plan.chosen}
-    staying = [rest.pop(site.place, None) for site in earlier.chosen]
-    others = iter(rest.values())
-    chosen = tuple(site or next(others) for site in staying)
-    return plan if chosen == plan.chosen else replace(plan, chosen=chosen)
+    known = {each.site.place: each.number for each in earlier.stations if each.role in ("pinned", "new")}
+    chosen = [replace(site, number=known.get(site.place, 0)) for site in plan.chosen]
+    taken = (station.number for station in Plan(plan.problem, ()).stations)
+    return replace(plan, chosen=tuple(sorted(numbered(chosen, taken), key=lambda site: site.number)))
 
 
 def adopting(project: Project, plan: Plan) -> Project:
@@ -51,56 +47,63 @@ def reference(project: Project) -> Plan | None:
     return None if project.current is None or project.best is project.plan else project.best
 
 
-def moving(project: Project, index: int, site: Site) -> Project:
-    """Move center `index`, counted over existing, pinned and chosen ones."""
-    plan = _editable(project, index)
-    name = plan.centers[index].name if index < len(plan.problem.existing.sites) else site.name
-    return _splicing(project, plan, index, (replace(site, name=name),))
+def moving(project: Project, number: int, site: Site) -> Project:
+    """Move the station with this number. An existing one takes its name along, and a closed one opens."""
+    plan = _editable(project)
+    station = _station(plan, number)
+    new = station.role in ("pinned", "new")
+    site = replace(site, number=number, name=site.name if new else station.site.name)
+    return _with_station(project, plan, Station(number, station.role if new else "existing", site))
 
 
-def removing(project: Project, index: int) -> Project:
-    plan = _editable(project, index)
+def removing(project: Project, number: int) -> Project:
+    """Drop a new station, or close an existing one."""
+    plan = _editable(project)
+    station = _station(plan, number)
     if len(plan.centers) == 1:
         raise InputError("That is the only station. Move it instead, or add another one first.")
-    return _splicing(project, plan, index, ())
+    return _with_station(project, plan, station._replace(role="closed"))
 
 
 def adding(project: Project, site: Site) -> Project:
     plan = _editable(project)
     if any(site.place == center.place for center in plan.centers):
         raise InputError("A station already stands there. Click another place.")
-    settings = replace(plan.problem.settings, p=max(plan.p, len(plan.new) + 1))
-    return _by_hand(project, plan, replace(plan.problem, settings=settings), (*plan.chosen, site))
+    (site,) = numbered([site], (station.number for station in plan.stations))
+    problem = plan.problem.with_settings(p=max(plan.p, len(plan.new) + 1))
+    return _with_stations(project, plan, problem, [*plan.stations, Station(site.number, "new", site)])
 
 
-def pinning(project: Project, index: int) -> Project:
-    """Pin a chosen center, or free a pinned one."""
-    plan = _editable(project, index)
-    problem, site = plan.problem, plan.centers[index]
-    existing, fixed = len(problem.existing.sites), len(problem.fixed)
-    if index < existing:
+def pinning(project: Project, number: int) -> Project:
+    """Pin a new station, or free a pinned one."""
+    plan = _editable(project)
+    station = _station(plan, number)
+    if station.role not in ("pinned", "new"):
         raise InputError("An existing station always stays where it is. Pin one of the new stations.")
-    if index < fixed:
-        pinned, chosen = _spliced(problem.pinned, index - existing, ()), (site, *plan.chosen)
-    else:
-        pinned, chosen = (*problem.pinned, site), _spliced(plan.chosen, index - fixed, ())
-    return _by_hand(project, plan, replace(problem, pinned=pinned), chosen)
+    return _with_station(
+        project, plan, station._replace(role="new" if station.role == "pinned" else "pinned")
+    )
 
 
 def unpinning_all(project: Project) -> Project:
     if project.current is None:
         return replace(project, problem=replace(project.problem, pinned=()))
     plan = _editable(project)
-    return _by_hand(project, plan, replace(plan.problem, pinned=()), plan.new)
+    freed = [each._replace(role="new") if each.role == "pinned" else each for each in plan.stations]
+    return _with_stations(project, plan, plan.problem, freed)
 
 
 def with_closed(project: Project, edges: Iterable[int]) -> Project:
     """Close exactly these streets, and leave every station where it stands."""
     closed = tuple(sorted({int(edge) for edge in edges}))
+
+    def closing(problem: Problem) -> Problem:
+        return replace(problem.with_settings(main_body="people"), closed=closed)
+
     if project.current is None:
-        return replace(project, problem=replace(project.problem, closed=closed))
+        return replace(project, problem=closing(project.problem))
     plan = _editable(project)
-    return _by_hand(project, plan, replace(plan.problem, closed=closed), plan.chosen)
+    return _by_hand(project, plan, closing(plan.problem), plan.chosen)
 
 
 @per_object
@@ -116,9 +119,7 @@ def with_known_proof(project: Project, earlier: Iterable[Project]) -> Project:
         return project
     for solved in (each.plan for each in earlier if each.plan is not None and each.plan.method != "manual"):
         if solved.problem.fingerprint == plan.problem.fingerprint:
-            if _same_places(solved.chosen, plan.chosen):
-                return replace(project, plan=solved)
-            return project if plan.lower_bound > 0 else replace(project, plan=solved.edited(plan.chosen))
+            return replace(project, plan=_with_proof_of(solved, plan))
     return project
 
 
@@ -128,53 +129,54 @@ def _same_places(first: Sequence[Site], second: Sequence[Site]) -> bool:
 
 def _question(problem: Problem, *, free: bool = False) -> str:
     """A fingerprint that ignores the rule for cut-off people, and if `free`, the pins and closures."""
-    problem = replace(problem, settings=replace(problem.settings, serve_cut_off=False))
+    problem = problem.with_settings(serve_cut_off=False, main_body="people")
     return (replace(problem, pinned=(), closed=()) if free else problem).fingerprint
 
 
-def _editable(project: Project, index: int | None = None) -> Plan:
+def _editable(project: Project) -> Plan:
+    """The current plan. The fewest stations for a target are also a plan for that number."""
     plan = project.current
     if plan is None:
         raise InputError("There is no up-to-date plan to change. Find the best sites first.")
-    if index is not None and not 0 <= index < len(plan.centers):
-        raise InputError("That station is no longer in the plan. Pick one on the map.")
-    return _with_given_p(plan)
-
-
-def _with_given_p(plan: Plan) -> Plan:
-    """The fewest stations for a target are also a plan for that number, with all places weighing alike."""
-    if plan.problem.settings.p is not None:
+    problem = plan.problem
+    if problem.settings.p is not None:
         return plan
-    settings = replace(plan.problem.settings, p=plan.p, weighting="equal")
-    return replace(plan, problem=replace(plan.problem, settings=settings), fewest=None)
+    settings = problem.aim.for_count(problem.settings, plan.p)
+    return replace(plan, problem=replace(problem, settings=settings), fewest=None)
 
 
-def _spliced(sites: tuple[Site, ...], index: int, instead: tuple[Site, ...]) -> tuple[Site, ...]:
-    return sites[:index] + instead + sites[index + 1 :]
+def _station(plan: Plan, number: int) -> Station:
+    station = next((each for each in plan.stations if each.number == number), None)
+    if station is None:
+        raise InputError("That station is no longer in the plan. Pick one on the map.")
+    return station
 
 
-def _splicing(project: Project, plan: Plan, index: int, instead: tuple[Site, ...]) -> Project:
-    problem, chosen = plan.problem, plan.chosen
-    existing, fixed = len(problem.existing.sites), len(problem.fixed)
-    if index < existing:
-        sites = _spliced(problem.existing.sites, index, instead)
-        problem = replace(problem, existing=changed_by_hand(problem.existing, sites))
-        project = with_upload(project, "existing", None)
-    elif index < fixed:
-        problem = replace(problem, pinned=_spliced(problem.pinned, index - existing, instead))
-    else:
-        chosen = _spliced(chosen, index - fixed, instead)
-    return _by_hand(project, plan, problem, chosen)
+def _with_station(project: Project, plan: Plan, changed: Station) -> Project:
+    stations = [changed if each.number == changed.number else each for each in plan.stations]
+    return _with_stations(project, plan, plan.problem, stations)
+
+
+def _with_stations(project: Project, before: Plan, problem: Problem, stations: Iterable[Station]) -> Project:
+    sites: dict[Role, tuple[Site, ...]] = defaultdict(tuple)
+    for station in sorted(stations, key=lambda each: each.number):
+        sites[station.role] += (station.site,)
+    problem = replace(problem.with_existing_at(sites["existing"]), pinned=sites["pinned"])
+    return _by_hand(project, before, problem, sites["new"])
 
 
 def _by_hand(project: Project, before: Plan, problem: Problem, chosen: Sequence[Site]) -> Project:
-    best = project.best or before
-    if problem.fingerprint == best.problem.fingerprint:
-        if _same_places(chosen, best.chosen):
-            return adopting(project, best)
-        plan = best.edited(chosen)
-    elif problem.fingerprint == before.problem.fingerprint:
-        plan = before.edited(chosen)
-    else:
-        plan = Plan(problem, tuple(chosen))
-    return replace(project, problem=problem, plan=plan, best=best)
+    best, plan = project.best or before, Plan(problem, tuple(chosen))
+    for source in (before, best):
+        if problem.fingerprint == source.problem.fingerprint:
+            plan = _with_proof_of(source, plan)
+    back = plan.problem.fingerprint == best.problem.fingerprint and _same_places(chosen, best.chosen)
+    return replace(project, problem=problem, plan=plan, best=None if back else best)
+
+
+def _with_proof_of(solved: Plan, plan: Plan) -> Plan:
+    """The plan, under its own numbers, with what another plan for the same problem has proven."""
+    solved = replace(solved, problem=plan.problem)
+    if _same_places(solved.chosen, plan.chosen):
+        return replace(solved, chosen=plan.chosen)
+    return plan if plan.lower_bound > solved.lower_bound else solved.edited(plan.chosen)

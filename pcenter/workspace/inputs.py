@@ -1,16 +1,16 @@
 """Changes to a project's roads, people, stations and settings. Each returns a new project."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, Literal
 
 from pcenter.base.errors import InputError
-from pcenter.base.memo import per_object
 from pcenter.model.demand import Demand
 from pcenter.model.network import Network
-from pcenter.model.plan import Plan
+from pcenter.model.plan import Plan, existing_alone
 from pcenter.model.problem import Problem
 from pcenter.model.project import Project, Upload
-from pcenter.model.site import BY_HAND, Site, Sites
+from pcenter.model.site import BY_HAND, Site, Sites, numbered
 from pcenter.model.units import Units
 
 Role = Literal["people", "existing", "candidates"]
@@ -36,31 +36,42 @@ def units(project: Project, plan: Plan | None = None) -> Units:
     return Units.of(plan.problem if plan else project.problem, miles=miles(project))
 
 
-@per_object
-def today(problem: Problem) -> Plan | None:
-    """The existing stations alone."""
-    if not problem.existing.sites:
-        return None
-    return Plan(replace(problem, settings=replace(problem.settings, p=0), pinned=()), ())
+def judging_existing(project: Project) -> Project:
+    """Make the existing stations alone the plan, with the moves and closures that the planner has made."""
+    plan = existing_alone(project.problem)
+    if plan is None:
+        return replace(project, plan=None, best=None)
+    # The weighting is kept for the next search, whatever judging makes of it.
+    plan = Plan(plan.problem.with_settings(weighting=project.problem.settings.weighting), ())
+    return replace(with_view(project, p=asked_p(project)), problem=plan.problem, plan=plan, best=None)
 
 
 def judging_today(project: Project) -> Project:
-    """Make the existing stations alone the plan."""
-    plan = today(project.problem)
-    if plan is None:
-        return replace(project, plan=None, best=None)
-    return replace(with_view(project, p=asked_p(project)), problem=plan.problem, plan=plan, best=None)
+    """The same, with every existing station back where it was loaded."""
+    problem = project.problem
+    return judging_existing(replace(project, problem=problem.with_existing_at(problem.today.sites)))
 
 
 def with_problem(project: Project, **changes: Any) -> Project:
     """Change the inputs. A verdict on today's stations needs no search, so it follows at once."""
     changed = replace(project, problem=replace(project.problem, **changes))
     first_stations = project.plan is None and "existing" in changes and not changed.problem.pinned
-    return judging_today(changed) if first_stations or changed.problem.settings.p == 0 else changed
+    return judging_existing(changed) if first_stations or changed.problem.settings.p == 0 else changed
 
 
 def with_settings(project: Project, **changes: Any) -> Project:
-    return with_problem(project, settings=replace(project.problem.settings, **changes))
+    """A plan and its proof follow a change that the aim says they do not depend on."""
+
+    def following(plan: Plan | None) -> Plan | None:
+        if plan is None or plan.problem.settings.cost != project.problem.settings.cost:
+            return plan
+        if not changes.keys() <= plan.problem.aim.reporting_only(plan.problem.settings):
+            return plan
+        return replace(plan, problem=plan.problem.with_settings(**changes))
+
+    settings = replace(project.problem.settings, **changes)
+    kept = replace(project, plan=following(project.plan), best=following(project.best))
+    return with_problem(kept, settings=settings)
 
 
 def asked_p(project: Project) -> int:
@@ -72,19 +83,9 @@ def asked_p(project: Project) -> int:
 
 
 def with_target(project: Project, target: float | None) -> Project:
-    """With a given number of stations the target only reports, so plans and their proofs stand."""
-    settings = project.problem.settings
-    if target is None and settings.p is None:
+    if target is None and project.problem.settings.p is None:
         return with_settings(project, p=asked_p(project), target=None)
-
-    def retargeted(plan: Plan | None) -> Plan | None:
-        if plan is None or plan.problem.settings.p is None or plan.problem.settings.cost != settings.cost:
-            return plan
-        problem = replace(plan.problem, settings=replace(plan.problem.settings, target=target))
-        return replace(plan, problem=problem)
-
-    kept = replace(project, plan=retargeted(project.plan), best=retargeted(project.best))
-    return with_settings(kept, target=target)
+    return with_settings(project, target=target)
 
 
 def with_unit(project: Project, unit: str) -> Project:
@@ -111,7 +112,7 @@ def with_roads(project: Project, network: Network) -> Project:
     if network.geography is None or project.problem.network.geography is None:
         settings = replace(settings, target=None)
     problem = Problem(network, Demand.uniform(network.n), settings)
-    return Project(problem, scenarios=project.scenarios, view=project.view)
+    return replace(project, problem=problem, plan=None, best=None, uploads={})
 
 
 def with_people(project: Project, demand: Demand, upload: Upload | None = None) -> Project:
@@ -119,8 +120,8 @@ def with_people(project: Project, demand: Demand, upload: Upload | None = None) 
 
 
 def with_existing(project: Project, sites: Sites, upload: Upload | None = None) -> Project:
-    """Stations changed by hand part from their file, as reading it again would undo the changes."""
-    return with_problem(with_upload(project, "existing", upload), existing=sites)
+    """Load today's stations."""
+    return with_problem(with_upload(project, "existing", upload), existing=sites, as_loaded=None)
 
 
 def with_candidates(project: Project, sites: Sites | None, upload: Upload | None = None) -> Project:
@@ -130,25 +131,31 @@ def with_candidates(project: Project, sites: Sites | None, upload: Upload | None
     return with_problem(with_upload(project, "candidates", upload), candidates=sites)
 
 
-def changed_by_hand(existing: Sites, sites: tuple[Site, ...]) -> Sites:
-    """Stations that no longer match their source say so, in the app and in every export."""
-    if not existing.source or BY_HAND in existing.notes:
-        return replace(existing, sites=sites)
-    source = f"{existing.source}, changed by hand"
-    return replace(existing, sites=sites, source=source, notes=(*existing.notes, BY_HAND))
-
-
 def adding_existing(project: Project, site: Site) -> Project:
-    existing = project.problem.existing
-    if any(site.place == other.place for other in existing.sites):
+    """Correct today's stations: one is missing."""
+    today = numbered(project.problem.today.sites)
+    if any(site.place == other.place for other in today):
         raise InputError("A station already stands there. Click another place.")
-    return with_existing(project, changed_by_hand(existing, (*existing.sites, site)))
+    shown = project.plan.stations if project.plan else ()
+    (site,) = numbered([site], [each.number for each in today] + [each.number for each in shown])
+    return _corrected(project, lambda sites: (*sites, site))
 
 
-def without_existing(project: Project, index: int) -> Project:
-    existing = project.problem.existing
-    sites = existing.sites[:index] + existing.sites[index + 1 :]
-    return with_existing(project, changed_by_hand(existing, sites))
+def without_existing(project: Project, number: int) -> Project:
+    """Correct today's stations: one does not exist."""
+    return _corrected(project, lambda sites: tuple(site for site in sites if site.number != number))
+
+
+def _corrected(project: Project, correct: Callable[[tuple[Site, ...]], tuple[Site, ...]]) -> Project:
+    """Stations that no longer match their file say so everywhere, and part from it."""
+    problem, today = project.problem, project.problem.today
+    if today.source and BY_HAND not in today.notes:
+        today = replace(today, source=f"{today.source}, changed by hand", notes=(*today.notes, BY_HAND))
+    today = replace(today, sites=correct(numbered(today.sites)))
+    fixed = replace(problem, existing=today, as_loaded=None)
+    fixed = fixed.with_existing_at(correct(numbered(problem.existing.sites)))
+    project = with_upload(project, "existing", None)
+    return with_problem(project, existing=fixed.existing, as_loaded=fixed.as_loaded)
 
 
 def with_upload(project: Project, role: Role, upload: Upload | None) -> Project:

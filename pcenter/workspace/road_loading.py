@@ -1,7 +1,6 @@
 """Jobs that bring in other roads: from a file, from OpenStreetMap, or with a whole project."""
 
 import tempfile
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -10,10 +9,11 @@ from pcenter import roads
 from pcenter.base.errors import DownloadError, InputError
 from pcenter.base.wording import counted
 from pcenter.model.network import Network
-from pcenter.model.project import Project, Scenario, Upload
+from pcenter.model.project import Project, Upload
 from pcenter.storage import open_project
-from pcenter.workspace import inputs, table_loading
-from pcenter.workspace.workspace import Action, Job, Workspace
+from pcenter.workspace import inputs, merging, scenarios, table_loading
+from pcenter.workspace.jobs import Action, Job
+from pcenter.workspace.workspace import Workspace
 
 
 def read_file(work: Workspace, upload: Upload, mode: str, clip: Any = None) -> None:
@@ -66,40 +66,24 @@ def search(work: Workspace, query: str) -> None:
 
 
 def open_file(work: Workspace, name: str, data: bytes) -> None:
-    """Open a project. If that would replace saved scenarios, ask first."""
+    """Open a project. Its scenarios join the planner's own."""
 
     def run(job: Job) -> Action:
-        return partial(ask, open_project(data, name))
+        return partial(take, open_project(data, name))
 
-    def ask(opened: Project) -> None:
-        theirs = {_identity(scenario) for scenario in opened.scenarios}
-        mine = tuple(each for each in work.project.scenarios if _identity(each) not in theirs)
-        if not mine:
-            return take(opened, ())
-        remedies: dict[str, Action] = {
-            "Open and keep them": partial(take, opened, mine),
-            "Open and drop them": partial(take, opened, ()),
-        }
-        return work.say(
-            "warning", f"You have {counted(len(mine), 'scenario')} that {name} lacks.", **remedies
+    def take(opened: Project) -> None:
+        theirs = {each.key for each in opened.scenarios}
+        mine = sum(each.key not in theirs for each in work.project.scenarios)
+        work.change("opening a project", lambda _: opened)
+        for key in theirs:
+            work.change_scenarios(scenarios.restoring, key)
+        work.change_scenarios(merging.with_scenarios_of, opened, None)
+        work.scratch.clear()
+        work.say(
+            "done", f"Opened {name}." + f" You still have your own {counted(mine, 'scenario')}." * bool(mine)
         )
 
-    def take(opened: Project, kept: tuple[Scenario, ...]) -> None:
-        scenarios = list(opened.scenarios)
-        for scenario in kept:
-            title = scenario.name
-            while any(other.name == title for other in scenarios):
-                title += " (mine)"
-            scenarios.append(Scenario(title, scenario.plan))
-        work.change("opening a project", lambda _: replace(opened, scenarios=tuple(scenarios)))
-        work.scratch.clear()
-        work.say("done", f"Opened {name}.")
-
     work.start(Job(f"Opening {name}"), run)
-
-
-def _identity(scenario: Scenario) -> object:
-    return scenario.name, scenario.plan.problem.fingerprint, scenario.plan.chosen
 
 
 def _take(work: Workspace, network: Network) -> None:

@@ -1,12 +1,10 @@
-"""Keeping, renaming, opening and deleting named plans."""
+"""Keeping, renaming, opening, deleting and restoring named plans."""
 
 from dataclasses import replace
-from itertools import count
+from itertools import chain, count
 
 from pcenter.base.errors import InputError
 from pcenter.model.project import Project, Scenario
-from pcenter.workspace.edits import adopting
-from pcenter.workspace.inputs import ROLES
 
 MOST = 30
 
@@ -25,7 +23,15 @@ def keeping(project: Project, name: str) -> Project:
         raise InputError("There is no up-to-date plan to keep. Find the best sites first.")
     if len(project.scenarios) >= MOST:
         raise InputError(f"A project holds at most {MOST} scenarios. Delete one that you no longer need.")
-    scenario = Scenario(_free(project, name.strip() or suggested_name(project)), project.current)
+    name = _free(project, name.strip() or suggested_name(project))
+    return adding(project, Scenario(name, project.current, project.uploads))
+
+
+def adding(project: Project, scenario: Scenario) -> Project:
+    """Under its own name or, if that is taken, with a number after it."""
+    taken = {each.name for each in project.scenarios}
+    names = chain([scenario.name], (f"{scenario.name} ({number})" for number in count(2)))
+    scenario = replace(scenario, name=next(name for name in names if name not in taken))
     return replace(project, scenarios=(*project.scenarios, scenario))
 
 
@@ -33,24 +39,46 @@ def renaming(project: Project, old: str, new: str) -> Project:
     if not new.strip() or new.strip() == old:
         return project
     name = _free(project, new.strip())
-    renamed = (Scenario(name, each.plan) if each.name == old else each for each in project.scenarios)
+    renamed = (replace(each, name=name) if each.name == old else each for each in project.scenarios)
     return replace(project, scenarios=tuple(renamed))
 
 
 def deleting(project: Project, name: str) -> Project:
-    return replace(project, scenarios=tuple(each for each in project.scenarios if each.name != name))
+    """The latest `MOST` that were deleted can be brought back."""
+    gone = _named(project, name)
+    kept = tuple(each for each in project.scenarios if each is not gone)
+    return replace(project, scenarios=kept, deleted=(*project.deleted, gone)[-MOST:])
+
+
+def restoring(project: Project, key: str) -> Project:
+    back = next((each for each in project.deleted if each.key == key), None)
+    if back is None:
+        return project
+    return adding(replace(project, deleted=tuple(each for each in project.deleted if each is not back)), back)
 
 
 def opening(project: Project, name: str) -> Project:
-    """Go back to a scenario's inputs and plan. Only the files that it was made from stay attached."""
-    plan = next((each.plan for each in project.scenarios if each.name == name), None)
-    if plan is None:
+    """Go back to a scenario's inputs, files and plan."""
+    then = as_project(_named(project, name))
+    return replace(project, problem=then.problem, plan=then.plan, best=None, uploads=then.uploads)
+
+
+def as_project(scenario: Scenario) -> Project:
+    """A scenario with no station holds inputs that were not solved yet."""
+    plan = scenario.plan
+    return Project(plan.problem, plan if is_solved(scenario) else None, uploads=scenario.uploads)
+
+
+def is_solved(scenario: Scenario) -> bool:
+    plan = scenario.plan
+    return bool(plan.chosen) or plan.method != "manual" or (bool(plan.centers) and plan.p == len(plan.new))
+
+
+def _named(project: Project, name: str) -> Scenario:
+    scenario = next((each for each in project.scenarios if each.name == name), None)
+    if scenario is None:
         raise InputError("That scenario has been deleted. Pick another one.")
-    now, then = project.problem, plan.problem
-    same = (now.demand is then.demand, now.existing is then.existing, now.candidates is then.candidates)
-    stay: set[str] = {role for role, unchanged in zip(ROLES, same, strict=True) if unchanged}
-    uploads = {role: upload for role, upload in project.uploads.items() if role in stay}
-    return replace(adopting(project, plan), uploads=uploads)
+    return scenario
 
 
 def _free(project: Project, name: str) -> str:

@@ -10,10 +10,12 @@ from pcenter import solve
 from pcenter.base.errors import InputError, TooFewCentersError
 from pcenter.model.plan import Plan
 from pcenter.model.problem import Problem, Weighting
+from pcenter.model.project import Scenario
 from pcenter.model.units import Units
 from pcenter.report.figures import Figures, figures
-from pcenter.workspace import edits, inputs
-from pcenter.workspace.workspace import Action, Job, Workspace
+from pcenter.workspace import edits, inputs, scenarios
+from pcenter.workspace.jobs import Action, Job
+from pcenter.workspace.workspace import Workspace
 
 PREPARING = "Getting the solver ready. The first start after installing can take a minute or two."
 MOST_POINTS = 40
@@ -47,7 +49,7 @@ def update(work: Workspace) -> None:
     if p is None:
         find_fewest(work)
     elif p == 0 and work.project.problem.existing.sites:
-        work.change("judging today's stations", inputs.judging_today)
+        work.change("judging the existing stations", inputs.judging_existing)
     else:
         find_sites(work)
 
@@ -55,10 +57,11 @@ def update(work: Workspace) -> None:
 def chart(work: Workspace, ps: Sequence[int], weighting: Weighting) -> None:
     if not 0 < len(ps) <= MOST_POINTS:
         raise InputError(f"Chart from a smaller number to a larger one, with at most {MOST_POINTS} points.")
-    problem = _with(work.project.problem, p=ps[-1], weighting=weighting)
+    work.make_way()
+    problem = _asking(work.project.problem, p=ps[-1], weighting=weighting)
 
     def run(job: Job) -> Action:
-        _prepare(job)
+        _prepare(job, problem)
         found: list[Point] = []
         wanted, too_few = list(ps), None
         while wanted and not job.cancel.is_set():
@@ -86,11 +89,8 @@ def chart(work: Workspace, ps: Sequence[int], weighting: Weighting) -> None:
 def points(work: Workspace) -> list[Point]:
     """The chart's points, unless the inputs have changed since."""
     found: list[Point] = work.scratch.get("points", [])
-    return (
-        found
-        if found and _open_question(found[0].plan.problem) == _open_question(work.project.problem)
-        else []
-    )
+    asked = _open_question(work.project.problem)
+    return found if found and _open_question(found[0].plan.problem).shares_proofs_with(asked) else []
 
 
 def open_point(work: Workspace, p: int) -> None:
@@ -98,10 +98,10 @@ def open_point(work: Workspace, p: int) -> None:
     for point in points(work):
         if point.plan.p == p:
             weighting = point.plan.problem.settings.weighting
-            problem = _with(work.project.problem, p=p, weighting=weighting)
+            problem = _asking(work.project.problem, p=p, weighting=weighting)
             work.change("opening a point of the chart", edits.adopting, replace(point.plan, problem=problem))
             if weighting != settings.weighting:
-                aim = "longest trip" if weighting == "equal" else "largest people × trip"
+                aim = problem.aim.measure(problem, inputs.units(work.project))
                 work.say("info", f"Like the chart, the plan now keeps the {aim} as small as possible.")
 
 
@@ -110,25 +110,25 @@ def progress_text(progress: solve.Progress, problem: Problem, units: Units) -> t
     stage = progress.stage[:1].upper() + progress.stage[1:]
     if not progress.chosen or not 0 < progress.objective < math.inf:
         return stage, None
-    best = units.objective(progress.objective, weighted=problem.weighted)
+    best = problem.aim.text(progress.objective, problem, units)
     if problem.settings.p is None:
         return f"{stage}: {len(progress.chosen) + len(problem.pinned)} new stations reach {best}", None
-    if progress.lower_bound <= 0:
+    shortfall = problem.aim.shortfall(progress.objective, progress.lower_bound, problem, units)
+    if shortfall is None:
         return f"{stage}: best so far {best}", None
-    gap = math.ceil(max(progress.objective / progress.lower_bound - 1, 0) * 1000 - 1e-3) / 10
-    closed = min(progress.lower_bound / progress.objective, 1.0)
-    return f"{stage}: best so far {best}, at most {gap:g}% above the best possible", closed
+    return f"{stage}: best so far {best}, {shortfall}", min(progress.lower_bound / progress.objective, 1.0)
 
 
 def _search(work: Workspace, title: str, p: int | None) -> None:
+    work.make_way()
     asked = work.project.problem
-    problem, units = _with(asked, p=p), inputs.units(work.project)
+    problem, units, uploads = _asking(asked, p=p), inputs.units(work.project), work.project.uploads
 
     def run(job: Job) -> Action:
         def report(progress: solve.Progress) -> None:
             job.status, job.fraction = progress_text(progress, problem, units)
 
-        _prepare(job)
+        _prepare(job, problem)
         try:
             plan = solve.solve(problem, progress=report, cancel=job.cancel)
         except TooFewCentersError as error:
@@ -143,7 +143,10 @@ def _search(work: Workspace, title: str, p: int | None) -> None:
                     replace(project, problem=problem) if unchanged else project, plan
                 ),
             )
-            if plan.stopped is not None:
+            if plan.problem.network.fingerprint != work.project.problem.network.fingerprint:
+                work.change_scenarios(scenarios.adding, Scenario("Plan for the earlier roads", plan, uploads))
+                work.say("info", "The roads changed during the search, so its plan is kept as a scenario.")
+            elif plan.stopped is not None:
                 cause = "Stopped" if plan.stopped == "cancelled" else "The time limit was reached"
                 work.say("info", f"{cause}. This is the best plan found so far.")
 
@@ -152,20 +155,21 @@ def _search(work: Workspace, title: str, p: int | None) -> None:
     work.start(Job(title, gives_way=True), run)
 
 
-def _prepare(job: Job) -> None:
-    if not solve.kernels_ready():
+def _prepare(job: Job, problem: Problem) -> None:
+    if not solve.kernels_ready(problem.settings.aim):
         job.status = PREPARING
-        solve.warm_up()
+        solve.warm_up(problem.settings.aim)
         job.status = ""
     job.keeps_best = True
 
 
-def _with(problem: Problem, **settings: Any) -> Problem:
-    return replace(problem, settings=replace(problem.settings, **settings))
+def _asking(problem: Problem, **settings: Any) -> Problem:
+    """A new search always serves the side of a closure that has the most people."""
+    return problem.with_settings(main_body="people", **settings)
 
 
-def _open_question(problem: Problem) -> str:
-    return _with(problem, p=1, weighting="equal", target=None).fingerprint
+def _open_question(problem: Problem) -> Problem:
+    return _asking(problem, p=1, weighting="equal")
 
 
 def _point(plan: Plan) -> Point:

@@ -13,7 +13,8 @@ from pcenter.model.project import Project, Upload
 from pcenter.tables import Table, TableOptions
 from pcenter.workspace import inputs
 from pcenter.workspace.inputs import Role
-from pcenter.workspace.workspace import Action, Job, Workspace, explain
+from pcenter.workspace.jobs import Action, Job, explain
+from pcenter.workspace.workspace import Workspace
 
 _POSITIONS = ({"lon_column", "lat_column"}, {"position_column"}, {"node_column"})
 _READING = ("sheet", "encoding")
@@ -119,10 +120,10 @@ def load(work: Workspace, role: Role, upload: Upload) -> None:
         earlier = before.uploads.get(role)
         if (
             role == "existing"
-            and before.problem.existing.sites
+            and before.problem.today.sites
             and (earlier is None or earlier.data != upload.data)
         ):
-            stations = counted(len(before.problem.existing.sites), "station")
+            stations = counted(len(before.problem.today.sites), "station")
             work.say("info", f"These replace the {stations} you had. Undo brings them back.")
 
     work.start(Job(f"Reading {upload.name}"), run)

@@ -3,7 +3,7 @@
 import threading
 from concurrent.futures import Future
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from weakref import WeakValueDictionary
 
 from pcenter import solve
@@ -12,9 +12,10 @@ from pcenter.model.plan import Plan
 from pcenter.model.problem import Problem
 from pcenter.model.project import Project
 from pcenter.storage import store
+from pcenter.workspace.jobs import Action, Job
 from pcenter.workspace.sample import SAMPLE_NAME, sample_people, sample_roads
 from pcenter.workspace.searches import PREPARING
-from pcenter.workspace.workspace import Action, Job, Workspace
+from pcenter.workspace.workspace import Workspace
 
 # A work lives while a page or a job holds it, so a refresh finds its history and its running job.
 _open: WeakValueDictionary[str, Workspace] = WeakValueDictionary()
@@ -25,20 +26,41 @@ _sample_lock = threading.Lock()
 def work_for(work_id: object) -> Workspace:
     """An id that names no work is never adopted, so nobody can choose another visitor's id for them."""
     solve.warm_up_in_background()
-    if isinstance(work_id, str) and store.is_id(work_id):
-        if (work := _open.get(work_id)) is not None:
-            return work
+    if not isinstance(work_id, str) or not store.is_id(work_id):
+        return _new_work(store.new_id())
+    work = _open.get(work_id)
+    if work is None:
         try:
-            project = store.recall(work_id)
-        except InputError as error:
-            work = _new_work()
-            work.stand_in = True
-            work.say("error", f"{error} This page starts afresh on the sample city.")
-            return work
-        if project is not None:
+            saved = store.recall(work_id)
+        except InputError:
+            work = _new_work(work_id)  # The id is the only key to the saved work, so it stays.
+        else:
+            if saved is None:
+                return _new_work(store.new_id())
             with _open_lock:
-                return _open.setdefault(work_id, Workspace(work_id, project))
-    return _new_work()
+                work = _open.setdefault(work_id, Workspace(work_id, saved.project, saved))
+    recover(work)
+    return work
+
+
+def recover(work: Workspace) -> None:
+    """Take in what another server has saved, and try again to read what could not be read before."""
+    errors = []
+    try:
+        work.catch_up()
+    except InputError as error:
+        errors.append(error)
+    for path, earlier in store.earlier(work.id).items():
+        if isinstance(earlier, InputError):
+            errors.append(earlier)
+        else:
+            work.take_in(earlier)
+            work.save()
+            if work.unsaved is None:
+                path.unlink(missing_ok=True)
+    if errors:
+        words = f"{errors[0]} It stays on the server, whatever you do here meanwhile."
+        work.say("error", words, **{"Try to read it again": partial(recover, work)})
 
 
 def delete(work: Workspace) -> None:
@@ -49,7 +71,7 @@ def delete(work: Workspace) -> None:
 
 def load_sample(work: Workspace) -> None:
     sample = _sample_project()
-    work.change("loading the sample city", lambda project: replace(sample, scenarios=project.scenarios))
+    work.change("loading the sample city", lambda _: sample)
     work.say("info", "This is the sample city again. Undo brings back your own roads, people and plan.")
     _await_sample(work)
 
@@ -58,10 +80,10 @@ def is_sample(problem: Problem) -> bool:
     return problem.network.name == SAMPLE_NAME
 
 
-def _new_work() -> Workspace:
-    work = Workspace(store.new_id(), _sample_project())
+def _new_work(work_id: str) -> Workspace:
+    fresh = Workspace(work_id, _sample_project())
     with _open_lock:
-        _open[work.id] = work
+        work = _open.setdefault(work_id, fresh)
     _await_sample(work)
     return work
 
@@ -99,7 +121,7 @@ def _await_sample(work: Workspace) -> None:
     problem, answer = _sample()
 
     def wait(job: Job) -> Action:
-        if not solve.kernels_ready():
+        if not solve.kernels_ready(problem.settings.aim):
             job.status = PREPARING
         plan = answer.result()
 

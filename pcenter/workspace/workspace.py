@@ -1,110 +1,83 @@
-"""One visitor's work: the project, its undo history, and the job that is running for it."""
+"""One visitor's workspace: the project, its undo history, its saved copy and its running job."""
 
-import logging
 import threading
-import time
 from collections import deque
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from collections.abc import Callable, MutableSequence
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, Literal
 
-from pcenter.base.errors import InputError, PcenterError
+from pcenter.base.errors import InputError
 from pcenter.model.project import Project
+from pcenter.storage import store
+from pcenter.workspace import merging
 from pcenter.workspace.edits import with_known_proof
-from pcenter.workspace.saver import Saver
+from pcenter.workspace.jobs import Action, Job, Notice, Task, explain
 
 UNDO_STEPS = 30
-Action = Callable[[], object]
-
-
-@dataclass(frozen=True)
-class Notice:
-    kind: Literal["done", "info", "warning", "error"]
-    text: str
-    """Plain text, which may quote the planner's."""
-    remedies: tuple[tuple[str, Action], ...] = ()
-    """Buttons, by label."""
-
-
-@dataclass(eq=False)
-class Job:
-    """Long work, as its thread reports it."""
-
-    title: str
-    gives_way: bool = False
-    """Whether the next job may replace it, as with a search that has become pointless."""
-    keeps_best: bool = False
-    """Whether it still has a result after being stopped."""
-    status: str = ""
-    fraction: float | None = None
-    started: float = field(default_factory=time.monotonic)
-    cancel: threading.Event = field(default_factory=threading.Event)
-    done: threading.Event = field(default_factory=threading.Event)
+WINDING_UP = 20.0
+"""Seconds that a stopped search may take to hand over its best plan."""
+Edit = Callable[..., Project]
+_History = MutableSequence[tuple[str, Project]]
 
 
 @dataclass(frozen=True)
 class Moment:
-    """The work as it stood at one instant, since a job may end in the middle of a drawing."""
+    """The workspace as it stood at one instant, since a job may end in the middle of a drawing."""
 
     revision: int
     project: Project
     job: Job | None
     notice: Notice | None
-
-
-Task = Callable[[Job], Action]
-"""Does the slow part, and returns the quick step that puts the result into the work."""
-
-
-def explain(error: Exception) -> str:
-    """What a planner is told about any error. An unforeseen one goes to the server's log."""
-    if isinstance(error, PcenterError):
-        return str(error)
-    if isinstance(error, MemoryError):
-        return "The server ran out of memory. Your work is unchanged. Try a smaller area or file."
-    logging.getLogger(__name__).error("Unforeseen error", exc_info=error)
-    return "Something went wrong inside pcenter. Your work is unchanged. The server's log has the details."
+    unsaved: str | None
 
 
 class Workspace:
     """Safe to use from a visitor's several tabs and from a job's thread at once."""
 
-    def __init__(self, work_id: str, project: Project) -> None:
+    def __init__(self, work_id: str, project: Project, saved: store.Saved | None = None) -> None:
         self.id = work_id
         self.project = project
-        self.saver = Saver(work_id)
         self.job: Job | None = None
         self.notice: Notice | None = None
+        self.unsaved: str | None = None
+        """Why the latest save failed."""
         self.scratch: dict[str, Any] = {}
         """What is not worth saving: the open question, a file that awaits an answer, a chart's points."""
         self.revision = 0
         """Goes up whenever an open page has to be drawn again."""
-        self.stand_in = False
-        """Whether it is shown, still unchanged, in place of saved work that could not be read."""
+        self._seen = saved
+        self._changed = False
         self._past: deque[tuple[str, Project]] = deque(maxlen=UNDO_STEPS)
         self._future: list[tuple[str, Project]] = []
         self._lock = threading.RLock()
 
     def moment(self) -> Moment:
         with self._lock:
-            return Moment(self.revision, self.project, self.job, self.notice)
+            return Moment(self.revision, self.project, self.job, self.notice, self.unsaved)
 
-    def change(self, step: str, edit: Callable[..., Project], *args: Any, **options: Any) -> None:
-        """Replace the project by `edit(project, ...)`. `step` completes "Undo …"."""
+    def change(self, step: str, edit: Edit, *args: Any, **options: Any) -> None:
+        """Replace the inputs and the plan by those of `edit(project, ...)`. `step` completes "Undo …"."""
         with self._lock:
             project = edit(self.project, *args, **options)
             if project is not self.project:
                 self._past.append((step, self.project))
                 self._future.clear()
-                self._become(with_known_proof(project, (each for _, each in reversed(self._past))))
+                self._show(with_known_proof(project, (each for _, each in reversed(self._past))))
 
-    def amend(self, step: str, edit: Callable[..., Project], *args: Any, **options: Any) -> None:
+    def amend(self, step: str, edit: Edit, *args: Any, **options: Any) -> None:
         """As `change`, but a run of the same step, such as typing, is undone at once."""
         with self._lock:
             if self.steps == (step, None):
-                self._become(edit(self.project, *args, **options))
+                self._show(edit(self.project, *args, **options))
             else:
                 self.change(step, edit, *args, **options)
+
+    def change_scenarios(self, edit: Edit, *args: Any) -> None:
+        """The only way to change the scenarios. Undo is for the plan, and leaves them alone."""
+        with self._lock:
+            edited = edit(self.project, *args)
+            self._become(replace(self.project, scenarios=edited.scenarios, deleted=edited.deleted))
 
     @property
     def steps(self) -> tuple[str | None, str | None]:
@@ -118,17 +91,6 @@ class Workspace:
     def redo(self) -> None:
         self._travel(self._future, self._past)
 
-    def delete(self, fresh: Project) -> None:
-        """Erase everything, on disk and in memory, and go on from `fresh`."""
-        with self._lock:
-            self.saver.delete()
-            self._abandon()
-            self._past.clear()
-            self._future.clear()
-            self.scratch = {}
-            self.project = fresh
-            self.revision += 1
-
     def say(self, kind: Literal["done", "info", "warning", "error"], text: str, **remedies: Action) -> None:
         self.notice = Notice(kind, text, tuple(remedies.items()))
 
@@ -141,17 +103,82 @@ class Workspace:
             except Exception as error:
                 self.say("error", explain(error))
 
+    def save(self) -> None:
+        """Write any changes, after taking in another server's save. A failure is left in `unsaved`."""
+        with self._lock:
+            failure = None
+            try:
+                while self._changed:
+                    try:
+                        self._seen = store.keep(self.id, self.project, self._seen and self._seen.version)
+                        self._changed = False
+                    except store.UnseenSaveError:
+                        try:
+                            self.catch_up()
+                        except InputError:
+                            store.set_aside(self.id)
+            except Exception as error:
+                failure = explain(error)
+            self.revision += failure != self.unsaved
+            self.unsaved = failure
+
+    def catch_up(self) -> None:
+        """Take in a save that this workspace has not seen. Raises `InputError` if it cannot be read."""
+        with self._lock:
+            base = self._seen and self._seen.project
+            theirs = store.recall(self.id, unless=self._seen and self._seen.version)
+            if theirs is None:
+                return
+            if self._changed:
+                self.take_in(theirs.project, base)
+            else:
+                self.change_scenarios(merging.with_scenarios_of, theirs.project, base)
+                if not merging.same_work(self.project, theirs.project):
+                    self.change("the changes from another window", lambda _: theirs.project)
+            self._seen = theirs
+
+    def take_in(self, other: Project, base: Project | None = None) -> None:
+        """Keep another state of this work among the scenarios."""
+        with self._lock:
+            known = {each.key for each in self.project.scenarios}
+            self.change_scenarios(merging.merged, other, base)
+            if any(each.key not in known for each in self.project.scenarios):
+                self.say("info", "Work from another window has been added to your scenarios, in step 4.")
+
+    def delete(self, fresh: Project) -> None:
+        """Erase everything, on disk and in memory, and go on from `fresh`."""
+        with self._lock:
+            store.forget(self.id)
+            self._abandon()
+            self._past.clear()
+            self._future.clear()
+            self.scratch = {}
+            self.project, self._seen, self._changed, self.unsaved = fresh, None, False, None
+            self.revision += 1
+
     @property
     def busy(self) -> bool:
         """Whether a new job has to wait."""
         job = self.job
         return job is not None and not job.gives_way
 
-    def start(self, job: Job, task: Task) -> None:
+    def make_way(self) -> None:
+        """End the running job for another. A search first hands over its best plan."""
         with self._lock:
+            if (job := self.job) is not None and job.gives_way and job.keeps_best:
+                job.cancel.set()
+                try:
+                    job.result.result(WINDING_UP)
+                except TimeoutError:
+                    raise InputError("The search is still stopping. Try again in a moment.") from None
+                self._deliver(job)
             if self.busy:
                 raise InputError("Other work is still running. Wait for it or stop it, then try again.")
             self._abandon()
+
+    def start(self, job: Job, task: Task) -> None:
+        with self._lock:
+            self.make_way()
             self.job = job
             self.revision += 1
         threading.Thread(target=self._run, args=(job, task), name="job", daemon=True).start()
@@ -166,21 +193,20 @@ class Workspace:
 
     def _run(self, job: Job, task: Task) -> None:
         try:
-            finish = task(job)
+            job.result.set_result(task(job))
         except Exception as error:
-            message = explain(error)
-
-            def finish() -> None:
-                self.say("error", message)
-
+            job.result.set_result(partial(self.say, "error", explain(error)))
         with self._lock:
             if self.job is job:
-                self.job = None
-                earlier = self.notice
-                self.attempt(finish)
-                self.notice = self.notice or earlier
-                self.revision += 1
+                self._deliver(job)
+                self.save()  # The planner may have closed the page.
         job.done.set()
+
+    def _deliver(self, job: Job) -> None:
+        self.job, earlier = None, self.notice
+        self.attempt(job.result.result())
+        self.notice = self.notice or earlier
+        self.revision += 1
 
     def _abandon(self) -> None:
         if self.job is not None:
@@ -189,16 +215,16 @@ class Workspace:
             self.job = None
             self.revision += 1
 
-    def _travel(self, source: Any, trail: Any) -> None:
+    def _travel(self, source: _History, trail: _History) -> None:
         with self._lock:
             if source:
-                self._abandon()
                 step, project = source.pop()
                 trail.append((step, self.project))
-                self._become(project)
+                self._show(project)
+
+    def _show(self, project: Project) -> None:
+        self._become(replace(project, scenarios=self.project.scenarios, deleted=self.project.deleted))
 
     def _become(self, project: Project) -> None:
-        self.project = project
+        self.project, self._changed = project, True
         self.revision += 1
-        self.stand_in = False
-        self.saver.save(project)

@@ -27,9 +27,9 @@ frozen, slow, away, outline, twin, tiles = map(
 if (event := take_event("map")) is not None:
     state.events.append({**vars(event), "area": event.area and event.area.wkt})
     if event.kind == "drag" and not frozen:
-        state.chosen[event.center] = nearest_site(network, event.lon, event.lat, nodes_only=True)[0]
+        state.chosen[event.center - 1] = nearest_site(network, event.lon, event.lat, nodes_only=True)[0]
     if event.kind == "center" and tool == "move":
-        del state.chosen[event.center]
+        del state.chosen[event.center - 1]
 if slow:
     time.sleep(0.5)
 town = network and problem(network)

@@ -6,6 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from pcenter.aims.worst import Witnesses
 from pcenter.base.errors import InputError
 from pcenter.model.geography import great_circle
 from pcenter.model.plan import Plan
@@ -130,11 +131,15 @@ def test_by_time_the_road_radius_is_the_length_of_the_slowest_trip_and_not_of_th
     assert coverage.road_radii(plan) == pytest.approx([network.length[0]])
 
 
+def limiting(plan):
+    return tuple(plan.problem.aim.limiting_nodes(plan))
+
+
 def test_the_limiting_places_are_the_worst_served_and_then_the_other_witnesses():
     path = problem(edge_network([(0, 1, 3), (1, 2, 1), (2, 3, 2)]))
-    assert coverage.limiting_places(Plan(path, (Site(1),))) == (0, 3)
-    assert coverage.limiting_places(Plan(path, (Site(2),), 3.0, witnesses=(1, 3))) == (0, 3, 1)
-    assert coverage.limiting_places(Plan(path, tuple(map(Site, range(4))))) == ()
+    assert limiting(Plan(path, (Site(1),))) == (0, 3)
+    assert limiting(Plan(path, (Site(2),), 3.0, proof=Witnesses((1, 3)))) == (0, 3, 1)
+    assert limiting(Plan(path, tuple(map(Site, range(4))))) == ()
 
 
 def test_an_edge_list_has_no_lines():

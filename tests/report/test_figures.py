@@ -2,11 +2,14 @@ import math
 
 import pytest
 
+from pcenter.aims import AIMS
+from pcenter.aims.worst import Witnesses
+from pcenter.base.wording import percent
 from pcenter.model.demand import Demand
 from pcenter.model.plan import Fewest, Plan
 from pcenter.model.problem import Problem, Settings
 from pcenter.model.site import Site, Sites
-from pcenter.model.units import MILE, Units, percent
+from pcenter.model.units import MILE, Units
 from pcenter.report import insights, verdict
 from pcenter.report.figures import figures
 from pcenter.report.summary import summary
@@ -33,7 +36,7 @@ def test_each_station_has_its_role_people_and_radius():
     asked = problem(PATH, [5, 6, 7, 8], p=1, existing=Sites((Site(node=0, name="Old"),)))
     old, new = figures(Plan(asked, (Site(edge=2, fraction=0.25),))).stations
     assert (old.name, old.role, old.people, old.radius) == ("Old", "existing", 11, 2)
-    assert (new.name, new.role, new.people, new.radius) == ("Between 2 and 3", "chosen", 15, 3)
+    assert (new.name, new.role, new.people, new.radius) == ("Between 2 and 3", "new", 15, 3)
 
 
 def test_everyone_read_is_served_or_left_out_for_a_reason():
@@ -60,7 +63,9 @@ def test_the_headline_never_claims_more_than_the_bound(bound, words):
 
 
 def test_an_unproven_count_is_said():
-    plan = Plan(problem(PATH, p=None, target=4), (Site(node=1), Site(node=3)), 3, fewest=Fewest(1, (0,)))
+    plan = Plan(
+        problem(PATH, p=None, target=4), (Site(node=1), Site(node=3)), 3, fewest=Fewest(1, Witnesses((0,)))
+    )
     assert "at least 1" in verdict.headline(plan)
 
 
@@ -68,7 +73,7 @@ def test_numbers_carry_units():
     km, miles, minutes = Units("km", 1000), Units("mi", MILE), Units("min", 60)
     assert [km.trip(x) for x in (640.4, 3774, 15920, math.inf)] == ["640 m", "3.77 km", "15.9 km", "no route"]
     assert (miles.trip(1.5 * MILE), minutes.trip(250)) == ("1.50 mi", "4.2 min")
-    assert km.objective(925_482.8, weighted=True) == "925 person-km"
+    assert AIMS["worst"].text(925_482.8, problem(PATH, [1, 2, 3, 4]), km) == "925 person-km"
     assert [percent(x) for x in (0, 0.0001, 0.5, 0.9996, 1)] == [
         "0%",
         "under 0.1%",

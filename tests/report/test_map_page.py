@@ -5,9 +5,10 @@ from dataclasses import replace
 import folium
 import pytest
 
+from pcenter.base.wording import count
 from pcenter.model.plan import Plan
 from pcenter.model.site import Site, Sites
-from pcenter.model.units import Units, count
+from pcenter.model.units import Units
 from pcenter.report import colours
 from pcenter.report.figures import figures
 from pcenter.report.map import MapOptions, plan_id, plan_map

@@ -56,7 +56,7 @@ def test_json_keeps_any_text_and_cannot_open_or_close_an_element(text):
 
 def test_everyone_who_is_left_out_is_on_the_map_with_the_reason():
     network = grid_network(4, 1)
-    table = b"lon,lat,population\n8.0,50,10\n8.006,50,20\n9.5,51,300\n"
+    table = b"lon,lat,population\n8.0,50,50\n8.006,50,20\n9.5,51,300\n"
     town = replace(problem(network, closed=(2,)), demand=to_demand(read_table(table, "a.csv"), network))
     for shown in (drawn(Plan(town, (Site(0),))), scene(town, None, MapOptions())):
         groups = {group["reason"]: people_in(group) for group in shown["leftOut"]}
@@ -114,7 +114,7 @@ def test_a_plan_for_earlier_inputs_is_marked_and_one_for_other_roads_is_left_off
     later = scene(replace(plan.problem, existing=Sites((Site(7),))), plan, MapOptions())
     assert (later["stale"], later["plan"], drawn(plan)["stale"]) == (True, plan_id(plan), False)
     assert [(center["number"], center["role"]) for center in later["centers"]] == [
-        (1, "chosen"),
+        (1, "new"),
         (None, "existing"),
     ]
     elsewhere = scene(problem(grid_network(lon=9)), plan, MapOptions())

@@ -67,7 +67,7 @@ def test_quick_clicks_arrive_once_each_and_in_order_while_the_server_is_busy(pag
     page.mouse.dblclick(*web.to_pixels(page, 8.05, 50.06))
     web.click_center(page, 2)
     got = events(page, 6)
-    assert [(event["kind"], event["center"]) for event in got] == [("click", None)] * 5 + [("center", 1)]
+    assert [(event["kind"], event["center"]) for event in got] == [("click", None)] * 5 + [("center", 2)]
     for event, place in zip(got, [*places, (8.05, 50.06), (8.038, 50.0)], strict=True):
         assert (event["lon"], event["lat"]) == pytest.approx(place, abs=6e-4)
         assert 10 < event["metres_per_pixel"] < 40
@@ -91,7 +91,7 @@ def test_a_dragged_center_gives_a_new_plan_in_the_same_view_without_sending_the_
     after = web.wait_for_map(page, after=before)
     assert (after["centers"][1]["lon"], after["centers"][1]["lat"]) == pytest.approx((8.044, 50.006))
     assert after["view"] == before["view"]
-    assert [(event["kind"], event["center"]) for event in events(page, 1)] == [("drag", 1)]
+    assert [(event["kind"], event["center"]) for event in events(page, 1)] == [("drag", 2)]
     assert page.received and not any(b'"ranks"' in frame for frame in page.received)
 
 

@@ -63,12 +63,14 @@ def read_damaged(path, original, edits, cut):
 @pytest.mark.parametrize("name", ["a.osm", "a.pbf"])
 @settings(max_examples=20)
 @given(edits=EDITS, cut=CUTS)
+@pytest.mark.slow
 def test_damaged_extracts(tmp_path, originals, name, edits, cut):
     read_damaged(tmp_path / name, originals[name], edits, cut)
 
 
 @pytest.mark.parametrize("name", ["a.graphml", "a.csv", "a.csv.gz", "a.zip"])
 @given(edits=EDITS, cut=CUTS)
+@pytest.mark.slow
 def test_other_damaged_files(tmp_path, originals, name, edits, cut):
     read_damaged(tmp_path / name, originals[name], edits, cut)
 

@@ -31,6 +31,7 @@ def kept():
     return sorted((cache_folder() / "overpass").glob("*.kept"))
 
 
+@pytest.mark.slow
 def test_a_download_equals_the_file_and_is_kept_until_refreshed(server, tmp_path):
     told = []
     network = download_roads(AREA, name="Grid town", progress=told.append)
@@ -58,6 +59,7 @@ def test_a_download_equals_the_file_and_is_kept_until_refreshed(server, tmp_path
     assert download_roads(AREA).m == network.m + 1
 
 
+@pytest.mark.slow
 def test_the_margin_keeps_routes_but_no_part_of_its_own(server):
     server.osm.way((1000, 0), (1500, 0), (1500, 200), (1000, 200), name="Way round")
     server.osm.way((1000, 400), (1400, 400), (9000, 400))
@@ -68,6 +70,7 @@ def test_the_margin_keeps_routes_but_no_part_of_its_own(server):
     assert network.part.max() == 0
 
 
+@pytest.mark.slow
 def test_longitude_180(server):
     server.osm = town(lon=179.995, lat=-16.8)
     network = download_roads(around(180.0, -16.795, 900))
@@ -75,6 +78,7 @@ def test_longitude_180(server):
     assert len(network.facilities) == 2
 
 
+@pytest.mark.slow
 def test_a_busy_server_is_asked_again_when_it_says(server):
     server.script = [Reply(429, headers={"Retry-After": 1}), Reply(504, headers={"Retry-After": 1})]
     told = []
@@ -95,6 +99,7 @@ def test_a_busy_server_is_asked_again_when_it_says(server):
         ([Reply(body=b'{"elements": [', headers={"Content-Length": 999})], "connection broke"),
     ],
 )
+@pytest.mark.slow
 def test_failures_name_the_cause_and_are_not_kept(server, script, cause):
     server.script = list(script)
     with pytest.raises(DownloadError, match=f"{cause}.*upload"):
@@ -121,6 +126,7 @@ def test_the_listener_stops_what_osmnx_would_let_through(server, monkeypatch, sc
     assert len(server.requests) == len(script)
 
 
+@pytest.mark.slow
 def test_a_hang_ends_at_the_deadline(server, monkeypatch):
     server.script = [HANG]
     errands = []
@@ -151,6 +157,7 @@ def test_cancel_stops_a_hang_and_frees_the_turn(server):
         assert turn.is_locked
 
 
+@pytest.mark.slow
 def test_two_planners_who_want_one_area_download_it_once(server):
     with ThreadPoolExecutor() as pool:
         first, second = pool.map(download_roads, [AREA, AREA])
@@ -158,6 +165,7 @@ def test_two_planners_who_want_one_area_download_it_once(server):
     assert len(server.requests) == 2
 
 
+@pytest.mark.slow
 def test_another_process_waits_for_its_turn(server):
     (cache_folder() / "overpass").mkdir(parents=True)
     code = f"from pcenter.roads import *; download_roads(box(*{TOWN_BOX}))"

@@ -30,6 +30,7 @@ def test_search_is_off_until_the_policy_is_accepted(server):
     assert request.user_agent.startswith("pcenter/")
 
 
+@pytest.mark.slow
 def test_searches_are_a_second_apart_and_text_stays_text(server, monkeypatch):
     server.use(monkeypatch)
     queries = ["../lookup?x=1&q=São #", "Grid"]
@@ -40,6 +41,7 @@ def test_searches_are_a_second_apart_and_text_stays_text(server, monkeypatch):
     assert {(each.path, each.query) for each in server.requests} == {("/search", text) for text in queries}
 
 
+@pytest.mark.slow
 def test_a_broken_reply_is_a_failure_and_is_not_kept(server, monkeypatch):
     server.use(monkeypatch)
     server.script = [Reply(body=[{"lat": "north"}])]

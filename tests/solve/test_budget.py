@@ -12,6 +12,7 @@ from pcenter.model.plan import Plan
 from pcenter.solve import budget, solve, solve_range
 from pcenter.solve.cover import decide
 from pcenter.solve.minimax import best, polish
+from tests.builders import witnesses
 from tests.solve import brute
 from tests.solve.cases import town
 
@@ -45,10 +46,10 @@ def test_a_search_that_is_cancelled_at_any_point_has_a_plan_and_a_true_bound(opt
         stops.append(plan.stopped)
         assert plan.complete and len(plan.chosen) == plan.p and (plan.optimal or plan.stopped == "cancelled")
         if plan.lower_bound:
-            assert centers_needed(case, plan.witnesses, plan.lower_bound * (1 - 1e-6)) > plan.p
+            assert centers_needed(case, witnesses(plan), plan.lower_bound * (1 - 1e-6)) > plan.p
         if plan.fewest:
             assert plan.objective <= 260 * (1 + 1e-9)
-            assert centers_needed(case, plan.fewest.witnesses, 260 * (1 + 1e-9)) >= plan.fewest.bound
+            assert centers_needed(case, plan.fewest.proof.nodes, 260 * (1 + 1e-9)) >= plan.fewest.bound
     assert stops[0] == "cancelled" and stops[-1] is None
 
 
@@ -84,6 +85,7 @@ def test_progress_shows_true_plans_and_a_gap_that_only_closes(monkeypatch):
 
 
 @pytest.mark.parametrize("with_mip", [False, True])
+@pytest.mark.slow
 def test_eight_searches_at_once_each_give_the_plan_that_they_give_alone(monkeypatch, with_mip):
     monkeypatch.setattr(polish, "LARGE", 10)
     if with_mip:
@@ -97,4 +99,4 @@ def test_eight_searches_at_once_each_give_the_plan_that_they_give_alone(monkeypa
         together = list(pool.map(solve, cases))
     for case, plan in zip(cases, together, strict=True):
         alone = solve(case)
-        assert plan.optimal and (plan.chosen, plan.witnesses) == (alone.chosen, alone.witnesses)
+        assert plan.optimal and (plan.chosen, witnesses(plan)) == (alone.chosen, witnesses(alone))

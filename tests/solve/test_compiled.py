@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 import pcenter
-from pcenter.solve import compiled, kernels_ready, warm_up_in_background
+from pcenter.solve import compiled, kernels_ready, warm_up
 
 CALLER = """
 from callee import inner
@@ -47,6 +47,7 @@ def run(tmp_path):
     return run
 
 
+@pytest.mark.slow
 def test_a_read_only_install_caches_in_the_users_folder_and_sees_a_change_in_another_file(run, tmp_path):
     (tmp_path / "__pycache__").touch()  # Unlike a permission, a file in the way stops an administrator too.
     assert [run(), run()] == [(11, False), (11, True)]
@@ -61,6 +62,7 @@ def test_kernels_work_where_nothing_can_be_written(run, tmp_path):
     assert run() == (11, False)
 
 
+@pytest.mark.slow
 def test_a_damaged_cache_is_made_again(run, tmp_path):
     run()
     damaged = list((tmp_path / "__pycache__").glob("*.nb?"))
@@ -70,5 +72,5 @@ def test_a_damaged_cache_is_made_again(run, tmp_path):
 
 
 def test_warming_up_again_changes_nothing():
-    warm_up_in_background()
-    assert kernels_ready()
+    warm_up()
+    assert kernels_ready("worst")

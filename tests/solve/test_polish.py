@@ -3,10 +3,10 @@ import pytest
 
 from pcenter.model.site import Site, Sites
 from pcenter.solve import solve
+from pcenter.solve.aims.worst import UNPOLISHED
 from pcenter.solve.budget import Budget
 from pcenter.solve.graph import Graph
 from pcenter.solve.minimax import polish
-from pcenter.solve.minimax.solver import UNPOLISHED
 from pcenter.solve.paths import Districts
 from tests.builders import edge_network, problem
 from tests.solve import brute

@@ -10,7 +10,7 @@ from pcenter.base.errors import InputError, TooFewCentersError
 from pcenter.check import check
 from pcenter.model.site import Site, Sites
 from pcenter.solve import solve, solve_range
-from tests.builders import edge_network, problem
+from tests.builders import edge_network, problem, witnesses
 from tests.solve import brute
 from tests.solve.cases import tiny, town
 
@@ -36,7 +36,7 @@ def assert_sound(plan):
     case, count = plan.problem, plan.p - len(plan.problem.pinned)
     assert plan.objective == pytest.approx(brute.objective(case, plan.chosen), rel=1e-12)
     assert plan.lower_bound <= plan.objective
-    assert plan.lower_bound <= brute.optimum(case, count, plan.witnesses) * (1 + 2e-8)
+    assert plan.lower_bound <= brute.optimum(case, count, witnesses(plan)) * (1 + 2e-8)
     assert all(case.allows(site) for site in plan.chosen)
     nodes = range(case.network.n) if case.candidates is None else [s.node for s in case.candidates.sites]
     free = set(nodes) - {site.node for site in case.fixed}
@@ -76,11 +76,12 @@ def test_the_heuristic_has_a_true_bound_everywhere_and_is_what_the_exact_search_
 
 
 @pytest.mark.parametrize("options", [{}, {"method": "heuristic"}, {"time_limit": 0.0}])
+@pytest.mark.slow
 def test_the_fewest_centers_meet_the_target(options):
     for plan in plans(3 * 10**6, p=None, **options):
         case, within = plan.problem, plan.problem.settings.target * (1 + 1e-9)
         assert plan.objective <= within
-        assert plan.fewest.bound <= brute.fewest(case, within, plan.fewest.witnesses)
+        assert plan.fewest.bound <= brute.fewest(case, within, plan.fewest.proof.nodes)
         if not options:
             assert plan.optimal and len(plan.new) == brute.fewest(case, within)
 
@@ -101,7 +102,7 @@ def test_one_edge_has_its_absolute_center_where_the_burdens_balance():
 def test_p_0_judges_the_existing_stations_and_leaves_the_unreached_out():
     network = edge_network([(0, 1, 5.0), (2, 3, 1.0)])
     plan = solve(problem(network, p=0, existing=Sites((Site(node=0),))))
-    assert (plan.chosen, plan.objective, plan.lower_bound, plan.witnesses) == ((), 5, 5, (1,))
+    assert (plan.chosen, plan.objective, plan.lower_bound, witnesses(plan)) == ((), 5, 5, (1,))
     assert plan.served.tolist() == [1, 1, 0, 0]
 
 
@@ -141,6 +142,7 @@ def test_weights_that_differ_vastly_still_end_in_a_proof():
 
 @pytest.mark.parametrize("centers", ["vertex", "absolute"])
 @pytest.mark.parametrize("options", [{"p": 9}, {"p": 14, "weighting": "equal"}, {"p": None, "target": 300}])
+@pytest.mark.slow
 def test_proofs_for_towns_pass_the_independent_check(centers, options):
     for seed in range(CASES // 60):
         existing = Sites((Site(edge=50, fraction=0.4),) * (seed % 2))

@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from pcenter.aims.worst import Witnesses
 from pcenter.model.demand import Demand, Rows
 from pcenter.model.network import Facility
 from pcenter.model.plan import Plan
@@ -45,10 +46,22 @@ def example():
         closed=(5,),
     )
     best = Plan(
-        asked, (Site(node=18),), 10.0, (0, 7, 19), "exact", "time", None, 900.0, 0.5, 0.25, ("A note",)
+        asked,
+        (Site(node=18),),
+        10.0,
+        Witnesses((0, 7, 19)),
+        "exact",
+        "time",
+        None,
+        900.0,
+        0.5,
+        0.25,
+        ("A note",),
     )
     lettered = replace(edge_network([(0, 1, 2, 1)]), ids=np.array(["a", "007"], dtype=object))
-    other = Plan(problem(lettered, p=1, time_limit=float("inf")), (Site(node=0),), 2.0, (0, 1), "exact")
+    other = Plan(
+        problem(lettered, p=1, time_limit=float("inf")), (Site(node=0),), 2.0, Witnesses((0, 1)), "exact"
+    )
     return Project(
         asked,
         best.edited([Site(node=7)]),

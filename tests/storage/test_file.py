@@ -11,6 +11,7 @@ from pcenter.base.errors import InputError
 from pcenter.report.figures import figures
 from pcenter.report.summary import summary
 from pcenter.storage import AlteredPlanError, open_project, save_project
+from tests.builders import witnesses
 from tests.storage.example import example, rewritten
 
 SAVED = save_project(example())
@@ -23,10 +24,10 @@ def test_a_project_comes_back_whole():
     assert after.current is after.plan
     assert after.best is after.scenarios[0].plan
     for old, new in zip(before.scenarios, after.scenarios, strict=True):
-        assert (new.name, summary(new.plan), new.plan.witnesses) == (
+        assert (new.name, summary(new.plan), witnesses(new.plan)) == (
             old.name,
             summary(old.plan),
-            old.plan.witnesses,
+            witnesses(old.plan),
         )
         assert new.plan.problem.settings == old.plan.problem.settings
     assert figures(after.plan) == figures(before.plan)
@@ -55,7 +56,7 @@ def zipped(name, data):
         (zipped("sheet.xml", "<a/>"), "not a pcenter project"),
         (zipped("project.json", "[" * 10_000), "levels of nesting"),
         (SAVED[:-40], "damaged or incomplete"),
-        (rewritten(SAVED, lambda m: m.update(version=2)), "newer pcenter"),
+        (rewritten(SAVED, lambda m: m.update(version=3)), "newer pcenter"),
         (rewritten(SAVED, lambda m: m["plans"][0]["chosen"][0].update(node=20)), "damaged"),
     ],
     ids=range(7),
@@ -108,6 +109,7 @@ ODD = [None, -1, 0, 3, 10**30, 1.5, float("nan"), "", "x", [], [99], {}, True]
 
 @settings(max_examples=300)
 @given(st.sampled_from(list(paths(MANIFEST))), st.sampled_from(ODD) | st.sampled_from(MEMBERS))
+@pytest.mark.slow
 def test_any_wrong_value_in_the_manifest(path, value):
     def change(manifest):
         for key in path[:-1]:

@@ -14,7 +14,7 @@ def test_work_comes_back_under_its_own_id_until_it_is_deleted():
     mine, theirs = store.new_id(), store.new_id()
     store.keep(mine, example())
     assert store.recall(theirs) is None
-    assert store.recall(mine).view == {"miles": True}
+    assert store.recall(mine).project.view == {"miles": True}
     assert not any(mine in path.name for path in data_folder().rglob("*"))
     store.forget(mine)
     assert store.recall(mine) is None
@@ -42,8 +42,8 @@ def test_work_expires_from_its_last_use():
 @pytest.mark.parametrize("limit", ["MAX_BYTES", "MAX_TOTAL_BYTES"])
 def test_a_refused_save_keeps_the_earlier_one(limit, monkeypatch):
     work = store.new_id()
-    store.keep(work, example())
+    seen = store.keep(work, example()).version
     monkeypatch.setattr(store, limit, 100)
     with pytest.raises(InputError, match="Download the project file"):
-        store.keep(work, replace(example(), view={}))
-    assert store.recall(work).view == {"miles": True}
+        store.keep(work, replace(example(), view={}), seen)
+    assert store.recall(work).project.view == {"miles": True}

@@ -1,16 +1,42 @@
 """Files that earlier releases saved. Never regenerate them, and never change what is expected of them."""
 
+import json
 from pathlib import Path
 
 import pytest
 
 from pcenter.check import check
+from pcenter.cli import main
 from pcenter.report.figures import figures
-from pcenter.storage import open_project
+from pcenter.report.summary import summary
+from pcenter.storage import open_project, save_project
+
+HERE = Path(__file__).parent
+
+
+def test_work_from_the_app_of_version_1_gives_the_figures_that_it_gave_then():
+    path = HERE / "version-1-app.pcenter"
+    project = open_project(path.read_bytes(), path.name)
+    for opened in (project, open_project(save_project(project), "again")):
+        plans = {"": opened.current, **{each.name: each.plan for each in opened.scenarios}}
+        expected = json.loads(path.with_suffix(".json").read_text())
+        assert list(plans) == list(expected)
+        for name, facts in expected.items():
+            found = summary(plans[name])
+            assert _rounded({key: found[key] for key in facts}) == _rounded(facts)
+            assert [each.number for each in plans[name].stations] == list(range(1, len(facts["centers"]) + 1))
+        files = {each.name: set(each.uploads) for each in opened.scenarios}
+        assert files["Vertex"] == set(opened.uploads) == {"people", "existing"}
+        assert "existing" not in files["Existing moved"] and not files["Few served"]
+    assert main(["check", str(path)]) == 0
+
+
+def _rounded(facts):
+    return json.loads(json.dumps(facts), parse_float=lambda text: f"{float(text):.8g}")
 
 
 def test_version_1_opens_whole():
-    project = open_project((Path(__file__).parent / "version-1.pcenter").read_bytes(), "version-1.pcenter")
+    project = open_project((HERE / "version-1.pcenter").read_bytes(), "version-1.pcenter")
     problem, found = project.problem, figures(project.current)
     assert (project.current.objective, found.mean) == pytest.approx((2692.3074122866683, 47.475324468746294))
     assert (found.read, found.served) == (64.5, 60.5)

@@ -85,6 +85,7 @@ def samples(tmp_path_factory):
 )
 @settings(max_examples=20)
 @given(edits=EDITS)
+@pytest.mark.slow
 def test_a_damaged_file(samples, kind, edits):
     use(damaged(samples[kind], edits))
 
@@ -104,6 +105,7 @@ def test_a_damaged_geopackage(samples, edits, near):
 )
 @settings(max_examples=12)
 @given(edits=EDITS)
+@pytest.mark.slow
 def test_a_damaged_member(samples, kind, member, edits):
     use(zipped({**samples[kind], member: damaged(samples[kind][member], edits, in_place=True)}))
 
@@ -132,6 +134,7 @@ for path in sorted(Path(sys.argv[1]).glob("*.bomb")):
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="Only Linux enforces a cap on memory.")
+@pytest.mark.slow
 def test_oversized_files_are_refused_under_a_cap_on_memory_and_time(tmp_path):
     book = files.unzipped(files.workbook(Data=SHEET))
     sheet = "xl/worksheets/sheet1.xml"

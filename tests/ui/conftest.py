@@ -1,7 +1,6 @@
 import pytest
 
 from pcenter.solve import warm_up
-from pcenter.workspace import saver
 from tests import browser, town
 from tests.standin import StandIn
 from tests.ui.planner import Planner
@@ -48,15 +47,3 @@ def planner(newcomer, server):
     start = server.log.stat().st_size
     yield newcomer(server.url)
     assert "Traceback" not in server.log.read_bytes()[start:].decode(errors="replace")
-
-
-@pytest.fixture
-def work(monkeypatch):
-    """A visitor's work on the solved town, with no browser."""
-    from pcenter.storage import store
-    from pcenter.workspace.workspace import Workspace
-
-    monkeypatch.setattr(saver, "PAUSE", 0.0)
-    made = Workspace(store.new_id(), town.solved())
-    yield made
-    made.saver.flush()

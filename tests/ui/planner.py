@@ -89,7 +89,7 @@ class Planner:
             self.page.locator(f".st-key-upload-{slot} input[type=file]").set_input_files(file)
 
     def download(self, label):
-        with self.page.expect_download(timeout=2 * browser.TIMEOUT) as started:
+        with self.acting(), self.page.expect_download(timeout=2 * browser.TIMEOUT) as started:
             self.button(label).click()
         return Path(started.value.path()).read_bytes()
 

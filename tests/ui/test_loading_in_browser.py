@@ -7,8 +7,9 @@ import shapely
 from playwright.sync_api import expect
 
 from pcenter import roads
+from pcenter.base.wording import count
 from pcenter.model.problem import Problem
-from pcenter.model.units import Units, count
+from pcenter.model.units import Units
 from pcenter.report.figures import figures
 from pcenter.solve import solve
 from pcenter.workspace.sample import sample_people, sample_roads

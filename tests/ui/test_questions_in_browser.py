@@ -5,8 +5,9 @@ from dataclasses import replace
 from playwright.sync_api import expect
 
 from pcenter import tables
+from pcenter.base.wording import count, percent
 from pcenter.model.plan import Plan
-from pcenter.model.units import MILE, Units, count, percent
+from pcenter.model.units import MILE, Units
 from pcenter.paper import range_steps
 from pcenter.report import insights
 from pcenter.report.figures import figures
@@ -120,15 +121,16 @@ def test_what_if_it_stood_here_instead(planner):
 
     planner.on_map(browser.click_map, *town.at(2200, 0), tool="move")
     planner.click("Pin")
-    expect(planner.messages).to_contain_text("Station 2 is now number 1.")
     planner.click("Re-solve around the pinned stations")
     around = solve(replace(best.problem, pinned=(town.junction(2200, 0),)))
-    assert expect_plan(planner, around)["centers"][0]["role"] == "pinned"
+    pinned = expect_plan(planner, around)["centers"][0]
+    assert (pinned["role"], pinned["number"]) == ("pinned", 2)
     expect(planner.figure("verdict")).to_have_text("Proven best, given the pins")
 
+    shown = planner.project().current.stations
     planner.on_map(browser.click_center, 3, tool="move")
     planner.click("Remove")
-    expect_plan(planner, around.edited(around.chosen[:1]))
+    expect_plan(planner, around.edited([each.site for each in shown if each.number == 1]))
     for _ in range(5):
         planner.click("Undo")
     browser.wait_for_map(planner.page, plan=plan_id(best))
@@ -147,8 +149,10 @@ def test_what_if_this_bridge_closes(planner):
     expect(planner.panel).to_contain_text(f"{count(east_bank)} people are cut off")
     expect(planner.panel).to_contain_text("Old Bridge")
     assert expect_plan(planner, closed)["colouring"] == "change"
-    planner.click("Served today?")
+    expect(planner.figure("verdict")).to_contain_text(f"{count(east_bank)} people cut off")
     expect(planner.figure("mean", "detail")).to_have_text("without those cut off")
+    planner.click("Served today?")
+    expect_plan(planner, today)
     planner.click("Close a street")
     planner.click("Reopen all")
     expect_plan(planner, today)
@@ -224,6 +228,16 @@ def test_which_option_is_better(planner):
     planner.go("Plan")
     expect(planner.field("New stations")).to_have_value("2")
     expect_plan(planner, two)
+
+
+def test_a_popup_goes_with_the_plan_that_it_describes(planner):
+    planner.open(town.project_file(p=4))
+    browser.wait_for_map(planner.page, centers=4)
+    browser.click_map(planner.page, *town.at(*town.BRIDGE))
+    expect(planner.page.locator(".leaflet-popup")).to_have_count(1)
+    planner.enter("New stations", 2)
+    planner.click("Find the best sites")
+    expect(planner.page.locator(".leaflet-popup")).to_have_count(0)
 
 
 def test_can_i_trust_it(planner):

@@ -93,10 +93,9 @@ def test_a_project_saved_in_one_browser_opens_in_another(planner, newcomer, serv
     other.click("Keep")
     other.go("Export")
     other.upload("project", "theirs.pcenter", data)
-    other.click("Open and keep them")
     for name in ("verdict", "worst", "mean", "within"):
         expect(other.figure(name)).to_have_text(planner.figure(name).inner_text())
-    assert [scenario.name for scenario in other.project().scenarios] == ["Option 1", "Sample"]
+    assert [scenario.name for scenario in other.project().scenarios] == ["Sample", "Option 1"]
     expect(other.field("Target (min)")).to_have_value("1")
     assert [scenario.name for scenario in planner.project().scenarios] == ["Option 1"]
 
@@ -107,7 +106,7 @@ def test_a_title_counts_as_it_is_typed_and_is_undone_at_once(planner):
     for words in ("Plan", "Plan 2030"):
         with planner.acting():
             planner.field("Title").fill(words)
-    with planner.page.expect_download() as started:
+    with planner.acting(), planner.page.expect_download() as started:
         planner.button("Interactive map (HTML)").click(delay=500)
     assert "<title>Plan 2030</title>" in started.value.path().read_text("utf-8")
     assert started.value.suggested_filename == "Plan-2030.html"

@@ -4,10 +4,11 @@ import pytest
 from playwright.sync_api import expect
 from streamlit.proto.BackMsg_pb2 import BackMsg
 
-from pcenter.model.units import count
+from pcenter.base.wording import count
 from pcenter.ui import screen, shell
-from pcenter.ui.messages import IDLE_POLL
+from pcenter.ui.messages import POLL
 from tests import town
+from tests.standin import HANG
 
 _KEEP_MESSAGES = """() => {
     const send = WebSocket.prototype.send;
@@ -59,13 +60,30 @@ def test_a_drawing_that_is_on_its_way_does_not_take_back_a_click(listened):
     assert (settings.centers, settings.weighting) == ("absolute", "equal")
 
 
-def test_a_click_counts_once_even_if_a_poll_carries_it_too(listened):
+def test_an_idle_page_sends_nothing(listened):
+    listened.enter("New stations", 4)
+    listened.click("Find the best sites")
+    listened.page.wait_for_timeout(500)
+    listened.page.evaluate("window.sent = []")
+    listened.page.wait_for_timeout(4000)
+    assert listened.page.evaluate("sent.length") == 0
+
+
+def test_a_click_counts_once_even_if_a_jobs_poll_carries_it_too(listened, overpass):
     """A click's message leaves on a timer, which is made so slow that a poll falls due first."""
     listened.enter("New stations", 4)
     listened.enter("New stations", 5)
-    listened.page.evaluate(_DELAY_CLICK, 1500 * IDLE_POLL)
-    listened.click("Undo")
-    assert listened.page.evaluate("sent.filter(({ text }) => text.includes('-undo')).length") > 1
+    overpass.script = [HANG]
+    listened.go("Roads")
+    listened.click("Download")
+    listened.click("A box")
+    listened.enter("West, south, east, north", "7.9, 49.9, 8.05, 50.05")
+    listened.click("Download the roads", jobs=False)
+    listened.page.evaluate(_DELAY_CLICK, 5000 * POLL)
+    listened.click("Undo", jobs=False)
+    listened.page.wait_for_function("sent.filter(({ text }) => text.includes('-undo')).length > 1")
+    listened.click("Stop")
+    listened.go("Plan")
     expect(listened.field("New stations")).to_have_value("4")
 
 

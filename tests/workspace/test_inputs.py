@@ -12,7 +12,7 @@ from tests.builders import edge_network, grid_network
 
 def test_new_roads_inherit_only_settings_and_scenarios():
     project = scenarios.keeping(town.solved(stations=True, target=500.0), "Kept")
-    project = edits.with_closed(edits.pinning(project, 2), [0])
+    project = edits.with_closed(edits.pinning(project, 3), [0])
     project = inputs.with_people(project, town.people(), Upload("people.csv", b""))
     fresh = inputs.with_roads(project, grid_network())
     problem = fresh.problem
@@ -39,26 +39,26 @@ def test_time_and_distance_keep_their_own_targets():
     timed = inputs.with_unit(project, "min")
     assert timed.problem.settings.target is None and timed.current is None
     back = inputs.with_unit(inputs.with_target(timed, 90.0), "km")
-    assert back.problem.settings.target == 500.0 and back.current is project.plan
+    assert back.problem.settings.target == 500.0 and back.current.proof is project.plan.proof
     assert inputs.with_unit(back, "min").problem.settings.target == 90.0
 
 
 def test_the_first_stations_are_judged_at_once_and_p_is_remembered():
     project = inputs.with_existing(Project(town.problem(p=7)), town.fire_stations())
     assert (project.current.p, len(project.current.centers), inputs.asked_p(project)) == (0, 2, 7)
-    assert len(inputs.without_existing(project, 0).current.centers) == 1
+    assert len(inputs.without_existing(project, 1).current.centers) == 1
     assert inputs.with_existing(project, Sites()).plan is None
     with pytest.raises(InputError, match="already stands"):
         inputs.adding_existing(project, project.current.centers[0])
 
 
-def test_stations_changed_by_hand_part_from_their_file():
+def test_only_a_corrected_today_parts_from_its_file():
     project = inputs.with_existing(
         town.solved(p=0, stations=True), town.fire_stations(), Upload("a.csv", b"")
     )
     site = town.junction(0, 0)
-    changed = inputs.adding_existing(project, site), edits.moving(project, 0, site)
-    assert list(project.uploads) == ["existing"] and [each.uploads for each in changed] == [{}, {}]
+    changed = inputs.adding_existing(project, site), edits.moving(project, 1, site)
+    assert list(project.uploads) == ["existing"] and [len(each.uploads) for each in changed] == [0, 1]
 
 
 def test_candidates_mean_junctions():

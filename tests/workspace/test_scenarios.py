@@ -1,7 +1,10 @@
+from dataclasses import replace
+
 import pytest
 
 from pcenter.base.errors import InputError
 from pcenter.model.project import Upload
+from pcenter.storage import open_project, save_project
 from pcenter.workspace import inputs, scenarios
 from tests import town
 
@@ -25,8 +28,26 @@ def test_a_stale_plan_is_not_kept():
         scenarios.keeping(inputs.with_settings(town.solved(), p=4), "Stale")
 
 
-def test_opening_brings_back_the_inputs_and_drops_files_that_no_longer_apply():
-    kept = scenarios.keeping(town.solved(), "First")
-    later = inputs.with_people(kept, town.people(town.people_file()[:200]), Upload("other.csv", b""))
-    opened = scenarios.opening(later, "First")
-    assert opened.current is kept.plan and opened.uploads == {} and names(opened) == ["First"]
+def test_undo_is_for_the_plan_and_leaves_scenarios_alone(work):
+    work.change("p", inputs.with_settings, time_limit=5.0)
+    work.change_scenarios(scenarios.keeping, "Kept")
+    work.undo()
+    work.change("p", inputs.with_settings, p=4)
+    assert names(work.project) == ["Kept"]
+
+
+def test_a_deleted_scenario_can_be_brought_back_beside_a_namesake():
+    first = scenarios.keeping(town.solved(), "A")
+    again = scenarios.keeping(scenarios.deleting(first, "A"), "A")
+    back = scenarios.restoring(open_project(save_project(again), "saved"), first.scenarios[0].key)
+    assert (names(back), back.deleted) == (["A", "A (2)"], ())
+
+
+def test_a_scenario_keeps_its_files_each_stored_once():
+    own = Upload("people.csv", town.people_file(), {"snap_limit": 50.0})
+    kept = scenarios.keeping(scenarios.keeping(replace(town.solved(), uploads={"people": own}), "A"), "B")
+    later = inputs.with_people(kept, town.people(town.people_file()[:200]), Upload("other.csv", b"other"))
+    data = save_project(later)
+    assert data.count(own.data) == 1
+    opened = scenarios.opening(open_project(data, "saved"), "A")
+    assert opened.current.objective == kept.plan.objective and opened.uploads == {"people": own}

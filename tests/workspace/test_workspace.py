@@ -12,8 +12,10 @@ from pcenter.model.project import Upload
 from pcenter.solve import Progress, solve
 from pcenter.storage import store
 from pcenter.workspace import inputs, searches, table_loading, visitors
-from pcenter.workspace.workspace import UNDO_STEPS, Job
+from pcenter.workspace.jobs import Job
+from pcenter.workspace.workspace import UNDO_STEPS
 from tests import town
+from tests.builders import grid_network
 
 
 def finish(work):
@@ -46,14 +48,12 @@ def test_undo_is_bounded_and_redo_follows_it(work):
 
 
 def test_old_plans_are_freed(work):
-    from pcenter.ui import board
     from pcenter.workspace import edits
 
     plan = weakref.ref(work.project.plan)
-    assert board.figures_of(plan()) and edits.with_streets_open(plan())
+    assert edits.with_streets_open(plan())
     for _ in range(UNDO_STEPS + 1):
         work.change("again", lambda _: town.solved())
-    work.saver.flush()
     gc.collect()
     assert plan() is None
 
@@ -64,29 +64,6 @@ def test_a_failure_is_a_notice_and_changes_nothing(work):
     assert "whole number" in work.notice.text
     work.attempt(lambda: {}["secret"])
     assert "secret" not in work.notice.text and work.notice.kind == "error" and work.project is project
-
-
-def test_the_last_change_is_saved_and_a_deleted_work_stays_deleted(work, monkeypatch):
-    for p in range(1, 20):
-        work.change("p", inputs.with_settings, p=p)
-    work.saver.flush()
-    assert store.recall(work.id).problem.settings.p == 19
-
-    writing, go, keep = threading.Event(), threading.Event(), store.keep
-
-    def slow(*args):
-        writing.set()
-        go.wait(60)
-        keep(*args)
-
-    monkeypatch.setattr(store, "keep", slow)
-    work.change("p", inputs.with_settings, p=1)
-    assert writing.wait(60)
-    work.change("p", inputs.with_settings, p=2)
-    threading.Timer(0.05, go.set).start()
-    work.delete(town.solved())
-    work.saver.flush()
-    assert store.recall(work.id) is None and work.steps == (None, None)
 
 
 @pytest.mark.parametrize(("keeps_best", "p"), [(False, 3), (True, 9)])
@@ -122,8 +99,8 @@ def test_a_plan_arrives_stale_if_the_inputs_changed_meanwhile(work, monkeypatch)
 
 def test_a_search_says_that_the_solver_is_being_compiled_and_stops_at_once(work, monkeypatch):
     compiling, go, project = threading.Event(), threading.Event(), work.project
-    monkeypatch.setattr(searches.solve, "kernels_ready", lambda: False)
-    monkeypatch.setattr(searches.solve, "warm_up", lambda: (compiling.set(), go.wait(60)))
+    monkeypatch.setattr(searches.solve, "kernels_ready", lambda aim: False)
+    monkeypatch.setattr(searches.solve, "warm_up", lambda aim: (compiling.set(), go.wait(60)))
     searches.find_sites(work, 2)
     assert compiling.wait(60) and work.job.status == searches.PREPARING
     work.stop()
@@ -176,14 +153,33 @@ def test_visitors_get_their_own_work_and_cannot_choose_an_id(work):
     assert fresh[0].project.plan is fresh[1].project.plan is not None
 
 
-def test_unreadable_saved_work_is_left_alone(work, tmp_path):
-    store.keep(work.id, work.project)
-    (path,) = (tmp_path / "home" / "work").iterdir()
-    path.write_bytes(b"damaged")
-    other = visitors.work_for(work.id)
-    finish(other)
-    assert other.id != work.id and other.stand_in and other.notice.kind == "error"
-    assert path.read_bytes() == b"damaged"
+def test_a_long_search_hands_over_its_best_plan_before_other_work_starts(work, monkeypatch):
+    searching = threading.Event()
+
+    def until_stopped(problem, *, cancel, **_):
+        searching.set()
+        assert cancel.wait(60)
+        return solve(problem, cancel=cancel)
+
+    monkeypatch.setattr(searches.solve, "solve", until_stopped)
+    searches.find_sites(work, 5)
+    assert searching.wait(60)
+    work.undo()
+    searches.chart(work, range(1, 3), "equal")
+    finish(work)
+    assert (len(work.project.current.new), len(searches.points(work))) == (5, 2)
+    assert "best plan found so far" in work.notice.text
+
+
+def test_a_plan_whose_roads_went_during_the_search_is_kept(work, monkeypatch):
+    def slow(problem, **_):
+        work.change("roads", inputs.with_roads, grid_network())
+        return solve(problem)
+
+    monkeypatch.setattr(searches.solve, "solve", slow)
+    searches.find_sites(work, 2)
+    finish(work)
+    assert work.project.plan is None and work.project.scenarios[0].plan.p == 2
 
 
 def test_the_servers_settings():

@@ -3,16 +3,15 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from pcenter.base.wording import counted
-from pcenter.model.units import count, percent
+from pcenter.base.wording import JUNCTIONS, count, counted, percent
 from pcenter.report import insights, verdict
 from pcenter.report.export import proof
 from pcenter.report.export.document import Document
 from pcenter.report.export.names import plain
 
 _DIRECTIONS = {
-    "outbound": "From the station to the people, obeying one-way streets",
-    "inbound": "From the people to the station, obeying one-way streets",
+    "outbound": "Out from the station, obeying one-way streets",
+    "inbound": "In to the station, obeying one-way streets",
     "ignore": "Either way: one-way rules are ignored",
 }
 _METHODS = {
@@ -20,7 +19,8 @@ _METHODS = {
     "heuristic": "Quick heuristic",
     "manual": "Changed by hand, with no new search",
 }
-_ONE_EACH = "No population file: each junction counts as one person"
+_ONE_EACH = "No population file: junctions are counted instead"
+_AT_JUNCTIONS = "People are counted at a nearby junction. The way from there to the door is not counted."
 _MODES = {"drive": "driving", "walk": "walking", "bike": "cycling"}
 
 
@@ -35,25 +35,17 @@ class Result:
     text: str
 
 
-def persons(people: float) -> str:
-    return f"{count(people)} {'person' if count(people) in ('1', 'fewer than 1') else 'people'}"
-
-
 def question(document: Document) -> str:
     plan, problem = document.plan, document.plan.problem
     existing = counted(len(problem.existing.sites), "existing station")
     beside = f", beside the {existing}," if problem.existing.sites else ""
     if problem.settings.p is None and problem.settings.target is not None:
-        target = document.units.trip(problem.settings.target)
-        return f"How few new stations{beside} can bring everyone within {target}?"
+        return f"How few new stations{beside} can bring {problem.aim.goal(problem, document.units)}?"
     if plan.p == 0:
         added = f" and {len(plan.new)} new" if plan.new else ""
-        return f"How well are people served by the {existing}{added}?"
+        return f"How well are {document.noun.many} served by the {existing}{added}?"
     new = counted(plan.p, "new station")
-    weighing = (
-        ", counting each place by its people" if problem.weighted and not _no_people_file(document) else ""
-    )
-    return f"Where should {new} go{beside} so that the worst-served are as close as possible{weighing}?"
+    return f"Where should {new} go{beside} {problem.aim.wish(problem, document.units)}?"
 
 
 def settings(document: Document) -> list[tuple[str, str]]:
@@ -62,10 +54,10 @@ def settings(document: Document) -> list[tuple[str, str]]:
     size = f"{counted(network.n, 'junction')} and {counted(network.m, 'street segment')}"
     if network.geography is not None:
         size += f" for {_MODES.get(network.mode, network.mode)}"
-    people = persons(document.figures.read)
+    people = document.noun.counted(document.figures.read)
     if problem.demand.rows is not None:
         people += f" in {counted(len(problem.demand.rows.people), 'row')}"
-    elif _no_people_file(document):
+    elif document.noun is JUNCTIONS:
         people = _ONE_EACH
     if problem.candidates is not None:
         sites = _sourced(counted(len(problem.candidates.sites), "candidate site"), problem.candidates.source)
@@ -77,7 +69,7 @@ def settings(document: Document) -> list[tuple[str, str]]:
     )
     rows = [
         ("Roads", _sourced(size, network.name)),
-        ("People", _sourced(people, problem.demand.source)),
+        ("Population", _sourced(people, problem.demand.source)),
         ("Existing stations", _sourced(str(len(problem.existing.sites) or "None"), problem.existing.source)),
         ("New stations", new + (f" ({plan.p} asked for)" if plan.p != len(plan.new) else "")),
         ("Possible sites", sites if plan.p else ""),
@@ -90,11 +82,6 @@ def settings(document: Document) -> list[tuple[str, str]]:
         ("Method", _METHODS[plan.method] if plan.new else ""),
     ]
     return [(label, plain(value)) for label, value in rows if value]
-
-
-def _no_people_file(document: Document) -> bool:
-    demand = document.plan.problem.demand
-    return demand.rows is None and bool((demand.people == 1).all())
 
 
 def _sourced(what: str, source: str) -> str:
@@ -112,7 +99,7 @@ def _closures(document: Document) -> str:
 
 def results(document: Document) -> dict[str, Result]:
     """The figures that are compared before and after, by the names that `Figures` gives them."""
-    plan, found, units = document.plan, document.figures, document.units
+    plan, found, units, noun = document.plan, document.figures, document.units, document.noun
 
     def trip(label: str, cost: float) -> Result:
         return served(Result(label, "trip", cost / units.size, units.trip(cost)))
@@ -128,56 +115,65 @@ def results(document: Document) -> dict[str, Result]:
 
     rows = {
         "stations": people("Stations", len(plan.centers)),
-        "served": people("People served", found.served),
-        "left_out": people("People left out", found.left_out_total),
+        "served": people(f"{noun.title} served", found.served),
+        "left_out": people(f"{noun.title} left out", found.left_out_total),
         "worst": trip("Longest trip", found.worst),
-        "p90": trip("90% of people within", found.p90),
+        "p90": trip(f"90% of {noun.many} within", found.p90),
         "mean": trip("Average trip", found.mean),
     }
     if plan.problem.settings.target is not None:
         target = units.trip(plan.problem.settings.target)
         rows["within_target"] = share(f"Share within {target}", found.within_target)
-        rows["beyond_target"] = people(f"People beyond {target}", found.beyond_target or 0.0)
+        rows["beyond_target"] = people(f"{noun.title} beyond {target}", found.beyond_target or 0.0)
         rows["second"] = share(
             f"Share with two stations within {target}", insights.second_station_share(plan)
         )
-    if plan.problem.weighted:
-        text = units.objective(plan.objective, weighted=True)
-        label = verdict.measure(plan).capitalize()
-        rows["objective"] = served(Result(label, "objective", plan.objective / units.size, text))
+    problem, aim = plan.problem, plan.problem.aim
+    unit, measure = aim.unit(problem, units), aim.measure(problem, units)
+    label = measure[:1].upper() + measure[1:]
+    if all(result.label != label for result in rows.values()):
+        text = aim.text(plan.objective, problem, units)
+        rows["objective"] = served(Result(label, "objective", plan.objective / unit.size, text))
     return rows
 
 
 def cautions(document: Document) -> list[str]:
     """To stand right beside `results`."""
-    sentences = verdict.cautions([stage.plan for stage in document.stages.values()])
-    if document.before is not None and document.plan.problem.closed:
-        sentences.append("The closed streets are closed in the figures for before too.")
-    return sentences
+    return verdict.cautions([stage.plan for stage in document.stages.values()])
 
 
 def change(document: Document) -> str:
-    """Who gains from the new stations; "" where there is no before."""
+    """Who gains and who loses against today; "" where there is no before."""
     if document.before is None:
         return ""
     compared = insights.compare(document.before.plan, document.plan)
     sentences = []
     if compared.gain:
         sentences.append(
-            f"Trips get shorter for {persons(compared.gain)}, by {document.units.trip(compared.mean_gain)} "
+            f"Trips get shorter for {document.noun.counted(compared.gain)}, "
+            f"by {document.units.trip(compared.mean_gain)} "
             f"on average and by up to {document.units.trip(compared.largest_gain)}."
         )
+    if compared.lose:
+        loss = document.units.trip(compared.mean_loss)
+        sentences.append(
+            f"Trips get longer for {document.noun.counted(compared.lose)}, by {loss} on average."
+        )
+    if compared.cut_off:
+        sentences.append(f"The plan cuts off {document.noun.counted(compared.cut_off)} served today.")
     if compared.newly_served:
         sentences.append(
-            f"The plan also serves {persons(compared.newly_served)} whom no existing station reaches. "
-            "Their trips count only in the figures for after."
+            f"The plan also serves {document.noun.counted(compared.newly_served)} that no existing "
+            "station reaches. Their trips count only in the figures for after."
         )
-    return " ".join(sentences) or "The new stations shorten nobody's trip."
+    return " ".join(sentences) or "The plan changes no trip."
 
 
 def left_out(document: Document) -> list[str]:
     """One sentence for each reason why people are not served."""
-    return [f"{persons(people)} {reason}." for reason, people in document.figures.left_out.items()]
+    return [
+        f"{document.noun.counted(people)} {reason}." for reason, people in document.figures.left_out.items()
+    ]
 
 
 def assumptions(document: Document) -> list[str]:
@@ -201,9 +197,10 @@ def assumptions(document: Document) -> list[str]:
         *sentences,
         "Turn restrictions are not applied.",
         f"{plain(dated)} Errors in the map carry over into the plan.",
-        "People are counted at a nearby junction. The way from there to the door is not counted.",
+        f"{_ONE_EACH}." if document.noun is JUNCTIONS else _AT_JUNCTIONS,
         "A site is a point on the road network. Whether land is available there was not examined.",
-        "The figures count people, not incidents, and do not show that any response standard is met.",
+        f"The figures count {document.noun.many}, not incidents, "
+        "and do not show that any response standard is met.",
     ]
 
 
@@ -212,7 +209,7 @@ def basis(document: Document) -> list[str]:
     problem = document.plan.problem
     trips = "Travel times at free-flow speeds" if problem.settings.cost == "time" else "Distances by road"
     sentences = [f"{trips}, without turn restrictions."]
-    if _no_people_file(document):
+    if document.noun is JUNCTIONS:
         sentences.append(f"{_ONE_EACH}.")
     if problem.network.date:
         sentences.append(f"Roads as of {plain(problem.network.date)}.")
@@ -223,7 +220,7 @@ def basis(document: Document) -> list[str]:
     if problem.closed:
         sentences.append(f"{counted(len(set(problem.closed)), 'street segment')} closed.")
     if document.figures.left_out and not document.plan.stranded:
-        sentences.append("Trips and shares count only the people served.")
+        sentences.append(f"Trips and shares count only the {document.noun.many} served.")
     return sentences + cautions(document)
 
 

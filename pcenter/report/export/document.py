@@ -4,14 +4,15 @@ import re
 from dataclasses import dataclass
 from functools import cached_property
 
+from pcenter.base.wording import Noun
 from pcenter.model.plan import Plan
 from pcenter.model.units import Units
 from pcenter.report import insights
 from pcenter.report.colours import center_colours
 from pcenter.report.export.names import plain, shorten
-from pcenter.report.figures import Figures, Station, figures
+from pcenter.report.figures import Figures, StationFigures, figures
 
-ROLES = {"existing": "existing", "pinned": "new, pinned", "chosen": "new"}
+ROLES = {"existing": "existing", "pinned": "new, pinned", "new": "new"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,23 +36,34 @@ class Document:
     def units(self) -> Units:
         return Units.of(self.plan.problem, miles=self.miles)
 
+    @property
+    def noun(self) -> Noun:
+        return self.plan.problem.demand.noun
+
     @cached_property
     def figures(self) -> Figures:
         return figures(self.plan)
 
     @property
-    def new_first(self) -> list[Station]:
+    def new_first(self) -> list[StationFigures]:
         """The stations in the order in which readers look for them."""
-        return sorted(self.figures.stations, key=lambda station: station.role == "existing")
+        return sorted(self.figures.stations, key=lambda station: (station.role == "existing", station.number))
 
     @cached_property
     def colours(self) -> list[str]:
         return center_colours(self.plan)
 
+    def colour(self, station: StationFigures) -> str:
+        return self.colours[self._index[station.number]]
+
+    @cached_property
+    def _index(self) -> dict[int, int]:
+        return {station.number: index for index, station in enumerate(self.plan.stations)}
+
     @cached_property
     def before(self) -> "Document | None":
-        """The existing stations alone, where the plan adds to them."""
-        today = insights.before(self.plan) if self.plan.new else None
+        """Today, where the plan differs from it."""
+        today = insights.before(self.plan)
         return None if today is None else Document(today, self.given_title, self.miles)
 
     @property

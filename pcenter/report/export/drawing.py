@@ -12,13 +12,13 @@ from matplotlib.colors import to_rgb
 from matplotlib.path import Path
 
 from pcenter.base.arrays import Bools, Floats, Ints
+from pcenter.model.trips import within
 from pcenter.report import colours, coverage
 from pcenter.report.export.areas import service_areas
 from pcenter.report.export.document import Document
 from pcenter.report.export.sheet import INK, Box, Sheet
 from pcenter.report.export.symbols import SAMPLE, SYMBOLS, Key, badge, keys_for, kind_of, spread
 from pcenter.report.export.view import View
-from pcenter.report.figures import within
 
 _CHUNK = 2000
 """Lines in one path: a path for each is slow, and one for all overflows the renderer."""
@@ -128,16 +128,14 @@ def _people(axes: Axes, box: Box, view: View, document: Document) -> list[Key]:
     colour = "#1c243066" if target is None else "#1c2430b0"
     x, y = view.nodes(np.flatnonzero(shown)).T
     axes.scatter(x, y, s=np.maximum(area, 0.3), c=colour, lw=0, zorder=3)
-    label = "People" if target is None else f"People beyond {document.units.trip(target)}"
+    label = document.noun.title + ("" if target is None else f" beyond {document.units.trip(target)}")
     return [Key(f"{label}, by dot size", {"marker": "o", "ms": 4.5, "mfc": colour, "mew": 0})]
 
 
 def _troubles(axes: Axes, view: View, document: Document) -> list[Key]:
     plan, found = document.plan, document.figures
     missed = np.flatnonzero(plan.problem.demand.people > plan.served)
-    rings: dict[str, Any] = SYMBOLS["People not served"] | (
-        {"ms": 1.6, "mew": 0.4} if len(missed) > 300 else {}
-    )
+    rings: dict[str, Any] = SYMBOLS["Not served"] | ({"ms": 1.6, "mew": 0.4} if len(missed) > 300 else {})
     axes.plot(*view.nodes(missed).T, ls="", zorder=5.6, **rings)
     if found.worst_node is not None and found.worst > 0:
         route = view.project(_route(document)).T
@@ -148,7 +146,7 @@ def _troubles(axes: Axes, view: View, document: Document) -> list[Key]:
         {
             "Place with the longest trip": found.worst > 0,
             "Route to it": found.worst > 0,
-            "People not served": len(missed),
+            "Not served": len(missed),
         }
     )
 

@@ -11,16 +11,16 @@ from pcenter.model.demand import Rows
 from pcenter.model.plan import Plan
 from pcenter.model.problem import Problem
 from pcenter.model.site import Site, Sites
+from pcenter.model.trips import within
 from pcenter.report.export.document import ROLES, Document
 from pcenter.report.export.names import plain
-from pcenter.report.figures import within
 
 
 def stations(document: Document) -> pd.DataFrame:
     """One row a station, with the columns that place it again when it is uploaded."""
     found, size = document.figures.stations, document.units.size
     columns: dict[str, Any] = {
-        "number": np.arange(1, len(found) + 1),
+        "number": np.array([station.number for station in found], dtype=np.int64),
         "name": _text([plain(station.name) for station in found]),
         "role": _text([ROLES[station.role] for station in found]),
     }
@@ -121,7 +121,7 @@ def people(document: Document) -> tuple[pd.DataFrame, pd.DataFrame]:
         "people_read": rows.people,
         "people_served": rows.people - lost,
         "people_left_out": lost,
-        "station": np.where(station > 0, station, np.nan),
+        "station": np.where(station > 0, plan.numbers(station - 1), np.nan),
         "station_name": names.take(station),
         document.column("trip"): longest / document.units.size,
     }
@@ -132,7 +132,7 @@ def people(document: Document) -> tuple[pd.DataFrame, pd.DataFrame]:
     split = parts[parts["row"].duplicated(keep=False)]
     shared = {
         "row": split["row"].to_numpy() + 1,
-        "station": split["station"].to_numpy(),
+        "station": plan.numbers(split["station"].to_numpy() - 1),
         "station_name": names.take(split["station"].to_numpy()),
         "people_served": split["people"].to_numpy(),
         document.column("trip"): split["trip"].to_numpy() / document.units.size,

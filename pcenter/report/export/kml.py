@@ -7,7 +7,7 @@ from xml.etree.ElementTree import Element, SubElement, tostring
 
 import shapely
 
-from pcenter.model.units import count
+from pcenter.base.wording import count
 from pcenter.report.export import account, layers
 from pcenter.report.export.document import Document
 
@@ -58,7 +58,7 @@ def _placemark(folder: Element, document: Document, row: dict[Any, Any]) -> None
     _add(mark, "name", f"{station.number}. {row['name']}")
     facts = {
         f"Station {station.number}": f"{row.pop('name')} ({row['role']})",
-        "People served": count(station.people),
+        f"{document.noun.title} served": count(station.people),
         "Longest trip": document.units.trip(station.radius),
         "Average trip": document.units.trip(station.mean),
     }

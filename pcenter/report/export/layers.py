@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from pcenter.model.trips import within
 from pcenter.report import coverage
 from pcenter.report.export import frames
 from pcenter.report.export.areas import GRID, service_areas
 from pcenter.report.export.document import Document
 from pcenter.report.export.names import plain
-from pcenter.report.figures import within
 
 
 def centers(document: Document) -> pd.DataFrame:
@@ -41,7 +41,7 @@ def streets(document: Document) -> pd.DataFrame:
     reached = parts.center >= 0
     columns = {
         "street": names.take(geography.street[parts.edge]),
-        "station": pd.arrays.IntegerArray(parts.center.astype(np.int32) + 1, ~reached),
+        "station": pd.arrays.IntegerArray(document.plan.numbers(parts.center), ~reached),
         document.column("trip_start"): np.where(reached, parts.trip_start / size, np.nan),
         document.column("trip_end"): np.where(reached, parts.trip_end / size, np.nan),
         **({} if target is None else {"within_target": within(parts.trip, target)}),
@@ -62,7 +62,7 @@ def demand(document: Document) -> pd.DataFrame:
     columns = {
         "node": problem.network.ids[nodes].astype(str),
         "people": problem.demand.people[nodes],
-        "station": pd.arrays.IntegerArray(plan.trips.center[nodes].astype(np.int32) + 1, ~served),
+        "station": pd.arrays.IntegerArray(plan.numbers(plan.trips.center[nodes]), ~served),
         document.column("trip"): np.where(served, trip / document.units.size, np.nan),
         **({} if target is None else {"within_target": served & within(trip, target)}),
         "reason": np.where(served, "", np.where(problem.skipped[nodes], island, unreached)),

@@ -4,7 +4,7 @@ from typing import Any
 
 from reportlab.platypus import CondPageBreak, KeepTogether, PageBreak
 
-from pcenter.model.units import count, percent
+from pcenter.base.wording import count, percent
 from pcenter.report import verdict
 from pcenter.report.export import account, drawing, plates, proof
 from pcenter.report.export.document import ROLES, Document
@@ -22,7 +22,7 @@ from pcenter.report.export.typesetting import (
     table,
 )
 from pcenter.report.export.view import View
-from pcenter.report.figures import Station
+from pcenter.report.figures import StationFigures
 
 _TITLE = Style(19, bold=True, after=2)
 _HEADING = Style(12, bold=True, colour=ACCENT, before=13, after=4)
@@ -39,7 +39,7 @@ def write(document: Document) -> bytes:
         *([] if view is None else [PageBreak()]),
         *_results(document, view, width, height),
         *_stations(document, width),
-        *_section("People left out", *_left_out(document, width)),
+        *_section(f"{document.noun.title} left out", *_left_out(document, width)),
         *_section(
             "What was proven, and what was not",
             paragraph(proof.standing(document)),
@@ -69,7 +69,9 @@ def _front(document: Document, view: View | None, width: float, height: float) -
     story = [
         paragraph(document.title, _TITLE if len(document.title) < 90 else _TITLE._replace(size=13)),
         paragraph(account.question(document), Style(10.5, colour=GREY, after=10)),
-        paragraph(verdict.headline(document.plan), Style(12, bold=True, colour=ACCENT, after=2)),
+        paragraph(
+            verdict.headline(document.plan, document.units), Style(12, bold=True, colour=ACCENT, after=2)
+        ),
         paragraph(verdict.explanation(document.plan, document.units), Style(9.5)),
         paragraph(_gist(document), Style(9.5, after=8)),
     ]
@@ -87,7 +89,8 @@ def _gist(document: Document) -> str:
     today = document.before.figures if document.before and document.before.figures.served else None
     worst, mean = (f" (before: {trip(getattr(today, name))})" if today else "" for name in ("worst", "mean"))
     sentences = [
-        f"For the {count(found.served)} people served, the longest trip is {trip(found.worst)}{worst} "
+        f"For the {document.noun.counted(found.served)} served, "
+        f"the longest trip is {trip(found.worst)}{worst} "
         f"and the average trip {trip(found.mean)}{mean}."
     ]
     if (target := document.plan.problem.settings.target) is not None:
@@ -95,7 +98,7 @@ def _gist(document: Document) -> str:
         whom = "Counting those with no route too" if document.plan.stranded else "Of them"
         sentences.append(f"{whom}, {percent(found.within_target or 0.0)} are within {trip(target)}{was}.")
     if found.left_out:
-        sentences.append(f"Left out: {account.persons(found.left_out_total)}.")
+        sentences.append(f"Left out: {document.noun.counted(found.left_out_total)}.")
     return " ".join(sentences)
 
 
@@ -105,7 +108,7 @@ def _results(document: Document, view: View | None, width: float, height: float)
     widths = [width - 125 * len(columns), *[125] * len(columns)]
     parts = [table([["", *document.stages], *rows], widths, numbers=len(columns), header=True)]
     if document.before is not None:
-        parts.append(paragraph(f"Before is the existing stations alone. {account.change(document)}"))
+        parts.append(paragraph(f"Before is today's stations, on open streets. {account.change(document)}"))
     if cautions := account.cautions(document):
         parts.append(paragraph(" ".join(cautions)))
     story = [
@@ -117,10 +120,13 @@ def _results(document: Document, view: View | None, width: float, height: float)
         # The trip maps may take what the table and two headings leave of the page.
         room = height - sum(part.wrap(width, height)[1] + 6 for part in parts) - 75
         streets = Picture(plates.trips(document, view, width, room))
-        caption = paragraph("Every street is coloured, also where no people were counted.", _SMALL)
+        caption = paragraph("Every street is coloured, inhabited or not.", _SMALL)
         story.append(KeepTogether([paragraph("Trips, street by street", _HEADING), streets, caption]))
     curve = Picture(plates.curve(document, width, 180))
-    return [*story, KeepTogether([paragraph("How far people are from a station", _HEADING), curve])]
+    return [
+        *story,
+        KeepTogether([paragraph(f"How far {document.noun.many} are from a station", _HEADING), curve]),
+    ]
 
 
 def _stations(document: Document, width: float) -> list[Any]:
@@ -135,7 +141,7 @@ def _stations(document: Document, width: float) -> list[Any]:
             "Latitude, longitude" if mapped else "Place",
         ]
     ]
-    rows[0] += ["People", "Longest trip", "Average trip"]
+    rows[0] += [document.noun.title, "Longest trip", "Average trip"]
     for station in document.new_first:
         name: str | tuple[str, str] = shorten(station.name, 200)
         if station.street and station.street != station.name:
@@ -150,7 +156,7 @@ def _stations(document: Document, width: float) -> list[Any]:
     return _section("The stations", table(rows, widths, numbers=3, header=True, size=8))
 
 
-def _place(document: Document, station: Station) -> str:
+def _place(document: Document, station: StationFigures) -> str:
     network, site = document.plan.problem.network, station.site
     if station.lat is not None:
         return f"{station.lat:.5f}, {station.lon:.5f}"
@@ -164,13 +170,13 @@ def _place(document: Document, station: Station) -> str:
 def _left_out(document: Document, width: float) -> list[Any]:
     found = document.figures
     if not found.left_out:
-        return [paragraph(f"None: all {count(found.read)} people who were read are served.")]
+        return [paragraph(f"None: all {document.noun.counted(found.read)} read are served.")]
     if document.plan.stranded:
         effect = "none of the trips above, but those with no route count in every share as beyond the target"
     else:
         effect = "none of the trips or shares above"
     text = (
-        f"The plan leaves out {count(found.left_out_total)} of the {count(found.read)} people who were read. "
+        f"The plan leaves out {count(found.left_out_total)} of the {document.noun.counted(found.read)} read. "
         f"They are in {effect}. The workbook gives the reason for each row."
     )
     return [paragraph(text), bullets(account.left_out(document), width)]

@@ -5,7 +5,7 @@ import math
 from matplotlib.ticker import FuncFormatter
 from PIL import Image
 
-from pcenter.model.units import percent
+from pcenter.base.wording import percent
 from pcenter.report import colours, insights
 from pcenter.report.export import drawing, symbols
 from pcenter.report.export.document import Document
@@ -68,7 +68,7 @@ def curve(document: Document, width: float, height: float) -> Image.Image:
         sheet.text(46 + (width - 58) * target / units.size / end, 0, "Target", 7.5, ha="center")
     axes.set(xlim=(0, end), ylim=(0, 1.02), axisbelow=True, facecolor="white")
     axes.set_xlabel(f"Trip ({units.label})" if units.label else "Trip", size=8, color=GREY)
-    axes.set_ylabel("People", size=8, color=GREY)
+    axes.set_ylabel(document.noun.title, size=8, color=GREY)
     axes.yaxis.set_major_formatter(FuncFormatter(lambda share, _: f"{share:.0%}"))
     digits = max(0, 3 - math.floor(math.log10(end)))
     axes.xaxis.set_major_formatter(FuncFormatter(lambda trip, _: f"{round(trip, digits):,.10g}"))

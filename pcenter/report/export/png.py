@@ -1,6 +1,6 @@
 """The map as one A4 picture at print resolution, with its figures, legend and stations."""
 
-from pcenter.model.units import count
+from pcenter.base.wording import count
 from pcenter.report import verdict
 from pcenter.report.export import account, drawing, symbols
 from pcenter.report.export.document import Document
@@ -27,7 +27,9 @@ def write(document: Document) -> bytes:
     box = Box(_MARGIN, top, inner - _PANEL - 14, bottom - top - 6)
     keys = drawing.district_map(sheet, box, view, document)
     x = width - _MARGIN - _PANEL
-    y = sheet.text(x, top - 2, verdict.headline(document.plan), 11, width=_PANEL, bold=True, color=ACCENT)
+    y = sheet.text(
+        x, top - 2, verdict.headline(document.plan, document.units), 11, width=_PANEL, bold=True, color=ACCENT
+    )
     y = sheet.text(
         x, y + 1, verdict.explanation(document.plan, document.units), 7.5, width=_PANEL, color=GREY
     )
@@ -69,12 +71,12 @@ def _stations(sheet: Sheet, x: float, y: float, bottom: float, document: Documen
     room = int((bottom - y - 16) // _ROW)
     if not stations or room < 2:
         return
-    sheet.text(x + _PANEL, y + 1, "People served", 7.5, color=GREY, ha="right")
+    sheet.text(x + _PANEL, y + 1, f"{document.noun.title} served", 7.5, color=GREY, ha="right")
     y = _heading(sheet, x, y, "Stations")
     shown = stations if len(stations) <= room else stations[: room - 1]
     for station in shown:
         people = count(station.people)
-        symbols.badge(sheet.top, x + 7, y + 5, station, document.colours[station.number - 1], 10.5)
+        symbols.badge(sheet.top, x + 7, y + 5, station, document.colour(station), 10.5)
         sheet.text(x + 19, y, station.name, 7.5, width=_PANEL - 24 - 4.6 * len(people), most=1)
         sheet.text(x + _PANEL, y, people, 7.5, ha="right")
         y += _ROW

@@ -14,7 +14,7 @@ from scipy.spatial.distance import cdist
 from pcenter.base.arrays import Floats
 from pcenter.report import colours
 from pcenter.report.export.sheet import INK, Sheet
-from pcenter.report.figures import Station
+from pcenter.report.figures import StationFigures
 
 SAMPLE = colours.DISTRICTS[0]
 _RING = Path.unit_circle()
@@ -29,7 +29,7 @@ SYMBOLS: dict[str, dict[str, Any]] = {
     "Place with the longest trip": {"marker": _BULLSEYE, "ms": 9, "mfc": INK, "mec": "white", "mew": 0.5},
     "Route to it": {"color": INK, "lw": 1.5},
     "Closed street": {"color": colours.ALERT, "lw": 2.4, "ls": (0, (1.6, 0.9))},
-    "People not served": {"marker": "o", "ms": 4, "mfc": "white", "mec": colours.ALERT, "mew": 0.9},
+    "Not served": {"marker": "o", "ms": 4, "mfc": "white", "mec": colours.ALERT, "mew": 0.9},
     "Street not served": {"color": colours.UNREACHED, "lw": 1.5},
 }
 
@@ -45,7 +45,7 @@ def keys_for(shown: dict[str, Any]) -> list[Key]:
     return [Key(label, SYMBOLS[label]) for label, present in shown.items() if present]
 
 
-def kind_of(station: Station) -> str:
+def kind_of(station: StationFigures) -> str:
     if station.role == "existing":
         return "Existing station"
     return "New station" if station.site.edge is None else "New station, between junctions"
@@ -66,7 +66,7 @@ def spread(places: Floats, gap: float) -> Floats:
     return shown
 
 
-def badge(axes: Axes, x: float, y: float, station: Station, colour: str, size: float) -> None:
+def badge(axes: Axes, x: float, y: float, station: StationFigures, colour: str, size: float) -> None:
     """A station's numbered marker, `size` points across."""
     symbol, existing = SYMBOLS[kind_of(station)], station.role == "existing"
     style = {**symbol, "mfc": colour, "mew": size / (16 if existing else 10), "ms": size * symbol["ms"] / 9}

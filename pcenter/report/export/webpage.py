@@ -5,7 +5,7 @@ import hashlib
 from html import escape
 from string import Template
 
-from pcenter.model.units import count
+from pcenter.base.wording import count
 from pcenter.report import verdict
 from pcenter.report.export import account, proof
 from pcenter.report.export.document import Document
@@ -23,7 +23,7 @@ def write(document: Document) -> bytes:
     options = MapOptions(miles=document.miles, other=today, other_name="today")
     script = assets.script() + assets.static("page.js")
     found = document.figures
-    served = f"{count(found.served)} of {count(found.read)} people are served."
+    served = f"{count(found.served)} of {document.noun.counted(found.read)} are served."
     sections = {
         "Settings": [f"{label}: {value}" for label, value in account.settings(document)],
         "What the proof covers": proof.caveats(document),
@@ -34,11 +34,12 @@ def write(document: Document) -> bytes:
     page = Template(assets.static("page.html")).substitute(
         title=escape(document.title),
         question=escape(account.question(document)),
-        headline=escape(verdict.headline(plan)),
+        headline=escape(verdict.headline(plan, document.units)),
         explanation=escape(verdict.explanation(plan, document.units)),
         figures=_figures(document),
         people=escape(" Left out: ".join([served, *account.left_out(document)])),
         change=escape(" ".join([account.change(document), *account.cautions(document)])),
+        whom=document.noun.title,
         stations=_stations(document),
         sections="\n".join(
             f"<h2>{heading}</h2><ul>{''.join(f'<li>{escape(item)}</li>' for item in items)}</ul>"
@@ -67,7 +68,7 @@ def _figures(document: Document) -> str:
 def _stations(document: Document) -> str:
     rows = []
     for station, colour in zip(document.figures.stations, document.colours, strict=True):
-        role = "" if station.role == "chosen" else f" <small>{station.role}</small>"
+        role = "" if station.role == "new" else f" <small>{station.role}</small>"
         radius = document.units.trip(station.radius) if station.people else "–"
         rows.append(
             f'<tr tabindex="0"><td style="border-left-color:{colour}">{station.number}</td>'

@@ -157,14 +157,15 @@ def _summary(sheet: Any, styles: dict[str, Any], document: Document) -> None:
     heading("The question")
     prose(account.question(document))
     heading("Results", *document.stages)
-    unit = document.units.label
-    suffix = {"trip": f" ({unit})", "objective": f" (person-{unit})"} if unit else {}
+    problem = document.plan.problem
+    units = {"trip": document.units, "objective": problem.aim.unit(problem, document.units)}
+    suffix = {kind: f" ({unit.label})" for kind, unit in units.items() if unit.label}
     for same in zip(*(account.results(stage).values() for stage in document.stages.values()), strict=True):
         figure(same[0].label + suffix.get(same[0].kind, ""), same[0].kind, *(result.value for result in same))
     for sentence in account.cautions(document):
         prose(sentence)
 
-    heading("People")
+    heading(document.noun.title)
     figure("Read", "count", document.figures.read)
     figure("Served", "count", document.figures.served)
     for reason, people in document.figures.left_out.items():

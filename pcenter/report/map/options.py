@@ -31,7 +31,7 @@ class MapOptions:
     """A plan to compare with. People gain where their trip is shorter than in `other`."""
     other_name: str = "the other plan"
     selected: int | None = None
-    """An index into `plan.centers`."""
+    """A station's number."""
     outline: "BaseGeometry | None" = None
     """A place's boundary or a download box, in degrees. The view moves to a new one that is out of sight."""
     miles: bool = False

@@ -5,12 +5,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from pcenter.base.arrays import Floats
+from pcenter.base.wording import count
 from pcenter.model.geography import Geography
 from pcenter.model.network import Network
-from pcenter.model.plan import TOLERANCE, Plan
+from pcenter.model.plan import Plan
 from pcenter.model.problem import Problem
 from pcenter.model.site import Site
-from pcenter.model.units import MILE, Units, count
+from pcenter.model.units import MILE, Units
 from pcenter.report import coverage
 from pcenter.report.figures import Figures
 from pcenter.report.map.encoding import pack, pack_points
@@ -18,7 +19,7 @@ from pcenter.report.map.streets import Json
 
 MOST_DOTS = 60_000
 """More places than this are merged with their neighbours. No one is dropped."""
-ROLES = {"existing": "Existing station", "pinned": "New station, pinned", "chosen": "New station"}
+ROLES = {"existing": "Existing station", "pinned": "New station, pinned", "new": "New station"}
 
 
 def position(network: Network, site: Site) -> Json:
@@ -31,7 +32,7 @@ def centers(plan: Plan, found: Figures, miles: bool) -> list[Json]:
     units, length = Units.of(problem, miles=miles), Units("mi", MILE) if miles else Units("km", 1000.0)
     result = []
     for station, metres in zip(found.stations, coverage.road_radii(plan).tolist(), strict=True):
-        facts = [("People", count(station.people))]
+        facts = [(problem.demand.noun.title, count(station.people))]
         circle = f"{length.trip(metres)} by road"
         if station.people:
             facts.append(("Longest trip (radius)", units.trip(station.radius)))
@@ -50,15 +51,9 @@ def fixed_centers(problem: Problem, plan: Plan | None) -> list[Json]:
     """The problem's fixed centers that no plan on the map holds. Beside a plan they have no number."""
     network, drawn = problem.network, {site.place for site in plan.centers} if plan else set()
     return [
-        _center(
-            network,
-            site,
-            "existing" if index < len(problem.existing.sites) else "pinned",
-            None if plan else index + 1,
-            network.place_name(site),
-        )
-        for index, site in enumerate(problem.fixed)
-        if site.place not in drawn
+        _center(network, site, role, None if plan else number, network.place_name(site))
+        for number, role, site in Plan(problem, ()).stations
+        if role != "closed" and site.place not in drawn
     ]
 
 
@@ -90,8 +85,7 @@ def worst(plan: Plan, found: Figures, units: Units) -> Json | None:
 
 def limits(plan: Plan, units: Units, most: int = 1000) -> list[Json]:
     result = []
-    for node in coverage.limiting_places(plan)[:most]:
-        tight = bool(plan.burden[node] > plan.objective * (1 - TOLERANCE))
+    for node, tight in list(plan.problem.aim.limiting_nodes(plan).items())[:most]:
         kind = "Sets the limit: no place is served worse" if tight else "Part of the proof of the limit"
         result.append({**_place(plan, node, units), "kind": kind, "tight": tight})
     return result
@@ -99,11 +93,12 @@ def limits(plan: Plan, units: Units, most: int = 1000) -> list[Json]:
 
 def _place(plan: Plan, node: int, units: Units) -> Json:
     problem, site = plan.problem, Site(node=node)
-    facts = [("People", count(problem.demand.people[node])), ("Trip", units.trip(plan.trips.cost[node]))]
+    facts = [
+        (problem.demand.noun.title, count(problem.demand.people[node])),
+        ("Trip", units.trip(plan.trips.cost[node])),
+    ]
     if plan.served[node]:
-        if problem.weighted:
-            facts.append(("People × trip", units.objective(plan.burden[node], weighted=True)))
-        facts.append(("Nearest station", str(plan.trips.center[node] + 1)))
+        facts.append(("Nearest station", str(plan.stations[plan.trips.center[node]].number)))
     name = problem.network.place_name(site)
     return {**position(problem.network, site), "name": name, "facts": facts}
 

@@ -11,10 +11,11 @@ import numpy as np
 
 from pcenter.base.arrays import digest
 from pcenter.base.errors import InputError
+from pcenter.base.wording import count
 from pcenter.model.network import Network
 from pcenter.model.plan import Plan
 from pcenter.model.problem import Problem
-from pcenter.model.units import Units, count
+from pcenter.model.units import Units
 from pcenter.report import colours, coverage, insights
 from pcenter.report.figures import figures
 from pcenter.report.map import places, streets
@@ -102,6 +103,7 @@ def _problem_part(problem: Problem, plan: Plan | None) -> Json:
         "bounds": geography.bounds,
         "credit": network.credit,
         "stale": stale,
+        "whom": problem.demand.noun.title,
         "closed": pack(problem.closed),
         "people": places.node_dots(geography, problem.demand.people),
         "leftOut": places.left_out(problem, current),

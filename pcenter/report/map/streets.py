@@ -8,13 +8,14 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from pcenter.base.arrays import Floats, Ints, digest
+from pcenter.base.wording import count
 from pcenter.model.geography import Geography
 from pcenter.model.network import Network
 from pcenter.model.plan import Plan
-from pcenter.model.units import Units, count
+from pcenter.model.trips import TIE
+from pcenter.model.units import Units
 from pcenter.report import colours, coverage
 from pcenter.report.coverage import Stretches
-from pcenter.report.figures import TIE
 from pcenter.report.insights import Comparison
 from pcenter.report.map.encoding import pack, pack_paint, pack_points, to_json
 

@@ -6,9 +6,8 @@ import streamlit as st
 
 from pcenter import tables
 from pcenter.base.errors import InputError
-from pcenter.base.wording import counted
+from pcenter.base.wording import count, counted
 from pcenter.model.plan import Plan
-from pcenter.model.units import count
 from pcenter.report import insights
 from pcenter.ui import board, controls, text
 from pcenter.ui.map_view import MapEvent, Tool
@@ -67,13 +66,13 @@ def _effect(screen: Screen, plan: Plan) -> None:
     else:
         before, name, basis = edits.with_streets_open(plan), "all open", "With the stations shown"
         titles, other = ("Streets open", "Closed"), "open streets"
-    change = insights.compare(before, plan)
+    change, noun = insights.compare(before, plan), plan.problem.demand.noun
     screen.scene.reference = (name, before)
     screen.scene.options.update(other=before, other_name=other, colour_by="change")
     if change.cut_off:
-        text.note("error", "from every station.", f"{count(change.cut_off)} people are cut off")
+        text.note("error", "from every station.", f"{count(change.cut_off)} {noun.many} are cut off")
     loss = screen.units.trip(change.mean_loss)
-    longer = f"{count(change.lose)} people have a longer trip, by {loss} on average."
+    longer = f"{count(change.lose)} {noun.many} have a longer trip, by {loss} on average."
     same = "no other trip gets longer." if change.cut_off else "no trip gets longer."
     text.note(
         "warning" if change.lose else "info",

@@ -5,8 +5,8 @@ from functools import partial
 import streamlit as st
 
 from pcenter.base.errors import InputError
+from pcenter.base.wording import count
 from pcenter.model.plan import Plan
-from pcenter.model.units import count
 from pcenter.report import insights
 from pcenter.ui import board, lists, text
 from pcenter.ui.screen import Screen
@@ -33,14 +33,15 @@ def show(screen: Screen) -> None:
             text.section("All scenarios")
             board.side_by_side(screen, "scenarios", list(plans.items()), full=True)
     _manage(screen)
+    _deleted(screen)
 
 
 def _plans(screen: Screen) -> dict[str, Plan]:
     """The scenarios, after today's stations and before the current plan where those are not among them."""
-    plans = {scenario.name: scenario.plan for scenario in screen.project.scenarios}
+    plans = {each.name: each.plan for each in screen.project.scenarios if scenarios.is_solved(each)}
     kept = {(plan.problem.fingerprint, plan.chosen) for plan in plans.values()}
     current = screen.project.current
-    today = board.today_of(current) if current is not None and current.new else None
+    today = board.today_of(current) if current is not None else None
     if today is not None and all(plan.new for plan in plans.values()):
         plans = {"Today (existing stations)": today, **plans}
     if current is not None and (current.problem.fingerprint, current.chosen) not in kept:
@@ -55,7 +56,7 @@ def _keep(screen: Screen) -> None:
     work, ready = screen.work, screen.project.current is not None
 
     def keep() -> None:
-        work.change("keeping a scenario", scenarios.keeping, work.scratch.get("scenario-name", ""))
+        work.change_scenarios(scenarios.keeping, work.scratch.get("scenario-name", ""))
         work.scratch.pop("scenario-name", None)
 
     with st.container(horizontal=True, vertical_alignment="bottom", wrap=False):
@@ -102,7 +103,7 @@ def _pair(screen: Screen, plans: dict[str, Plan], view: str) -> None:
         "Served by neither": change.unserved,
     }
     rows += [(label, count(people), "–") for label, people in others.items() if people]
-    text.table("gains", rows, ["", "People", "On average"])
+    text.table("gains", rows, ["", b.problem.demand.noun.title, "On average"])
     text.small(*change.notes)
     board.side_by_side(screen, "pair", [(first, a), (second, b)])
 
@@ -116,13 +117,26 @@ def _manage(screen: Screen) -> None:
         st.text_input("Rename it", max_chars=60, **screen.bound("rename", name, partial(_rename, work, name)))
         with st.container(horizontal=True, wrap=False):
             screen.button("Open", _open, work, name, width="stretch")
-            screen.button(
-                "Delete", work.change, "deleting a scenario", scenarios.deleting, name, width="stretch"
-            )
+            screen.button("Delete", _delete, work, name, width="stretch")
+
+
+def _deleted(screen: Screen) -> None:
+    deleted = screen.project.deleted[::-1]
+    if deleted:
+        with st.expander(f"Deleted scenarios ({len(deleted)})", key="deleted"):
+            labels = {each.key: f"{number}. {each.name}" for number, each in enumerate(deleted, 1)}
+            key = screen.pick("Deleted scenario", "restored", labels)
+            screen.button("Restore", screen.work.change_scenarios, scenarios.restoring, key)
+
+
+def _delete(work: Workspace, name: str) -> None:
+    work.change_scenarios(scenarios.deleting, name)
+    restore = partial(work.change_scenarios, scenarios.restoring, work.project.deleted[-1].key)
+    work.say("done", f"“{name}” is deleted.", **{"Bring it back": restore})
 
 
 def _rename(work: Workspace, old: str, new: str) -> None:
-    work.change("renaming a scenario", scenarios.renaming, old, new)
+    work.change_scenarios(scenarios.renaming, old, new)
     work.scratch["managed"] = new.strip() or old
 
 

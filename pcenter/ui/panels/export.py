@@ -1,5 +1,6 @@
 """Step 5: exports, the project file, and the work that the server keeps."""
 
+from dataclasses import replace
 from functools import partial
 
 import streamlit as st
@@ -10,7 +11,7 @@ from pcenter.storage import save_project, store
 from pcenter.ui import board, text
 from pcenter.ui.screen import Screen
 from pcenter.workspace import inputs, road_loading, visitors
-from pcenter.workspace.workspace import Action
+from pcenter.workspace.jobs import Action
 
 
 def show(screen: Screen) -> None:
@@ -26,13 +27,12 @@ def show(screen: Screen) -> None:
     else:
         text.note("info", "There is no plan to export yet. Make one in step 3.")
     text.section("Project file")
-    st.download_button(
+    screen.download(
         "Save the project",
-        screen.built(save_project, project),
+        partial(save_project, replace(project, deleted=())),
         export.file_name(stem, ".pcenter"),
         "application/zip",
         key="save",
-        on_click="ignore",
         icon=":material/save:",
         width="stretch",
         help="The roads, people, stations, settings and all scenarios in one file that opens on any machine.",
@@ -72,23 +72,21 @@ def _exports(screen: Screen, plan: Plan, title: str, stem: str) -> None:
                 text.small(name)
                 with st.container(horizontal=True, gap="xsmall"):
                     for ending in offered:
-                        st.download_button(
+                        screen.download(
                             export.FORMATS[ending].label,
-                            screen.built(export.export, plan, ending, title=title, miles=miles),
+                            partial(export.export, plan, ending, title=title, miles=miles),
                             export.file_name(stem, ending),
                             export.FORMATS[ending].mime,
                             key=f"export{ending}",
-                            on_click="ignore",
                             type="primary" if ending == ".pdf" else "secondary",
                             width="stretch",
                         )
     if board.figures_of(plan).left_out_total and plan.problem.demand.rows is not None:
-        st.download_button(
+        screen.download(
             "People left out (CSV)",
-            screen.built(export.left_out_csv, plan),
+            partial(export.left_out_csv, plan),
             "people-left-out.csv",
             "text/csv",
-            on_click="ignore",
             width="stretch",
         )
 

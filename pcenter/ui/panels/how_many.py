@@ -7,7 +7,7 @@ import streamlit as st
 
 from pcenter.base import limits
 from pcenter.base.wording import counted
-from pcenter.model.units import count
+from pcenter.report import verdict
 from pcenter.ui import board, charts, controls, lists, text
 from pcenter.ui.screen import Screen
 from pcenter.workspace import inputs, searches
@@ -21,19 +21,16 @@ def show(screen: Screen) -> None:
     controls.restrictions(screen)
     controls.search_button(screen, "Find the fewest stations", searches.find_fewest)
     if plan is not None and plan.fewest is not None and target is not None:
-        number, trip = len(plan.new), screen.units.trip(target)
-        everyone = "everyone who is not cut off" if plan.stranded else "everyone"
+        number, goal = len(plan.new), plan.problem.aim.goal(plan.problem, screen.units)
         if number == 0:
-            text.note(
-                "done", f"The existing stations already bring {everyone} within {trip}.", "No new station."
-            )
+            text.note("done", f"The existing stations already bring {goal}.", "No new station.")
         else:
-            proven = plan.fewest.bound >= number
-            proof = "Fewer cannot." if proven else f"At least {plan.fewest.bound:,} are needed."
             verb = "brings" if number == 1 else "bring"
-            text.note("done", f"{verb} {everyone} within {trip}. {proof}", counted(number, "new station"))
+            text.note(
+                "done", f"{verb} {goal}. {verdict.fewest(plan, screen.units)}", counted(number, "new station")
+            )
         if left_out := board.figures_of(plan).left_out_total:
-            text.small(f"That does not count the {count(left_out)} people who are left out.")
+            text.small(f"That does not count the {plan.problem.demand.noun.counted(left_out)} left out.")
     text.section("What each extra station buys")
     points = searches.points(screen.work)
     if points:

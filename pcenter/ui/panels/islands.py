@@ -4,7 +4,6 @@ import streamlit as st
 
 from pcenter.base.memo import per_object
 from pcenter.base.wording import counted
-from pcenter.model.units import count
 from pcenter.report import insights
 from pcenter.ui import lists, text
 from pcenter.ui.screen import Screen
@@ -17,19 +16,20 @@ def show(screen: Screen) -> None:
     found = {island.part: island for island in _islands(screen.problem)}
     if not found:
         return
+    noun = screen.problem.demand.noun
     work, skipped = screen.work, screen.problem.skipped_parts
 
     def leave_out(parts: list[int]) -> None:
         work.change("the choice of islands", inputs.with_problem, skipped_parts=tuple(sorted(parts)))
 
     labels = {
-        part: f"{number}. {count(island.people)} people, {island.name}"
+        part: f"{number}. {noun.counted(island.people)}, {island.name}"
         for number, (part, island) in enumerate(found.items(), 1)
     }
     with st.expander(f"Islands ({len(found):,})", expanded=True):
-        people = count(sum(island.people for island in found.values()))
+        people = noun.counted(sum(island.people for island in found.values()))
         text.small(
-            f"{people} people live on {counted(len(found), 'part')} that no road joins to the rest. "
+            f"There are {people} on {counted(len(found), 'part')} that no road joins to the rest. "
             "Each needs a station of its own, unless you leave it out."
         )
         lists.several(

@@ -5,8 +5,6 @@ from functools import partial
 import streamlit as st
 
 from pcenter.base.wording import counted
-from pcenter.model.plan import Plan
-from pcenter.model.site import BY_HAND
 from pcenter.ui import board, controls, lists, text
 from pcenter.ui.map_view import MapEvent
 from pcenter.ui.screen import Screen
@@ -22,13 +20,14 @@ def show(screen: Screen) -> None:
     plan, best, work = controls.current_plan(screen), edits.reference(screen.project), screen.work
     if plan is None:
         return
-    if BY_HAND in plan.problem.existing.notes:
-        text.note("warning", f"{BY_HAND} Undo, or load them again, to get the real ones back.")
-    stations = board.figures_of(plan).stations
-    selected = _selected(work, plan)
+    found = board.figures_of(plan)
+    stations = {
+        each.number: each for each in sorted(found.stations + found.closed, key=lambda each: each.number)
+    }
+    selected = work.scratch.get("selected") if work.scratch.get("selected") in stations else None
     labels = {
-        index: f"{station.number}. {station.name}" + f" ({station.role})" * (station.role != "chosen")
-        for index, station in enumerate(stations)
+        number: f"{number}. {station.name}" + f" ({station.role})" * (station.role != "new")
+        for number, station in stations.items()
     }
     binding = screen.listed("station", labels, selected, partial(_select, work), clearable=True)
     lists.dropdown("Station", placeholder="Click a station on the map", **binding)
@@ -36,12 +35,12 @@ def show(screen: Screen) -> None:
     with st.container(horizontal=True, wrap=False, gap="xsmall"):
         screen.button(
             "Unpin" if role == "pinned" else "Pin",
-            _pin,
-            work,
+            work.change,
+            "unpinning a station" if role == "pinned" else "pinning a station",
+            edits.pinning,
             selected,
-            role == "pinned",
             icon=":material/keep:",
-            disabled=role in (None, "existing"),
+            disabled=role not in ("pinned", "new"),
             width="stretch",
         )
         screen.button(
@@ -51,7 +50,7 @@ def show(screen: Screen) -> None:
             edits.removing,
             selected,
             icon=":material/delete:",
-            disabled=role is None,
+            disabled=role in (None, "closed"),
             width="stretch",
         )
     if plan.problem.network.geography is not None:
@@ -70,45 +69,31 @@ def show(screen: Screen) -> None:
         board.side_by_side(screen, "against-best", [(title, best), ("Yours", plan)])
 
 
-def _selected(work: Workspace, plan: Plan) -> int | None:
-    """The selection is a place, since pinning and undoing renumber the stations."""
-    place = work.scratch.get("selected")
-    return next((index for index, site in enumerate(plan.centers) if site.place == place), None)
-
-
-def _select(work: Workspace, index: int | None) -> None:
-    centers = work.project.plan.centers if work.project.plan else ()
-    work.scratch["selected"] = centers[index].place if index is not None and index < len(centers) else None
-
-
-def _pin(work: Workspace, index: int, pinned: bool) -> None:
-    work.change("unpinning a station" if pinned else "pinning a station", edits.pinning, index)
-    plan = work.project.plan
-    now = None if plan is None else _selected(work, plan)
-    if now is not None and now != index:
-        why = "Pinned stations are numbered before the other new ones."
-        work.say("info", f"Station {index + 1} is now number {now + 1}. {why}")
+def _select(work: Workspace, number: int | None) -> None:
+    work.scratch["selected"] = number
 
 
 def _clicked(work: Workspace, event: MapEvent) -> None:
     plan = work.project.current
     if plan is None or event.kind == "area":
         return
-    selected = _selected(work, plan)
+    selected = work.scratch.get("selected")
     if event.kind == "center":
         _select(work, None if event.center == selected else event.center)
         return
+    roles = {station.number: station.role for station in plan.stations}
     adding = event.kind == "click" and work.scratch.get("adding")
-    index = event.center if event.kind == "drag" else None if adding else selected
-    existing = index is not None and index < len(plan.problem.existing.sites)
-    nodes_only = plan.problem.settings.centers == "vertex" and not existing
-    site = controls.clicked_site(plan.problem, event, nodes_only=nodes_only)
+    number = event.center if event.kind == "drag" else None if adding else selected
+    new = number not in roles or roles[number] in ("pinned", "new")
+    site = controls.clicked_site(
+        plan.problem, event, nodes_only=new and plan.problem.settings.centers == "vertex"
+    )
     if adding:
         work.change("adding a station", edits.adding, site)
         work.scratch["adding"] = False
-    elif index is None:
+        _select(work, min(set(range(1, len(roles) + 2)) - roles.keys()))
+    elif number is None or number not in roles:
         work.say("info", "Click a station first, and then the place where it should stand.")
-        return
     else:
-        work.change("moving a station", edits.moving, index, site)
-    work.scratch["selected"] = site.place
+        work.change("moving a station", edits.moving, number, site)
+        _select(work, number)

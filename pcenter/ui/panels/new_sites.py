@@ -44,7 +44,7 @@ def show(screen: Screen) -> None:
 
 def _before_and_after(screen: Screen) -> None:
     plan = screen.project.current
-    before = board.today_of(plan) if plan is not None and plan.new else None
+    before = board.today_of(plan) if plan is not None else None
     if plan is None or before is None:
         return
     screen.scene.reference = ("today", before)

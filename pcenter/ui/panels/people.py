@@ -1,10 +1,12 @@
 """Step 2: who lives where."""
 
+from functools import partial
+
 import numpy as np
 import streamlit as st
 
+from pcenter.base.wording import count
 from pcenter.model.demand import Demand, Rows
-from pcenter.model.units import count
 from pcenter.report import export
 from pcenter.ui import board, controls, text
 from pcenter.ui.panels import islands, table_file
@@ -21,7 +23,7 @@ def show(screen: Screen) -> None:
     text.heading("Who lives where?", "Upload a table with a position and a number of people in each row.")
     table_file.uploader(screen, "people", "Population file")
     if demand.rows is None:
-        text.small("Without a file, each junction counts as one person.")
+        text.small("Without a file, junctions are counted instead of people.")
     else:
         placed = f"{count(float(demand.people.sum()))} of {count(demand.read)} people are on the roads."
         in_use = "Still in use: " if table_file.waiting(screen, "people") else ""
@@ -66,11 +68,10 @@ def _left_out(screen: Screen, rows: Rows) -> None:
         if index and rows_by_reason[index]
     ]
     text.table("left-out", lines, ["Left out", "Rows", "People"])
-    st.download_button(
+    screen.download(
         "Download the rows left out",
-        screen.built(export.left_out_csv, screen.problem),
+        partial(export.left_out_csv, screen.problem),
         "people-left-out.csv",
         "text/csv",
-        on_click="ignore",
         icon=":material/download:",
     )

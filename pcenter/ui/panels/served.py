@@ -3,11 +3,11 @@
 import numpy as np
 import streamlit as st
 
+from pcenter.base.wording import count, percent
 from pcenter.model.plan import Plan
 from pcenter.model.site import Site
-from pcenter.model.units import count, percent
+from pcenter.model.trips import within
 from pcenter.report import insights
-from pcenter.report.figures import within
 from pcenter.ui import board, charts, controls, text
 from pcenter.ui.screen import Screen
 
@@ -20,24 +20,24 @@ def show(screen: Screen) -> None:
     if plan is None:
         return
     found, units, target = board.figures_of(plan), screen.units, plan.problem.settings.target
-    rows = []
+    whom, rows = plan.problem.demand.noun.title, []
     if target is not None:
         trip = units.trip(target)
-        rows.append((f"People beyond {trip}", count(found.beyond_target or 0.0)))
+        rows.append((f"{whom} beyond {trip}", count(found.beyond_target or 0.0)))
         rows.append(
             (f"Have a second station within {trip}", percent(insights.second_station_share(plan) or 0.0))
         )
-    rows += [(f"People {reason}", count(people)) for reason, people in found.left_out.items()]
+    rows += [(f"{whom} {reason}", count(people)) for reason, people in found.left_out.items()]
     if rows:
         text.table("badly-served", rows)
-    text.section("People within each trip")
+    text.section(f"{whom} within each trip")
     st.altair_chart(charts.people_by_trip(insights.curve(plan), units, target), width="stretch")
     text.section("Load on each station")
     _load(screen, plan)
     text.section("Places with the longest trips")
     nodes = np.flatnonzero(plan.served > 0)
     worst = nodes[np.argsort(-plan.trips.cost[nodes], kind="stable")[:5]]
-    text.table("worst-places", [place_row(screen, plan, int(node)) for node in worst], ["", "People", "Trip"])
+    text.table("worst-places", [place_row(screen, plan, int(node)) for node in worst], ["", whom, "Trip"])
 
 
 def place_row(screen: Screen, plan: Plan, node: int) -> list[str]:
@@ -52,4 +52,6 @@ def _load(screen: Screen, plan: Plan) -> None:
         late = (plan.served > 0) & ~within(plan.trips.cost, target)
         beyond = np.bincount(plan.trips.center[late], plan.served[late], len(plan.centers)).astype(float)
         text.small("Blue is within the target, and orange beyond it.")
-    st.altair_chart(charts.load(board.figures_of(plan).stations, beyond), width="stretch")
+    st.altair_chart(
+        charts.load(board.figures_of(plan).stations, beyond, plan.problem.demand.noun.title), width="stretch"
+    )

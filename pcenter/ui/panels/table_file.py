@@ -63,12 +63,11 @@ def account(screen: Screen, sites: Sites, role: Role) -> None:
     """Where the sites came from, and the rows that could not be used."""
     text.small(*([f"From {sites.source}."] if sites.source else []), *sites.notes)
     if sites.left_out is not None and len(sites.left_out):
-        st.download_button(
+        screen.download(
             f"Download the {counted(len(sites.left_out), 'row')} left out",
-            screen.built(export.sites_left_out_csv, sites),
+            partial(export.sites_left_out_csv, sites),
             f"{role}-left-out.csv",
             "text/csv",
-            on_click="ignore",
             icon=":material/download:",
         )
 

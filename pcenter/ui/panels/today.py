@@ -6,7 +6,9 @@ from functools import partial
 import streamlit as st
 
 from pcenter import tables
+from pcenter.base.memo import per_object
 from pcenter.base.wording import counted
+from pcenter.model.plan import today
 from pcenter.model.site import Sites
 from pcenter.ui import controls, text
 from pcenter.ui.map_view import MapEvent
@@ -23,13 +25,15 @@ _KINDS = {
     "school": "Schools",
 }
 _SOURCES = ["A file", "OpenStreetMap", "Click the map"]
+_today = per_object(today)
 
 
 def show(screen: Screen) -> None:
     text.heading("How well are we served today?", "Add the stations that exist, and judge them alone.")
     problem, work = screen.problem, screen.work
-    judged = problem.settings.p == 0 and screen.project.current is not None
-    screen.show(screen.project.current if judged else inputs.today(problem))
+    current = screen.project.current
+    judged = current is not None and problem.settings.p == 0 and problem.as_loaded is None
+    screen.show(current if judged and not problem.closed else _today(problem))
     screen.scene.options["people"] = problem.demand.rows is not None
     source = _SOURCES[0]
     if problem.network.geography is not None:
@@ -41,16 +45,17 @@ def show(screen: Screen) -> None:
     else:
         text.note("info", "Click a street to add a station. Click a station to remove it.")
         screen.scene.tool, screen.scene.on_event = "click", partial(_clicked, work)
-    existing = problem.existing
+    existing = problem.today
     if existing.sites:
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
             text.section(counted(len(existing.sites), "existing station"))
             screen.button("Remove all", work.change, "removing the stations", inputs.with_existing, Sites())
         table_file.account(screen, existing, "existing")
         controls.measure(screen, presets=True)
-        controls.closures(screen)
+        if problem.closed:
+            text.small("Today is judged on open streets. The other questions keep your closures.")
         if not judged:
-            text.small("The other questions and the exports still use your plan with new stations.")
+            text.small("The other questions and the exports still use your plan.")
             screen.button(
                 "Use today's stations as the plan",
                 work.change,
@@ -80,7 +85,7 @@ def _from_openstreetmap(screen: Screen) -> None:
 
 
 def _take(work: Workspace, kind: str) -> None:
-    earlier = len(work.project.problem.existing.sites)
+    earlier = len(work.project.problem.today.sites)
     sites = tables.facility_sites(work.project.problem.network, [kind])
     work.change("taking stations from OpenStreetMap", inputs.with_existing, sites)
     if earlier:
@@ -95,5 +100,5 @@ def _clicked(work: Workspace, event: MapEvent) -> None:
             inputs.adding_existing,
             controls.clicked_site(problem, event, nodes_only=False),
         )
-    elif event.kind == "center" and event.center is not None and event.center < len(problem.existing.sites):
+    elif event.kind == "center" and event.center is not None:
         work.change("removing a station", inputs.without_existing, event.center)

@@ -11,11 +11,12 @@ from pcenter.base.files import APP_FOLDER
 from pcenter.base.wording import counted
 from pcenter.check import check
 from pcenter.model.plan import Plan
-from pcenter.report import coverage, verdict
+from pcenter.report import verdict
 from pcenter.ui import board, controls, text
 from pcenter.ui.panels.served import place_row
 from pcenter.ui.screen import Screen
-from pcenter.workspace.workspace import Action, Job, Workspace
+from pcenter.workspace.jobs import Action, Job
+from pcenter.workspace.workspace import Workspace
 
 CHECK_SECONDS = 120.0
 """The check cannot be interrupted, so after Stop it keeps a core of the server busy this long at most."""
@@ -29,7 +30,7 @@ def show(screen: Screen) -> None:
         text.note(
             "done" if proven else "info",
             verdict.explanation(plan, screen.units),
-            f"{verdict.headline(plan)}.",
+            f"{verdict.headline(plan, screen.units)}.",
         )
         _limits(screen, plan)
         _other_method(screen, plan)
@@ -58,18 +59,22 @@ def show(screen: Screen) -> None:
 
 
 def _limits(screen: Screen, plan: Plan) -> None:
-    places = coverage.limiting_places(plan)
+    places = list(plan.problem.aim.limiting_nodes(plan))
     screen.scene.options["limits"] = True
     if places:
         text.section("The places that set the limit")
-        bound = screen.units.objective(plan.lower_bound, weighted=plan.problem.weighted)
+        bound = plan.problem.aim.text(plan.lower_bound, plan.problem, screen.units)
         stars = f"Stars on the map mark {counted(len(places), 'place')}."
         why = f" No plan of this size serves even these alone better than {bound}."
         text.small(
-            stars + why * bool(plan.witnesses and plan.new),
+            stars + why * bool(plan.lower_bound and plan.new),
             *["The worst served of them:"] * (len(places) > 3),
         )
-        text.table("limits", [place_row(screen, plan, node) for node in places[:3]], ["", "People", "Trip"])
+        text.table(
+            "limits",
+            [place_row(screen, plan, node) for node in places[:3]],
+            ["", plan.problem.demand.noun.title, "Trip"],
+        )
 
 
 def _other_method(screen: Screen, plan: Plan) -> None:
@@ -83,8 +88,9 @@ def _other_method(screen: Screen, plan: Plan) -> None:
         return
     if plan.heuristic_objective is not None and plan.fewest is None:
         results = {"Heuristic": plan.heuristic_objective, "Exact": plan.objective}
-        values = [screen.units.objective(value, weighted=plan.problem.weighted) for value in results.values()]
-        label = "Largest people × trip" if plan.problem.weighted else "Longest trip"
+        problem, units = plan.problem, screen.units
+        values = [problem.aim.text(value, problem, units) for value in results.values()]
+        label = problem.aim.label(problem, units)
         text.table("methods", [[label, *values]], ["", *results])
     controls.search_button(screen, "Compare the two plans in full", _solve_other, plan, type="secondary")
 

@@ -2,6 +2,7 @@ from dataclasses import replace
 
 import pytest
 
+from pcenter.aims.worst import Witnesses
 from pcenter.model.plan import Fewest, Plan
 from pcenter.model.site import BY_HAND, Site
 from pcenter.report.export import account
@@ -37,19 +38,23 @@ CASES = {
         ["Proven best", "The proof", "Exact search"],
     ),
     "none needed": (
-        Plan(town(p=None, target=9000.0).problem, (), method="exact", fewest=Fewest(0, ())),
+        Plan(town(p=None, target=9000.0).problem, (), method="exact", fewest=Fewest(0, Witnesses(()))),
         ["No new station is needed"],
         ["No search was run"],
     ),
     "only the number proven": (
-        solved(town(p=None, target=900.0), 0.0, fewest=Fewest(2, ())),
-        ["The proof covers only the number of new stations. The longest trip"],
+        solved(town(p=None, target=900.0), 0.0, fewest=Fewest(2, Witnesses(()))),
+        ["The proof covers only the number of new stations. The other"],
         ["Nothing is proven", "Proven best"],
     ),
-    "pinned": (solved(town(p=3, pinned=(Site(node=5),))), ["keeping the 1 pinned", "not proven best"], []),
+    "pinned": (
+        solved(town(p=3, pinned=(Site(node=5),))),
+        ["and the 1 pinned station", "not proven best"],
+        [],
+    ),
     "closed": (solved(with_losses()), ["closed streets closed", "left out play no part"], ["free-flow"]),
     "fewest": (
-        solved(town(p=None, cost="time", target=120.0), fewest=Fewest(1, ())),
+        solved(town(p=None, cost="time", target=120.0), fewest=Fewest(1, Witnesses(()))),
         ["How few", "within 2.0 min", "at least 1", "free-flow", "not proven that", "counts the same"],
         ["Proven best"],
     ),
@@ -74,6 +79,6 @@ def test_figures_that_could_mislead_come_with_a_caution():
     corner = tuple(edge for edge in range(plan.problem.network.m) if plan.problem.network.head[edge] == 47)
     moved = replace(plan.problem.existing, notes=(BY_HAND,))
     document = Document(replace(plan, problem=replace(plan.problem, existing=moved, closed=corner)))
-    no_route, by_hand, closed = account.cautions(document)
-    assert "leave them out" in no_route and by_hand == BY_HAND and "before too" in closed
-    assert {no_route, by_hand, closed} <= set(account.basis(document))
+    no_route, by_hand = account.cautions(document)
+    assert "leave them out" in no_route and by_hand == BY_HAND and document.before.plan.problem.closed == ()
+    assert {no_route, by_hand} <= set(account.basis(document))

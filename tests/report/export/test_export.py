@@ -33,6 +33,7 @@ def test_endings_are_taken_in_any_case_and_unknown_ones_refused():
         export(town(), ".docx")
 
 
+@pytest.mark.slow
 def test_planners_who_export_at_once_each_get_their_own_file(tmp_path):
     def contents(job):
         name, ending = job
@@ -54,6 +55,7 @@ def test_planners_who_export_at_once_each_get_their_own_file(tmp_path):
     assert all(a != b for a, b in zip(together[::2], together[1::2], strict=True))
 
 
+@pytest.mark.slow
 def test_heavy_libraries_wait_until_they_are_needed_and_pyplot_never_loads():
     script = """
 import sys
@@ -65,6 +67,7 @@ assert "matplotlib.pyplot" not in sys.modules
     subprocess.run([sys.executable, "-c", script], check=True)
 
 
+@pytest.mark.browser
 def test_the_html_opens_from_disk_with_no_network(tmp_path):
     plan, path = town(), tmp_path / "plan.html"
     path.write_bytes(export(plan, ".html", title="Peñuelas </script>"))
@@ -79,6 +82,7 @@ def test_the_html_opens_from_disk_with_no_network(tmp_path):
 
 
 @pytest.mark.parametrize("ending", [".pdf", ".xlsx", ".csv", ".gpkg", ".geojson", ".kml"])
+@pytest.mark.slow
 def test_one_home_with_a_target_of_zero_and_a_station_that_serves_nothing(ending):
     home = Site(node=0, name="Only home")
     plan = Plan(problem(grid_network(2, 1), [3, 0], p=1, target=0.0, existing=Sites((home,))), (home,))

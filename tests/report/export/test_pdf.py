@@ -3,10 +3,12 @@ import re
 from dataclasses import replace
 
 import pypdf
+import pytest
 
+from pcenter.base.wording import count, percent
 from pcenter.model.plan import Plan
 from pcenter.model.site import Site, Sites
-from pcenter.model.units import Units, count, percent
+from pcenter.model.units import Units
 from pcenter.report import insights, verdict
 from pcenter.report.export import export
 from pcenter.report.figures import figures
@@ -62,6 +64,7 @@ def test_people_left_out_are_listed_by_reason():
     assert "none of the trips or shares" in read(replace(plan, problem=replace(plan.problem, closed=())))[1]
 
 
+@pytest.mark.slow
 def test_hundreds_of_stations_and_endless_names_run_over_pages():
     network = edge_network([(v, v + 1, 1) for v in range(299)])
     existing = Sites((Site(node=0, name="W" * 5000), Site(node=1, name="שלום " * 1000)))

@@ -6,8 +6,9 @@ from matplotlib.colors import to_rgb
 from PIL import Image
 from scipy.spatial.distance import pdist
 
+from pcenter.base.wording import count, percent
 from pcenter.model.geography import great_circle
-from pcenter.model.units import Units, count, percent
+from pcenter.model.units import Units
 from pcenter.report.colours import center_colours
 from pcenter.report.export import drawing, export, symbols
 from pcenter.report.export.document import Document

@@ -14,7 +14,7 @@ function paintScene(painter, drawing) {
   const peopleCard = (name, kind) => dot => ({
     name,
     kind,
-    facts: [["People here", countPeople(dot.people)]],
+    facts: [[`${scene.whom} here`, countPeople(dot.people)]],
   });
   const planOpacity = scene.stale ? 0.4 : 1;
 
@@ -34,7 +34,7 @@ function paintScene(painter, drawing) {
   pen.globalAlpha = planOpacity;
   const edges = painter.streets(roads, drawing.colouring);
   const circles = scene.centers.map((center, index) => {
-    const selected = index === scene.selected;
+    const selected = drawing.isSelected(center);
     return (
       center.metres &&
       (choices.circles || selected) &&
@@ -71,7 +71,7 @@ function paintScene(painter, drawing) {
   pen.globalAlpha = planOpacity;
   if (circles.some(Boolean)) labels.avoid(roads, edges);
   circles.forEach(
-    (circle, index) => circle && labels.circle(scene.centers[index], circle, index === scene.selected),
+    (circle, index) => circle && labels.circle(scene.centers[index], circle, drawing.isSelected(scene.centers[index])),
   );
   pen.globalAlpha = 1;
   labels.streets(roads, edges);

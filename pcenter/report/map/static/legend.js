@@ -22,7 +22,7 @@ function layersOf(scene) {
     scene.worst && ["worst", "worst", "Longest trip", scene.worst.trip],
     scene.centers.some(center => center.metres) && ["circles", "circle", "Radius, as road distance"],
     scene.limits.length && ["limits", "limit", "Places that set the limit"],
-    scene.people && ["people", "people", "People"],
+    scene.people && ["people", "people", scene.whom],
     scene.leftOut.length && ["leftOut", "left-out", "Left out", scene.leftOutPeople],
     scene.candidates && ["candidates", "candidate", "Candidate sites"],
     scene.other?.centers.length && ["other", "other", scene.other.label],
@@ -30,14 +30,14 @@ function layersOf(scene) {
   ].filter(Boolean);
 }
 
-function colouringRows(colouring, look) {
+function colouringRows(colouring, look, whom) {
   const rows = [];
   if (colouring.name === "center") {
     const colours = [...new Set(colouring.kinds.map(kind => look.pick(kind.colour)))].slice(0, 4);
     const stops = colours.map((colour, k) => `${colour} 0 ${(100 * (k + 1)) / colours.length}%`);
     rows.push(legendRow(symbol("line", `linear-gradient(90deg, ${stops})`), colouring.title));
   } else {
-    rows.push(element("div", "pc-row pc-muted", element("span", "pc-label", colouring.title), "people"));
+    rows.push(element("div", "pc-row pc-muted", element("span", "pc-label", colouring.title), whom.toLowerCase()));
     for (const kind of colouring.kinds) {
       rows.push(legendRow(symbol("line", look.pick(kind.colour)), kind.label, kind.people));
       if (kind.then) rows.push(element("div", "pc-target", kind.then));
@@ -81,7 +81,7 @@ function legendBody({ scene, colouring, choices, look }, change) {
     if (name === "people") row.append(element("span", "pc-muted pc-dot-size"));
     return row;
   });
-  const streets = colouring ? colouringRows(colouring, look) : [];
+  const streets = colouring ? colouringRows(colouring, look, scene.whom) : [];
   if (!colouring && scene.roads) streets.push(legendRow(symbol("line", look.plain), "Streets"));
   if (scene.closed.length)
     streets.push(

@@ -100,6 +100,7 @@ class PCenterMap {
     this.area.use(tool);
     this.map.doubleClickZoom[tool === "view" ? "enable" : "disable"]();
     if (changed) {
+      this.map.closePopup(); // It describes the scene that is being replaced.
       if (scene.roads && lastRoads?.key !== scene.roads) lastRoads = unpackRoads(roads);
       this.roads = scene.roads && lastRoads;
       this.scene = unpackScene(scene);
@@ -191,11 +192,15 @@ class PCenterMap {
     if (choices.worst && scene.worst) add(scene.worst, "worst", 18, 600);
     const shared = { map: this.map, tool, size: badgeSize(scene), report: (...event) => this.send(...event) };
     this.centers = scene.centers.map((center, index) =>
-      centerMarker(center, this.centerColour(index), { ...shared, selected: index === scene.selected }).addTo(
+      centerMarker(center, this.centerColour(index), { ...shared, selected: this.isSelected(center) }).addTo(
         this.markers,
       ),
     );
     this.shiftMarkers();
+  }
+
+  isSelected({ number }) {
+    return number !== null && number === this.scene.selected;
   }
 
   shiftMarkers() {
@@ -280,7 +285,7 @@ class PCenterMap {
     if (!scene) return { drawn: false };
     const centers = scene.centers.map(({ number, name, role, inside }, index) => {
       const { lng, lat } = this.centers[index].getLatLng();
-      return { number, name, role, inside, lon: wrapLon(lng), lat, selected: index === scene.selected };
+      return { number, name, role, inside, lon: wrapLon(lng), lat, selected: this.isSelected({ number }) };
     });
     return {
       drawn: this.drawn,

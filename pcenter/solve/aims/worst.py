@@ -1,17 +1,15 @@
-"""From a problem to a plan: the heuristic, the proof and the polish, in that order."""
+"""The p-center solver: the heuristic, the proof and the polish, in that order."""
 
-import threading
-from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
+from pcenter.aims import worst
 from pcenter.model.plan import Fewest, Plan
 from pcenter.model.problem import Problem
 from pcenter.solve.budget import Budget, Progress, Stopped
 from pcenter.solve.compiled import warm_up
-from pcenter.solve.graph import Graph
 from pcenter.solve.minimax.best import Best
 from pcenter.solve.minimax.exact import close_gap
 from pcenter.solve.minimax.fewest import FewestSearch, radius_of
@@ -19,10 +17,10 @@ from pcenter.solve.minimax.heuristic import Heuristic
 from pcenter.solve.minimax.polish import Polish
 from pcenter.solve.minimax.witnesses import Witnesses
 from pcenter.solve.paths import Districts
-from pcenter.solve.refusals import refuse_candidates, require_answerable
+from pcenter.solve.refusals import refuse_candidates
+from pcenter.solve.solver import Solver
 from pcenter.solve.spare import spare_notes, with_spare_centers
 
-Listener = Callable[[Progress], None]
 ROUNDING = 1e-8
 """A bound this close to the objective is the objective."""
 LEAST_POLISH_SECONDS = 0.3
@@ -32,48 +30,8 @@ UNPOLISHED = (
 )
 
 
-def solve(
-    problem: Problem, *, progress: Listener | None = None, cancel: threading.Event | None = None
-) -> Plan:
-    """The best plan that the problem's method finds within its time limit, with a true lower bound.
-
-    `progress` is called in this thread. Setting `cancel` ends the search with the best plan so far.
-    """
-    return _Solver(problem, progress, cancel).solve(problem)
-
-
-def solve_range(
-    problem: Problem,
-    ps: Iterable[int],
-    *,
-    progress: Listener | None = None,
-    cancel: threading.Event | None = None,
-) -> Iterator[Plan]:
-    """A plan for each p in turn, each with its own time limit. Rising order reuses the most work.
-
-    After a cancel, the plan in hand is the last.
-    """
-    solver = None
-    for p in ps:
-        own = replace(problem, settings=replace(problem.settings, p=int(p)))
-        solver = solver or _Solver(own, progress, cancel)
-        # One copy of the arcs serves all the plans, which the caller may well keep.
-        vars(own)["arcs"] = solver.problem.arcs
-        yield solver.solve(own)
-        if cancel is not None and cancel.is_set():
-            return
-
-
-class _Solver:
-    """Holds what problems that differ only in p have in common."""
-
-    def __init__(self, problem: Problem, progress: Listener | None, cancel: threading.Event | None) -> None:
-        self.problem, self._progress, self._cancel = problem, progress, cancel
-        self._previous: Best | None = None
-
-    @cached_property
-    def graph(self) -> Graph:
-        return Graph(self.problem)
+class WorstSolver(Solver):
+    _previous: Best | None = None
 
     @cached_property
     def heuristic(self) -> Heuristic:
@@ -85,7 +43,6 @@ class _Solver:
 
     def solve(self, problem: Problem) -> Plan:
         settings = problem.settings
-        require_answerable(problem)
         if settings.p == 0:
             return _judge(problem)
         warm_up()
@@ -159,17 +116,17 @@ class _Solver:
         notes = () if finished else (UNPOLISHED,)
         return replace(plan, chosen=tuple(districts.sites), polish_seconds=budget.elapsed, notes=notes)
 
-    def _original(self, nodes: tuple[int, ...]) -> tuple[int, ...]:
-        return tuple(sorted(self.graph.original[list(nodes)].tolist()))
+    def _original(self, nodes: tuple[int, ...]) -> worst.Witnesses:
+        return worst.Witnesses(tuple(sorted(self.graph.original[list(nodes)].tolist())))
 
 
 def _judge(problem: Problem) -> Plan:
     """With nothing to choose, the worst-served place is its own proof."""
     plan = Plan(problem, (), method=problem.settings.method)
-    return _with_bound(plan, plan.objective, (int(plan.burden.argmax()),))
+    return _with_bound(plan, plan.objective, worst.Witnesses((int(worst.burden(plan).argmax()),)))
 
 
-def _with_bound(plan: Plan, bound: float, witnesses: tuple[int, ...]) -> Plan:
+def _with_bound(plan: Plan, bound: float, proof: worst.Witnesses) -> Plan:
     """Attach the proof, once the plan's own trips, which no kernel had a hand in, agree with it."""
     objective = plan.objective
     if bound > objective * (1 + ROUNDING) or (plan.p > 0 and not plan.complete):
@@ -177,6 +134,9 @@ def _with_bound(plan: Plan, bound: float, witnesses: tuple[int, ...]) -> Plan:
     if bound >= objective * (1 - ROUNDING):
         bound = objective
     notes = spare_notes(plan) + plan.notes
-    proven = replace(plan, lower_bound=bound, witnesses=witnesses if bound > 0 else (), notes=notes)
+    proven = replace(plan, lower_bound=bound, proof=proof if bound > 0 else None, notes=notes)
     vars(proven)["trips"] = plan.trips  # The same centers, so spare the caller a second search.
     return proven
+
+
+SOLVER = WorstSolver

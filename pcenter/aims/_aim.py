@@ -1,0 +1,95 @@
+"""All that the rest of pcenter knows about an aim."""
+
+from __future__ import annotations
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, ClassVar
+
+if TYPE_CHECKING:
+    from pcenter.model.plan import Plan
+    from pcenter.model.problem import Problem, Settings
+    from pcenter.model.units import Units
+
+
+@dataclass(frozen=True, eq=False)
+class Proof(ABC):
+    """A certificate of a lower bound, which solve/ writes and check/ verifies.
+
+    So that it can be saved, each field is a number, a tuple of numbers or a one-dimensional array.
+    """
+
+    @abstractmethod
+    def fits(self, problem: Problem) -> bool:
+        """Whether fields that were read from a file have the types, sizes and ranges of this problem's."""
+
+    @abstractmethod
+    def __str__(self) -> str:
+        """What it consists of, in words that follow "proven again from"."""
+
+
+class Aim(ABC):
+    """Every aim is minimised, so an objective, a lower bound and a gap mean the same for all."""
+
+    proof_type: ClassVar[type[Proof]]
+
+    @abstractmethod
+    def value(self, plan: Plan) -> float:
+        """The objective, from the plan's trips alone."""
+
+    @abstractmethod
+    def measure(self, problem: Problem, units: Units) -> str:
+        """The objective's name, such as "longest trip"."""
+
+    @abstractmethod
+    def wish(self, problem: Problem, units: Units) -> str:
+        """Words that follow "Where should 3 new stations go"."""
+
+    def label(self, problem: Problem, units: Units) -> str:
+        """The objective's name where room is short."""
+        measure = self.measure(problem, units)
+        return measure[:1].upper() + measure[1:]
+
+    def unit(self, problem: Problem, units: Units) -> Units:
+        """The objective's unit, given that of trips."""
+        return units
+
+    def text(self, value: float, problem: Problem, units: Units) -> str:
+        """An objective or a bound, with its unit."""
+        return units.trip(value)
+
+    def shortfall(self, objective: float, bound: float, problem: Problem, units: Units) -> str | None:
+        """How much better a plan might be, rounded so that it stays true. None if the bound says nothing."""
+        if bound <= 0:
+            return None
+        gap = objective / bound - 1
+        digits = 0 if gap >= 0.1 else 1
+        most = math.ceil(gap * 100 * 10**digits - 1e-9) / 10**digits
+        return f"at most {max(most, 0.1):,g}% above the best possible"
+
+    def goal(self, problem: Problem, units: Units) -> str:
+        """What the fewest stations have to bring about, in words that follow "bring"."""
+        everyone = (
+            "everyone who is not cut off" if problem.demand.people[problem.cut_off].any() else "everyone"
+        )
+        return f"{everyone} within {units.trip(problem.settings.target or 0.0)}"
+
+    def caveats(self, problem: Problem) -> list[str]:
+        """Sentences that a reader of the proof needs."""
+        return []
+
+    def limiting_nodes(self, plan: Plan) -> dict[int, bool]:
+        """Places that hold every plan back, the worst first, and whether each sets the objective."""
+        return {}
+
+    def weighs_people(self, settings: Settings) -> bool:
+        return settings.weighting == "population"
+
+    def reporting_only(self, settings: Settings) -> frozenset[str]:
+        """The settings whose change keeps a plan and its proof. Any other change of the inputs ends both."""
+        return frozenset()
+
+    def for_count(self, settings: Settings, p: int) -> Settings:
+        """The settings for p new centers under which a plan keeps its objective."""
+        return replace(settings, p=p, weighting="population" if self.weighs_people(settings) else "equal")

@@ -1,0 +1,91 @@
+"""The p-center problem: keep the largest weight × trip small. With equal weights, the longest trip."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from pcenter.aims._aim import Aim, Proof
+from pcenter.base.arrays import Floats
+
+if TYPE_CHECKING:
+    from pcenter.model.plan import Plan
+    from pcenter.model.problem import Problem, Settings
+    from pcenter.model.units import Units
+
+_AS_BAD = 1 - 1e-6
+
+
+@dataclass(frozen=True)
+class Witnesses(Proof):
+    """Nodes that no plan serves better than the bound, even if it cares for nobody else."""
+
+    nodes: tuple[int, ...] = ()
+
+    def fits(self, problem: Problem) -> bool:
+        return all(type(node) is int and 0 <= node < problem.network.n for node in self.nodes)
+
+    def __str__(self) -> str:
+        return f"{len(self.nodes)} witnesses"
+
+
+def burden(plan: Plan) -> Floats:
+    """Weight times trip at each served node, and 0 elsewhere."""
+    trip = np.where(plan.served > 0, plan.trips.cost, 0.0)
+    return plan.served * trip if plan.problem.weighted else trip
+
+
+class Worst(Aim):
+    proof_type = Witnesses
+
+    def value(self, plan: Plan) -> float:
+        return float(burden(plan).max(initial=0.0))
+
+    def measure(self, problem: Problem, units: Units) -> str:
+        return "largest people × trip of any place" if problem.weighted else "longest trip"
+
+    def label(self, problem: Problem, units: Units) -> str:
+        return "Worst place" if problem.weighted else "Longest trip"
+
+    def wish(self, problem: Problem, units: Units) -> str:
+        weighing = ", counting each place by its people" * problem.weighted
+        return f"so that the worst-served are as close as possible{weighing}"
+
+    def unit(self, problem: Problem, units: Units) -> Units:
+        if not problem.weighted:
+            return units
+        return replace(units, label=f"person-{units.label or 'units'}", target=None)
+
+    def text(self, value: float, problem: Problem, units: Units) -> str:
+        if not problem.weighted:
+            return units.trip(value)
+        scaled = value / units.size
+        number = f"{scaled:,.0f}" if scaled >= 100 else f"{scaled:.3g}"
+        return f"{number} {self.unit(problem, units).label}"
+
+    def caveats(self, problem: Problem) -> list[str]:
+        weighing = (
+            "A place counts as its people times its trip, so one with ten times the people weighs as much "
+            "as one ten times as far away."
+        )
+        return [weighing] * problem.weighted
+
+    def limiting_nodes(self, plan: Plan) -> dict[int, bool]:
+        """Those served exactly as badly as the objective says, and the witnesses."""
+        load = burden(plan)
+        tight = load > plan.objective * _AS_BAD
+        witnesses = plan.proof.nodes if isinstance(plan.proof, Witnesses) else ()
+        nodes = np.union1d(np.flatnonzero(tight), np.array(witnesses, dtype=np.int64))
+        return {node: bool(tight[node]) for node in nodes[np.argsort(-load[nodes], kind="stable")].tolist()}
+
+    def weighs_people(self, settings: Settings) -> bool:
+        """A target is a plain trip, so the search for the fewest centers weighs all places alike."""
+        return super().weighs_people(settings) and settings.p is not None
+
+    def reporting_only(self, settings: Settings) -> frozenset[str]:
+        return frozenset() if settings.p is None else frozenset({"target"})
+
+
+AIM = Worst()

@@ -1,0 +1,93 @@
+"""The check of a p-center plan.
+
+At a radius just under the lower bound, list which witnesses each possible site covers, and show that
+no p of those sets cover them all.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+
+from scipy.optimize import LinearConstraint, milp
+from scipy.sparse import coo_array
+
+from pcenter.aims import Proof
+from pcenter.aims.worst import Witnesses
+from pcenter.base.errors import CheckError, UndecidedCheckError
+from pcenter.check.streets import ROUNDING, Streets, dijkstra
+from pcenter.model.plan import TOLERANCE, Plan
+
+
+def verify(plan: Plan, seconds: float) -> None:
+    problem, streets = plan.problem, Streets(plan.problem)
+    trip = streets.trips_from(plan.centers)
+    served = {node: people for node, people in enumerate(plan.served.tolist()) if people > 0}
+    burdens = (trip.get(v, math.inf) * (people if problem.weighted else 1) for v, people in served.items())
+    objective = max(burdens, default=0.0)
+    if not math.isclose(objective, plan.objective, rel_tol=ROUNDING):
+        raise CheckError(
+            f"The plan's centers give the objective {objective:.10g}, not {plan.objective:.10g}."
+        )
+
+    witnesses = [v for v in _nodes(plan.proof) if plan.p > 0 or v in served]
+    radius = plan.lower_bound * (1 - TOLERANCE)
+    if plan.lower_bound > 0 and _can_cover(streets, witnesses, radius, plan.p, seconds):
+        raise CheckError(f"The witnesses do not prove the lower bound {plan.lower_bound:.10g}.")
+
+    if plan.fewest is not None:
+        target = (problem.settings.target or 0.0) * (1 + ROUNDING)
+        if problem.settings.p is not None or objective > target * (1 + ROUNDING):
+            raise CheckError("The plan's centers do not bring everyone within the target.")
+        if _can_cover(streets, _nodes(plan.fewest.proof), target, plan.fewest.bound - 1, seconds):
+            raise CheckError(f"The witnesses do not prove that {plan.fewest.bound} new centers are needed.")
+
+
+def _nodes(proof: Proof | None) -> tuple[int, ...]:
+    return proof.nodes if isinstance(proof, Witnesses) else ()
+
+
+def _can_cover(streets: Streets, witnesses: Sequence[int], radius: float, p: int, seconds: float) -> bool:
+    """Whether p new centers, pinned ones included, bring weight x trip within the radius for all."""
+    problem = streets.problem
+    free, weight = p - len(problem.pinned), problem.weight
+    fixed = streets.trips_from(problem.fixed)
+    waiting = [v for v in set(witnesses) if weight[v] > 0 and weight[v] * fixed.get(v, math.inf) > radius]
+    if free < 0 or not waiting:
+        return free >= 0
+
+    spare: dict[int, dict[int, float]] = defaultdict(dict)  # By node and witness: the trip still allowed.
+    for row, witness in enumerate(waiting):
+        reach = radius / weight[witness]
+        for node, trip in dijkstra(streets.back, [(0.0, witness)], reach).items():
+            spare[node][row] = reach - trip
+    nodes = list(spare) if problem.candidates is None else [s.place[0] for s in problem.candidates.sites]
+    sets = {frozenset(spare[node]) for node in nodes}
+    if problem.settings.centers == "absolute" and problem.candidates is None:
+        for u, v, cost, two_way in streets.edges.values():
+            # Slide a center towards v until a witness reached by u is about to be lost. On a one-way
+            # edge that never happens, so its end v is as good as any point inside.
+            for stop in [stop for stop in spare[u].values() if two_way and stop < cost]:
+                by_u = [row for row, left in spare[u].items() if left >= stop]
+                by_v = [row for row, left in spare[v].items() if left >= cost - stop]
+                sets.add(frozenset(by_u + by_v))
+    return _has_cover(sets, len(waiting), free, seconds)
+
+
+def _has_cover(sets: set[frozenset[int]], rows: int, most: int, seconds: float) -> bool:
+    kept: list[frozenset[int]] = []
+    holding: dict[int, list[frozenset[int]]] = defaultdict(list)
+    for own in sorted(sets, key=len, reverse=True):
+        if own and not any(own <= other for other in holding[min(own)]):
+            kept.append(own)
+            for row in own:
+                holding[row].append(own)
+    if most == 0 or not all(holding[row] for row in range(rows)):
+        return False
+    cells = [(row, column) for column, own in enumerate(kept) for row in own]
+    covers = coo_array(([1] * len(cells), tuple(zip(*cells, strict=True))))
+    ones = [1] * len(kept)
+    limits = [LinearConstraint(covers, lb=1), LinearConstraint([ones], ub=most)]
+    result = milp(ones, constraints=limits, integrality=ones, bounds=(0, 1), options={"time_limit": seconds})
+    if result.x is None and result.status != 2:  # 2 is "infeasible"; a time-out proves nothing.
+        raise UndecidedCheckError(f"The proof was neither confirmed nor refuted within {seconds:,.0f} s.")
+    return result.x is not None

@@ -1,0 +1,61 @@
+"""The checks' own view of the roads, and their own Dijkstra."""
+
+import heapq
+import math
+from collections import defaultdict
+from collections.abc import Iterable
+
+from pcenter.model.problem import Problem
+from pcenter.model.site import Site
+
+ROUNDING = 1e-9
+
+
+class Streets:
+    def __init__(self, problem: Problem) -> None:
+        network, direction = problem.network, problem.settings.direction
+        self.problem = problem
+        self.edges: dict[int, tuple[int, int, float, bool]] = {}
+        """Open edges as (u, v, cost, two-way), where a trip traced from a center may go from u to v."""
+        self.onward: dict[int, list[tuple[int, float]]] = defaultdict(list)
+        self.back: dict[int, list[tuple[int, float]]] = defaultdict(list)
+        closed = set(problem.closed)
+        columns = (column.tolist() for column in (network.tail, network.head, problem.cost, network.oneway))
+        for edge, (u, v, cost, oneway) in enumerate(zip(*columns, strict=True)):
+            if edge in closed:
+                continue
+            if direction == "inbound":
+                u, v = v, u
+            two_way = direction == "ignore" or not oneway
+            self.edges[edge] = u, v, cost, two_way
+            for start, end in [(u, v), (v, u)] if two_way else [(u, v)]:
+                self.onward[start].append((end, cost))
+                self.back[end].append((start, cost))
+
+    def trips_from(self, sites: Iterable[Site]) -> dict[int, float]:
+        starts = []
+        for site in sites:
+            if site.node is not None:
+                starts.append((0.0, int(site.node)))
+            elif site.edge in self.edges:
+                u, v, cost, two_way = self.edges[site.edge]
+                from_u = 1 - site.fraction if self.problem.settings.direction == "inbound" else site.fraction
+                starts.append((cost * (1 - from_u), v))
+                if two_way:
+                    starts.append((cost * from_u, u))
+        return dijkstra(self.onward, starts, math.inf)
+
+
+def dijkstra(
+    arcs: dict[int, list[tuple[int, float]]], starts: list[tuple[float, int]], reach: float
+) -> dict[int, float]:
+    found: dict[int, float] = {}
+    queue = sorted(starts)
+    while queue:
+        trip, node = heapq.heappop(queue)
+        if node not in found and trip <= reach:
+            found[node] = trip
+            for other, cost in arcs[node]:
+                if other not in found:
+                    heapq.heappush(queue, (trip + cost, other))
+    return found

@@ -1,0 +1,1 @@
+"""One module an aim. Its `SOLVER` is a subclass of `Solver`."""

@@ -1,0 +1,57 @@
+"""Joining two states of one visitor's work, so that nothing of either is lost."""
+
+from dataclasses import replace
+
+from pcenter.base.arrays import digest
+from pcenter.model.plan import Plan
+from pcenter.model.project import Project, Scenario
+from pcenter.workspace import scenarios
+
+RESCUED = "Saved from another window"
+
+
+def merged(mine: Project, theirs: Project, base: Project | None) -> Project:
+    """`mine`, with the scenarios of both. `base` is what both come from, where that is known.
+
+    Their inputs and plan become a scenario too, if they changed them.
+    """
+    project = with_scenarios_of(mine, theirs, base)
+    held = {_state(each) for each in (mine, base) if each is not None}
+    held |= {_state(scenarios.as_project(each)) for each in project.scenarios + project.deleted}
+    if _state(theirs) in held:
+        return project
+    return scenarios.adding(
+        project, Scenario(RESCUED, theirs.current or Plan(theirs.problem, ()), theirs.uploads)
+    )
+
+
+def with_scenarios_of(mine: Project, theirs: Project, base: Project | None) -> Project:
+    """A scenario that only they renamed, deleted or brought back follows them."""
+    before, standing = _standing(base) if base else {}, _standing(mine)
+    for key, other in _standing(theirs).items():
+        if key not in standing or (key in before and _label(standing[key]) == _label(before[key])):
+            standing[key] = other
+    deleted = tuple(scenario for scenario, is_deleted in standing.values() if is_deleted)
+    project = replace(mine, scenarios=(), deleted=deleted[-scenarios.MOST :])
+    for scenario, is_deleted in standing.values():
+        if not is_deleted:
+            project = scenarios.adding(project, scenario)
+    return project
+
+
+def same_work(first: Project, second: Project) -> bool:
+    return _state(first) == _state(second)
+
+
+def _standing(project: Project) -> dict[str, tuple[Scenario, bool]]:
+    kept = {each.key: (each, False) for each in project.scenarios}
+    return kept | {each.key: (each, True) for each in project.deleted}
+
+
+def _label(entry: tuple[Scenario, bool]) -> tuple[str, bool]:
+    return entry[0].name, entry[1]
+
+
+def _state(project: Project) -> object:
+    places = sorted(site.place for site in project.current.chosen) if project.current else []
+    return project.problem.fingerprint, digest(places), frozenset(project.uploads.items())

@@ -1,0 +1,89 @@
+"""Claims about a line of five nodes, with edges of length 1."""
+
+import re
+import zipfile
+from io import BytesIO
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from pypdf import PdfReader
+
+from pcenter.base.errors import CheckError
+from pcenter.check import check
+from pcenter.cli import main
+from pcenter.model.plan import Plan
+from pcenter.model.project import Project
+from pcenter.model.site import Site, Sites
+from pcenter.model.units import Units
+from pcenter.report import verdict
+from pcenter.report.export import export
+from pcenter.report.text import plan_text
+from pcenter.solve import solve
+from pcenter.storage import save_project
+from tests.builders import edge_network, grid_network, problem
+
+LINE = edge_network([(v, v + 1, 1) for v in range(4)])
+
+
+def test_a_closure_leaves_the_side_with_the_most_people_served():
+    plan = solve(problem(LINE, [1, 1, 1, 5000, 5000], p=1, closed=(2,)))
+    assert plan.served.sum() == 10_000
+    assert verdict.headline(plan) == "Proven best, given the closures; 3 people cut off"
+
+
+def test_the_fewest_names_what_it_takes_as_given():
+    pinned = solve(problem(LINE, p=None, target=2, pinned=(Site(node=0),)))
+    assert "at least 2 new stations on junctions to bring everyone within 2, given the 1 pinned" in plan_text(
+        pinned
+    )
+    assert "given" not in plan_text(solve(problem(LINE, p=None, target=2)))
+
+
+def test_more_centers_than_p_prove_nothing(tmp_path, capsys):
+    plan = Plan(problem(LINE, p=1), tuple(Site(node=v) for v in range(5)))
+    assert plan.objective == 0 and not plan.optimal
+    (tmp_path / "five.pcenter").write_bytes(save_project(Project(plan.problem, plan)))
+    assert main(["check", str(tmp_path / "five.pcenter")]) == 1
+    printed = capsys.readouterr()
+    assert "more centers than p" in printed.err and "Proven" not in printed.out
+
+
+def test_a_station_off_the_allowed_sites_carries_no_claim():
+    asked = problem(LINE, [0, 0, 1, 0, 0], p=1, candidates=Sites((Site(node=0),)))
+    plan = solve(asked).edited([Site(node=2)])
+    check(plan)
+    assert verdict.headline(plan) == "Changed by hand, not re-solved"
+    with pytest.raises(CheckError, match="none is allowed"):
+        check(Plan(asked, (Site(node=4),), lower_bound=2.0))
+
+
+@pytest.mark.parametrize("ending", ["", pytest.param(".pdf", marks=pytest.mark.slow), ".xlsx", ".html"])
+def test_junctions_are_not_called_people(ending):
+    plan = solve(problem(grid_network(), p=2, target=200.0, closed=(0, 16)))
+    data = export(plan, ending) if ending else b""
+    text = {
+        "": lambda: plan_text(plan),
+        ".pdf": lambda: " ".join(page.extract_text() for page in PdfReader(BytesIO(data)).pages),
+        ".xlsx": lambda: zipfile.ZipFile(BytesIO(data)).read("xl/worksheets/sheet1.xml").decode(),
+        ".html": lambda: re.sub("<[^>]*>", " ", data.decode().split("<aside>")[1].split("</aside>")[0]),
+    }[ending]()
+    assert "junctions" in text and re.findall(r"(?i).{0,20}\b(?:people|person)\b.{0,20}", text) == []
+
+
+def test_a_trip_that_misses_the_target_reads_longer():
+    minutes = Units("min", 60.0, 240.0)
+    assert [minutes.trip(s) for s in (238, 240, 242, 240.001, 250)] == [
+        "4.0 min", "4.0 min", "4.03 min", "4.001 min", "4.2 min",
+    ]  # fmt: skip
+
+
+@given(st.sampled_from([("min", 60.0), ("km", 1000.0), ("", 1.0)]), st.floats(1, 20_000), st.floats(-30, 30))
+def test_no_trip_is_rounded_across_the_target(unit, target, change):
+    units, trip = Units(*unit, target), max(target + change, 0.0)
+
+    def read(cost):
+        number, _, label = units.trip(cost).partition(" ")
+        return round(float(number.replace(",", "")) * (1 if label == "m" else units.size), 7)
+
+    assert (read(trip) > read(target)) == (trip > target * (1 + 1e-9))

@@ -1,0 +1,164 @@
+"""Whatever a planner does, in whatever order, nothing kept is lost and no claim is false."""
+
+import os
+import tempfile
+from contextlib import suppress
+
+import numpy as np
+import pytest
+from hypothesis import settings
+from hypothesis import strategies as st
+from hypothesis.stateful import RuleBasedStateMachine, invariant, rule, run_state_machine_as_test
+
+from pcenter.base.errors import InputError
+from pcenter.check import check
+from pcenter.model.demand import Demand
+from pcenter.model.project import Project, Upload
+from pcenter.model.site import Site, Sites
+from pcenter.report import verdict
+from pcenter.storage import store
+from pcenter.workspace import edits, inputs, scenarios, searches, visitors
+from pcenter.workspace.workspace import Workspace
+from tests.builders import edge_network, problem
+from tests.solve import brute
+
+ROADS = edge_network([(0, 1, 2), (1, 2, 3), (2, 3, 1), (3, 4, 4), (4, 5, 2), (1, 4, 6), (5, 0, 7, 1)])
+TODAY = Sites((Site(node=0, name="Old"), Site(edge=3, fraction=0.5, name="Older")))
+server, node, number = st.integers(0, 1), st.integers(0, 5), st.integers(1, 5)
+
+
+class Session(RuleBasedStateMachine):
+    def __init__(self):
+        super().__init__()
+        self.home = tempfile.TemporaryDirectory()
+        os.environ["PCENTER_HOME"] = self.home.name
+        self.id, self.kept, self.serial = store.new_id(), {}, 0
+        store.keep(self.id, Project(problem(ROADS, [3, 1, 0, 9, 2, 5], p=2, existing=TODAY)))
+        self.servers = [None, None]
+        for index in (0, 1):
+            self.restart(index)
+        self.search(0, 2, wait=True)
+
+    def teardown(self):
+        for work in self.servers:
+            self.wait(work)
+        self.home.cleanup()
+
+    def wait(self, work):
+        while job := work.job:
+            assert job.done.wait(300)
+        work.save()
+
+    def act(self, index, action):
+        """As a page does: act, then save."""
+        work = self.servers[index]
+        with suppress(InputError):
+            action(work)
+        work.save()
+        assert work.unsaved is None
+
+    @rule(index=server)
+    def restart(self, index):
+        if self.servers[index] is not None:
+            self.wait(self.servers[index])
+        saved = store.recall(self.id)
+        self.servers[index] = Workspace(self.id, saved.project, saved)
+
+    @rule(index=server, p=st.sampled_from([1, 2, 3, None]), wait=st.booleans())
+    def search(self, index, p, wait):
+        self.act(index, searches.find_fewest if p is None else lambda work: searches.find_sites(work, p))
+        # Without waiting, another job meets this one.
+        if not wait:
+            self.act(index, lambda work: searches.chart(work, [2, 3], "equal"))
+        self.wait(self.servers[index])
+
+    @rule(index=server, kind=st.integers(0, 8), station=number, place=node)
+    def edit(self, index, kind, station, place):
+        edit, *arguments = [
+            (edits.moving, station, Site(node=place)),
+            (edits.moving, station, Site(edge=place, fraction=0.25)),
+            (edits.removing, station),
+            (edits.pinning, station),
+            (edits.adding, Site(node=place)),
+            (edits.with_closed, {place, station} if station % 2 else ()),
+            (inputs.with_target, float(place + 1)),
+            (lambda project: inputs.with_settings(project, weighting=["equal", "population"][place % 2]),),
+            (inputs.judging_today,),
+        ][kind]
+        self.act(index, lambda work: work.change("edit", edit, *arguments))
+
+    @rule(index=server, people=st.lists(st.integers(1, 9), min_size=6, max_size=6))
+    def upload(self, index, people):
+        file = Upload("people.csv", bytes(people))
+        self.act(
+            index,
+            lambda work: work.change("people", inputs.with_people, Demand(np.array(people, float)), file),
+        )
+        # The other server must not save over it.
+        self.act(1 - index, lambda work: work.change("limit", inputs.with_settings, time_limit=50.0))
+        saved = store.recall(self.id).project
+        assert file in [each.uploads.get("people") for each in (saved, *saved.scenarios, *saved.deleted)]
+
+    @rule(index=server, step=st.sampled_from([Workspace.undo, Workspace.redo, visitors.recover]))
+    def travel(self, index, step):
+        self.act(index, step)
+
+    @rule(index=server)
+    def keep(self, index):
+        self.serial += 1
+        name = f"Kept {self.serial}"
+        self.act(index, lambda work: work.change_scenarios(scenarios.keeping, name))
+        self.kept |= {each.key: each for each in self.servers[index].project.scenarios if each.name == name}
+
+    @rule(index=server, which=st.integers(0, 9), kind=st.sampled_from(["open", "delete", "restore"]))
+    def manage(self, index, which, kind):
+        work = self.servers[index]
+        among = work.project.deleted if kind == "restore" else work.project.scenarios
+        if among:
+            scenario = among[which % len(among)]
+            if kind == "open":
+                work.change("open", scenarios.opening, scenario.name)
+            elif kind == "delete":
+                work.change_scenarios(scenarios.deleting, scenario.name)
+                self.gone = {*self.gone, scenario.key}
+            else:
+                work.change_scenarios(scenarios.restoring, scenario.key)
+            work.save()
+
+    gone = frozenset()
+
+    @invariant()
+    def nothing_kept_is_lost(self):
+        saved = store.recall(self.id).project
+        found = {
+            each.key: each for each in (*saved.scenarios, *(s for s in saved.deleted if s.key in self.gone))
+        }
+        for key, scenario in self.kept.items():
+            assert found[key].uploads == scenario.uploads
+            assert found[key].plan.stations == scenario.plan.stations
+        for each in (saved, *map(scenarios.as_project, found.values())):
+            if "people" in each.uploads:
+                assert list(each.uploads["people"].data) == each.problem.demand.people.tolist()
+
+    @invariant()
+    def every_claim_holds(self):
+        for work in self.servers:
+            assert work.project.problem.today.sites == TODAY.sites
+            plan = work.project.current
+            if plan is None or plan.p == 0:
+                continue
+            check(plan)
+            assert len({station.number for station in plan.stations}) == len(plan.stations)
+            if not plan.problem.people.any():
+                continue
+            best = brute.optimum(plan.problem, plan.p - len(plan.problem.pinned))
+            assert plan.lower_bound <= best * (1 + 1e-9)
+            if "Proven best" in verdict.headline(plan):
+                assert plan.objective == pytest.approx(best) and len(plan.new) <= plan.p
+            if plan.fewest is not None:
+                assert plan.fewest.bound <= brute.fewest(plan.problem, plan.problem.settings.target)
+
+
+@pytest.mark.slow
+def test_any_session():
+    run_state_machine_as_test(Session, settings=settings(max_examples=30, stateful_step_count=25))
