@@ -2,9 +2,10 @@
 
 J. Plesník, "A heuristic for the p-center problem in graphs", Discrete Applied Mathematics 17 (1987).
 
-Each takes an undirected networkx graph. A vertex's weight w(v) is its attribute `weight`, and an edge's
-length is its attribute `length`; both default to 1. They build the whole distance matrix, as the paper
-does. `pcenter.solve` runs the same RANGE without one.
+The theorems that the functions cite are that paper's. Each takes an undirected networkx graph.
+A vertex's weight w(v) is its attribute `weight`, and an edge's length is its attribute `length`;
+both default to 1. They build the whole distance matrix, as the paper does.
+`pcenter.solve` runs the same RANGE without one.
 """
 
 import math
@@ -44,12 +45,26 @@ class Approximation:
 def range_centers(
     graph: nx.Graph, r: float, *, weight: str = "weight", length: str = "length"
 ) -> list[Hashable]:
-    """RANGE: vertices S with η(S) <= 2r. If any p points have η <= r, then |S| <= p (Theorems 1 and 2)."""
+    """RANGE: vertices S with η(S) <= 2r. If any p points have η <= r, then |S| <= p (Theorems 1 and 2).
+
+    η(S), the weighted eccentricity, is the largest w(v) d(S, v) over all vertices v.
+
+    Examples
+    --------
+    >>> range_centers(nx.path_graph(7), 1)
+    [0, 3, 6]
+    """
     return [step.pick for step in range_steps(graph, r, weight=weight, length=length)]
 
 
 def range_steps(graph: nx.Graph, r: float, *, weight: str = "weight", length: str = "length") -> list[Step]:
-    """RANGE, pass by pass."""
+    """RANGE, pass by pass: pick a heaviest unlabelled vertex u, and label each v with w(v) d(u, v) <= 2r.
+
+    Examples
+    --------
+    >>> range_steps(nx.path_graph(4), 1)
+    [Step(pick=0, labelled=(0, 1, 2)), Step(pick=3, labelled=(3,))]
+    """
     if not 0 <= r < math.inf:
         raise InputError(f"r is {r}. Give a radius of 0 or more.")
     g = _Metric(graph, weight, length)
@@ -57,13 +72,32 @@ def range_steps(graph: nx.Graph, r: float, *, weight: str = "weight", length: st
 
 
 def center(graph: nx.Graph, p: int, *, weight: str = "weight", length: str = "length") -> Approximation:
-    """CENTER: p vertices whose weighted eccentricity η is at most twice the best of any p vertices."""
+    """CENTER: p vertices whose weighted eccentricity η is at most twice the best of any p vertices.
+
+    It finds the least r among the weighted distances for which RANGE picks at most p vertices.
+
+    Examples
+    --------
+    >>> center(nx.path_graph([1, 2, 3]), 1)
+    Approximation(centers=(1,), objective=2.0, lower_bound=1.0)
+    >>> center(nx.cycle_graph(6), 2).objective
+    1.0
+    """
     g = _Metric(graph, weight, length)
     return _steps_2_and_3(g, p, np.unique(g.weighted))
 
 
 def abcenter(graph: nx.Graph, p: int, *, weight: str = "weight", length: str = "length") -> Approximation:
-    """ABCENTER: p vertices whose η is at most twice the best of any p points, inside edges or not."""
+    """ABCENTER: p vertices whose η is at most twice the best of any p points, inside edges or not.
+
+    As CENTER, but r may also be any value at which two vertices' weighted distances cross inside an edge.
+
+    Examples
+    --------
+    >>> found = abcenter(nx.path_graph(2), 1)
+    >>> found.objective, found.lower_bound
+    (1.0, 0.5)
+    """
     g = _Metric(graph, weight, length)
     return _steps_2_and_3(g, p, np.union1d(g.weighted, _kariv_hakimi(g)))
 
