@@ -83,6 +83,17 @@ class Aim(ABC):
         """Places that hold every plan back, the worst first, and whether each sets the objective."""
         return {}
 
+    def require(self, settings: Settings) -> None:
+        """Raise `InputError` for settings that this aim lacks or has no use for."""
+        return
+
+    def complete(self, plan: Plan) -> bool:
+        """Whether the plan meets the aim's conditions: as a rule, to reach everyone within any limit."""
+        problem = plan.problem
+        limit, asked = problem.settings.max_trip, problem.people > 0
+        trips = plan.trips.cost[asked]
+        return bool((plan.served[asked] > 0).all() and (limit is None or (trips <= limit * (1 + 1e-9)).all()))
+
     def weighs_people(self, settings: Settings) -> bool:
         return settings.weighting == "population"
 

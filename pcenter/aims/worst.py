@@ -9,6 +9,7 @@ import numpy as np
 
 from pcenter.aims._aim import Aim, Proof
 from pcenter.base.arrays import Floats
+from pcenter.base.errors import InputError
 
 if TYPE_CHECKING:
     from pcenter.model.plan import Plan
@@ -79,6 +80,13 @@ class Worst(Aim):
         witnesses = plan.proof.nodes if isinstance(plan.proof, Witnesses) else ()
         nodes = np.union1d(np.flatnonzero(tight), np.array(witnesses, dtype=np.int64))
         return {node: bool(tight[node]) for node in nodes[np.argsort(-load[nodes], kind="stable")].tolist()}
+
+    def require(self, settings: Settings) -> None:
+        if settings.max_trip is not None:
+            raise InputError(
+                "A limit on the longest trip goes with the other aims. This one keeps the worst trip small "
+                "by itself. Drop the limit, or choose coverage, average or share."
+            )
 
     def weighs_people(self, settings: Settings) -> bool:
         """A target is a plain trip, so the search for the fewest centers weighs all places alike."""

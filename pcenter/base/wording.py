@@ -33,7 +33,7 @@ class Noun(NamedTuple):
         return f"{number} {self.one if number in ('1', 'fewer than 1') else self.many}"
 
 
-PEOPLE, JUNCTIONS = Noun("person", "people"), Noun("junction", "junctions")
+PEOPLE, JUNCTIONS, RUNS = Noun("person", "people"), Noun("junction", "junctions"), Noun("run", "runs")
 
 
 def joined(parts: Sequence[str]) -> str:

@@ -22,8 +22,10 @@ def check(plan: Plan, *, seconds: float = 1800.0) -> None:
     # A planner may put a station anywhere, but then nothing is claimed of the plan.
     if (claims or math.isfinite(plan.gap)) and not all(map(plan.problem.allows, plan.chosen)):
         raise CheckError("The plan has a center where none is allowed.")
-    if plan.method != "manual" and plan.p > 0 and not plan.complete:
+    if claims and not plan.allowed:
+        raise CheckError("The plan closes too few stations, or one that may not be closed.")
+    if plan.method != "manual" and not plan.judged and not plan.complete:
         raise CheckError("The plan's centers do not reach everyone.")
-    if (plan.complete or plan.p == 0) and plan.lower_bound > plan.objective * (1 + ROUNDING):
+    if (plan.complete or plan.judged) and plan.lower_bound > plan.objective * (1 + ROUNDING):
         raise CheckError(f"The lower bound {plan.lower_bound:.10g} is above the plan's own objective.")
     CHECKS[plan.problem.settings.aim](plan, seconds)

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from pcenter import __version__
+from pcenter.aims import AIMS
 
 ROLES = ("population", "existing", "candidates")
 TABLE_OPTIONS = {
@@ -144,6 +145,16 @@ def _question(add: Callable[..., Any]) -> None:
         metavar="X",
         help="a trip in metres or seconds; with no -p, find the fewest centers",
     )
+    add("--aim", choices=sorted(AIMS), default="worst", help="what to keep small (default: worst)")
+    add(
+        "--share",
+        type=float,
+        metavar="PERCENT",
+        help="for --aim share (default: 90), or with --target and no -p (default: 100)",
+    )
+    add("--max-trip", type=float, metavar="X", help="with the other aims: nobody may be beyond X")
+    add("--close", type=int, default=0, metavar="K", help="close K existing stations; with -p K, move them")
+    add("--start-delay", type=float, default=0.0, metavar="S", help="seconds added to every trip in time")
     for flag, choices, words in (
         ("--centers", ("vertex", "absolute"), "on junctions, or anywhere along a road"),
         ("--method", ("exact", "heuristic"), "a proven best plan, or a quick one with a bound"),

@@ -20,6 +20,8 @@ from pcenter.workspace import sample
 
 
 def load(args: Namespace) -> Project:
+    if args.p is None and args.close:
+        args.p = 0
     if args.p is None and args.target is None:
         raise InputError("Give -p N for the number of new centers, or --target X to find the fewest.")
     if args.existing and args.existing_from_osm:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from pcenter.base.arrays import Floats, Ints, digest
-from pcenter.base.wording import JUNCTIONS, PEOPLE, Noun
+from pcenter.base.wording import JUNCTIONS, PEOPLE, RUNS, Noun
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -47,6 +47,10 @@ class Demand:
     source: str = ""
     credit: str = ""
     notes: tuple[str, ...] = ()
+    reading: str = ""
+    """One sentence on what was taken from the file, which comes before the notes."""
+    of_runs: bool = False
+    """Whether each row is a dispatch record. Those tell where emergencies were, so exports hold them back."""
 
     @classmethod
     def uniform(cls, n: int) -> "Demand":
@@ -54,6 +58,8 @@ class Demand:
 
     @cached_property
     def noun(self) -> Noun:
+        if self.of_runs:
+            return RUNS
         return JUNCTIONS if self.rows is None and (self.people == 1).all() else PEOPLE
 
     @property

@@ -71,6 +71,8 @@ class Network:
     facilities: tuple[Facility, ...] = ()
     notes: tuple[str, ...] = ()
     """What the planner should know about the reading, such as what was dropped."""
+    area: bytes | None = None
+    """The area that was downloaded or cut out, as WKB in degrees. Roads beyond it only carry routes."""
 
     @property
     def n(self) -> int:

@@ -27,7 +27,7 @@ class Fewest:
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    """The problem's fixed centers and the `chosen` ones.
+    """The existing stations but those that are `shut`, the pinned ones, and the `chosen` ones.
 
     The objective is never stored: it is computed from the centers. The `proof`, of the aim's own type,
     shows that no choice of `p` new centers has an objective below `lower_bound`.
@@ -46,21 +46,34 @@ class Plan:
     solve_seconds: float = 0.0
     polish_seconds: float = 0.0
     notes: tuple[str, ...] = ()
+    shut: tuple[int, ...] = ()
+    """The numbers of the existing stations that it closes, out of `problem.closable`."""
 
     @property
     def new(self) -> tuple[Site, ...]:
         return self.problem.pinned + self.chosen
 
+    @cached_property
+    def staying(self) -> tuple[Site, ...]:
+        """The existing stations that stay open."""
+        return tuple(site for site in numbered(self.problem.existing.sites) if site.number not in self.shut)
+
+    @property
+    def judged(self) -> bool:
+        """Whether there was nothing to choose: no station to open, and none to close."""
+        return self.p == 0 and not self.problem.settings.close
+
     @property
     def centers(self) -> tuple[Site, ...]:
         """Existing, then pinned, then chosen. `trips.center` is an index into these."""
-        return self.problem.fixed + self.chosen
+        return self.staying + self.new
 
     @cached_property
     def stations(self) -> tuple[Station, ...]:
         """One for each of `centers`, in that order, and then the closed ones."""
         problem = self.problem
-        existing, closed = numbered(problem.existing.sites), problem.closed_stations
+        shut = tuple(site for site in numbered(problem.existing.sites) if site.number in self.shut)
+        existing, closed = self.staying, shut + problem.closed_stations
         new = numbered(self.new, (site.number for site in existing + closed))
         pins = len(problem.pinned)
         roles: dict[Role, tuple[Site, ...]]
@@ -106,17 +119,20 @@ class Plan:
     @cached_property
     def allowed(self) -> bool:
         """Whether it is one of the plans that the problem asks about: at most p centers, on allowed sites."""
-        return len(self.new) <= self.p and all(map(self.problem.allows, self.chosen))
+        problem = self.problem
+        shut = {site.number for site in problem.closable if site.number in self.shut}
+        closes = len(shut) == len(self.shut) >= problem.settings.close
+        return closes and len(self.new) <= self.p and all(map(problem.allows, self.chosen))
 
     @property
     def complete(self) -> bool:
-        """Whether the centers reach everyone whom the problem asks them to."""
-        return bool((self.served >= self.problem.people).all())
+        """Whether the centers reach everyone whom the problem and its aim ask them to."""
+        return self.problem.aim.complete(self)
 
     @property
     def gap(self) -> float:
         """The share by which the objective may exceed the best possible; infinite where nothing is proven."""
-        if not self.allowed or (self.p > 0 and not self.complete):
+        if not self.allowed or not (self.judged or self.complete):
             return float("inf")
         return relative_gap(self.objective, self.lower_bound)
 
@@ -128,7 +144,7 @@ class Plan:
 
     def edited(self, chosen: Sequence[Site]) -> "Plan":
         """Other centers for the same problem. The bound carries over only if it speaks of such plans."""
-        bare = Plan(self.problem, tuple(chosen))
+        bare = Plan(self.problem, tuple(chosen), shut=self.shut)
         if not bare.allowed or self.problem.settings.p is None:
             return bare
         return replace(bare, lower_bound=self.lower_bound, proof=self.proof)
@@ -144,7 +160,8 @@ def existing_alone(problem: Problem) -> Plan | None:
     """The problem's existing stations with no new one, judged by its own measure; None if there are none."""
     if not problem.existing.sites:
         return None
-    return Plan(replace(problem, settings=problem.aim.for_count(problem.settings, 0), pinned=()), ())
+    settings = replace(problem.aim.for_count(problem.settings, 0), close=0)
+    return Plan(replace(problem, settings=settings, pinned=()), ())
 
 
 def today(problem: Problem) -> Plan | None:

@@ -2,8 +2,9 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import astuple, dataclass, field, replace
 from functools import cached_property
+from numbers import Real
 from typing import Any, Literal, get_args
 
 import numpy as np
@@ -53,6 +54,14 @@ class Settings:
     """Which side of a closure is served: that with most people. Plans saved in format 1 went by nodes."""
     aim: str = "worst"
     """A key of `AIMS`."""
+    share: float | None = None
+    """The percentage of people who have to be within the trip, where the aim asks for one."""
+    max_trip: float | None = None
+    """Nobody may have a longer trip."""
+    close: int = 0
+    """How many of the existing stations the search has to close."""
+    start_delay: float = 0.0
+    """Seconds for call handling and turnout, added to every trip in time."""
 
     def __post_init__(self) -> None:
         allowed = {name: get_args(kind) for name, kind in _CHOICES.items()} | {"aim": tuple(AIMS)}
@@ -71,6 +80,17 @@ class Settings:
             raise InputError(f"The target is {self.target}. Give a trip of 0 or more.")
         if not self.time_limit >= 0:
             raise InputError(f"The time limit is {self.time_limit}. Give a number of seconds, 0 or more.")
+        if self.share is not None and not 0 < self.share <= 100:
+            raise InputError(f"The share is {self.share:g}. Give a percentage above 0, and up to 100.")
+        if self.max_trip is not None and not 0 <= self.max_trip < math.inf:
+            raise InputError(f"The longest trip allowed is {self.max_trip}. Give a trip of 0 or more.")
+        if not 0 <= self.start_delay < math.inf:
+            raise InputError(f"The start delay is {self.start_delay}. Give a number of seconds, 0 or more.")
+        if not isinstance(self.close, int) or self.close < 0:
+            raise InputError(f"{self.close!r} stations cannot be closed. Give a whole number, 0 or more.")
+        if self.close and self.p is None:
+            raise InputError("Closing stations needs a number of new ones. Give p, which may be 0.")
+        AIMS[self.aim].require(self)
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,14 +112,32 @@ class Problem:
     """Values of `network.part` whose people the planner leaves out."""
     as_loaded: Sites | None = None
     """The existing stations before the planner moved or closed any; None while `existing` still are those."""
+    protected: tuple[int, ...] = ()
+    """The numbers of existing stations that the search may not close."""
 
     def __post_init__(self) -> None:
         if len(self.demand.people) != self.network.n:
             raise ValueError("The people were attached to another network.")
 
-    @property
+    @cached_property
+    def closable(self) -> tuple[Site, ...]:
+        """The existing stations, with their numbers, of which the search has to close `settings.close`."""
+        if not self.settings.close:
+            return ()
+        return tuple(site for site in numbered(self.existing.sites) if site.number not in self.protected)
+
+    @cached_property
     def fixed(self) -> tuple[Site, ...]:
-        return self.existing.sites + self.pinned
+        """The centers that every plan has: the existing ones that cannot be closed, then the pinned ones."""
+        closable = {site.number for site in self.closable}
+        return (
+            tuple(site for site in numbered(self.existing.sites) if site.number not in closable) + self.pinned
+        )
+
+    @property
+    def delay(self) -> float:
+        """What every trip costs before it starts."""
+        return self.settings.start_delay if self.settings.cost == "time" else 0.0
 
     @cached_property
     def aim(self) -> Aim:
@@ -130,8 +168,10 @@ class Problem:
     def givens(self) -> list[str]:
         """What every claim about this problem takes as fixed, in words that follow "given"."""
         edited = " as moved or closed by hand" * (self.as_loaded is not None)
+        staying = len(self.fixed) - len(self.pinned)
+        kind = "protected station" if self.settings.close else "existing station"
         named = {
-            f"the {counted(len(self.existing.sites), 'existing station')}{edited}": self.today.sites,
+            f"the {counted(staying, kind)}{edited}": staying or edited,
             f"the {counted(len(self.pinned), 'pinned station')}": self.pinned,
             f"the {counted(len(set(self.closed)), 'closed street section')}": self.closed,
             f"the {counted(len(self.skipped_parts), 'island')} left out": self.skipped_parts,
@@ -162,7 +202,7 @@ class Problem:
         two_way = is_open & ~network.oneway
         forward = two_way if self.settings.direction == "inbound" else is_open
         backward = two_way if self.settings.direction == "outbound" else is_open
-        return Arcs(network.n, network.tail, network.head, self.cost, forward, backward)
+        return Arcs(network.n, network.tail, network.head, self.cost, forward, backward, self.delay)
 
     @cached_property
     def skipped(self) -> Bools:
@@ -173,12 +213,14 @@ class Problem:
 
     @cached_property
     def cut_off(self) -> Bools:
-        """Nodes that closures part from both the main body of their streets and every fixed center."""
+        """Nodes that closures part from both the main body of their streets and every given station."""
+        if self.settings.close and self.settings.p == 0:  # With none to open, nobody new can be reached.
+            return np.isinf(self.arcs.trips(self.existing.sites).cost)
         if not self.closed or self.settings.serve_cut_off:
             return np.zeros(self.network.n, dtype=bool)
         by_people = self.settings.main_body == "people"
         hubs = self.arcs.hubs(self.network.part, self.demand.people * by_people)
-        return np.isinf(self.arcs.trips([*self.fixed, *hubs]).cost)
+        return np.isinf(self.arcs.trips([*self.existing.sites, *self.pinned, *hubs]).cost)
 
     @cached_property
     def people(self) -> Floats:
@@ -196,8 +238,9 @@ class Problem:
 
     @property
     def notes(self) -> tuple[str, ...]:
-        candidates = self.candidates.notes if self.candidates else ()
-        return self.network.notes + self.demand.notes + self.existing.notes + candidates
+        files = (self.demand, self.existing, self.candidates or Sites())
+        readings = tuple(file.reading for file in files if file.reading)
+        return readings + self.network.notes + tuple(note for file in files for note in file.notes)
 
     @cached_property
     def fingerprint(self) -> str:
@@ -205,8 +248,12 @@ class Problem:
         return digest(
             self.network.fingerprint,
             self.demand.fingerprint,
-            replace(self.settings, time_limit=0.0, target=0.0),
-            None if self.settings.target is None else float(self.settings.target),
+            # 4 and 4.0 ask the same.
+            [
+                float(each) if isinstance(each, Real) else each
+                for each in astuple(replace(self.settings, time_limit=0))
+            ],
+            [site.place for site in self.closable],
             [(site.place, site.name) for site in self.existing.sites],
             self.candidates and [(site.place, site.name) for site in self.candidates.sites],
             [site.place for site in self.pinned],

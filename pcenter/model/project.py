@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from pcenter.model.districts import Districts
 from pcenter.model.plan import Plan
 from pcenter.model.problem import Problem
 
@@ -47,6 +48,7 @@ class Project:
     """Display choices such as units, in values that JSON can hold."""
     deleted: tuple[Scenario, ...] = ()
     """Scenarios that can still be brought back, the latest last."""
+    districts: Districts | None = None
 
     @property
     def current(self) -> Plan | None:

@@ -66,3 +66,5 @@ class Sites:
     left_out: "pd.DataFrame | None" = None
     """Those rows' own columns as text, and last a column with the reason."""
     notes: tuple[str, ...] = ()
+    reading: str = ""
+    """One sentence on what was taken from the file, which comes before the notes."""

@@ -43,6 +43,8 @@ class Arcs:
     cost: Floats
     forward: Bools
     backward: Bools
+    delay: float = 0.0
+    """What every trip costs before it starts."""
 
     @cached_property
     def matrix(self) -> csr_array:
@@ -57,11 +59,11 @@ class Arcs:
     def exits(self, site: Site) -> list[tuple[int, float]]:
         """The nodes at which trips from a site enter the network, with the cost up to there."""
         if site.node is not None:
-            return [(site.node, 0.0)]
+            return [(site.node, self.delay)]
         edge, cost = site.edge, float(self.cost[site.edge])
         to_tail = [(int(self.tail[edge]), cost * site.fraction)] if self.backward[edge] else []
         to_head = [(int(self.head[edge]), cost * (1 - site.fraction))] if self.forward[edge] else []
-        return to_tail + to_head
+        return [(node, self.delay + so_far) for node, so_far in to_tail + to_head]
 
     def trips(self, sites: Sequence[Site]) -> Trips:
         n, size = self.n, self.n + len(sites)

@@ -36,7 +36,7 @@ class Units:
         if self.target is not None:
             _, target_size, target_digits = self._scale(self.target)
             written = round(self.target / target_size, target_digits + 1)
-            if abs(cost - self.target) <= self.target * TIE:
+            if self.target * (1 - TIE) <= cost <= self.target * (1 + TIE):
                 value, digits = written, usual + (written != round(written, usual))
             else:
                 limit = round(written * target_size / size, usual + 5)

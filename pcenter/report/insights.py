@@ -18,7 +18,7 @@ from pcenter.model.trips import TIE, within
 def before(plan: Plan) -> Plan | None:
     """Today, unless there are no existing stations or the plan is today."""
     problem = plan.problem
-    return today(problem) if plan.new or problem.closed or problem.as_loaded else None
+    return today(problem) if plan.new or plan.shut or problem.closed or problem.as_loaded else None
 
 
 @dataclass(frozen=True, eq=False)

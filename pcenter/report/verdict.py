@@ -17,7 +17,7 @@ def headline(plan: Plan, units: Units | None = None) -> str:
 
 def _claim(plan: Plan, units: Units) -> str:
     problem = plan.problem
-    if not plan.new and plan.p == 0:
+    if not plan.new and plan.judged:
         return "Existing stations only" + ", changed by hand" * (problem.as_loaded is not None)
     restrictions = {"pins": problem.pinned, "closures": problem.closed, "changes by hand": problem.as_loaded}
     names = [name for name, applies in restrictions.items() if applies]
@@ -43,9 +43,9 @@ def explanation(plan: Plan, units: Units) -> str:
     problem, aim = plan.problem, plan.problem.aim
     sentences = [f"The {aim.measure(problem, units)} is {aim.text(plan.objective, problem, units)}."]
     choice = f"No choice of {counted(plan.p, 'new station')} {_where(problem)}"
-    if plan.p > 0 and plan.gap <= TOLERANCE:
+    if not plan.judged and plan.gap <= TOLERANCE:
         sentences.append(f"{choice} does better{_given(problem)}.")
-    elif plan.p > 0 and plan.lower_bound > 0 and shortfall(plan, units):
+    elif not plan.judged and plan.lower_bound > 0 and shortfall(plan, units):
         sentences.append(
             f"{choice} gets below {aim.text(plan.lower_bound, problem, units)}{_given(problem)}."
         )

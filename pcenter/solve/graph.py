@@ -5,6 +5,7 @@ keeps the network's own numbers; every plain node number in this package is a ne
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -83,7 +84,9 @@ def _depth_first(first: Index, to: Index) -> Index:
 
 class Graph:
     def __init__(self, problem: Problem) -> None:
-        arcs = self._arcs = problem.arcs
+        arcs = self._arcs = replace(problem.arcs, delay=0.0)
+        self.delay = problem.delay
+        """Left out of every trip in this package, so whoever weighs or limits a trip has to add it."""
         n = self.n = arcs.n
         edge = np.flatnonzero((arcs.forward | arcs.backward) & (arcs.tail != arcs.head))
         tail, head = arcs.tail[edge].astype(np.uint32), arcs.head[edge].astype(np.uint32)

@@ -16,7 +16,7 @@ Record = dict[str, Any]
 def claims(plan: Plan) -> Record:
     """Figures saved beside a plan, which its centers and bound must give again on opening."""
     reached = plan.served > 0
-    gap = relative_gap(plan.objective, plan.lower_bound) if plan.complete or plan.p == 0 else math.inf
+    gap = relative_gap(plan.objective, plan.lower_bound) if plan.complete or plan.judged else math.inf
     return {
         "objective": plan.objective,
         "gap": gap if math.isfinite(gap) else None,
@@ -45,7 +45,7 @@ _DEGREES: Record = {"type": "number", "minimum": -180, "maximum": 180}
 _INDEX: Record = {"type": "integer", "minimum": 0, "maximum": 2**31 - 1}
 _INDICES = _list(_INDEX)
 _SITE = _object(node=_or_null(_INDEX), edge=_or_null(_INDEX), fraction=_AMOUNT, name=_TEXT, number=_INDEX)
-_SITES = _object(sites=_list(_SITE), source=_TEXT, left_out=_or_null(_MEMBER), notes=_TEXTS)
+_SITES = _object(sites=_list(_SITE), source=_TEXT, left_out=_or_null(_MEMBER), notes=_TEXTS, reading=_TEXT)
 
 GEOGRAPHY_ARRAYS = ("lon", "lat", "curve_start", "curve_lon", "curve_lat", "curve_id", "street")
 ROWS_ARRAYS = ("people", "lon", "lat", "reason", "share_row", "share_node", "share_people")
@@ -63,6 +63,7 @@ _NETWORK = _object(
     ),
     **dict.fromkeys(("name", "mode", "date", "credit"), _TEXT),
     facilities=_list(_object(kind=_TEXT, name=_TEXT, lon=_DEGREES, lat=_DEGREES)),
+    area=_or_null(_MEMBER),
     notes=_TEXTS,
 )
 _DEMAND = _object(
@@ -71,6 +72,8 @@ _DEMAND = _object(
     rows=_or_null(_object(**dict.fromkeys(ROWS_ARRAYS, _MEMBER), table=_MEMBER, reasons=_TEXTS)),
     source=_TEXT,
     credit=_TEXT,
+    reading=_TEXT,
+    of_runs={"type": "boolean"},
     notes=_TEXTS,
 )
 _PROBLEM = _object(
@@ -81,6 +84,10 @@ _PROBLEM = _object(
         **dict.fromkeys(("centers", "method", "weighting", "cost", "direction", "main_body", "aim"), _TEXT),
         target=_or_null(_AMOUNT),
         time_limit=_or_null(_AMOUNT),
+        share=_or_null(_AMOUNT),
+        max_trip=_or_null(_AMOUNT),
+        close=_INDEX,
+        start_delay=_AMOUNT,
         serve_cut_off={"type": "boolean"},
     ),
     existing=_SITES,
@@ -88,6 +95,7 @@ _PROBLEM = _object(
     candidates=_or_null(_SITES),
     pinned=_list(_SITE),
     closed=_INDICES,
+    protected=_INDICES,
     skipped_parts=_INDICES,
 )
 _PROOF: Record = {
@@ -98,6 +106,7 @@ _PROOF: Record = {
 _PLAN = _object(
     problem=_INDEX,
     chosen=_list(_SITE),
+    shut=_INDICES,
     lower_bound=_AMOUNT,
     proof=_or_null(_PROOF),
     method={"enum": ["exact", "heuristic", "manual"]},
@@ -127,6 +136,9 @@ SCHEMA = _object(
     best=_or_null(_INDEX),
     scenarios=_SCENARIOS,
     deleted=_SCENARIOS,
+    districts=_or_null(
+        _object(source=_TEXT, column=_or_null(_TEXT), names=_TEXTS, shapes=_list(_MEMBER), notes=_TEXTS)
+    ),
     uploads=_UPLOADS,
     view={"type": "object"},
 )

@@ -15,11 +15,19 @@ def _from_1(manifest: Record) -> None:
     problems, plans = manifest["problems"], manifest["plans"]
     for problem in problems:
         problem["settings"] |= {"aim": "worst", "main_body": "nodes" if problem["closed"] else "people"}
-        problem["as_loaded"] = None
-        _unnumbered(problem["existing"]["sites"], problem["pinned"])
-        _unnumbered(problem["candidates"]["sites"] if problem["candidates"] else [])
+        problem["settings"] |= {"share": None, "max_trip": None, "close": 0, "start_delay": 0.0}
+        problem |= {"as_loaded": None, "protected": []}
+        _unnumbered(problem["pinned"])
+        for sites in filter(None, [problem["existing"], problem["candidates"]]):
+            _unnumbered(sites["sites"])
+            sites["reading"] = ""
+    for network in manifest["networks"]:
+        network["area"] = None
+    for demand in manifest["demands"]:
+        demand |= {"reading": "", "of_runs": False}
     for plan in plans:
         _unnumbered(plan["chosen"])
+        plan["shut"] = []
         for claim in filter(None, [plan, plan["fewest"]]):
             claim["proof"] = {"nodes": claim.pop("witnesses")}
     now = problems[manifest["problem"]]
@@ -33,11 +41,10 @@ def _from_1(manifest: Record) -> None:
         }
         # Not random, so that two servers which open the same work agree on it.
         scenario["key"] = digest(index, scenario["name"], plans[scenario["plan"]])[:16]
-    manifest |= {"version": 2, "deleted": []}
+    manifest |= {"version": 2, "deleted": [], "districts": None}
 
 
-def _unnumbered(*lists: list[Record]) -> None:
+def _unnumbered(sites: list[Record]) -> None:
     """Stations with no number of their own are numbered in order, as format 1 showed them."""
-    for sites in lists:
-        for site in sites:
-            site["number"] = 0
+    for site in sites:
+        site["number"] = 0

@@ -15,6 +15,7 @@ from pcenter.aims import Proof
 from pcenter.base import limits
 from pcenter.base.errors import InputError
 from pcenter.model.demand import Demand, Rows
+from pcenter.model.districts import Districts
 from pcenter.model.geography import Geography
 from pcenter.model.network import Facility, Network, Speeds
 from pcenter.model.plan import Fewest, Plan
@@ -91,8 +92,25 @@ def _project(manifest: Record, unpack: Unpacker, name: str) -> Project:
         scenarios=scenarios(manifest["scenarios"]),
         deleted=scenarios(manifest["deleted"]),
         uploads=uploads(manifest["uploads"]),
+        districts=manifest["districts"] and _districts(manifest["districts"], unpack),
         view=manifest["view"],
     )
+
+
+def _districts(record: Record, unpack: Unpacker) -> Districts:
+    _need(len(record["names"]) == len(record["shapes"]), "districts")
+    shapes = tuple(_shape(member, unpack) for member in record["shapes"])
+    return Districts(
+        record["source"], record["column"], tuple(record["names"]), shapes, tuple(record["notes"])
+    )
+
+
+def _shape(member: str, unpack: Unpacker) -> bytes:
+    import shapely
+
+    data = unpack.raw(member)
+    _need(shapely.from_wkb(data, on_invalid="ignore") is not None, "shape")
+    return data
 
 
 def _need(holds: object, what: str) -> None:
@@ -138,6 +156,7 @@ def _network(record: Record, unpack: Unpacker, name: str) -> Network:
         oneway=arrays.typed("oneway", "b", m),
         geography=record["geography"] and _geography(record["geography"], unpack, n, m),
         speeds=record["speeds"] and _speeds(record["speeds"], unpack, m),
+        area=record["area"] and _shape(record["area"], unpack),
         facilities=tuple(Facility(**facility) for facility in record["facilities"]),
         notes=tuple(record["notes"]),
         **{key: record[key] for key in ("name", "mode", "date", "credit")},
@@ -176,9 +195,8 @@ def _speeds(record: Record, unpack: Unpacker, m: int) -> Speeds:
 def _demand(record: Record, unpack: Unpacker) -> Demand:
     people = _Arrays(record, unpack).numbers("people", None)
     rows = record["rows"] and _rows(record["rows"], unpack, len(people))
-    return Demand(
-        people, record["unplaced"], rows, record["source"], record["credit"], tuple(record["notes"])
-    )
+    plain = {key: record[key] for key in ("unplaced", "source", "credit", "reading", "of_runs")}
+    return Demand(people, rows=rows, notes=tuple(record["notes"]), **plain)
 
 
 def _rows(record: Record, unpack: Unpacker, n: int) -> Rows:
@@ -212,7 +230,13 @@ def _site_list(records: list[Record], network: Network) -> tuple[Site, ...]:
 
 def _sites(record: Record, network: Network, unpack: Unpacker) -> Sites:
     left_out = None if record["left_out"] is None else unpack.table(record["left_out"])
-    return Sites(_site_list(record["sites"], network), record["source"], left_out, tuple(record["notes"]))
+    return Sites(
+        _site_list(record["sites"], network),
+        record["source"],
+        left_out,
+        tuple(record["notes"]),
+        record["reading"],
+    )
 
 
 def _problem(record: Record, network: Network, demand: Demand, unpack: Unpacker) -> Problem:
@@ -226,6 +250,7 @@ def _problem(record: Record, network: Network, demand: Demand, unpack: Unpacker)
         pinned=_site_list(record["pinned"], network),
         as_loaded=record["as_loaded"] and _sites(record["as_loaded"], network, unpack),
         closed=_below(record["closed"], network.m, "closed"),
+        protected=tuple(record["protected"]),
         skipped_parts=tuple(record["skipped_parts"]),
     )
 
@@ -250,6 +275,7 @@ def _plan(record: Record, problem: Problem, unpack: Unpacker, name: str) -> Plan
     plain = ("lower_bound", "method", "stopped", "heuristic_objective", "solve_seconds", "polish_seconds")
     plan = Plan(
         problem=problem,
+        shut=tuple(record["shut"]),
         chosen=_site_list(record["chosen"], problem.network),
         proof=None if record["proof"] is None else _proof(record["proof"], problem, unpack),
         fewest=fewest and Fewest(fewest["bound"], _proof(fewest["proof"], problem, unpack)),

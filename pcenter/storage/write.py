@@ -13,6 +13,7 @@ import numpy as np
 
 from pcenter.aims import Proof
 from pcenter.model.demand import Demand
+from pcenter.model.districts import Districts
 from pcenter.model.network import Network
 from pcenter.model.plan import Plan
 from pcenter.model.problem import Problem
@@ -37,6 +38,7 @@ def save_project(project: Project) -> bytes:
         "scenarios": [writer.scenario(each) for each in project.scenarios],
         "deleted": [writer.scenario(each) for each in project.deleted],
         "uploads": writer.uploads(project.uploads),
+        "districts": project.districts and writer.cached(project.districts, _districts),
         "view": dict(project.view),
         **writer.lists,
     }
@@ -68,7 +70,7 @@ class _Writer:
         return {**_fields(scenario, "name", "key"), "plan": self.plan(scenario.plan), "uploads": files}
 
     def uploads(self, uploads: Mapping[str, Upload]) -> Record:
-        return {role: self._cached(upload, _upload) for role, upload in uploads.items()}
+        return {role: self.cached(upload, _upload) for role, upload in uploads.items()}
 
     def plan(self, plan: Plan) -> int:
         heuristic = plan.heuristic_objective
@@ -76,10 +78,10 @@ class _Writer:
             "problem": self.problem(plan.problem),
             "chosen": [asdict(site) for site in plan.chosen],
             "fewest": plan.fewest
-            and {"bound": plan.fewest.bound, "proof": self._cached(plan.fewest.proof, _proof)},
-            "proof": plan.proof and self._cached(plan.proof, _proof),
+            and {"bound": plan.fewest.bound, "proof": self.cached(plan.fewest.proof, _proof)},
+            "proof": plan.proof and self.cached(plan.proof, _proof),
             "heuristic_objective": heuristic if heuristic is not None and math.isfinite(heuristic) else None,
-            **_fields(plan, "lower_bound", "method", "stopped", "notes"),
+            **_fields(plan, "lower_bound", "method", "stopped", "notes", "shut"),
             **_fields(plan, "solve_seconds", "polish_seconds"),
             **layout.claims(plan),
         }
@@ -88,14 +90,14 @@ class _Writer:
     def problem(self, problem: Problem) -> int:
         limit = problem.settings.time_limit
         record = {
-            "network": self._listed("networks", self._cached(problem.network, _network)),
-            "demand": self._listed("demands", self._cached(problem.demand, _demand)),
+            "network": self._listed("networks", self.cached(problem.network, _network)),
+            "demand": self._listed("demands", self.cached(problem.demand, _demand)),
             "settings": {**asdict(problem.settings), "time_limit": limit if math.isfinite(limit) else None},
-            "existing": self._cached(problem.existing, _sites),
-            "as_loaded": problem.as_loaded and self._cached(problem.as_loaded, _sites),
-            "candidates": problem.candidates and self._cached(problem.candidates, _sites),
+            "existing": self.cached(problem.existing, _sites),
+            "as_loaded": problem.as_loaded and self.cached(problem.as_loaded, _sites),
+            "candidates": problem.candidates and self.cached(problem.candidates, _sites),
             "pinned": [asdict(site) for site in problem.pinned],
-            **_fields(problem, "closed", "skipped_parts"),
+            **_fields(problem, "closed", "skipped_parts", "protected"),
         }
         return self._listed("problems", record)
 
@@ -105,7 +107,7 @@ class _Writer:
             records.append(record)
         return records.index(record)
 
-    def _cached(self, value: object, describe: Callable[[Any, Packer], Record]) -> Record:
+    def cached(self, value: object, describe: Callable[[Any, Packer], Record]) -> Record:
         if value not in _packed:
             pack = Packer()
             _packed[value] = describe(value, pack), pack.members
@@ -120,6 +122,11 @@ def _fields(value: object, *names: str) -> Record:
 
 def _arrays(value: object, pack: Packer, *names: str) -> Record:
     return {name: pack.array(getattr(value, name)) for name in names}
+
+
+def _districts(districts: Districts, pack: Packer) -> Record:
+    shapes = [pack.raw(shape) for shape in districts.shapes]
+    return {**_fields(districts, "source", "column", "names", "notes"), "shapes": shapes}
 
 
 def _upload(upload: Upload, pack: Packer) -> Record:
@@ -139,6 +146,7 @@ def _network(network: Network, pack: Packer) -> Record:
         **_fields(network, "name", "mode", "date", "credit", "notes"),
         **_arrays(network, pack, "ids", "tail", "head", "length", "oneway"),
         "facilities": [asdict(facility) for facility in network.facilities],
+        "area": network.area and pack.raw(network.area),
         "geography": None,
         "speeds": None,
     }
@@ -153,7 +161,7 @@ def _network(network: Network, pack: Packer) -> Record:
 
 def _demand(demand: Demand, pack: Packer) -> Record:
     record = {
-        **_fields(demand, "unplaced", "source", "credit", "notes"),
+        **_fields(demand, "unplaced", "source", "credit", "notes", "reading", "of_runs"),
         "people": pack.array(demand.people),
         "rows": None,
     }
@@ -165,7 +173,7 @@ def _demand(demand: Demand, pack: Packer) -> Record:
 
 def _sites(sites: Sites, pack: Packer) -> Record:
     return {
-        **_fields(sites, "source", "notes"),
+        **_fields(sites, "source", "notes", "reading"),
         "sites": [asdict(site) for site in sites.sites],
         "left_out": None if sites.left_out is None else pack.table(sites.left_out),
     }

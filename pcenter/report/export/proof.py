@@ -14,12 +14,14 @@ def standing(document: Document) -> str:
 def caveats(document: Document) -> list[str]:
     """How the plan came about, and what its proof does not cover."""
     plan, problem, whom = document.plan, document.plan.problem, document.noun.many
-    if not plan.new and plan.p == 0:
+    if not plan.new and plan.judged:
         enough = problem.settings.p is None and plan.complete and not plan.stranded
         why = "No new station is needed to meet the target." if enough else "No search was run."
         return [f"{why} The stations are judged where they stand, with no claim that this is best."]
     sentences = _origin(plan)
-    bounded = plan.p > 0 and (plan.gap <= TOLERANCE or verdict.shortfall(plan, document.units) is not None)
+    bounded = not plan.judged and (
+        plan.gap <= TOLERANCE or verdict.shortfall(plan, document.units) is not None
+    )
     proven = [problem.aim.measure(problem, document.units)] * bounded
     if plan.fewest is not None and plan.fewest.bound > 0:
         proven.insert(0, "number of new stations")
@@ -49,7 +51,7 @@ def _origin(plan: Plan) -> list[str]:
         )
     elif plan.method == "heuristic":
         sentences.append("The plan comes from the quick heuristic, not from the exact search.")
-    if plan.p > 0 and not plan.complete:
+    if not plan.judged and not plan.complete:
         sentences.append(
             f"Some {plan.problem.demand.noun.many} that the plan was meant to serve "
             "have no route from any station."
