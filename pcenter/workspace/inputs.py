@@ -136,8 +136,7 @@ def adding_existing(project: Project, site: Site) -> Project:
     today = numbered(project.problem.today.sites)
     if any(site.place == other.place for other in today):
         raise InputError("A station already stands there. Click another place.")
-    shown = project.plan.stations if project.plan else ()
-    (site,) = numbered([site], [each.number for each in today] + [each.number for each in shown])
+    (site,) = numbered([site], (each.number for each in today + project.problem.pinned))
     return _corrected(project, lambda sites: (*sites, site))
 
 
