@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, ClassVar
+from typing import TYPE_CHECKING, ClassVar, NamedTuple
 
 if TYPE_CHECKING:
     from pcenter.model.plan import Plan
@@ -29,10 +29,25 @@ class Proof(ABC):
         """What it consists of, in words that follow "proven again from"."""
 
 
+class Choice(NamedTuple):
+    """One way in which the app offers an aim, in a planner's words."""
+
+    rank: int
+    """Its place in the list."""
+    label: str
+    help: str
+    weighting: str = "population"
+
+
 class Aim(ABC):
     """Every aim is minimised, so an objective, a lower bound and a gap mean the same for all."""
 
     proof_type: ClassVar[type[Proof]]
+    choices: ClassVar[tuple[Choice, ...]] = ()
+    uses: ClassVar[frozenset[str]] = frozenset()
+    """Which of the settings `target`, `share` and `max_trip` bear on the objective or the search."""
+    explanation: ClassVar[str] = ""
+    """A paragraph of Markdown for "How it works", on how the bound is proven."""
 
     @abstractmethod
     def value(self, plan: Plan) -> float:

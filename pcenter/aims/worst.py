@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from pcenter.aims._aim import Aim, Proof
+from pcenter.aims._aim import Aim, Choice, Proof
 from pcenter.base.arrays import Floats
 from pcenter.base.errors import InputError
 
@@ -40,6 +40,14 @@ def burden(plan: Plan) -> Floats:
 
 class Worst(Aim):
     proof_type = Witnesses
+    choices = (
+        Choice(
+            10, "Help the worst served, by people", "The smallest people × trip: crowded places count most."
+        ),
+        Choice(
+            20, "Shorten the longest trip", "Every inhabited place counts alike, however remote.", "equal"
+        ),
+    )
 
     def value(self, plan: Plan) -> float:
         return float(burden(plan).max(initial=0.0))
