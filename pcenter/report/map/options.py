@@ -3,12 +3,41 @@
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal
 
+from pcenter.base.arrays import Floats
 from pcenter.model.plan import Plan
 
 if TYPE_CHECKING:
     from shapely.geometry.base import BaseGeometry
 
 Colouring = Literal["center", "trip", "change"]
+
+
+@dataclass(frozen=True)
+class ShadedArea:
+    """A district, or any other area that is shaded by how well it is served."""
+
+    name: str
+    shape: "BaseGeometry"
+    """Polygons in degrees."""
+    value: float | None = None
+    """Higher where service is worse. None leaves the area unshaded, as where nobody lives."""
+    label: str = ""
+    """The value in words, such as "62% within 4 min". The legend is made of these."""
+    facts: tuple[tuple[str, str], ...] = ()
+    """The rows of its popup, each a label and a value."""
+
+
+@dataclass(frozen=True, eq=False)
+class Spots:
+    """Places with a signed value, such as by how much real runs were slower than predicted."""
+
+    lon: Floats
+    lat: Floats
+    value: Floats
+    unit: str = "s"
+    above: str = "slower"
+    """What a value above 0 is called."""
+    below: str = "faster"
 
 
 @dataclass(frozen=True)
@@ -34,6 +63,16 @@ class MapOptions:
     """A station's number."""
     outline: "BaseGeometry | None" = None
     """A place's boundary or a download box, in degrees. The view moves to a new one that is out of sight."""
+    areas: tuple[ShadedArea, ...] = ()
+    """While these show, the streets are plain."""
+    areas_title: str = "Districts"
+    spots: Spots | None = None
+    """Neighbours are merged into their median. While these show, the streets are plain."""
+    spots_title: str = "Real runs against predicted"
+    dropped: bool | None = None
+    """Lines of the roads' file that are not connected. None shows them where there is no plan."""
+    single_runs: bool = True
+    """False keeps every place off the map that would tell where one of the demand's runs went."""
     miles: bool = False
     dark: bool | None = None
     """None follows the app's theme, and is light elsewhere."""
