@@ -17,10 +17,22 @@ class AmbiguousInputError(InputError):
     The message asks the question in words that suit both the app and the command line.
     """
 
-    def __init__(self, message: str, option: str, choices: Sequence[str] = ()) -> None:
+    def __init__(
+        self, message: str, option: str, choices: Sequence[str] = (), labels: Sequence[str] = ()
+    ) -> None:
         super().__init__(message)
         self.option = option
         self.choices = tuple(choices)
+        self.labels = tuple(labels) or self.choices
+        """Each choice in words, with a few of its values and the total that it would give."""
+
+
+class NeedsAreasError(InputError):
+    """A table names its places by codes alone, most likely in `column`, so it needs a file of their areas."""
+
+    def __init__(self, message: str, column: str = "") -> None:
+        super().__init__(message)
+        self.column = column
 
 
 class TooFewCentersError(InputError):

@@ -7,6 +7,7 @@ from pcenter.tables.options import ALL_ROWS, ONE_PER_ROW, TableOptions
 from pcenter.tables.placing.boundary import read_boundary
 from pcenter.tables.placing.nearest import edges_within, nearest_edge, nearest_site
 from pcenter.tables.placing.people import to_demand
+from pcenter.tables.placing.positions import Positions, positions_of
 from pcenter.tables.placing.reach import SNAP_LIMIT
 from pcenter.tables.placing.stations import facility_sites, to_sites
 
@@ -14,6 +15,7 @@ __all__ = [
     "ALL_ROWS",
     "ONE_PER_ROW",
     "SNAP_LIMIT",
+    "Positions",
     "Table",
     "TableOptions",
     "detect_columns",
@@ -21,6 +23,7 @@ __all__ = [
     "facility_sites",
     "nearest_edge",
     "nearest_site",
+    "positions_of",
     "read_boundary",
     "read_table",
     "table_from_frame",

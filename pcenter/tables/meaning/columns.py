@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
-from pcenter.base.errors import AmbiguousInputError, InputError
-from pcenter.base.wording import listed
+from pcenter.base.errors import AmbiguousInputError, InputError, NeedsAreasError
+from pcenter.base.wording import listed, quoted
 from pcenter.tables import headers
 from pcenter.tables.formats.table import Table
 from pcenter.tables.meaning.coordinates import Spelling, spelling
@@ -120,19 +120,53 @@ def _precise(table: Table, name: str) -> bool:
 
 
 def _no_position(table: Table, lon: str | None, lat: str | None, blank: bool) -> InputError:
-    numeric = [name for name in table.columns if headers.role(name) in _AXES and _numeric(table, name)]
-    if not (lon or lat) and any(headers.role(name) == "address" for name in table.columns):
+    possible = [name for name in table.columns if name in (lon, lat) or _may_be_axis(table, name)]
+    if len(possible) >= 2 and not blank:
+        option, what = ("lat_column", "latitude (or y)") if lon else ("lon_column", "longitude (or x)")
+        message = f"No column of {table.name} is named as the {what}. Which of {listed(possible)} is it?"
+        return AmbiguousInputError(message, option, [name for name in possible if name not in (lon, lat)])
+    if (blank or not (lon or lat)) and any(headers.role(name) == "address" for name in table.columns):
         return InputError(
             f"{table.name} has addresses but no coordinates, and pcenter does not look addresses up. "
             "Add latitude and longitude with your GIS or a geocoding service."
         )
-    if len(numeric) >= 2 and not blank:
-        option, what = ("lat_column", "latitude (or y)") if lon else ("lon_column", "longitude (or x)")
-        message = f"No column of {table.name} is named as the {what}. Which of {listed(numeric)} is it?"
-        return AmbiguousInputError(message, option, [name for name in numeric if name not in (lon, lat)])
+    if codes := [name for name in table.columns if _names_areas(table, name)]:
+        return NeedsAreasError(
+            f"{table.name} has codes such as {quoted(table.cells[codes[0]].iloc[0])} in {quoted(codes[0])}, "
+            "but not where those areas or grid cells are. Add a file of their shapes with the same codes "
+            "(--population-areas on the command line), or add latitude and longitude.",
+            codes[0],
+        )
     return InputError(
         f"{table.name} gives no positions in its columns {listed(table.columns)}. Add latitude and "
         'longitude, x and y, WKT, grid ids, or node ids in a column "node".'
+    )
+
+
+def _may_be_axis(table: Table, name: str) -> bool:
+    """Degrees have decimals, and a town's eastings are large and alike. Counts and codes are neither."""
+    if headers.role(name) not in _AXES or not _numeric(table, name):
+        return False
+    if headers.role(name) or {"x", "y"} & set(headers.words(name)):
+        return True
+    values = np.abs(readings(table.sample[name]).values("."))
+    values = np.unique(values[values > 0])
+    if not len(values) or matches(arrow(table.sample[name]), r"^0\d+$|^\d{9,}$").any():
+        return False
+    low, middle, high = np.quantile(values, [0.1, 0.5, 0.9])
+    if middle <= 360:
+        return bool((values % 1 > 0).any() and high - low < 20)
+    return bool(middle > 1e4 and high - low < middle / 2 and not (np.diff(values) == 1).mean() > 0.3)
+
+
+def _names_areas(table: Table, name: str) -> bool:
+    cells = table.sample[name]
+    if headers.role(name) in ("population", "weight") or cells.nunique() < min(2, len(cells)):
+        return False
+    coded = matches(arrow(cells), r"^\S*\d\S*$") & ~matches(arrow(cells), r"^-?\d+[.,]\d{3,}$")
+    lengths = cells[coded].str.len()
+    return bool(coded.mean() > 0.5 and lengths.min() >= 4 and lengths.max() - lengths.min() <= 1) or (
+        headers.role(name) == "code" and bool(coded.any())
     )
 
 

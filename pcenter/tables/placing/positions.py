@@ -15,7 +15,7 @@ from pcenter.tables.formats.table import Table
 from pcenter.tables.meaning import coordinates
 from pcenter.tables.meaning.columns import node_column, with_position
 from pcenter.tables.numbers import arrow, matches
-from pcenter.tables.options import TableOptions
+from pcenter.tables.options import DETECT, TableOptions
 from pcenter.tables.placing import node_ids
 from pcenter.tables.placing.reasons import Reason
 from pcenter.tables.placing.streets import Streets, streets_of
@@ -49,6 +49,19 @@ def locate(table: Table, network: Network, options: TableOptions) -> Positions:
     if options.node_column:
         return _by_id(table, network, options, options.node_column)
     return by_coordinates(table, streets_of(network), options)
+
+
+def positions_of(table: Table, options: TableOptions = DETECT, network: Network | None = None) -> Positions:
+    """Each row's point, and its polygon if it has one, in degrees.
+
+    Roads are needed only to find an undeclared coordinate system, swapped columns or node ids.
+    """
+    if network is not None:
+        return locate(table, network, options)
+    options = with_position(table, options)
+    if options.node_column:
+        raise InputError(f"{table.name} gives node ids, but coordinates or shapes are needed here.")
+    return by_coordinates(table, None, options)
 
 
 def by_coordinates(table: Table, streets: Streets | None, options: TableOptions) -> Positions:
