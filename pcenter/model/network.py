@@ -16,6 +16,18 @@ from pcenter.model.site import Site
 
 NO_FRONTAGE = ("motorway", "motorway_link")
 NEAR_METRES = 1000.0
+BY_CAR = ("drive", "emergency")
+"""The modes that go by speed limits."""
+
+
+@dataclass(frozen=True, eq=False)
+class Hindrances:
+    """What slows a car on each edge. A signal or sign at a junction counts half on each of its streets."""
+
+    signals: Floats
+    stops: Floats
+    rough: Floats
+    """The share of its length that is gravel, earth or cobbles."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +41,8 @@ class Speeds:
     tagged: Floats
     """Each edge's own speed, or NaN where its class's default applies."""
     defaults: Mapping[str, float]
+    hindrances: Hindrances | None = None
+    """None where the source does not tell."""
 
     @property
     def kmh(self) -> Floats:
@@ -73,6 +87,8 @@ class Network:
     """What the planner should know about the reading, such as what was dropped."""
     area: bytes | None = None
     """The area that was downloaded or cut out, as WKB in degrees. Roads beyond it only carry routes."""
+    dropped: bytes | None = None
+    """The lines that were dropped as not connected, as WKB in degrees."""
 
     @property
     def n(self) -> int:

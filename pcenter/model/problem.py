@@ -14,7 +14,9 @@ from pcenter.base import limits
 from pcenter.base.arrays import Bools, Floats, digest
 from pcenter.base.errors import InputError
 from pcenter.base.wording import counted
+from pcenter.model import minutes
 from pcenter.model.demand import Demand
+from pcenter.model.fit import Fit
 from pcenter.model.network import Network
 from pcenter.model.site import Site, Sites, numbered
 from pcenter.model.trips import Arcs
@@ -33,6 +35,7 @@ _CHOICES = {
     "cost": Cost,
     "direction": Direction,
     "main_body": MainBody,
+    "travel": minutes.Travel,
 }
 
 
@@ -62,6 +65,8 @@ class Settings:
     """How many of the existing stations the search has to close."""
     start_delay: float = 0.0
     """Seconds for call handling and turnout, added to every trip in time."""
+    travel: minutes.Travel = "limits"
+    """Which minutes a trip in time is measured in."""
 
     def __post_init__(self) -> None:
         allowed = {name: get_args(kind) for name, kind in _CHOICES.items()} | {"aim": tuple(AIMS)}
@@ -114,6 +119,8 @@ class Problem:
     """The existing stations before the planner moved or closed any; None while `existing` still are those."""
     protected: tuple[int, ...] = ()
     """The numbers of existing stations that the search may not close."""
+    fit: Fit | None = None
+    """What real runs say. It takes effect where `settings.travel` is "fitted"."""
 
     def __post_init__(self) -> None:
         if len(self.demand.people) != self.network.n:
@@ -137,7 +144,7 @@ class Problem:
     @property
     def delay(self) -> float:
         """What every trip costs before it starts."""
-        return self.settings.start_delay if self.settings.cost == "time" else 0.0
+        return minutes.delay(self)
 
     @cached_property
     def aim(self) -> Aim:
@@ -187,11 +194,7 @@ class Problem:
     @cached_property
     def cost(self) -> Floats:
         """Each edge's metres or seconds."""
-        if self.settings.cost == "distance":
-            return self.network.length
-        if self.network.speeds is None:
-            raise InputError("These roads have no speeds, so travel time is unknown. Measure by distance.")
-        return self.network.length * 3.6 / self.network.speeds.kmh
+        return minutes.cost(self)
 
     @cached_property
     def arcs(self) -> Arcs:
@@ -240,7 +243,8 @@ class Problem:
     def notes(self) -> tuple[str, ...]:
         files = (self.demand, self.existing, self.candidates or Sites())
         readings = tuple(file.reading for file in files if file.reading)
-        return readings + self.network.notes + tuple(note for file in files for note in file.notes)
+        stale = (minutes.STALE_FIT,) * minutes.is_stale(self)
+        return readings + stale + self.network.notes + tuple(note for file in files for note in file.notes)
 
     @cached_property
     def fingerprint(self) -> str:
@@ -248,10 +252,11 @@ class Problem:
         return digest(
             self.network.fingerprint,
             self.demand.fingerprint,
+            minutes.fingerprint(self),
             # 4 and 4.0 ask the same.
             [
                 float(each) if isinstance(each, Real) else each
-                for each in astuple(replace(self.settings, time_limit=0))
+                for each in astuple(replace(self.settings, time_limit=0, travel="limits", start_delay=0))
             ],
             [site.place for site in self.closable],
             [(site.place, site.name) for site in self.existing.sites],

@@ -48,6 +48,7 @@ _SITE = _object(node=_or_null(_INDEX), edge=_or_null(_INDEX), fraction=_AMOUNT, 
 _SITES = _object(sites=_list(_SITE), source=_TEXT, left_out=_or_null(_MEMBER), notes=_TEXTS, reading=_TEXT)
 
 GEOGRAPHY_ARRAYS = ("lon", "lat", "curve_start", "curve_lon", "curve_lat", "curve_id", "street")
+HINDRANCE_ARRAYS = ("signals", "stops", "rough")
 ROWS_ARRAYS = ("people", "lon", "lat", "reason", "share_row", "share_node", "share_people")
 
 _NETWORK = _object(
@@ -59,11 +60,13 @@ _NETWORK = _object(
             road_class=_MEMBER,
             tagged=_MEMBER,
             defaults={"type": "object", "additionalProperties": _AMOUNT},
+            hindrances=_or_null(_object(**dict.fromkeys(HINDRANCE_ARRAYS, _MEMBER))),
         )
     ),
     **dict.fromkeys(("name", "mode", "date", "credit"), _TEXT),
     facilities=_list(_object(kind=_TEXT, name=_TEXT, lon=_DEGREES, lat=_DEGREES)),
     area=_or_null(_MEMBER),
+    dropped=_or_null(_MEMBER),
     notes=_TEXTS,
 )
 _DEMAND = _object(
@@ -75,6 +78,13 @@ _DEMAND = _object(
     reading=_TEXT,
     of_runs={"type": "boolean"},
     notes=_TEXTS,
+)
+_FIT = _object(
+    **dict.fromkeys(("start", "error", "error_before"), _AMOUNT),
+    factor={"type": "number", "minimum": 1e-6, "maximum": 1e6},
+    **dict.fromkeys(("runs_read", "runs_used"), _INDEX),
+    spread={**_list(_AMOUNT), "minItems": 1},
+    **dict.fromkeys(("roads", "source"), _TEXT),
 )
 _PROBLEM = _object(
     network=_INDEX,
@@ -88,6 +98,7 @@ _PROBLEM = _object(
         max_trip=_or_null(_AMOUNT),
         close=_INDEX,
         start_delay=_AMOUNT,
+        travel=_TEXT,
         serve_cut_off={"type": "boolean"},
     ),
     existing=_SITES,
@@ -97,6 +108,7 @@ _PROBLEM = _object(
     closed=_INDICES,
     protected=_INDICES,
     skipped_parts=_INDICES,
+    fit=_or_null(_FIT),
 )
 _PROOF: Record = {
     "type": "object",

@@ -16,13 +16,16 @@ def _from_1(manifest: Record) -> None:
     for problem in problems:
         problem["settings"] |= {"aim": "worst", "main_body": "nodes" if problem["closed"] else "people"}
         problem["settings"] |= {"share": None, "max_trip": None, "close": 0, "start_delay": 0.0}
-        problem |= {"as_loaded": None, "protected": []}
+        problem["settings"]["travel"] = "limits"
+        problem |= {"as_loaded": None, "protected": [], "fit": None}
         _unnumbered(problem["pinned"])
         for sites in filter(None, [problem["existing"], problem["candidates"]]):
             _unnumbered(sites["sites"])
             sites["reading"] = ""
     for network in manifest["networks"]:
-        network["area"] = None
+        network |= {"area": None, "dropped": None}
+        if network["speeds"]:
+            network["speeds"]["hindrances"] = None
     for demand in manifest["demands"]:
         demand |= {"reading": "", "of_runs": False}
     for plan in plans:

@@ -16,8 +16,9 @@ from pcenter.base import limits
 from pcenter.base.errors import InputError
 from pcenter.model.demand import Demand, Rows
 from pcenter.model.districts import Districts
+from pcenter.model.fit import Fit
 from pcenter.model.geography import Geography
-from pcenter.model.network import Facility, Network, Speeds
+from pcenter.model.network import Facility, Hindrances, Network, Speeds
 from pcenter.model.plan import Fewest, Plan
 from pcenter.model.problem import Problem, Settings
 from pcenter.model.project import Project, Scenario, Upload
@@ -157,6 +158,7 @@ def _network(record: Record, unpack: Unpacker, name: str) -> Network:
         geography=record["geography"] and _geography(record["geography"], unpack, n, m),
         speeds=record["speeds"] and _speeds(record["speeds"], unpack, m),
         area=record["area"] and _shape(record["area"], unpack),
+        dropped=record["dropped"] and _shape(record["dropped"], unpack),
         facilities=tuple(Facility(**facility) for facility in record["facilities"]),
         notes=tuple(record["notes"]),
         **{key: record[key] for key in ("name", "mode", "date", "credit")},
@@ -187,9 +189,21 @@ def _speeds(record: Record, unpack: Unpacker, m: int) -> Speeds:
         road_class=arrays.indices("road_class", m, len(record["classes"])),
         tagged=arrays.numbers("tagged", m, blanks=True),
         defaults=record["defaults"],
+        hindrances=record["hindrances"] and _hindrances(_Arrays(record["hindrances"], unpack), m),
     )
     _need((speeds.kmh > 1 / _HUGE).all(), "speeds")
     return speeds
+
+
+def _hindrances(arrays: _Arrays, m: int) -> Hindrances:
+    return Hindrances(
+        arrays.numbers("signals", m), arrays.numbers("stops", m), arrays.numbers("rough", m, 0, 1)
+    )
+
+
+def _fit(record: Record) -> Fit:
+    _need(record["spread"] == sorted(record["spread"]), "spread")
+    return Fit(**{**record, "spread": tuple(record["spread"])})
 
 
 def _demand(record: Record, unpack: Unpacker) -> Demand:
@@ -252,6 +266,7 @@ def _problem(record: Record, network: Network, demand: Demand, unpack: Unpacker)
         closed=_below(record["closed"], network.m, "closed"),
         protected=tuple(record["protected"]),
         skipped_parts=tuple(record["skipped_parts"]),
+        fit=record["fit"] and _fit(record["fit"]),
     )
 
 

@@ -97,6 +97,7 @@ class _Writer:
             "as_loaded": problem.as_loaded and self.cached(problem.as_loaded, _sites),
             "candidates": problem.candidates and self.cached(problem.candidates, _sites),
             "pinned": [asdict(site) for site in problem.pinned],
+            "fit": problem.fit and asdict(problem.fit),
             **_fields(problem, "closed", "skipped_parts", "protected"),
         }
         return self._listed("problems", record)
@@ -147,6 +148,7 @@ def _network(network: Network, pack: Packer) -> Record:
         **_arrays(network, pack, "ids", "tail", "head", "length", "oneway"),
         "facilities": [asdict(facility) for facility in network.facilities],
         "area": network.area and pack.raw(network.area),
+        "dropped": network.dropped and pack.raw(network.dropped),
         "geography": None,
         "speeds": None,
     }
@@ -155,7 +157,12 @@ def _network(network: Network, pack: Packer) -> Record:
         record["geography"] = {**arrays, "street_names": pack.json(geography.street_names)}
     if speeds is not None:
         arrays = _arrays(speeds, pack, "road_class", "tagged")
-        record["speeds"] = {**arrays, "classes": speeds.classes, "defaults": dict(speeds.defaults)}
+        record["speeds"] = {
+            **arrays,
+            "classes": speeds.classes,
+            "defaults": dict(speeds.defaults),
+            "hindrances": speeds.hindrances and _arrays(speeds.hindrances, pack, *layout.HINDRANCE_ARRAYS),
+        }
     return record
 
 
