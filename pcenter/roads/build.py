@@ -13,9 +13,10 @@ from pcenter.model.geography import Geography
 from pcenter.model.network import Network, Speeds
 from pcenter.roads.chains import chains
 from pcenter.roads.cleaning import clean
+from pcenter.roads.hindrances import hindrances
 from pcenter.roads.segments import Segments
 from pcenter.roads.speeds import DRIVING, default_speed
-from pcenter.roads.tags import Road
+from pcenter.roads.tags import Road, verb
 
 OSM_CREDIT = "© OpenStreetMap contributors, ODbL"
 CUT_IT_DOWN = "Cut the roads down to the area that you plan for."
@@ -25,7 +26,8 @@ def build(segments: Segments, *, mode: str, name: str) -> Network:
     wanted = segments.points.wanted
     if not ((segments.road >= 0) & (wanted[segments.a] | wanted[segments.b])).any():
         raise InputError(
-            f"There are no roads to {mode} on in {name}. Choose another area, file or way of travelling."
+            f"There are no roads to {verb(mode)} on in {name}. "
+            "Choose another area, file or way of travelling."
         )
     segments, notes = clean(segments)
     if not len(segments.a):
@@ -97,6 +99,7 @@ def _merge(segments: Segments, mode: str) -> Network:
             road_class=road_class[road],
             tagged=np.array([each.kmh for each in segments.roads])[road],
             defaults={name: default_speed(name, mode) for name in by_rank},
+            hindrances=hindrances(segments, steps >> 1, start, curve),
         ),
         mode=mode,
         credit=OSM_CREDIT,

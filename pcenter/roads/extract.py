@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from pcenter.base import limits
-from pcenter.base.arrays import Floats, Ints
+from pcenter.base.arrays import Bools, Floats, Ints
 from pcenter.roads import tags
 from pcenter.roads.areas import contains
 from pcenter.roads.build import CUT_IT_DOWN
@@ -21,7 +21,11 @@ FACILITIES = 200_000
 
 _KEYS = ("highway", "route", "amenity", "healthcare")
 _FACILITY = rf"(^|,)(amenity|healthcare)=({'|'.join(tags.FACILITY_KINDS)})(,|$)"
-_JUNCTION = r"(^|,)junction=yes(,|$)"
+_MARKS = {
+    "junction": r"(^|,)junction=yes(,|$)",
+    "signal": r"(^|,)highway=traffic_signals(,|$)",
+    "stop": r"(^|,)highway=stop(,|$)",
+}
 _WAY = r"(^|,)(highway=|route=ferry)"
 
 
@@ -62,8 +66,7 @@ class Extract:
         self._held = dict.fromkeys([*PER_JUNCTION, "facilities"], 0)
         self._latest_edit = ""
         self.outlines: list[Outline] = []
-        self.junctions: list[Ints] = [np.zeros(0, dtype=np.int64)]
-        """Blocks of the ids of nodes that are tagged as junctions."""
+        self._marked: dict[str, list[Ints]] = {mark: [np.zeros(0, dtype=np.int64)] for mark in _MARKS}
 
         # With a clip, the nodes must all be known before the ways, wherever the file puts them.
         for block in self._scanner.scan("nwr" if clip is None else "n", _KEYS):
@@ -81,6 +84,10 @@ class Extract:
         self.bounds = self._scanner.bounds
         self.date = self._scanner.date or self._latest_edit
 
+    def marked(self, mark: str, ids: Ints) -> Bools:
+        """Which of these nodes are tagged as a "junction", a "signal" or a "stop"."""
+        return np.isin(ids, np.concatenate(self._marked[mark]))
+
     def _hold(self, what: str, count: int) -> None:
         self._held[what] += count
         most = FACILITIES if what == "facilities" else PER_JUNCTION[what] * limits.NODES
@@ -92,7 +99,8 @@ class Extract:
             inside = contains(self._clip, lon, lat)
             nodes, ids, lon, lat = nodes.only(inside), ids[inside], lon[inside], lat[inside]
         nodes = nodes.having("=")
-        self.junctions.append(nodes.having(_JUNCTION).ids)
+        for mark, pattern in _MARKS.items():
+            self._marked[mark].append(nodes.having(pattern).ids)
         found = nodes.having(_FACILITY)
         for node, text in zip(found.ids, found.tags.to_pylist(), strict=True):
             self._take_outline(parse_tags(text), np.array([node]))

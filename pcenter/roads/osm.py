@@ -33,13 +33,14 @@ def read_osm(source: Source, *, mode: str, clip: Any = None, core: Any = None) -
 def _segments(extract: Extract, mode: str, core: Any = None) -> Segments:
     roads: list[tags.Road] = []
     road = np.full(len(extract.tag_texts), -1)
-    on_land, ferry = np.zeros((2, len(road)), dtype=bool)
+    on_land, ferry, rough = np.zeros((3, len(road)), dtype=bool)
     for index, text in enumerate(extract.tag_texts):
         found = parse_tags(text)
         on_land[index], ferry[index] = tags.on_land(found), tags.is_ferry(found)
         if on_land[index] and (usable := tags.road(found, mode)):
             road[index] = len(roads)
             roads.append(usable)
+            rough[index] = tags.is_rough(found)
 
     nodes = extract.nodes
     way = np.repeat(np.arange(len(extract.way_tags)), np.diff(extract.start))
@@ -62,7 +63,8 @@ def _segments(extract: Extract, mode: str, core: Any = None) -> Segments:
     has_ferry = np.zeros(len(ids), dtype=bool)
     has_ferry[point[known & ferry[text_of]]] = True
     wanted = np.ones(len(ids), dtype=bool) if core is None else contains(core, lon, lat)
-    pinned = np.isin(ids, np.concatenate(extract.junctions))
-    points = Points(ids, lon, lat, ids, pinned, at_edge, has_ferry, wanted)
+    pinned, signal, stop = (extract.marked(mark, ids) for mark in ("junction", "signal", "stop"))
+    points = Points(ids, lon, lat, ids, pinned, at_edge, has_ferry, wanted, signal, stop)
     length = great_circle(lon[a], lat[a], lon[b], lat[b])
-    return Segments(points, a, b, length, road[text_of[1:][whole]], roads)
+    tagged = text_of[1:][whole]
+    return Segments(points, a, b, length, road[tagged], roads, rough[tagged])

@@ -28,6 +28,9 @@ class Points:
     """Points where a ferry calls."""
     wanted: Bools
     """False in the margin around a download, where roads only serve as routes."""
+    signal: Bools | None = None
+    """Points with traffic signals. None, here and below, where the source does not tell."""
+    stop: Bools | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,9 +44,12 @@ class Segments:
     road: Ints
     """-1 for a way that the mode cannot use, which still shows that its two ends share dry land."""
     roads: Sequence[Road]
+    rough: Bools | None = None
+    """Segments of gravel, earth or cobbles."""
 
     def only(self, keep: Bools | Ints) -> "Segments":
-        return replace(self, a=self.a[keep], b=self.b[keep], length=self.length[keep], road=self.road[keep])
+        columns = {name: getattr(self, name) for name in ("a", "b", "length", "road", "rough")}
+        return replace(self, **{name: each[keep] for name, each in columns.items() if each is not None})
 
     @property
     def direction(self) -> Ints:

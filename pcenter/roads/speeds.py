@@ -50,7 +50,7 @@ def default_speed(road_class: str, mode: str) -> float:
     if mode == "walk":
         return 2.5 if road_class == "steps" else 5.0
     if road_class in _ON_FOOT:
-        return 10.0 if mode == "bike" else 5.0
+        return 5.0 if mode == "drive" else 10.0
     return 15.0 if mode == "bike" else DRIVING.get(road_class, 15.0)
 
 

@@ -12,7 +12,7 @@ import shapely
 from pcenter.base.arrays import Floats, Ints
 from pcenter.base.errors import InputError
 from pcenter.model.geography import great_circle, wrap
-from pcenter.model.network import Network
+from pcenter.model.network import BY_CAR, Network
 from pcenter.roads import tags
 from pcenter.roads.areas import contains
 from pcenter.roads.build import build
@@ -22,7 +22,7 @@ from pcenter.roads.segments import Points, Segments, starts_of
 from pcenter.roads.speeds import DRIVING, FASTEST, SLOWEST, parse_maxspeed
 
 _RANK = {road_class: rank for rank, road_class in enumerate(DRIVING)}
-_KEYS = ("name", "ref", "access", "area", "service", "junction")
+_KEYS = ("name", "ref", "access", "area", "service", "junction", "emergency")
 
 
 def street_network(graph: Graph, *, length: str, mode: str | None, clip: Any = None) -> Network:
@@ -85,7 +85,7 @@ def _streets(
             continue
         usable = mode is None or tags.usable(found, mode)
         other_modes += not usable
-        kmh = _speed(arc.data) if mode in (None, "drive") else math.nan
+        kmh = _speed(arc.data) if mode in (None, *BY_CAR) else math.nan
         name = found.get("name") or found.get("ref", "")
         streets.append((arc, tags.Road(name, found["highway"], kmh, int(arc.oneway)) if usable else None))
         street = (name, found["highway"], usable, f"{arc.length:.2f}")
@@ -103,7 +103,10 @@ def _streets(
         roads.append(road._replace(direction=0) if road and mode == "walk" else road)
     notes = (
         (not_roads, "Ignored {:,} of the graph's edges that are not roads."),
-        (other_modes, f"Ignored {{:,}} of the graph's edges that are not streets to {mode} on."),
+        (
+            other_modes,
+            f"Ignored {{:,}} of the graph's edges that are not streets to {tags.verb(mode or 'drive')} on.",
+        ),
         (corrected, "Made {:,} of the graph's two-way motorway or roundabout edges one-way."),
     )
     return kept_arcs, roads, tuple(text.format(count) for count, text in notes if count)

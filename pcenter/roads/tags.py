@@ -5,9 +5,10 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from pcenter.base.errors import InputError
+from pcenter.model.network import BY_CAR
 from pcenter.roads.speeds import DRIVING, parse_maxspeed
 
-MODES = ("drive", "walk", "bike")
+MODES = ("drive", "walk", "bike", "emergency")
 FACILITY_KINDS = ("fire_station", "hospital", "clinic", "police", "school")
 
 _STREETS = frozenset(DRIVING) - {"motorway", "motorway_link"} | {"service", "track", "path", "cycleway"}
@@ -17,9 +18,12 @@ _CLASSES = {
     "walk": _STREETS | _FOOTWAYS | {"steps", "corridor", "platform", "elevator"},
     "bike": _STREETS,
 }
+_WIDE_ENOUGH = frozenset(DRIVING) | _STREETS | _FOOTWAYS | {"busway"}
+"""What an emergency vehicle may use where the map says so."""
 # From the most specific key to the most general: the first that is present decides.
 _ACCESS = {
     "drive": ("motorcar", "motor_vehicle", "vehicle", "access"),
+    "emergency": ("emergency", "motorcar", "motor_vehicle", "vehicle", "access"),
     "walk": ("foot", "access"),
     "bike": ("bicycle", "vehicle", "access"),
 }
@@ -27,6 +31,10 @@ _BARRED = frozenset({"no", "private", "agricultural", "forestry", "military", "e
 _INVITED = frozenset({"yes", "designated", "permissive"})
 _NOT_STREETS = frozenset({"driveway", "parking", "parking_aisle", "private", "emergency_access"})
 _UNBUILT = frozenset({"proposed", "planned", "no", "razed"})
+_ROUGH = frozenset(
+    {"unpaved", "gravel", "pebblestone", "ground", "dirt", "earth", "grass", "sand", "mud", "clay", "rock"}
+    | {"cobblestone", "unhewn_cobblestone", "sett"}
+)
 _DIRECTIONS = {
     **dict.fromkeys(("yes", "true", "1"), 1),
     **dict.fromkeys(("-1", "reverse"), -1),
@@ -48,23 +56,30 @@ def require_mode(mode: str) -> None:
         raise InputError(f"{mode!r} is no way of travelling. Use one of: {', '.join(MODES)}.")
 
 
+def verb(mode: str) -> str:
+    """As in "roads to drive on"."""
+    return "drive" if mode in BY_CAR else mode
+
+
 def road(tags: Mapping[str, str], mode: str) -> Road | None:
     """The way as a road for this mode, or None if the mode cannot use it."""
     if not usable(tags, mode):
         return None
     way = direction(tags, mode)
-    kmh = _tagged_speed(tags, way) if mode == "drive" else math.nan
+    kmh = _tagged_speed(tags, way) if mode in BY_CAR else math.nan
     return Road(tags.get("name") or tags.get("ref", ""), tags["highway"], kmh, way)
 
 
 def usable(tags: Mapping[str, str], mode: str) -> bool:
+    if mode == "emergency":
+        return usable(tags, "drive") or _open_in_emergency(tags)
     road_class = tags.get("highway")
     invited = mode != "drive" and tags.get(_ACCESS[mode][0]) in _INVITED
     if road_class not in _CLASSES[mode] and not (invited and road_class in _FOOTWAYS):
         return False
     if mode != "walk" and tags.get("area") == "yes":  # Walkers can follow the rim of a square.
         return False
-    if "yes" in (tags.get("construction"), tags.get("disused"), tags.get("impassable")):
+    if _out_of_use(tags):
         return False
     if mode == "drive":
         # A reversible road is closed to each direction for hours, so no plan can rely on it.
@@ -76,6 +91,20 @@ def usable(tags: Mapping[str, str], mode: str) -> bool:
         if key in tags:
             return not _BARRED.issuperset(tags[key].replace(" ", "").split(";"))
     return True
+
+
+def _out_of_use(tags: Mapping[str, str]) -> bool:
+    return "yes" in (tags.get("construction"), tags.get("disused"), tags.get("impassable"))
+
+
+def _open_in_emergency(tags: Mapping[str, str]) -> bool:
+    """Only where the map says so: a private drive may end at a locked gate."""
+    if tags.get("highway") not in _WIDE_ENOUGH or tags.get("area") == "yes" or _out_of_use(tags):
+        return False
+    if tags.get("emergency") in (*_INVITED, "official", "destination", "no"):
+        return tags["emergency"] != "no"
+    allowed = ";".join(tags.get(key, "") for key in _ACCESS["drive"]).replace(" ", "").split(";")
+    return "emergency" in allowed or tags.get("service") == "emergency_access"
 
 
 def direction(tags: Mapping[str, str], mode: str) -> int:
@@ -108,6 +137,10 @@ def _tagged_speed(tags: Mapping[str, str], way: int) -> float:
 def on_land(tags: Mapping[str, str]) -> bool:
     """Whether the way is a road or path of any kind, whoever may use it."""
     return tags.get("highway", "no") not in _UNBUILT and not is_ferry(tags)
+
+
+def is_rough(tags: Mapping[str, str]) -> bool:
+    return tags.get("surface") in _ROUGH
 
 
 def is_ferry(tags: Mapping[str, str]) -> bool:

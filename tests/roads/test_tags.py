@@ -1,6 +1,6 @@
 import pytest
 
-from pcenter.roads.tags import MODES, road
+from pcenter.roads.tags import road
 
 
 def tags(text):
@@ -38,8 +38,32 @@ def tags(text):
     ],
 )
 def test_who_may_go_which_way(text, drive, walk, bike):
-    found = [road(tags(text), mode) for mode in MODES]
+    found = [road(tags(text), mode) for mode in ("drive", "walk", "bike")]
     assert [each and each.direction for each in found] == [drive, walk, bike]
+    assert road(tags(text), "emergency") == found[0]
+
+
+@pytest.mark.parametrize(
+    ("text", "way"),
+    [
+        ("access=no emergency=yes", 0),
+        ("access=emergency oneway=yes", 1),
+        ("motor_vehicle=psv;emergency", 0),
+        ("highway=service service=emergency_access", 0),
+        ("highway=pedestrian emergency=designated", 0),
+        ("highway=busway emergency=yes", 0),
+        ("oneway=yes oneway:emergency=no", 0),
+        ("highway=service service=emergency_access emergency=no", None),
+        ("highway=service emergency=fire_hydrant", None),
+        ("highway=steps emergency=yes", None),
+        ("highway=construction emergency=yes", None),
+        ("highway=pedestrian area=yes emergency=yes", None),
+    ],
+)
+def test_ways_for_emergency_vehicles(text, way):
+    found, ordinary = road(tags(text), "emergency"), road(tags(text), "drive")
+    assert (found and found.direction) == way
+    assert ordinary is None or ordinary.direction != way
 
 
 @pytest.mark.parametrize(("oneway", "kmh"), [("yes", 70), ("-1", 50), ("no", 50)])
