@@ -69,6 +69,6 @@ def test_a_new_aim_is_solved_saved_checked_and_reported(squares):
     plan = solve(problem(edge_network([(0, 1, 1), (1, 2, 2)]), p=1, aim="squares"))
     project = open_project(save_project(Project(plan.problem, plan)), "saved")
     check(project.current)
-    assert plan_text(project.current).startswith("Proven best. The sum of squares is 5.")
+    assert plan_text(project.current).count("Proven best. The sum of squares is 5.")
     assert export(project.current, ".xlsx").startswith(b"PK")
     assert inputs.with_target(project, 3.0).current is None  # It does not say that a target keeps its proof.

@@ -4,6 +4,7 @@ import json
 import sys
 from argparse import Namespace
 from pathlib import Path
+from typing import Any
 
 from pcenter.base.errors import InputError
 from pcenter.base.files import save_file
@@ -48,10 +49,13 @@ def deliver(args: Namespace, project: Project, plan: Plan, load_seconds: float) 
             say(f"Wrote {path}")
         except InputError as error:
             failures.append(str(error))
-    facts = summary(plan, load_seconds=load_seconds)
+    asked: dict[str, Any] = {"districts": project.districts}
+    asked |= {flag: getattr(args, flag, False) for flag in ("outages", "single_runs")}
+    facts = summary(plan, load_seconds=load_seconds, **asked)
     for warning in facts["warnings"]:
         say(f"Note: {warning}")
-    print(json.dumps(facts, allow_nan=False) if args.json else plan_text(plan, miles=args.miles), flush=True)
+    text = json.dumps(facts, allow_nan=False) if args.json else plan_text(plan, miles=args.miles, **asked)
+    print(text, flush=True)
     if failures:
         raise InputError(" ".join(failures))
 
@@ -63,4 +67,14 @@ def _contents(args: Namespace, path: Path, project: Project, plan: Plan) -> byte
         return save_project(project)
     if path is args.left_out:
         return export.left_out_csv(plan)
-    return export.export(plan, path.suffix.lower(), title=args.title, miles=args.miles)
+    return export.export(
+        plan,
+        path.suffix.lower(),
+        title=args.title,
+        miles=args.miles,
+        districts=project.districts,
+        scenarios=[(scenario.name, scenario.plan) for scenario in project.scenarios],
+        outages=getattr(args, "outages", False) or None,
+        radii=getattr(args, "radii", False),
+        single_runs=getattr(args, "single_runs", False),
+    )

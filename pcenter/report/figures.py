@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from pcenter.base.arrays import Floats
 from pcenter.model.plan import Plan
 from pcenter.model.site import Role, Site
 from pcenter.model.trips import TIE, within
@@ -27,11 +28,12 @@ class StationFigures:
 
 
 @dataclass(frozen=True)
-class Figures:
-    read: float
+class TripFigures:
+    """How well some people are served. The trips are those of the `served`, and 0 if there are none."""
+
     served: float
-    left_out: dict[str, float]
-    """People by the reason why they are not served; together with `served` they make `read`."""
+    stranded: float
+    """People on the roads whom no station reaches."""
     worst: float
     p90: float
     mean: float
@@ -39,6 +41,13 @@ class Figures:
     """The share, from 0 to 1, of the people who are served or stranded."""
     beyond_target: float | None
     """The number of people past the target, the stranded among them."""
+
+
+@dataclass(frozen=True)
+class Figures(TripFigures):
+    read: float
+    left_out: dict[str, float]
+    """People by the reason why they are not served; together with `served` they make `read`."""
     worst_node: int | None
     """The place with the longest trip."""
     stations: tuple[StationFigures, ...]
@@ -50,25 +59,45 @@ class Figures:
         return sum(self.left_out.values())
 
 
-def figures(plan: Plan) -> Figures:
-    nodes = np.flatnonzero(plan.served > 0)
-    people, trip = plan.served[nodes], plan.trips.cost[nodes]
+def trip_figures(people: Floats, trip: Floats, target: float | None) -> TripFigures:
+    """For groups of people and their trips, which are infinite for the stranded."""
+    reached = np.isfinite(trip)
+    stranded, people, trip = float(people[~reached].sum()), people[reached], trip[reached]
     served = float(people.sum())
-    target = plan.problem.settings.target
-    beyond = None if target is None else float(people[~within(trip, target)].sum()) + plan.stranded
+    beyond = None if target is None else float(people[~within(trip, target)].sum()) + stranded
     order = np.argsort(trip, kind="stable")
     ninetieth = np.searchsorted(np.cumsum(people[order]), 0.9 * served * (1 - TIE))
-    stations = _stations(plan)
-    return Figures(
-        read=plan.problem.demand.read,
+    return TripFigures(
         served=served,
-        left_out=_left_out(plan),
+        stranded=stranded,
         worst=float(trip.max(initial=0.0)),
         p90=float(trip[order[ninetieth]]) if served else 0.0,
         mean=float((people * trip).sum() / served) if served else 0.0,
-        within_target=None if beyond is None else (1 - beyond / plan.sharing if served else 0.0),
+        within_target=None if beyond is None else (1 - beyond / (served + stranded) if served else 0.0),
         beyond_target=beyond,
-        worst_node=int(nodes[trip.argmax()]) if served else None,
+    )
+
+
+def served_trips(plan: Plan) -> Floats:
+    """Each node's trip, infinite where the plan leaves out whoever lives or might live there."""
+    problem = plan.problem
+    left_out = problem.skipped | ((problem.demand.people > 0) & (plan.served == 0))
+    return np.where(left_out, np.inf, plan.trips.cost)
+
+
+def plan_trips(plan: Plan) -> TripFigures:
+    problem = plan.problem
+    counted = (problem.demand.people > 0) & ~problem.skipped
+    return trip_figures(problem.demand.people[counted], served_trips(plan)[counted], problem.settings.target)
+
+
+def figures(plan: Plan) -> Figures:
+    nodes, stations = np.flatnonzero(plan.served > 0), _stations(plan)
+    return Figures(
+        **vars(plan_trips(plan)),
+        read=plan.problem.demand.read,
+        left_out=_left_out(plan),
+        worst_node=int(nodes[plan.trips.cost[nodes].argmax()]) if len(nodes) else None,
         stations=stations[: len(plan.centers)],
         closed=stations[len(plan.centers) :],
     )

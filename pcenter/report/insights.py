@@ -13,6 +13,7 @@ from pcenter.model.plan import Plan, today
 from pcenter.model.problem import Problem
 from pcenter.model.site import Site
 from pcenter.model.trips import TIE, within
+from pcenter.report.figures import served_trips
 
 
 def before(plan: Plan) -> Plan | None:
@@ -125,7 +126,7 @@ def compare(a: Plan, b: Plan) -> Comparison:
             "One plan measures distance and the other travel time, so their trips cannot be compared. "
             "Solve both with the same measure."
         )
-    first, second, people = _served_trips(a), _served_trips(b), b.problem.demand.people
+    first, second, people = served_trips(a), served_trips(b), b.problem.demand.people
     with np.errstate(invalid="ignore"):
         change = second - first
     change[np.isfinite(change) & (np.abs(change) <= TIE * first)] = 0.0
@@ -149,13 +150,6 @@ def compare(a: Plan, b: Plan) -> Comparison:
 
 def _same_roads(a: Network, b: Network) -> bool:
     return a is b or replace(a, speeds=None).fingerprint == replace(b, speeds=None).fingerprint
-
-
-def _served_trips(plan: Plan) -> Floats:
-    """Each node's trip, infinite where the plan leaves out whoever lives or might live there."""
-    problem = plan.problem
-    left_out = problem.skipped | ((problem.demand.people > 0) & (plan.served == 0))
-    return np.where(left_out, np.inf, plan.trips.cost)
 
 
 def _differences(a: Problem, b: Problem) -> tuple[str, ...]:

@@ -2,15 +2,25 @@
 
 from typing import Any
 
+from pcenter.model.districts import Districts
 from pcenter.model.plan import Plan
-from pcenter.report.figures import UNPLACED, Figures, StationFigures, figures
+from pcenter.report.districts import District, district_table
+from pcenter.report.figures import UNPLACED, Figures, StationFigures, TripFigures, figures
+from pcenter.report.outages import outages as outages_of
 
 
-def summary(plan: Plan, *, load_seconds: float = 0.0) -> dict[str, Any]:
+def summary(
+    plan: Plan,
+    *,
+    load_seconds: float = 0.0,
+    districts: Districts | None = None,
+    outages: bool = False,
+    single_runs: bool = False,
+) -> dict[str, Any]:
     """The object that docs/command-line.md describes. Outside scripts rely on its names."""
     found, network = figures(plan), plan.problem.network
     read, left_out = _people(found.read), _people(found.left_out_total)
-    return {
+    facts: dict[str, Any] = {
         "aim": plan.problem.settings.aim,
         "objective": plan.objective,
         "lower_bound": float(plan.lower_bound),
@@ -21,15 +31,42 @@ def summary(plan: Plan, *, load_seconds: float = 0.0) -> dict[str, Any]:
         "centers": [_center(plan, station) for station in found.stations],
         "closed": [_center(plan, station) for station in found.closed],
         "people": {"read": read, "served": read - left_out, "left_out": left_out},
-        "trips": {
-            "worst": found.worst,
-            "p90": found.p90,
-            "mean": found.mean,
-            "within_target": found.within_target,
-        },
+        "trips": _trips(found),
         "network": {"nodes": network.n, "edges": network.m},
         "seconds": {"load": load_seconds, "solve": plan.solve_seconds, "polish": plan.polish_seconds},
         "warnings": warnings(plan, found),
+    }
+    if outages:
+        facts["outages"] = [
+            {"number": each.number, "name": each.name, **_part(each), "cut_off": _people(each.cut_off)}
+            for each in outages_of(plan)
+        ]
+    if districts is not None:
+        table = district_table(plan, districts, single_runs=single_runs)
+        facts["districts"] = [_district(row) for row in table.rows]
+        facts["warnings"] += table.notes
+    return facts
+
+
+def _trips(found: TripFigures) -> dict[str, float | None]:
+    return {"worst": found.worst, "p90": found.p90, "mean": found.mean, "within_target": found.within_target}
+
+
+def _part(found: TripFigures) -> dict[str, float | None]:
+    """Where nobody is served there is no trip, and where nobody lives no share."""
+    trips = _trips(found)
+    if found.served:
+        return trips
+    return dict.fromkeys(trips) | {"within_target": found.within_target if found.stranded else None}
+
+
+def _district(row: District) -> dict[str, Any]:
+    return {
+        "name": row.name,
+        "people": _people(row.people),
+        "left_out": _people(row.left_out),
+        **_part(row.plan),
+        "today": None if row.today is None else _part(row.today),
     }
 
 

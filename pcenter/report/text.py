@@ -3,16 +3,32 @@
 import re
 
 from pcenter.base.wording import count, percent
+from pcenter.model.districts import Districts
 from pcenter.model.plan import Plan
 from pcenter.model.units import Units
-from pcenter.report import verdict
+from pcenter.report import listings, verdict
+from pcenter.report.changes import changes, lead, recommendation
+from pcenter.report.districts import district_table
 from pcenter.report.figures import figures
+from pcenter.report.outages import outages as outages_of
 
 
-def plan_text(plan: Plan, *, miles: bool = False) -> str:
+def plan_text(
+    plan: Plan,
+    *,
+    miles: bool = False,
+    districts: Districts | None = None,
+    outages: bool = False,
+    single_runs: bool = False,
+) -> str:
     found, units = figures(plan), Units.of(plan.problem, miles=miles)
     noun = plan.problem.demand.noun
+    # With nothing closed or moved, the table of stations already says where the new ones go.
+    steps = changes(plan)
     lines = [
+        lead(plan, units),
+        *(recommendation(plan, units) if steps.moves or steps.closed else ()),
+        "",
         f"{verdict.headline(plan, units)}. {verdict.explanation(plan, units)}",
         "",
         f"{noun.title}: {count(found.read)} read, {count(found.served)} served, "
@@ -29,9 +45,22 @@ def plan_text(plan: Plan, *, miles: bool = False) -> str:
         where = "" if station.lat is None else f" ({station.lat:.5f}, {station.lon:.5f})"
         lines.append(
             f"{station.number:>4}  {station.role:8}  {count(station.people):>10}  "
-            f"{units.trip(station.radius):>10}  {printable(station.name)}{where}"
+            f"{units.trip(station.radius):>10}  {station.name}{where}"
         )
-    return "\n".join(lines)
+    if districts is not None:
+        table = district_table(plan, districts, single_runs=single_runs)
+        lines += ["", "Districts, the worst served first:", *_aligned(listings.districts(plan, table, units))]
+    if outages:
+        listing = listings.outages(plan, outages_of(plan), units)
+        lines += ["", "With one station out, the worst first:", *_aligned(listing)]
+    return "\n".join(map(printable, lines))
+
+
+def _aligned(rows: listings.Listing) -> list[str]:
+    """The names go last, where their length disturbs no column."""
+    cells = [[cell if isinstance(cell, str) else f"{cell[0]} ({cell[1]})" for cell in row] for row in rows]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    return ["  ".join([*map(str.rjust, row[1:], widths[1:]), row[0]]) for row in cells]
 
 
 def printable(words: str) -> str:

@@ -1,9 +1,11 @@
 """A plan as a file to hand on. Each format's libraries load only when it is asked for."""
 
+from collections.abc import Sequence
 from importlib import import_module
 from typing import NamedTuple
 
 from pcenter.base.errors import InputError
+from pcenter.model.districts import Districts
 from pcenter.model.network import Network
 from pcenter.model.plan import Plan
 from pcenter.model.problem import Problem
@@ -58,10 +60,21 @@ def require(network: Network, ending: str) -> None:
         )
 
 
-def export(plan: Plan, ending: str, *, title: str = "", miles: bool = False) -> bytes:
-    """The plan in the format that `ending`, such as ".pdf", stands for."""
+def export(
+    plan: Plan,
+    ending: str,
+    *,
+    title: str = "",
+    miles: bool = False,
+    districts: Districts | None = None,
+    scenarios: Sequence[tuple[str, Plan]] = (),
+    outages: bool | None = None,
+    radii: bool = False,
+    single_runs: bool = False,
+) -> bytes:
+    """The plan in the format that `ending`, such as ".pdf", stands for. `Document` explains the options."""
     require(plan.problem.network, ending)
-    document = Document(plan, title, miles)
+    document = Document(plan, title, miles, districts, tuple(scenarios), outages, radii, single_runs)
     writer = import_module(f"{__name__}.{_WRITERS[ending.lower()]}")
     return writer.write(document)
 

@@ -1,18 +1,23 @@
 """What every format starts from."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from pcenter.base.wording import Noun
+from pcenter.model.districts import Districts
 from pcenter.model.plan import Plan
 from pcenter.model.units import Units
 from pcenter.report import insights
+from pcenter.report.changes import Changes, changes
 from pcenter.report.colours import center_colours
+from pcenter.report.districts import DistrictTable, district_table
 from pcenter.report.export.names import plain, shorten
 from pcenter.report.figures import Figures, StationFigures, figures
+from pcenter.report.outages import Outage, outages
 
-ROLES = {"existing": "existing", "pinned": "new, pinned", "new": "new"}
+ROLES = {"existing": "existing", "pinned": "new, pinned", "new": "new", "closed": "closed"}
+USUAL_OUTAGES = 200
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +27,35 @@ class Document:
     plan: Plan
     given_title: str = ""
     miles: bool = False
+    districts: Districts | None = None
+    scenarios: tuple[tuple[str, Plan], ...] = ()
+    """Other options to compare it with, by name."""
+    with_outages: bool | None = None
+    """None includes them where the plan has from 2 to `USUAL_OUTAGES` stations."""
+    radii: bool = False
+    """Whether the printed maps draw each station's coverage radius."""
+    single_runs: bool = False
+    """Whether the planner asked for single dispatch records to be shown."""
+
+    @property
+    def private(self) -> bool:
+        """Whether rows, dots, the worst place and its route must stay out: they tell of emergencies."""
+        return self.plan.problem.demand.of_runs and not self.single_runs
+
+    @cached_property
+    def changes(self) -> Changes:
+        return changes(self.plan)
+
+    @cached_property
+    def outages(self) -> tuple[Outage, ...]:
+        usual = 2 <= len(self.plan.centers) <= USUAL_OUTAGES
+        return outages(self.plan) if (usual if self.with_outages is None else self.with_outages) else ()
+
+    @cached_property
+    def district_table(self) -> DistrictTable | None:
+        if self.districts is None:
+            return None
+        return district_table(self.plan, self.districts, single_runs=self.single_runs)
 
     @cached_property
     def title(self) -> str:
@@ -64,7 +98,7 @@ class Document:
     def before(self) -> "Document | None":
         """Today, where the plan differs from it."""
         today = insights.before(self.plan)
-        return None if today is None else Document(today, self.given_title, self.miles)
+        return None if today is None else replace(self, plan=today, scenarios=())
 
     @property
     def stages(self) -> "dict[str, Document]":

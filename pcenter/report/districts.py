@@ -1,0 +1,96 @@
+"""A plan's figures for each district, beside today's."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from pcenter.base.arrays import Ints
+from pcenter.model.districts import Districts
+from pcenter.model.plan import Plan
+from pcenter.model.problem import Problem
+from pcenter.report import insights
+from pcenter.report.figures import TripFigures, served_trips, trip_figures
+
+NO_DISTRICT = "In no district"
+FEW_RUNS = 5
+"""A district with fewer runs could give a single one away."""
+
+
+@dataclass(frozen=True)
+class District:
+    name: str
+    people: float
+    """All who were read: `plan.served` and those left out."""
+    plan: TripFigures
+    """Where `served` is 0, its trips are 0 and mean nothing."""
+    today: TripFigures | None
+    """None where there is no before."""
+    real: bool = True
+    """False for the row of people in no district, and for that of pooled runs."""
+
+    @property
+    def left_out(self) -> float:
+        lost = self.people - self.plan.served
+        return lost if lost > 1e-9 * self.people else 0.0
+
+
+@dataclass(frozen=True)
+class DistrictTable:
+    rows: tuple[District, ...]
+    """The worst served first, and people in no district last. Their people add up to those of `total`."""
+    total: District
+    notes: tuple[str, ...]
+
+
+def district_table(plan: Plan, districts: Districts, *, single_runs: bool = True) -> DistrictTable:
+    """Raises InputError if the districts do not go with these people or roads.
+
+    Without `single_runs`, districts with very few dispatch records share one row.
+    """
+    from pcenter.report.membership import membership
+
+    problem, earlier = plan.problem, insights.before(plan)
+    members = membership(problem, districts)
+    names, district = [*members.names, NO_DISTRICT], members.district
+    people = np.bincount(district, members.people, len(names))
+    # A polygon is a district even if nobody lives in it; a code is one only through its people.
+    listed = (people > 0) | ((np.arange(len(names)) < len(members.names)) & (districts.column is None))
+    if problem.demand.of_runs and not single_runs:
+        few = (people > 0) & (people < FEW_RUNS)
+        district = np.where(few[district], len(names), district)
+        names.append(f"Districts with fewer than {FEW_RUNS} runs")
+        listed = np.append(listed & ~few, few.any())
+    trips = [None if stage is None else served_trips(stage) for stage in (plan, earlier)]
+    counted = (members.node >= 0) & ~problem.skipped[members.node]
+
+    def row(name: str, own: Ints, real: bool) -> District:
+        placed, target = own[counted[own]], problem.settings.target
+        now, today = (
+            None if trip is None else trip_figures(members.people[placed], trip[members.node[placed]], target)
+            for trip in trips
+        )
+        assert now is not None
+        return District(name, float(members.people[own].sum()), now, today, real)
+
+    order = np.argsort(district, kind="stable")
+    groups = np.split(order, np.cumsum(np.bincount(district, minlength=len(names)))[:-1])
+    rows = [row(names[k], groups[k], k < len(members.names)) for k in np.flatnonzero(listed).tolist()]
+    total = row("All", order, False)
+    return DistrictTable(tuple(sorted(rows, key=_rank)), total, districts.notes + members.notes)
+
+
+def _rank(row: District) -> tuple[float, ...]:
+    found = row.plan
+    share = 1.0 if found.within_target is None else found.within_target
+    return not row.real, not (found.served or found.stranded), share, -found.stranded, -found.p90, -row.people
+
+
+def district_shapes(problem: Problem, districts: Districts) -> dict[str, Any]:
+    """A shapely outline for each name, in the roads' unwrapped longitudes; none where there is no map.
+
+    For a column, each piece of land near people goes to the district of the nearest of them.
+    """
+    from pcenter.report.membership import outlines
+
+    return {} if problem.network.geography is None else outlines(problem, districts)

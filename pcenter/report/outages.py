@@ -1,0 +1,67 @@
+"""The plan with each of its stations out in turn."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from pcenter.base.errors import InputError
+from pcenter.base.memo import per_object
+from pcenter.model.plan import Plan
+from pcenter.model.site import Sites
+from pcenter.report.figures import TripFigures, trip_figures
+from pcenter.report.insights import second_trips
+
+
+@dataclass(frozen=True)
+class Outage(TripFigures):
+    """Everyone's trips while this one station is out."""
+
+    number: int
+    name: str
+    people: float
+    """Those whose nearest station it is."""
+    cut_off: float
+    """Those of them whom no other station reaches. They are among the `stranded`."""
+
+
+@per_object
+def outages(plan: Plan) -> tuple[Outage, ...]:
+    """Worst first: by the people beyond any target, then those cut off, the longest trip and the mean."""
+    problem, trips = plan.problem, plan.trips
+    nodes = np.flatnonzero((problem.demand.people > 0) & ~problem.skipped)
+    # An outage changes few trips, and trips that are nearly in order sort quickly.
+    nodes = nodes[np.argsort(trips.cost[nodes], kind="stable")]
+    people, center = problem.demand.people[nodes], trips.center[nodes]
+    first, second = trips.cost[nodes], second_trips(plan)[nodes]
+    found = []
+    for index, station in enumerate(plan.stations[: len(plan.centers)]):
+        own = center == index
+        found.append(
+            Outage(
+                **vars(trip_figures(people, np.where(own, second, first), problem.settings.target)),
+                number=station.number,
+                name=problem.network.place_name(station.site),
+                people=float(people[own].sum()),
+                cut_off=float(people[own & np.isinf(second)].sum()),
+            )
+        )
+    return tuple(sorted(found, key=_harm, reverse=True))
+
+
+def _harm(outage: Outage) -> tuple[float, ...]:
+    # Sums in another order differ in their last digits, which must not decide the ranking.
+    return round(outage.beyond_target or 0.0, 6), round(outage.cut_off, 6), outage.worst, outage.mean
+
+
+def without(plan: Plan, number: int) -> Plan:
+    """The plan's open stations, judged where they stand, with that one closed. Its "today" has them all."""
+    sites = tuple(station.site for station in plan.stations[: len(plan.centers)])
+    others = [site for site in sites if site.number != number]
+    if len(others) == len(sites):
+        raise InputError(f"This plan has no open station {number}. Choose one from its list of stations.")
+    problem = plan.problem
+    settings = replace(problem.aim.for_count(problem.settings, 0), close=0)
+    whole = replace(
+        problem, settings=settings, existing=Sites(sites), as_loaded=None, pinned=(), protected=()
+    )
+    return Plan(whole.with_existing_at(others), ())

@@ -1,0 +1,94 @@
+"""Districts, from a file of polygons or from a column of the population file."""
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from pcenter.base import limits
+from pcenter.base.errors import AmbiguousInputError, InputError
+from pcenter.base.wording import counted, quoted
+from pcenter.model.demand import Demand
+from pcenter.model.districts import Districts
+from pcenter.tables import headers
+from pcenter.tables.formats.reading import read_table
+from pcenter.tables.formats.table import Table
+from pcenter.tables.meaning.columns import name_column, with_position
+from pcenter.tables.options import DETECT, TableOptions
+from pcenter.tables.placing.positions import by_coordinates
+
+MOST = 20_000
+_FEWER = "Use larger districts, such as wards or tracts."
+
+
+def read_districts(data: bytes, name: str, options: TableOptions = DETECT) -> Districts:
+    """Polygons of one name make one district."""
+    table = read_table(data, name, options)
+    none = InputError(
+        f"{name} holds no polygon. Give the districts as GeoJSON, GeoPackage or a zipped shapefile, "
+        "or take them from a column of the population file."
+    )
+    try:
+        options = with_position(table, options)
+    except InputError as error:
+        raise none from error
+    try:
+        areas = None if options.node_column else by_coordinates(table, None, options).areas
+    except AmbiguousInputError as error:
+        message = f"{name} names no coordinate system. Export it in WGS 84, or with its .prj file."
+        raise InputError(message) from error
+    if areas is None:
+        raise none
+    wanted = table.selected(options.only)
+    parts, row = shapely.get_parts(np.where(wanted, areas, None), return_index=True)
+    box = shapely.bounds(parts)
+    across = box[:, 2] - box[:, 0] > 180
+    parts[across] = shapely.transform(parts[across], lambda xy: np.column_stack([xy[:, 0] % 360, xy[:, 1]]))
+    parts = shapely.make_valid(parts, method="structure", keep_collapsed=False)
+    solid = shapely.area(parts) > 0
+    parts, row = parts[solid], row[solid]
+    if not len(row):
+        raise none
+
+    column = _naming(table, options, table.cells.iloc[np.unique(row)])
+    labels = table.cells[column].str.strip() if column else pd.Series("", table.cells.index)
+    labels = labels.mask(labels == "", "Row " + table.cells.index.astype(str))
+    district, names = labels.iloc[row].factorize()
+    limits.require(len(names), MOST, f"districts in {name}", _FEWER)
+    shapes = [shapely.union_all(parts[district == index]) for index in range(len(names))]
+    named = f"named by the column {quoted(column)}" if column else "which has no names for them"
+    notes = [f"{counted(len(names), 'district')} from {name}, {named}.", *table.notes]
+    if lacking := int(wanted.sum()) - len(np.unique(row)):
+        notes.append(f"Left out {counted(lacking)} of {name} with no usable polygon.")
+    return Districts(name, None, tuple(names), tuple(shapely.to_wkb(shapes)), tuple(notes))
+
+
+def _naming(table: Table, options: TableOptions, cells: pd.DataFrame) -> str | None:
+    """The column that was asked for, else the likeliest that tells most polygons apart."""
+    likely = name_column(table, options)
+    if options.name_column:
+        return likely
+    others = [name for name in table.columns if name != options.position_column]
+    by_role = [name for role in ("name", "", "code") for name in others if headers.role(name) == role]
+    for name in filter(None, [likely, *by_role]):
+        values = cells[name][cells[name] != ""]
+        measured = values.str.fullmatch(r"-?\d+[.,]\d+").all()
+        if 2 * values.nunique() > len(cells) and not measured:
+            return name
+    return likely
+
+
+def districts_from_column(demand: Demand, column: str) -> Districts:
+    """Each value of the column is a district. Values are text: "01" and "1" are two."""
+    if demand.rows is None:
+        raise InputError(
+            "There is no population file to take districts from. Load one, or give a file of polygons."
+        )
+    table = Table(demand.source or "The population file", demand.rows.table)
+    column = table.column(column, "district_column")
+    names = sorted(set(table.cells[column][demand.rows.people > 0].str.strip().unique()) - {""})
+    if not names:
+        raise InputError(
+            f"The column {quoted(column)} of {table.name} is empty. Choose another for districts."
+        )
+    limits.require(len(names), MOST, f"districts in the column {quoted(column)}", _FEWER)
+    return Districts(demand.source, column, tuple(names))
