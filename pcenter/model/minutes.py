@@ -152,7 +152,7 @@ def _basis(problem: "Problem") -> str:
     words = "Times are typical driving with no congestion: below the speed limit, with delays at junctions"
     if typical.knows_signals(network):
         return f"{words}, signals and stop signs."
-    return f"{words}. These roads mark no traffic signals, so one is assumed wherever main roads meet."
+    return f"{words}. These roads mark no traffic signals, so they are estimated from where main roads meet."
 
 
 def expected_within_target(problem: "Problem", trips: Trips | Floats, people: Floats) -> float | None:

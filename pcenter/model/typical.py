@@ -13,21 +13,23 @@ from pcenter.model.network import Network
 
 FREEWAYS = ("motorway", "motorway_link")
 MAIN_ROADS = (*FREEWAYS, "trunk", "primary", "secondary", "tertiary")
+SIGNALLED = 0.5
+"""On roads that mark no signals, the share of the meetings of main roads that are taken to have one."""
 
 
 @dataclass(frozen=True)
 class Driving:
     """The same for every city. benchmarks/minutes.py tunes and tests them."""
 
-    of_limit: float = 0.8
+    of_limit: float = 0.76
     """The share of a posted limit at which traffic cruises."""
-    of_main: float = 1.0
+    of_main: float = 0.98
     """The same of a class's default speed, on main roads with no posted limit."""
-    of_minor: float = 0.8
+    of_minor: float = 0.85
     rough_kmh: float = 30.0
     """The most on gravel, earth or cobbles."""
-    junction: float = 0.5
-    """Seconds lost in passing a junction."""
+    junction: float = 1.75
+    """Seconds lost at a junction on a minor road. A main road has the right of way."""
     signal: float = 2.0
     stop: float = 2.0
 
@@ -43,7 +45,7 @@ def seconds(network: Network, driving: Driving = DRIVING) -> Floats:
     untagged = np.where(main, driving.of_main, driving.of_minor)
     kmh = speeds.kmh * np.where(np.isnan(speeds.tagged), untagged, driving.of_limit)
     pace = 3.6 / kmh
-    junctions = _halves(network, _streets_at(network) >= 3) * ~_of_class(network, FREEWAYS)
+    junctions = _halves(network, _streets_at(network) >= 3) * ~main
     delay = driving.junction * junctions + driving.signal * _signals(network, main)
     if (known := speeds.hindrances) is not None:
         pace = pace + known.rough * np.maximum(3.6 / driving.rough_kmh - pace, 0)
@@ -52,7 +54,7 @@ def seconds(network: Network, driving: Driving = DRIVING) -> Floats:
 
 
 def knows_signals(network: Network) -> bool:
-    """False for a source that marks no signal at all. They are then assumed where main roads meet."""
+    """False for a source that marks no signal at all."""
     known = network.speeds and network.speeds.hindrances
     return known is not None and bool(known.signals.any())
 
@@ -73,7 +75,7 @@ def _signals(network: Network, main: Bools) -> Floats:
         assert network.speeds is not None and network.speeds.hindrances is not None
         return network.speeds.hindrances.signals
     at_grade = ~_of_class(network, FREEWAYS)
-    return _halves(network, _streets_at(network, main & at_grade) >= 3) * at_grade
+    return SIGNALLED * _halves(network, _streets_at(network, main & at_grade) >= 3) * at_grade
 
 
 def _of_class(network: Network, names: tuple[str, ...]) -> Bools:
