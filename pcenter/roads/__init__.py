@@ -3,6 +3,7 @@
 from pcenter.roads.areas import area_km2, around, box
 from pcenter.roads.download import download_roads
 from pcenter.roads.exchange import from_networkx
+from pcenter.roads.lines.options import CROSSINGS, NO_FIELD, SPEED_UNITS, LineFields, LineOptions
 from pcenter.roads.places import (
     PLACE_CREDIT,
     PLACE_POLICY_URL,
@@ -11,15 +12,20 @@ from pcenter.roads.places import (
     place_search_allowed,
     search_places,
 )
-from pcenter.roads.read import read_roads
+from pcenter.roads.read import line_fields, read_roads
 from pcenter.roads.speeds import with_speeds
 from pcenter.roads.tags import FACILITY_KINDS, MODES
 
 __all__ = [
+    "CROSSINGS",
     "FACILITY_KINDS",
     "MODES",
+    "NO_FIELD",
     "PLACE_CREDIT",
     "PLACE_POLICY_URL",
+    "SPEED_UNITS",
+    "LineFields",
+    "LineOptions",
     "Place",
     "accept_place_policy",
     "area_km2",
@@ -27,6 +33,7 @@ __all__ = [
     "box",
     "download_roads",
     "from_networkx",
+    "line_fields",
     "place_search_allowed",
     "read_roads",
     "search_places",

@@ -5,6 +5,7 @@ one-way trap. docs/roads.md states which pieces stay.
 """
 
 import numpy as np
+import shapely
 
 from pcenter.base.arrays import Bools, Floats, Ints
 from pcenter.base.wording import counted
@@ -56,6 +57,27 @@ def clean(segments: Segments) -> tuple[Segments, tuple[str, ...]]:
     if stays.sum() > 1:
         notes.append(_parts_note(np.sort(metres[stays])[::-1]))
     return segments.only(keep), tuple(notes)
+
+
+def dropped_lines(before: Segments, after: Segments) -> bytes | None:
+    """What `clean` dropped, other than in a download's margin, as the WKB of a MultiLineString."""
+    points, n = before.points, len(before.points.ids)
+    kept = np.zeros(n, dtype=np.int64)
+    # Each kept piece is whole, so a road was kept if both of its ends are in the same one.
+    kept[after.a], kept[after.b] = 1 + components(n, after.a, after.b)[np.stack([after.a, after.b])]
+    a, b = before.a, before.b
+    gone = (
+        (before.road >= 0) & ((kept[a] == 0) | (kept[a] != kept[b])) & (points.wanted[a] | points.wanted[b])
+    )
+    ends = np.column_stack([a[gone], b[gone]])
+    ends = ends[np.abs(np.diff(points.lon[ends])[:, 0]) < 180]  # These would be drawn round the Earth.
+    lines = (
+        shapely.multilinestrings(np.stack([points.lon[ends], points.lat[ends]], axis=-1))
+        if len(ends)
+        else None
+    )
+    merged = shapely.get_parts(shapely.line_merge(lines))
+    return bytes(shapely.multilinestrings(merged).wkb) if len(merged) else None
 
 
 def _staying(points: Points, piece: Ints, land: Ints, metres: Floats) -> Bools:

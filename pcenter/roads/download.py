@@ -63,7 +63,9 @@ def download_roads(
         notes = [f"The roads include a margin of {MARGIN_METRES / 1000:g} km around the chosen area."]
         if cached:
             notes.append(f"These roads are a saved copy from {network.date}. Refresh to get today's.")
-        return replace(network, name=name or "Downloaded roads", notes=(*notes, *network.notes))
+        return replace(
+            network, name=name or "Downloaded roads", notes=(*notes, *network.notes), area=area.wkb
+        )
 
     path, cached = errand.fetch(job, refresh=refresh)
     try:

@@ -50,6 +50,8 @@ class Errand:
     cancel: threading.Event | None = None
     seconds: float = field(default_factory=_seconds_allowed)
     started: float = field(default_factory=time.monotonic)
+    script: str = "fetch.py"
+    """The child that does the work: a name in child/, or an absolute path."""
     _delay: str = ""
 
     def failure(self, cause: str) -> DownloadError:
@@ -115,7 +117,7 @@ class Errand:
         ends = time.time() + self.seconds - (time.monotonic() - self.started)
         job = {**job, "ends": ends, "most_bytes": limits.UPLOAD_BYTES, "user_agent": _user_agent()}
         lines: queue.SimpleQueue[bytes] = queue.SimpleQueue()
-        with tempfile.TemporaryFile() as errors, child("fetch.py", errors=errors) as process:
+        with tempfile.TemporaryFile() as errors, child(self.script, errors=errors) as process:
             talk = threading.Thread(
                 target=_talk, args=(job, process.stdin, process.stdout, lines), daemon=True
             )

@@ -8,7 +8,7 @@ import re
 import zipfile
 import zlib
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from itertools import chain
 from pathlib import Path
@@ -18,12 +18,29 @@ from pcenter.base import limits
 from pcenter.base.errors import InputError
 from pcenter.base.files import require_size, require_unpacked_size
 
-Format = Literal["pbf", "osm", "graphml", "table"]
+Format = Literal["pbf", "osm", "graphml", "lines", "table"]
 
 CHUNK = 2**20
 HONEST_RATIO = 40
 """Real extracts unpack to well under this many times their size."""
-_FORMATS = "Use an OpenStreetMap extract (.osm, .osm.gz, .osm.bz2, .pbf), .graphml or an edge list (.csv)."
+_FORMATS = (
+    "Use an OpenStreetMap extract (.osm, .osm.gz, .osm.bz2, .pbf), centre lines (GeoPackage, GeoJSON, "
+    "a zipped shapefile or geodatabase), .graphml or an edge list (.csv)."
+)
+_LAYER_MARKS = (b"SQLite format 3\0", b"\0\0\x27\x0a")
+"""How a GeoPackage and a shapefile begin."""
+
+
+def layer_members(names: list[str]) -> list[str]:
+    """The GIS files and geodatabase folders among the names in a zip archive."""
+    found = []
+    for name in names:
+        folder, _, file = name.replace("\\", "/").rpartition("/")
+        if file.lower() == "a00000001.gdbtable" and (not folder or folder.lower().endswith(".gdb")):
+            found.append(folder or ".")
+        elif re.fullmatch(r"(?i)[^.].*\.(shp|gpkg|geojson)", file):
+            found.append(name)
+    return found
 
 
 class DamagedFileError(InputError):
@@ -48,6 +65,12 @@ class Source:
         detail = " ".join(str(detail).split())[:160]
         return DamagedFileError(
             f"{self.name} is damaged or cut short ({detail}). Download or export it again."
+        )
+
+    def points_elsewhere(self) -> InputError:
+        return InputError(
+            f"{self.name} names another file or an address, which pcenter never opens. "
+            "Export the layer itself as a GeoPackage."
         )
 
     @contextmanager
@@ -112,20 +135,36 @@ class Source:
         with self.open() as stream:
             return stream.read(2**16)
 
+    def _packs_layers(self) -> bool:
+        if self.path.is_file():
+            # `head` reports whatever is wrong with the file.
+            with (
+                suppress(OSError, RuntimeError, ValueError, zipfile.BadZipFile),
+                zipfile.ZipFile(self.path) as archive,
+            ):
+                return bool(layer_members(archive.namelist()))
+        return False
+
     def format(self) -> Format:
+        if self._packs_layers():
+            return "lines"
         head = self.head()
+        if head.startswith(_LAYER_MARKS):
+            return "lines"
         if b"OSMHeader" in head[4:32]:
             return "pbf"
-        text = head.replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
+        text = head.replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe\x1e \t\r\n")
         if not text:
             raise InputError(f"{self.name} is empty. {_FORMATS}")
         if text.startswith(b"<"):
             root = re.search(rb"<(?:\w{1,20}:)?(osm|graphml)[\s>/]", text)
+            if root is None and re.search(rb"<(OGRVRTDataSource|VRTDataset|OGRWFSDataSource)", text):
+                raise self.points_elsewhere()
             if root is None:
                 raise InputError(f"{self.name} is a web page or XML that holds no roads. {_FORMATS}")
             return "osm" if root[1] == b"osm" else "graphml"
-        if text.startswith((b"{", b"SQLite format")):
-            raise InputError(f"Roads cannot be read from a JSON or GIS file such as {self.name}. {_FORMATS}")
+        if text.startswith(b"{") or re.match(rb"\[\s*\{", text):
+            return "lines"
         if re.search(r"\.(pbf|osm|graphml)(\.gz|\.bz2)?$", self.name.lower()) and b"from" not in text.lower():
             raise self.damaged("it does not begin as such a file does")
         return "table"

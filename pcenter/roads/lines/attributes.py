@@ -1,0 +1,168 @@
+"""From a layer's fields to each line's road and level."""
+
+import math
+import re
+
+import numpy as np
+import pandas as pd
+
+from pcenter.base.arrays import Floats, Ints
+from pcenter.base.errors import AmbiguousInputError
+from pcenter.base.wording import counted, joined, listed, quoted
+from pcenter.model.network import BY_CAR
+from pcenter.roads import tags
+from pcenter.roads.lines import vocabulary as known
+from pcenter.roads.lines.fields import MOST_CLASSES, column, numbers
+from pcenter.roads.lines.options import NO_FIELD, SPEED_UNITS, LineOptions
+from pcenter.tables.formats.table import Table
+from pcenter.tables.headers import key
+
+PLAIN_CLASS = "road"
+OWN_CLASS = "class "
+"""Opens the name of a class that is the city's own, such as "class 3"."""
+OFF_THE_GROUND = 0.5
+"""The level of a line that is only marked as a bridge or, below zero, as a tunnel."""
+_OSM_TAGS = "access vehicle motor_vehicle motorcar emergency foot bicycle service junction surface tracktype"
+_STRAY_SHARE = 0.01
+"""Unknown one-way codes on fewer lines than this are slips, and not worth a question."""
+_CLOSED = "reversible"
+
+
+def from_osm(options: LineOptions) -> bool:
+    return key(options.class_field or "") in known.OSM_FIELDS
+
+
+def roads_of(table: Table, options: LineOptions, mode: str) -> tuple[Ints, list[tags.Road], list[str]]:
+    """Each row's index into the roads, or -1 if the mode cannot use it; the roads; and notes."""
+    notes: list[str] = []
+    classes = _classes(table, options)
+    frame = pd.DataFrame({"name": column(table, options.name_field), "highway": classes})
+    if mode != "walk":
+        frame["oneway"] = _oneway(table, options, notes)
+    if mode in BY_CAR:
+        frame["maxspeed"] = _maxspeed(table, options)
+    if from_osm(options):
+        frame = frame.assign(**{tag: table.cells[tag] for tag in _OSM_TAGS.split() if tag in table.columns})
+    kind = frame.groupby(list(frame.columns), sort=False).ngroup().to_numpy()
+    roads: list[tags.Road] = []
+    index = []
+    for row in frame.drop_duplicates().to_numpy().tolist():
+        found = {tag: value for tag, value in zip(frame.columns, row, strict=True) if value}
+        own = found["highway"].startswith(OWN_CLASS)
+        road = tags.road({**found, "highway": PLAIN_CLASS} if own else found, mode)
+        index.append(len(roads) if road else -1)
+        if road:
+            roads.append(road._replace(road_class=found["highway"]) if own else road)
+    road_of = np.array(index, dtype=np.int64)[kind]
+    if (road_of < 0).any():
+        kinds = column(table, options.class_field)[road_of < 0].value_counts().index.drop("", errors="ignore")
+        which = f" Their classes are {listed(kinds)}." if len(kinds) else ""
+        notes.append(
+            f"Left out {counted((road_of < 0).sum(), 'line')} closed to this way of travelling.{which}"
+        )
+    return road_of, roads, notes
+
+
+def _classes(table: Table, options: LineOptions) -> "pd.Series[str]":
+    values = column(table, options.class_field)
+    if values.nunique() > MOST_CLASSES:
+        raise AmbiguousInputError(
+            f"{quoted(options.class_field)} in {table.name} has over {MOST_CLASSES} different values. "
+            "Which field holds the class of road?",
+            "class_field",
+            (*table.columns, NO_FIELD),
+        )
+
+    def named(value: str) -> str:
+        return known.road_class(value) or (OWN_CLASS + value[:40] if value else PLAIN_CLASS)
+
+    return values.map({value: named(value) for value in values.unique()})
+
+
+def _oneway(table: Table, options: LineOptions, notes: list[str]) -> "pd.Series[str]":
+    """Each line's direction as OpenStreetMap writes it."""
+    values = column(table, options.oneway_field)
+    counts = {str(value): count for value, count in values.value_counts().items()}
+    codes = {value: known.code(value) for value in counts}
+    present = set(codes.values())
+    meaning = dict.fromkeys(known.BOTH, "no") | dict.fromkeys(known.ALONG, "yes")
+    meaning |= dict.fromkeys(known.AGAINST, "-1")
+    if from_osm(options):
+        meaning |= {"": "", "alternating": "no", "reversible": _CLOSED}  # A blank motorway is one-way.
+    if "b" in present:  # Both, From and To. Without the B, F and T may as well be false and true.
+        meaning |= {"f": "yes", "t": "-1"}
+    two_way = {codes[value]: count for value, count in counts.items() if meaning.get(codes[value]) == "no"}
+    if present & {"ft", "tf"} and "n" in two_way and two_way["n"] < max(two_way.values()):
+        meaning["n"] = _CLOSED  # ArcGIS's "neither way", since another code stands for two-way.
+
+    answers = {"oneway_along": options.oneway_along, "oneway_against": options.oneway_against}
+    for answer, way in zip(answers.values(), ("yes", "-1"), strict=True):
+        if answer is not None:
+            meaning = {code: "no" if old == way else old for code, old in meaning.items()}
+            meaning |= {known.code(each): way for each in answer.split("|") if answer != NO_FIELD}
+    unknown = [value for value in counts if codes[value] not in meaning]
+    strays = sum(counts[value] for value in unknown)
+    for (option, answer), way in zip(answers.items(), ("in", "against"), strict=True):
+        choices = [value for value in counts if value][:MOST_CLASSES]
+        absent = answer not in (None, NO_FIELD) and not present & set(map(known.code, str(answer).split("|")))
+        if absent or (answer is None and strays > _STRAY_SHARE * len(values)):
+            raise AmbiguousInputError(
+                f"{quoted(options.oneway_field)} in {table.name} holds {listed(choices) or 'nothing'}. "
+                f"Which of them means one-way {way} the direction that a line is drawn?",
+                option,
+                (*choices, NO_FIELD),
+            )
+
+    ways = {value: meaning.get(codes[value], "no") for value in counts}
+    said = [
+        f"{listed(which)} as {words} ({counted(sum(counts[value] for value in which), 'line')})"
+        for way, words in (("yes", "one-way as drawn"), ("-1", "one-way in reverse"), (_CLOSED, "closed"))
+        if (which := [value for value in counts if ways[value] == way])
+    ]
+    said += [f"{listed(unknown)} as two-way ({counted(strays, 'line')})"] if unknown else []
+    if said:
+        notes.append(f"In {quoted(options.oneway_field)}, read {joined(said)}.")
+    else:
+        but = " but motorways and roundabouts" if from_osm(options) else ""
+        notes.append(f"No field marks one-way streets, so all{but} are two-way. Real trips may be longer.")
+    return values.map(ways)
+
+
+def _maxspeed(table: Table, options: LineOptions) -> "pd.Series[str]":
+    values = column(table, options.speed_field)
+    if options.speed_field != NO_FIELD and options.speed_unit is None:
+        usual = listed(values[numbers(values) > 0].value_counts().index[:3])
+        raise AmbiguousInputError(
+            f"{quoted(options.speed_field)} in {table.name} holds speeds such as {usual}. "
+            "Are they in mph or km/h?",
+            "speed_unit",
+            SPEED_UNITS,
+        )
+
+    def with_unit(value: str) -> str:
+        if re.fullmatch(r"9{2,}([.,]0+)?", value):  # The usual code for "not known".
+            return ""
+        return f"{value} {options.speed_unit}" if value[-1:].isdigit() and ":" not in value else value
+
+    return values.map({value: with_unit(value) for value in values.unique()})
+
+
+def levels_of(table: Table, options: LineOptions) -> tuple[Floats, Floats]:
+    """Each line's own level, and the levels of its two ends as two columns. NaN where no field tells."""
+
+    def level(field: str | None) -> Floats:
+        return np.array(numbers(column(table, field)).fillna(0.0))
+
+    def marked(field: str | None) -> Floats:
+        values = column(table, field)
+        flags = {value: known.code(value) not in known.NO for value in values.unique()}
+        return OFF_THE_GROUND * values.map(flags).to_numpy(dtype=np.float64)
+
+    own = level(options.level_field)
+    if not len(own) or (own == own[0]).all():
+        own[:] = 0  # A field that is the same throughout tells nothing.
+    own = np.where(own != 0, own, marked(options.bridge_field) - marked(options.tunnel_field))
+    ends = np.column_stack([level(options.from_level_field), level(options.to_level_field)])
+    if NO_FIELD in (options.from_level_field, options.to_level_field) or (ends == ends[:1, :1]).all():
+        ends[:] = math.nan
+    return own if own.any() else own + math.nan, ends

@@ -1,0 +1,100 @@
+"""Which field of a layer holds the name, the class, the direction, the speed and the level."""
+
+import re
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+
+from pcenter.base.errors import AmbiguousInputError
+from pcenter.base.wording import listed, quoted
+from pcenter.roads.lines import vocabulary as known
+from pcenter.roads.lines.options import NO_FIELD, LineOptions
+from pcenter.tables.formats.table import Table
+from pcenter.tables.headers import key
+
+MOST_CLASSES = 50
+_HIGHEST_LEVEL = 9
+"""Beyond this, a field called "elevation" holds heights, which differ even between streets that meet."""
+
+
+def detect(table: Table, options: LineOptions) -> LineOptions:
+    """The options with the layer and every field filled in."""
+    found: dict[str, Any] = {"layer": table.sheet}
+    for option in known.FIELD_NAMES:
+        given = getattr(options, option)
+        found[option] = _guess(table, option) if given is None else _named(table, option, given)
+    options = replace(options, **found)
+    if options.speed_unit is None and options.speed_field != NO_FIELD:
+        options = replace(options, speed_unit=_plain_unit(table, found["speed_field"]))
+    return options
+
+
+def column(table: Table, field: str | None) -> "pd.Series[str]":
+    """A field's text, or blanks for a field that the layer does not have."""
+    return table.cells[field] if field in table.columns else pd.Series("", table.cells.index, dtype="str")
+
+
+def numbers(values: "pd.Series[str]") -> "pd.Series[float]":
+    """The first number in each cell, or NaN."""
+    return values.str.replace(",", ".").str.extract(r"(-?[0-9]{1,9}(?:\.[0-9]+)?)")[0].astype(float)
+
+
+def _named(table: Table, option: str, wanted: str) -> str:
+    if wanted in (NO_FIELD, *table.columns):
+        return wanted
+    close = [name for name in table.columns if key(name) == key(wanted)]
+    if len(close) == 1:
+        return close[0]
+    choices = (*table.columns, NO_FIELD)
+    message = f"{table.name} has no field {quoted(wanted)}. Choose one of {listed(choices, 20)}."
+    raise AmbiguousInputError(message, option, choices)
+
+
+def _guess(table: Table, option: str) -> str:
+    patterns = [(pattern, False) for pattern in known.FIELD_NAMES[option]]
+    patterns += [(known.VAGUE_NAMES[option], True)] if option in known.VAGUE_NAMES else []
+    for pattern, vague in patterns:
+        for name in table.columns:
+            if re.fullmatch(pattern, key(name)) and _fits(table.cells[name], option, vague):
+                return name
+    return NO_FIELD
+
+
+def _fits(values: "pd.Series[str]", option: str, vague: bool) -> bool:
+    values = values[values != ""]
+    if not len(values):
+        return False
+    if option == "name_field":
+        return not values.str.fullmatch(r"[\d.]+").all()
+    if option == "speed_field":
+        return bool((numbers(values) > 0).any() or values.str.contains(":").any())
+    if option.endswith("level_field"):
+        whole = values.str.fullmatch(r"[+-]?[0-9]{1,2}(\.0+)?")
+        return bool(whole.mean() > 0.9 and (numbers(values).abs() <= _HIGHEST_LEVEL).mean() > 0.9)
+    counts = {str(value): count for value, count in values.value_counts().items()}
+    if len(counts) > MOST_CLASSES:
+        return False
+    if option == "class_field":
+        classed = sum(count for value, count in counts.items() if known.road_class(value))
+        return not vague or classed > 0.8 * len(values)
+    codes = set(map(known.code, counts))
+    if option == "oneway_field":
+        telling = (known.ALONG | known.AGAINST | known.BOTH) - known.YES - known.NO
+        return not vague or bool(codes & telling)
+    return bool(codes - known.NO)
+
+
+def _plain_unit(table: Table, field: str) -> str | None:
+    """The unit, where the field's name or its values leave no doubt."""
+    values = table.cells[field]
+    if "mph" in key(field).replace("kmph", ""):
+        return "mph"
+    # OpenStreetMap's maxspeed is in km/h unless a value says otherwise.
+    from_osm = key(field) == "maxspeed" and any(key(name) in known.OSM_FIELDS for name in table.columns)
+    if from_osm or re.search(r"km|kph|vmax|tempo|geschw|vitesse|velocid|snelheid", key(field)):
+        return "km/h"
+    bare = numbers(values[values.str.fullmatch(r"[\d.,]+")])
+    if not (bare > 0).any():
+        return "km/h"  # Every value names its own unit.
+    return "km/h" if bare.isin([90, 100, 110, 120, 130]).sum() > 0.02 * (bare > 0).sum() else None

@@ -1,0 +1,139 @@
+"""A layer of lines as a Network, with notes on all that was decided on the way."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from pcenter.base.arrays import Floats, Ints
+from pcenter.base.errors import InputError
+from pcenter.base.wording import counted, joined, quoted
+from pcenter.model.geography import great_circle, wrap
+from pcenter.model.network import BY_CAR, Network
+from pcenter.roads.areas import METRES_PER_DEGREE, contains
+from pcenter.roads.build import build
+from pcenter.roads.frame import at_frame
+from pcenter.roads.lines.attributes import OWN_CLASS, PLAIN_CLASS, from_osm, levels_of, roads_of
+from pcenter.roads.lines.drawing import Drawing
+from pcenter.roads.lines.fields import detect
+from pcenter.roads.lines.joining import Joined, Tally, join
+from pcenter.roads.lines.layer import read_layer
+from pcenter.roads.lines.options import JOIN_METRES, NO_FIELD, LineOptions
+from pcenter.roads.lines.positions import lines_of
+from pcenter.roads.segments import Points, Segments
+from pcenter.roads.source import Source
+from pcenter.roads.speeds import MPH, default_speed, with_speeds
+from pcenter.roads.tags import Road
+from pcenter.tables.formats.table import Table
+
+_ROLES = {
+    "name_field": "names",
+    "class_field": "classes",
+    "oneway_field": "directions",
+    "speed_field": "speeds",
+    "level_field": "levels",
+    "bridge_field": "bridges",
+    "tunnel_field": "tunnels",
+    "from_level_field": "first levels",
+    "to_level_field": "last levels",
+}
+
+
+def read_lines(source: Source, options: LineOptions, *, mode: str, clip: Any = None) -> Network:
+    table = read_layer(source, options)
+    options = detect(table, options)
+    lonlat, line, row, position_notes = lines_of(table, options.crs)
+    road, roads, road_notes = roads_of(table, options, mode)
+    level, end_levels = levels_of(table, options)
+    if clip is not None:
+        reaches = np.bincount(line, contains(clip, *lonlat.T)) > 0
+        if not reaches.any():
+            raise InputError(
+                f"Found no roads inside the area in {source.name}. Check that it is the right place."
+            )
+        lonlat, line, row = lonlat[reaches[line]], (np.cumsum(reaches) - 1)[line[reaches[line]]], row[reaches]
+
+    # A flat map about the middle serves to find what is near. Lengths are measured on the globe.
+    middle = np.array(
+        [np.degrees(np.angle(np.exp(1j * np.radians(lonlat[:, 0])).sum())), np.median(lonlat[:, 1])]
+    )
+    middle = middle.round(1)
+    scale = METRES_PER_DEGREE * np.array([max(np.cos(np.radians(middle[1])), 0.01), 1.0])
+    xy = np.column_stack([wrap(lonlat[:, 0] - middle[0]), lonlat[:, 1] - middle[1]]) * scale
+    reach = JOIN_METRES if options.join_metres is None else options.join_metres
+    drawing = Drawing(source.name, xy, line, road[row] >= 0, level[row], end_levels[row])
+    found = join(drawing, reach, options.crossings)
+
+    segments = _segments(found, found.xy / scale + middle, road[row], roads, clip)
+    network = _with_own_speeds(build(segments, mode=mode, name=source.name), options)
+    notes = (
+        _reading_note(table, options),
+        *table.notes,
+        *position_notes,
+        *road_notes,
+        *_speed_notes(network, options),
+        *_joining_notes(found.tally, reach, told=options.crossings is not None),
+        *network.notes,
+    )
+    return replace(network, notes=notes, credit=network.credit if from_osm(options) else "")
+
+
+def _segments(found: Joined, lonlat: Floats, road: Ints, roads: list[Road], clip: Any) -> Segments:
+    lon, lat, a, b = wrap(lonlat[:, 0]), np.array(lonlat[:, 1]), found.a, found.b
+    n = len(lon)
+    inside = np.ones(n, dtype=bool) if clip is None else contains(clip, lon, lat)
+    at_edge = at_frame(lon, lat, a, b, found.line, ())
+    leaving = inside[a] != inside[b]
+    at_edge[a[leaving]] = at_edge[b[leaving]] = True
+    never = np.zeros(n, dtype=bool)
+    points = Points(np.arange(1, n + 1), lon, lat, np.zeros(n, dtype=np.int64), never, at_edge, never, ~never)
+    length = great_circle(lon[a], lat[a], lon[b], lat[b])
+    return Segments(points, a, b, length, road[found.line], roads).only(inside[a] & inside[b])
+
+
+def _with_own_speeds(network: Network, options: LineOptions) -> Network:
+    assert network.speeds is not None
+    if options.speed_kmh is not None and network.mode in BY_CAR:
+        return with_speeds(network, dict.fromkeys(network.speeds.defaults, options.speed_kmh))
+    own = [name for name in network.speeds.defaults if name.startswith(OWN_CLASS)]
+    return with_speeds(network, dict.fromkeys(own, default_speed(PLAIN_CLASS, network.mode)))
+
+
+def _reading_note(table: Table, options: LineOptions) -> str:
+    layer = f" of the layer {quoted(table.sheet)}" if len(table.sheets) > 1 else ""
+    fields = {role: getattr(options, option) for option, role in _ROLES.items()}
+    used = [f"{role} from {quoted(field)}" for role, field in fields.items() if field != NO_FIELD]
+    rest = (
+        f", with {joined(used)}"
+        if used
+        else ", using no field"
+        if table.columns
+        else ", which have no fields"
+    )
+    return f"Read {counted(len(table.cells), 'shape')}{layer}{rest}."
+
+
+def _speed_notes(network: Network, options: LineOptions) -> list[str]:
+    speeds = network.speeds
+    if speeds is None or network.mode not in BY_CAR:
+        return []
+    blank = np.isnan(speeds.tagged)
+    notes = [] if blank.all() else [f"Speeds were read in {options.speed_unit}, unless they name a unit."]
+    if blank.any():
+        kmh = np.unique(speeds.kmh[blank])
+        speed = f"{kmh[0]:.4g} km/h ({kmh[0] / MPH:.0f} mph)" if len(kmh) == 1 else "a default for each class"
+        which = "The streets have" if blank.all() else f"{counted(blank.sum(), 'stretch', 'stretches')} had"
+        notes.append(f"{which} no speed, so minutes start from {speed}, which you can change.")
+    return notes
+
+
+def _joining_notes(tally: Tally, reach: float, *, told: bool) -> list[str]:
+    why = "as you chose" if told else "since the layer marks its junctions and not these"
+    notes = (
+        (tally.ends, f"Joined ends that were up to {reach:g} m apart, at {{}}."),
+        (tally.sides, "Split a street where another ends on its middle, at {}."),
+        (tally.junctions, "Made a junction where lines merely cross, at {}."),
+        (tally.levels, "Kept lines on different levels apart, at {}."),
+        (tally.bridges, f"Took lines that merely cross as a bridge or a tunnel at {{}}, {why}."),
+    )
+    return [text.format(counted(count, "place")) for count, text in notes if count]
