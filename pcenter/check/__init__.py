@@ -20,7 +20,7 @@ def check(plan: Plan, *, seconds: float = 1800.0) -> None:
     if len(plan.new) > plan.p:
         raise CheckError(f"The plan has more centers than p: {len(plan.new):,} where p is {plan.p:,}.")
     # A planner may put a station anywhere, but then nothing is claimed of the plan.
-    if (claims or math.isfinite(plan.gap)) and not all(map(plan.problem.allows, plan.chosen)):
+    if (claims or math.isfinite(plan.gap)) and not plan.on_allowed_sites:
         raise CheckError("The plan has a center where none is allowed.")
     if claims and not plan.allowed:
         raise CheckError("The plan closes too few stations, or one that may not be closed.")

@@ -122,7 +122,23 @@ class Plan:
         problem = self.problem
         shut = {site.number for site in problem.closable if site.number in self.shut}
         closes = len(shut) == len(self.shut) >= problem.settings.close
-        return closes and len(self.new) <= self.p and all(map(problem.allows, self.chosen))
+        return closes and len(self.new) <= self.p and self.on_allowed_sites
+
+    @property
+    def on_allowed_sites(self) -> bool:
+        """Beside the problem's own sites, a new center may always stand where the plan closes a station."""
+        vacated = {site.place for site in self.problem.closable if site.number in self.shut}
+        return all(site.place in vacated or self.problem.allows(site) for site in self.chosen)
+
+    @property
+    def reopened(self) -> tuple[int, ...]:
+        """Those of `shut` in whose very place a new station stands, so that nothing has to move."""
+        places, numbers = [site.place for site in self.new], []
+        for site in self.problem.closable:
+            if site.number in self.shut and site.place in places:
+                places.remove(site.place)
+                numbers.append(site.number)
+        return tuple(numbers)
 
     @property
     def complete(self) -> bool:

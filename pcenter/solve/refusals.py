@@ -3,12 +3,16 @@
 import numpy as np
 
 from pcenter.base.errors import InputError
+from pcenter.base.wording import counted
 from pcenter.model.problem import Problem
 from pcenter.model.site import Site
+from pcenter.model.trips import TIE
 
 
 def require_answerable(problem: Problem) -> None:
     settings = problem.settings
+    if settings.close:
+        _require_closable(problem)
     if not (problem.people > 0).any():
         if (problem.demand.people > 0).any():
             raise InputError(
@@ -21,14 +25,18 @@ def require_answerable(problem: Problem) -> None:
             f"{len(problem.pinned)} stations are pinned, but p is {settings.p}, and pinned stations count "
             f"towards it. Raise p to {len(problem.pinned)} or more, or unpin some."
         )
+    if settings.p is None and settings.target is not None and problem.delay > settings.target * (1 + TIE):
+        raise InputError(
+            f"No number of stations can meet a target of {settings.target:,.10g} s, because every trip "
+            f"starts with a delay of {problem.delay:,.10g} s. Raise the target, or lower the delay."
+        )
     if settings.p == 0:
-        if not problem.fixed:
+        if not problem.existing.sites:
             raise InputError(
                 "With p = 0 there is nothing to judge, because there are no existing stations. "
                 "Add existing stations, or ask for 1 or more new ones."
             )
-        return
-    if problem.candidates is not None:
+    elif problem.candidates is not None:
         if settings.centers == "absolute":
             raise InputError(
                 "Candidate sites cannot be combined with absolute centers, which may stand anywhere along "
@@ -36,6 +44,26 @@ def require_answerable(problem: Problem) -> None:
             )
         if any(site.node is None for site in problem.candidates.sites):
             raise InputError("A candidate site lies inside a street. Put each candidate on a junction.")
+
+
+def _require_closable(problem: Problem) -> None:
+    close, p = problem.settings.close, problem.settings.p
+    existing, closable = len(problem.existing.sites), len(problem.closable)
+    asked = f"{counted(close, 'station')} cannot be closed, because"
+    if not existing:
+        raise InputError(f"{asked} there are no existing stations. Add today's stations, or close none.")
+    most = min(closable, existing - (p == 0))
+    fewer = f"Close at most {most:,}" if most else "Close none"
+    if close > existing:
+        raise InputError(f"{asked} there {'is' if existing == 1 else 'are'} only {existing:,}. {fewer}.")
+    if close > closable:
+        protected = existing - closable
+        raise InputError(
+            f"{asked} {protected:,} of the {existing:,} {'is' if protected == 1 else 'are'} protected. "
+            f"{fewer}, or take the protection off a station."
+        )
+    if close > most:
+        raise InputError(f"{asked} none would be left. {fewer}, or open a new station as well.")
 
 
 def refuse_candidates(problem: Problem) -> InputError:

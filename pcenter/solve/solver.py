@@ -60,7 +60,9 @@ def solve_range(
     for p in ps:
         own = problem.with_settings(p=int(p))
         require_answerable(own)
-        solver = solver or SOLVERS[own.settings.aim](own, progress, cancel)
+        # Closing stations with none to open serves only those who are reached today.
+        if solver is None or (own.settings.close and (own.cut_off != solver.problem.cut_off).any()):
+            solver = SOLVERS[own.settings.aim](own, progress, cancel)
         # One copy of the arcs serves all the plans, which the caller may well keep.
         vars(own)["arcs"] = solver.problem.arcs
         yield solver.solve(own)

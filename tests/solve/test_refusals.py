@@ -4,11 +4,12 @@ from pcenter.base import limits
 from pcenter.base.errors import InputError, TooFewCentersError
 from pcenter.model.site import Site, Sites
 from pcenter.solve import solve
-from tests.builders import edge_network, problem
+from tests.builders import edge_network, grid_network, problem
 
 PATH = edge_network([(0, 1, 5.0), (1, 2, 5.0)])
 ISLANDS = edge_network([(0, 1, 1.0), (2, 3, 1.0)], n=5)
 FIRST = Sites((Site(node=0),))
+ENDS = Sites((Site(node=0), Site(node=2)))
 
 
 @pytest.mark.parametrize(
@@ -22,6 +23,13 @@ FIRST = Sites((Site(node=0),))
         (problem(PATH, candidates=Sites((Site(edge=0, fraction=0.5),))), "inside a street"),
         (problem(PATH, candidates=Sites()), "route to 3 people"),
         (problem(ISLANDS, candidates=FIRST), "route to 3 people, for example at node 2"),
+        (problem(PATH, close=1), "no existing stations. Add today's stations"),
+        (problem(PATH, p=0, close=1), "no existing stations. Add today's stations"),
+        (problem(PATH, close=3, existing=ENDS), "only 2. Close at most 2"),
+        (problem(PATH, p=0, close=3, existing=ENDS), "only 2. Close at most 1"),
+        (problem(PATH, close=2, existing=ENDS, protected=(1,)), "1 of the 2 is protected. Close at most 1"),
+        (problem(PATH, p=0, close=2, existing=ENDS), "none would be left. Close at most 1, or open"),
+        (problem(grid_network(), p=None, target=59, cost="time", start_delay=60), "delay of 60 s. Raise"),
         (problem(PATH, p=None, target=7, candidates=FIRST), "trip to node 2 is 10. Raise the target"),
     ],
 )
