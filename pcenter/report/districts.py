@@ -65,9 +65,11 @@ def district_table(plan: Plan, districts: Districts, *, single_runs: bool = True
     counted = (members.node >= 0) & ~problem.skipped[members.node]
 
     def row(name: str, own: Ints, real: bool) -> District:
-        placed, target = own[counted[own]], problem.settings.target
+        placed = own[counted[own]]
         now, today = (
-            None if trip is None else trip_figures(members.people[placed], trip[members.node[placed]], target)
+            None
+            if trip is None
+            else trip_figures(problem, members.people[placed], trip[members.node[placed]])
             for trip in trips
         )
         assert now is not None

@@ -5,7 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from pcenter.base.arrays import Floats
+from pcenter.model import minutes
 from pcenter.model.plan import Plan
+from pcenter.model.problem import Problem
 from pcenter.model.site import Role, Site
 from pcenter.model.trips import TIE, within
 
@@ -41,6 +43,8 @@ class TripFigures:
     """The share, from 0 to 1, of the people who are served or stranded."""
     beyond_target: float | None
     """The number of people past the target, the stranded among them."""
+    expected_within_target: float | None
+    """The share that real runs would reach in time, given their spread. No proof speaks of it."""
 
 
 @dataclass(frozen=True)
@@ -59,9 +63,10 @@ class Figures(TripFigures):
         return sum(self.left_out.values())
 
 
-def trip_figures(people: Floats, trip: Floats, target: float | None) -> TripFigures:
+def trip_figures(problem: Problem, people: Floats, trip: Floats) -> TripFigures:
     """For groups of people and their trips, which are infinite for the stranded."""
-    reached = np.isfinite(trip)
+    target, reached = problem.settings.target, np.isfinite(trip)
+    expected = minutes.expected_within_target(problem, trip, people)
     stranded, people, trip = float(people[~reached].sum()), people[reached], trip[reached]
     served = float(people.sum())
     beyond = None if target is None else float(people[~within(trip, target)].sum()) + stranded
@@ -75,6 +80,7 @@ def trip_figures(people: Floats, trip: Floats, target: float | None) -> TripFigu
         mean=float((people * trip).sum() / served) if served else 0.0,
         within_target=None if beyond is None else (1 - beyond / (served + stranded) if served else 0.0),
         beyond_target=beyond,
+        expected_within_target=expected,
     )
 
 
@@ -88,7 +94,7 @@ def served_trips(plan: Plan) -> Floats:
 def plan_trips(plan: Plan) -> TripFigures:
     problem = plan.problem
     counted = (problem.demand.people > 0) & ~problem.skipped
-    return trip_figures(problem.demand.people[counted], served_trips(plan)[counted], problem.settings.target)
+    return trip_figures(problem, problem.demand.people[counted], served_trips(plan)[counted])
 
 
 def figures(plan: Plan) -> Figures:

@@ -156,6 +156,8 @@ def _differences(a: Problem, b: Problem) -> tuple[str, ...]:
     notes = []
     if not np.array_equal(a.demand.people, b.demand.people):
         notes.append("The plans have different people. Those of the second plan are counted.")
+    if a.delay != b.delay:
+        notes.append("The plans have different start delays, which changes trips too.")
     if not np.allclose(a.cost, b.cost, rtol=TIE, atol=0.0):
         notes.append("The plans use different speeds, which changes trips too.")
     if a.settings.direction != b.settings.direction and a.network.oneway.any():

@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 from weakref import WeakKeyDictionary
 
@@ -39,12 +38,8 @@ class Membership:
     names: tuple[str, ...]
     notes: tuple[str, ...] = ()
 
-    @cached_property
-    def drawn(self) -> dict[str, Any]:
-        """Outlines from the places alone."""
-        known = (self.node >= 0) & np.isfinite(self.places).all(axis=1)
-        shapes = _territories(self.places[known], self.district[known], self.people[known])
-        return {self.names[index]: shape for index, shape in shapes.items() if index < len(self.names)}
+
+_DRAWN: WeakKeyDictionary[Membership, dict[str, Any]] = WeakKeyDictionary()
 
 
 @per_object
@@ -62,8 +57,23 @@ def membership(problem: Problem, districts: Districts) -> Membership:
 
 def outlines(problem: Problem, districts: Districts) -> dict[str, Any]:
     if districts.column is not None:
-        return dict(membership(problem, districts).drawn)
+        return dict(_drawn(membership(problem, districts), problem))
     return dict(zip(districts.names, _polygons(problem.network.geography, districts), strict=True))
+
+
+def _drawn(members: Membership, problem: Problem) -> dict[str, Any]:
+    if members not in _DRAWN:
+        known = (members.node >= 0) & np.isfinite(members.places).all(axis=1)
+        places, district, people = members.places[known], members.district[known], members.people[known]
+        geography = problem.network.geography
+        if problem.demand.of_runs and geography is not None and len(places):
+            # An outline drawn around a lone run would point at it, so the junctions stand in for the runs.
+            junctions = np.column_stack([geography.unwrap(geography.lon), geography.lat])
+            district = district[KDTree(places).query(junctions)[1]]
+            places, people = junctions, np.ones(len(junctions))
+        shapes = _territories(places, district, people).items()
+        _DRAWN[members] = {members.names[k]: shape for k, shape in shapes if k < len(members.names)}
+    return _DRAWN[members]
 
 
 def _groups(problem: Problem) -> tuple[Ints, Floats, Ints, Floats]:

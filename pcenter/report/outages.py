@@ -38,7 +38,7 @@ def outages(plan: Plan) -> tuple[Outage, ...]:
         own = center == index
         found.append(
             Outage(
-                **vars(trip_figures(people, np.where(own, second, first), problem.settings.target)),
+                **vars(trip_figures(problem, people, np.where(own, second, first))),
                 number=station.number,
                 name=problem.network.place_name(station.site),
                 people=float(people[own].sum()),

@@ -2,8 +2,12 @@
 
 from typing import Any
 
+from pcenter.model import minutes
 from pcenter.model.districts import Districts
 from pcenter.model.plan import Plan
+from pcenter.model.units import Units
+from pcenter.report import verdict
+from pcenter.report.changes import recommendation
 from pcenter.report.districts import District, district_table
 from pcenter.report.figures import UNPLACED, Figures, StationFigures, TripFigures, figures
 from pcenter.report.outages import outages as outages_of
@@ -32,10 +36,15 @@ def summary(
         "closed": [_center(plan, station) for station in found.closed],
         "people": {"read": read, "served": read - left_out, "left_out": left_out},
         "trips": _trips(found),
+        "measured_by": minutes.describe(plan.problem),
+        "recommendation": recommendation(plan, Units.of(plan.problem)),
+        "credits": verdict.credits(plan.problem),
         "network": {"nodes": network.n, "edges": network.m},
         "seconds": {"load": load_seconds, "solve": plan.solve_seconds, "polish": plan.polish_seconds},
         "warnings": warnings(plan, found),
     }
+    if (fit := minutes.fit_in_use(plan.problem)) is not None:
+        facts["fit"] = fit.summary()
     if outages:
         facts["outages"] = [
             {"number": each.number, "name": each.name, **_part(each), "cut_off": _people(each.cut_off)}
@@ -49,15 +58,17 @@ def summary(
 
 
 def _trips(found: TripFigures) -> dict[str, float | None]:
-    return {"worst": found.worst, "p90": found.p90, "mean": found.mean, "within_target": found.within_target}
+    trips = {"worst": found.worst, "p90": found.p90, "mean": found.mean, "within_target": found.within_target}
+    if found.expected_within_target is not None:
+        trips["expected_within_target"] = found.expected_within_target
+    return trips
 
 
 def _part(found: TripFigures) -> dict[str, float | None]:
     """Where nobody is served there is no trip, and where nobody lives no share."""
-    trips = _trips(found)
     if found.served:
-        return trips
-    return dict.fromkeys(trips) | {"within_target": found.within_target if found.stranded else None}
+        return _trips(found)
+    return _trips(found) | dict.fromkeys(["worst", "p90", "mean", *["within_target"] * (not found.stranded)])
 
 
 def _district(row: District) -> dict[str, Any]:

@@ -3,6 +3,7 @@
 import re
 
 from pcenter.base.wording import count, percent
+from pcenter.model import minutes
 from pcenter.model.districts import Districts
 from pcenter.model.plan import Plan
 from pcenter.model.units import Units
@@ -39,13 +40,18 @@ def plan_text(
     target = plan.problem.settings.target
     if target is not None and found.within_target is not None:
         lines.append(f"Within {units.trip(target)}: {percent(found.within_target)} of {noun.many}")
+        if found.expected_within_target is not None:
+            lines.append(f"Expected of real runs: {percent(found.expected_within_target)}")
+    if plan.problem.network.geography is not None:
+        lines.append(f"Measured by: {minutes.describe(plan.problem)}")
     lines += verdict.cautions([plan])
     lines += ["", f"{'No.':>4}  {'Role':8}  {noun.title:>10}  {'Longest':>10}  Place"]
     for station in sorted(found.stations + found.closed, key=lambda station: station.number):
         where = "" if station.lat is None else f" ({station.lat:.5f}, {station.lon:.5f})"
+        radius = "–" if station.role == "closed" else units.trip(station.radius)
         lines.append(
             f"{station.number:>4}  {station.role:8}  {count(station.people):>10}  "
-            f"{units.trip(station.radius):>10}  {station.name}{where}"
+            f"{radius:>10}  {station.name}{where}"
         )
     if districts is not None:
         table = district_table(plan, districts, single_runs=single_runs)
@@ -53,6 +59,8 @@ def plan_text(
     if outages:
         listing = listings.outages(plan, outages_of(plan), units)
         lines += ["", "With one station out, the worst first:", *_aligned(listing)]
+    if credits := verdict.credits(plan.problem):
+        lines += ["", *credits]
     return "\n".join(map(printable, lines))
 
 

@@ -3,9 +3,11 @@
 from collections.abc import Sequence
 
 from pcenter.base.wording import counted, joined
+from pcenter.model import minutes
 from pcenter.model.plan import TOLERANCE, Plan
 from pcenter.model.problem import Problem
 from pcenter.model.site import BY_HAND
+from pcenter.model.trips import within
 from pcenter.model.units import Units
 
 
@@ -19,7 +21,12 @@ def _claim(plan: Plan, units: Units) -> str:
     problem = plan.problem
     if not plan.new and plan.judged:
         return "Existing stations only" + ", changed by hand" * (problem.as_loaded is not None)
-    restrictions = {"pins": problem.pinned, "closures": problem.closed, "changes by hand": problem.as_loaded}
+    restrictions = {
+        "pins": problem.pinned,
+        "protected stations": problem.settings.close and len(problem.fixed) > len(problem.pinned),
+        "closures": problem.closed,
+        "changes by hand": problem.as_loaded,
+    }
     names = [name for name, applies in restrictions.items() if applies]
     given = f", given the {joined(names)}" * bool(names)
     if plan.fewest is not None and plan.fewest.bound < len(plan.new):
@@ -42,19 +49,39 @@ def explanation(plan: Plan, units: Units) -> str:
     """A few sentences on what the headline covers."""
     problem, aim = plan.problem, plan.problem.aim
     sentences = [f"The {aim.measure(problem, units)} is {aim.text(plan.objective, problem, units)}."]
-    choice = f"No choice of {counted(plan.p, 'new station')} {_where(problem)}"
+    choice = f"No choice of {_choice(plan, units)}"
     if not plan.judged and plan.gap <= TOLERANCE:
         sentences.append(f"{choice} does better{_given(problem)}.")
     elif not plan.judged and plan.lower_bound > 0 and shortfall(plan, units):
         sentences.append(
             f"{choice} gets below {aim.text(plan.lower_bound, problem, units)}{_given(problem)}."
         )
+    if breach := over_limit(plan, units):
+        sentences.append(breach)
     if plan.fewest is not None and plan.fewest.bound > 0:
         sentences.append(fewest(plan, units))
     if plan.stopped is not None:
         cause = "ran out of time" if plan.stopped == "time" else "was stopped"
         sentences.append(f"The search {cause}; a longer one may find a better plan or a stronger proof.")
     return " ".join(sentences)
+
+
+def _choice(plan: Plan, units: Units) -> str:
+    """What the search was free to choose."""
+    settings = plan.problem.settings
+    parts = [f"{counted(settings.close, 'station')} to close"] * bool(settings.close)
+    parts += [f"{counted(plan.p, 'new station')} {_where(plan.problem)}"] * bool(plan.p)
+    limit = settings.max_trip
+    return joined(parts) + ("" if limit is None else f" that leaves nobody beyond {units.trip(limit)}")
+
+
+def over_limit(plan: Plan, units: Units) -> str:
+    """A sentence on those whose trip is longer than the planner allows; "" if there are none."""
+    limit = plan.problem.settings.max_trip
+    if limit is None or not (people := float(plan.served[~within(plan.trips.cost, limit)].sum())):
+        return ""
+    whom = plan.problem.demand.noun.counted(people)
+    return f"The limit of {units.trip(limit)} on any trip is broken for {whom}."
 
 
 def fewest(plan: Plan, units: Units) -> str:
@@ -74,9 +101,20 @@ def cautions(plans: Sequence[Plan]) -> list[str]:
             "The trip figures leave them out, "
             "while shares count them as beyond any target."
         )
+    if any(minutes.fit_in_use(plan.problem) and plan.problem.settings.target is not None for plan in plans):
+        sentences.append(
+            "The share within the target counts typical trips. Real runs scatter around those, so the share "
+            "expected of real runs is another figure: an estimate, of which no proof speaks."
+        )
     if any(BY_HAND in plan.problem.existing.notes for plan in plans):
         sentences.append(BY_HAND)
     return sentences
+
+
+def credits(problem: Problem) -> list[str]:
+    """Whose data it is. That of downloaded people also says that they are modelled."""
+    given = {"Roads": problem.network.credit, problem.demand.noun.title: problem.demand.credit}
+    return [f"{what}: {credit.strip().rstrip('.')}." for what, credit in given.items() if credit]
 
 
 def _where(problem: Problem) -> str:

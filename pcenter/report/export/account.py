@@ -3,11 +3,18 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from pcenter.base.wording import JUNCTIONS, count, counted, percent
+import numpy as np
+
+from pcenter.base.wording import JUNCTIONS, count, counted, joined, percent
+from pcenter.model import minutes
+from pcenter.model.problem import Problem
+from pcenter.model.trips import within
 from pcenter.report import insights, verdict
+from pcenter.report.changes import lead
 from pcenter.report.export import proof
 from pcenter.report.export.document import Document
-from pcenter.report.export.names import plain
+from pcenter.report.export.names import plain, shorten
+from pcenter.report.figures import served_trips
 
 _DIRECTIONS = {
     "outbound": "Out from the station, obeying one-way streets",
@@ -20,8 +27,9 @@ _METHODS = {
     "manual": "Changed by hand, with no new search",
 }
 _ONE_EACH = "No population file: junctions are counted instead"
-_AT_JUNCTIONS = "People are counted at a nearby junction. The way from there to the door is not counted."
-_MODES = {"drive": "driving", "walk": "walking", "bike": "cycling"}
+_AT_JUNCTIONS = "are counted at a nearby junction. The way from there to the door is not counted."
+WITHHELD = "Single runs are withheld, since they tell where emergencies were."
+_MODES = {"drive": "driving", "walk": "walking", "bike": "cycling", "emergency": "emergency vehicles"}
 
 
 @dataclass(frozen=True)
@@ -41,11 +49,14 @@ def question(document: Document) -> str:
     beside = f", beside the {existing}," if problem.existing.sites else ""
     if problem.settings.p is None and problem.settings.target is not None:
         return f"How few new stations{beside} can bring {problem.aim.goal(problem, document.units)}?"
+    wish, new = problem.aim.wish(problem, document.units), counted(plan.p, "new station")
+    if problem.settings.close:
+        opening = f", and where should {new} go," if plan.p else ""
+        return f"Which {problem.settings.close} of the {existing} should close{opening} {wish}?"
     if plan.p == 0:
         added = f" and {len(plan.new)} new" if plan.new else ""
         return f"How well are {document.noun.many} served by the {existing}{added}?"
-    new = counted(plan.p, "new station")
-    return f"Where should {new} go{beside} {problem.aim.wish(problem, document.units)}?"
+    return f"Where should {new} go{beside} {wish}?"
 
 
 def settings(document: Document) -> list[tuple[str, str]]:
@@ -70,18 +81,29 @@ def settings(document: Document) -> list[tuple[str, str]]:
     rows = [
         ("Roads", _sourced(size, network.name)),
         ("Population", _sourced(people, problem.demand.source)),
-        ("Existing stations", _sourced(str(len(problem.existing.sites) or "None"), problem.existing.source)),
+        ("Existing stations", _sourced(str(len(problem.today.sites) or "None"), problem.today.source)),
+        ("Stations to close", str(chosen.close or "")),
+        ("Protected stations", ", ".join(map(str, sorted(problem.protected))) if chosen.close else ""),
+        ("Closed by hand", ", ".join(str(site.number) for site in problem.closed_stations)),
+        ("Moved by hand", ", ".join(str(m.origin.number) for m in document.changes.moves if m.by_hand)),
         ("New stations", new + (f" ({plan.p} asked for)" if plan.p != len(plan.new) else "")),
         ("Possible sites", sites if plan.p else ""),
-        ("Trips measured by", "Travel time" if chosen.cost == "time" else "Distance along the roads"),
+        ("Aim", "" if plan.judged else f"The smallest {problem.aim.measure(problem, document.units)}"),
+        ("Trips measured by", measured_by(problem)),
         ("Direction", _DIRECTIONS[chosen.direction]),
         ("Weighting", weights),
         ("Target", "None" if chosen.target is None else document.units.trip(chosen.target)),
-        ("Closed", _closures(document)),
+        ("Longest trip allowed", "" if chosen.max_trip is None else document.units.trip(chosen.max_trip)),
+        ("Closed streets", _closures(document)),
         ("Islands left out", str(len(problem.skipped_parts) or "")),
-        ("Method", _METHODS[plan.method] if plan.new else ""),
+        ("Method", _METHODS[plan.method] if plan.new or plan.shut else ""),
     ]
     return [(label, plain(value)) for label, value in rows if value]
+
+
+def measured_by(problem: Problem) -> str:
+    named = minutes.describe(problem)
+    return f"Travel time: {named}" if problem.settings.cost == "time" else named[:1].upper() + named[1:]
 
 
 def _sourced(what: str, source: str) -> str:
@@ -128,10 +150,13 @@ def results(document: Document) -> dict[str, Result]:
         rows["second"] = share(
             f"Share with two stations within {target}", insights.second_station_share(plan)
         )
+        if found.expected_within_target is not None:
+            label = f"Real runs expected within {target} (an estimate)"
+            rows["expected"] = share(label, found.expected_within_target)
     problem, aim = plan.problem, plan.problem.aim
     unit, measure = aim.unit(problem, units), aim.measure(problem, units)
     label = measure[:1].upper() + measure[1:]
-    if all(result.label != label for result in rows.values()):
+    if all(result.label not in (label, aim.label(problem, units)) for result in rows.values()):
         text = aim.text(plan.objective, problem, units)
         rows["objective"] = served(Result(label, "objective", plan.objective / unit.size, text))
     return rows
@@ -144,29 +169,60 @@ def cautions(document: Document) -> list[str]:
 
 def change(document: Document) -> str:
     """Who gains and who loses against today; "" where there is no before."""
-    if document.before is None:
+    return " ".join(filter(None, [gains(document), losses(document)]))
+
+
+def gains(document: Document) -> str:
+    compared, noun, trip = document.comparison, document.noun, document.units.trip
+    if compared is None:
         return ""
-    compared = insights.compare(document.before.plan, document.plan)
     sentences = []
     if compared.gain:
         sentences.append(
-            f"Trips get shorter for {document.noun.counted(compared.gain)}, "
-            f"by {document.units.trip(compared.mean_gain)} "
-            f"on average and by up to {document.units.trip(compared.largest_gain)}."
+            f"Trips get shorter for {noun.counted(compared.gain)}, "
+            f"by {trip(compared.mean_gain)} on average and by up to {trip(compared.largest_gain)}."
         )
-    if compared.lose:
-        loss = document.units.trip(compared.mean_loss)
-        sentences.append(
-            f"Trips get longer for {document.noun.counted(compared.lose)}, by {loss} on average."
-        )
-    if compared.cut_off:
-        sentences.append(f"The plan cuts off {document.noun.counted(compared.cut_off)} served today.")
     if compared.newly_served:
         sentences.append(
-            f"The plan also serves {document.noun.counted(compared.newly_served)} that no existing "
+            f"The plan also serves {noun.counted(compared.newly_served)} that no existing "
             "station reaches. Their trips count only in the figures for after."
         )
-    return " ".join(sentences) or "The plan changes no trip."
+    return " ".join(sentences) or "No trip gets shorter."
+
+
+def losses(document: Document) -> str:
+    compared, noun, trip = document.comparison, document.noun, document.units.trip
+    if compared is None or document.before is None:
+        return ""
+    sentences = []
+    if compared.lose:
+        largest = float(compared.change[np.isfinite(compared.change) & (compared.people > 0)].max())
+        sentences.append(
+            f"Trips get longer for {noun.counted(compared.lose)}, "
+            f"by {trip(compared.mean_loss)} on average and by up to {trip(largest)}."
+        )
+    if compared.cut_off:
+        sentences.append(f"The plan cuts off {noun.counted(compared.cut_off)} served today.")
+    if not sentences:
+        return "No trip gets longer."
+    if (target := document.plan.problem.settings.target) is not None:
+        was, now = (within(served_trips(stage.plan), target) for stage in (document.before, document))
+        dropped = float(compared.people[was & ~now].sum())
+        who = count(dropped) if dropped else "none"
+        sentences.append(f"Of those within {trip(target)} today, {who} would no longer be.")
+    return " ".join([*sentences, *_losing_districts(document)])
+
+
+def _losing_districts(document: Document) -> list[str]:
+    rows = document.district_table.rows if document.district_table else ()
+    rises = {
+        shorten(plain(row.name), 40): row.plan.mean - row.today.mean
+        for row in rows
+        if row.real and row.today and row.today.served and row.plan.mean > row.today.mean * (1 + 1e-9)
+    }
+    worst = sorted(rises, key=rises.__getitem__, reverse=True)[:3]
+    named = joined([f"{name} (by {document.units.trip(rises[name])})" for name in worst])
+    return [f"By district, the average trip rises most in {named}."] * bool(worst)
 
 
 def left_out(document: Document) -> list[str]:
@@ -182,14 +238,10 @@ def assumptions(document: Document) -> list[str]:
     sentences = ["Everyone is served by the nearest station, which is always available and never full."]
     if network.geography is None:
         return [*sentences, "The network is an edge list, taken as it is. Lengths keep the file's own unit."]
-    if problem.settings.cost == "time":
-        limits = "speed limits or " if network.mode == "drive" else ""
-        sentences.append(
-            f"Times are travel at free-flow speeds, from {limits}a default for each class of road. "
-            "They leave out traffic, signals, call handling and turnout."
-        )
-    else:
-        sentences.append("Trips are distances along the roads. Speeds and traffic play no part.")
+    sentences.append(minutes.assumption(problem))
+    counting = (
+        "modelled trips to past runs" if problem.demand.of_runs else f"{document.noun.many}, not incidents"
+    )
     dated = (
         f"The roads are as mapped on {network.date}." if network.date else "The date of the roads is unknown."
     )
@@ -197,23 +249,22 @@ def assumptions(document: Document) -> list[str]:
         *sentences,
         "Turn restrictions are not applied.",
         f"{plain(dated)} Errors in the map carry over into the plan.",
-        f"{_ONE_EACH}." if document.noun is JUNCTIONS else _AT_JUNCTIONS,
+        f"{_ONE_EACH}." if document.noun is JUNCTIONS else f"{document.noun.title} {_AT_JUNCTIONS}",
         "A site is a point on the road network. Whether land is available there was not examined.",
-        f"The figures count {document.noun.many}, not incidents, "
-        "and do not show that any response standard is met.",
+        f"The figures count {counting}, and do not show that any response standard is met.",
+        *[WITHHELD] * document.private,
     ]
 
 
 def basis(document: Document) -> list[str]:
     """The least that a map must say for itself when it travels without the report."""
     problem = document.plan.problem
-    trips = "Travel times at free-flow speeds" if problem.settings.cost == "time" else "Distances by road"
-    sentences = [f"{trips}, without turn restrictions."]
+    sentences = [f"{measured_by(problem)}, without turn restrictions."]
     if document.noun is JUNCTIONS:
         sentences.append(f"{_ONE_EACH}.")
     if problem.network.date:
         sentences.append(f"Roads as of {plain(problem.network.date)}.")
-    if document.plan.method == "manual" and document.plan.new:
+    if document.plan.method == "manual" and (document.plan.new or document.plan.shut):
         sentences.append("The plan was changed by hand, with no new search.")
     if problem.pinned:
         sentences.append(f"{counted(len(problem.pinned), 'new station')} pinned by the planner.")
@@ -226,24 +277,33 @@ def basis(document: Document) -> list[str]:
 
 def notes(document: Document) -> list[str]:
     """What reading the files and solving had to report."""
-    return [plain(note) for note in (*document.plan.problem.notes, *document.plan.notes)]
+    districts = document.district_table.notes if document.district_table else ()
+    return [plain(note) for note in (*document.plan.problem.notes, *document.plan.notes, *districts)]
 
 
 def credits(document: Document) -> list[str]:
-    problem = document.plan.problem
-    given = {"Roads": problem.network.credit, "People": problem.demand.credit}
-    return [f"{what}: {plain(credit).rstrip('.')}." for what, credit in given.items() if credit]
+    return [plain(credit) for credit in verdict.credits(document.plan.problem)]
+
+
+def provenance(document: Document) -> dict[str, str]:
+    """Columns for a table whose rows may travel without any summary."""
+    return {"measured_by": minutes.describe(document.plan.problem), "credit": " ".join(credits(document))}
 
 
 def digest(document: Document) -> list[tuple[str, str]]:
     """The whole account as labelled lines, for formats that have no layout."""
+    reading = document.plan.problem.demand.reading
     return [
         ("Question", question(document)),
+        ("Result", lead(document.plan, document.units)),
+        *(("Recommendation", sentence) for sentence in document.recommendation),
+        *[("Change", change(document))] * (document.before is not None),
         ("Verdict", proof.standing(document)),
         *((result.label, result.text) for result in results(document).values()),
         *(("Left out", sentence) for sentence in left_out(document)),
         *(("Caveat", sentence) for sentence in (*cautions(document), *proof.caveats(document))),
         *settings(document),
+        *[("Read", plain(reading))] * bool(reading),
         *(("Assumption", sentence) for sentence in assumptions(document)),
         *(("Credit", sentence) for sentence in credits(document)),
     ]

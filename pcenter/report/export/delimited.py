@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from pcenter.report.export import frames
+from pcenter.report.export import account, frames
 from pcenter.report.export.document import Document
 
 _FORMULA = r"[\t\r]|\s*[=+\-@＝＋－＠]"
@@ -14,7 +14,8 @@ def write(document: Document) -> bytes:
     for name in table.columns.intersection(["lat", "lon"]):
         table[name] = [f"{degrees:.9f}" for degrees in table[name]]
     measured = table.columns[table.columns.get_loc("people") :]
-    return to_csv(table.round(dict.fromkeys(measured, 6)))
+    # In columns, since a line above or below the table would stop other programs from reading it.
+    return to_csv(table.round(dict.fromkeys(measured, 6)).assign(**account.provenance(document)))
 
 
 def to_csv(table: pd.DataFrame) -> bytes:

@@ -9,7 +9,7 @@ from pcenter.model.districts import Districts
 from pcenter.model.plan import Plan
 from pcenter.model.units import Units
 from pcenter.report import insights
-from pcenter.report.changes import Changes, changes
+from pcenter.report.changes import Changes, changes, recommendation
 from pcenter.report.colours import center_colours
 from pcenter.report.districts import DistrictTable, district_table
 from pcenter.report.export.names import plain, shorten
@@ -47,6 +47,14 @@ class Document:
         return changes(self.plan)
 
     @cached_property
+    def recommendation(self) -> list[str]:
+        return [plain(sentence) for sentence in recommendation(self.plan, self.units)]
+
+    @cached_property
+    def comparison(self) -> insights.Comparison | None:
+        return None if self.before is None else insights.compare(self.before.plan, self.plan)
+
+    @cached_property
     def outages(self) -> tuple[Outage, ...]:
         usual = 2 <= len(self.plan.centers) <= USUAL_OUTAGES
         return outages(self.plan) if (usual if self.with_outages is None else self.with_outages) else ()
@@ -82,6 +90,13 @@ class Document:
     def new_first(self) -> list[StationFigures]:
         """The stations in the order in which readers look for them."""
         return sorted(self.figures.stations, key=lambda station: (station.role == "existing", station.number))
+
+    @cached_property
+    def placed(self) -> list[StationFigures]:
+        """The stations that need a site: those that are new or moved, but for any that stays in place."""
+        numbers = {move.destination.number for move in self.changes.moves if not move.in_place}
+        numbers |= {station.number for station in self.changes.opened}
+        return [station for station in self.new_first if station.number in numbers]
 
     @cached_property
     def colours(self) -> list[str]:

@@ -16,9 +16,9 @@ from pcenter.report.export.document import ROLES, Document
 from pcenter.report.export.names import plain
 
 
-def stations(document: Document) -> pd.DataFrame:
-    """One row a station, with the columns that place it again when it is uploaded."""
-    found, size = document.figures.stations, document.units.size
+def stations(document: Document, *, closed: bool = False) -> pd.DataFrame:
+    """One row for each open or closed station, with the columns that place it again when it is uploaded."""
+    found, size = document.figures.closed if closed else document.figures.stations, document.units.size
     columns: dict[str, Any] = {
         "number": np.array([station.number for station in found], dtype=np.int64),
         "name": _text([plain(station.name) for station in found]),
@@ -30,6 +30,8 @@ def stations(document: Document) -> pd.DataFrame:
         columns["street"] = _text([plain(station.street) for station in found])
         columns["lat"] = np.round([station.lat or 0.0 for station in found], 9)
         columns["lon"] = np.round([station.lon or 0.0 for station in found], 9)
+    if closed:
+        return pd.DataFrame(columns)
     columns["people"] = np.array([station.people for station in found])
     columns[document.column("longest_trip")] = np.array([station.radius / size for station in found])
     columns[document.column("mean_trip")] = np.array([station.mean / size for station in found])

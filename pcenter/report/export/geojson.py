@@ -1,4 +1,4 @@
-"""GeoJSON as RFC 7946 defines it: the stations and their service areas."""
+"""GeoJSON as RFC 7946 defines it: the stations, their service areas and their moves."""
 
 import json
 
@@ -9,8 +9,14 @@ from pcenter.report.export.document import Document
 def write(document: Document) -> bytes:
     features = []
     # Areas come first, so that viewers draw the stations on top of them.
-    for kind, table in {"service_area": layers.areas(document), "center": layers.centers(document)}.items():
-        for row in table.to_dict("records"):
+    tables = {
+        "service_area": layers.areas,
+        "move": layers.moves,
+        "closed": layers.closed,
+        "center": layers.centers,
+    }
+    for kind, build in tables.items():
+        for row in build(document).to_dict("records"):
             geometry = row.pop("geometry").__geo_interface__
             features.append({"type": "Feature", "properties": {"kind": kind, **row}, "geometry": geometry})
     collection = {

@@ -1,4 +1,4 @@
-"""KML for Google Earth: the stations and their service areas."""
+"""KML for Google Earth: the stations, their service areas and their moves."""
 
 import html
 from collections.abc import Iterable
@@ -8,8 +8,10 @@ from xml.etree.ElementTree import Element, SubElement, tostring
 import shapely
 
 from pcenter.base.wording import count
+from pcenter.report.colours import ALERT
 from pcenter.report.export import account, layers
 from pcenter.report.export.document import Document
+from pcenter.report.figures import StationFigures
 
 
 def write(document: Document) -> bytes:
@@ -18,8 +20,9 @@ def write(document: Document) -> bytes:
     _add(body, "name", document.title)
     _add(body, "open", "1")
     _describe(body, account.digest(document))
-    for colour in sorted(set(document.colours)):
+    for colour in sorted({*document.colours, ALERT}):
         _style(body, colour)
+    by_number = {station.number: station for station in document.figures.stations}
     for name, table in {
         "Stations": layers.centers(document),
         "Service areas": layers.areas(document),
@@ -27,7 +30,8 @@ def write(document: Document) -> bytes:
         folder = SubElement(body, "Folder")
         _add(folder, "name", name)
         for row in table.to_dict("records"):
-            _placemark(folder, document, row)
+            _placemark(folder, document, by_number[row["number"]], row)
+    _changes(body, document)
     return tostring(root, encoding="UTF-8", xml_declaration=True)
 
 
@@ -52,8 +56,34 @@ def _style(parent: Element, colour: str) -> None:
     _add(style, "BalloonStyle/text", "$[description]")
 
 
-def _placemark(folder: Element, document: Document, row: dict[Any, Any]) -> None:
-    station, shape = document.figures.stations[row["number"] - 1], row.pop("geometry")
+def _changes(body: Element, document: Document) -> None:
+    closed, moves = (build(document).to_dict("records") for build in (layers.closed, layers.moves))
+    if not closed and not moves:
+        return
+    folder = SubElement(body, "Folder")
+    _add(folder, "name", "Closed and moved")
+
+    def mark(name: str, remark: str) -> Element:
+        placemark = SubElement(folder, "Placemark")
+        _add(placemark, "name", name)
+        _describe(placemark, [("Station", remark)])
+        _add(placemark, "styleUrl", f"#colour-{ALERT[1:]}")
+        return placemark
+
+    for row in closed:
+        point = mark(f"{row['number']}. {row['name']} (closed)", f"{row['name']} closes.")
+        _add(point, "Point/coordinates", f"{row['lon']:.9f},{row['lat']:.9f}")
+    for row in moves:
+        move = mark(
+            f"Move of station {row['from_number']}", f"{row['from_name']} moves to {row['to_street']}."
+        )
+        parts = SubElement(move, "MultiGeometry")
+        for line in row["geometry"].geoms:
+            _add(parts, "LineString/coordinates", " ".join(f"{x:.7f},{y:.7f}" for x, y in line.coords))
+
+
+def _placemark(folder: Element, document: Document, station: StationFigures, row: dict[Any, Any]) -> None:
+    shape = row.pop("geometry")
     mark = SubElement(folder, "Placemark")
     _add(mark, "name", f"{station.number}. {row['name']}")
     facts = {

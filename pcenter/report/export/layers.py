@@ -8,7 +8,8 @@ import shapely
 
 from pcenter.model.trips import within
 from pcenter.report import coverage
-from pcenter.report.export import frames
+from pcenter.report.districts import district_shapes
+from pcenter.report.export import account, comparisons, frames
 from pcenter.report.export.areas import GRID, service_areas
 from pcenter.report.export.document import Document
 from pcenter.report.export.names import plain
@@ -16,7 +17,44 @@ from pcenter.report.export.names import plain
 
 def centers(document: Document) -> pd.DataFrame:
     table = frames.stations(document).assign(colour=pd.array(document.colours, dtype="str"))
+    return _points(table.assign(**account.provenance(document)))
+
+
+def closed(document: Document) -> pd.DataFrame:
+    return _points(frames.stations(document, closed=True))
+
+
+def _points(table: pd.DataFrame) -> pd.DataFrame:
     return table.assign(geometry=shapely.points(table[["lon", "lat"]].to_numpy()))
+
+
+def moves(document: Document) -> pd.DataFrame:
+    """A straight line from where each station stands today to where it goes."""
+    table = comparisons.changes(document)
+    table = table[table["change"] == "move"].drop(columns="change")
+    ends = (
+        table[["from_lon", "from_lat", "to_lon", "to_lat"]].to_numpy(np.float64, copy=True).reshape(-1, 2, 2)
+    )
+    ends[..., 0] = coverage.geography_of(document.plan.problem.network).unwrap(ends[..., 0])
+    lines = np.array([shapely.MultiLineString([line]) for line in ends], dtype=object)
+    return table.assign(geometry=_on_the_globe(lines, shapely.MultiLineString))
+
+
+def districts(document: Document) -> pd.DataFrame:
+    """The row of people in no district has no shape, and is there so that the rows add up."""
+    assert document.districts is not None and document.district_table is not None
+    outlines = district_shapes(document.plan.problem, document.districts)
+    found = [outlines.get(row.name) if row.real else None for row in document.district_table.rows]
+    shapes = np.array(
+        [shapely.multipolygons(_polygons(shape)) if shape else None for shape in found], dtype=object
+    )
+    shapes = shapely.orient_polygons(_on_the_globe(shapes, shapely.MultiPolygon))
+    return comparisons.districts(document).assign(geometry=shapes)
+
+
+def _polygons(shape: Any) -> Any:
+    parts = shapely.get_parts(shapely.get_parts(shape))
+    return parts[shapely.get_dimensions(parts) == 2]
 
 
 def areas(document: Document) -> pd.DataFrame:

@@ -34,8 +34,15 @@ def caveats(document: Document) -> list[str]:
         f"The proof covers only the {' and the '.join(proven)}. The other figures are measured for this "
         "plan; another plan may do better on them."
     )
+    closing, protected = problem.settings.close, len(problem.fixed) > len(problem.pinned)
     limits = {
-        "The search takes the existing stations as given, and does not move them.": problem.existing.sites,
+        "The search takes the existing stations as given, and does not move them.": protected and not closing,
+        "The stations to close and the new sites were chosen together, as one problem.": closing and plan.p,
+        "A move pairs a closed station with a new site near it. Any other pairing gives the same figures.": (
+            closing and plan.p and max(len(plan.shut), len(plan.new)) > 1
+        ),
+        "Protected stations had to stay open. Closing one of them might do better.": closing and protected,
+        "Stations that the planner moved or closed by hand are not proven best so.": problem.as_loaded,
         "Pinned stations were fixed by the planner. Their places are not proven best.": problem.pinned,
         "The proof holds with the closed streets closed, not for the open network.": problem.closed,
         f"The {whom} left out play no part in the proof.": document.figures.left_out,
@@ -51,7 +58,7 @@ def _origin(plan: Plan) -> list[str]:
         )
     elif plan.method == "heuristic":
         sentences.append("The plan comes from the quick heuristic, not from the exact search.")
-    if not plan.judged and not plan.complete:
+    if not plan.judged and (plan.served[plan.problem.people > 0] == 0).any():
         sentences.append(
             f"Some {plan.problem.demand.noun.many} that the plan was meant to serve "
             "have no route from any station."

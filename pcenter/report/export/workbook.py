@@ -11,7 +11,8 @@ import xlsxwriter
 from pcenter.base import limits
 from pcenter.base.arrays import Floats
 from pcenter.model.demand import Rows
-from pcenter.report.export import account, frames, proof
+from pcenter.report.changes import lead
+from pcenter.report.export import account, comparisons, frames, proof
 from pcenter.report.export.document import Document
 from pcenter.report.export.names import shorten
 
@@ -42,27 +43,32 @@ _STYLES: dict[str, dict[str, Any]] = {
 
 def write(document: Document) -> bytes:
     problem, stream = document.plan.problem, io.BytesIO()
-    rows = frames.rows_of(problem)
-    outcome, split = frames.people(document)
-    if len(split):
-        outcome.insert(0, "row", np.arange(1, len(outcome) + 1))
-    everyone = frames.beside(rows.table, outcome)
-    limits.require(
-        everyone.shape[1], _SHEET_COLUMNS, "columns for Excel", "Remove some from the people's file."
-    )
+    everyone = [] if document.private else _everyone(document)
     # Rows go to disk as they are written, so that memory does not grow with their number.
     with xlsxwriter.Workbook(stream, {"constant_memory": True, "use_zip64": True}) as book:
         book.set_properties({"title": shorten(document.title, 250)})
         styles = {name: book.add_format(style) for name, style in _STYLES.items()}
         _summary(book.add_worksheet("Summary"), styles, document)
         _table(book, styles, "Stations", frames.stations(document), {})
-        _table(book, styles, "People", everyone, _numbers(rows.table, rows))
-        if len(split):
-            _table(book, styles, "Shared rows", split, {})
-        for name, sites in {"Stations": problem.existing, "Candidates": problem.candidates}.items():
+        for name, table in comparisons.tables(document).items():
+            _table(book, styles, name, table, {})
+        for name, table, numbers in everyone:
+            _table(book, styles, name, table, numbers)
+        for name, sites in {"Stations": problem.today, "Candidates": problem.candidates}.items():
             if sites is not None and len(unused := frames.sites_left_out(sites)):
                 _table(book, styles, f"{name} left out", unused, _numbers(unused, None))
     return stream.getvalue()
+
+
+def _everyone(document: Document) -> list[tuple[str, pd.DataFrame, dict[str, Floats]]]:
+    """The sheets of the uploaded rows, each with its name and `_numbers`."""
+    rows = frames.rows_of(document.plan.problem)
+    outcome, split = frames.people(document)
+    if len(split):
+        outcome.insert(0, "row", np.arange(1, len(outcome) + 1))
+    table = frames.beside(rows.table, outcome)
+    limits.require(table.shape[1], _SHEET_COLUMNS, "columns for Excel", "Remove some from the people's file.")
+    return [("People", table, _numbers(rows.table, rows)), *[("Shared rows", split, {})] * bool(len(split))]
 
 
 def _numbers(table: pd.DataFrame, rows: Rows | None) -> dict[str, Floats]:
@@ -95,7 +101,9 @@ def _table(
         for index, (header, column) in enumerate(table.items()):
             measured = pd.api.types.is_float_dtype(column)
             widest = 12 if measured else max(map(len, map(str, column.iloc[:200])), default=0)
-            style = styles["trip"] if measured and "trip" in str(header) else None
+            style = next(
+                (styles[kind] for kind in ("trip", "share") if measured and kind in str(header)), None
+            )
             sheet.set_column(index, index, min(max(widest + 4, len(str(header)) + 4), 45), style)
             _put(sheet, 0, index, str(header), styles["heading"])
         for start in range(first, last, _BATCH):
@@ -156,6 +164,11 @@ def _summary(sheet: Any, styles: dict[str, Any], document: Document) -> None:
 
     heading("The question")
     prose(account.question(document))
+    prose(lead(document.plan, document.units))
+    if document.changes:
+        heading("Recommendation")
+        for sentence in filter(None, [*document.recommendation, account.change(document)]):
+            prose(sentence)
     heading("Results", *document.stages)
     problem = document.plan.problem
     units = {"trip": document.units, "objective": problem.aim.unit(problem, document.units)}

@@ -1,0 +1,76 @@
+"""The options that a council chooses from: today, this plan and the saved scenarios."""
+
+from typing import NamedTuple
+
+from pcenter.base.wording import joined
+from pcenter.model import minutes
+from pcenter.model.plan import Plan
+from pcenter.model.units import Units
+from pcenter.report import verdict
+from pcenter.report.changes import changes
+from pcenter.report.export.document import Document
+from pcenter.report.export.names import plain
+from pcenter.report.figures import TripFigures, served_trips, trip_figures
+
+
+class Option(NamedTuple):
+    name: str
+    plan: Plan
+    units: Units
+    trips: TripFigures
+    """Against this plan's target, and against none if it measures something else."""
+    steps: str
+    """Such as "Open 2 and move 1"."""
+    remarks: str
+    """Its aim, what was proven, and what keeps its figures from being compared."""
+
+
+def options(document: Document) -> list[Option]:
+    """None without a scenario that differs from this plan."""
+    plan = document.plan
+    same = [name for name, other in document.scenarios if _alike(other, plan)]
+    others = [(name, other) for name, other in document.scenarios if not _alike(other, plan)]
+    if not others:
+        return []
+    named = [("Today", document.before.plan)] if document.before else []
+    named += [(f"This plan ({same[0]})" if same else "This plan", plan), *others]
+    return [_option(document, plain(name), each) for name, each in named]
+
+
+def _alike(a: Plan, b: Plan) -> bool:
+    places = [sorted(site.place for site in plan.centers) for plan in (a, b)]
+    return a.problem.fingerprint == b.problem.fingerprint and places[0] == places[1]
+
+
+def _option(document: Document, name: str, plan: Plan) -> Option:
+    problem, ours, own = plan.problem, document.plan.problem, Units.of(plan.problem, miles=document.miles)
+    comparable = own.label == document.units.label
+    target = ours.settings.target if comparable else None
+    # Only the target matters here, and not every aim can do without one.
+    judged = problem.with_settings(aim="worst", p=0, close=0, max_trip=None, share=None, target=target)
+    counted = (problem.demand.people > 0) & ~problem.skipped
+    trips = trip_figures(judged, problem.demand.people[counted], served_trips(plan)[counted])
+    found = changes(plan)
+    moves = sum(not move.in_place for move in found.moves)
+    counts = {"open": len(found.opened), "close": len(found.closed), "move": moves}
+    steps = joined([f"{verb} {number:,}" for verb, number in counts.items() if number]).capitalize()
+    remarks = []
+    if not plan.judged:
+        remarks.append(
+            f"Aim: the smallest {problem.aim.measure(problem, own)}. {verdict.headline(plan, own)}."
+        )
+    is_today = document.before is not None and plan is document.before.plan
+    differences = {
+        f"measured by {minutes.describe(problem)}": minutes.describe(problem) != minutes.describe(ours),
+        "other roads or speeds": problem.network.fingerprint != ours.network.fingerprint,
+        f"other {problem.demand.noun.many}": problem.demand.fingerprint != ours.demand.fingerprint,
+        "other islands left out": set(problem.skipped_parts) != set(ours.skipped_parts),
+        "other streets closed": set(problem.closed) != set(ours.closed) and not is_today,
+        "another direction of travel": problem.settings.direction != ours.settings.direction,
+    }
+    if unlike := [words for words, differs in differences.items() if differs]:
+        remarks.append(f"Not like for like: {'; '.join(unlike)}.")
+    if plan.stranded and plan.judged:
+        remarks.append(f"Cut off: {problem.demand.noun.counted(plan.stranded)}.")
+    units = document.units if comparable else Units(own.label, own.size)
+    return Option(name, plan, units, trips, steps or "No change", " ".join(remarks))
