@@ -52,6 +52,11 @@ HANG = Reply(hang=True)
 REMARK = Reply(body={"elements": [], "remark": "runtime error: Query timed out"})
 EMPTY = Reply(body={"elements": []})
 NOT_JSON = Reply(body=b"<html>Sign in to use this network</html>")
+REPEATED = Reply(
+    body=b"<html><p>runtime error: Dispatcher_Client::request_read_and_idx::duplicate_query</p></html>",
+    headers={"Retry-After": 1},  # The real page has none. This spares the tests the usual pause.
+)
+HANG_UP = Reply(status=0)
 
 
 @dataclass
@@ -63,10 +68,12 @@ class Request:
 
 
 class StandIn:
-    def __init__(self, osm=None, *, delay=0.0):
+    def __init__(self, osm=None, *, delay=0.0, address=("127.0.0.1", 0), tls=None):
+        """`tls` is an `ssl.SSLContext` that holds the server's certificate."""
         self.osm, self.delay = osm or town(), delay
         self.places, self.script, self.requests = list(PLACES), [], []
         self.asked, self._closing = threading.Event(), threading.Event()
+        self.refuses_repeats = False
         standin = self
 
         class Handler(BaseHTTPRequestHandler):
@@ -80,8 +87,11 @@ class StandIn:
             def log_message(self, *_):
                 pass
 
-        self._server = ThreadingHTTPServer(("127.0.0.1", 0), Handler)
-        url = f"http://127.0.0.1:{self._server.server_port}"
+        self._server = ThreadingHTTPServer(address, Handler)
+        if tls is not None:
+            self._server.socket = tls.wrap_socket(self._server.socket, server_side=True)
+        self.port = self._server.server_port
+        url = f"{'https' if tls else 'http'}://{address[0]}:{self.port}"
         self.environment = {"PCENTER_OVERPASS_URL": f"{url}/api", "PCENTER_NOMINATIM_URL": url}
 
     def __enter__(self):
@@ -102,7 +112,7 @@ class StandIn:
         self.requests.append(Request(path, query, handler.headers["User-Agent"], time.monotonic()))
         reply = (self.script.pop(0) if self.script else None) or self._answer(path, query)
         self.asked.set()
-        if self._closing.wait(None if reply.hang else self.delay):
+        if self._closing.wait(None if reply.hang else self.delay) or reply is HANG_UP:
             return
         body = reply.body if isinstance(reply.body, bytes) else json.dumps(reply.body).encode()
         with suppress(OSError):
@@ -117,6 +127,8 @@ class StandIn:
             return Reply(body=[each for each in self.places if query.lower() in each["display_name"].lower()])
         if path != "/api/interpreter":
             return Reply(404)
+        if self.refuses_repeats and [request.query for request in self.requests].count(query) > 3:
+            return REPEATED
         numbers = list(map(float, re.search(r"poly:'([^']*)'", query)[1].split()))
         area = shapely.Polygon(zip(numbers[1::2], numbers[::2], strict=True))
         pairs = set(re.findall(r"\['(\w+)'='(\w+)'\]", query))

@@ -27,7 +27,10 @@ DEFAULT_SECONDS = 300.0
 CACHE_DAYS = 30
 CACHE_BYTES = 2**30
 CACHE_FILES = 200
+PART_DAYS = 1
+"""How long the replies of an unfinished download are kept. Older ones might not fit today's."""
 _POLL_SECONDS = 0.05
+_RESUME = "What has arrived is kept, so the next try fetches only the rest."
 
 
 def _seconds_allowed() -> float:
@@ -84,10 +87,15 @@ class Errand:
             with self._turn(folder):
                 if not refresh and _is_fresh(path):  # Someone ahead of us asked for the same.
                     return path, True
+                _prune(folder, keep=path)
                 with tempfile.TemporaryDirectory(".draft", dir=folder, ignore_cleanup_errors=True) as draft:
-                    self._run({**job, "folder": draft})
+                    self._run({**job, "folder": draft, "parts": str(folder / f"{path.stem}-")})
                     Path(draft, "result").replace(path)
                 _prune(folder, keep=path)
+        except DownloadError as error:
+            if any(folder.glob(f"{path.stem}-*.part")):
+                raise DownloadError(f"{error} {_RESUME}") from None
+            raise
         except OSError as error:
             raise DownloadError(
                 f"The {self.what} cannot be saved: {error.strerror}. "
@@ -135,7 +143,10 @@ class Errand:
                     return
                 if kind == "error":
                     raise self.failure(f"the server {text}")
-                self.tell(text, delay=kind == "waiting")
+                if kind == "remedy":
+                    self.remedy = text
+                else:
+                    self.tell(text, delay=kind == "waiting")
 
 
 def _talk(
@@ -159,7 +170,10 @@ def _user_agent() -> str:
 
 def _is_fresh(path: Path) -> bool:
     try:
-        return time.time() - path.stat().st_mtime < CACHE_DAYS * 86_400
+        return (
+            time.time() - path.stat().st_mtime
+            < (PART_DAYS if path.suffix == ".part" else CACHE_DAYS) * 86_400
+        )
     except FileNotFoundError:
         return False
 
@@ -170,7 +184,8 @@ def _prune(folder: Path, keep: Path) -> None:
         shutil.rmtree(draft, ignore_errors=True)
     size = 0
     with suppress(OSError):  # On Windows a file that is being read stays until next time.
-        newest_first = sorted(folder.glob("*.kept"), key=lambda path: (path != keep, -path.stat().st_mtime))
+        files = [*folder.glob("*.kept"), *folder.glob("*.part")]
+        newest_first = sorted(files, key=lambda path: (path != keep, -path.stat().st_mtime))
         for count, path in enumerate(newest_first, 1):
             size += path.stat().st_size
             if path != keep and (size > CACHE_BYTES or count > CACHE_FILES or not _is_fresh(path)):

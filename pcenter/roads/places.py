@@ -66,7 +66,6 @@ def search_places(query: str, *, cancel: threading.Event | None = None) -> list[
         raise InputError(f"Give a place name of 1 to {LONGEST_QUERY} characters, such as Coquimbo, Chile.")
     server = os.environ.get("PCENTER_NOMINATIM_URL") or PUBLIC_NOMINATIM
     errand = Errand("nominatim", "search", "Try again later, or choose the area as a box.", cancel=cancel)
-    # osmnx pauses a second before each request and searches take turns, which keeps the policy's rate.
     path, _ = errand.fetch({"server": server, "query": query, "matches": MATCHES})
     places: list[Place] = []
     try:

@@ -7,15 +7,15 @@ from concurrent.futures import ThreadPoolExecutor
 
 import filelock
 import pytest
-import requests
 import shapely
+import urllib3
 
 from pcenter.base.errors import DownloadError, InputError
 from pcenter.base.files import cache_folder
 from pcenter.roads import around, box, download_roads, fetching
 from pcenter.roads.child import fetch
 from tests.roads.maps import town
-from tests.standin import DATE, EMPTY, HANG, NOT_JSON, REMARK, TOWN_BOX, Reply, StandIn
+from tests.standin import DATE, EMPTY, HANG, NOT_JSON, REMARK, REPEATED, TOWN_BOX, Reply, StandIn
 
 AREA = box(*TOWN_BOX)
 
@@ -40,6 +40,7 @@ def test_a_download_equals_the_file_and_is_kept_until_refreshed(server, tmp_path
     assert network.geography.street_names == from_file.geography.street_names
     assert network.facilities == from_file.facilities
     assert (network.name, network.date) == ("Grid town", DATE)
+    assert shapely.from_wkb(network.area).equals(AREA)
     assert "Asking for the roads." in told
     assert [request.path for request in server.requests] == ["/api/interpreter"] * 2
     assert server.requests[0].user_agent.startswith("pcenter/")
@@ -112,17 +113,24 @@ def test_failures_name_the_cause_and_are_not_kept(server, script, cause):
     [
         ([Reply(504)] * fetch.TRIES, "HTTP 504"),
         ([Reply(403)], "refused"),
+        ([Reply(407)], "proxy that asks for a password"),
+        ([Reply(body=REPEATED.body)] * fetch.TRIES, "refused a repeated query"),
         ([Reply()], "empty reply"),
         ([Reply(body=bytes(200_001))], "more than the limit"),
         ([Reply(body=b"[" * 200_000)], "other than map data"),
     ],
 )
-def test_the_listener_stops_what_osmnx_would_let_through(server, monkeypatch, script, cause):
+def test_the_client_stops_what_osmnx_would_let_through(server, monkeypatch, script, cause):
     monkeypatch.setattr(fetch, "PAUSE_SECONDS", 0)
     server.script = list(script)
-    listener = fetch.Listener({"most_bytes": 200_000, "ends": time.time() + 100}, print, b"{}")
+    connection = urllib3.util.connection
+    monkeypatch.setattr(connection, "create_connection", connection.create_connection)  # Undoes the client's.
+    url = server.environment["PCENTER_OVERPASS_URL"]
+    client = fetch.Client(
+        {"most_bytes": 200_000, "ends": time.time() + 100, "server": url, "user_agent": "t"}
+    )
     with pytest.raises(fetch.FetchError, match=cause):
-        requests.get(server.environment["PCENTER_OVERPASS_URL"], hooks={"response": listener}, stream=True)
+        client.ask("GET", "interpreter", lambda seconds: {})
     assert len(server.requests) == len(script)
 
 
