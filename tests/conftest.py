@@ -33,6 +33,7 @@ def private_home(tmp_path, monkeypatch):
     """Keep tests out of the user's folders and away from the public servers."""
     monkeypatch.setenv("PCENTER_HOME", str(tmp_path / "home"))
     monkeypatch.setenv("PCENTER_OVERPASS_URL", "http://127.0.0.1:9/api")
+    monkeypatch.setenv("PCENTER_POPULATION_URL", "http://127.0.0.1:9/tiles")
     monkeypatch.setenv("PCENTER_TILES_URL", "")
     monkeypatch.delenv("PCENTER_NOMINATIM_URL", raising=False)
     for name in [name for name in os.environ if name.lower().endswith("_proxy")]:

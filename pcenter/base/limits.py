@@ -8,6 +8,10 @@ GROWTH = 200
 ROWS = 5_000_000
 NODES = 2_000_000
 DOWNLOAD_KM2 = 5_000
+PEOPLE_TILES = 9
+RASTER_CELLS = 500_000_000
+"""In the window that is read, whatever the size of the file. `ROWS` bounds those that hold people."""
+RASTER_BLOCK_BYTES = 256 * 2**20
 CENTERS = 2_000
 JSON_DEPTH = 64
 

@@ -23,6 +23,7 @@ class Server:
             "PCENTER_HOME": str(home),
             "PCENTER_TILES_URL": "",
             "PCENTER_OVERPASS_URL": "http://127.0.0.1:9/api",
+            "PCENTER_POPULATION_URL": "http://127.0.0.1:9/tiles",
             "PCENTER_NOMINATIM_URL": "http://127.0.0.1:9",
             **environment,
         }

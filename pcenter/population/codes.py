@@ -1,0 +1,124 @@
+"""Matching two columns of area codes, which offices and spreadsheets write in many ways."""
+
+import re
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from pcenter.base.arrays import Ints
+from pcenter.tables import Table, headers
+
+_AUTOMATIC = re.compile(r"(fid|oid|gid|objectid|ogcfid|index|row|unnamed)\d*")
+_CENSUS_PARTS = (
+    (2, r"state(fp|a)?"),
+    (3, r"county(fp|a)?"),
+    (6, r"tract(ce|a)?"),
+    (1, r"blockgroup|blkgrp(ce|a)?"),
+    (4, r"block(ce|a)?"),
+)
+"""The US Census also gives a code in pieces: each one's width and its column's name."""
+
+
+@dataclass(frozen=True, eq=False)
+class Codes:
+    title: str
+    text: "pd.Series[str]"
+    """Each row's code as it is written."""
+
+    @cached_property
+    def exact(self) -> "pd.Series[str]":
+        return self.text.str.lower().str.replace(r"""^[\s'="]+|[\s"]+$""", "", regex=True)
+
+    @cached_property
+    def plain(self) -> "pd.Series[str]":
+        """Without the Census's prefix, as in 1400000US24510, and what a spreadsheet adds or drops."""
+        bare = self.exact.str.replace(r"^\d{3}[0-9a-z]{2,4}us(\d)", r"\1", regex=True)
+        return bare.str.replace(r"^0*(\d+?)(?:[.,]0+)?$", r"\1", regex=True)
+
+    @cached_property
+    def squeezed(self) -> "pd.Series[str]":
+        """Also without spaces and punctuation."""
+        return _unpadded(self.plain.str.replace(r"[\s._/-]", "", regex=True))
+
+    @cached_property
+    def unprefixed(self) -> "pd.Series[str]":
+        """Also without the letters that most codes start with, such as a country's."""
+        start = self.squeezed[self.squeezed != ""].str.replace(r"\d.*", "", regex=True)
+        if (
+            not len(start)
+            or not (prefix := start.mode().iloc[0])
+            or 2 * (start == prefix).sum() <= len(start)
+        ):
+            return self.squeezed
+        return _unpadded(
+            self.squeezed.mask(self.squeezed.str.match(r"\D+\d"), self.squeezed.str.removeprefix(prefix))
+        )
+
+    @cached_property
+    def distinct(self) -> int:
+        return int(self.exact[self.exact != ""].nunique())
+
+    @property
+    def automatic(self) -> bool:
+        """Whether it is named like the numbers that a GIS or a data frame gives to rows."""
+        return bool(_AUTOMATIC.fullmatch(headers.key(self.title)))
+
+    @property
+    def named_as_code(self) -> bool:
+        return headers.role(self.title) == "code" and not self.automatic
+
+    @cached_property
+    def counts_rows(self) -> bool:
+        """Whether it just numbers the rows, and so would match any other such column."""
+        first = self.plain.iloc[:1000].tolist()
+        return any(first == [str(start + row) for row in range(len(first))] for start in (0, 1))
+
+    @cached_property
+    def first_row(self) -> Ints:
+        """For each row, the first with the same code."""
+        _, first, group = np.unique(pd.factorize(self.exact)[0], return_index=True, return_inverse=True)
+        return first[group]
+
+
+def _unpadded(codes: "pd.Series[str]") -> "pd.Series[str]":
+    return codes.str.replace(r"^0+(\d)", r"\1", regex=True)
+
+
+def columns_of(table: Table, names: list[str]) -> list[Codes]:
+    """These columns, and the code that the Census's pieces make together if the table has them."""
+    found = [Codes(name, table.cells[name].reset_index(drop=True)) for name in names]
+    keys = pd.Series([headers.key(name) for name in table.columns], dtype=str)
+    pieces = {}
+    for width, pattern in _CENSUS_PARTS:
+        if (named := keys.str.fullmatch(rf"(?:{pattern})(\d\d)?")).any():
+            name = table.columns[int(named.argmax())]
+            pieces[name] = table.cells[name].reset_index(drop=True).str.zfill(width)
+    if len(pieces) > 1:
+        first, *others = pieces.values()
+        found.append(Codes(" + ".join(pieces), sum(others, first)))
+    return found
+
+
+def match(rows: Codes, shapes: Codes) -> Ints:
+    """For each row, the first shape with its code, or -1.
+
+    The strictest spelling that fits wins, and one that would confuse two of the shapes' codes is not used.
+    """
+    found = np.full(len(rows.text), -1)
+    own = np.unique(shapes.first_row)
+    for ours, theirs in (
+        (rows.exact, shapes.exact),
+        (rows.plain, shapes.plain),
+        (rows.squeezed, shapes.squeezed),
+        # From one side only, since A1 is not B1.
+        (rows.unprefixed, shapes.squeezed),
+        (rows.squeezed, shapes.unprefixed),
+    ):
+        keys = theirs.iloc[own]
+        keys = keys[(keys != "") & ~keys.duplicated(keep=False)]
+        open_rows = np.flatnonzero(found < 0)
+        at = pd.Index(keys).get_indexer(ours.iloc[open_rows])
+        found[open_rows[at >= 0]] = keys.index.to_numpy()[at[at >= 0]]
+    return found
