@@ -25,10 +25,10 @@ class Driving:
     """The share of a posted limit at which traffic cruises."""
     of_main: float = 0.98
     """The same of a class's default speed, on main roads with no posted limit."""
-    of_minor: float = 0.85
+    of_minor: float = 0.86
     rough_kmh: float = 30.0
     """The most on gravel, earth or cobbles."""
-    junction: float = 1.75
+    junction: float = 2.0
     """Seconds lost at a junction on a minor road. A main road has the right of way."""
     signal: float = 2.0
     stop: float = 2.0

@@ -1,0 +1,97 @@
+"""Minutes fitted to dispatch records."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from pcenter.base.arrays import Floats
+from pcenter.base.wording import counted
+from pcenter.model import typical
+from pcenter.model.fit import Fit
+from pcenter.model.problem import Problem
+from pcenter.runs import line
+from pcenter.runs.records import Runs, read_runs
+from pcenter.tables import TableOptions
+from pcenter.tables.options import DETECT
+
+FEWEST_RUNS = 30
+FEW_RUNS = 300
+"""With fewer, chance alone moves an expected share by over 5 points in one file of ten."""
+
+
+@dataclass(frozen=True, eq=False)
+class Fitting:
+    """A fit, with the single runs behind it. Those tell where emergencies were: show them, don't export them."""
+
+    fit: Fit | None
+    message: str
+    """What was found, or why there is no fit."""
+    set_aside: pd.DataFrame
+    """The rows that were not used, as text, and last a column with the reason."""
+    counts: dict[str, int]
+    """Of those rows by reason, the commonest first."""
+    predicted: Floats
+    """Seconds for each run that was used: by the fit, or by typical driving if there is none."""
+    observed: Floats
+    lon: Floats
+    lat: Floats
+    notes: tuple[str, ...]
+    """What was taken from the file, what was set aside, and any caution."""
+
+
+def fit_runs(data: bytes, name: str, problem: Problem, options: TableOptions = DETECT) -> Fitting:
+    """Fit runs that start from `problem.today`. `RunOptions` can also name the columns of time."""
+    runs = read_runs(data, name, problem, options)
+    counts = {str(words): int(count) for words, count in runs.set_aside.iloc[:, -1].value_counts().items()}
+    fit, message = _fit(runs, name, problem)
+    notes = [
+        runs.reading,
+        *(f"Set aside {counted(count)} of {name}: {why}." for why, count in counts.items()),
+    ]
+    if fit and fit.runs_used < FEW_RUNS:
+        notes.append(f"With only {fit.runs_used} runs, the fit and the expected share are rough.")
+    predicted = fit.start + fit.factor * runs.typical if fit else runs.typical
+    return Fitting(
+        fit,
+        message,
+        runs.set_aside,
+        counts,
+        predicted,
+        runs.observed,
+        runs.lon,
+        runs.lat,
+        (*notes, *runs.notes),
+    )
+
+
+def _fit(runs: Runs, name: str, problem: Problem) -> tuple[Fit | None, str]:
+    used, read = len(runs.observed), len(runs.observed) + len(runs.set_aside)
+    if used < FEWEST_RUNS:
+        return None, (
+            f"{used:,} of the {counted(read)} in {name} can be used, and a fit needs {FEWEST_RUNS}, so the "
+            "minutes stay as they are. Add more runs, or mend the rows that were set aside."
+        )
+    unseen, flat = line.held_out(runs.typical, runs.observed)
+    if not line.explains(runs.observed, unseen, flat):
+        return None, (
+            f"The times in {name} do not clearly grow with the trip from the station, so the minutes stay as "
+            "they are. Check that each row names the station that answered, and that its time is the trip's."
+        )
+    start, factor = line.fit_line(runs.typical, runs.observed)
+    fit = Fit(
+        start=start,
+        factor=factor,
+        runs_read=read,
+        runs_used=used,
+        error=float(np.median(np.abs(runs.observed - unseen))),
+        error_before=float(np.median(np.abs(runs.observed - runs.typical))),
+        spread=line.spread(runs.observed / unseen),
+        roads=typical.fingerprint(problem.network),
+        source=name,
+    )
+    return fit, (
+        f"Fitted to {used:,} of {counted(read, 'run')}: a typical run takes {start:.0f} s plus {factor:.2f} "
+        f"times typical driving. Half of the runs that the fit did not see were within {fit.error:.0f} s of "
+        f"it, against {fit.error_before:.0f} s for typical driving alone."
+    )

@@ -1,0 +1,131 @@
+"""From a file of dispatch records to runs on the roads."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from pcenter.base.arrays import Floats, Ints
+from pcenter.base.errors import InputError
+from pcenter.base.wording import counted, listed, quoted
+from pcenter.model.demand import Demand
+from pcenter.model.network import BY_CAR, Network
+from pcenter.model.problem import Problem, Settings
+from pcenter.runs.names import SEVERAL, UNKNOWN, Stations
+from pcenter.runs.options import RunOptions
+from pcenter.runs.times import run_times
+from pcenter.tables import ONE_PER_ROW, Table, TableOptions, detect_columns, read_table, to_demand
+from pcenter.tables.formats.layout import distinct
+from pcenter.tables.options import DETECT
+
+SHORTEST, LONGEST = 5.0, 3600.0
+"""Seconds. Beyond these, somebody pressed a button at the wrong time."""
+
+
+@dataclass(frozen=True, eq=False)
+class Runs:
+    """The rows that can be used, and an account of the others."""
+
+    observed: Floats
+    typical: Floats
+    """Seconds of typical driving from the station that answered."""
+    nearest: Floats
+    """The same from the nearest of today's stations."""
+    lon: Floats
+    lat: Floats
+    set_aside: pd.DataFrame
+    """The other rows' own columns as text, and last a column with the reason."""
+    reading: str
+    notes: tuple[str, ...]
+
+
+def runs_as_demand(data: bytes, name: str, network: Network, options: TableOptions = DETECT) -> Demand:
+    """One for each row. A run with no time or no known station still shows where help was needed."""
+    table = read_table(data, name, options)
+    demand = _placed(table, network, options)
+    assert demand.rows is not None
+    rows = demand.rows
+    left_out = tuple(
+        f"Left out {counted(count)} of {name}: {rows.reasons[code]}."
+        for code, count in enumerate(np.bincount(rows.reason))
+        if code and count
+    )
+    reading = f"Each row of {name} counts as one run."
+    return replace(demand, of_runs=True, reading=reading, notes=_on_reading(demand) + left_out)
+
+
+def _placed(table: Table, network: Network, options: TableOptions) -> Demand:
+    """Runs join the roads as people do, so that the fit speaks of the trips that plans are judged by."""
+    return to_demand(table, network, replace(options, population_column=ONE_PER_ROW))
+
+
+def _on_reading(demand: Demand) -> tuple[str, ...]:
+    """The notes on how the file was read, without those that count its rows as people."""
+    return tuple(
+        note for note in demand.notes if not note.startswith(("Each row", "Left out", "Did not count"))
+    )
+
+
+def read_runs(data: bytes, name: str, problem: Problem, options: TableOptions = DETECT) -> Runs:
+    stations = _stations(problem)
+    table = read_table(data, name, options)
+    demand = _placed(table, problem.network, options)
+    rows = demand.rows
+    assert rows is not None
+    found = detect_columns(table, options, people=False)
+    taken = {found.lon_column, found.lat_column, found.position_column, found.node_column}
+    column = stations.column(table, options.name_column, taken)
+    seconds, source = run_times(table, RunOptions.of(options), taken | {column})
+
+    station, node = stations.find_all(table.cells[column]), np.full(len(seconds), -1)
+    node[rows.share_row] = rows.share_node
+    typical, nearest = _trips(problem, station, node)
+    faults = {
+        **{words: rows.reason == code for code, words in enumerate(rows.reasons) if code},
+        "no time": np.isnan(seconds),
+        "a time of zero or less": seconds <= 0,
+        f"a time under {SHORTEST:g} seconds or over {LONGEST / 60:g} minutes": (seconds < SHORTEST)
+        | (seconds > LONGEST),
+        "no station": (table.cells[column] == "").to_numpy(),
+        "an unknown station": station == UNKNOWN,
+        "a name that several stations have": station == SEVERAL,
+        "no route from its station": np.isinf(typical),
+    }
+    reason = np.select(list(faults.values()), range(len(faults)), -1)
+    used = reason < 0
+    set_aside = table.cells[~used].reset_index(drop=True)
+    set_aside[distinct([*table.columns, "reason"])[-1]] = np.array(list(faults), dtype=object)[reason[~used]]
+
+    notes = _on_reading(demand)
+    if unknown := table.cells[column][reason == list(faults).index("an unknown station")].unique().tolist():
+        notes += (f"No existing station is called {listed(unknown)}. They are {listed(stations.names)}.",)
+    if used.sum() > 10 and (seconds[used] % 60 == 0).all():
+        notes += (
+            f"The times in {name} are whole minutes, so the fit is coarse. Use seconds if you have them.",
+        )
+    reading = f"Runs were read from {name}, with stations from {quoted(column)} and times {source}."
+    kept = (each[used] for each in (seconds, typical, nearest, rows.lon, rows.lat))
+    return Runs(*kept, set_aside=set_aside, reading=reading, notes=notes)  # type: ignore[misc]
+
+
+def _stations(problem: Problem) -> Stations:
+    if problem.network.speeds is None or problem.network.mode not in BY_CAR:
+        raise InputError("Runs are fitted to driving times. Load roads for driving, with a map.")
+    names = [site.name for site in problem.today.sites]
+    if not names:
+        raise InputError("Runs start from today's stations. Load the existing stations first.")
+    if not any(names):
+        raise InputError(
+            "The existing stations have no names for the runs to refer to. Add a column of names."
+        )
+    return Stations(names)
+
+
+def _trips(problem: Problem, station: Ints, node: Ints) -> tuple[Floats, Floats]:
+    """Typical driving to each run from its own station and from the nearest, outward on open streets."""
+    arcs = Problem(problem.network, problem.demand, Settings(cost="time", travel="typical")).arcs
+    sites, own = problem.today.sites, np.full(len(node), np.inf)
+    for index in np.unique(station[station >= 0]):
+        answered = (station == index) & (node >= 0)
+        own[answered] = arcs.trips([sites[index]]).cost[node[answered]]
+    return own, arcs.trips(sites).cost[node]
