@@ -2,9 +2,9 @@
 
     python -m benchmarks.minutes DATA_FOLDER [--more TRIPS.csv]
 
-Typical driving is tuned on the cities of osrm_times.csv, with each left out in turn. `--more` adds trips in the
-same form that take no part in the tuning. San Francisco's runs are fitted on random halves, and judged on the
-other halves. The exit status is 1 if a figure misses its band.
+Typical driving is tuned on the cities of osrm_times.csv, with each left out in turn. `--more` adds trips in
+the same form that take no part in the tuning. San Francisco's runs are fitted on random halves, and judged on
+the other halves. The exit status is 1 if a figure misses its band.
 """
 
 import argparse
@@ -110,9 +110,7 @@ def tune(known: list[City]) -> typical.Driving:
 def against_osrm(folder: Path, more: Path | None) -> bool:
     tuning = cities(folder, folder / "osrm_times.csv")
     print(f"In use: {typical.DRIVING}\nTuned on all: {tune(list(tuning.values()))}\n")
-    print(
-        "| Extract | Speed limits | Typical | Left out of the tuning | Without signal data | Trips within 20% |"
-    )
+    print("| Extract | Speed limits | Typical | Left out | Without signal data | Trips within 20% |")
     print("|---|--:|--:|--:|--:|--:|")
     good = True
     for name, city in {**tuning, **(cities(folder, more) if more else {})}.items():
@@ -163,9 +161,8 @@ def against_runs(folder: Path, halves: int) -> bool:
             shares[seed, column] = (observed <= target).mean(), expected, (trips <= target).mean()
     off = 100 * np.abs(shares[:, :, 1] - shares[:, :, 0])
     print(f"\nMeans of {halves} random halves, for runs answered from the nearest station:\n")
-    print(
-        "| Within | Observed | Expected | By the line alone | Points off: mean | Most |\n|---|--:|--:|--:|--:|--:|"
-    )
+    print("| Within | Observed | Expected | By the line alone | Points off: mean | Most |")
+    print("|---|--:|--:|--:|--:|--:|")
     for target, means, points in zip(TARGETS, shares.mean(axis=0), off.T, strict=True):
         cells = [f"{target // 60} min", *(f"{share:.1%}" for share in means)]
         print("|", " | ".join([*cells, f"{points.mean():.1f}", f"{points.max():.1f}"]), "|")

@@ -8,6 +8,11 @@ import numpy as np
 from pcenter.base.arrays import Floats
 
 
+def levels(groups: int) -> Floats:
+    """The share of runs below the middle of each of so many equally large groups."""
+    return (np.arange(groups) + 0.5) / groups
+
+
 @dataclass(frozen=True)
 class Fit:
     """A typical run takes `start` seconds plus `factor` times typical driving. It holds no single run."""
@@ -25,21 +30,24 @@ class Fit:
     roads: str = ""
     """The `typical.fingerprint` of the roads that it was made on."""
     source: str = ""
+    bands: tuple[tuple[float, tuple[float, ...]], ...] = ()
+    """Short trips scatter more for their length than long ones: predicted seconds, rising, each with the
+    spread of the runs around it. Without any, `spread` holds for all trips."""
 
     def chance_within(self, predicted: Floats, seconds: float) -> Floats:
         """For each predicted time, the share of real runs that take no more than `seconds`."""
         with np.errstate(divide="ignore", invalid="ignore"):
             ratio = np.where(predicted > 0, seconds / predicted, np.inf if seconds >= 0 else -np.inf)
-        chance = np.interp(ratio, self.spread, self._levels, left=0.0, right=1.0)
-        return np.where(np.isfinite(predicted), chance, 0.0)
-
-    @property
-    def _levels(self) -> Floats:
-        return (np.arange(len(self.spread)) + 0.5) / len(self.spread)
+        middles, spreads = zip(*self.bands or [(0.0, self.spread)], strict=True)
+        chance = np.zeros(len(predicted))
+        for own, spread in zip(np.eye(len(spreads)), spreads, strict=True):
+            weight = np.interp(predicted, middles, own)  # A trip between two bands blends them.
+            chance += weight * np.interp(ratio, spread, levels(len(spread)), left=0.0, right=1.0)
+        return np.where(np.isfinite(predicted), np.minimum(chance, 1.0), 0.0)
 
     def ratio(self, share: float) -> float:
         """The multiple of the predicted time that this share of runs stays within."""
-        return float(np.interp(share, self._levels, self.spread))
+        return float(np.interp(share, levels(len(self.spread)), self.spread))
 
     def summary(self) -> dict[str, Any]:
         """Times are in seconds."""

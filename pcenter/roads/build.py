@@ -12,7 +12,7 @@ from pcenter.base.errors import InputError
 from pcenter.model.geography import Geography
 from pcenter.model.network import Network, Speeds
 from pcenter.roads.chains import chains
-from pcenter.roads.cleaning import clean
+from pcenter.roads.cleaning import clean, dropped_lines
 from pcenter.roads.hindrances import hindrances
 from pcenter.roads.segments import Segments
 from pcenter.roads.speeds import DRIVING, default_speed
@@ -29,10 +29,11 @@ def build(segments: Segments, *, mode: str, name: str) -> Network:
             f"There are no roads to {verb(mode)} on in {name}. "
             "Choose another area, file or way of travelling."
         )
-    segments, notes = clean(segments)
-    if not len(segments.a):
+    kept, notes = clean(segments)
+    if not len(kept.a):
         raise InputError(f"The roads in {name} are all one-way streets with no way back. Load a larger area.")
-    return replace(_merge(_canonical(segments), mode), name=name, notes=notes)
+    network = _merge(_canonical(kept), mode)
+    return replace(network, name=name, notes=notes, dropped=dropped_lines(segments, kept))
 
 
 def _canonical(segments: Segments) -> Segments:

@@ -33,8 +33,6 @@ class Clock:
     """Since midnight, or since an epoch. NaN where a cell holds no time."""
     date: Floats
     """Equal for the same date in any order of day, month and year. NaN where there is none."""
-    two_parts: Bools
-    """Cells like 3:22, which may be minutes and seconds."""
     duration: Floats
     """Each cell as h:mm:ss or m:ss. NaN where it has a date, or AM or PM."""
 
@@ -57,10 +55,9 @@ def read_clock(column: "pd.Series[str]") -> Clock:
     zone = (3600 * number("zone_hours") + 60 * number("zone_minutes")) * np.where(has("sign", "-"), -1, 1)
     rest = pc.dictionary_encode(pc.coalesce(pc.if_else(has("before", ""), text["after"], text["before"]), ""))
     date = np.array([_date_key(each) for each in rest.dictionary.to_pylist()])[np.asarray(rest.indices)]
-    two_parts = has("seconds", "")
-    duration = np.where(two_parts, 60 * hours + minutes + fraction, local)
+    duration = np.where(has("seconds", ""), 60 * hours + minutes + fraction, local)
     duration = np.where(has("before", "-"), -duration, duration)
-    return Clock(local - zone, date, two_parts, np.where(twelve | ~np.isnan(date), np.nan, duration))
+    return Clock(local - zone, date, np.where(twelve | ~np.isnan(date), np.nan, duration))
 
 
 def _date_key(text: str) -> float:

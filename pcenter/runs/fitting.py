@@ -17,12 +17,12 @@ from pcenter.tables.options import DETECT
 
 FEWEST_RUNS = 30
 FEW_RUNS = 300
-"""With fewer, chance alone moves an expected share by over 5 points in one file of ten."""
+"""With fewer, chance alone often moves an expected share by 5 points."""
 
 
 @dataclass(frozen=True, eq=False)
 class Fitting:
-    """A fit, with the single runs behind it. Those tell where emergencies were: show them, don't export them."""
+    """A fit, with the single runs behind it. Those tell where emergencies were, so exports leave them out."""
 
     fit: Fit | None
     message: str
@@ -89,6 +89,7 @@ def _fit(runs: Runs, name: str, problem: Problem) -> tuple[Fit | None, str]:
         spread=line.spread(runs.observed / unseen),
         roads=typical.fingerprint(problem.network),
         source=name,
+        bands=line.bands(unseen, runs.observed),
     )
     return fit, (
         f"Fitted to {used:,} of {counted(read, 'run')}: a typical run takes {start:.0f} s plus {factor:.2f} "

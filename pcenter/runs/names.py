@@ -16,7 +16,7 @@ UNKNOWN, SEVERAL = -1, -2
 
 _STATION = "station|stn|sta|firehouse|fs|wache|feuerwache|caserne|estacion|quartel|kazerne|depot|base"
 _FILLER = re.compile(rf"{_STATION}|fire|engine|no|nr|number|the")
-_NUMBERED = re.compile(rf"\b(?:{_STATION}|engine) (?:(?:no|nr|number) )?(\d+)\b")
+_NUMBERED = re.compile(rf"\b(?:{_STATION}|engine) (?:(?:no|nr|number) )?(\d+)\b(?! \w\b)")  # 3A is not 3.
 
 
 def _words(name: str) -> list[str]:

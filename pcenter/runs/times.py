@@ -81,7 +81,7 @@ def _kind(table: Table, name: str) -> str:
         short = (clock.duration < 3600).mean() >= 0.8
         # 14:03 under "Arrived" is a time of day, and 3:22 under "Response time" is not.
         by_name = _says(name, "|".join([*_STARTS, _END])) and not _says(name, rf"{_TRAVEL}|response|duration")
-        return "span" if short and not (by_name and clock.two_parts.mean() > 0.5) else "stamp"
+        return "span" if short and not by_name else "stamp"
     if np.isfinite(readings(cells).values(".")).mean() < 0.5 or headers.role(name):
         return ""
     if event and since_epoch(cells) is not None:

@@ -79,11 +79,13 @@ _DEMAND = _object(
     of_runs={"type": "boolean"},
     notes=_TEXTS,
 )
+_SPREAD: Record = {**_list(_AMOUNT), "minItems": 1}
 _FIT = _object(
     **dict.fromkeys(("start", "error", "error_before"), _AMOUNT),
     factor={"type": "number", "minimum": 1e-6, "maximum": 1e6},
     **dict.fromkeys(("runs_read", "runs_used"), _INDEX),
-    spread={**_list(_AMOUNT), "minItems": 1},
+    spread=_SPREAD,
+    bands={**_list({"type": "array", "items": [_AMOUNT, _SPREAD]}), "maxItems": 100},
     **dict.fromkeys(("roads", "source"), _TEXT),
 )
 _PROBLEM = _object(

@@ -202,8 +202,10 @@ def _hindrances(arrays: _Arrays, m: int) -> Hindrances:
 
 
 def _fit(record: Record) -> Fit:
-    _need(record["spread"] == sorted(record["spread"]), "spread")
-    return Fit(**{**record, "spread": tuple(record["spread"])})
+    bands = tuple((seconds, tuple(spread)) for seconds, spread in record["bands"])
+    rising = (record["spread"], [seconds for seconds, _ in bands], *(spread for _, spread in bands))
+    _need(all(list(values) == sorted(values) for values in rising), "spread")
+    return Fit(**{**record, "spread": tuple(record["spread"]), "bands": bands})
 
 
 def _demand(record: Record, unpack: Unpacker) -> Demand:

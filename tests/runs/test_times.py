@@ -1,0 +1,78 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from pcenter.base.errors import AmbiguousInputError, InputError
+from pcenter.runs import RunOptions
+from pcenter.runs.times import run_times
+from pcenter.tables import Table
+
+
+def seconds(columns, **options):
+    cells = pd.DataFrame({name: text.split("|") for name, text in columns.items()}, dtype=str)
+    return run_times(Table("runs.csv", cells), RunOptions(**options), set()).seconds.tolist()
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [
+        {"travel_seconds": "210", "priority": "3"},
+        {"Fahrzeit (min)": "3,5"},
+        {"response time": "3.5"},
+        {"duration": "210"},
+        {"Response time": "3:30"},
+        {"TravelTime": "00:03:30"},
+        {"turnout_s": "60", "travel_s": "210", "response_s": "270"},
+        {"b": "14:03:30", "a": "14:00:00"},
+        {"enroute": "23:58:00", "arrived": "00:01:30"},
+        {"left": "31/01/2024 23:58:00", "arrived": "01/02/2024 00:01:30"},
+        {"left": "1/5/2024 11:58:00 AM", "arrived": "1/5/2024 12:01:30 PM"},
+        {"left": "1/5/2024 11:58 p.m.", "arrived": "1/6/2024 12:01:30 a.m."},
+        {"left": "2024-01-05 14:00:00", "arrived": "05.01.2024 14:03:30"},
+        {"left": "2024-03-31T01:58:00.250+01:00", "arrived": "2024-03-31T03:01:30.250+02:00"},
+        {"left": "2024-01-05 14:00:00.000000 UTC", "arrived": "2024-01-05T14:03:30Z"},
+        {"left": "05JAN2024:14:00:00", "arrived": "05JAN2024:14:03:30"},
+        {"start": "1704463200", "end": "1704463410"},
+        {"dispatched": "45296.5", "arrived": str(45296.5 + 210 / 86400)},
+        {
+            "Received DtTm": "13:58:00",
+            "Dispatch DtTm": "13:59:00",
+            "Response DtTm": "14:00:00",
+            "On Scene DtTm": "14:03:30",
+            "Hospital arrival": "14:30:00",
+            "turnout_seconds": "60",
+        },
+    ],
+    ids=lambda columns: " ".join(columns.values()),
+)
+def test_three_and_a_half_minutes(columns):
+    assert seconds(columns) == pytest.approx([210])
+
+
+def test_stamps_that_are_missing_backwards_or_a_day_apart():
+    left = "2024-01-05 14:00:00|" * 5 + "2024-01-05 14:00:00"
+    arrived = "|soon|2024-01-05 13:59:00|2024-01-06 14:01:00|2024-01-05 14:01:00|2024-01-05"
+    found = seconds({"left": left, "arrived": arrived})
+    assert found == pytest.approx([np.nan, np.nan, -60, 86_460, 60, np.nan], nan_ok=True)
+
+
+@pytest.mark.parametrize(
+    ("columns", "option", "answer", "expected"),
+    [
+        ({"time": "30"}, "time_unit", "minutes", 1800),
+        ({"first_s": "100", "second_s": "200"}, "time_column", "second_s", 200),
+        ({"t": "100"}, "time_column", "t", 100),
+        ({"enroute": "14:00:00", "t2": "14:01:00", "t3": "14:02:00"}, "end_column", "t3", 120),
+        ({"t1": "14:00:00", "t2": "14:01:00", "arrived": "14:02:00"}, "start_column", "t2", 60),
+    ],
+)
+def test_an_open_question_is_asked_and_its_answer_settles_it(columns, option, answer, expected):
+    with pytest.raises(AmbiguousInputError) as asked:
+        seconds(columns)
+    assert asked.value.option == option and answer in asked.value.choices
+    assert seconds(columns, **{option: answer}) == [expected]
+
+
+def test_one_stamp_is_no_time():
+    with pytest.raises(InputError, match="gives no times"):
+        seconds({"arrived": "2024-01-05 14:00:00", "kind": "fire"})

@@ -1,0 +1,52 @@
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+import shapely
+
+from pcenter.base.errors import InputError
+from pcenter.model import minutes, typical
+from pcenter.model.fit import Fit
+from pcenter.model.network import Hindrances
+from pcenter.model.plan import Plan
+from pcenter.model.project import Project
+from pcenter.model.site import Site
+from pcenter.storage import open_project, save_project
+from tests.builders import grid_network, problem
+from tests.storage.example import rewritten
+
+
+def fitted():
+    grid = grid_network()
+    speeds = replace(grid.speeds, hindrances=Hindrances(*np.random.default_rng(0).random((3, grid.m))))
+    network = replace(grid, speeds=speeds, dropped=shapely.MultiLineString([[(8, 50), (8, 51)]]).wkb)
+    bands = ((90.0, (0.4, 2.5)), (200.0, (0.8, 1.3)))
+    fit = Fit(80.0, 0.5, 120, 100, 30.0, 45.0, (0.5, 2.0), typical.fingerprint(network), "runs.csv", bands)
+    asked = problem(network, p=1, cost="time", travel="fitted", start_delay=45, fit=fit)
+    return Project(asked, Plan(asked, (Site(node=3),)))
+
+
+def test_a_project_keeps_its_minutes():
+    before = fitted()
+    after = open_project(save_project(before), "a.pcenter")
+    assert after.problem.fit == before.problem.fit and not minutes.is_stale(after.problem)
+    assert after.problem.fingerprint == before.problem.fingerprint
+    assert after.current.objective == before.plan.objective
+    assert after.problem.network.dropped == before.problem.network.dropped
+
+
+@pytest.mark.parametrize(
+    "edit", [{"factor": 0}, {"start": -1}, {"spread": []}, {"spread": [2, 1]}, {"bands": [[1]]}, {"more": 1}]
+)
+def test_a_damaged_fit_is_refused(edit):
+    data = rewritten(save_project(Project(fitted().problem)), lambda m: m["problems"][0]["fit"].update(edit))
+    with pytest.raises(InputError, match="damaged"):
+        open_project(data, "a.pcenter")
+
+
+def test_roads_of_version_1_keep_speed_limits_and_can_be_driven_typically():
+    old = open_project((Path(__file__).parent / "version-1.pcenter").read_bytes(), "old").problem
+    assert minutes.describe(old) == "speed limits"
+    new = old.with_settings(travel="typical")
+    assert (new.cost > old.cost).all() and "mark no traffic signals" in minutes.assumption(new)
