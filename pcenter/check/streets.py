@@ -32,18 +32,19 @@ class Streets:
                 self.onward[start].append((end, cost))
                 self.back[end].append((start, cost))
 
+    def exits(self, site: Site) -> list[tuple[float, int]]:
+        """The nodes at which trips from a site enter the roads, each after its cost up to there."""
+        if site.node is not None:
+            return [(0.0, int(site.node))]
+        if site.edge not in self.edges:
+            return []
+        u, v, cost, two_way = self.edges[site.edge]
+        from_u = 1 - site.fraction if self.problem.settings.direction == "inbound" else site.fraction
+        return [(cost * (1 - from_u), v)] + [(cost * from_u, u)] * two_way
+
     def trips_from(self, sites: Iterable[Site]) -> dict[int, float]:
-        starts = []
-        for site in sites:
-            if site.node is not None:
-                starts.append((0.0, int(site.node)))
-            elif site.edge in self.edges:
-                u, v, cost, two_way = self.edges[site.edge]
-                from_u = 1 - site.fraction if self.problem.settings.direction == "inbound" else site.fraction
-                starts.append((cost * (1 - from_u), v))
-                if two_way:
-                    starts.append((cost * from_u, u))
-        return dijkstra(self.onward, starts, math.inf)
+        """Without the start delay."""
+        return dijkstra(self.onward, [way for site in sites for way in self.exits(site)], math.inf)
 
 
 def dijkstra(

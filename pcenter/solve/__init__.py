@@ -1,6 +1,23 @@
 """Finding plans and proving them. docs/method.md explains how."""
 
 from pcenter.solve.budget import Progress
-from pcenter.solve.solver import kernels_ready, solve, solve_range, warm_up, warm_up_in_background
+from pcenter.solve.solver import (
+    kernels_ready,
+    prepare,
+    prepared,
+    solve,
+    solve_range,
+    warm_up,
+    warm_up_in_background,
+)
 
-__all__ = ["Progress", "kernels_ready", "solve", "solve_range", "warm_up", "warm_up_in_background"]
+__all__ = [
+    "Progress",
+    "kernels_ready",
+    "prepare",
+    "prepared",
+    "solve",
+    "solve_range",
+    "warm_up",
+    "warm_up_in_background",
+]

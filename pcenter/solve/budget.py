@@ -10,6 +10,7 @@ from typing import Literal, TypeVar
 import numpy as np
 
 from pcenter.base.arrays import Bools
+from pcenter.model.plan import Plan
 from pcenter.model.site import Site
 
 Result = TypeVar("Result")
@@ -24,6 +25,9 @@ class Progress:
     objective: float
     lower_bound: float
     chosen: tuple[Site, ...]
+    shut: tuple[int, ...] = ()
+    proven: Plan | None = None
+    """Once the search proper has ended, its plan and proof, fit to show while the polish goes on."""
 
 
 class Stopped(Exception):

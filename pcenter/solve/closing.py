@@ -26,6 +26,12 @@ def left_out(closable: Iterable[Site], sites: Iterable[Site]) -> list[Site]:
     return [station for station in closable if station.number not in staying]
 
 
+def arranged(closable: Sequence[Site], sites: Sequence[Site], least: int) -> list[Site]:
+    """The distinct stations among the sites, made up to `least` with closed ones, and then the new sites."""
+    stations = list({site.number: site for site in stations_among(sites)}.values())
+    return stations + left_out(closable, stations)[: max(least - len(stations), 0)] + new_among(sites)
+
+
 def as_plan(plan: Plan, sites: Sequence[Site]) -> Plan:
     """The plan with these sites. Stations past those that may stay are closed, and opened again in place."""
     problem, stations = plan.problem, stations_among(sites)

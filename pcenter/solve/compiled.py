@@ -8,12 +8,15 @@ import hashlib
 import inspect
 import os
 import pickle
+import secrets
 import subprocess
 import sys
-import tempfile
 import threading
-from collections.abc import Callable
-from contextlib import suppress
+import time
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from functools import cache
+from importlib import import_module
 from pathlib import Path
 from typing import Any, TypeAlias, TypeVar, cast
 
@@ -30,7 +33,13 @@ Labels: TypeAlias = NDArray[np.int32]
 Longs: TypeAlias = NDArray[np.int64]
 Words: TypeAlias = NDArray[np.uint64]
 Function = TypeVar("Function", bound=Callable[..., Any])
+Kernel: TypeAlias = Any
+"""A function as numba wraps it."""
 
+LONGEST_NAME = 90
+"""No cache file adds more characters to the path of the package's __pycache__, numba's draft included."""
+_SUBFOLDER = 50
+"""What numba's folder for each package adds to that, outside the package."""
 _TYPES: dict[object, Any] = {
     int: numba.int64,
     float: numba.float64,
@@ -42,38 +51,58 @@ _TYPES: dict[object, Any] = {
     Floats: numba.float64[::1],
     Bools: numba.boolean[::1],
 }
+_DAMAGE = (OSError, EOFError, pickle.UnpicklingError)
 _numba: Any = numba  # Its type hints lack some settings.
-_kernels: list[Any] = []
-_lock = threading.Lock()
+_kernels: list[Kernel] = []
+_absolute: set[Kernel] = set()
+_ready: set[Kernel] = set()
+_handed_out: set[Kernel] = set()
+"""What another process is compiling now."""
+_lock = threading.RLock()
+
+
+def _can_write(folder: Path, name_length: int) -> bool:
+    """One try at a file with a name as long as will be needed, since Windows ends paths at 260 characters.
+
+    tempfile would not do: on Windows it may retry without end in a folder that cannot be written.
+    """
+    probe = folder / secrets.token_hex(8).ljust(name_length, "_")
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        probe.touch(exist_ok=False)
+        probe.unlink()
+    except OSError:
+        return False
+    return True
 
 
 def _cache_place() -> str | None:
-    """The first writable folder, where "" is numba's default of __pycache__ beside the source."""
+    """The first usable folder, where "" is numba's default of __pycache__ beside the source."""
     own = Path(__file__).parent / "__pycache__"
     for folder in (_numba.config.CACHE_DIR or own, cache_folder() / "kernels"):
-        try:
-            Path(folder).mkdir(parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=folder).close()
-        except OSError:
-            continue
-        return "" if folder is own else str(folder)
+        if _can_write(Path(folder), LONGEST_NAME + _SUBFOLDER * (folder is not own)):
+            return "" if folder is own else str(folder)
     return None
 
 
 _CACHE = _cache_place()
 
 
+def _callees(function: Any) -> list[Kernel]:
+    used = (function.__globals__.get(name) for name in function.__code__.co_names)
+    return [value for value in used if hasattr(value, "py_func") and value.py_func is not function]
+
+
 def _foreign_source(function: Any) -> bytes:
     """The files of all the kernels that one calls, since numba only watches the kernel's own."""
-    used = (function.__globals__.get(name) for name in function.__code__.co_names)
-    callees = [value.py_func for value in used if hasattr(value, "py_func")]
+    callees = [callee.py_func for callee in _callees(function)]
     return b"".join(
         Path(inspect.getfile(callee)).read_bytes() + _foreign_source(callee) for callee in callees
     )
 
 
 def kernel(function: Function) -> Function:
-    """Mark a function for `warm_up` to compile. The kernels that it calls must be defined before it."""
+    """Mark a function for `load` to compile. The kernels that it calls must be defined before it."""
     if source := _foreign_source(function):
         # numba names the cache file after the function.
         function.__qualname__ += "_" + hashlib.sha256(source).hexdigest()[:10]
@@ -90,12 +119,66 @@ def kernel(function: Function) -> Function:
     return cast(Function, compiled)
 
 
-def _compile(compiled: Any) -> None:
+def absolute_kernel(function: Function) -> Function:
+    """A kernel that only a search for absolute centers calls."""
+    compiled = kernel(function)
+    _absolute.add(compiled)
+    return compiled
+
+
+@cache
+def used_by(*modules: str, absolute: bool = False) -> tuple[Kernel, ...]:
+    """The kernels of these modules, and of all in this package that they import from, directly or not."""
+    found, waiting = set(modules), list(modules)
+    while waiting:
+        for value in list(vars(import_module(waiting.pop())).values()):
+            home = value.__name__ if inspect.ismodule(value) else getattr(value, "__module__", None)
+            if isinstance(home, str) and home.startswith("pcenter.solve.") and home not in found:
+                found.add(home)
+                waiting.append(home)
+    own = (each for each in _kernels if each.py_func.__module__ in found)
+    return tuple(each for each in own if absolute or each not in _absolute)
+
+
+def _signature(compiled: Kernel) -> tuple[Any, ...]:
     parameters = inspect.signature(compiled.py_func).parameters.values()
-    signature = tuple(_TYPES[parameter.annotation] for parameter in parameters)
+    return tuple(_TYPES[parameter.annotation] for parameter in parameters)
+
+
+def _from_cache(compiled: Kernel) -> bool:
+    """Load a kernel if the cache has it, and never compile.
+
+    numba's own way first imports its whole compiler, which takes longer than all the loading. This one
+    reaches past its documented API, and with a numba that differs leaves the job to `_compile`.
+    """
+    if compiled in _ready:
+        return True
+    with _lock, suppress(*_DAMAGE, ImportError, AttributeError, TypeError):
+        if compiled not in _ready and not compiled.signatures:
+            from numba.core.compiler_lock import global_compiler_lock
+            from numba.core.runtime import rtsys
+
+            with global_compiler_lock:
+                rtsys.initialize(compiled.targetctx)
+                result = compiled._cache._load_overload(_signature(compiled), compiled.targetctx)
+                if result is None:
+                    return False
+                compiled.targetctx.insert_user_function(result.entry_point, result.fndesc, [result.library])
+                compiled.add_overload(result)
+            compiled.disable_compile()
+            _ready.add(compiled)
+    return compiled in _ready
+
+
+def _compile(compiled: Kernel) -> None:
+    if compiled in _ready:
+        return
+    for callee in _callees(compiled.py_func):
+        _compile(callee)
+    signature = _signature(compiled)
     try:
         compiled.compile(signature)
-    except (OSError, EOFError, pickle.UnpicklingError):
+    except _DAMAGE:
         # A damaged cache is emptied and filled again. On a full disk, the kernel stays in memory alone.
         if not compiled.signatures:
             with suppress(OSError):
@@ -103,45 +186,66 @@ def _compile(compiled: Any) -> None:
             with suppress(OSError):
                 compiled.compile(signature)
     compiled.disable_compile()
+    _ready.add(compiled)
 
 
-def compile_backwards() -> None:
-    """The job of the second process in `warm_up`."""
-    for compiled in reversed(_kernels):
-        _compile(compiled)
+def fill_cache(names: str) -> None:
+    """The job of the other process. It ends with the first one, which holds its standard input open."""
+    threading.Thread(target=lambda: (os.read(0, 1), os._exit(0)), daemon=True).start()
+    for name in names.split():
+        module, _, function = name.rpartition(".")
+        _compile(getattr(import_module(module), function))
+    os._exit(0)
 
 
-def _second_process() -> "subprocess.Popen[bytes] | None":
-    """numba compiles on one core, so let another process fill the cache from the other end."""
+@contextmanager
+def _other_process(kernels: Sequence[Kernel]) -> "Iterator[subprocess.Popen[bytes] | None]":
+    """Have another process, if one can be started, compile these into the cache, the last first."""
     # Inside a host such as a desktop GIS, sys.executable is the host.
     is_python = Path(sys.executable or "").name.lower().startswith("python")
-    if _CACHE is None or not is_python or (os.cpu_count() or 1) < 2 or len(_kernels) < 10:
-        return None
-    modules = ", ".join(dict.fromkeys([__name__, *(each.py_func.__module__ for each in _kernels)]))
-    job = f"import sys; sys.path[:] = sys.argv[1:]; import {modules}; {__name__}.compile_backwards()"
-    nothing = subprocess.DEVNULL
-    try:
-        command = [sys.executable, "-c", job, *map(str, sys.path)]
-        return subprocess.Popen(command, stdin=nothing, stdout=nothing, stderr=nothing)
-    except OSError:
-        return None
+    process = None
+    if kernels and _CACHE is not None and is_python:
+        names = " ".join(f"{each.py_func.__module__}.{each.py_func.__name__}" for each in reversed(kernels))
+        job = f"import sys; sys.path[:] = sys.argv[2:]; import {__name__} as own; own.fill_cache(sys.argv[1])"
+        command, nothing = [sys.executable, "-c", job, names, *map(str, sys.path)], subprocess.DEVNULL
+        with suppress(OSError):
+            process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=nothing, stderr=nothing)
+    if process is None:
+        yield None
+        return
+    with process:
+        _handed_out.update(kernels)
+        try:
+            yield process
+        finally:
+            _handed_out.difference_update(kernels)
+            process.kill()
+
+
+def load(kernels: Iterable[Kernel]) -> None:
+    """Return once these are loaded from the cache or compiled. numba uses one core, so a process may help."""
+    missing = [each for each in kernels if not _from_cache(each)]
+    shared = [each for each in missing if each not in _handed_out]
+    with _other_process(shared if len(shared) > 3 and (os.cpu_count() or 1) > 1 else ()):
+        for each in missing:
+            with _lock:
+                _compile(each)
+            time.sleep(0.001)  # A thread that waits for other kernels gets its turn.
+
+
+def load_quietly(kernels: Iterable[Kernel]) -> None:
+    """As `load`, but another process compiles, since numba compiles and loads one kernel at a time."""
+    missing = [each for each in kernels if not _from_cache(each)]
+    with _other_process(missing) as process:
+        while process is not None and process.poll() is None and not ready(missing):
+            time.sleep(0.05)
+    load(missing)
+
+
+def ready(kernels: Iterable[Kernel]) -> bool:
+    return _ready.issuperset(kernels)
 
 
 def warm_up() -> None:
-    """Return once every kernel is compiled or loaded from the cache."""
-    with _lock:
-        second = None
-        try:
-            while _kernels:
-                _compile(_kernels[0])
-                if _kernels.pop(0).stats.cache_misses:
-                    second = second or _second_process()
-        finally:
-            if second is not None:
-                second.kill()
-                second.wait()
-
-
-def waiting() -> bool:
-    """Whether any kernel is still to be compiled."""
-    return bool(_kernels)
+    """Load every kernel that has been imported."""
+    load(_kernels[:])

@@ -5,6 +5,7 @@ keeps the network's own numbers; every plain node number in this package is a ne
 """
 
 from collections.abc import Sequence
+from copy import copy
 from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
@@ -83,10 +84,12 @@ def _depth_first(first: Index, to: Index) -> Index:
 
 
 class Graph:
-    def __init__(self, problem: Problem) -> None:
-        arcs = self._arcs = replace(problem.arcs, delay=0.0)
-        self.delay = problem.delay
-        """Left out of every trip in this package, so whoever weighs or limits a trip has to add it."""
+    def __init__(self, problem: Problem, *, with_delay: bool = False) -> None:
+        self.start = problem.delay if with_delay else 0.0
+        """What a trip has cost as it leaves its center, in `exits`, `seeds` and `Districts`."""
+        self.delay = problem.delay - self.start
+        """Left out of those trips, so whoever weighs or limits one has to add it."""
+        arcs = self._arcs = replace(problem.arcs, delay=self.start)
         n = self.n = arcs.n
         edge = np.flatnonzero((arcs.forward | arcs.backward) & (arcs.tail != arcs.head))
         tail, head = arcs.tail[edge].astype(np.uint32), arcs.head[edge].astype(np.uint32)
@@ -113,11 +116,24 @@ class Graph:
         self.people: Floats = np.asarray(problem.people, dtype=np.float64).take(self.original)
         self.fixed, self.givens = problem.fixed, problem.givens
         self.pinned = len(problem.pinned)
+        self.closable = problem.closable
+        self.keep = len(problem.closable) - problem.settings.close
+        """How many of the closable stations stay."""
         self.absolute = problem.settings.centers == "absolute"
         self.restricted = problem.candidates is not None
         self.allowed: Bools = np.full(n, not self.restricted)
         if problem.candidates is not None:
             self.allowed[self.nodes(problem.candidates.sites)] = True
+
+    def given(self, stations: Sequence[Site]) -> "Graph":
+        """The same with these of the closable stations as fixed centers, and the others gone."""
+        if not self.closable:
+            return self
+        settled = copy(self)
+        settled.fixed, settled.closable, settled.keep = (*self.fixed, *stations), (), 0
+        if self.absolute:
+            settled.streets = self.streets
+        return settled
 
     def _only(self, keep: Bools) -> Links:
         links = self.two_way
@@ -140,7 +156,7 @@ class Graph:
     @cached_property
     def beyond(self) -> float:
         """A finite stand-in for no route: longer than any trip."""
-        return 2 * float(self._arcs.cost.sum()) or 1.0
+        return 2 * (float(self._arcs.cost.sum()) + self.start) or 1.0
 
     def site(self, node: int) -> Site:
         return Site(self.original.item(node))

@@ -148,8 +148,8 @@ def _travel(people: Floats, trip: Floats) -> float:
 _NO_COST, _NO_LABEL = np.zeros(1), np.zeros(1, np.int32)
 
 
-def seed_at(node: int) -> Seeds:
-    return Seeds(np.array([node], np.uint32), _NO_COST, _NO_LABEL)
+def seed_at(node: int, cost: float = 0.0) -> Seeds:
+    return Seeds(np.array([node], np.uint32), np.array([cost]) if cost else _NO_COST, _NO_LABEL)
 
 
 def _joined(*seeds: Seeds) -> Seeds:
@@ -175,7 +175,13 @@ class Walker:
 
         There must be room for every node.
         """
-        count = spread(*links, *seeds, limit, self.trip, self.owner, self.reached)
+        return self.collect(self.search(links, seeds, limit), keep, nodes, trips, at)
+
+    def search(self, links: Links, seeds: Seeds, limit: float) -> int:
+        """The first half of `ball`. Its result goes to `collect`, and until then `trip` may be read."""
+        return spread(*links, *seeds, limit, self.trip, self.owner, self.reached)
+
+    def collect(self, count: int, keep: Bools, nodes: Index, trips: Floats, at: int) -> int:
         return _collect(self.reached, count, keep, self.trip, self.owner, nodes, trips, at)
 
     def reachable(self, links: Links, seeds: Seeds, keep: Bools) -> Index:
@@ -184,9 +190,9 @@ class Walker:
 
     def trips(self, links: Links, seeds: Seeds, limit: float, nodes: Index) -> Floats:
         """The trips to `nodes`; infinite past `limit`."""
-        count = spread(*links, *seeds, limit, self.trip, self.owner, self.reached)
+        count = self.search(links, seeds, limit)
         found = self.trip.take(nodes)
-        _collect(self.reached, count, links.thin, self.trip, self.owner, self.reached, self._unwanted, 0)
+        self.collect(count, links.thin, self.reached, self._unwanted, 0)
         return found
 
 
@@ -219,8 +225,8 @@ class Districts:
 
     def add(self, node: int) -> None:
         self.sites.append(self.graph.site(node))
-        self._exits.append([(node, 0.0)])
-        self._spread(Seeds(np.array([node], np.uint32), _NO_COST, np.array([len(self.sites)], np.int32)))
+        self._exits.append([(node, self.graph.start)])
+        self._spread(seed_at(node, self.graph.start)._replace(label=np.array([len(self.sites)], np.int32)))
 
     def move_to(self, sites: Sequence[Site]) -> None:
         """Take these as the chosen centers. Only the districts of slots that change are searched again."""
@@ -258,6 +264,14 @@ class Districts:
         seeds = Seeds(node, trip, np.zeros(len(node), np.int32))
         spread(first, to, within, thin, *seeds, np.inf, walker.trip, walker.owner, walker.reached)
         return walker.trip
+
+    def losses(self) -> tuple[Floats, Floats]:
+        """For each slot, the objective without its center, and the travel that this would add."""
+        graph, labels, second = self.graph, len(self.sites) + 1, self.second_trips()
+        burden = _worst(graph.weight, second, self.owner, labels)[1]
+        detour = np.minimum(second, graph.beyond) - np.minimum(self.trip, graph.beyond)
+        added = np.bincount(self.owner + 1, graph.people * detour, labels + 1).astype(np.float64)
+        return np.maximum(burden[2:], self.objective), added[2:]
 
     @property
     def travel(self) -> float:

@@ -4,7 +4,9 @@ Separate parts need a center each. With one-way streets or candidate sites the l
 cover of its own, among the sites that no other site reaches.
 """
 
+from bisect import bisect_left
 from contextlib import suppress
+from functools import partial
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -14,11 +16,14 @@ from pcenter.base import limits
 from pcenter.base.arrays import Ints
 from pcenter.base.errors import TooFewCentersError
 from pcenter.base.wording import counted, joined
+from pcenter.model.site import Site
 from pcenter.solve.budget import Budget, Stopped
+from pcenter.solve.closing import arranged
 from pcenter.solve.compiled import Index
-from pcenter.solve.cover.branch import COVERED, IMPOSSIBLE
+from pcenter.solve.cover.branch import COVERED, IMPOSSIBLE, UNDECIDED
 from pcenter.solve.cover.decide import decide
-from pcenter.solve.cover.sets import Sets
+from pcenter.solve.cover.quota import decide_with_quota
+from pcenter.solve.cover.sets import Quota, Sets
 from pcenter.solve.graph import Graph, Seeds
 from pcenter.solve.paths import Districts, Walker, seed_at
 
@@ -36,12 +41,58 @@ def reaching_nodes(graph: Graph, count: int, budget: Budget) -> list[int]:
         chosen, proven = _fewest_columns(sets, count, budget.at_least(LEAST_SECONDS))
     if len(chosen) <= count:
         return tops[chosen].tolist()
-    needed, asked = len(chosen) + graph.pinned, count + graph.pinned
+    raise _too_few(graph, count, len(chosen), proven)
+
+
+def reaching_sites(graph: Graph, count: int, budget: Budget) -> list[Site]:
+    """Where stations are to close: sites that reach everyone, in the form that closing.py describes."""
+    reach = ClosingReach(graph, budget)
+    if (sites := reach.sites(graph.keep, count)) is not None:
+        return sites
+    needed = bisect_left(range(reach.most), True, count + 1, key=partial(reach.possible, graph.keep))
+    raise _too_few(graph, count, needed, reach.proven)
+
+
+class ClosingReach:
+    """Which numbers of stations that stay and of new ones can reach everyone."""
+
+    def __init__(self, graph: Graph, budget: Budget) -> None:
+        self._graph, self._budget = graph, budget.at_least(LEAST_SECONDS)
+        self._tops, self._sets = _choices(graph)
+        self.most = self._sets.rows
+        """More new ones than this are of no use."""
+        self.proven = True
+        """Whether every search that failed so far ran to its end."""
+
+    def sites(self, keep: int, count: int) -> list[Site] | None:
+        graph, sets, stations = self._graph, self._sets, len(self._graph.closable)
+        if not count:
+            sets = sets.part(np.arange(stations, dtype=np.uint32), np.ones(sets.rows, dtype=bool))
+        quota, nobody = Quota(stations, keep), np.full(sets.rows, -1, np.int32)
+        try:
+            verdict, found = decide_with_quota(
+                sets, keep + count, quota, [], nobody, self._budget, insist=True
+            )
+        except Stopped:
+            verdict = UNDECIDED
+        if verdict != COVERED:
+            self.proven &= verdict == IMPOSSIBLE
+            return None
+        columns = [column for column in found.tolist() if column >= 0]
+        sites = [graph.closable[j] if j < stations else graph.site(self._tops[j - stations]) for j in columns]
+        return arranged(graph.closable, sites, keep)
+
+    def possible(self, keep: int, count: int) -> bool:
+        return self.sites(keep, count) is not None
+
+
+def _too_few(graph: Graph, count: int, enough: int, proven: bool) -> TooFewCentersError:
+    needed, asked = enough + graph.pinned, count + graph.pinned
     cause = "separate parts or one-way streets" if graph.directed else "separate parts"
     claim = "are needed" if proven else "are enough, and no way with fewer was found in time"
     claim += f", given {joined(graph.givens)}" * bool(graph.givens)
     remedy = f"Raise p to {needed:,}, or leave out" if needed <= limits.CENTERS else "Leave out"
-    raise TooFewCentersError(
+    return TooFewCentersError(
         f"{counted(asked, 'new station')} cannot reach everyone, because the roads have "
         f"{cause}: {needed:,} {claim}. {remedy} the people who live apart.",
         needed,
@@ -49,7 +100,7 @@ def reaching_nodes(graph: Graph, count: int, budget: Budget) -> list[int]:
 
 
 def _choices(graph: Graph) -> tuple[Ints, Sets]:
-    """The sites worth a thought, and for each the groups of people that it reaches."""
+    """The nodes worth a thought; and the groups of people reached by the closable stations, then by those."""
     first, to, _, _ = graph.outward
     links = csr_array(
         (np.ones(len(to)), to.astype(np.int32), first.astype(np.int32)), shape=(graph.n, graph.n)
@@ -75,7 +126,8 @@ def _choices(graph: Graph) -> tuple[Ints, Sets]:
     seeds = Seeds(leaving, np.zeros(len(leaving)), np.zeros(len(leaving), np.int32))
     is_row[walker.reachable(graph.outward, seeds, is_row)] = False
     row = (np.cumsum(is_row) - 1).astype(np.uint32)
-    reached: list[Index] = [row[walker.reachable(graph.outward, seed_at(node), is_row)] for node in tops]
+    origins = [*(graph.seeds([station], [0]) for station in graph.closable), *map(seed_at, tops)]
+    reached: list[Index] = [row[walker.reachable(graph.outward, seeds, is_row)] for seeds in origins]
     starts = np.cumsum([0, *map(len, reached)]).astype(np.uint32)
     return tops, Sets(starts, np.concatenate([row[:0], *reached]), int(is_row.sum()))
 

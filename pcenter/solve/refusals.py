@@ -1,5 +1,7 @@
 """Questions that have no answer, refused with the cause and the remedy."""
 
+from bisect import bisect_left
+
 import numpy as np
 
 from pcenter.base.errors import InputError
@@ -7,6 +9,7 @@ from pcenter.base.wording import counted
 from pcenter.model.problem import Problem
 from pcenter.model.site import Site
 from pcenter.model.trips import TIE
+from pcenter.solve.budget import Budget
 
 
 def require_answerable(problem: Problem) -> None:
@@ -44,6 +47,8 @@ def require_answerable(problem: Problem) -> None:
             )
         if any(site.node is None for site in problem.candidates.sites):
             raise InputError("A candidate site lies inside a street. Put each candidate on a junction.")
+    if settings.close:
+        _require_nobody_cut_off(problem)
 
 
 def _require_closable(problem: Problem) -> None:
@@ -53,7 +58,7 @@ def _require_closable(problem: Problem) -> None:
     if not existing:
         raise InputError(f"{asked} there are no existing stations. Add today's stations, or close none.")
     most = min(closable, existing - (p == 0))
-    fewer = f"Close at most {most:,}" if most else "Close none"
+    fewer = _fewer(most)
     if close > existing:
         raise InputError(f"{asked} there {'is' if existing == 1 else 'are'} only {existing:,}. {fewer}.")
     if close > closable:
@@ -66,10 +71,38 @@ def _require_closable(problem: Problem) -> None:
         raise InputError(f"{asked} none would be left. {fewer}, or open a new station as well.")
 
 
+def _require_nobody_cut_off(problem: Problem) -> None:
+    """Refuse a closing that must leave people without a route who would otherwise have one."""
+    close, p, closable = problem.settings.close, problem.settings.p or 0, problem.closable
+    keep, count = len(closable) - close, p - len(problem.pinned)
+    if np.isfinite(
+        problem.arcs.trips([*problem.fixed, *closable[: keep + count]]).cost[problem.people > 0]
+    ).all():
+        return
+    from pcenter.solve import compiled, reach  # They bring numba, which most refusals do without.
+    from pcenter.solve.graph import Graph
+
+    compiled.load(compiled.used_by(reach.__name__))
+    search = reach.ClosingReach(Graph(problem), Budget(0.0))
+    staying = bisect_left(range(len(closable) + 1), True, keep, key=lambda own: search.possible(own, count))
+    if keep < staying <= len(closable) and search.proven:
+        most = len(closable) - staying
+        raise InputError(
+            f"Closing {counted(close, 'station')} would leave some people with no route to any, whichever "
+            f"{'is' if close == 1 else 'are'} chosen, because they live on separate parts of the roads or "
+            f"beyond one-way or closed streets. {_fewer(most)}, open more new stations, or leave out the "
+            "people who live apart."
+        )
+
+
+def _fewer(most: int) -> str:
+    return f"Close at most {most:,}" if most else "Close none"
+
+
 def refuse_candidates(problem: Problem) -> InputError:
     """Why even a center on every candidate site would not do."""
     assert problem.candidates is not None
-    trip = problem.arcs.trips([*problem.fixed, *problem.candidates.sites]).cost
+    trip = problem.arcs.trips([*problem.fixed, *problem.closable, *problem.candidates.sites]).cost
     populated = problem.people > 0
     worst = int(np.where(populated, trip, -1.0).argmax())
     street = problem.network.street(Site(node=worst))

@@ -1,17 +1,22 @@
-"""From a problem to a plan, through the solver of its aim."""
+"""From a problem to a plan, through the solver of its aim.
+
+numba takes a while to import, so nothing here does that before a kernel is asked for.
+"""
 
 import threading
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
+from typing import TYPE_CHECKING, Any
 
 from pcenter.base.modules import ModuleTable
 from pcenter.model.plan import Plan
-from pcenter.model.problem import Problem
-from pcenter.solve import compiled
+from pcenter.model.problem import Problem, Settings
 from pcenter.solve.budget import Progress
-from pcenter.solve.graph import Graph
 from pcenter.solve.refusals import require_answerable
+
+if TYPE_CHECKING:
+    from pcenter.solve.graph import Graph
 
 Listener = Callable[[Progress], None]
 
@@ -19,11 +24,16 @@ Listener = Callable[[Progress], None]
 class Solver(ABC):
     """Holds what problems that differ only in p have in common."""
 
+    judges_without_kernels = False
+    """Whether it calls none where there is nothing to choose."""
+
     def __init__(self, problem: Problem, progress: Listener | None, cancel: threading.Event | None) -> None:
         self.problem, self._progress, self._cancel = problem, progress, cancel
 
     @cached_property
-    def graph(self) -> Graph:
+    def graph(self) -> "Graph":
+        from pcenter.solve.graph import Graph
+
         return Graph(self.problem)
 
     @abstractmethod
@@ -42,6 +52,7 @@ def solve(
     `progress` is called in this thread. Setting `cancel` ends the search with the best plan so far.
     """
     require_answerable(problem)
+    prepare(problem)
     return SOLVERS[problem.settings.aim](problem, progress, cancel).solve(problem)
 
 
@@ -60,6 +71,7 @@ def solve_range(
     for p in ps:
         own = problem.with_settings(p=int(p))
         require_answerable(own)
+        prepare(own)
         # Closing stations with none to open serves only those who are reached today.
         if solver is None or (own.settings.close and (own.cut_off != solver.problem.cut_off).any()):
             solver = SOLVERS[own.settings.aim](own, progress, cancel)
@@ -70,17 +82,60 @@ def solve_range(
             return
 
 
+def _kernels(aim: str, *, absolute: bool) -> tuple[Any, ...]:
+    from pcenter.solve import compiled
+
+    module = SOLVERS[aim].__module__
+    return compiled.used_by(module, "pcenter.solve.graph", absolute=absolute)
+
+
+def _needed(problem: Problem) -> tuple[Any, ...]:
+    settings = problem.settings
+    if settings.p == 0 and not settings.close and SOLVERS[settings.aim].judges_without_kernels:
+        return ()
+    return _kernels(settings.aim, absolute=settings.centers == "absolute")
+
+
+def prepare(problem: Problem) -> None:
+    """Return once the kernels that this problem needs are compiled or loaded from the cache."""
+    from pcenter.solve import compiled
+
+    compiled.load(_needed(problem))
+
+
+def prepared(problem: Problem) -> bool:
+    from pcenter.solve import compiled
+
+    return compiled.ready(_needed(problem))
+
+
+def _all_aims() -> list[str]:
+    """The default first."""
+    return sorted(SOLVERS, key=lambda aim: aim != Settings.aim)
+
+
 def warm_up(*aims: str) -> None:
-    """Return once the kernels of these aims, or else of all, are compiled or loaded from the cache."""
-    for aim in aims or SOLVERS:
-        SOLVERS[aim]  # Importing a solver lists its kernels.
-        compiled.warm_up()
+    """As `prepare`, for every problem with these aims, or else with any."""
+    from pcenter.solve import compiled
 
-
-def warm_up_in_background() -> None:
-    threading.Thread(target=warm_up, name="pcenter-warm-up", daemon=True).start()
+    for aim in aims or _all_aims():
+        compiled.load(_kernels(aim, absolute=True))
 
 
 def kernels_ready(aim: str) -> bool:
-    SOLVERS[aim]
-    return not compiled.waiting()
+    from pcenter.solve import compiled
+
+    return compiled.ready(_kernels(aim, absolute=True))
+
+
+def warm_up_in_background() -> None:
+    """Prepare for every problem, the likeliest first, without holding up a solve meanwhile."""
+
+    def run() -> None:
+        from pcenter.solve import compiled
+
+        for aim in _all_aims():
+            for absolute in (False, True):
+                compiled.load_quietly(_kernels(aim, absolute=absolute))
+
+    threading.Thread(target=run, name="pcenter-warm-up", daemon=True).start()

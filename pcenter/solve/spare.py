@@ -38,7 +38,7 @@ def spare_notes(plan: Plan) -> tuple[str, ...]:
             f"because there are no more free {kind}."
         )
     busy = np.unique(plan.trips.center[plan.served > 0])
-    idle = len(plan.chosen) - int((busy >= len(plan.problem.fixed)).sum())
+    idle = len(plan.chosen) - int((busy >= len(plan.centers) - len(plan.chosen)).sum())
     if idle:
         notes.append(
             f"{idle:,} of the new stations {'is' if idle == 1 else 'are'} nobody's nearest. "

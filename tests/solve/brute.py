@@ -34,12 +34,12 @@ def distances(problem):
 
 def trips_from(problem, site, table):
     if site.node is not None:
-        return table[site.node]
+        return problem.delay + table[site.node]
     network, cost = problem.network, problem.cost[site.edge]
     forward, backward = ways(problem, site.edge)
     by_head = table[network.head[site.edge]] + (cost * (1 - site.fraction) if forward else np.inf)
     by_tail = table[network.tail[site.edge]] + (cost * site.fraction if backward else np.inf)
-    return np.minimum(by_head, by_tail)
+    return problem.delay + np.minimum(by_head, by_tail)
 
 
 def trips(problem, chosen, table=None):
@@ -58,7 +58,7 @@ def sites(problem, table):
     """Every allowed node, and for absolute centers every point where two nodes' burdens cross."""
     if problem.candidates is not None:
         return list(problem.candidates.sites)
-    network, weight = problem.network, problem.weight
+    network, weight, table = problem.network, problem.weight, problem.delay + table
     found = [Site(node=node) for node in range(network.n)]
     if problem.settings.centers == "absolute":
         for edge, (u, v, cost) in enumerate(zip(network.tail, network.head, problem.cost, strict=True)):
@@ -70,15 +70,15 @@ def sites(problem, table):
     return found
 
 
-def optimum(problem, count=None, nodes=None):
-    """The least objective over `nodes` (default: all with people) with `count` chosen centers.
+def optimum(problem, count=None, nodes=None, stations=()):
+    """The least objective over `nodes` (default: all with people) with `count` chosen centers and `stations`.
 
     By default `count` is p less the pinned centers. Infinite if so many cannot reach those nodes.
     """
     count = problem.settings.p - len(problem.pinned) if count is None else count
     nodes = np.flatnonzero(problem.weight > 0) if nodes is None else np.array(nodes, dtype=int)
     table = distances(problem)
-    fixed, weight = trips(problem, (), table)[nodes], problem.weight[nodes]
+    fixed, weight = trips(problem, stations, table)[nodes], problem.weight[nodes]
     rows = [np.minimum(trips_from(problem, site, table)[nodes], fixed) for site in sites(problem, table)]
     burdens = np.array([fixed, *rows]) * weight
     # One center's best for each subset of the nodes, then the best split into `count` subsets.

@@ -19,7 +19,7 @@ def outer(x: int) -> int:
     return inner(x) + 1
 
 warm_up()
-print(outer(1), len(outer.stats.cache_hits))
+print(outer(1), int(not outer.stats.cache_misses and outer.stats.cache_path is not None))
 """
 CALLEE = """
 from compiled import kernel

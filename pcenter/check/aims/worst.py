@@ -1,7 +1,7 @@
 """The check of a p-center plan.
 
 At a radius just under the lower bound, list which witnesses each possible site covers, and show that
-no p of those sets cover them all.
+no p of those sets cover them all, with the sets of as many closable stations as may stay.
 """
 
 import math
@@ -22,14 +22,15 @@ def verify(plan: Plan, seconds: float) -> None:
     problem, streets = plan.problem, Streets(plan.problem)
     trip = streets.trips_from(plan.centers)
     served = {node: people for node, people in enumerate(plan.served.tolist()) if people > 0}
-    burdens = (trip.get(v, math.inf) * (people if problem.weighted else 1) for v, people in served.items())
+    delay, weighted = problem.delay, problem.weighted
+    burdens = ((delay + trip.get(v, math.inf)) * (people if weighted else 1) for v, people in served.items())
     objective = max(burdens, default=0.0)
     if not math.isclose(objective, plan.objective, rel_tol=ROUNDING):
         raise CheckError(
             f"The plan's centers give the objective {objective:.10g}, not {plan.objective:.10g}."
         )
 
-    witnesses = [v for v in _nodes(plan.proof) if plan.p > 0 or v in served]
+    witnesses = [v for v in _nodes(plan.proof) if not plan.judged or v in served]
     radius = plan.lower_bound * (1 - TOLERANCE)
     if plan.lower_bound > 0 and _can_cover(streets, witnesses, radius, plan.p, seconds):
         raise CheckError(f"The witnesses do not prove the lower bound {plan.lower_bound:.10g}.")
@@ -47,19 +48,19 @@ def _nodes(proof: Proof | None) -> tuple[int, ...]:
 
 
 def _can_cover(streets: Streets, witnesses: Sequence[int], radius: float, p: int, seconds: float) -> bool:
-    """Whether p new centers, pinned ones included, bring weight x trip within the radius for all."""
+    """Whether p new centers, pinned ones included, bring all to weight x (delay + trip) <= radius."""
     problem = streets.problem
     free, weight = p - len(problem.pinned), problem.weight
     fixed = streets.trips_from(problem.fixed)
-    waiting = [v for v in set(witnesses) if weight[v] > 0 and weight[v] * fixed.get(v, math.inf) > radius]
+    reach = {v: radius / weight[v] - problem.delay for v in witnesses if weight[v] > 0}
+    waiting = [v for v in reach if fixed.get(v, math.inf) > reach[v]]
     if free < 0 or not waiting:
         return free >= 0
 
     spare: dict[int, dict[int, float]] = defaultdict(dict)  # By node and witness: the trip still allowed.
     for row, witness in enumerate(waiting):
-        reach = radius / weight[witness]
-        for node, trip in dijkstra(streets.back, [(0.0, witness)], reach).items():
-            spare[node][row] = reach - trip
+        for node, trip in dijkstra(streets.back, [(0.0, witness)], reach[witness]).items():
+            spare[node][row] = reach[witness] - trip
     nodes = list(spare) if problem.candidates is None else [s.place[0] for s in problem.candidates.sites]
     sets = {frozenset(spare[node]) for node in nodes}
     if problem.settings.centers == "absolute" and problem.candidates is None:
@@ -70,10 +71,17 @@ def _can_cover(streets: Streets, witnesses: Sequence[int], radius: float, p: int
                 by_u = [row for row, left in spare[u].items() if left >= stop]
                 by_v = [row for row, left in spare[v].items() if left >= cost - stop]
                 sets.add(frozenset(by_u + by_v))
-    return _has_cover(sets, len(waiting), free, seconds)
+    stations = [
+        frozenset(
+            row for cost, node in streets.exits(site) for row, left in spare[node].items() if left >= cost
+        )
+        for site in problem.closable
+    ]
+    keep = len(stations) - problem.settings.close
+    return _has_cover(_maximal(sets), free, stations, keep, len(waiting), seconds)
 
 
-def _has_cover(sets: set[frozenset[int]], rows: int, most: int, seconds: float) -> bool:
+def _maximal(sets: set[frozenset[int]]) -> list[frozenset[int]]:
     kept: list[frozenset[int]] = []
     holding: dict[int, list[frozenset[int]]] = defaultdict(list)
     for own in sorted(sets, key=len, reverse=True):
@@ -81,12 +89,27 @@ def _has_cover(sets: set[frozenset[int]], rows: int, most: int, seconds: float) 
             kept.append(own)
             for row in own:
                 holding[row].append(own)
-    if most == 0 or not all(holding[row] for row in range(rows)):
+    return kept
+
+
+def _has_cover(
+    sites: list[frozenset[int]],
+    new: int,
+    stations: list[frozenset[int]],
+    keep: int,
+    rows: int,
+    seconds: float,
+) -> bool:
+    """With at most `new` of the sites. Those that are not used leave room for more stations than `keep`."""
+    columns = sites + stations
+    if new + keep == 0 or len(frozenset().union(*columns)) < rows:
         return False
-    cells = [(row, column) for column, own in enumerate(kept) for row in own]
-    covers = coo_array(([1] * len(cells), tuple(zip(*cells, strict=True))))
-    ones = [1] * len(kept)
-    limits = [LinearConstraint(covers, lb=1), LinearConstraint([ones], ub=most)]
+    cells = [(row, column) for column, own in enumerate(columns) for row in own]
+    covers = coo_array(([1] * len(cells), tuple(zip(*cells, strict=True))), shape=(rows, len(columns)))
+    ones = [1] * len(columns)
+    limits = [LinearConstraint(covers, lb=1), LinearConstraint([ones], ub=new + keep)]
+    if keep:
+        limits.append(LinearConstraint([[1] * len(sites) + [0] * len(stations)], ub=new))
     result = milp(ones, constraints=limits, integrality=ones, bounds=(0, 1), options={"time_limit": seconds})
     if result.x is None and result.status != 2:  # 2 is "infeasible"; a time-out proves nothing.
         raise UndecidedCheckError(f"The proof was neither confirmed nor refuted within {seconds:,.0f} s.")

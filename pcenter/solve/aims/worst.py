@@ -8,13 +8,16 @@ import numpy as np
 from pcenter.aims import worst
 from pcenter.model.plan import Fewest, Plan
 from pcenter.model.problem import Problem
+from pcenter.model.site import Site
 from pcenter.solve.budget import Budget, Progress, Stopped
-from pcenter.solve.compiled import warm_up
+from pcenter.solve.closing import arranged, as_plan, new_among, stations_among
+from pcenter.solve.graph import Graph
 from pcenter.solve.minimax.best import Best
 from pcenter.solve.minimax.exact import close_gap
 from pcenter.solve.minimax.fewest import FewestSearch, radius_of
 from pcenter.solve.minimax.heuristic import Heuristic
 from pcenter.solve.minimax.polish import Polish
+from pcenter.solve.minimax.relocation import ClosingHeuristic, exchange_stations, undo_moves
 from pcenter.solve.minimax.witnesses import Witnesses
 from pcenter.solve.paths import Districts
 from pcenter.solve.refusals import refuse_candidates
@@ -31,11 +34,16 @@ UNPOLISHED = (
 
 
 class WorstSolver(Solver):
+    judges_without_kernels = True
     _previous: Best | None = None
 
     @cached_property
+    def graph(self) -> Graph:
+        return Graph(self.problem, with_delay=True)
+
+    @cached_property
     def heuristic(self) -> Heuristic:
-        return Heuristic(self.graph)
+        return (ClosingHeuristic if self.graph.closable else Heuristic)(self.graph)
 
     @cached_property
     def witnesses(self) -> Witnesses:
@@ -43,11 +51,17 @@ class WorstSolver(Solver):
 
     def solve(self, problem: Problem) -> Plan:
         settings = problem.settings
-        if settings.p == 0:
-            return _judge(problem)
-        warm_up()
+        plan, proven = Plan(problem, (), method=settings.method), None
+        if settings.p == 0 and not settings.close:
+            return _judge(plan)
+
+        def tell(progress: Progress) -> None:
+            assert self._progress
+            now = as_plan(plan, progress.chosen)
+            self._progress(replace(progress, chosen=now.chosen, shut=now.shut, proven=proven))
+
         budget = Budget(settings.time_limit, self._cancel)
-        best, plan = Best(budget, self._progress), Plan(problem, (), method=settings.method)
+        best = Best(budget, tell if self._progress else None)
         if self.heuristic.floor.value == np.inf:
             raise refuse_candidates(problem)
         if settings.p is None:
@@ -55,13 +69,16 @@ class WorstSolver(Solver):
         else:
             count = settings.p - len(problem.pinned)
         plan = self._minimise(plan, count, best, budget)
-        best.sites = with_spare_centers(self.graph, best.sites, count)
-        plan = replace(plan, chosen=tuple(best.sites), solve_seconds=budget.elapsed)
+        best.sites = _made_up(self.graph, best.sites, count)
+        plan = replace(as_plan(plan, best.sites), solve_seconds=budget.elapsed)
+        proof = self._original(best.bound.witnesses)
         if settings.method == "exact" and plan.stopped != "cancelled" and best.sites:
+            proven = _with_bound(plan, best.bound.value, proof) if self._progress else None
             plan = self._polish(plan, best, budget.at_least(LEAST_POLISH_SECONDS))
-        plan = _with_bound(plan, best.bound.value, self._original(best.bound.witnesses))
+        plan = _with_bound(plan, best.bound.value, proof)
         if self._progress:
-            self._progress(Progress("Done", budget.elapsed, plan.objective, plan.lower_bound, plan.chosen))
+            figures = budget.elapsed, plan.objective, plan.lower_bound
+            self._progress(Progress("Done", *figures, plan.chosen, plan.shut, plan))
         return plan
 
     def _fewest(self, plan: Plan, best: Best, budget: Budget) -> tuple[Plan, int]:
@@ -92,44 +109,63 @@ class WorstSolver(Solver):
             if plan.method == "exact":
                 plan = replace(plan, heuristic_objective=alone)
                 previous, self._previous = self._previous, best
-                if previous is not None and len(previous.sites) <= count:
+                if previous is not None and len(previous.sites) <= self.graph.keep + count:
                     best.offer(previous.sites, previous.objective)
                 best.report("Searching for the best plan")
                 close_gap(self.witnesses, count, best, budget)
+                undo_moves(self.witnesses, count, best, budget)
         except Stopped as stop:
             if best.objective > best.bound.value * (1 + ROUNDING):
                 return replace(plan, stopped=stop.reason)
         return plan
 
     def _polish(self, plan: Plan, best: Best, budget: Budget) -> Plan:
-        districts = Districts(self.graph, best.sites)
-
-        def report() -> None:
-            best.sites = list(districts.sites)
-            best.report()
-
+        """Take turns at moving the new centers and at changing which stations close, until neither helps."""
         best.report("Shortening the average trip")
         try:
-            finished = Polish(districts, budget).run(report)
+            exchange_stations(self.graph, best, budget)
+            while (finished := self._move_new(best, budget)) and exchange_stations(self.graph, best, budget):
+                pass
         except Stopped:
             finished = False
         notes = () if finished else (UNPOLISHED,)
-        return replace(plan, chosen=tuple(districts.sites), polish_seconds=budget.elapsed, notes=notes)
+        return replace(as_plan(plan, best.sites), polish_seconds=budget.elapsed, notes=notes)
+
+    def _move_new(self, best: Best, budget: Budget) -> bool:
+        stations, new = stations_among(best.sites), new_among(best.sites)
+        if not new:
+            return True
+        districts = Districts(self.graph.given(stations), new)
+
+        def report() -> None:
+            best.sites = stations + districts.sites
+            best.report()
+
+        try:
+            return Polish(districts, budget).run(report)
+        finally:
+            best.sites = stations + districts.sites
 
     def _original(self, nodes: tuple[int, ...]) -> worst.Witnesses:
         return worst.Witnesses(tuple(sorted(self.graph.original[list(nodes)].tolist())))
 
 
-def _judge(problem: Problem) -> Plan:
+def _made_up(graph: Graph, sites: list[Site], count: int) -> list[Site]:
+    """Use the centers that the objective can spare: first to leave stations where they are."""
+    total = graph.keep + count
+    stations = stations_among(arranged(graph.closable, sites, total - len(new_among(sites))))
+    return stations + with_spare_centers(graph.given(stations), new_among(sites), total - len(stations))
+
+
+def _judge(plan: Plan) -> Plan:
     """With nothing to choose, the worst-served place is its own proof."""
-    plan = Plan(problem, (), method=problem.settings.method)
     return _with_bound(plan, plan.objective, worst.Witnesses((int(worst.burden(plan).argmax()),)))
 
 
 def _with_bound(plan: Plan, bound: float, proof: worst.Witnesses) -> Plan:
     """Attach the proof, once the plan's own trips, which no kernel had a hand in, agree with it."""
     objective = plan.objective
-    if bound > objective * (1 + ROUNDING) or (plan.p > 0 and not plan.complete):
+    if bound > objective * (1 + ROUNDING) or not (plan.judged or plan.complete):
         raise RuntimeError(f"The solver's bound {bound} contradicts its plan of {objective}. This is a bug.")
     if bound >= objective * (1 - ROUNDING):
         bound = objective

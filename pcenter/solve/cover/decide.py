@@ -49,7 +49,7 @@ def decide(sets: Sets, k: int, slot_of_row: Labels, budget: Budget, *, insist: b
     verdict, found = _search(core.sets, spare, owners, budget, insist=insist)
     if verdict == COVERED:
         chosen = np.concatenate([core.forced, core.columns[found[found >= 0]]])
-        return Answer(COVERED, _into_slots(sets, chosen, k, slot_of_row))
+        return Answer(COVERED, into_slots(sets, chosen, k, slot_of_row))
     return Answer(verdict, np.concatenate([core.forcing, core.rows[found]]))
 
 
@@ -83,7 +83,7 @@ def _search(sets: Sets, k: int, slot_of_row: Labels, budget: Budget, *, insist: 
     return Answer(verdict, slots if verdict == COVERED else everything)
 
 
-def _into_slots(sets: Sets, chosen: Index, k: int, slot_of_row: Labels) -> Labels:
+def into_slots(sets: Sets, chosen: Index, k: int, slot_of_row: Labels) -> Labels:
     """Give each chosen column to a slot that serves much of it now, so that few centers have to move."""
     chosen = np.unique(chosen)
     wanted = closest_columns(*sets.part(chosen, np.ones(sets.rows, dtype=bool)), slot_of_row, k)

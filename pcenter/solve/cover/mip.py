@@ -9,21 +9,23 @@ from pcenter.base.arrays import Bools
 from pcenter.solve.budget import Budget
 from pcenter.solve.compiled import Labels
 from pcenter.solve.cover.branch import COVERED, IMPOSSIBLE, UNDECIDED
-from pcenter.solve.cover.sets import Sets
+from pcenter.solve.cover.sets import NO_QUOTA, Quota, Sets
 
 
-def mip(sets: Sets, slots: Labels, budget: Budget) -> int:
-    """Fill `slots` with a cover, or show that there is none.
+def mip(sets: Sets, slots: Labels, budget: Budget, quota: Quota = NO_QUOTA, nodes: int = 2**31 - 1) -> int:
+    """Fill `slots` with a cover in rising order, or show that there is none, in a tree of so many `nodes`.
 
     HiGHS's scheduler belongs to the thread that starts it, so in a fresh one nothing is shared.
     """
-    verdict, columns = budget.watch(partial(_run, sets, len(slots), budget.left))
+    verdict, columns = budget.watch(partial(_run, sets, len(slots), quota, nodes, budget.left))
     if verdict == COVERED:
         slots[:] = columns + [-1] * (len(slots) - len(columns))
     return verdict
 
 
-def _run(sets: Sets, k: int, seconds: float, abandoned: Bools) -> tuple[int, list[int]]:
+def _run(
+    sets: Sets, k: int, quota: Quota, nodes: int, seconds: float, abandoned: Bools
+) -> tuple[int, list[int]]:
     import highspy
 
     highs = highspy.Highs()
@@ -31,6 +33,7 @@ def _run(sets: Sets, k: int, seconds: float, abandoned: Bools) -> tuple[int, lis
         "output_flag": False,
         "threads": 1,
         "time_limit": max(seconds, 0.0) + 0.1,
+        "mip_max_nodes": nodes,
         "mip_rel_gap": 0.0,
         "objective_bound": k + 0.5,
         "objective_target": k + 0.5,
@@ -54,6 +57,9 @@ def _run(sets: Sets, k: int, seconds: float, abandoned: Bools) -> tuple[int, lis
     model.a_matrix_.start_, model.a_matrix_.index_ = sets.first.tolist(), sets.row.tolist()
     model.a_matrix_.value_ = np.ones(len(sets.row))
     highs.passModel(model)
+    others = np.arange(quota.privileged, sets.columns, dtype=np.int32)
+    if quota.reserved:
+        highs.addRow(0.0, k - quota.reserved, len(others), others, np.ones(len(others)))
 
     def interrupt(event: Any) -> None:
         if abandoned[0]:
@@ -65,7 +71,8 @@ def _run(sets: Sets, k: int, seconds: float, abandoned: Bools) -> tuple[int, lis
     highs.cbMipInterrupt.clear()
     if solution.value_valid:
         columns = [j for j, value in enumerate(solution.col_value) if value > 0.5]
-        if len(columns) <= k and len({i for j in columns for i in sets.of(j).tolist()}) == sets.rows:
+        fits = len(columns) <= k and sum(j >= quota.privileged for j in columns) <= k - quota.reserved
+        if fits and len({i for j in columns for i in sets.of(j).tolist()}) == sets.rows:
             return COVERED, columns
     # Only a search that ran to its end rules a cover out.
     if status == highspy.HighsModelStatus.kInfeasible:

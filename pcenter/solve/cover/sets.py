@@ -41,6 +41,19 @@ class Sets(NamedTuple):
         return Sets(first, np.concatenate([self.row, other.row]), self.rows)
 
 
+class Quota(NamedTuple):
+    """The first `reserved` slots of a cover are for the first `privileged` columns, which may take any slot.
+
+    Where every slot is reserved, there must be no other columns.
+    """
+
+    privileged: int
+    reserved: int
+
+
+NO_QUOTA = Quota(0, 0)
+
+
 @kernel
 def _part(first: Index, row: Index, columns: Index, keep: Bools) -> tuple[Index, Index, int]:
     number, rows = np.empty(len(keep), np.uint32), 0

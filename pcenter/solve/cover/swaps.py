@@ -6,7 +6,19 @@ It proves nothing: it either finds a cover or runs out of steps.
 import numpy as np
 
 from pcenter.solve.compiled import Index, Labels, Longs, kernel
-from pcenter.solve.cover.sets import Sets
+from pcenter.solve.cover.sets import NO_QUOTA, Quota, Sets
+
+
+@kernel
+def _cheapest(loss: Longs, age: Longs, begin: int, newest: int) -> int:
+    """Of the slots from `begin` on, the oldest with the least loss; the newest only if there is no other."""
+    cheapest = begin + 1 if newest == begin and len(loss) > begin + 1 else begin
+    for slot in range(begin, len(loss)):
+        if slot != newest and (
+            loss[slot] < loss[cheapest] or (loss[slot] == loss[cheapest] and age[slot] < age[cheapest])
+        ):
+            cheapest = slot
+    return cheapest
 
 
 @kernel
@@ -20,6 +32,8 @@ def _swap(
     penalty: Longs,
     work: int,
     seed: int,
+    privileged: int,
+    reserved: int,
 ) -> bool:
     k = len(slots)
     covers = np.zeros(rows, np.int32)
@@ -41,17 +55,13 @@ def _swap(
         elif covers[i] == 1:
             loss[by[i]] += penalty[i]
     touched = np.empty(rows + 1, np.uint32)
-    random, step, newest = np.uint64(seed), 2, -1
+    random, step, newest = np.uint64(seed), 2, np.int64(-1)
     while count and work > 0:
         step += 1
         random = random * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
         target = bare[(random >> np.uint64(33)) % np.uint64(count)]
-        cheapest = 1 if newest == 0 and k > 1 else 0
-        for slot in range(k):
-            if slot != newest and (
-                loss[slot] < loss[cheapest] or (loss[slot] == loss[cheapest] and age[slot] < age[cheapest])
-            ):
-                cheapest = slot
+        cheapest = _cheapest(loss, age, 0, newest)
+        cheapest_open = cheapest if cheapest >= reserved else _cheapest(loss, age, reserved, newest)
         work -= k
         best, best_age, enter, leave = -(1 << 62), 0, -1, 0
         for j in column[row_first[target] : row_first[target + 1]]:
@@ -68,10 +78,11 @@ def _swap(
                 continue
             for at in range(met):
                 regained[by[touched[at]]] += penalty[touched[at]]
-            out, price = cheapest, loss[cheapest]
+            lowest, out = (0, cheapest) if j < privileged else (reserved, cheapest_open)
+            price = loss[out]
             for at in range(met):
                 owner = by[touched[at]]
-                if owner != newest and loss[owner] - regained[owner] < price:
+                if owner != newest and loss[owner] - regained[owner] < price and owner >= lowest:
                     out, price = owner, loss[owner] - regained[owner]
                 regained[owner] = 0
             if gain - price > best or (gain - price == best and dropped[j] + age[out] < best_age):
@@ -123,6 +134,8 @@ def closest_columns(first: Index, row: Index, rows: int, slot_of_row: Labels, k:
     return slots
 
 
-def swap_to_cover(sets: Sets, slots: Labels, penalty: Longs, work: int, seed: int) -> bool:
+def swap_to_cover(
+    sets: Sets, slots: Labels, penalty: Longs, work: int, seed: int, quota: Quota = NO_QUOTA
+) -> bool:
     """Change `slots` (columns, or -1) until they cover every row, within about `work` look-ups."""
-    return _swap(*sets, *sets.transposed(), slots, penalty, work, seed)
+    return _swap(*sets, *sets.transposed(), slots, penalty, work, seed, *quota)

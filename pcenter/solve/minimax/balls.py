@@ -39,6 +39,9 @@ class Balls:
         self.weight = np.zeros(64)
         self.site = np.empty(4 * graph.n, np.uint32)
         self.trip = np.empty(4 * graph.n)
+        self.from_stations: list[Floats] = []
+        """For each ball, the trips from the closable stations; infinite for some past its reach."""
+        self._stations = graph.seeds(graph.closable, range(len(graph.closable)))
 
     def __len__(self) -> int:
         return len(self.node)
@@ -61,7 +64,12 @@ class Balls:
             self.site.resize(begin + begin // 4 + 2 * graph.n, refcheck=False)
             self.trip.resize(len(self.site), refcheck=False)
         limit = reach * (1 + ROUNDING) / weight
-        end = self.walker.ball(graph.inward, seed_at(node), limit, graph.allowed, self.site, self.trip, begin)
+        count = self.walker.search(graph.inward, seed_at(node, graph.start), limit)
+        if graph.closable:
+            exits, trips = self._stations, np.full(len(graph.closable), np.inf)
+            np.minimum.at(trips, exits.label, self.walker.trip[exits.node] + (exits.cost - graph.start))
+            self.from_stations.append(trips)
+        end = self.walker.collect(count, graph.allowed, self.site, self.trip, begin)
         self.start[ball + 1], self.weight[ball] = end, weight
         self.node.append(node)
         self.reach.append(reach)

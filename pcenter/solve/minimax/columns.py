@@ -4,7 +4,7 @@ import numpy as np
 
 from pcenter.base.arrays import Bools, Floats
 from pcenter.solve.budget import Budget
-from pcenter.solve.compiled import Index, Longs, kernel
+from pcenter.solve.compiled import Index, Longs, absolute_kernel, kernel
 from pcenter.solve.cover.sets import Sets, maximal_columns
 from pcenter.solve.minimax.balls import Balls
 
@@ -58,7 +58,7 @@ def _spell(kinds: Longs, parent: Index, last_row: Index, size: Index) -> tuple[I
     return first, row
 
 
-@kernel
+@absolute_kernel
 def _mixed_streets(
     first: Index, to: Index, kind: Index, parent: Index, last_row: Index, size: Index
 ) -> tuple[Index, Index, Bools]:
@@ -88,7 +88,7 @@ def _mixed_streets(
     return tails[:count], arcs[:count], marked
 
 
-@kernel
+@absolute_kernel
 def _spare_reach(
     start: Longs,
     site: Index,
@@ -117,7 +117,7 @@ def _spare_reach(
     return first, rows, spare
 
 
-@kernel
+@absolute_kernel
 def _inner_sets(
     tails: Index, arcs: Index, to: Index, cost: Floats, first: Index, rows: Index, spare: Floats, most: int
 ) -> tuple[Index, Index]:
@@ -197,6 +197,14 @@ class Columns:
                 child,
                 self._kinds,
             )
+
+    def of_stations(self) -> Sets:
+        """The rows that each closable station serves."""
+        balls, stations = self._balls, len(self._balls.graph.closable)
+        trips = np.array([balls.from_stations[ball] for ball in self.rows]).reshape(-1, stations)
+        serves = trips.T * balls.weight[self.rows] <= self.radius
+        first = np.concatenate([[0], np.cumsum(serves.sum(axis=1))])
+        return Sets(first.astype(np.uint32), np.nonzero(serves)[1].astype(np.uint32), len(self.rows))
 
     def sets(self) -> Sets:
         """Every maximal set of rows that one site serves, once."""

@@ -20,12 +20,12 @@ def close_gap(witnesses: Witnesses, count: int, best: Best, budget: Budget) -> N
     Radii just below the optimum are the hard ones to rule out. So a hard radius is passed over as if
     it were too small, which steers the search but proves nothing, and only the last is insisted on.
     """
-    districts = Districts(witnesses.graph, best.sites)
+    districts, keep = Districts(witnesses.graph, best.sites), witnesses.graph.keep
     witnesses.suggest(best.bound.witnesses)
 
     def attempt(radius: float, *, insist: bool = False) -> int:
         witnesses.look_within(best.objective)
-        for objective in witnesses.attempt(districts, count, radius, budget, insist=insist):
+        for objective in witnesses.attempt(districts, keep + count, radius, budget, insist=insist, keep=keep):
             best.offer(districts.sites, objective)
         if witnesses.verdict == IMPOSSIBLE:
             best.prove(Bound(radius, witnesses.proof))

@@ -26,7 +26,8 @@ class FewestSearch:
     def __init__(self, heuristic: Heuristic, target: float, best: Best) -> None:
         graph = heuristic.graph
         self._heuristic, self._radius, self._best = heuristic, radius_of(target), best
-        picks = range_picks(Districts(graph, two_way=True), self._radius)
+        # Two picks are twice the way allowed apart, and the delay counts once between them.
+        picks = range_picks(Districts(graph, two_way=True), self._radius - graph.start / 2)
         self.proof = tuple(node for node, _ in islice(picks, limits.CENTERS + 1))
         self.least = len(self.proof)
         self.require_within_limit(self.least)

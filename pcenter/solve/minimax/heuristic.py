@@ -9,7 +9,7 @@ from pcenter.solve.budget import Budget, Stopped
 from pcenter.solve.compiled import Labels
 from pcenter.solve.graph import Graph
 from pcenter.solve.minimax.best import Best, Bound
-from pcenter.solve.minimax.range import bisect_range
+from pcenter.solve.minimax.range import bisect_range, delay_bound
 from pcenter.solve.minimax.recenter import recenter
 from pcenter.solve.paths import NOBODY, Districts, Walker, spread
 from pcenter.solve.reach import reaching_nodes
@@ -18,13 +18,13 @@ from pcenter.solve.reach import reaching_nodes
 class Heuristic:
     def __init__(self, graph: Graph) -> None:
         self.graph = graph
-        self.floor = Bound()
-        """What is left of the objective with a center on every candidate site."""
+        self.floor = delay_bound(graph)
+        """What is left of the objective with a center on every allowed node."""
         self._nearest: Labels | None = None
         if graph.restricted:
             walker, sites = Walker(graph.n), np.flatnonzero(graph.allowed)
             walker.trip[:] = Districts(graph).trip
-            seeds = sites.astype(np.uint32), np.zeros(len(sites)), sites.astype(np.int32)
+            seeds = sites.astype(np.uint32), np.full(len(sites), graph.start), sites.astype(np.int32)
             spread(*graph.outward, *seeds, np.inf, walker.trip, walker.owner, walker.reached)
             burden = graph.weight * np.where(graph.weight > 0, walker.trip, 0.0)
             self.floor = Bound(float(burden.max()), (int(burden.argmax()),))

@@ -16,7 +16,10 @@ from pcenter.solve.paths import FIXED, Districts, Walker, spread
 
 
 class Standing(NamedTuple):
-    """A plan as the kernel reads it. Arrays are by node, and the last two by label."""
+    """A plan as the kernel reads it. Arrays are by node, and the last two by label.
+
+    Trips leave out the start delay here, as no move changes it.
+    """
 
     people: Floats
     owner: Labels
@@ -36,9 +39,9 @@ def standing(districts: Districts, ceiling: float) -> Standing:
     populated = graph.people > 0
     second = np.where(owner == FIXED, districts.trip, districts.second_trips())
     dependent = populated & (second * np.where(populated, graph.weight, 1.0) > ceiling)
-    longest = np.divide(ceiling, graph.weight, out=np.full(graph.n, np.inf), where=dependent)
-    second = np.minimum(second, graph.beyond)
-    nearest, label = np.minimum(districts.trip, second), np.maximum(owner, FIXED)
+    longest = np.divide(ceiling, graph.weight, out=np.full(graph.n, np.inf), where=dependent) - graph.start
+    second = np.minimum(second, graph.beyond) - graph.start
+    nearest, label = np.minimum(districts.trip - graph.start, second), np.maximum(owner, FIXED)
     loss = np.bincount(label, graph.people * (second - nearest), labels).astype(np.float64)
     dependants = np.bincount(label[dependent], minlength=labels).astype(np.int32)
     return Standing(graph.people, label, nearest, second, longest, loss, dependants)

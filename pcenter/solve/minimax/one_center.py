@@ -6,7 +6,7 @@ import numpy as np
 
 from pcenter.base.arrays import Floats
 from pcenter.model.site import Site
-from pcenter.solve.compiled import Index, Longs, kernel
+from pcenter.solve.compiled import Index, Longs, absolute_kernel, kernel
 from pcenter.solve.minimax.balls import Balls
 
 
@@ -37,7 +37,7 @@ def _best_node(
     return node, best
 
 
-@kernel
+@absolute_kernel
 def _best_inner_point(
     start: Longs,
     site: Index,

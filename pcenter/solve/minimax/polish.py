@@ -93,7 +93,7 @@ class Polish:
         districts = self._districts
         sites = np.flatnonzero(area & self._graph.allowed)
         label = districts.owner[sites] + 1
-        trip = np.minimum(districts.trip[sites], self._graph.beyond)
+        trip = np.minimum(districts.trip[sites], self._graph.beyond) - self._graph.start
         size = np.bincount(label)[label]
         # In a plane, the number of sites that are nearer grows with the square of the trip.
         rank = 1 + size * trip**2 / np.maximum(2 * np.bincount(label, trip**2)[label] / size, 1e-300)
@@ -116,7 +116,7 @@ class Polish:
     def _scan(self, now: Standing, sites: Index, slack: float, work: int) -> _Moves:
         """The best move of each center to one of `sites`. The work is -1 if it ran out."""
         graph, labels = self._graph, len(now.loss)
-        slack *= self._travel / float(graph.people.sum())
+        slack *= max(self._travel / float(graph.people.sum()) - graph.start, 0.0)
         saving, node = np.full(labels, LEAST_SAVING * self._travel), np.full(labels, -1, np.int32)
         trip, ruled_out = now.second + slack, np.zeros(graph.n, dtype=bool)
         room, total = np.empty(2 * labels + 4096, np.int32), 0

@@ -1,5 +1,6 @@
 """Plesník's RANGE without a distance matrix, and the lower bound that it proves."""
 
+import itertools
 import sys
 from collections.abc import Iterator
 
@@ -35,6 +36,12 @@ def range_picks(districts: Districts, radius: float) -> Iterator[tuple[int, floa
         districts.add(node)
 
 
+def delay_bound(graph: Graph) -> Bound:
+    """Even a center on the spot leaves the heaviest node its start delay."""
+    heaviest = int(graph.weight.argmax())
+    return Bound(graph.start * graph.weight.item(heaviest), (heaviest,)) if graph.start else Bound()
+
+
 def bisect_range(graph: Graph, count: int, budget: Budget) -> Iterator[tuple[list[int], Bound]]:
     """Yield the best picks and bound after each run of RANGE, until they are within a factor of 2.
 
@@ -42,17 +49,19 @@ def bisect_range(graph: Graph, count: int, budget: Budget) -> Iterator[tuple[lis
     The bound is infinite if there are more separate parts than centers. The first run is never stopped.
     """
     best: list[int] = []
-    upper, bound, radius = np.inf, Bound(), 0.0
-    while True:
+    upper, bound = np.inf, delay_bound(graph)
+    radius = bound.value
+    for run in itertools.count():
         districts = Districts(graph, two_way=True)
         picks, least = [], np.inf
         for node, burden in range_picks(districts, radius):
-            if radius > 0:
+            if run:
                 budget.check()
             picks.append(node)
-            least = min(least, burden)
+            least = min(least, burden + graph.start * graph.weight.item(node))
             if len(picks) > count:
                 # Two of these would have to share a center, or one be left to the fixed centers.
+                # Sharing halves the way between them, but not the delay.
                 bound = Bound(least / 2, tuple(picks))
                 break
         objective = districts.objective

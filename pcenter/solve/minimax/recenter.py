@@ -80,7 +80,7 @@ def _burdens(balls: Balls, site: Site, members: Index, weight: Floats, radius: f
     If the search stops short of some whose burden must then exceed `radius`, theirs is infinite, others' 0.
     """
     graph = balls.graph
-    seeds = graph.seeds([site], [0]) if site.node is None else seed_at(graph.number[site.node])
+    seeds = graph.seeds([site], [0]) if site.node is None else seed_at(graph.number[site.node], graph.start)
     while True:
         trips = balls.walker.trips(graph.outward, seeds, limit, members)
         if trips.max() < np.inf:

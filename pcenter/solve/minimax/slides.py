@@ -10,7 +10,7 @@ import numpy as np
 
 from pcenter.base.arrays import Bools, Floats
 from pcenter.model.site import Site
-from pcenter.solve.compiled import Index, Labels, kernel
+from pcenter.solve.compiled import Index, Labels, absolute_kernel
 from pcenter.solve.graph import Graph
 from pcenter.solve.minimax.moves import Standing
 from pcenter.solve.paths import Walker, seed_at, spread
@@ -24,7 +24,7 @@ class _End(NamedTuple):
     reached: Index
 
 
-@kernel
+@absolute_kernel
 def _first_allowed(
     dependants: Index, longest: Floats, near: Floats, far: Floats, length: float
 ) -> tuple[float, int]:
@@ -40,7 +40,7 @@ def _first_allowed(
     return min(offset, length), blocker
 
 
-@kernel
+@absolute_kernel
 def _try_streets(
     first: Index,
     to: Index,

@@ -7,10 +7,12 @@ import numpy as np
 
 from pcenter.model.site import Site
 from pcenter.solve.budget import Budget
+from pcenter.solve.closing import arranged, stations_among
 from pcenter.solve.compiled import Labels
 from pcenter.solve.cover.branch import COVERED, IMPOSSIBLE, UNDECIDED
 from pcenter.solve.cover.decide import decide
-from pcenter.solve.cover.sets import Sets
+from pcenter.solve.cover.quota import decide_with_quota
+from pcenter.solve.cover.sets import Quota, Sets
 from pcenter.solve.graph import Graph
 from pcenter.solve.minimax.balls import Balls
 from pcenter.solve.minimax.columns import Columns
@@ -31,6 +33,7 @@ class Witnesses:
         self._waiting: list[int] = []
         self._columns: Columns | None = None
         self._fixed_trip = Districts(graph).trip
+        self._column_of = {station.number: column for column, station in enumerate(graph.closable)}
         self.verdict = UNDECIDED
         """How the last `attempt` ended."""
         self.proof: tuple[int, ...] = ()
@@ -50,10 +53,11 @@ class Witnesses:
             self._reach = reach
 
     def attempt(
-        self, districts: Districts, k: int, radius: float, budget: Budget, *, insist: bool
+        self, districts: Districts, k: int, radius: float, budget: Budget, *, insist: bool, keep: int = 0
     ) -> Iterator[float]:
         """Move `districts` towards k centers that serve everyone, yielding each objective on the way.
 
+        The first `keep` of the k are closable stations, before and after.
         Cover the witnesses, make witnesses of those whom that cover serves worst, and repeat.
         """
         assert radius <= self._reach
@@ -65,14 +69,20 @@ class Witnesses:
             served = graph.weight[nodes] * districts.trip[nodes] <= radius
             slot = districts.owner[nodes] - 1
             slot[~served | (slot < 0) | (slot >= k)] = -1
-            sets = columns.sets()
-            self.verdict, found = decide(sets, k, slot, budget, insist=insist)
+            if graph.closable:
+                sets = columns.of_stations()
+                sets = sets.joined(columns.sets()) if k > keep else sets
+                start = [self._column_of[site.number] for site in stations_among(districts.sites[:k])]
+                quota = Quota(len(graph.closable), keep)
+                self.verdict, found = decide_with_quota(sets, k, quota, start, slot, budget, insist=insist)
+            else:
+                sets = columns.sets()
+                self.verdict, found = decide(sets, k, slot, budget, insist=insist)
             if self.verdict != COVERED:
                 self.proof = tuple(nodes[found].tolist()) if self.verdict == IMPOSSIBLE else ()
                 return
-            districts.move_to(
-                self._place(districts, columns, sets, found.astype(np.int32), slot.tolist(), budget)
-            )
+            sites = self._place(districts, columns, sets, found.astype(np.int32), slot.tolist(), budget)
+            districts.move_to(arranged(graph.closable, sites, keep) if graph.closable else sites)
             worst, burden = districts.worst()
             yield float(burden.max())
             unserved = worst[burden > radius].tolist()
@@ -116,8 +126,13 @@ class Witnesses:
             sets.of(column).tolist() if column >= 0 else [] for column in found.tolist()
         ]
         staying = {row for own, group in enumerate(groups) for row in group if holder[row] == own}
+        closable = self.graph.closable
+        stations = {own: closable[at] for own, at in enumerate(found.tolist()) if 0 <= at < len(closable)}
+        staying.update(row for own in stations for row in groups[own])
         for own, group in enumerate(groups):
-            if not staying.issuperset(group):
+            if own in stations:
+                sites[own : own + 1] = [stations[own]]
+            elif not staying.issuperset(group):
                 budget.check()
                 staying.update(group)
                 site, _ = one_center(self._balls, columns.rows[group], self._reach)
