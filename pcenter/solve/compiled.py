@@ -31,6 +31,7 @@ Index: TypeAlias = NDArray[np.uint32]
 """Unsigned, which spares numba its test for negative indices at every look-up."""
 Labels: TypeAlias = NDArray[np.int32]
 Longs: TypeAlias = NDArray[np.int64]
+Singles: TypeAlias = NDArray[np.float32]
 Words: TypeAlias = NDArray[np.uint64]
 Function = TypeVar("Function", bound=Callable[..., Any])
 Kernel: TypeAlias = Any
@@ -47,6 +48,7 @@ _TYPES: dict[object, Any] = {
     Index: numba.uint32[::1],
     Labels: numba.int32[::1],
     Longs: numba.int64[::1],
+    Singles: numba.float32[::1],
     Words: numba.uint64[::1],
     Floats: numba.float64[::1],
     Bools: numba.boolean[::1],

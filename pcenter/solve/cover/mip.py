@@ -11,20 +11,22 @@ from pcenter.solve.compiled import Labels
 from pcenter.solve.cover.branch import COVERED, IMPOSSIBLE, UNDECIDED
 from pcenter.solve.cover.sets import NO_QUOTA, Quota, Sets
 
+_ANY = 2**31 - 1
 
-def mip(sets: Sets, slots: Labels, budget: Budget, quota: Quota = NO_QUOTA, nodes: int = 2**31 - 1) -> int:
+
+def mip(sets: Sets, slots: Labels, budget: Budget, quota: Quota = NO_QUOTA, nodes: int = _ANY) -> int:
     """Fill `slots` with a cover in rising order, or show that there is none, in a tree of so many `nodes`.
 
     HiGHS's scheduler belongs to the thread that starts it, so in a fresh one nothing is shared.
     """
-    verdict, columns = budget.watch(partial(_run, sets, len(slots), quota, nodes, budget.left))
+    verdict, columns = budget.watch(partial(_run, sets, len(slots), budget.left, quota=quota, nodes=nodes))
     if verdict == COVERED:
         slots[:] = columns + [-1] * (len(slots) - len(columns))
     return verdict
 
 
 def _run(
-    sets: Sets, k: int, quota: Quota, nodes: int, seconds: float, abandoned: Bools
+    sets: Sets, k: int, seconds: float, abandoned: Bools, quota: Quota = NO_QUOTA, nodes: int = _ANY
 ) -> tuple[int, list[int]]:
     import highspy
 
