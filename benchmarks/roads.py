@@ -1,9 +1,10 @@
 """Time and memory to load roads: real files, then one file of each format at one and ten times its size.
 
-    python -m benchmarks.roads DATA_FOLDER
+    python -m benchmarks.roads DATA_FOLDER [--lines]
 
 Each file is read in a fresh process, with the libraries already imported. Memory is the growth of that
-process's peak, and is not measured on Windows. Memory and CPU time leave out libosmium's child process.
+process's peak, and is not measured on Windows. Memory and CPU time leave out the child processes of libosmium
+and GDAL.
 """
 
 import argparse
@@ -14,6 +15,7 @@ import subprocess
 import sys
 import tempfile
 import time
+import warnings
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -28,8 +30,8 @@ from tests.builders import to_networkx
 
 
 def measure(path: Path, bounds: list[float] | None) -> dict[str, Any]:
-    for module in "pandas", "pcenter.roads.osm", "pcenter.roads.graphml", "pcenter.roads.edge_list":
-        importlib.import_module(module)
+    for module in "osm", "graphml", "edge_list", "lines.network":
+        importlib.import_module(f"pcenter.roads.{module}")
     before, started, cpu = peak_megabytes(), time.perf_counter(), time.process_time()
     network = read_roads(path, clip=shapely.box(*bounds) if bounds else None)
     return {
@@ -98,15 +100,49 @@ def repeated_edges(source: Path, copies: int, folder: Path) -> Path:
     return folder / "edges.csv"
 
 
+def repeated_lines(source: Path, copies: int, target: Path) -> Path:
+    """Copies side by side, 20,000 of the layer's units apart from edge to edge."""
+    import geopandas
+    import pandas
+
+    with warnings.catch_warnings(action="ignore"):  # About the one broken shape.
+        layer = geopandas.read_file(source, on_invalid="ignore").force_2d()
+    layer = layer[layer.is_valid]
+    step = layer.total_bounds[2] - layer.total_bounds[0] + 20_000
+    pandas.concat([layer.translate(copy * step) for copy in range(copies)], ignore_index=True).to_file(target)
+    return target
+
+
+def centre_lines(data: Path) -> None:
+    heading("Centre lines")
+    city = next(data.rglob("centre_lines.zip"))
+    row("San Francisco, zipped shapefile", city)
+    row("Comoros, GeoPackage", next(data.rglob("roads.gpkg")))
+    with tempfile.TemporaryDirectory() as name:
+        for copies, ending, kind in (
+            (1, "geojson", "GeoJSON"),
+            (1, "gpkg", "GeoPackage"),
+            (10, "gpkg", "GeoPackage"),
+        ):
+            row(
+                f"San Francisco × {copies}, {kind}",
+                repeated_lines(city, copies, Path(name, f"{copies}.{ending}")),
+            )
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("data", type=Path)
+    parser.add_argument("--lines", action="store_true", help="only the centre lines")
     parser.add_argument("--one", help=argparse.SUPPRESS)
     arguments = parser.parse_args()
     if arguments.one:
         print(json.dumps(measure(arguments.data, json.loads(arguments.one))))
         return
     data = arguments.data
+    centre_lines(data)
+    if arguments.lines:
+        return
     heading("Real files")
     for path in [SAMPLE_ROADS, *sorted(data.rglob("*.osm.*")), *sorted(data.rglob("*_edges.csv*"))]:
         row(path.name, path)

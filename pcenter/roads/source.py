@@ -96,6 +96,8 @@ class Source:
             return gzip.open(stream)
         if re.match(rb"BZh\d", magic):
             return bz2.open(stream)
+        if magic == b"\xfd7zX":
+            return lzma.open(stream)
         if magic != b"PK\x03\x04":
             return stream
         try:
@@ -165,6 +167,9 @@ class Source:
             return "osm" if root[1] == b"osm" else "graphml"
         if text.startswith(b"{") or re.match(rb"\[\s*\{", text):
             return "lines"
-        if re.search(r"\.(pbf|osm|graphml)(\.gz|\.bz2)?$", self.name.lower()) and b"from" not in text.lower():
+        if (
+            re.search(r"\.(pbf|osm|graphml)(\.gz|\.bz2|\.xz)?$", self.name.lower())
+            and b"from" not in text.lower()
+        ):
             raise self.damaged("it does not begin as such a file does")
         return "table"

@@ -12,10 +12,9 @@ from pcenter.base.wording import counted, joined, listed, quoted
 from pcenter.model.network import BY_CAR
 from pcenter.roads import tags
 from pcenter.roads.lines import vocabulary as known
-from pcenter.roads.lines.fields import MOST_CLASSES, column, numbers
+from pcenter.roads.lines.fields import MOST_CLASSES, column, from_osm, numbers
 from pcenter.roads.lines.options import NO_FIELD, SPEED_UNITS, LineOptions
 from pcenter.tables.formats.table import Table
-from pcenter.tables.headers import key
 
 PLAIN_CLASS = "road"
 OWN_CLASS = "class "
@@ -25,15 +24,13 @@ OFF_THE_GROUND = 0.5
 _OSM_TAGS = "access vehicle motor_vehicle motorcar emergency foot bicycle service junction surface tracktype"
 _STRAY_SHARE = 0.01
 """Unknown one-way codes on fewer lines than this are slips, and not worth a question."""
+NO_WAY = -2
+"""Stands for a line that is no road or path at all, such as a river or a ferry."""
 _CLOSED = "reversible"
 
 
-def from_osm(options: LineOptions) -> bool:
-    return key(options.class_field or "") in known.OSM_FIELDS
-
-
 def roads_of(table: Table, options: LineOptions, mode: str) -> tuple[Ints, list[tags.Road], list[str]]:
-    """Each row's index into the roads, or -1 if the mode cannot use it; the roads; and notes."""
+    """Each row's index into the roads, or below 0 if the mode cannot use it; the roads; and notes."""
     notes: list[str] = []
     classes = _classes(table, options)
     frame = pd.DataFrame({"name": column(table, options.name_field), "highway": classes})
@@ -41,16 +38,16 @@ def roads_of(table: Table, options: LineOptions, mode: str) -> tuple[Ints, list[
         frame["oneway"] = _oneway(table, options, notes)
     if mode in BY_CAR:
         frame["maxspeed"] = _maxspeed(table, options)
-    if from_osm(options):
+    if from_osm(table, options.class_field):
         frame = frame.assign(**{tag: table.cells[tag] for tag in _OSM_TAGS.split() if tag in table.columns})
     kind = frame.groupby(list(frame.columns), sort=False).ngroup().to_numpy()
     roads: list[tags.Road] = []
     index = []
     for row in frame.drop_duplicates().to_numpy().tolist():
         found = {tag: value for tag, value in zip(frame.columns, row, strict=True) if value}
-        own = found["highway"].startswith(OWN_CLASS)
+        own = found.get("highway", "").startswith(OWN_CLASS)
         road = tags.road({**found, "highway": PLAIN_CLASS} if own else found, mode)
-        index.append(len(roads) if road else -1)
+        index.append(len(roads) if road else -1 if tags.on_land(found) else NO_WAY)
         if road:
             roads.append(road._replace(road_class=found["highway"]) if own else road)
     road_of = np.array(index, dtype=np.int64)[kind]
@@ -73,7 +70,11 @@ def _classes(table: Table, options: LineOptions) -> "pd.Series[str]":
             (*table.columns, NO_FIELD),
         )
 
+    osm = from_osm(table, options.class_field)
+
     def named(value: str) -> str:
+        if osm:  # Geofabrik's exports have a few classes of their own.
+            return PLAIN_CLASS if value == "unknown" else re.sub(r"_grade\d$", "", value)
         return known.road_class(value) or (OWN_CLASS + value[:40] if value else PLAIN_CLASS)
 
     return values.map({value: named(value) for value in values.unique()})
@@ -87,7 +88,7 @@ def _oneway(table: Table, options: LineOptions, notes: list[str]) -> "pd.Series[
     present = set(codes.values())
     meaning = dict.fromkeys(known.BOTH, "no") | dict.fromkeys(known.ALONG, "yes")
     meaning |= dict.fromkeys(known.AGAINST, "-1")
-    if from_osm(options):
+    if from_osm(table, options.class_field):
         meaning |= {"": "", "alternating": "no", "reversible": _CLOSED}  # A blank motorway is one-way.
     if "b" in present:  # Both, From and To. Without the B, F and T may as well be false and true.
         meaning |= {"f": "yes", "t": "-1"}
@@ -123,7 +124,7 @@ def _oneway(table: Table, options: LineOptions, notes: list[str]) -> "pd.Series[
     if said:
         notes.append(f"In {quoted(options.oneway_field)}, read {joined(said)}.")
     else:
-        but = " but motorways and roundabouts" if from_osm(options) else ""
+        but = " but motorways and roundabouts" if from_osm(table, options.class_field) else ""
         notes.append(f"No field marks one-way streets, so all{but} are two-way. Real trips may be longer.")
     return values.map(ways)
 

@@ -11,9 +11,10 @@ from pcenter.base import limits
 from pcenter.base.arrays import Bools, Floats, Ints
 from pcenter.roads.segments import starts_of
 
-MEETINGS = 50
-"""The most pairs that a search may find for each piece. Only lines heaped on each other come near it."""
-_BATCH = 500
+MOST_PAIRS = 1_000_000
+PAIRS_A_PIECE = 10
+"""A search may find both together. Only lines that are heaped on each other come near that."""
+_BATCH = 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,7 +77,7 @@ class Drawing:
     def near(self, shapes: Any, tree: Any, **test: Any) -> tuple[Ints, Ints]:
         """A tree's query, in batches, so that a heap of lines is refused before it fills the memory."""
         found, count = [np.zeros((2, 0), dtype=np.int64)], 0
-        most = MEETINGS * len(self.pieces) + 1_000_000
+        most = MOST_PAIRS + PAIRS_A_PIECE * len(self.pieces)
         for first in range(0, len(shapes), _BATCH):
             found.append(tree.query(shapes[first : first + _BATCH], **test) + np.array([[first], [0]]))
             count += found[-1].shape[1]

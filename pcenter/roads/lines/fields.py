@@ -35,6 +35,14 @@ def column(table: Table, field: str | None) -> "pd.Series[str]":
     return table.cells[field] if field in table.columns else pd.Series("", table.cells.index, dtype="str")
 
 
+def from_osm(table: Table, field: str | None) -> bool:
+    """Whether a field holds OpenStreetMap's classes, under one of the names that its exports use."""
+    if key(field or "") not in known.OSM_FIELDS:
+        return False
+    values = column(table, field)
+    return bool(2 * values.isin(known.OSM_CLASSES).sum() > (values != "").sum())
+
+
 def numbers(values: "pd.Series[str]") -> "pd.Series[float]":
     """The first number in each cell, or NaN."""
     return values.str.replace(",", ".").str.extract(r"(-?[0-9]{1,9}(?:\.[0-9]+)?)")[0].astype(float)
@@ -52,6 +60,8 @@ def _named(table: Table, option: str, wanted: str) -> str:
 
 
 def _guess(table: Table, option: str) -> str:
+    if option == "class_field" and (osm := [name for name in table.columns if from_osm(table, name)]):
+        return osm[0]
     patterns = [(pattern, False) for pattern in known.FIELD_NAMES[option]]
     patterns += [(known.VAGUE_NAMES[option], True)] if option in known.VAGUE_NAMES else []
     for pattern, vague in patterns:
@@ -91,8 +101,8 @@ def _plain_unit(table: Table, field: str) -> str | None:
     if "mph" in key(field).replace("kmph", ""):
         return "mph"
     # OpenStreetMap's maxspeed is in km/h unless a value says otherwise.
-    from_osm = key(field) == "maxspeed" and any(key(name) in known.OSM_FIELDS for name in table.columns)
-    if from_osm or re.search(r"km|kph|vmax|tempo|geschw|vitesse|velocid|snelheid", key(field)):
+    osm = key(field) == "maxspeed" and any(from_osm(table, name) for name in table.columns)
+    if osm or re.search(r"km|kph|vmax|tempo|geschw|vitesse|velocid|snelheid", key(field)):
         return "km/h"
     bare = numbers(values[values.str.fullmatch(r"[\d.,]+")])
     if not (bare > 0).any():

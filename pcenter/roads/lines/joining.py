@@ -101,7 +101,6 @@ class _Joiner:
         spot = np.unique((drawing.xy[:, 0] + 1j * drawing.xy[:, 1]).round(3), return_inverse=True)[1]
         arms, ends = self._arms(spot), np.bincount(spot[self.ends], minlength=n)
         passed = np.bincount(spot[self.usable & ~drawing.is_end], minlength=n) > 0
-        self.crossroads, self.forks = int((arms >= 4).sum()), int((arms >= 3).sum())
 
         storey = np.unique(np.nan_to_num(drawing.height, nan=np.inf), return_inverse=True)[1]
         deck = np.unique(spot * (storey.max() + 1) + storey, return_inverse=True)[1]
@@ -110,7 +109,7 @@ class _Joiner:
         self.group = np.where(stacked[spot], deck, deck[np.unique(spot, return_index=True)[1]][spot])
 
         # A geodatabase puts a vertex into both lines wherever they cross, at bridges too.
-        split_at_junctions = 20 * (passed & (arms >= 3)).sum() < self.forks
+        split_at_junctions = 20 * (passed & (arms >= 3)).sum() < (arms >= 3).sum()
         if split_at_junctions and self.crossings != "junction" and np.isnan(drawing.level).all():
             over = ((arms >= 4) & (ends == 0) & ~stacked)[spot]
             self.group = np.unique(np.where(over, n + np.arange(n), self.group), return_inverse=True)[1]
@@ -161,7 +160,10 @@ class _Joiner:
         end, piece = ends[end], drawing.streets[piece]
         fraction, gap = drawing.foot(drawing.xy[end], piece)
         line = drawing.line[piece]
-        keep = (gap <= self._reach_of(end)) & ~_differ(drawing.height[end], drawing.line_height[line])
+        lands = self.loose[end] & (drawing.level[line] == 0)  # A bridge does not end in mid-air.
+        keep = (gap <= self._reach_of(end)) & (
+            lands | ~_differ(drawing.height[end], drawing.line_height[line])
+        )
         keep &= ~self._already_meets(self.group[end], piece, fraction)
         chosen = np.flatnonzero(keep)[np.argsort(gap[keep], kind="stable")]
         chosen = chosen[_firsts(self.group[end[chosen]], line[chosen])]
@@ -194,12 +196,17 @@ class _Joiner:
         level = ~apart & (one == other) & (one % 1 == 0)  # Two lines marked "bridge" may differ in height.
         overshot = ~apart & self._overshot(piece, fraction).any(axis=1)
         open_ = ~(apart | level | overshot)
-        # A layer that marks its junctions leaves only its bridges unmarked.
-        marks = self.crossroads + self.tally.ends >= open_.sum() or self.forks >= 4 * open_.sum()
-        meet = level | overshot | (open_ & (self.crossings == "junction" if self.crossings else not marks))
+        bridges = self.crossings == "bridge" if self.crossings else self._marks_junctions(int(open_.sum()))
+        meet = level | overshot | (open_ & (not bridges))
         self._link(*(self._cut(piece[meet, side], fraction[meet, side]) for side in (0, 1)))
         self.tally.levels += int(apart.sum())
         self.tally.junctions, self.tally.bridges = int(meet.sum()), int((open_ & ~meet).sum())
+
+    def _marks_junctions(self, bare: int) -> bool:
+        """Whether the layer's habit is to end its lines, or share a vertex, where streets meet."""
+        arms = self._arms(self.group)
+        crossroads = arms + 2 * np.bincount(self.group[self.n :], minlength=len(arms)) >= 4
+        return bool((crossroads & (arms > 1)).sum() >= bare or (arms >= 3).sum() >= 4 * bare)
 
     def _settled(self, xy: Floats, line: Ints) -> Bools:
         """Crossings beside a point where the two lines already meet, or where levels have parted them."""

@@ -5,17 +5,18 @@ from typing import Any
 
 import numpy as np
 
+from pcenter.base import limits
 from pcenter.base.arrays import Floats, Ints
 from pcenter.base.errors import InputError
 from pcenter.base.wording import counted, joined, quoted
 from pcenter.model.geography import great_circle, wrap
 from pcenter.model.network import BY_CAR, Network
 from pcenter.roads.areas import METRES_PER_DEGREE, contains
-from pcenter.roads.build import build
+from pcenter.roads.build import CUT_IT_DOWN, build
 from pcenter.roads.frame import at_frame
-from pcenter.roads.lines.attributes import OWN_CLASS, PLAIN_CLASS, from_osm, levels_of, roads_of
+from pcenter.roads.lines.attributes import NO_WAY, OWN_CLASS, PLAIN_CLASS, levels_of, roads_of
 from pcenter.roads.lines.drawing import Drawing
-from pcenter.roads.lines.fields import detect
+from pcenter.roads.lines.fields import detect, from_osm
 from pcenter.roads.lines.joining import Joined, Tally, join
 from pcenter.roads.lines.layer import read_layer
 from pcenter.roads.lines.options import JOIN_METRES, NO_FIELD, LineOptions
@@ -26,6 +27,7 @@ from pcenter.roads.speeds import MPH, default_speed, with_speeds
 from pcenter.roads.tags import Road
 from pcenter.tables.formats.table import Table
 
+MOST_VERTICES = 3_000_000
 _ROLES = {
     "name_field": "names",
     "class_field": "classes",
@@ -45,20 +47,19 @@ def read_lines(source: Source, options: LineOptions, *, mode: str, clip: Any = N
     lonlat, line, row, position_notes = lines_of(table, options.crs)
     road, roads, road_notes = roads_of(table, options, mode)
     level, end_levels = levels_of(table, options)
+    wanted = road[row] != NO_WAY
     if clip is not None:
-        reaches = np.bincount(line, contains(clip, *lonlat.T)) > 0
-        if not reaches.any():
-            raise InputError(
-                f"Found no roads inside the area in {source.name}. Check that it is the right place."
-            )
-        lonlat, line, row = lonlat[reaches[line]], (np.cumsum(reaches) - 1)[line[reaches[line]]], row[reaches]
+        wanted &= np.bincount(line, contains(clip, *lonlat.T)) > 0
+    if not (wanted & (road[row] >= 0)).any():
+        where = "in" if clip is None else "inside the area in"
+        raise InputError(
+            f"Found no roads {where} {source.name} for this way of travelling. "
+            "Check the place, the layer and the field that holds the classes."
+        )
+    lonlat, line, row = lonlat[wanted[line]], (np.cumsum(wanted) - 1)[line[wanted[line]]], row[wanted]
+    limits.require(len(line), MOST_VERTICES, f"points on the lines in {source.name}", CUT_IT_DOWN)
 
-    # A flat map about the middle serves to find what is near. Lengths are measured on the globe.
-    middle = np.array(
-        [np.degrees(np.angle(np.exp(1j * np.radians(lonlat[:, 0])).sum())), np.median(lonlat[:, 1])]
-    )
-    middle = middle.round(1)
-    scale = METRES_PER_DEGREE * np.array([max(np.cos(np.radians(middle[1])), 0.01), 1.0])
+    middle, scale = _plane(lonlat)
     xy = np.column_stack([wrap(lonlat[:, 0] - middle[0]), lonlat[:, 1] - middle[1]]) * scale
     reach = JOIN_METRES if options.join_metres is None else options.join_metres
     drawing = Drawing(source.name, xy, line, road[row] >= 0, level[row], end_levels[row])
@@ -75,7 +76,16 @@ def read_lines(source: Source, options: LineOptions, *, mode: str, clip: Any = N
         *_joining_notes(found.tally, reach, told=options.crossings is not None),
         *network.notes,
     )
-    return replace(network, notes=notes, credit=network.credit if from_osm(options) else "")
+    return replace(
+        network, notes=notes, credit=network.credit if from_osm(table, options.class_field) else ""
+    )
+
+
+def _plane(lonlat: Floats) -> tuple[Floats, Floats]:
+    """The middle and the metres a degree of a flat map. It finds what is near; lengths are on the globe."""
+    lon = np.degrees(np.angle(np.exp(1j * np.radians(lonlat[:, 0])).sum()))
+    middle = np.array([lon, np.median(lonlat[:, 1])]).round(1)
+    return middle, METRES_PER_DEGREE * np.array([max(np.cos(np.radians(middle[1])), 0.01), 1.0])
 
 
 def _segments(found: Joined, lonlat: Floats, road: Ints, roads: list[Road], clip: Any) -> Segments:

@@ -59,6 +59,8 @@ class LineOptions:
                 raise InputError(f"The option {name} is {value!r}. Give it as text.")
             elif name in _CHOICES and value not in _CHOICES[name]:
                 raise InputError(f"The option {name} is {value!r}. Use {' or '.join(_CHOICES[name])}.")
+        if self.oneway_along == self.oneway_against and self.oneway_along not in (None, NO_FIELD):
+            raise InputError(f"The code {self.oneway_along!r} cannot stand for both directions. Choose two.")
 
 
 @dataclass(frozen=True)

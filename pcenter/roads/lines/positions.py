@@ -5,16 +5,13 @@ from typing import Any
 import numpy as np
 import shapely
 
-from pcenter.base import limits
 from pcenter.base.arrays import Floats, Ints
 from pcenter.base.errors import AmbiguousInputError
 from pcenter.base.wording import counted, joined, quoted
-from pcenter.roads.build import CUT_IT_DOWN
 from pcenter.roads.lines.layer import no_lines
 from pcenter.tables.formats.table import Table
 from pcenter.tables.placing.systems import Placement, converter, declared_system, in_degrees, system
 
-MOST_VERTICES = 10_000_000
 _MULTI = shapely.GeometryType.MULTIPOINT
 """From this type on, a shape is made of others."""
 
@@ -23,8 +20,6 @@ def lines_of(table: Table, crs: str | None) -> tuple[Floats, Ints, Ints, list[st
     """The vertices as longitude and latitude, each vertex's line, each line's row, and notes."""
     if table.shapes is None:
         raise no_lines(table.name)
-    vertices = shapely.get_num_coordinates(table.shapes).sum()
-    limits.require(vertices, MOST_VERTICES, f"points on the lines in {table.name}", CUT_IT_DOWN)
     parts, row = shapely.get_parts(table.shapes, return_index=True)
     while (shapely.get_type_id(parts) >= _MULTI).any():
         parts, within = shapely.get_parts(parts, return_index=True)

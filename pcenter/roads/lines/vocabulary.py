@@ -14,7 +14,7 @@ FIELD_NAMES = {
         r"logradouro|label|road|ref",
     ),
     "class_field": (
-        r"highway|fclass|mtfcc",
+        r"fclass|mtfcc",
         r"(func\w*|fun|road|rd|street|str|st|carto|route|f)(class\w*|cls)|class(e|code|ification)?",
     ),
     "oneway_field": (
@@ -46,7 +46,7 @@ AGAINST = frozenset(
 )
 BOTH = NO - {"f"} | {"b", "both", "bothdirections", "bi", "bidirectional", "twoway", "tw", "doublesens"}
 
-_OSM_CLASSES = {
+OSM_CLASSES = {
     *DRIVING,
     "service",
     "track",
@@ -57,7 +57,7 @@ _OSM_CLASSES = {
     "cycleway",
     "bridleway",
 }
-_OSM_CLASSES |= {"corridor", "platform", "elevator", "busway", "construction", "proposed"}
+OSM_CLASSES |= {"corridor", "platform", "elevator", "busway", "construction", "proposed"}
 # The first class that has one of a value's words takes it, so "Freeway ramp" is a ramp.
 _CLASS_WORDS = {
     "proposed": "proposed planned paper unbuilt vacated abandoned ferry railroad railway rail river stream",
@@ -86,7 +86,7 @@ def code(value: str) -> str:
 
 def road_class(value: str) -> str | None:
     """The OpenStreetMap class that a city's own word stands for, if it is a known one."""
-    if (plain := re.sub(r"[ -]", "_", value.lower())) in _OSM_CLASSES:
+    if (plain := re.sub(r"[ -]", "_", value.lower())) in OSM_CLASSES:
         return plain
     found = {*words(value), key(value)}
     if {"minor", "arterial"} <= found:
