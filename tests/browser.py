@@ -18,6 +18,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from urllib.parse import urlsplit
 
+from axe_playwright_python.sync_playwright import Axe
 from filelock import FileLock
 from playwright.sync_api import sync_playwright
 
@@ -86,12 +87,30 @@ def new_page(browser, *, width=1366, height=768, dark=False, offline=False, **op
     return page
 
 
+def axe_faults(page, include=None, exclude=()):
+    """One line for each fault that axe-core finds, of any severity, contrast included.
+
+    `include` and `exclude` are CSS selectors, one or several. With none, the whole page is examined.
+    """
+    given = {"include": include, "exclude": exclude}
+    context = {name: [each] if isinstance(each, str) else list(each) for name, each in given.items() if each}
+    # Half-way through a fade, any text is too faint.
+    page.evaluate("""() => Promise.allSettled(document.getAnimations()
+        .filter(each => each.effect.getComputedTiming().endTime < Infinity).map(each => each.finished))""")
+    return [
+        f"{fault['id']} ({fault['impact']}): {node['html'][:200]}: {' '.join(node['failureSummary'].split())}"
+        for fault in Axe().run(page, context or None).response["violations"]
+        for node in fault["nodes"]
+    ]
+
+
 def map_state(page):
     """What the first map on the page has drawn.
 
     scene: differs whenever the drawing does. plan: `pcenter.report.map.plan_id` of the plan, or None.
-    centers: number, name, role, lon, lat, inside and selected of each. layers: the names of those shown.
-    Also colouring, tool, stale, dark, streets (their number) and view (lon, lat, zoom).
+    centers: number, name, role, lon, lat, inside and selected of each open one; shut: of the closed ones.
+    moves: the numbers at both ends of each arrow. inFocus: the number of the one whose radius is strong.
+    layers: the names of those shown. Also colouring, tool, stale, dark, streets (their number) and view.
     """
     return page.locator(MAP).first.evaluate("map => map.pcenter.state()")
 
@@ -137,10 +156,7 @@ def click_center(page, number):
 def _badge(page, number):
     """The middle of a center's badge, which stands aside where it would hide another."""
     page.locator(MAP).first.scroll_into_view_if_needed()
-    script = """({ pcenter }, number) => {
-        const index = pcenter.scene.centers.findIndex(center => center.number === number);
-        return pcenter.centers[index].getElement().getBoundingClientRect().toJSON();
-    }"""
+    script = "({ pcenter }, number) => pcenter.marker(number).getElement().getBoundingClientRect().toJSON()"
     box = page.locator(MAP).first.evaluate(script, number)
     return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
 
@@ -159,6 +175,16 @@ def _drag(page, start, end):
 
 def drag_center(page, number, lon, lat):
     _drag(page, _badge(page, number), to_pixels(page, lon, lat))
+
+
+def tab_to_center(page, number, most=200):
+    """Press Tab until the station with this number has the focus."""
+    script = "({ pcenter }, number) => pcenter.marker(number).getElement() === document.activeElement"
+    for _ in range(most):
+        if page.locator(MAP).first.evaluate(script, number):
+            return
+        page.keyboard.press("Tab")
+    raise AssertionError(f"Tab does not reach station {number}.")
 
 
 def draw_polygon(page, corners):

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cache
 from itertools import pairwise
 
 import numpy as np
@@ -15,7 +16,7 @@ from pcenter.model.units import Units
 # After the palettes of Okabe and Ito and of Paul Tol, shifted until every pair stays apart for each kind
 # of colour blindness. Entry k of a dark list stands in for entry k of the light one.
 DISTRICTS = ("#2a62ac", "#eea408", "#0b9966", "#7d1245", "#4fbcf5", "#cb5600", "#2f1789", "#a8628f")
-DISTRICTS_DARK = ("#628cdd", "#fbb329", "#43c983", "#e16ca7", "#a7d0fb", "#da5d19", "#7f61f3", "#ffd1d7")
+DISTRICTS_DARK = ("#6085d8", "#f4cc2a", "#42cbab", "#db666b", "#ade1fb", "#e74717", "#8157f0", "#fff9c9")
 WITHIN = ("#8cc8e8", "#3f93cc", "#174f94")
 BEYOND = ("#f0a030", "#d0500f", "#7d1616")
 WITHIN_DARK = ("#2f66a8", "#4a9ede", "#a8dcf8")
@@ -28,8 +29,55 @@ GAIN, LOSS = "#1f78c0", "#e07b10"
 GAIN_DARK, LOSS_DARK = "#5aaef0", "#f5a03c"
 ALERT, ALERT_DARK = "#d1193e", "#ff5c7a"
 """Closed streets (dashed), and people who are not served (rings)."""
+DROPPED, DROPPED_DARK = "#e07b10", "#f5a03c"
+"""Lines that are not connected to the roads."""
+SHADES = ("#fdf6dd", "#fbd88c", "#f2a254", "#d9663a", "#a83838")
+SHADES_DARK = ("#1f2632", "#4a3446", "#80404a", "#b65a3c", "#dd8f38")
+"""Areas, from the best served to the worst. Lightness alone tells the order."""
+SIGNED = ("#174f94", "#6db4e4", "#f1f1ee", "#f5ad4a", "#b23a0c")
+SIGNED_DARK = ("#a8dcf8", "#3a7fc4", "#39414c", "#c8641c", "#fdd870")
+"""From far below 0 to far above."""
 INK, INK_DARK = "#1c2430", "#eef1f5"
 """The worst-served place, the route to it, and people (translucent dots)."""
+
+APART = 45.0
+"""The difference in CIELAB from which two colours are easy to tell apart even as thin lines."""
+REPEAT = 2 * 10.0**3
+"""A colour that returns next door but one is as bad as two neighbours that fall 10 short of `APART`."""
+# Typical sight, then protanopia, deuteranopia and tritanopia on linear RGB, by Machado et al. (2009).
+_SIGHTS = (
+    ((1, 0, 0), (0, 1, 0), (0, 0, 1)),
+    ((0.152, 1.053, -0.205), (0.115, 0.786, 0.099), (-0.004, -0.048, 1.052)),
+    ((0.367, 0.861, -0.228), (0.280, 0.673, 0.047), (-0.012, 0.043, 0.969)),
+    ((1.256, -0.077, -0.179), (-0.078, 0.931, 0.148), (0.005, 0.691, 0.304)),
+)
+_TO_XYZ = ((0.4339, 0.3762, 0.1899), (0.2126, 0.7152, 0.0722), (0.0177, 0.1095, 0.8728))
+
+
+def shade(share: float, *, dark: bool = False) -> str:
+    """An area's colour, from 0 for the best served to 1 for the worst."""
+    stops = _rgb(SHADES_DARK if dark else SHADES)
+    at = np.linspace(0, 1, len(stops))
+    return "#" + bytes(round(np.interp(share, at, channel)) for channel in stops.T).hex()
+
+
+def _rgb(palette: tuple[str, ...]) -> Floats:
+    return np.array([list(bytes.fromhex(colour[1:])) for colour in palette], dtype=np.float64)
+
+
+def _differences(palette: tuple[str, ...]) -> Floats:
+    """How far apart each two colours are in CIELAB, for the reader who finds them most alike."""
+    rgb = _rgb(palette).T / 255
+    linear = np.where(rgb < 0.04045, rgb / 12.92, ((rgb + 0.055) / 1.055) ** 2.4)
+    x, y, z = np.cbrt(np.array(_TO_XYZ) @ np.clip(np.array(_SIGHTS) @ linear, 0, 1)).swapaxes(0, 1)
+    lab = np.stack([116 * y, 500 * (x - y), 200 * (y - z)], axis=-1)
+    return np.linalg.norm(lab[:, :, None] - lab[:, None], axis=-1).min(axis=0)
+
+
+@cache
+def _likeness() -> Floats:
+    """For each two stations' colours: 0 if they are far apart in both themes, and steeply more if not."""
+    return np.sum([np.maximum(APART - _differences(each), 0) ** 3 for each in (DISTRICTS, DISTRICTS_DARK)], 0)
 
 
 @dataclass(frozen=True)
@@ -85,7 +133,7 @@ def _round_steps(top: float) -> list[float]:
 
 
 def center_colours(plan: Plan, *, dark: bool = False) -> list[str]:
-    """A colour for each of `plan.centers`, such that districts that touch differ."""
+    """A colour for each of `plan.centers`, such that districts that touch are easy to tell apart."""
     palette = DISTRICTS_DARK if dark else DISTRICTS
     return [palette[index] for index in center_shades(plan)]
 
@@ -93,18 +141,23 @@ def center_colours(plan: Plan, *, dark: bool = False) -> list[str]:
 def center_shades(plan: Plan) -> list[int]:
     """Each center's index into the palettes.
 
-    A center keeps the colour of its number where it can, so that moving one recolours few others.
+    Districts that touch get colours that are far apart. Of equally good ones, a center takes its own.
     """
     size, count = len(DISTRICTS), len(plan.centers)
     borders = _borders(plan)
-    shade: dict[int, int] = {}
-    for center in _hardest_first(borders, size):
-        clash = [0.0] * size
-        for other, length in borders[center].items():
-            if other in shade:
-                clash[shade[other]] += length
-        shade[center] = min(range(size), key=lambda k: (clash[k], (k - center) % size))
-    return [shade[center] for center in range(count)]
+    chosen: dict[int, int] = {}
+    # The later rounds mend what the first chose before it knew all of a district's neighbours.
+    for center in _hardest_first(borders, size) * 3:
+        clash, alike = np.zeros(size), np.zeros(size)
+        for other, streets in borders[center].items():
+            if other in chosen:
+                clash[chosen[other]] += streets
+                alike += _likeness()[chosen[other]] * streets**0.25
+        # One colour on both sides of a narrow district would read as one station's.
+        beyond = {far for other in borders[center] for far in borders[other]} - {center}
+        alike[[chosen[far] for far in beyond if far in chosen]] += REPEAT
+        chosen[center] = int(np.lexsort(((np.arange(size) - center) % size, alike, clash))[0])
+    return [chosen[center] for center in range(count)]
 
 
 def _hardest_first(borders: list[dict[int, float]], size: int) -> list[int]:

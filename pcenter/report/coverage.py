@@ -98,7 +98,8 @@ def _spans(plan: Plan) -> tuple[Ints, Floats, Floats, tuple[Floats, Ints], tuple
     edges = np.arange(network.m)
     edge = np.concatenate([edges, on_edge.astype(np.int64), edges])
     at = np.concatenate([np.zeros(network.m), fraction, np.ones(network.m)])
-    trip = np.concatenate([trips.cost[network.tail], np.zeros(len(inside)), trips.cost[network.head]])
+    at_door = np.full(len(inside), plan.problem.delay)
+    trip = np.concatenate([trips.cost[network.tail], at_door, trips.cost[network.head]])
     center = np.concatenate([trips.center[network.tail], index.astype(np.int64), trips.center[network.head]])
     order = np.lexsort((at, edge))
     same = edge[order[:-1]] == edge[order[1:]]

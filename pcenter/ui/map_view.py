@@ -35,6 +35,9 @@ Tool = Literal["view", "click", "move", "box", "polygon"]
 view: popups, and no events. click: "click" and "center" events. move: the same, and new centers can be
 dragged ("drag"). box: drag out a rectangle ("area"). polygon: click the corners, then the first one
 again or twice on the last ("area").
+
+The keyboard gives the same events: Tab reaches a station, Enter is a click on it or on the middle of the
+map, and the arrow keys and then Enter are a drag.
 """
 
 
@@ -47,7 +50,7 @@ class MapEvent:
     """Where the click was, where the center stands or was dropped, or the middle of the area."""
     lat: float
     center: int | None = None
-    """For "center" and "drag": the station's number."""
+    """For "center" and "drag": the station's number. A closed station has one too."""
     area: "BaseGeometry | None" = None
     """For "area": a valid polygon. Across longitude 180 it runs on past 180 without a jump."""
     metres_per_pixel: float = 0.0
@@ -62,8 +65,8 @@ class _Inbox:
     seen: tuple[str, int] = ("", 0)
     """The sender and serial number of the latest event."""
     roads: str | None = None
-    centers: dict[tuple[float, ...], int] = field(default_factory=dict)
-    """The stations' numbers by position. Of those on one spot, the last is drawn on top."""
+    centers: set[tuple[float, ...]] = field(default_factory=set)
+    """Each station's number, longitude and latitude."""
 
 
 def take_event(key: str) -> MapEvent | None:
@@ -97,9 +100,7 @@ def show_map(
         options = replace(options, tiles=os.environ.get("PCENTER_TILES_URL", DEFAULT_TILES))
     drawing, inbox = scene(problem, plan, options), _inbox(key)
     inbox.roads = drawing["roads"]
-    inbox.centers = {
-        (each["lon"], each["lat"]): each["number"] for each in drawing["centers"] if each["number"]
-    }
+    inbox.centers = {(each["number"], each["lon"], each["lat"]) for each in drawing["centers"]}
     roads = problem and encoded_roads(problem.network)
     data = {
         "name": key,
@@ -141,14 +142,13 @@ def _receive(key: str) -> None:
         inbox.waiting.append(event)
 
 
-def _event(message: dict[str, Any], centers: dict[tuple[float, ...], int]) -> MapEvent | None:
+def _event(message: dict[str, Any], centers: set[tuple[float, ...]]) -> MapEvent | None:
     """None for an area with no inside, and for a center that an earlier event has moved or removed."""
     event = MapEvent(
         message["kind"], float(wrap(message["lon"])), float(message["lat"]), metres_per_pixel=message["scale"]
     )
     if event.kind in ("center", "drag"):
-        number = centers.get(tuple(message["from"]))
-        return None if number is None else replace(event, center=number)
+        return replace(event, center=message["from"][0]) if tuple(message["from"]) in centers else None
     if event.kind == "area":
         import shapely
 

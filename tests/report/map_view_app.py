@@ -7,7 +7,7 @@ import shapely
 import streamlit as st
 
 from pcenter.model.plan import Plan
-from pcenter.model.site import Site
+from pcenter.model.site import Site, Sites
 from pcenter.report.map import MapOptions
 from pcenter.tables import nearest_site
 from pcenter.ui.map_view import show_map, take_event
@@ -21,8 +21,8 @@ if "towns" not in state:
 state.runs += 1
 network = state.towns[st.sidebar.radio("Roads", list(state.towns))]
 tool = st.sidebar.radio("Tool", ["view", "click", "move", "box", "polygon"])
-frozen, slow, away, outline, twin, tiles = map(
-    st.sidebar.checkbox, ["Frozen", "Slow", "Away", "Outline", "Twin", "Tiles"]
+frozen, slow, away, outline, twin, tiles, shut = map(
+    st.sidebar.checkbox, ["Frozen", "Slow", "Away", "Outline", "Twin", "Tiles", "Shut"]
 )
 if (event := take_event("map")) is not None:
     state.events.append({**vars(event), "area": event.area and event.area.wkt})
@@ -33,9 +33,12 @@ if (event := take_event("map")) is not None:
 if slow:
     time.sleep(0.5)
 town = network and problem(network)
-plan = town and Plan(town, tuple(state.chosen))
+if shut:  # On the very spot of a new station.
+    town = problem(network, existing=Sites((Site(19, number=7),)), close=1)
+plan = town and Plan(town, tuple(state.chosen), shut=(7,) * shut)
 options = MapOptions(
     outline=shapely.box(2.2, 48.8, 2.5, 48.9) if outline else None,
+    selected=state.events[-1]["center"] if state.events else None,
     tiles="/tiles/{z}/{x}/{y}.png" if tiles else None,
 )
 if not away:

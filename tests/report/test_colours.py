@@ -39,6 +39,8 @@ def lab(colour, sight):
         ((*colours.WITHIN_DARK, *colours.BEYOND_DARK, colours.UNREACHED_DARK), 15),
         ((*colours.RAMP, colours.UNREACHED), 15),
         ((*colours.RAMP_DARK, colours.UNREACHED_DARK), 15),
+        (colours.SIGNED, 20),
+        (colours.SIGNED_DARK, 20),
         ((colours.GAIN, colours.LOSS, colours.ALERT, colours.UNREACHED), 20),
         ((colours.GAIN_DARK, colours.LOSS_DARK, colours.ALERT_DARK, colours.UNREACHED_DARK), 20),
     ],
@@ -70,8 +72,27 @@ def test_districts_that_face_each_other_with_no_street_between_them_differ():
 
 def test_a_few_centers_keep_their_colours_when_one_moves():
     town = problem(grid_network())
-    before, after = (Plan(town, (Site(0), Site(node), Site(19))) for node in (1, 18))
-    assert colours.center_colours(before) == colours.center_colours(after) == list(colours.DISTRICTS[:3])
+    before, after = (Plan(town, (Site(0), Site(node), Site(19))) for node in (7, 12))
+    assert colours.center_colours(before) == colours.center_colours(after)
+
+
+@pytest.mark.parametrize("dark", [False, True])
+def test_neighbours_are_further_apart_than_any_two_colours_for_every_kind_of_sight(dark):
+    """Any two of the palette differ by 20. Taken at random, a third of the pairs would be under 30."""
+    network, random, apart = grid_network(15, 15), np.random.default_rng(0), []
+    for _ in range(8):
+        plan = Plan(problem(network), tuple(map(Site, random.choice(network.n, 10, replace=False))))
+        labs = np.array([[lab(each, s) for s in SIGHT] for each in colours.center_colours(plan, dark=dark)])
+        touching = set(zip(plan.trips.center[network.tail], plan.trips.center[network.head], strict=True))
+        apart += [np.linalg.norm(labs[a] - labs[b], axis=1).min() for a, b in touching if a != b]
+    assert np.mean(np.array(apart) < 30) < 0.12 and np.median(apart) > 50
+
+
+@pytest.mark.parametrize("sight", SIGHT)
+@pytest.mark.parametrize("dark", [False, True])
+def test_the_shade_of_an_area_moves_away_from_the_paper_as_service_gets_worse(sight, dark):
+    lightness = [lab(colours.shade(share, dark=dark), sight)[0] for share in np.linspace(0, 1, 9)]
+    assert (np.diff(lightness) * (1 if dark else -1) > 2).all()
 
 
 def test_a_trip_that_meets_the_target_exactly_is_within_it():

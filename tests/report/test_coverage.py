@@ -70,6 +70,26 @@ def test_a_street_is_split_where_two_districts_meet_and_at_each_cut():
     assert rows(coverage.stretches(plan, [5])) == pytest.approx(np.array(expected))
 
 
+@pytest.mark.slow
+@given(plans(town()), st.integers(0, 11))
+def test_a_start_delay_is_added_to_every_stretch_and_moves_no_border_route_or_radius(plan, node):
+    prompt, late = (
+        replace(plan, problem=plan.problem.with_settings(cost="time", start_delay=delay)) for delay in (0, 64)
+    )
+    for a, b in ((prompt, late), (late, prompt)):
+        # Stretch by stretch, since a tie between two centers may fall either way.
+        own, other = coverage.stretches(a), coverage.stretches(b)
+        for edge, start, end, _, first, last in rows(own):
+            middle = (start + end) / 2
+            _, low, high, _, there, to = rows(other[(other.edge == edge) & (other.start <= middle)])[-1]
+            trip = np.interp(middle, [low, high], [there, to]) - b.problem.delay
+            assert (first + last) / 2 - a.problem.delay == pytest.approx(trip, abs=1e-6)
+    speed, trip = 30 / 3.6, late.trips.cost[node] - 64
+    assert metres(coverage.route(late, node)) == pytest.approx(trip * speed if trip < np.inf else 0, abs=1e-3)
+    radii = [max(station.radius - 64, 0) * speed for station in figures(late).stations]
+    assert coverage.road_radii(late) == pytest.approx(radii, abs=1e-6)
+
+
 def test_a_center_on_a_one_way_street_does_not_serve_what_lies_behind_it():
     plan = Plan(problem(edge_network([(0, 1, 8, True)])), (Site(edge=0, fraction=0.25),))
     assert rows(coverage.stretches(plan)).tolist() == [

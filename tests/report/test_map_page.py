@@ -3,15 +3,18 @@
 from dataclasses import replace
 
 import folium
+import numpy as np
 import pytest
+import shapely
 
 from pcenter.base.wording import count
+from pcenter.model.districts import Districts
 from pcenter.model.plan import Plan
 from pcenter.model.site import Site, Sites
 from pcenter.model.units import Units
-from pcenter.report import colours
+from pcenter.report import changes, colours
 from pcenter.report.figures import figures
-from pcenter.report.map import MapOptions, plan_id, plan_map
+from pcenter.report.map import MapOptions, ShadedArea, Spots, plan_id, plan_map
 from tests import browser as web
 from tests.builders import grid_network, problem
 from tests.report.webpage import map_html
@@ -72,15 +75,18 @@ def test_the_page_has_the_plans_figures_and_centers(show, lon):
     page, found, units = show(map_html(plan, title="Our plan")), figures(plan), Units.of(town)
     state = web.map_state(page)
     assert (page.title(), state["plan"], state["streets"]) == ("Our plan", plan_id(plan), network.m)
-    trips = [units.trip(trip) for trip in (found.worst, found.p90, found.mean)]
-    assert page.locator("dd:not(.was)").all_inner_texts() == [*trips, count(found.served)]
+    trips = [units.trip(trip) for trip in (found.p90, found.mean, found.worst)]
+    assert page.locator("dd:not(.was)").all_inner_texts() == [count(found.served), *trips]
     shapes = ("pc-square", "pc-pin", "pc-round", "pc-diamond")
     for station, center, shape in zip(found.stations, state["centers"], shapes, strict=True):
         assert (center["lon"], center["lat"]) == pytest.approx((station.lon, station.lat))
         badge = page.locator(".pc-center").nth(station.number - 1)
         assert (badge.inner_text(), badge.locator(f".{shape}").count()) == (str(station.number), 1)
         web.click_center(page, station.number)
-        for text in (popup(page).inner_text(), page.locator("tbody tr").nth(station.number - 1).inner_text()):
+        for text in (
+            popup(page).inner_text(),
+            page.locator("#stations tbody tr").nth(station.number - 1).inner_text(),
+        ):
             assert all(
                 part in text for part in (station.name, count(station.people), units.trip(station.radius))
             )
@@ -149,11 +155,13 @@ def test_names_stay_text(show, name, kind):
     town = problem(network, existing=Sites((Site(0, name=name),)))
     plan = Plan(town, (Site(19),))
     if kind == "export":
-        page = show(map_html(plan, title=name))
+        whole = Districts(names=(name,), shapes=(shapely.box(7, 49, 9, 51).wkb,), notes=(name,))
+        page = show(map_html(plan, title=name, districts=whole))
         assert (
             page.title()
             == page.locator("h1").inner_text()
             == page.locator("td bdi").first.inner_text()
+            == page.locator("#districts bdi").first.inner_text()
             == name
         )
     else:
@@ -168,6 +176,123 @@ def test_names_stay_text(show, name, kind):
     page.locator(".pc-center").first.click()
     assert popup(page).locator("strong").inner_text() == f"1. {name}"
     assert page.evaluate("window.ran") is None and page.locator("img").count() == 0
+
+
+def relocation():
+    """Station 1 moves and becomes 4."""
+    old = Sites((Site(0, name="Old"), Site(15), Site(19)))
+    town = problem(grid_network(), range(100, 120), existing=old, p=1, close=1, cost="time", target=60)
+    return Plan(town.with_settings(start_delay=20), (Site(3),), shut=(1,))
+
+
+def halves():
+    west, east = shapely.box(7.999, 49.999, 8.003, 50.007), shapely.box(8.003, 49.999, 8.009, 50.007)
+    return Districts(names=("West", "East"), shapes=(west.wkb, east.wkb))
+
+
+def test_the_page_leads_with_people_and_minutes_and_draws_a_move(show):
+    plan = relocation()
+    page, units = show(map_html(plan)), Units.of(plan.problem)
+    first = page.locator(".first").inner_text()
+    assert page.locator("aside p").first.inner_text() == changes.lead(plan, units)
+    assert "Move station 1 (Old)" in first
+    for text in (first, page.locator(".pc-legend").inner_text()):
+        assert "speed limits, after a start delay of 20 s" in text
+    state = web.map_state(page)
+    assert ([each["number"] for each in state["shut"]], state["moves"]) == ([1], [[1, 4]])
+    assert page.locator(".pc-center .pc-cross").count() == 1
+    switch(page, "worst")
+    # Half-way along, the bow passes to the north of the street.
+    assert colours.INK in [colour_at(page, (8.003, lat)) for lat in np.linspace(50.00036, 50.00046, 11)]
+    page.get_by_role("button", name="Old", exact=True).press("Enter")
+    assert popup(page).inner_text().split("\n") == ["1. Old", "Closed station"]
+
+
+def test_only_the_station_in_focus_has_a_strong_circle_and_a_label(show):
+    town = problem(grid_network())
+    plan = Plan(town, (Site(0), Site(12), Site(19)))
+
+    def labelled():
+        tags = [text.split(":")[0] for text in page.locator(".pc-tag").all_inner_texts()]
+        assert page.locator(".pc-radius").count() == len(tags)
+        return tags
+
+    page = show(plan_map(town, plan).get_root().render())
+    assert labelled() == []
+    page = show(plan_map(town, plan, MapOptions(selected=3)).get_root().render())
+    assert labelled() == ["No. 3"]
+    web.tab_to_center(page, 1)
+    assert labelled() == ["No. 1"]
+    page.locator(".pc-center").nth(1).hover()
+    assert labelled() == ["No. 2"]
+    page.mouse.click(60, 400)
+    assert labelled() == ["No. 3"]
+
+
+def test_districts_are_shaded_listed_and_can_be_clicked(show):
+    page = show(map_html(relocation(), districts=halves()))
+    assert page.locator("#districts bdi").all_inner_texts() == ["West", "East", "All"]
+    shares = [text.split()[0] for text in page.locator("#districts td:nth-child(3)").all_inner_texts()]
+    switch(page, "circles", "areas")
+    west, east = (8.001, 50.003), (8.007, 50.003)
+    assert [colour_at(page, west), colour_at(page, east)] == [colours.SHADES[-1], colours.SHADES[0]]
+    assert all(f"{share} within 1.0 min" in page.locator(".pc-legend").inner_text() for share in shares[:2])
+    web.click_map(page, *west)
+    assert popup(page).inner_text().startswith(f"West\n{shares[0]} within 1.0 min\nPeople")
+
+
+def test_spots_and_lines_that_are_not_connected_are_drawn(show):
+    stray = shapely.MultiLineString([[(8.0025, 50.003), (8.0035, 50.003)]])
+    town = problem(replace(grid_network(), dropped=stray.wkb))
+    spots = Spots(np.array([8.001, 8.005, 8.007]), np.full(3, 50.001), np.array([-90.0, 10, 12]))
+    page = show(plan_map(town, None, MapOptions(spots=spots)).get_root().render())
+    assert [colour_at(page, (lon, 50.001)) for lon in (8.001, 8.005)] == [
+        colours.SIGNED[0],
+        colours.SIGNED[2],
+    ]
+    assert colour_at(page, (8.003, 50.003)) == colours.DROPPED
+    assert page.locator("label", has_text="Not connected").inner_text().endswith("1 line")
+    web.click_map(page, 8.001, 50.001)
+    assert popup(page).inner_text().startswith("90 s faster")
+    switch(page, "dropped")
+    assert colour_at(page, (8.003, 50.003)) is None
+    assert "dropped" not in web.map_state(show(map_html(Plan(town, (Site(0),)))))["layers"]
+
+
+def test_the_page_can_be_read_and_worked_on_a_phone(browser):
+    page = web.new_page(browser, width=390, height=800, offline=True, has_touch=True)
+    page.set_content(map_html(relocation(), districts=halves(), title="Unbroken" * 9))
+    web.wait_for_map(page)
+    assert page.evaluate("document.documentElement.scrollWidth") == 390
+    lead, frame, table = (page.locator(name).bounding_box() for name in (".lead", web.MAP, "#districts"))
+    assert lead["y"] < frame["y"] < 500 < table["y"] and frame["width"] == 390
+    assert table["x"] + table["width"] <= 390
+    page.tap(".pc-legend summary")
+    page.tap("[data-choice=trip]")
+    web.wait_for_map(page, colouring="trip")
+    assert web.axe_faults(page) == []
+    page.context.close()
+
+
+@pytest.mark.parametrize("kind", ["export", "light", "dark"])
+def test_axe_finds_no_fault(show, kind):
+    plan = relocation()
+    # Enough stations for every colour of badge.
+    plan = replace(plan, chosen=tuple(map(Site, range(2, 14))))
+    areas = (ShadedArea("West", shapely.box(8, 50, 8.004, 50.004), 1.0, "Bad"),)
+    other = Plan(plan.problem, (Site(17),))
+    options = MapOptions("center", dark=kind == "dark", limits=True, selected=2, other=other, areas=areas)
+    own = plan_map(plan.problem, plan, options).get_root().render()
+    page = show(map_html(plan, districts=halves()) if kind == "export" else own)
+    web.tab_to_center(page, 3)
+    assert web.axe_faults(page) == []
+    page.keyboard.press("Enter")
+    popup(page).wait_for()
+    switch(page, "trip")
+    assert web.axe_faults(page) == []
+    page.locator(".pc-legend summary").evaluate("node => node.style.color = '#777777'")
+    page.locator(".pc-legend").evaluate("node => node.style.background = '#888888'")
+    assert [fault.split()[0] for fault in web.axe_faults(page, "summary")] == ["color-contrast"]
 
 
 def test_a_folium_map_takes_further_layers_and_draws_roads_with_no_plan(show):

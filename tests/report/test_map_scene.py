@@ -1,6 +1,8 @@
 import base64
 import gc
 import json
+import subprocess
+import sys
 import weakref
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
@@ -12,6 +14,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from pcenter.base.errors import InputError
+from pcenter.model.demand import Demand
 from pcenter.model.plan import Plan
 from pcenter.model.site import Site, Sites
 from pcenter.report.map import MapOptions, places, plan_id, plan_map
@@ -132,6 +135,62 @@ def test_an_outline_that_is_split_at_longitude_180_is_drawn_in_one_piece():
     assert scene(None, None, MapOptions(outline=area))["outline"]["bounds"] == [179, -17, 180.5, -16]
     near_roads = scene(problem(grid_network(lon=-179.9)), None, MapOptions(outline=area))
     assert near_roads["outline"]["bounds"] == [-181, -17, -179.5, -16]
+
+
+def test_closed_stations_stay_on_the_map_and_each_move_that_gains_something_is_an_arrow():
+    network = grid_network()
+    town = problem(network, existing=Sites((Site(0), Site(4), Site(10), Site(19))), p=2, close=2)
+    plan = Plan(town, (Site(4), Site(1)), shut=(1, 2))
+    shown = drawn(plan, other=Plan(town, ()))
+    roles = {center["number"]: center["role"] for center in shown["centers"]}
+    assert roles == {3: "existing", 4: "existing", 5: "new", 6: "new", 1: "closed", 2: "closed"}
+    assert len(shown["centers"]) == 6 and shown["other"]["centers"] == []
+    assert shown["moves"] == [
+        {"from": {"number": 1, "lon": 8.0, "lat": 50.0}, "to": {"number": 6, "lon": 8.002, "lat": 50.0}}
+    ]
+
+
+def test_stations_that_were_closed_or_moved_by_hand_show_with_no_plan():
+    town = problem(grid_network(), existing=Sites((Site(0), Site(4))))
+    shown = scene(town.with_existing_at([Site(3, number=2)]), None, MapOptions())
+    assert [(center["number"], center["role"]) for center in shown["centers"]] == [
+        (2, "existing"),
+        (1, "closed"),
+    ]
+    assert [(move["from"]["lon"], move["to"]["lon"]) for move in shown["moves"]] == [(8.008, 8.006)]
+
+
+def test_single_runs_stay_out_of_the_export_unless_they_are_asked_for():
+    runs = Demand(np.array([1.0, 0, 2, 1]), of_runs=True)
+    plan = Plan(replace(problem(grid_network(4, 1), closed=(2,)), demand=runs), (Site(0),))
+
+    def held(**options):
+        text = map_html(plan, **options).split(").show(")[-1]
+        shown, _ = json.JSONDecoder().raw_decode(text)
+        return [bool(shown[name]) for name in ("people", "leftOut", "worst", "limits")]
+
+    assert (held(), held(single_runs=True)) == ([False] * 4, [True] * 4)
+
+
+def test_the_export_is_the_same_each_time_and_holds_the_folium_map():
+    plan = Plan(problem(grid_network()), (Site(0),))
+    own, export = plan_map(plan.problem, plan), map_html(plan)
+    lines = own.get_root().render().replace(own.get_name(), "map_plan").splitlines()
+    drawing = [
+        line.strip() for line in lines if "folium-map" in line or "L.map(" in line or ").show(" in line
+    ]
+    assert len(drawing) >= 3 and all(line.removesuffix("</script>") in export for line in drawing)
+    assert export == map_html(plan)
+
+
+@pytest.mark.slow
+def test_the_apps_map_imports_no_heavy_library():
+    script = """
+import sys
+import pcenter.ui.map_view
+assert not {"folium", "branca", "geopandas", "matplotlib", "shapely", "scipy.optimize"} & set(sys.modules)
+"""
+    subprocess.run([sys.executable, "-c", script], check=True)
 
 
 def test_the_caches_keep_neither_roads_nor_plans_alive():

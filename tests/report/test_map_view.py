@@ -95,6 +95,70 @@ def test_a_dragged_center_gives_a_new_plan_in_the_same_view_without_sending_the_
     assert page.received and not any(b'"ranks"' in frame for frame in page.received)
 
 
+def test_a_closed_station_reports_its_own_number_beside_a_new_one_on_its_spot(page):
+    choose(page, "Shut")
+    use(page, "click")
+    for number in (7, 2):
+        before = web.map_state(page)
+        web.click_center(page, number)
+        web.wait_for_map(page, after=before)
+    assert [(event["kind"], event["center"]) for event in events(page, 2)] == [("center", 7), ("center", 2)]
+
+
+def test_a_station_is_chosen_and_moved_with_the_keyboard_alone(page):
+    def press(*keys):
+        for key in keys:
+            page.keyboard.press(key)
+        return web.map_state(page)["centers"][1]
+
+    def focused():
+        return page.evaluate("document.activeElement.ariaLabel").split(".")[0]
+
+    before, hint = use(page, "click"), page.locator(".pc-hint")
+    web.tab_to_center(page, 2)
+    press("Enter")
+    assert web.wait_for_map(page, after=before)["centers"][1]["selected"] and focused() == "2"
+    use(page, "move")
+    before = web.look_at(page, 8.04, 50.005, 15)
+    web.tab_to_center(page, 2)
+    assert "arrow keys move it" in hint.inner_text()
+    assert press("ArrowUp")["lat"] > 50 and "Esc gives up" in hint.inner_text()
+    assert press("Escape") == before["centers"][1]
+    carried = press("Shift+ArrowUp", "Shift+ArrowRight")
+    page.emulate_media(color_scheme="dark")  # A redraw in the middle of the move.
+    assert web.wait_for_map(page, dark=True)["centers"][1] == carried
+    press("Enter")
+    after = web.wait_for_map(page, after=before)
+    assert (after["centers"][1]["lon"], after["centers"][1]["lat"]) == pytest.approx((8.04, 50.002))
+    assert (focused(), after["view"]) == ("2", before["view"])
+    press("Enter")  # This app removes it, and the focus falls to the map, where Enter is a click.
+    web.wait_for_map(page, centers=1)
+    assert focused() == "Map"
+    page.keyboard.press("Enter")
+    got = events(page, 4)
+    assert [(each["kind"], each["center"]) for each in got] == [
+        ("center", 2), ("drag", 2), ("center", 2), ("click", None),
+    ]  # fmt: skip
+    assert (got[3]["lon"], got[3]["lat"]) == pytest.approx((8.04, 50.005), abs=1e-4)
+
+
+def test_the_map_and_its_legend_work_on_a_phone_and_axe_finds_no_fault_in_either_theme(page):
+    choose(page, "Shut", "Twin")
+    use(page, "move")
+    page.set_viewport_size({"width": 390, "height": 800})
+    legend = page.locator(".pc-legend").first
+    expect(legend).not_to_have_attribute("open", "")
+    legend.locator("summary").press("Enter")
+    legend.locator("[data-choice=trip]").press("Enter")
+    web.wait_for_map(page, colouring="trip")
+    frame, box = page.locator(web.MAP).first.bounding_box(), legend.bounding_box()
+    assert frame["x"] < box["x"] < box["x"] + box["width"] < frame["x"] + frame["width"] <= 390
+    for theme in ("light", "dark"):
+        page.emulate_media(color_scheme=theme)
+        web.wait_for_map(page, dark=theme == "dark")
+        assert web.axe_faults(page, include=web.MAP) == []
+
+
 def test_a_center_whose_move_is_refused_goes_back(page):
     choose(page, "Frozen")
     before = use(page, "move")

@@ -1,78 +1,115 @@
-"""The map as one HTML file with the plan's summary, which opens from disk with no internet."""
+"""The folium map with the plan's summary beside it, as one HTML file that opens with no internet."""
 
 import base64
 import hashlib
-from html import escape
-from string import Template
+import re
+
+import folium
+from folium.template import Template
 
 from pcenter.base.wording import count
-from pcenter.report import verdict
+from pcenter.model import minutes
+from pcenter.report import changes, listings, verdict
 from pcenter.report.export import account, proof
 from pcenter.report.export.document import Document
-from pcenter.report.map import assets
-from pcenter.report.map.encoding import to_json
-from pcenter.report.map.options import MapOptions
-from pcenter.report.map.scene import scene
-from pcenter.report.map.streets import encoded_roads
+from pcenter.report.map import MapOptions, ShadedArea, assets, plan_map
+from pcenter.report.map.districts import shaded_districts
+from pcenter.report.map.page import Verbatim
+
+FEW_CHANGES = 4
+"""Further sentences of the recommendation are folded away, so that the map stays near the top on a phone."""
+
+
+def document_map(document: Document) -> folium.Map:
+    """The map alone, with today and the districts to switch to."""
+    plan, districts, table = document.plan, document.districts, document.district_table
+    areas: tuple[ShadedArea, ...] = ()
+    title = ""
+    # The outlines for a column are drawn around the rows, and so would tell where single runs went.
+    if districts and table and not (document.private and districts.column is not None):
+        areas, title = shaded_districts(plan, districts, table, document.units)
+    options = MapOptions(
+        colour_by="center",
+        miles=document.miles,
+        other=document.before.plan if document.before else None,
+        other_name="today",
+        areas=areas,
+        areas_title=title,
+        single_runs=not document.private,
+    )
+    return plan_map(plan.problem, plan, options)
 
 
 def write(document: Document) -> bytes:
-    plan = document.plan
-    roads = encoded_roads(plan.problem.network)
-    today = document.before.plan if document.before else None
-    options = MapOptions(miles=document.miles, other=today, other_name="today")
-    script = assets.script() + assets.static("page.js")
-    found = document.figures
+    drawing = document_map(document)
+    drawing._id = "plan"  # In place of a random one, so that the same plan gives the same file.
+    page = drawing.get_root()
+    page.title, page.panel = document.title, _panel(document)
+    page.header.add_child(Verbatim(f"<style>{assets.static('panel.css')}</style>"))
+    page.script.add_child(Verbatim(assets.static("panel.js")))
+    return _sealed(page.render()).encode(errors="replace")
+
+
+def _sealed(html: str) -> str:
+    """With a policy that lets the page run its own scripts only, and fetch nothing."""
+    scripts = re.findall(r"<script>(.*?)</script>", html, flags=re.DOTALL)
+    hashes = (base64.b64encode(hashlib.sha256(script.encode()).digest()).decode() for script in scripts)
+    own = " ".join(f"'sha256-{each}'" for each in hashes)
+    policy = f"default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src {own}"
+    return html.replace(
+        "<title>", f'<meta http-equiv="Content-Security-Policy" content="{policy}">\n<title>', 1
+    )
+
+
+def _panel(document: Document) -> str:
+    plan, units, found, table = document.plan, document.units, document.figures, document.district_table
     served = f"{count(found.served)} of {document.noun.counted(found.read)} are served."
+    steps = changes.recommendation(plan, units)
+    shown = len(steps) if len(steps) <= FEW_CHANGES + 1 else FEW_CHANGES
     sections = {
         "Settings": [f"{label}: {value}" for label, value in account.settings(document)],
         "What the proof covers": proof.caveats(document),
         "Assumptions": account.assumptions(document),
         "Notes on the data": account.notes(document),
-        "Credits": [*account.credits(document), "Map drawn with Leaflet. Plan made with pcenter."],
+        "Credits": [*account.credits(document), "Map drawn with folium and Leaflet. Plan made with pcenter."],
     }
-    page = Template(assets.static("page.html")).substitute(
-        title=escape(document.title),
-        question=escape(account.question(document)),
-        headline=escape(verdict.headline(plan, document.units)),
-        explanation=escape(verdict.explanation(plan, document.units)),
+    return Template(assets.static("panel.html"), autoescape=True).render(
+        title=document.title,
+        lead=changes.lead(plan, units),
+        minutes=minutes.describe(plan.problem),
         figures=_figures(document),
-        people=escape(" Left out: ".join([served, *account.left_out(document)])),
-        change=escape(" ".join([account.change(document), *account.cautions(document)])),
+        people=" Left out: ".join([served, *account.left_out(document)]),
+        cautions=account.cautions(document),
+        steps=steps[:shown],
+        further_steps=steps[shown:],
+        change=account.change(document),
+        districts=table and listings.districts(plan, table, units),
+        district_notes=table.notes if table else (),
         whom=document.noun.title,
         stations=_stations(document),
-        sections="\n".join(
-            f"<h2>{heading}</h2><ul>{''.join(f'<li>{escape(item)}</li>' for item in items)}</ul>"
-            for heading, items in sections.items()
-            if items
-        ),
-        style=assets.style() + assets.static("page.css"),
-        roads=roads.json,
-        scene=to_json(scene(plan.problem, plan, options)),
-        script=script,
-        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+        question=account.question(document),
+        headline=verdict.headline(plan, units),
+        explanation=verdict.explanation(plan, units),
+        sections={heading: items for heading, items in sections.items() if items},
     )
-    return page.encode(errors="replace")
 
 
-def _figures(document: Document) -> str:
+def _figures(document: Document) -> list[tuple[str, str, str]]:
+    """Each with its label, and today's value if there is one."""
     now, today = account.results(document), document.before and account.results(document.before)
-    names = ("worst", "p90", "mean", "within_target" if "within_target" in now else "served")
-    return "".join(
-        f"<div><dt>{escape(now[name].label)}</dt><dd>{escape(now[name].text)}</dd>"
-        + (f'<dd class="was">today {escape(today[name].text)}</dd></div>' if today else "</div>")
-        for name in names
-    )
+    names = ("within_target" if "within_target" in now else "served", "p90", "mean", "worst")
+    return [(now[name].label, now[name].text, today[name].text if today else "") for name in names]
 
 
-def _stations(document: Document) -> str:
-    rows = []
-    for station, colour in zip(document.figures.stations, document.colours, strict=True):
-        role = "" if station.role == "new" else f" <small>{station.role}</small>"
-        radius = document.units.trip(station.radius) if station.people else "–"
-        rows.append(
-            f'<tr tabindex="0"><td style="border-left-color:{colour}">{station.number}</td>'
-            f"<td><bdi>{escape(station.name)}</bdi>{role}</td>"
-            f"<td>{count(station.people)}</td><td>{radius}</td></tr>"
-        )
-    return "\n".join(rows)
+def _stations(document: Document) -> list[dict[str, object]]:
+    return [
+        {
+            "number": station.number,
+            "name": station.name,
+            "role": "" if station.role == "new" else station.role,
+            "colour": "transparent" if station.role == "closed" else document.colour(station),
+            "people": "–" if station.role == "closed" else count(station.people),
+            "radius": document.units.trip(station.radius) if station.people else "–",
+        }
+        for station in document.figures.stations + document.figures.closed
+    ]

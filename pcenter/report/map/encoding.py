@@ -2,12 +2,16 @@
 
 import base64
 import json
+from typing import Any, TypeAlias
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from pcenter.base.arrays import Floats, Ints
 from pcenter.report.coverage import Stretches
+
+Json: TypeAlias = dict[str, Any]
+Shapes: TypeAlias = NDArray[np.object_]
 
 WORLD = 2**27
 """The width of the Web Mercator square in our units, which makes one unit 30 cm at the equator."""
@@ -40,6 +44,21 @@ def pack_points(lon: Floats, lat: Floats) -> dict[str, str]:
     y = 0.5 - np.arcsinh(np.tan(np.radians(np.clip(lat, -85, 85)))) / (2 * np.pi)
     steps = (np.diff(np.rint(axis * WORLD).astype(np.int64), prepend=0) for axis in (x, y))
     return {name: pack(2 * np.abs(step) - (step < 0)) for name, step in zip("xy", steps, strict=True)}
+
+
+def pack_lines(lines: Shapes) -> dict[str, str]:
+    """shapely's lines or rings."""
+    import shapely
+
+    points = shapely.get_coordinates(lines)
+    return {**pack_points(points[:, 0], points[:, 1]), "sizes": pack(shapely.get_num_coordinates(lines))}
+
+
+def unwrapped(shapes: Shapes, near: float) -> Shapes:
+    """The shapes with their longitudes within 180 of `near`, so that none jumps across the world."""
+    import shapely
+
+    return shapely.transform(shapes, lambda xy: xy - [360, 0] * np.round((xy - [near, 0]) / 360))
 
 
 def pack_paint(stretches: Stretches, kind: Ints) -> str:

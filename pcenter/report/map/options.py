@@ -9,7 +9,7 @@ from pcenter.model.plan import Plan
 if TYPE_CHECKING:
     from shapely.geometry.base import BaseGeometry
 
-Colouring = Literal["center", "trip", "change"]
+Colouring = Literal["center", "trip", "change", "areas", "spots"]
 
 
 @dataclass(frozen=True)
@@ -44,10 +44,13 @@ class Spots:
 class MapOptions:
     """The switches say which layers start out visible; the legend has a check box for each."""
 
-    colour_by: Colouring = "center"
-    """Streets take their center's colour, their trip's band, or the change from `other`."""
+    colour_by: Colouring | None = None
+    """Streets take their center's colour, their trip's band or the change from `other`, or they are plain
+    beside `areas` or `spots`. None is the first that is given of areas, spots and centers."""
     circles: bool | None = None
-    """Each center's longest trip as a circle. None shows them unless they would be a tangle."""
+    """Each center's longest trip as a faint circle. None shows them unless they would be a tangle.
+
+    The station in focus always has its circle, with a strong line and a label."""
     people: bool = True
     left_out: bool = True
     """People whom the plan does not serve: off the roads, on skipped islands, or cut off."""
@@ -64,10 +67,9 @@ class MapOptions:
     outline: "BaseGeometry | None" = None
     """A place's boundary or a download box, in degrees. The view moves to a new one that is out of sight."""
     areas: tuple[ShadedArea, ...] = ()
-    """While these show, the streets are plain."""
     areas_title: str = "Districts"
     spots: Spots | None = None
-    """Neighbours are merged into their median. While these show, the streets are plain."""
+    """Where they are many, neighbours are merged into their median."""
     spots_title: str = "Real runs against predicted"
     dropped: bool | None = None
     """Lines of the roads' file that are not connected. None shows them where there is no plan."""

@@ -13,13 +13,18 @@ from pcenter.model.problem import Problem
 from pcenter.model.site import Site
 from pcenter.model.units import MILE, Units
 from pcenter.report import coverage
+from pcenter.report.changes import changes
 from pcenter.report.figures import Figures
-from pcenter.report.map.encoding import pack, pack_points
-from pcenter.report.map.streets import Json
+from pcenter.report.map.encoding import Json, pack, pack_points
 
 MOST_DOTS = 60_000
 """More places than this are merged with their neighbours. No one is dropped."""
-ROLES = {"existing": "Existing station", "pinned": "New station, pinned", "new": "New station"}
+ROLES = {
+    "existing": "Existing station",
+    "pinned": "New station, pinned",
+    "new": "New station",
+    "closed": "Closed station",
+}
 
 
 def position(network: Network, site: Site) -> Json:
@@ -44,22 +49,23 @@ def centers(plan: Plan, found: Figures, miles: bool) -> list[Json]:
         if station.street not in ("", station.name):
             facts.append(("Street", station.street))
         result.append({**center, "facts": facts, "metres": metres, "circle": circle})
-    return result
+    shut = [_center(problem.network, each.site, each.role, each.number, each.name) for each in found.closed]
+    return result + shut
 
 
 def fixed_centers(problem: Problem, plan: Plan | None) -> list[Json]:
-    """The problem's fixed centers that no plan on the map holds. Beside a plan they have no number."""
-    network, drawn = problem.network, {site.place for site in plan.centers} if plan else set()
+    """The problem's given stations that no plan on the map holds. Beside a plan they have no number."""
+    network, drawn = problem.network, {site.place for _, _, site in plan.stations} if plan else set()
     return [
         _center(network, site, role, None if plan else number, network.place_name(site))
         for number, role, site in Plan(problem, ()).stations
-        if role != "closed" and site.place not in drawn
+        if site.place not in drawn
     ]
 
 
 def _center(network: Network, site: Site, role: str, number: int | None, name: str) -> Json:
     inside = site.edge is not None
-    kind = ROLES[role] + (", between junctions" if inside and role != "existing" else "")
+    kind = ROLES[role] + (", between junctions" if inside and role in ("new", "pinned") else "")
     return {
         **position(network, site),
         "number": number,
@@ -69,6 +75,19 @@ def _center(network: Network, site: Site, role: str, number: int | None, name: s
         "kind": kind,
         "facts": [],
     }
+
+
+def moves(plan: Plan) -> list[Json]:
+    """Both ends of each arrow."""
+    network = plan.problem.network
+    return [
+        {
+            name: {**position(network, station.site), "number": station.number}
+            for name, station in (("from", move.origin), ("to", move.destination))
+        }
+        for move in changes(plan).moves
+        if not move.in_place
+    ]
 
 
 def worst(plan: Plan, found: Figures, units: Units) -> Json | None:

@@ -3,25 +3,24 @@
 All wording and all numbers are made here. The script only draws, and treats every string as text.
 """
 
+from functools import lru_cache
 from threading import Lock
 from typing import TYPE_CHECKING
 from weakref import WeakKeyDictionary
 
-import numpy as np
-
 from pcenter.base.arrays import digest
 from pcenter.base.errors import InputError
-from pcenter.base.wording import count
+from pcenter.base.wording import count, counted
+from pcenter.model import minutes
 from pcenter.model.network import Network
 from pcenter.model.plan import Plan
 from pcenter.model.problem import Problem
 from pcenter.model.units import Units
 from pcenter.report import colours, coverage, insights
 from pcenter.report.figures import figures
-from pcenter.report.map import places, streets
-from pcenter.report.map.encoding import pack, pack_points, to_json
+from pcenter.report.map import places, shading, streets
+from pcenter.report.map.encoding import Json, pack, pack_lines, to_json, unwrapped
 from pcenter.report.map.options import MapOptions
-from pcenter.report.map.streets import Json
 
 if TYPE_CHECKING:
     from shapely.geometry.base import BaseGeometry
@@ -58,6 +57,7 @@ def scene(problem: Problem | None, plan: Plan | None, options: MapOptions) -> Js
         "colours": {
             "plain": (colours.UNREACHED, colours.UNREACHED_DARK),
             "alert": (colours.ALERT, colours.ALERT_DARK),
+            "dropped": (colours.DROPPED, colours.DROPPED_DARK),
             "ink": (colours.INK, colours.INK_DARK),
             "existing": ("#6b7686", "#8d97a6"),
             "road": ("#8a94a2", "#717c8b"),
@@ -66,13 +66,15 @@ def scene(problem: Problem | None, plan: Plan | None, options: MapOptions) -> Js
             "accent": ("#0072b2", "#56b4e9"),
         },
         "start": {
-            "colouring": options.colour_by,
+            "colouring": options.colour_by
+            or ("areas" if options.areas else "spots" if options.spots else "center"),
             "circles": few if options.circles is None else options.circles,
             "people": options.people,
             "leftOut": options.left_out,
             "candidates": options.candidates,
             "worst": options.worst,
             "limits": options.limits,
+            "dropped": plan is None if options.dropped is None else options.dropped,
             "other": True,
             "tiles": True,
         },
@@ -82,7 +84,12 @@ def scene(problem: Problem | None, plan: Plan | None, options: MapOptions) -> Js
         result |= _problem_part(problem, plan)
         if plan is not None:
             result |= _plan_part(plan, options)
+        else:
+            result["moves"] = places.moves(Plan(problem, ()))
         result["centers"] = result["centers"] + places.fixed_centers(problem, plan)
+        result["colourings"] = result["colourings"] + _shadings(problem.network, options)
+        if problem.demand.of_runs and not options.single_runs:
+            result |= {"people": None, "leftOut": [], "worst": None, "limits": []}
     return {**result, "key": digest(to_json(result))[:16]}
 
 
@@ -105,11 +112,32 @@ def _problem_part(problem: Problem, plan: Plan | None) -> Json:
         "stale": stale,
         "whom": problem.demand.noun.title,
         "closed": pack(problem.closed),
+        "dropped": network.dropped and _dropped(network.dropped, geography.middle_lon),
         "people": places.node_dots(geography, problem.demand.people),
         "leftOut": places.left_out(problem, current),
         "leftOutPeople": count(missed),
         "candidates": places.site_dots(network, problem.candidates.sites) if problem.candidates else None,
     }
+
+
+@lru_cache(maxsize=4)
+def _dropped(wkb: bytes, near: float) -> Json | None:
+    import shapely
+
+    lines = shapely.get_parts(shapely.get_parts(shapely.from_wkb(wkb)))
+    lines = lines[~shapely.is_empty(lines)]
+    return (
+        {**pack_lines(unwrapped(lines, near)), "amount": counted(len(lines), "line")} if len(lines) else None
+    )
+
+
+def _shadings(network: Network, options: MapOptions) -> list[Json]:
+    geography, found = coverage.geography_of(network), []
+    if options.areas:
+        found.append(shading.by_area(geography, options.areas, options.areas_title))
+    if options.spots is not None:
+        found.append(shading.by_spot(geography, options.spots, options.spots_title))
+    return found
 
 
 def _plan_part(plan: Plan, options: MapOptions) -> Json:
@@ -125,7 +153,9 @@ def _plan_part(plan: Plan, options: MapOptions) -> Json:
     part = {
         "plan": plan_id(plan),
         "centers": places.centers(plan, found, options.miles),
+        "moves": places.moves(plan),
         "colourings": colourings,
+        "minutes": f"Trips: {minutes.describe(plan.problem)}" if plan.problem.settings.cost == "time" else "",
         "worst": places.worst(plan, found, units),
         "limits": places.limits(plan, units),
     }
@@ -140,7 +170,7 @@ def _comparison_part(plan: Plan, other: Plan, name: str, colourings: list[Json])
     network = plan.problem.network
     if not _same_roads(other.problem.network, network):
         return {}
-    own = {site.place for site in plan.centers}
+    own = {site.place for _, _, site in plan.stations}
     gone = [
         {**places.position(network, site), "name": network.place_name(site)}
         for site in other.centers
@@ -159,17 +189,11 @@ def _outline(area: "BaseGeometry | None", network: Network | None) -> Json | Non
         return None
     import shapely
 
-    parts = shapely.get_parts(area)
-    rings = [shapely.get_coordinates(ring) for ring in shapely.get_rings(parts)]
-    if not rings:
+    rings = shapely.get_rings(shapely.get_parts(area))
+    if not len(rings):
         return None
     # An area that is split at longitude 180 is drawn in one piece, on the roads' side of the world.
-    near = coverage.geography_of(network).middle_lon if network else rings[0][0, 0]
-    anchor = rings[0][0, 0] - 360 * round((rings[0][0, 0] - near) / 360)
-    for ring in rings:
-        ring[:, 0] -= 360 * np.round((ring[:, 0] - anchor) / 360)
-    points = np.concatenate(rings)
-    return {
-        "rings": [pack_points(ring[:, 0], ring[:, 1]) for ring in rings],
-        "bounds": [*points.min(axis=0).tolist(), *points.max(axis=0).tolist()],
-    }
+    start = rings[0].coords[0][0]
+    near = coverage.geography_of(network).middle_lon if network else start
+    rings = unwrapped(rings, start - 360 * round((start - near) / 360))
+    return {"rings": pack_lines(rings), "bounds": shapely.total_bounds(rings).tolist()}

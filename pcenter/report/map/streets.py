@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from threading import Lock
-from typing import Any, TypeAlias
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -17,9 +16,7 @@ from pcenter.model.units import Units
 from pcenter.report import colours, coverage
 from pcenter.report.coverage import Stretches
 from pcenter.report.insights import Comparison
-from pcenter.report.map.encoding import pack, pack_paint, pack_points, to_json
-
-Json: TypeAlias = dict[str, Any]
+from pcenter.report.map.encoding import Json, pack, pack_paint, pack_points, to_json
 
 RANKS = {"motorway": 2, "trunk": 2, "primary": 2, "secondary": 1, "tertiary": 1}
 """How heavily a class of road is drawn; all others have rank 0."""

@@ -33,17 +33,23 @@ function unpackPoints(packed) {
   return { ...packed, x, y, people: packed.tenths && unpack(packed.tenths).map(tenths => tenths / 10) };
 }
 
+/** Line k runs through the points first[k] to first[k + 1] - 1. */
+function unpackLines(packed) {
+  const sizes = unpack(packed.sizes),
+    first = new Int32Array(sizes.length + 1);
+  for (let k = 0; k < sizes.length; k++) first[k + 1] = first[k] + sizes[k];
+  return { ...unpackPoints(packed), first };
+}
+
 /** Edge e runs through the points first[e] to first[e + 1] - 1, inside box[4e] to box[4e + 3]. */
 function unpackRoads(packed) {
-  const { x, y } = unpackPoints(packed);
-  const sizes = unpack(packed.sizes),
-    count = sizes.length;
-  const first = new Int32Array(count + 1),
-    box = new Int32Array(4 * count),
+  const { x, y, first } = unpackLines(packed),
+    count = first.length - 1;
+  const box = new Int32Array(4 * count),
     length = new Float64Array(count);
   for (let e = 0; e < count; e++) {
     const a = first[e],
-      b = (first[e + 1] = a + sizes[e]);
+      b = first[e + 1];
     let left = x[a],
       top = y[a],
       right = left,
@@ -55,7 +61,10 @@ function unpackRoads(packed) {
       bottom = Math.max(bottom, y[i]);
       length[e] += Math.sqrt((x[i] - x[i - 1]) ** 2 + (y[i] - y[i - 1]) ** 2); // Math.hypot is far slower.
     }
-    box.set([left, top, right, bottom], 4 * e);
+    box[4 * e] = left;
+    box[4 * e + 1] = top;
+    box[4 * e + 2] = right;
+    box[4 * e + 3] = bottom;
   }
   const { key, names } = packed;
   return {
@@ -83,6 +92,16 @@ function eachRun(roads, paint, visit) {
   }
 }
 
+function unpackColouring(colouring) {
+  const { paint, areas, spots } = colouring;
+  return {
+    ...colouring,
+    paint: paint && unpack(paint),
+    areas: areas?.map(area => ({ ...area, rings: unpackLines(area.rings) })),
+    spots: spots && { ...unpackPoints(spots), sizes: unpack(spots.sizes), kinds: unpack(spots.kinds) },
+  };
+}
+
 /** The scene with its packed parts read. */
 function unpackScene(scene) {
   return {
@@ -93,7 +112,9 @@ function unpackScene(scene) {
     leftOut: (scene.leftOut ?? []).map(unpackPoints),
     limits: scene.limits ?? [],
     worst: scene.worst && { ...scene.worst, route: unpackPoints(scene.worst.route) },
-    outline: scene.outline && { ...scene.outline, rings: scene.outline.rings.map(unpackPoints) },
-    colourings: scene.colourings.map(colouring => ({ ...colouring, paint: unpack(colouring.paint) })),
+    outline: scene.outline && { ...scene.outline, rings: unpackLines(scene.outline.rings) },
+    dropped: scene.dropped && unpackLines(scene.dropped),
+    moves: scene.moves ?? [],
+    colourings: scene.colourings.map(unpackColouring),
   };
 }

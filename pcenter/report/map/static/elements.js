@@ -20,13 +20,15 @@ function card({ number, name, kind, facts = [] }) {
   );
 }
 
+/** Not with toLocaleString, whose first call takes longer than tracing a city's streets. */
 function countPeople(people) {
-  return people < 0.5 ? "fewer than 1" : Math.round(people).toLocaleString("en-US");
+  return people < 0.5 ? "fewer than 1" : String(Math.round(people)).replace(/\B(?=(\d{3})+$)/g, ",");
 }
 
-/** From 0 for black to 1 for white, for "#rrggbb" or "rgb(r, g, b)". */
-function brightness(colour) {
+/** Whether white stands out more than black, by WCAG's measure, on "#rrggbb" or "rgb(r, g, b)". */
+function isDark(colour) {
   const hex = colour.match(/^#(..)(..)(..)/);
-  const [r, g, b] = hex ? hex.slice(1).map(pair => parseInt(pair, 16)) : (colour.match(/[\d.]+/g) ?? []);
-  return (0.299 * r + 0.587 * g + 0.114 * b) / 255;
+  const parts = hex ? hex.slice(1).map(pair => parseInt(pair, 16)) : (colour.match(/[\d.]+/g) ?? []);
+  const [r, g, b] = parts.map(part => (part < 11 ? part / 3295 : ((part / 255 + 0.055) / 1.055) ** 2.4));
+  return 0.2126 * r + 0.7152 * g + 0.0722 * b < 0.179;
 }

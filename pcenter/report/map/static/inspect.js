@@ -23,7 +23,7 @@ function streetAt(roads, point, reach) {
 }
 
 function streetCard(roads, scene, { edge, fraction }) {
-  const facts = scene.colourings.map(colouring => {
+  const facts = scene.colourings.filter(({ paint }) => paint).map(colouring => {
     let label = colouring.plain;
     eachRun(roads, colouring.paint, (own, start, end, kind) => {
       if (own === edge && start <= fraction) label = kind < 0 ? colouring.plain : colouring.kinds[kind].label;
@@ -35,7 +35,7 @@ function streetCard(roads, scene, { edge, fraction }) {
 }
 
 /** The card for a point in units, or null. A street's card takes in the people beside it. */
-function inspect({ roads, scene, dots }, point, unitsPerPixel) {
+function inspect({ roads, scene, dots, colouring }, point, unitsPerPixel) {
   let best = null,
     reach = 7 * unitsPerPixel;
   for (const dot of dots) {
@@ -44,7 +44,10 @@ function inspect({ roads, scene, dots }, point, unitsPerPixel) {
   }
   const dot = best?.card(),
     street = roads && streetAt(roads, point, 9 * unitsPerPixel);
-  if (dot?.kind || !street) return dot;
+  if (dot?.kind) return dot;
+  const area = areaAt(colouring?.areas ?? [], point);
+  if (area) return { ...area, kind: area.label };
+  if (!street) return dot;
   const found = streetCard(roads, scene, street);
   return { ...found, facts: [...(found.facts ?? []), ...(dot?.facts ?? [])] };
 }

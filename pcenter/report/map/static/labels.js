@@ -1,4 +1,4 @@
-// Words on the canvas: street names, the circles' distances and a grid of degrees. No two overlap.
+// Words on the canvas: the names of streets and areas, and a grid of degrees. No two overlap.
 
 const LABEL_CELL = 8;
 
@@ -18,27 +18,28 @@ function stripCells(x, y, width, angle, height) {
 }
 
 class Labels {
-  /** `view` is the part of the world's pixels that the reader sees, less `covered` at its right. */
-  constructor(painter, view, covered) {
-    const corner = [painter.left, painter.top];
-    this.view = L.bounds(view.min.subtract(corner), view.max.subtract(corner).subtract([covered, 20]));
+  constructor(painter) {
     this.painter = painter;
     this.taken = new Set();
-    this.built = new Set();
+  }
+
+  /** Keeps words off a square. */
+  reserve(x, y, side) {
+    for (const cell of stripCells(x, y, side, 0, side)) this.taken.add(cell);
   }
 
   /** Takes the room for a strip, if it is free. */
-  claim(x, y, width, angle = 0, height = 12) {
-    const cells = stripCells(x, y, width, angle, height);
+  claim(x, y, width, angle) {
+    const cells = stripCells(x, y, width, angle, 12);
     if (cells.some(cell => this.taken.has(cell))) return false;
     for (const cell of cells) this.taken.add(cell);
     return true;
   }
 
-  write(text, x, y, angle = 0) {
+  write(text, x, y, angle = 0, weight = 400) {
     const { pen, look } = this.painter;
     if (!this.painter.holds(x, y, 0)) return false;
-    pen.font = "11px system-ui, sans-serif";
+    pen.font = `${weight} 11px system-ui, sans-serif`;
     if (!this.claim(x, y, pen.measureText(text).width + 8, angle)) return false;
     pen.save();
     pen.translate(x, y);
@@ -50,43 +51,6 @@ class Labels {
     pen.fillText(text, 0, 0);
     pen.restore();
     return true;
-  }
-
-  /** Notes where the streets are, so that tags can keep off them. */
-  avoid({ x, y, first }, edges) {
-    for (const edge of edges) {
-      for (let i = first[edge]; i < first[edge + 1]; i += 2)
-        this.built.add(cellOf(this.painter.x(x[i]), this.painter.y(y[i])));
-    }
-  }
-
-  /** A tag on the rim, in sight and clear of the city. Only the selected circle's may cover streets. */
-  circle(center, { x, y, radius, colour }, selected) {
-    const { pen, look } = this.painter,
-      text = `No. ${center.number}: ${center.circle}`;
-    pen.font = "10px system-ui, sans-serif";
-    const width = pen.measureText(text).width + 10;
-    if (radius < 0.5 * width && !selected) return;
-    const spots = [];
-    for (let k = 0; k < 48; k++) {
-      const angle = (k * Math.PI) / 24,
-        px = x + radius * Math.sin(angle),
-        py = y - radius * Math.cos(angle);
-      if (!this.view.contains(L.bounds([px - width / 2, py - 8], [px + width / 2, py + 8]))) continue;
-      const covered = stripCells(px, py, width + 8, 0, 24).filter(cell => this.built.has(cell)).length;
-      // A tag hides least of the rim, and is easiest to match with it, at the top or the bottom.
-      if (selected || covered < 8) spots.push({ px, py, cost: covered + Math.abs(Math.sin(angle)) });
-    }
-    const spot = spots
-      .sort((a, b) => a.cost - b.cost)
-      .find(({ px, py }) => this.claim(px, py, width + 4, 0, 18));
-    if (!spot) return;
-    pen.beginPath();
-    pen.roundRect(spot.px - width / 2, spot.py - 7.5, width, 15, 7.5);
-    this.painter.fill(look.paper, 0.92);
-    this.painter.stroke(colour, 1);
-    Object.assign(pen, { textAlign: "center", textBaseline: "middle", fillStyle: look.ink });
-    pen.fillText(text, spot.px, spot.py + 0.5);
   }
 
   /** Names along the straight parts of streets, so that a map with no basemap still says where it is. */

@@ -5,9 +5,9 @@
  * and the pixels by which each center's badge must be shifted.
  */
 function paintScene(painter, drawing) {
-  const { map, scene, roads, choices, look } = drawing,
+  const { map, scene, roads, choices, look, colouring } = drawing,
     { pen } = painter;
-  const labels = new Labels(painter, map.getPixelBounds(), drawing.view.covered()),
+  const labels = new Labels(painter),
     result = { dots: [], largestDot: 0, shifts: [] };
   const keep = (dots, card) =>
     dots.forEach(dot => result.dots.push({ x: dot.x, y: dot.y, card: () => card(dot) }));
@@ -29,22 +29,23 @@ function paintScene(painter, drawing) {
     keep(dots, peopleCard("Population"));
   };
 
+  const areas = colouring?.areas ?? [];
+  shadeAreas(painter, areas);
   // People are a shadow under a plan's colours, and the subject of a map with no plan.
-  if (drawing.colouring) paintPeople(look.ink, 0.16);
+  if (colouring) paintPeople(look.ink, 0.16);
+  pen.globalAlpha = areas.length ? 0.22 : planOpacity;
+  const edges = painter.streets(roads, colouring, areas.length ? look.ink : look.plain);
   pen.globalAlpha = planOpacity;
-  const edges = painter.streets(roads, drawing.colouring);
-  const circles = scene.centers.map((center, index) => {
-    const selected = drawing.isSelected(center);
-    return (
-      center.metres &&
-      (choices.circles || selected) &&
-      painter.circle(center, drawing.centerColour(index), selected)
-    );
+  outlineAreas(painter, areas);
+  if (colouring?.spots) result.dots.push(...paintSpots(painter, colouring));
+  scene.centers.forEach((center, index) => {
+    if (choices.circles && center.metres) painter.circle(center, drawing.centerColour(index));
   });
   if (choices.worst && scene.worst) painter.route(scene.worst.route);
 
   pen.globalAlpha = 1;
-  if (!drawing.colouring) paintPeople(look.accent, 0.5);
+  if (!colouring) paintPeople(look.accent, 0.5);
+  if (choices.dropped && scene.dropped) painter.dropped(scene.dropped);
   painter.closed(roads, scene.closed);
   const usual = scene.people?.people.reduce((most, people) => Math.max(most, people), 0.1);
   for (const group of choices.leftOut ? scene.leftOut : []) {
@@ -65,15 +66,23 @@ function paintScene(painter, drawing) {
   places.forEach((place, index) => {
     const shown = place.add(result.shifts[index]);
     if (!shown.equals(place)) painter.leader(place, shown);
-    labels.claim(shown.x, shown.y, 26, 0, 24);
+    labels.reserve(shown.x, shown.y, 26);
   });
-  if (scene.worst) labels.claim(painter.at(scene.worst).x, painter.at(scene.worst).y, 20);
+  if (scene.worst) labels.reserve(painter.at(scene.worst).x, painter.at(scene.worst).y, 20);
   pen.globalAlpha = planOpacity;
-  if (circles.some(Boolean)) labels.avoid(roads, edges);
-  circles.forEach(
-    (circle, index) => circle && labels.circle(scene.centers[index], circle, drawing.isSelected(scene.centers[index])),
-  );
+  // An arrow joins the badges as they are shown. A station that was moved by hand left no badge, and gets a dot.
+  const shownAt = end => {
+    const index = scene.centers.findIndex(({ number, lon }) => number === end.number && lon === end.lon);
+    if (index < 0) painter.leader(painter.at(end), painter.at(end));
+    return painter.at(end).add(result.shifts[index] ?? [0, 0]);
+  };
+  const badges = places.map((place, index) => place.add(result.shifts[index]));
+  for (const { from, to } of scene.moves) {
+    const head = painter.arrow(shownAt(from), shownAt(to), badgeSize(scene) / 2 + 4, badges);
+    labels.reserve(head.x, head.y, 16);
+  }
   pen.globalAlpha = 1;
+  nameAreas(painter, labels, areas);
   labels.streets(roads, edges);
   return result;
 }

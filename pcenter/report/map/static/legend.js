@@ -24,6 +24,7 @@ function layersOf(scene) {
     scene.limits.length && ["limits", "limit", "Places that set the limit"],
     scene.people && ["people", "people", scene.whom],
     scene.leftOut.length && ["leftOut", "left-out", "Left out", scene.leftOutPeople],
+    scene.dropped && ["dropped", "dropped", "Not connected", scene.dropped.amount],
     scene.candidates && ["candidates", "candidate", "Candidate sites"],
     scene.other?.centers.length && ["other", "other", scene.other.label],
     scene.tiles && ["tiles", "tiles", "Background map"],
@@ -37,9 +38,11 @@ function colouringRows(colouring, look, whom) {
     const stops = colours.map((colour, k) => `${colour} 0 ${(100 * (k + 1)) / colours.length}%`);
     rows.push(legendRow(symbol("line", `linear-gradient(90deg, ${stops})`), colouring.title));
   } else {
-    rows.push(element("div", "pc-row pc-muted", element("span", "pc-label", colouring.title), whom.toLowerCase()));
+    const counted = colouring.paint ? whom.toLowerCase() : null;
+    const key = colouring.areas ? "area" : colouring.spots ? "spot" : "line";
+    rows.push(element("div", "pc-row pc-muted", element("span", "pc-label", colouring.title), counted));
     for (const kind of colouring.kinds) {
-      rows.push(legendRow(symbol("line", look.pick(kind.colour)), kind.label, kind.people));
+      rows.push(legendRow(symbol(key, look.pick(kind.colour)), kind.label, kind.people));
       if (kind.then) rows.push(element("div", "pc-target", kind.then));
     }
   }
@@ -51,16 +54,17 @@ function colouringRows(colouring, look, whom) {
 function centerRows(scene, look) {
   const kinds = [
     ["Existing station", { role: "existing" }, center => center.role === "existing"],
-    ["New station", {}, center => center.role !== "existing" && !center.inside],
-    ["New, between junctions", { inside: true }, center => center.role !== "existing" && center.inside],
+    ["Closed station", { role: "closed" }, center => center.role === "closed"],
+    ["New station", { role: "new" }, center => isNew(center) && !center.inside],
+    ["New, between junctions", { role: "new", inside: true }, center => isNew(center) && center.inside],
     ["Pinned", { role: "pinned" }, center => center.role === "pinned"],
   ];
-  const colour = ({ role }) => (role === "existing" ? look.existing : look.ink);
-  return kinds
+  const rows = kinds
     .filter(([, , test]) => scene.centers.some(test))
     .map(([label, example]) =>
-      legendRow(element("span", "pc-key", centerBadge(example, colour(example))), label),
+      legendRow(element("span", "pc-key", centerBadge(example, roleColour(example, look))), label),
     );
+  return scene.moves.length ? [...rows, legendRow(symbol("move"), "Move")] : rows;
 }
 
 /** `change(name, value)` is called when the reader switches a layer or the colouring. */
@@ -88,8 +92,9 @@ function legendBody({ scene, colouring, choices, look }, change) {
       legendRow(symbol(scene.closed.length > FEW_CLOSURES ? "closed-many" : "closed"), "Closed street"),
     );
   if (scene.outline) streets.push(legendRow(symbol("outline"), "Chosen area"));
+  if (scene.minutes) streets.push(element("div", "pc-muted pc-minutes", scene.minutes));
   const groups = [
-    [...(tabs.length ? [element("div", "pc-tabs", ...tabs)] : []), ...streets],
+    [...(tabs.length > 1 ? [element("div", "pc-tabs", ...tabs)] : []), ...streets],
     centerRows(scene, look),
     switches,
   ];

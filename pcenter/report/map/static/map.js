@@ -2,6 +2,8 @@
 
 const MARGIN = 0.35; // The canvas reaches this share of the map beyond each side, so a pan shows no blank.
 const PAUSE = 80; // Milliseconds.
+const MAP_KEYS = "The arrow keys move the map, + and − zoom, and Tab goes to the stations.";
+const CLICK_KEY = " Enter picks the place under the cross.";
 
 let lastRoads = null; // Unpacked once, however many maps and pages show them.
 const lastChoices = new Map(); // What the reader switched in the legend, by the map's name.
@@ -23,15 +25,18 @@ class PCenterMap {
       drawn: false,
     });
     this.container.classList.add("pc-map");
+    this.container.setAttribute("role", "application");
+    this.container.setAttribute("aria-label", "Map");
     this.container.pcenter = this;
     // Below Leaflet's own overlays, so that layers added in a notebook lie on top.
     map.createPane("pc-streets").style.zIndex = 300;
-    this.markers = L.layerGroup().addTo(map);
+    this.places = L.layerGroup().addTo(map);
     this.view = new View(map, () => (this.legend.open && !this.isNarrow() ? this.legend.offsetWidth : 0));
     this.area = new AreaTool(map, corners => {
       this.send("area", corners[0], { corners: corners.map(corner => [corner.lng, corner.lat]) });
     });
     this.addControls();
+    this.stations = new Stations(this);
     // Painting a region takes a while, so it waits until a series of pans or zooms has ended.
     map.on("movestart", () => clearTimeout(this.pause));
     map.on("moveend", () => {
@@ -41,12 +46,14 @@ class PCenterMap {
       this.pause = setTimeout(() => this.repaint(), PAUSE);
     });
     map.on("click", event => this.click(event));
+    this.container.addEventListener("keydown", event => this.press(event));
+    for (const type of ["focus", "blur"]) this.container.addEventListener(type, () => this.showHint());
     this.watcher = new ResizeObserver(() => this.resize());
     this.watcher.observe(this.container);
   }
 
   static isDark(colour) {
-    return brightness(colour) < 0.5;
+    return isDark(colour);
   }
 
   addControls() {
@@ -73,6 +80,8 @@ class PCenterMap {
     this.legend.open = !this.isNarrow();
     this.credit = control("bottomright", element("div", "leaflet-control-attribution"));
     this.notice = this.container.appendChild(element("div", "pc-notice"));
+    this.hint = this.container.appendChild(element("div", "pc-notice pc-hint"));
+    this.hint.setAttribute("role", "status");
     this.scale = L.control.scale({ maxWidth: 120 });
   }
 
@@ -146,23 +155,28 @@ class PCenterMap {
 
   centerColour(index) {
     const kind = this.colouring?.name === "center" && this.colouring.kinds[index];
-    if (kind) return this.look.pick(kind.colour);
-    return this.scene.centers[index].role === "existing" ? this.look.existing : this.look.ink;
+    return kind ? this.look.pick(kind.colour) : roleColour(this.scene.centers[index], this.look);
   }
 
   showLegend() {
+    const focused = this.legend.contains(document.activeElement) && document.activeElement.dataset.choice;
     const groups = legendBody(this, (name, value) => {
       this.choices[name] = value;
       this.showLegend();
-      this.legend
-        .querySelector(`[data-choice="${name === "colouring" ? value : name}"]`)
-        .focus({ preventScroll: true });
       this.showTiles();
       this.showMarkers();
       this.repaint();
     });
     this.legend.lastChild.replaceChildren(...groups);
     this.legend.hidden = !groups.length;
+    if (focused) this.legend.querySelector(`[data-choice="${focused}"]`)?.focus({ preventScroll: true });
+  }
+
+  /** Says what the keys do: on a station, if `text` is given, and else on the map itself. */
+  showHint(text) {
+    const own = this.container.matches(":focus-visible") && (this.clicks ? MAP_KEYS + CLICK_KEY : MAP_KEYS);
+    text ||= own || "";
+    if (this.hint.textContent !== text) this.hint.textContent = text;
   }
 
   showTiles() {
@@ -181,30 +195,20 @@ class PCenterMap {
 
   showMarkers() {
     const { scene, choices, tool } = this;
-    this.markers.clearLayers();
+    this.places.clearLayers();
     const add = (place, symbol, size, order) =>
-      placeMarker(place, symbol, size, tool, order).addTo(this.markers);
+      placeMarker(place, symbol, size, tool, order).addTo(this.places);
     if (choices.limits)
       for (const place of scene.limits) add(place, "limit", place.tight ? 30 : 14, place.tight ? 400 : 0);
     if (choices.other)
       for (const place of scene.other?.centers ?? [])
         add({ ...place, kind: scene.other.label }, "other", 22, 500);
     if (choices.worst && scene.worst) add(scene.worst, "worst", 18, 600);
-    const shared = { map: this.map, tool, size: badgeSize(scene), report: (...event) => this.send(...event) };
-    this.centers = scene.centers.map((center, index) =>
-      centerMarker(center, this.centerColour(index), { ...shared, selected: this.isSelected(center) }).addTo(
-        this.markers,
-      ),
-    );
-    this.shiftMarkers();
+    this.stations.show();
   }
 
   isSelected({ number }) {
     return number !== null && number === this.scene.selected;
-  }
-
-  shiftMarkers() {
-    this.centers.forEach((marker, index) => shiftMarker(marker, this.shifts?.[index]));
   }
 
   /** Whether the canvas still covers the view, sharply. */
@@ -231,8 +235,8 @@ class PCenterMap {
     const area = L.bounds(view.min.subtract(margin).round(), view.max.add(margin).round());
     const painter = new Painter(area, zoom, this.look);
     const { dots, largestDot, shifts } = paintScene(painter, this);
-    Object.assign(this, { dots, shifts });
-    this.shiftMarkers();
+    this.dots = dots;
+    this.stations.shift(shifts);
     const dotSize = this.legend.querySelector(".pc-dot-size");
     if (dotSize) dotSize.textContent = largestDot ? `≤ ${countPeople(largestDot)} a dot` : "";
     const corners = [map.unproject(area.min, zoom), map.unproject(area.max, zoom)];
@@ -242,10 +246,20 @@ class PCenterMap {
     Object.assign(this, { overlay, painted: { area, zoom }, drawn: true });
   }
 
+  get clicks() {
+    return this.tool === "click" || this.tool === "move";
+  }
+
+  /** Enter on the map itself is a click in its middle, where the style sheet draws a cross. */
+  press({ key, target, repeat }) {
+    if (key === "Enter" && target === this.container && !repeat && this.clicks)
+      this.send("click", this.map.getCenter());
+  }
+
   click({ latlng, originalEvent }) {
     // The second click of a double click would undo or repeat what the first did.
     if (originalEvent.detail > 1) return;
-    if (this.tool === "click" || this.tool === "move") this.send("click", latlng);
+    if (this.clicks) this.send("click", latlng);
     if (this.tool !== "view") return;
     const found = inspect(this, this.map.project(latlng, WORLD_ZOOM), 2 ** (WORLD_ZOOM - this.map.getZoom()));
     if (found) L.popup().setLatLng(latlng).setContent(card(found)).openOn(this.map);
@@ -265,6 +279,10 @@ class PCenterMap {
 
   // For the export's table of stations, and for tests.
 
+  marker(number) {
+    return this.stations.markers.find(({ center }) => center.number === number);
+  }
+
   near(lon, lat) {
     return L.latLng(lat, lon - 360 * Math.round((lon - this.map.getCenter().lng) / 360));
   }
@@ -283,8 +301,9 @@ class PCenterMap {
   state() {
     const { scene, map } = this;
     if (!scene) return { drawn: false };
-    const centers = scene.centers.map(({ number, name, role, inside }, index) => {
-      const { lng, lat } = this.centers[index].getLatLng();
+    const stations = this.stations.markers.map(marker => {
+      const { number, name, role, inside } = marker.center,
+        { lng, lat } = marker.getLatLng();
       return { number, name, role, inside, lon: wrapLon(lng), lat, selected: this.isSelected({ number }) };
     });
     return {
@@ -293,7 +312,10 @@ class PCenterMap {
       plan: scene.plan,
       roads: scene.roads,
       stale: scene.stale,
-      centers,
+      centers: stations.filter(({ role }) => role !== "closed"),
+      shut: stations.filter(({ role }) => role === "closed"),
+      moves: scene.moves.map(({ from, to }) => [from.number, to.number]),
+      inFocus: this.stations.inFocus?.center.number ?? null,
       tool: this.tool,
       dark: this.look.dark,
       colouring: this.colouring?.name ?? null,

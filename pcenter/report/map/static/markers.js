@@ -19,13 +19,13 @@ function spread(points, size, marks) {
   });
 }
 
-function shiftMarker(marker, shift = L.point(0, 0)) {
-  marker.shift = shift;
-  marker.getElement().style.translate = `${shift.x}px ${shift.y}px`;
-}
+const isNew = ({ role }) => role === "new" || role === "pinned";
+
+/** A badge's colour where the streets are not coloured by station. */
+const roleColour = (center, look) => ({ existing: look.existing, closed: look.paper })[center.role] ?? look.ink;
 
 function centerShape(center) {
-  return center.role === "existing" ? "square" : center.inside ? "diamond" : "round";
+  return !isNew(center) ? "square" : center.inside ? "diamond" : "round";
 }
 
 function centerBadge(center, colour, selected = false) {
@@ -35,10 +35,11 @@ function centerBadge(center, colour, selected = false) {
     element("i", "pc-shape"),
     element("b", center.number > 99 ? "pc-long" : "", center.number ?? ""),
     center.role === "pinned" && element("i", "pc-pin"),
+    center.role === "closed" && element("i", "pc-cross"),
   );
   badge.classList.toggle("pc-selected", selected);
   badge.style.setProperty("--fill", colour);
-  badge.style.color = brightness(colour) > 0.56 ? "#10151c" : "#fff";
+  badge.style.color = isDark(colour) ? "#fff" : "#000";
   return badge;
 }
 
@@ -48,7 +49,11 @@ function marker(place, html, className, size, options = {}) {
   result.bindTooltip(() => card(place), { direction: "top", offset: [0, -size / 2], opacity: 1 });
   result.on("popupopen dragstart", () => result.closeTooltip());
   result.on("tooltipopen", () => result.isPopupOpen() && result.closeTooltip());
-  result.on("add", () => result.getElement().setAttribute("aria-label", `${place.kind}: ${place.name}`));
+  result.on("add", () => {
+    const node = result.getElement();
+    node.setAttribute("role", result.options.keyboard ? "button" : "img");
+    node.setAttribute("aria-label", `${place.number ? `${place.number}. ` : ""}${place.name}: ${place.kind}`);
+  });
   return result;
 }
 
@@ -59,26 +64,9 @@ function placeMarker(place, symbol, size, tool, zIndexOffset) {
   return tool === "view" ? result.bindPopup(() => card(place)) : result;
 }
 
-function centerMarker(center, colour, { map, tool, selected, size, report }) {
-  const editable = center.number !== null && (tool === "click" || tool === "move");
-  const draggable = editable && tool === "move" && center.role !== "existing";
+function centerMarker(center, { colour, size, selected, draggable }) {
   const className = `pc-center pc-${center.role}${size < 26 ? " pc-small" : ""}${draggable ? " pc-movable" : ""}`;
-  const zIndexOffset = selected ? 3000 : center.role === "existing" ? 1000 : 2000;
-  const badge = centerBadge(center, colour, selected);
-  const result = marker(center, badge, className, size, { draggable, zIndexOffset, riseOffset: 5000 });
-  if (!editable) return result.bindPopup(() => card(center), { offset: [0, -4] });
-  const from = [center.lon, center.lat];
-  result.on(
-    "click",
-    event => event.originalEvent.detail > 1 || report("center", result.getLatLng(), { from }),
-  );
-  result.on(
-    "keypress",
-    event => event.originalEvent.key === "Enter" && report("center", result.getLatLng(), { from }),
-  );
-  // It is dropped where the reader sees its badge.
-  result.on("dragend", () =>
-    report("drag", map.unproject(map.project(result.getLatLng()).add(result.shift)), { from }),
-  );
-  return result;
+  const zIndexOffset = selected ? 3000 : isNew(center) ? 2000 : 1000;
+  const options = { draggable, zIndexOffset, riseOffset: 5000, autoPanOnFocus: false };
+  return marker(center, centerBadge(center, colour, selected), className, size, options);
 }

@@ -85,6 +85,12 @@ class Painter {
     }
   }
 
+  /** Begins a path with all the lines. */
+  traceLines(lines) {
+    this.pen.beginPath();
+    for (let k = 1; k < lines.first.length; k++) this.trace(lines, lines.first[k - 1], lines.first[k]);
+  }
+
   traceEdge(roads, edge, start = 0, end = 1) {
     const { x, y, first, length } = roads;
     if (start === 0 && end === 1) return this.trace(roads, first[edge], first[edge + 1]);
@@ -114,12 +120,13 @@ class Painter {
     return [minor, minor < 1 ? 1 : minor * 1.3 + 0.2, minor * 1.6 + 0.6];
   }
 
-  streets(roads, colouring) {
+  streets(roads, colouring, plain) {
     const groups = [new Map(), new Map(), new Map()],
       shown = [];
+    const colours = colouring?.kinds.map(kind => this.look.pick(kind.colour));
     eachRun(roads, colouring?.paint, (edge, start, end, kind) => {
       if (!this.sees(roads, edge)) return;
-      const colour = kind < 0 ? this.look.plain : this.look.pick(colouring.kinds[kind].colour);
+      const colour = kind < 0 ? plain : colours[kind];
       const group = groups[roads.rank[edge]];
       if (!group.has(colour)) group.set(colour, []);
       group.get(colour).push(edge, start, end);
@@ -140,6 +147,12 @@ class Painter {
     );
     this.pen.lineCap = "round";
     return shown;
+  }
+
+  /** Heavier than any street, so that a stub of a few metres shows on a map of the city. */
+  dropped(lines) {
+    this.traceLines(lines);
+    this.stroke(this.look.dropped, 3);
   }
 
   closed(roads, edges) {
@@ -218,15 +231,53 @@ class Painter {
     }
   }
 
-  /** Returns the circle in pixels. */
-  circle(center, colour, selected) {
+  /** Faint, since ten of them must not bury the streets. */
+  circle(center, colour) {
     const { x, y } = this.at(center),
-      radius = center.metres / metresPerPixel(center.lat, this.zoom);
-    this.disc(x, y, radius);
-    if (selected) this.fill(colour, 0.08);
-    // Dashing a circle far larger than the screen is slow.
-    this.stroke(colour, selected ? 2 : 0.9, radius < 4000 ? [5, 4] : []);
-    return { x, y, radius, colour };
+      before = this.pen.globalAlpha;
+    this.disc(x, y, center.metres / metresPerPixel(center.lat, this.zoom));
+    this.pen.globalAlpha = before * 0.3;
+    this.stroke(colour, 0.8);
+    this.pen.globalAlpha = before;
+  }
+
+  /** A bow, which no one takes for a route, that stops `gap` pixels short of both ends. Returns its head. */
+  arrow(from, to, gap, badges) {
+    const { pen, look } = this,
+      way = to.subtract(from),
+      length = from.distanceTo(to);
+    if (!length) return to;
+    // Between badges that nearly touch, it has to swing wide to be seen.
+    const swing = Math.max(0.2, (5 * gap - length) / length);
+    const bends = [1, -1, 1.8, -1.8].map(side =>
+      from.add(way.divideBy(2)).add(L.point(way.y, -way.x).multiplyBy(side * swing)),
+    );
+    // Under another badge, it would seem to stop there.
+    const others = badges.filter(badge => !badge.equals(from) && !badge.equals(to));
+    const isClear = bend =>
+      [...Array(20).keys()].every(k => {
+        const t = k / 20,
+          at = bend.add(from.subtract(bend).multiplyBy((1 - t) ** 2)).add(to.subtract(bend).multiplyBy(t * t));
+        return others.every(badge => badge.distanceTo(at) > gap);
+      });
+    const bend = bends.find(isClear) ?? bends[0];
+    const towards = (a, b, pixels) => a.add(b.subtract(a).multiplyBy(pixels / a.distanceTo(b)));
+    const start = towards(from, bend, gap),
+      tip = towards(to, bend, gap),
+      neck = towards(to, bend, gap + 12);
+    const barb = L.point(tip.y - neck.y, neck.x - tip.x).divideBy(2);
+    for (const [colour, halo] of [[look.paper, 4], [look.ink, 0]]) {
+      pen.beginPath();
+      pen.moveTo(start.x, start.y);
+      pen.quadraticCurveTo(bend.x, bend.y, neck.x, neck.y);
+      this.stroke(colour, 3 + halo);
+      pen.beginPath();
+      for (const { x, y } of [tip, neck.add(barb), neck.subtract(barb)]) pen.lineTo(x, y);
+      pen.closePath();
+      this.fill(colour);
+      this.stroke(colour, 1 + halo);
+    }
+    return neck;
   }
 
   route(points) {
@@ -247,8 +298,7 @@ class Painter {
   }
 
   outline(rings) {
-    this.pen.beginPath();
-    for (const ring of rings) this.trace(ring);
+    this.traceLines(rings);
     this.fill(this.look.accent, 0.08, "evenodd");
     this.stroke(this.look.accent, 2);
   }
