@@ -38,7 +38,7 @@ if shut:  # On the very spot of a new station.
 plan = town and Plan(town, tuple(state.chosen), shut=(7,) * shut)
 options = MapOptions(
     outline=shapely.box(2.2, 48.8, 2.5, 48.9) if outline else None,
-    selected=state.events[-1]["center"] if state.events else None,
+    selected=next((each["center"] for each in state.events[::-1] if each["kind"] == "center"), None),
     tiles="/tiles/{z}/{x}/{y}.png" if tiles else None,
 )
 if not away:

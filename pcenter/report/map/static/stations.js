@@ -95,11 +95,12 @@ class Stations {
     if (event.altKey || event.ctrlKey || event.metaKey) return;
     if (key in ARROWS && marker.options.draggable) {
       const step = L.point(ARROWS[key]).multiplyBy(event.shiftKey ? 5 * STEP : STEP);
-      this.carried = marker.closeTooltip().setLatLng(map.unproject(map.project(marker.getLatLng()).add(step)));
+      marker.closeTooltip();
+      this.carried = marker.setLatLng(map.unproject(map.project(marker.getLatLng()).add(step)));
       this.keepInSight(marker);
     } else if (key === "Escape") {
       this.putBack();
-      marker.closeTooltip().closePopup();
+      marker.closePopup().closeTooltip();
     } else if (key !== "Enter" && key !== " ") return;
     else if (!event.repeat) {
       if (marker.editable) this.report(this.carried ? "drag" : "center", marker);
