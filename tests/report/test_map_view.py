@@ -119,8 +119,10 @@ def test_a_station_is_chosen_and_moved_with_the_keyboard_alone(page):
     press("Enter")
     assert web.wait_for_map(page, after=before)["centers"][1]["selected"] and focused() == "2"
     use(page, "move")
-    before = web.look_at(page, 8.04, 50.005, 15)
+    web.look_at(page, 8.04, 50.005, 15)
     web.tab_to_center(page, 2)
+    before = web.wait_for_map(page)
+    assert before["view"]["lon"] < 8.035  # On the way, the map went to show station 1.
     assert "arrow keys move it" in hint.inner_text()
     assert press("ArrowUp")["lat"] > 50 and "Esc gives up" in hint.inner_text()
     assert press("Escape") == before["centers"][1]
@@ -139,7 +141,7 @@ def test_a_station_is_chosen_and_moved_with_the_keyboard_alone(page):
     assert [(each["kind"], each["center"]) for each in got] == [
         ("center", 2), ("drag", 2), ("center", 2), ("click", None),
     ]  # fmt: skip
-    assert (got[3]["lon"], got[3]["lat"]) == pytest.approx((8.04, 50.005), abs=1e-4)
+    assert (got[3]["lon"], got[3]["lat"]) == pytest.approx((after["view"]["lon"], 50.005), abs=1e-4)
 
 
 def test_the_map_and_its_legend_work_on_a_phone_and_axe_finds_no_fault_in_either_theme(page):

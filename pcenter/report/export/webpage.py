@@ -3,6 +3,7 @@
 import base64
 import hashlib
 import re
+from typing import cast
 
 import folium
 from folium.template import Template
@@ -14,7 +15,7 @@ from pcenter.report.export import account, proof
 from pcenter.report.export.document import Document
 from pcenter.report.map import MapOptions, ShadedArea, assets, plan_map
 from pcenter.report.map.districts import shaded_districts
-from pcenter.report.map.page import Verbatim
+from pcenter.report.map.page import Page, Verbatim
 
 FEW_CHANGES = 4
 """Further sentences of the recommendation are folded away, so that the map stays near the top on a phone."""
@@ -43,7 +44,7 @@ def document_map(document: Document) -> folium.Map:
 def write(document: Document) -> bytes:
     drawing = document_map(document)
     drawing._id = "plan"  # In place of a random one, so that the same plan gives the same file.
-    page = drawing.get_root()
+    page = cast(Page, drawing.get_root())
     page.title, page.panel = document.title, _panel(document)
     page.header.add_child(Verbatim(f"<style>{assets.static('panel.css')}</style>"))
     page.script.add_child(Verbatim(assets.static("panel.js")))

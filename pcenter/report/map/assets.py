@@ -17,6 +17,7 @@ SCRIPTS = (
     "inspect",
     "tools",
     "view",
+    "state",
     "map",
 )
 

@@ -3,7 +3,7 @@
 Importing this loads folium, which the app's map does without.
 """
 
-from typing import Any
+from typing import Any, cast
 
 import folium
 from folium.template import Template
@@ -39,8 +39,8 @@ class Drawing(folium.MacroElement):
         super().__init__()
         self.scene, self.roads = scene, roads
 
-    def render(self, **kwargs: Any) -> None:
-        page, name = self.get_root(), self._parent.get_name()
+    def render(self, **kwargs: Any) -> None:  # type: ignore[override]
+        page, name = cast(folium.Figure, self.get_root()), cast(folium.Map, self._parent).get_name()
         # This takes the place of folium's heading, which forbids zooming on a phone and names a web font.
         size = f"html, body {{ margin: 0; }} #{name} {{ position: relative; height: 100vh; }}"
         head = f"<style>{size}\n{assets.style()}</style>\n<script>{assets.script()}</script>"

@@ -24,7 +24,7 @@ def by_area(geography: Geography, areas: Sequence[ShadedArea], title: str) -> Js
     low, high = (finite.min(), finite.max()) if len(finite) else (0.0, 0.0)
     share = np.clip((values - low) / ((high - low) or 1.0), 0.0, 1.0)
     pairs = [None if math.isnan(at) else (colours.shade(at), colours.shade(at, dark=True)) for at in share]
-    examples = [] if np.isnan(share).all() else [np.nanargmin(np.abs(share - k / 4)) for k in range(5)]
+    examples = [] if np.isnan(share).all() else [int(np.nanargmin(abs(share - k / 4))) for k in range(5)]
     kinds = {areas[index].label or f"{values[index]:g}": pairs[index] for index in examples}
     worst_first = np.argsort(-share, kind="stable")
     drawn = [_area(geography, areas[index], pairs[index]) for index in worst_first]

@@ -70,7 +70,7 @@ function paintScene(painter, drawing) {
   });
   if (scene.worst) labels.reserve(painter.at(scene.worst).x, painter.at(scene.worst).y, 20);
   pen.globalAlpha = planOpacity;
-  // An arrow joins the badges as they are shown. A station that was moved by hand left no badge, and gets a dot.
+  // An arrow joins the badges as they are shown. A move by hand leaves no badge behind, but a dot.
   const shownAt = end => {
     const index = scene.centers.findIndex(({ number, lon }) => number === end.number && lon === end.lon);
     if (index < 0) painter.leader(painter.at(end), painter.at(end));

@@ -299,33 +299,6 @@ class PCenterMap {
   }
 
   state() {
-    const { scene, map } = this;
-    if (!scene) return { drawn: false };
-    const stations = this.stations.markers.map(marker => {
-      const { number, name, role, inside } = marker.center,
-        { lng, lat } = marker.getLatLng();
-      return { number, name, role, inside, lon: wrapLon(lng), lat, selected: this.isSelected({ number }) };
-    });
-    return {
-      drawn: this.drawn,
-      scene: scene.key,
-      plan: scene.plan,
-      roads: scene.roads,
-      stale: scene.stale,
-      centers: stations.filter(({ role }) => role !== "closed"),
-      shut: stations.filter(({ role }) => role === "closed"),
-      moves: scene.moves.map(({ from, to }) => [from.number, to.number]),
-      inFocus: this.stations.inFocus?.center.number ?? null,
-      tool: this.tool,
-      dark: this.look.dark,
-      colouring: this.colouring?.name ?? null,
-      streets: this.roads?.count ?? 0,
-      closed: scene.closed.length,
-      outline: scene.outline?.bounds ?? null,
-      layers: layersOf(scene)
-        .map(([name]) => name)
-        .filter(name => this.choices[name]),
-      view: { lon: wrapLon(map.getCenter().lng), lat: map.getCenter().lat, zoom: map.getZoom() },
-    };
+    return stateOf(this);
   }
 }

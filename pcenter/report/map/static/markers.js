@@ -65,7 +65,7 @@ function placeMarker(place, symbol, size, tool, zIndexOffset) {
 }
 
 function centerMarker(center, { colour, size, selected, draggable }) {
-  const className = `pc-center pc-${center.role}${size < 26 ? " pc-small" : ""}${draggable ? " pc-movable" : ""}`;
+  const className = `pc-center${size < 26 ? " pc-small" : ""}${draggable ? " pc-movable" : ""}`;
   const zIndexOffset = selected ? 3000 : isNew(center) ? 2000 : 1000;
   const options = { draggable, zIndexOffset, riseOffset: 5000, autoPanOnFocus: false };
   return marker(center, centerBadge(center, colour, selected), className, size, options);

@@ -130,8 +130,8 @@ class Stations {
     const selected = this.markers.find(({ center }) => drawing.isSelected(center));
     this.inFocus = this.hovered ?? keyed ?? this.opened ?? selected;
     this.radius.show(this.inFocus);
-    const use = this.carried ? "carry" : keyed?.options.draggable ? "move" : keyed?.editable ? "choose" : "view";
-    drawing.showHint(keyed && KEY_HINTS[use]);
+    const use = keyed?.options.draggable ? "move" : keyed?.editable ? "choose" : "view";
+    drawing.showHint(keyed && KEY_HINTS[this.carried ? "carry" : use]);
   }
 }
 
@@ -156,7 +156,7 @@ class RadiusInFocus {
     );
   }
 
-  /** The lowest point of the rim that is in sight, as the station's card opens upwards; else under the badge. */
+  /** The rim's lowest point in sight, since the station's card opens upwards; else under the badge. */
   tagPlace({ lon, lat, metres }) {
     const { map, view } = this.drawing,
       middle = map.latLngToContainerPoint([lat, lon]);
