@@ -126,12 +126,12 @@ def test_a_station_is_chosen_and_moved_with_the_keyboard_alone(page):
     assert "arrow keys move it" in hint.inner_text()
     assert press("ArrowUp")["lat"] > 50 and "Esc gives up" in hint.inner_text()
     assert press("Escape") == before["centers"][1]
-    carried = press("Shift+ArrowUp", "Shift+ArrowRight")
+    carried = press("Shift+ArrowUp", "Shift+ArrowLeft")
     page.emulate_media(color_scheme="dark")  # A redraw in the middle of the move.
     assert web.wait_for_map(page, dark=True)["centers"][1] == carried
     press("Enter")
     after = web.wait_for_map(page, after=before)
-    assert (after["centers"][1]["lon"], after["centers"][1]["lat"]) == pytest.approx((8.04, 50.002))
+    assert (after["centers"][1]["lon"], after["centers"][1]["lat"]) == pytest.approx((8.036, 50.002))
     assert (focused(), after["view"]) == ("2", before["view"])
     press("Enter")  # This app removes it, and the focus falls to the map, where Enter is a click.
     web.wait_for_map(page, centers=1)
