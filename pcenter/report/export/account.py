@@ -88,7 +88,7 @@ def settings(document: Document) -> list[tuple[str, str]]:
         ("Moved by hand", ", ".join(str(m.origin.number) for m in document.changes.moves if m.by_hand)),
         ("New stations", new + (f" ({plan.p} asked for)" if plan.p != len(plan.new) else "")),
         ("Possible sites", sites if plan.p else ""),
-        ("Aim", "" if plan.judged else f"The smallest {problem.aim.measure(problem, document.units)}"),
+        ("Aim", "" if plan.judged else f"Stations are chosen {problem.aim.wish(problem, document.units)}"),
         ("Trips measured by", measured_by(problem)),
         ("Direction", _DIRECTIONS[chosen.direction]),
         ("Weighting", weights),
@@ -151,7 +151,7 @@ def results(document: Document) -> dict[str, Result]:
             f"Share with two stations within {target}", insights.second_station_share(plan)
         )
         if found.expected_within_target is not None:
-            label = f"Real runs expected within {target} (an estimate)"
+            label = f"Real runs within {target} (estimate)"
             rows["expected"] = share(label, found.expected_within_target)
     problem, aim = plan.problem, plan.problem.aim
     unit, measure = aim.unit(problem, units), aim.measure(problem, units)

@@ -1,48 +1,154 @@
 """The pictures of the PDF report, each drawn to a given size in points."""
 
 import math
+from collections.abc import Callable, Sequence
 
+import numpy as np
 from matplotlib.ticker import FuncFormatter
 from PIL import Image
 
-from pcenter.base.wording import percent
+from pcenter.base.wording import count, percent
 from pcenter.report import colours, insights
+from pcenter.report.districts import district_shapes
 from pcenter.report.export import drawing, symbols
+from pcenter.report.export.closeups import closeup
 from pcenter.report.export.document import Document
 from pcenter.report.export.sheet import ACCENT, GREY, INK, RULE, Box, Sheet
 from pcenter.report.export.view import View
+from pcenter.report.figures import StationFigures, TripFigures
 
 _LEGEND = 62.0
+_BARS = 15
+_SHARES = {
+    0.99: ("99% or more", colours.WITHIN[1]),
+    0.9: ("90–99%", colours.WITHIN[0]),
+    0.75: ("75–90%", colours.BEYOND[0]),
+    0.5: ("50–75%", colours.BEYOND[1]),
+    0.0: ("under 50%", colours.BEYOND[2]),
+}
+"""By the least share within the target that gets each colour."""
 
 
-def districts(document: Document, view: View, width: float, most: float) -> Image.Image:
+def overview(document: Document, view: View, width: float, most: float) -> Image.Image:
     height = min(max(width * view.tallness + 30, 0.65 * width), most - _LEGEND)
-    sheet = Sheet(width, height + _LEGEND)
-    keys = drawing.district_map(sheet, Box(1, 1, width - 2, height), view, document)
+    sheet = Sheet(width, height + _LEGEND + 20)
+    keys = drawing.service_map(sheet, Box(1, 1, width - 2, height), view, document)
     return sheet.image(symbols.legend(sheet, 0, height + 8, keys, width, columns=3) + 4)
+
+
+def closeups(
+    document: Document, stations: Sequence[StationFigures], width: float, columns: int
+) -> Image.Image:
+    """One row of them, each over its station's name."""
+    each, height = (width - 2 - 8 * (columns - 1)) / columns, 165.0
+    sheet, bottom = Sheet(width, height + 50), 0.0
+    for index, station in enumerate(stations):
+        box = Box(1 + index * (each + 8), 1, each, height)
+        closeup(sheet, box, document, station, 6.5)
+        y = sheet.text(
+            box.left, height + 3, f"{station.number}. {station.name}", 7.5, width=each, most=2, bold=True
+        )
+        serves = f"Serves {document.noun.counted(station.people)}"
+        bottom = max(bottom, sheet.text(box.left, y, serves, 7, width=each, most=1, color=GREY))
+    return sheet.image(bottom + 4)
 
 
 def trips(document: Document, view: View, width: float, most: float) -> Image.Image:
     """Streets by trip; before and after on the same scale and in the same colours."""
-    stages = document.stages
     bands = colours.trip_bands(
         document.plan, document.units, beside=document.before.plan if document.before else None
     )
+
+    def draw(sheet: Sheet, box: Box, stage: Document) -> list[symbols.Key]:
+        return drawing.trip_map(sheet, box, view, stage, bands)
+
+    return _side_by_side(
+        document, view, width, most, draw, dict(zip(bands.labels, bands.colours, strict=True))
+    )
+
+
+def districts(document: Document, view: View, width: float, most: float) -> Image.Image:
+    """Shaded by the share within the target, or without one by the trip that 90% are within."""
+    assert document.districts is not None and document.district_table is not None
+    shapes = district_shapes(document.plan.problem, document.districts)
+    rows = [row for row in document.district_table.rows if row.real and row.people and row.name in shapes]
+    target, earlier = document.plan.problem.settings.target, document.before
+    bands = colours.trip_bands(document.plan, document.units, beside=earlier.plan if earlier else None)
+    steps = dict(zip(bands.labels, bands.colours, strict=True) if target is None else _SHARES.values())
+
+    def fill(found: TripFigures | None) -> str:
+        if found is None or not (found.served or (found.stranded and target is not None)):
+            return colours.UNREACHED
+        if found.within_target is None:
+            return bands.colours[bands.of(np.array([found.p90]))[0]]
+        # By the share as the table prints it.
+        return next(
+            colour for least, (_, colour) in _SHARES.items() if round(found.within_target, 3) >= least
+        )
+
+    def draw(sheet: Sheet, box: Box, stage: Document) -> list[symbols.Key]:
+        shaded = {
+            row.name: (shapes[row.name], fill(row.plan if stage is document else row.today)) for row in rows
+        }
+        unserved = any(colour == colours.UNREACHED for _, colour in shaded.values())
+        grey = [symbols.Key("None served", {"color": colours.UNREACHED, "lw": 6})] * unserved
+        return drawing.district_map(sheet, box, view, stage, shaded) + grey
+
+    return _side_by_side(document, view, width, most, draw, steps)
+
+
+def _side_by_side(
+    document: Document,
+    view: View,
+    width: float,
+    most: float,
+    draw: Callable[[Sheet, Box, Document], list[symbols.Key]],
+    steps: dict[str, str],
+) -> Image.Image:
+    """A map for each stage, over the colours' steps and the keys of both."""
+    stages = document.stages
     each, top = (width - 2 - 8 * (len(stages) - 1)) / len(stages), 15 if len(stages) > 1 else 1
     height = min(max(each * view.tallness + 30, 0.65 * each), most - _LEGEND - top)
-    sheet = Sheet(width, top + height + _LEGEND)
+    sheet = Sheet(width, top + height + _LEGEND + 20)
     keys: dict[str, symbols.Key] = {}
     for index, (name, stage) in enumerate(stages.items()):
         box = Box(1 + index * (each + 8), top, each, height)
         sheet.text(box.left, 0, name if len(stages) > 1 else "", 9, bold=True)
-        keys |= {key.label: key for key in drawing.trip_map(sheet, box, view, stage, bands)}
-    steps = [
-        symbols.Key(label, {"color": c, "lw": 3.5})
-        for label, c in zip(bands.labels, bands.colours, strict=True)
-    ]
-    symbols.legend(sheet, 0, top + height + 7, steps, width, columns=len(steps))
-    rest = sorted(keys.values(), key=lambda key: list(symbols.SYMBOLS).index(key.label))
+        keys |= {key.label: key for key in draw(sheet, box, stage)}
+    colour_keys = [symbols.Key(label, {"color": colour, "lw": 5}) for label, colour in steps.items()]
+    symbols.legend(sheet, 0, top + height + 7, colour_keys, width, columns=len(steps))
+    order = [*symbols.SYMBOLS, *keys]
+    rest = sorted(keys.values(), key=lambda key: order.index(key.label))
     return sheet.image(symbols.legend(sheet, 0, top + height + 20, rest, width, columns=3))
+
+
+def outages(document: Document, width: float) -> Image.Image:
+    """A bar for each of the worst outages, in which the plan's own figure is the pale part."""
+    found, units, now = document.outages[:_BARS], document.units, document.figures
+    if (target := document.plan.problem.settings.target) is not None:
+        title = f"{document.noun.title} beyond {units.trip(target)}"
+        base, values = now.beyond_target or 0.0, [each.beyond_target or 0.0 for each in found]
+        texts = [f"{count(value)} (+{count(max(round(value) - round(base), 0))})" for value in values]
+    else:
+        title, base, values = "Longest trip", now.worst, [each.worst for each in found]
+        texts = [units.trip(each.worst) if each.served else "–" for each in found]
+    texts = [
+        text + f", {count(each.cut_off)} cut off" * bool(each.cut_off)
+        for text, each in zip(texts, found, strict=True)
+    ]
+    sheet, left = Sheet(width, 20 + 12.5 * len(found)), 0.36 * width
+    scale = (width - left - 6 - 4.4 * max(map(len, texts))) / (max(values) or 1.0)
+    sheet.text(0, 0, title, 8, bold=True, width=left - 6, most=1)
+    legend = {"With every station": RULE, "Added by the outage": colours.LOSS}
+    keys = [symbols.Key(label, {"color": colour, "lw": 7}) for label, colour in legend.items()]
+    symbols.legend(sheet, left, 0.5, keys, 240, columns=2)
+    for row, (each, value, text) in enumerate(zip(found, values, texts, strict=True)):
+        y, own = 17 + 12.5 * row, left + scale * min(base, value)
+        sheet.text(0, y, f"{each.number}. {each.name}", 7.5, width=left - 6, most=1)
+        sheet.line([left, own], [y + 5] * 2, RULE, 8.5)
+        sheet.line([own, left + scale * value], [y + 5] * 2, colours.LOSS, 8.5)
+        sheet.text(left + scale * value + 4, y, text, 7.5)
+    return sheet.image()
 
 
 def curve(document: Document, width: float, height: float) -> Image.Image:

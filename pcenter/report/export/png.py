@@ -1,42 +1,67 @@
-"""The map as one A4 picture at print resolution, with its figures, legend and stations."""
+"""The map as one A4 picture at print resolution, with close-ups, figures, legend and stations."""
+
+import math
 
 from pcenter.base.wording import count
 from pcenter.report import verdict
-from pcenter.report.export import account, drawing, symbols
+from pcenter.report.changes import lead
+from pcenter.report.export import account, drawing, marks, symbols
+from pcenter.report.export.closeups import closeup
 from pcenter.report.export.document import Document
 from pcenter.report.export.fonts import Face
 from pcenter.report.export.sheet import ACCENT, GREY, Box, Sheet, text_height
 
 _A4 = (841.92, 595.2)
 _MARGIN, _PANEL, _ROW = 28.0, 200.0, 13.0
+_FIGURES = ("within_target", "expected", "mean", "p90", "worst", "served")
+_CLOSEUPS, _TILE = 12, 112.0
 
 
 def write(document: Document) -> bytes:
-    view = drawing.view_of(document)
-    height = _A4[1]
+    view, placed = drawing.view_of(document), document.placed[:_CLOSEUPS]
+    height, columns = _A4[1], math.ceil(len(placed) / 4)
+    strip = min(columns, 2) * (_TILE + 5)
     # A tall city gets a narrower picture, which prints at the same size.
-    width = min(_A4[0], round(2 * _MARGIN + _PANEL + max(480 / view.tallness + 70, 330)))
+    width = min(_A4[0], round(2 * _MARGIN + _PANEL + strip + max(450 / view.tallness + 70, 330)))
     sheet, inner = Sheet(width, height), width - 2 * _MARGIN
-    top = sheet.text(_MARGIN, _MARGIN - 6, document.title, 18, width=inner, most=2, bold=True)
-    top = sheet.text(_MARGIN, top, account.question(document), 9.5, width=inner, color=GREY) + 8
+    top = sheet.text(_MARGIN, _MARGIN - 8, document.title, 17, width=inner, most=2, bold=True)
+    result = lead(document.plan, document.units)
+    top = sheet.text(_MARGIN, top + 1, result, 10.5, width=inner, bold=True, color=ACCENT) + 8
 
-    footer = " ".join([*account.basis(document), *account.credits(document), "Made with pcenter."])
-    bottom = height - _MARGIN + 6 - text_height(footer, 6.5, inner, 6)
-    sheet.text(_MARGIN, bottom, footer, 6.5, width=inner, most=6, color=GREY)
+    footer = [*account.basis(document), *account.credits(document), "Made with pcenter."]
+    if len(placed) < len(document.placed):
+        footer.insert(
+            0, f"Close-ups of {len(placed)} of the {len(document.placed):,} sites; the report has more."
+        )
+    bottom = height - _MARGIN + 6 - text_height(" ".join(footer), 6.5, inner, 8)
+    sheet.text(_MARGIN, bottom, " ".join(footer), 6.5, width=inner, most=8, color=GREY)
 
-    box = Box(_MARGIN, top, inner - _PANEL - 14, bottom - top - 6)
-    keys = drawing.district_map(sheet, box, view, document)
+    box = Box(_MARGIN, top, inner - _PANEL - 14 - strip, bottom - top - 6)
+    keys = drawing.service_map(sheet, box, view, document)
+    for station, tile in zip(placed, _tiles(box, len(placed), min(columns, 2)), strict=True):
+        closeup(sheet, tile, document, station, 5.5)
     x = width - _MARGIN - _PANEL
-    y = sheet.text(
-        x, top - 2, verdict.headline(document.plan, document.units), 11, width=_PANEL, bold=True, color=ACCENT
-    )
-    y = sheet.text(
-        x, y + 1, verdict.explanation(document.plan, document.units), 7.5, width=_PANEL, color=GREY
-    )
-    y = _results(sheet, x, y + 9, document)
-    y = symbols.legend(sheet, x, _heading(sheet, x, y + 9, "Legend"), keys, _PANEL)
-    _stations(sheet, x, y + 8, box.top + box.height, document)
+    y = sheet.text(x, top - 2, account.question(document), 7.5, width=_PANEL, color=GREY)
+    y = sheet.text(x, y + 2, verdict.headline(document.plan, document.units), 8.5, width=_PANEL, bold=True)
+    words = f"{verdict.over_limit(document.plan, document.units)} {account.change(document)}"
+    y = sheet.text(x, y + 2, words, 7.5, width=_PANEL, most=9)
+    y = _results(sheet, x, y + 7, document)
+    y = symbols.legend(sheet, x, _heading(sheet, x, y + 7, "Legend"), keys, _PANEL)
+    _stations(sheet, x, y + 6, box.top + box.height, document)
     return sheet.png()
+
+
+def _tiles(beside: Box, number: int, columns: int) -> list[Box]:
+    """Boxes for the close-ups, to the right of the map."""
+    if not number:
+        return []
+    rows = math.ceil(number / columns)
+    height = min((beside.height - 5 * (rows - 1)) / rows, 1.5 * _TILE)
+    left = beside.left + beside.width + 5
+    return [
+        Box(left + index % columns * (_TILE + 5), beside.top + index // columns * (height + 5), _TILE, height)
+        for index in range(number)
+    ]
 
 
 def _heading(sheet: Sheet, x: float, y: float, text: str) -> float:
@@ -47,9 +72,7 @@ def _heading(sheet: Sheet, x: float, y: float, text: str) -> float:
 
 def _results(sheet: Sheet, x: float, y: float, document: Document) -> float:
     stages = {name: account.results(stage) for name, stage in document.stages.items()}
-    shown: list[str] = [
-        key for key in ("worst", "p90", "mean", "within_target", "served") if key in account.results(document)
-    ]
+    shown: list[str] = [key for key in _FIGURES if key in account.results(document)]
     if any(stage.figures.left_out for stage in document.stages.values()):
         shown.append("left_out")
     top, right = _heading(sheet, x, y, "Results"), x + _PANEL
@@ -67,16 +90,19 @@ def _results(sheet: Sheet, x: float, y: float, document: Document) -> float:
 
 def _stations(sheet: Sheet, x: float, y: float, bottom: float, document: Document) -> None:
     """As many as fit."""
-    stations = document.new_first
+    placed = document.placed
+    stations = [*placed, *marks.vacated(document), *(s for s in document.new_first if s not in placed)]
     room = int((bottom - y - 16) // _ROW)
     if not stations or room < 2:
         return
     sheet.text(x + _PANEL, y + 1, f"{document.noun.title} served", 7.5, color=GREY, ha="right")
     y = _heading(sheet, x, y, "Stations")
     shown = stations if len(stations) <= room else stations[: room - 1]
+    moving = {move.origin.number for move in document.changes.moves}
     for station in shown:
-        people = count(station.people)
-        symbols.badge(sheet.top, x + 7, y + 5, station, document.colour(station), 10.5)
+        gone = station.role == "closed"
+        people = ("moves" if station.number in moving else "closes") if gone else count(station.people)
+        symbols.badge(sheet.top, x + 7, y + 5, station, "white" if gone else document.colour(station), 10.5)
         sheet.text(x + 19, y, station.name, 7.5, width=_PANEL - 24 - 4.6 * len(people), most=1)
         sheet.text(x + _PANEL, y, people, 7.5, ha="right")
         y += _ROW

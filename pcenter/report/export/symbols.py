@@ -21,15 +21,19 @@ _RING = Path.unit_circle()
 _BULLSEYE = Path.make_compound_path(
     *(_RING.transformed(Affine2D().scale(r, abs(r))) for r in (1, -0.68, 0.38))
 )
+_ARROW = Path([(-1, 0.1), (0.3, 0.1), (0.3, 0.35), (1, 0), (0.3, -0.35), (0.3, -0.1), (-1, -0.1), (-1, 0.1)])
 
 SYMBOLS: dict[str, dict[str, Any]] = {
     "New station": {"marker": "o", "ms": 9, "mfc": SAMPLE, "mec": INK, "mew": 0.9},
     "New station, between junctions": {"marker": "D", "ms": 7.5, "mfc": SAMPLE, "mec": INK, "mew": 0.9},
     "Existing station": {"marker": "s", "ms": 7, "mfc": SAMPLE, "mec": "white", "mew": 0.8},
+    "Closed, or moved from here": {"marker": "X", "ms": 9, "mfc": colours.ALERT, "mec": "white", "mew": 0.5},
+    "Move": {"marker": _ARROW, "ms": 11, "color": colours.ALERT, "mew": 0.5},
+    "Longest trip, as a radius": {"color": SAMPLE, "lw": 0.8, "ls": (0, (4, 3))},
     "Place with the longest trip": {"marker": _BULLSEYE, "ms": 9, "mfc": INK, "mec": "white", "mew": 0.5},
     "Route to it": {"color": INK, "lw": 1.5},
     "Closed street": {"color": colours.ALERT, "lw": 2.4, "ls": (0, (1.6, 0.9))},
-    "Not served": {"marker": "o", "ms": 4, "mfc": "white", "mec": colours.ALERT, "mew": 0.9},
+    "Left out": {"marker": "o", "ms": 4, "mfc": "white", "mec": colours.ALERT, "mew": 0.9},
     "Street not served": {"color": colours.UNREACHED, "lw": 1.5},
 }
 
@@ -46,6 +50,8 @@ def keys_for(shown: dict[str, Any]) -> list[Key]:
 
 
 def kind_of(station: StationFigures) -> str:
+    if station.role == "closed":
+        return "Closed, or moved from here"
     if station.role == "existing":
         return "Existing station"
     return "New station" if station.site.edge is None else "New station, between junctions"
@@ -73,6 +79,11 @@ def badge(axes: Axes, x: float, y: float, station: StationFigures, colour: str, 
     size *= 0.85 if existing else 1
     # Each number lies on its own marker, so that one marker hides the whole of another.
     order = (6 if existing else 7) + station.number / 1e6
+    if station.role == "closed":
+        # A cross, with the number in a white disc on its middle.
+        order, size = order - 1.05, 0.8 * size
+        axes.plot(x, y, zorder=order, **symbol | {"ms": 1.6 * size})
+        style = {"marker": "o", "ms": 0.9 * size, "mfc": "white", "mec": colours.ALERT, "mew": size / 14}
     axes.plot(x, y, zorder=order, **style)
     light = np.dot(to_rgb(colour), (0.3, 0.59, 0.11)) > 0.55
     digits = len(str(station.number))

@@ -1,8 +1,9 @@
 """Paragraphs, tables and pages for the PDF. Text is never read as markup."""
 
 import io
+import re
 import threading
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 from xml.sax.saxutils import escape
 
@@ -24,6 +25,7 @@ A4, LETTER = (595.28, 841.89), (612.0, 792.0)
 MARGIN = 48.0
 _REGULAR, _BOLD = "pcenter-regular", "pcenter-bold"
 _LEADING = 1.38
+_TRIP = re.compile(r"\b\d[\d.,]{0,6} (min|km|mi|m)\b")
 # All documents share reportlab's settings and fonts, and embedding a font moves a shared file position.
 _IN_USE = threading.Lock()
 
@@ -59,7 +61,7 @@ def paragraph(text: str, style: Style = BODY) -> Any:
         alignment=2 if style.right else 0,
         keepWithNext=style.heading,
     )
-    return platypus.Paragraph(escape(text), look)
+    return platypus.Paragraph(_TRIP.sub(r"<nobr>\g<0></nobr>", escape(text)), look)
 
 
 class _Shaped(platypus.Flowable):
@@ -116,6 +118,15 @@ def bullets(sentences: Sequence[str], width: float, style: Style = BODY) -> Any:
     return _grid(cells, [12, width - 12], [("TOPPADDING", (0, 0), (-1, -1), 0)])
 
 
+def labelled(lines: Mapping[str, Sequence[str]], width: float, label: Style) -> Any:
+    """Paragraphs beside their labels."""
+    cells = [
+        [paragraph(name, label), [paragraph(text, BODY._replace(after=1.5)) for text in texts]]
+        for name, texts in lines.items()
+    ]
+    return _grid(cells or [["", ""]], [68, width - 68], [("LINEABOVE", (0, 0), (-1, -1), 0.4, RULE)])
+
+
 def table(
     rows: Sequence[Sequence[str | tuple[str, str]]],
     widths: Sequence[float],
@@ -132,7 +143,10 @@ def table(
         [
             paragraph(text, Style(size, bold=header and not index, right=column >= len(row) - numbers))
             if isinstance(text, str)
-            else [paragraph(text[0], Style(size, after=0)), paragraph(text[1], Style(size - 1, colour=GREY))]
+            else [
+                paragraph(text[0], Style(size, after=0, right=column >= len(row) - numbers)),
+                paragraph(text[1], Style(size - 1, colour=GREY, right=column >= len(row) - numbers)),
+            ]
             for column, text in enumerate(row)
         ]
         for index, row in enumerate(rows)

@@ -25,6 +25,8 @@ class View:
         points = self.project(places)
         self.middle = (points.min(axis=0) + points.max(axis=0)) / 2
         self.size = np.maximum(np.ptp(points, axis=0), 400.0)
+        self.scale: float | None = None
+        """Metres to a point. None fits the places into the box."""
 
     @classmethod
     def of(cls, plan: Plan, also: Floats) -> "View":
@@ -32,6 +34,8 @@ class View:
         network = plan.problem.network
         geography, living = coverage.geography_of(network), plan.problem.demand.people > 0
         homes = np.column_stack([geography.lon, geography.lat])[living if living.any() else slice(None)]
+        if plan.problem.demand.of_runs:  # The edge of the map must not point at the outermost run.
+            homes = np.concatenate([np.floor(homes * 200), np.ceil(homes * 200)]) / 200
         sites = np.array([network.position(site) for site in plan.centers]).reshape(-1, 2)
         return cls(geography, np.concatenate([homes, sites, also]))
 
@@ -64,19 +68,20 @@ class View:
         return float(self.size[1] / self.size[0])
 
     def metres_per_point(self, box: Box) -> float:
-        return float(max(self.size[0] / (box.width - 30), self.size[1] / (box.height - 44)))
+        return self.scale or float(max(self.size[0] / (box.width - 30), self.size[1] / (box.height - 44)))
 
-    def axes(self, sheet: Sheet, box: Box, *, miles: bool) -> Axes:
+    def axes(self, sheet: Sheet, box: Box, *, miles: bool, north: bool = True) -> Axes:
         """A framed map of this view, with its scale bar and north arrow."""
         scale, axes = self.metres_per_point(box), sheet.axes(box)
         half = scale * np.array([box.width, box.height]) / 2
         # The middle is a little high, to leave room for the scale bar.
-        low, high = (self.middle + sign * half - [0, 6 * scale] for sign in (-1, 1))
+        low, high = (self.middle + sign * half - [0, 6 * scale * north] for sign in (-1, 1))
         axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), xticks=[], yticks=[], facecolor="white")
         for spine in axes.spines.values():
             spine.set(color=RULE, linewidth=0.7, visible=True)
         _scale_bar(sheet, box, scale, miles=miles)
-        _north_arrow(sheet, box.left + box.width - 13, box.top + 6)
+        if north:
+            _north_arrow(sheet, box.left + box.width - 13, box.top + 6)
         return axes
 
 
