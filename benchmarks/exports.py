@@ -1,4 +1,4 @@
-"""Time and peak memory of drawing the map and of each export, at the usual size and at ten times that.
+"""Time of outages, and time and peak memory of each export, at the usual size and at ten times that.
 
     python -m benchmarks.exports DATA_FOLDER
 
@@ -26,10 +26,13 @@ from pcenter.model.plan import Plan
 from pcenter.model.problem import Problem, Settings
 from pcenter.model.site import Site, Sites
 from pcenter.report.export import FORMATS, export
+from pcenter.report.outages import outages
 from pcenter.roads import read_roads
 from pcenter.workspace.sample import sample_people, sample_roads
 
 EXISTING, NEW, TARGET = 10, 10, 2400.0
+OUT = 50
+"""Stations of the plan whose outages are timed."""
 
 
 def grid(junctions: int) -> tuple[Network, Demand]:
@@ -78,10 +81,22 @@ def measure(path: Path, ending: str) -> str:
     return f"{clock:.2f} | {processor:.2f} | {peak_megabytes():,.0f} | {size / 2**20:.2f}"
 
 
+def time_outages(network: Network, demand: Demand) -> str:
+    """From stations whose trips are not yet known to the sorted table."""
+    nodes = np.random.default_rng(0).choice(np.flatnonzero(network.part == 0), OUT, replace=False)
+    problem = Problem(network, demand, Settings(OUT, target=TARGET))
+    clock, processor = time.perf_counter(), time.process_time()
+    outages(Plan(problem, tuple(Site(node=int(node)) for node in nodes)))
+    return f"{time.perf_counter() - clock:.2f} | {time.process_time() - processor:.2f} | |"
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
     parser.add_argument("--only", default="", help="run only the cities whose name contains this")
+    parser.add_argument(
+        "--formats", nargs="*", default=list(FORMATS), help="endings; none times only outages"
+    )
     arguments = parser.parse_args()
     print("| City | Junctions | Format | Seconds | CPU seconds | Peak MB | File MB |")
     print("|---|--:|---|--:|--:|--:|--:|")
@@ -94,7 +109,9 @@ def main() -> None:
         for name, network, demand in cities(arguments.folder):
             if arguments.only in name:
                 path.write_bytes(pickle.dumps(plan_for(network, demand)))
-                for ending in FORMATS:
+                figures = time_outages(network, demand)
+                print(f"| {name} | {network.n:,} | {OUT} outages | {figures} |", flush=True)
+                for ending in arguments.formats:
                     figures = pool.submit(measure, path, ending).result()
                     print(f"| {name} | {network.n:,} | {ending} | {figures} |", flush=True)
 

@@ -8,7 +8,7 @@ import numpy as np
 from pcenter.base.arrays import Floats
 from pcenter.base.wording import count, counted, percent
 from pcenter.model.geography import great_circle
-from pcenter.model.network import Network
+from pcenter.model.network import NEAR_METRES, Network
 from pcenter.model.plan import Plan
 from pcenter.model.site import Site, Station, numbered
 from pcenter.model.units import Units
@@ -97,10 +97,23 @@ def address(network: Network, site: Site) -> str:
     """Words that say where a site is, such as "at High Street & Mill Lane" or "near Mill Lane"."""
     place = network.place_name(replace(site, name=""))
     if street := network.street(site):
-        return f"{'at' if ' & ' in street else 'on'} {street}"
+        return f"at {street}" if " & " in street else f"on {street}{_landmark(network, site, street)}"
     if place == "Unnamed street" and (position := network.position(site)):
         return f"on an unnamed street at {position[1]:.5f}, {position[0]:.5f}"
     return "at " * place.startswith("Node") + place[0].lower() + place[1:]
+
+
+def _landmark(network: Network, site: Site, street: str) -> str:
+    """The nearest other street, since one street may run for miles."""
+    geography, position = network.geography, network.position(site)
+    assert geography is not None and position is not None
+    near = np.flatnonzero(np.abs(geography.curve_lat - position[1]) < NEAR_METRES / 100_000)
+    streets = geography.street[geography.curve_edge[near]]
+    other = geography.named[streets] & (streets != geography.street_names.index(street))
+    metres = great_circle(*position, geography.curve_lon[near[other]], geography.curve_lat[near[other]])
+    if metres.min(initial=np.inf) > NEAR_METRES:
+        return ""
+    return f" near {geography.street_names[streets[other][metres.argmin()]]}"
 
 
 def recommendation(plan: Plan, units: Units) -> list[str]:

@@ -22,11 +22,13 @@ class Outage(TripFigures):
     """Those whose nearest station it is."""
     cut_off: float
     """Those of them whom no other station reaches. They are among the `stranded`."""
+    own_worst: float
+    """The longest trip of the rest of them."""
 
 
 @per_object
 def outages(plan: Plan) -> tuple[Outage, ...]:
-    """Worst first: by the people beyond any target, then those cut off, the longest trip and the mean."""
+    """Worst first: by the people beyond any target, then those cut off, then its own longest trip."""
     problem, trips = plan.problem, plan.trips
     nodes = np.flatnonzero((problem.demand.people > 0) & ~problem.skipped)
     # An outage changes few trips, and trips that are nearly in order sort quickly.
@@ -43,6 +45,7 @@ def outages(plan: Plan) -> tuple[Outage, ...]:
                 name=problem.network.place_name(station.site),
                 people=float(people[own].sum()),
                 cut_off=float(people[own & np.isinf(second)].sum()),
+                own_worst=float(second[own & np.isfinite(second)].max(initial=0.0)),
             )
         )
     return tuple(sorted(found, key=_harm, reverse=True))
@@ -50,7 +53,7 @@ def outages(plan: Plan) -> tuple[Outage, ...]:
 
 def _harm(outage: Outage) -> tuple[float, ...]:
     # Sums in another order differ in their last digits, which must not decide the ranking.
-    return round(outage.beyond_target or 0.0, 6), round(outage.cut_off, 6), outage.worst, outage.mean
+    return round(outage.beyond_target or 0.0, 6), round(outage.cut_off, 6), outage.own_worst, outage.mean
 
 
 def without(plan: Plan, number: int) -> Plan:

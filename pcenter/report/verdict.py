@@ -48,7 +48,10 @@ def shortfall(plan: Plan, units: Units) -> str | None:
 def explanation(plan: Plan, units: Units) -> str:
     """A few sentences on what the headline covers."""
     problem, aim = plan.problem, plan.problem.aim
-    sentences = [f"The {aim.measure(problem, units)} is {aim.text(plan.objective, problem, units)}."]
+    measure, value = aim.measure(problem, units), aim.text(plan.objective, problem, units)
+    if measure.startswith("number of"):  # It names its unit already.
+        value = value.rpartition(" ")[0] or value
+    sentences = [f"The {measure} is {value}."]
     choice = f"No choice of {_choice(plan, units)}"
     if not plan.judged and plan.gap <= TOLERANCE:
         sentences.append(f"{choice} does better{_given(problem)}.")

@@ -42,7 +42,7 @@ def test_changes_by_hand_are_taken_from_today():
     west, middle, _ = numbered(TODAY.sites)
     moved = asked.with_existing_at([west, replace(middle, node=None, edge=1, fraction=0.5)])
     assert said(Plan(moved, ())) == [
-        "Move station 2 (Middle), now at Cross Road & Main Street, to a site on Main Street.",
+        "Move station 2 (Middle), now at Cross Road & Main Street, to a site on Main Street near Cross Road.",
         "Close station 3 (East) at Cross Road & Main Street.",
     ]
     shut = changes(Plan(moved.with_settings(close=1), (), shut=(2,)))

@@ -216,13 +216,14 @@ def losses(document: Document) -> str:
 def _losing_districts(document: Document) -> list[str]:
     rows = document.district_table.rows if document.district_table else ()
     rises = {
-        shorten(plain(row.name), 40): row.plan.mean - row.today.mean
+        (shorten(plain(row.name), 40) if row.real else row.name.lower().removeprefix("in ")): row.plan.mean
+        - row.today.mean
         for row in rows
-        if row.real and row.today and row.today.served and row.plan.mean > row.today.mean * (1 + 1e-9)
+        if row.today and row.today.served and row.plan.mean > row.today.mean * (1 + 1e-9)
     }
     worst = sorted(rises, key=rises.__getitem__, reverse=True)[:3]
     named = joined([f"{name} (by {document.units.trip(rises[name])})" for name in worst])
-    return [f"By district, the average trip rises most in {named}."] * bool(worst)
+    return [f"The average trip rises most for those in {named}."] * bool(worst)
 
 
 def left_out(document: Document) -> list[str]:

@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 from matplotlib.axes import Axes
 from matplotlib.collections import PathCollection
-from matplotlib.colors import to_rgb
+from matplotlib.colors import to_hex, to_rgb
 from matplotlib.path import Path
 
 from pcenter.base.arrays import Bools, Floats, Ints
@@ -16,7 +16,7 @@ from pcenter.report.export import marks
 from pcenter.report.export.areas import service_areas
 from pcenter.report.export.document import Document
 from pcenter.report.export.frame import Frame, Label
-from pcenter.report.export.sheet import GREY, INK, Box, Sheet
+from pcenter.report.export.sheet import INK, Box, Sheet
 from pcenter.report.export.street_names import StreetNames
 from pcenter.report.export.symbols import SAMPLE, SYMBOLS, Key, keys_for
 from pcenter.report.export.view import View
@@ -43,7 +43,7 @@ def _frames(sheet: Sheet, whole: Box, region: View, document: Document) -> list[
 def service_map(sheet: Sheet, whole: Box, region: View, document: Document) -> list[Key]:
     """Each station's streets and service area in its colour."""
     shapes, parts = service_areas(document.plan), coverage.stretches(document.plan)
-    tints = [_tint(colour, 0.14) for colour in document.colours]
+    tints = [tint(colour, 0.14) for colour in document.colours]
     palette, shade = np.unique(document.colours, return_inverse=True)
     for frame in (frames := _frames(sheet, whole, region, document)):
         _areas(frame, shapes, facecolors=tints, linewidths=0)
@@ -80,8 +80,8 @@ def district_map(
     for frame in _frames(sheet, whole, region, document):
         shapes = [shape for shape, _ in layered]
         _areas(frame, shapes, facecolors=[colour for _, colour in layered], linewidths=0)
-        _streets(frame, document, parts, np.zeros(len(parts), dtype=np.int64), ["#ffffff70"])
-        _areas(frame, shapes, facecolors="none", edgecolors=GREY, linewidths=0.5, zorder=3)
+        _streets(frame, document, parts, np.zeros(len(parts), dtype=np.int64), ["#1c243026"])
+        _areas(frame, shapes, facecolors="none", edgecolors=INK, linewidths=0.5, zorder=3)
         keys = _plain_stations(frame, document, 8.5)
         for rank, (name, (shape, _)) in enumerate(list(shaded.items())[:_NAMED_DISTRICTS]):
             _name_area(frame, name, shape, insist=rank < 5)
@@ -111,8 +111,9 @@ def _main_streets(frame: Frame, document: Document, size: float) -> None:
     StreetNames(frame, document.plan.problem.network).main(most, size)
 
 
-def _tint(colour: str, strength: float) -> tuple[float, ...]:
-    return tuple(1 - strength * (1 - part) for part in to_rgb(colour))
+def tint(colour: str, strength: float) -> str:
+    red, green, blue = (1 - strength * (1 - part) for part in to_rgb(colour))
+    return to_hex((red, green, blue))
 
 
 def _areas(frame: Frame, shapes: Sequence[Any], **style: Any) -> None:

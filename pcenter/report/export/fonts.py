@@ -19,6 +19,8 @@ from pcenter.report.export.names import plain
 
 _FOLDER = Path(matplotlib.get_data_path()) / "fonts" / "ttf"
 REGULAR, BOLD = _FOLDER / "DejaVuSans.ttf", _FOLDER / "DejaVuSans-Bold.ttf"
+BEFORE_UNIT = re.compile(r"(?<=\d) (?=(min|km|mi|m)\b)")
+"""A space at which no line should break."""
 _SEARCH = threading.Lock()
 
 
@@ -97,7 +99,8 @@ class Face:
             if fits < len(rest) and len(lines) + 1 == most:
                 return [*lines, rest[: self._fitting(rest, width - self.width("…"))].rstrip() + "…"]
             if fits < len(rest) and (space := rest.rfind(" ", 0, fits + 1)) > 0:
-                fits = space
+                earlier = rest.rfind(" ", 0, space)
+                fits = earlier if earlier > 0 and BEFORE_UNIT.match(rest, space) else space
             lines.append(rest[:fits])
             rest = rest[fits:].lstrip()
         return lines

@@ -31,7 +31,11 @@ def _points(table: pd.DataFrame) -> pd.DataFrame:
 def moves(document: Document) -> pd.DataFrame:
     """A straight line from where each station stands today to where it goes."""
     table = comparisons.changes(document)
-    table = table[table["change"] == "move"].drop(columns="change")
+    table = (
+        table[table["change"] == "move"]
+        .drop(columns="change")
+        .astype({"from_number": np.int64, "to_number": np.int64})
+    )
     ends = (
         table[["from_lon", "from_lat", "to_lon", "to_lat"]].to_numpy(np.float64, copy=True).reshape(-1, 2, 2)
     )

@@ -95,7 +95,7 @@ def addresses(frame: Frame, document: Document) -> None:
     for station, place in zip(document.placed, frame.view.project(places(document.placed)), strict=True):
         if frame.shows(place)[0]:
             text = network.place_name(replace(station.site, name=""))
-            tries = (Label(text, 6.5, width, lines=lines, bold=True) for width, lines in ((95, 2), (62, 3)))
+            tries = (Label(text, 6.5, width, lines=lines, bold=True) for width, lines in ((95, 3), (62, 4)))
             any(frame.beside(label, frame.points(place), 9.5) for label in tries)
 
 

@@ -5,7 +5,6 @@ from typing import Any
 from reportlab.platypus import KeepTogether, PageBreak
 
 from pcenter.base.wording import count
-from pcenter.report import verdict
 from pcenter.report.changes import lead
 from pcenter.report.export import account, drawing, plates, proof, sections
 from pcenter.report.export.document import Document
@@ -93,9 +92,7 @@ def _front(document: Document, view: View | None, steps: list[str], width: float
         "Who loses": [account.losses(document)],
         "Real runs": [] if expected is None else [f"{expected.label}: {expected.text}."],
         "Who counts": [shorten(counted.strip(), 400)],
-        "How sure": []
-        if plan.judged
-        else [f"{verdict.headline(plan, units)}. {verdict.over_limit(plan, units)}"],
+        "How sure": [] if plan.judged else [proof.brief(document)],
     }
     story.append(labelled({label: texts for label, texts in lines.items() if any(texts)}, width, _LABEL))
     if view is None:

@@ -20,11 +20,12 @@ from pcenter.report.figures import StationFigures, TripFigures
 _LEGEND = 62.0
 _BARS = 15
 _SHARES = {
-    0.99: ("99% or more", colours.WITHIN[1]),
-    0.9: ("90–99%", colours.WITHIN[0]),
-    0.75: ("75–90%", colours.BEYOND[0]),
-    0.5: ("50–75%", colours.BEYOND[1]),
-    0.0: ("under 50%", colours.BEYOND[2]),
+    0.99: ("99% or more", colours.WITHIN[2]),
+    0.9: ("90–99%", colours.WITHIN[1]),
+    0.75: ("75–90%", colours.WITHIN[0]),
+    0.5: ("50–75%", colours.BEYOND[0]),
+    0.25: ("25–50%", colours.BEYOND[1]),
+    0.0: ("under 25%", colours.BEYOND[2]),
 }
 """By the least share within the target that gets each colour."""
 
@@ -40,7 +41,7 @@ def closeups(
     document: Document, stations: Sequence[StationFigures], width: float, columns: int
 ) -> Image.Image:
     """One row of them, each over its station's name."""
-    each, height = (width - 2 - 8 * (columns - 1)) / columns, 165.0
+    each, height = (width - 2 - 8 * (columns - 1)) / columns, 165.0 if columns < 3 else 134.0
     sheet, bottom = Sheet(width, height + 50), 0.0
     for index, station in enumerate(stations):
         box = Box(1 + index * (each + 8), 1, each, height)
@@ -75,16 +76,15 @@ def districts(document: Document, view: View, width: float, most: float) -> Imag
     target, earlier = document.plan.problem.settings.target, document.before
     bands = colours.trip_bands(document.plan, document.units, beside=earlier.plan if earlier else None)
     steps = dict(zip(bands.labels, bands.colours, strict=True) if target is None else _SHARES.values())
+    steps = {label: drawing.tint(colour, 0.65) for label, colour in steps.items()}
 
     def fill(found: TripFigures | None) -> str:
         if found is None or not (found.served or (found.stranded and target is not None)):
             return colours.UNREACHED
         if found.within_target is None:
-            return bands.colours[bands.of(np.array([found.p90]))[0]]
-        # By the share as the table prints it.
-        return next(
-            colour for least, (_, colour) in _SHARES.items() if round(found.within_target, 3) >= least
-        )
+            return steps[bands.labels[bands.of(np.array([found.p90]))[0]]]
+        share = round(found.within_target, 3)  # As the table prints it.
+        return next(steps[label] for least, (label, _) in _SHARES.items() if share >= least)
 
     def draw(sheet: Sheet, box: Box, stage: Document) -> list[symbols.Key]:
         shaded = {
@@ -128,10 +128,15 @@ def outages(document: Document, width: float) -> Image.Image:
     if (target := document.plan.problem.settings.target) is not None:
         title = f"{document.noun.title} beyond {units.trip(target)}"
         base, values = now.beyond_target or 0.0, [each.beyond_target or 0.0 for each in found]
+        bases = [base] * len(found)
         texts = [f"{count(value)} (+{count(max(round(value) - round(base), 0))})" for value in values]
     else:
-        title, base, values = "Longest trip", now.worst, [each.worst for each in found]
-        texts = [units.trip(each.worst) if each.served else "–" for each in found]
+        title, radii = (
+            f"Longest trip for its {document.noun.many}",
+            {s.number: s.radius for s in now.stations},
+        )
+        bases, values = [radii[each.number] for each in found], [each.own_worst for each in found]
+        texts = [units.trip(each.own_worst) if each.people > each.cut_off else "–" for each in found]
     texts = [
         text + f", {count(each.cut_off)} cut off" * bool(each.cut_off)
         for text, each in zip(texts, found, strict=True)
@@ -142,7 +147,7 @@ def outages(document: Document, width: float) -> Image.Image:
     legend = {"With every station": RULE, "Added by the outage": colours.LOSS}
     keys = [symbols.Key(label, {"color": colour, "lw": 7}) for label, colour in legend.items()]
     symbols.legend(sheet, left, 0.5, keys, 240, columns=2)
-    for row, (each, value, text) in enumerate(zip(found, values, texts, strict=True)):
+    for row, (each, base, value, text) in enumerate(zip(found, bases, values, texts, strict=True)):
         y, own = 17 + 12.5 * row, left + scale * min(base, value)
         sheet.text(0, y, f"{each.number}. {each.name}", 7.5, width=left - 6, most=1)
         sheet.line([left, own], [y + 5] * 2, RULE, 8.5)

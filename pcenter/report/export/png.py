@@ -3,13 +3,12 @@
 import math
 
 from pcenter.base.wording import count
-from pcenter.report import verdict
 from pcenter.report.changes import lead
-from pcenter.report.export import account, drawing, marks, symbols
+from pcenter.report.export import account, drawing, marks, proof, symbols
 from pcenter.report.export.closeups import closeup
 from pcenter.report.export.document import Document
 from pcenter.report.export.fonts import Face
-from pcenter.report.export.sheet import ACCENT, GREY, Box, Sheet, text_height
+from pcenter.report.export.sheet import ACCENT, GREY, LEADING, Box, Sheet, text_height
 
 _A4 = (841.92, 595.2)
 _MARGIN, _PANEL, _ROW = 28.0, 200.0, 13.0
@@ -42,9 +41,11 @@ def write(document: Document) -> bytes:
         closeup(sheet, tile, document, station, 5.5)
     x = width - _MARGIN - _PANEL
     y = sheet.text(x, top - 2, account.question(document), 7.5, width=_PANEL, color=GREY)
-    y = sheet.text(x, y + 2, verdict.headline(document.plan, document.units), 8.5, width=_PANEL, bold=True)
-    words = f"{verdict.over_limit(document.plan, document.units)} {account.change(document)}"
-    y = sheet.text(x, y + 2, words, 7.5, width=_PANEL, most=9)
+    y = sheet.text(x, y + 2, proof.brief(document), 7.5, width=_PANEL, bold=True)
+    # The figures and the legend must fit, and the rest of the column is for words and stations.
+    spare = box.top + box.height - y - 50 - 11.5 * len(_shown(document)) - 12.5 * len(keys)
+    if (lines := int(spare // (7.5 * LEADING))) > 0:
+        y = sheet.text(x, y + 2, account.change(document), 7.5, width=_PANEL, most=lines)
     y = _results(sheet, x, y + 7, document)
     y = symbols.legend(sheet, x, _heading(sheet, x, y + 7, "Legend"), keys, _PANEL)
     _stations(sheet, x, y + 6, box.top + box.height, document)
@@ -70,11 +71,16 @@ def _heading(sheet: Sheet, x: float, y: float, text: str) -> float:
     return y + 4
 
 
+def _shown(document: Document) -> list[str]:
+    results, losses = account.results(document), any(s.figures.left_out for s in document.stages.values())
+    return [key for key in _FIGURES if key in results] + ["left_out"] * losses
+
+
 def _results(sheet: Sheet, x: float, y: float, document: Document) -> float:
-    stages = {name: account.results(stage) for name, stage in document.stages.items()}
-    shown: list[str] = [key for key in _FIGURES if key in account.results(document)]
-    if any(stage.figures.left_out for stage in document.stages.values()):
-        shown.append("left_out")
+    stages, shown = (
+        {name: account.results(stage) for name, stage in document.stages.items()},
+        _shown(document),
+    )
     top, right = _heading(sheet, x, y, "Results"), x + _PANEL
     for index, (name, results) in enumerate(reversed(stages.items())):
         sheet.text(right, y + 1, name if len(stages) > 1 else "", 7.5, color=GREY, ha="right")

@@ -11,6 +11,17 @@ def standing(document: Document) -> str:
     return f"{verdict.headline(plan, units)}. {verdict.explanation(plan, units)}"
 
 
+def brief(document: Document) -> str:
+    """The verdict without the objective, which only a reader of the proof can use."""
+    plan, units = document.plan, document.units
+    scope = "That holds for the question asked, not for every figure." * (
+        plan.gap <= TOLERANCE and not plan.judged
+    )
+    return " ".join(
+        filter(None, [f"{verdict.headline(plan, units)}.", scope, verdict.over_limit(plan, units)])
+    )
+
+
 def caveats(document: Document) -> list[str]:
     """How the plan came about, and what its proof does not cover."""
     plan, problem, whom = document.plan, document.plan.problem, document.noun.many

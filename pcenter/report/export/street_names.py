@@ -63,8 +63,16 @@ class StreetNames:
     def at(self, streets: Iterable[int], place: Floats, size: float) -> None:
         """Name these streets near a place, even where the name is longer than the street."""
         for street in streets:
-            if not self._name(street, size, place, fill=0.15, bold=True):
-                self._name(street, size - 1, place, fill=0.1, bold=False)
+            if self._name(street, size, place, fill=0.15, bold=True):
+                continue
+            # With no room along the street, the name stands level beside it.
+            own = self.points[self.street == street]
+            label = Label(
+                self.names[street], size, 0.42 * self.frame.box.width, lines=3, bold=True, colour=_COLOUR
+            )
+            spots = own[np.argsort(np.abs(np.hypot(*(own - place).T) - 22))][:12:3]
+            if any(self.frame.beside(label, spot, 2.5) for spot in spots):
+                self.done.add(street)
 
     def main(self, most: int, size: float) -> None:
         """Name the longest and largest streets for which there is room."""
@@ -79,6 +87,8 @@ class StreetNames:
         label = Label(
             self.names[street], size, min(130, self.frame.box.width - 12), bold=bold, colour=_COLOUR
         )
+        if label.text.endswith("…"):
+            return False
         order = np.argsort(np.hypot(*(own - (np.median(own, axis=0) if place is None else place)).T))
         for anchor in own[order[:: math.ceil(len(own) / _TRIES)]]:
             stretch = own[np.hypot(*(own - anchor).T) <= label.width / 2 + _STEP]

@@ -1,7 +1,6 @@
 """Paragraphs, tables and pages for the PDF. Text is never read as markup."""
 
 import io
-import re
 import threading
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
@@ -25,7 +24,6 @@ A4, LETTER = (595.28, 841.89), (612.0, 792.0)
 MARGIN = 48.0
 _REGULAR, _BOLD = "pcenter-regular", "pcenter-bold"
 _LEADING = 1.38
-_TRIP = re.compile(r"\b\d[\d.,]{0,6} (min|km|mi|m)\b")
 # All documents share reportlab's settings and fonts, and embedding a font moves a shared file position.
 _IN_USE = threading.Lock()
 
@@ -61,7 +59,7 @@ def paragraph(text: str, style: Style = BODY) -> Any:
         alignment=2 if style.right else 0,
         keepWithNext=style.heading,
     )
-    return platypus.Paragraph(_TRIP.sub(r"<nobr>\g<0></nobr>", escape(text)), look)
+    return platypus.Paragraph(escape(fonts.BEFORE_UNIT.sub("\N{NO-BREAK SPACE}", text)), look)
 
 
 class _Shaped(platypus.Flowable):

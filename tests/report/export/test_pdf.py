@@ -21,6 +21,7 @@ def read(plan, **options):
     return reader, " ".join(" ".join(page.extract_text() for page in reader.pages).split())
 
 
+@pytest.mark.slow
 def test_the_report_holds_the_plans_figures_and_names():
     plan = town(names=ODD_NAMES, cost="time", target=30.0)
     plan = replace(plan, method="exact", lower_bound=plan.objective)
@@ -38,12 +39,12 @@ def test_the_report_holds_the_plans_figures_and_names():
         *("free-flow", "Turn restrictions", "2024-05-01", "© OpenStreetMap contributors"),
     ]
     assert [words for words in expected if words not in text] == []
-    assert sum(len(page.images) for page in reader.pages) == 3
+    assert sum(len(page.images) for page in reader.pages) == 5
 
 
 def test_an_edge_list_gets_a_report_with_no_map():
     reader, text = read(listed())
-    assert sum(len(page.images) for page in reader.pages) == 1
+    assert sum(len(page.images) for page in reader.pages) == 2
     assert "node 007" in text
     assert "10 from =b towards c" in text
 
@@ -59,7 +60,7 @@ def test_people_left_out_are_listed_by_reason():
     assert len(figures(plan).left_out) == 3
     for reason, people in figures(plan).left_out.items():
         assert f"{count(people)} people {reason}" in text
-    assert re.search(r"two stations within 1.5 \S+ Largest .* \S+ Some people have no route", text)
+    assert re.search(r"two stations within 1.5 \S+ Distance by road. Some people have no route", text)
     assert "those with no route count in every share as beyond the target" in text
     assert "none of the trips or shares" in read(replace(plan, problem=replace(plan.problem, closed=())))[1]
 
@@ -79,7 +80,7 @@ def test_other_scripts_are_drawn_and_can_be_searched():
     plan = listed(existing=Sites(tuple(Site(node=1, name=name) for name in names)))
     spans = [
         operands[1]["/ActualText"]
-        for page in read(plan)[0].pages
+        for page in read(plan, outages=False)[0].pages
         for operands, operator in page.get_contents().operations
         if operator == b"BDC"
     ]
