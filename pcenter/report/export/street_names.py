@@ -82,7 +82,8 @@ class StreetNames:
 
     def _name(self, street: int, size: float, place: Floats | None, *, fill: float, bold: bool) -> bool:
         own = self.points[self.street == street]
-        if street in self.done or len(own) < 3:
+        # Measuring text is slow, and no letters are narrower on average than 0.4 of their size.
+        if street in self.done or len(own) < max(3, fill * 0.4 * size * len(self.names[street]) / _STEP):
             return False
         label = Label(
             self.names[street], size, min(130, self.frame.box.width - 12), bold=bold, colour=_COLOUR
