@@ -32,7 +32,8 @@ BY_PRICES = (
 class Prices(Proof):
     """A tree of cases, each with a price for every row. docs/aims.md gives the argument.
 
-    Sites are numbered: first the closable stations, then the nodes or else the listed sites.
+    Sites are numbered: first the closable stations, then the listed sites. For the average, the nodes
+    come second, and last the places of the closable stations as sites for new ones.
     """
 
     rows: Ints
@@ -69,7 +70,7 @@ class Prices(Proof):
             (self.inside, 0, cases - 1),
             (self.outside, 0, cases - 1),
             (self.first, 0, len(self.members)),
-            (self.members, 0, len(problem.closable) + (listed or n) - 1),
+            (self.members, 0, 2 * len(problem.closable) + (listed or n) - 1),
             (self.group, -1, n - 1),
             (self.site_node, -1, n - 1),
             (self.site_edge, -1, m - 1),
@@ -131,6 +132,10 @@ class SumAim(Aim):
         left = cut_off(problem) if share == 100 else float(everyone(problem).sum()) * (100 - share) / 100
         return left * (1 + TIE)
 
+    def may_lack_route(self, problem: Problem) -> float:
+        """The weight that a complete plan need not reach at all."""
+        return np.inf
+
     def meets_target(self, plan: Plan) -> bool:
         """Whether the plan does what the fewest stations are asked to."""
         return beyond(plan, plan.problem.settings.target or 0.0) <= self.may_miss(plan.problem)
@@ -150,7 +155,8 @@ class SumAim(Aim):
         problem = plan.problem
         if plan.served[problem.cut_off].any():
             return False
-        return problem.settings.max_trip is None or super().complete(plan)
+        reaches = beyond(plan, np.inf) <= self.may_lack_route(problem)
+        return reaches and (problem.settings.max_trip is None or super().complete(plan))
 
     def caveats(self, problem: Problem) -> list[str]:
         alike = "Each inhabited place counts once, however many people live there."

@@ -42,8 +42,12 @@ class Average(SumAim):
     def meets_target(self, plan: Plan) -> bool:
         return plan.objective <= (plan.problem.settings.target or 0.0) * (1 + TIE)
 
-    def complete(self, plan: Plan) -> bool:
-        return super().complete(plan) and bool(plan.served[plan.problem.people > 0].all())
+    def share(self, settings: Settings) -> float:
+        """Everyone counts in an average."""
+        return 100.0
+
+    def may_lack_route(self, problem: Problem) -> float:
+        return self.may_miss(problem)
 
     def caveats(self, problem: Problem) -> list[str]:
         junctions = (

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from pcenter.aims._aim import Choice
-from pcenter.aims._sums import BY_PRICES, SumAim, beyond, everyone, noun
+from pcenter.aims._sums import BY_PRICES, SumAim, everyone, noun
 
 if TYPE_CHECKING:
     from pcenter.model.plan import Plan
@@ -50,8 +50,8 @@ class Share(SumAim):
         most = f"{self.share(problem.settings):g}% of {noun(problem).many}"
         return f"so that {most} are as close as possible{self.proviso(problem, units)}"
 
-    def complete(self, plan: Plan) -> bool:
-        return super().complete(plan) and beyond(plan, np.inf) <= self.may_miss(plan.problem)
+    def may_lack_route(self, problem: Problem) -> float:
+        return self.may_miss(problem)
 
     def caveats(self, problem: Problem) -> list[str]:
         rest = 100 - self.share(problem.settings)

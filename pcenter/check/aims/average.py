@@ -1,9 +1,35 @@
-"""The check for the aim average."""
+"""The check of a plan for the shortest mean trip.
 
-from pcenter.base.errors import CheckError
-from pcenter.model.plan import Plan
+It looks at no point inside a street for a new station, as one of the street's ends does as well (Hakimi 1964).
+"""
+
+import numpy as np
+
+from pcenter.aims._sums import Prices
+from pcenter.check.aims._sums import Audit
+from pcenter.check.aims._travel import Travel
+from pcenter.check.streets import ROUNDING
+from pcenter.model.plan import TOLERANCE, Plan
 
 
 def verify(plan: Plan, seconds: float) -> None:
-    if plan.lower_bound > 0 and not plan.judged:
-        raise CheckError("The plan has no proof of its lower bound.")
+    audit, problem = Audit(plan, seconds), plan.problem
+    roads, served = audit.roads, (audit.weight > 0) & np.isfinite(audit.trip)
+    mean = float(np.average(audit.trip[served], weights=audit.weight[served])) if served.any() else 0.0
+    audit.require_objective(mean)
+    total, ways = float(problem.weight.sum()), roads.exits([*problem.fixed, *problem.closable]).cost
+    streets = roads.cost[roads.open & (problem.network.tail != problem.network.head)]
+    whole = audit.whole_people and not (streets % 1).any() and not (ways[np.isfinite(ways)] % 1).any()
+
+    def above(proof: Prices, p: int, level: float) -> bool:
+        return audit.above(Travel(roads, proof, audit.deadline), proof, p, level)
+
+    if audit.claims_above(problem.delay):
+        travel, slack = (plan.lower_bound - problem.delay) * total, plan.lower_bound * total * TOLERANCE
+        if not above(audit.prices(plan.proof), plan.p, audit.at_least(travel, slack, whole=whole)):
+            raise audit.unproven()
+    target = problem.settings.target or 0.0
+    audit.verify_fewest(
+        mean <= target * (1 + 2 * ROUNDING),
+        lambda proof, p: above(proof, p, audit.more_than(roads.radius(target) * total, whole=whole)),
+    )

@@ -1,9 +1,16 @@
-"""The check for the aim coverage."""
+"""The check of a plan for the most people within the target."""
 
-from pcenter.base.errors import CheckError
-from pcenter.model.plan import Plan
+from pcenter.check.aims._covers import Covers
+from pcenter.check.aims._sums import Audit
+from pcenter.model.plan import TOLERANCE, Plan
 
 
 def verify(plan: Plan, seconds: float) -> None:
-    if plan.lower_bound > 0 and not plan.judged:
-        raise CheckError("The plan has no proof of its lower bound.")
+    audit, target = Audit(plan, seconds), plan.problem.settings.target or 0.0
+    audit.require_objective(audit.beyond(target))
+    if audit.claims_above(audit.lost):
+        proof, bound = audit.prices(plan.proof), plan.lower_bound
+        level = audit.at_least(bound - audit.lost, bound * TOLERANCE, whole=audit.whole_people)
+        if not audit.above(Covers(audit.roads, proof, target, audit.deadline), proof, plan.p, level):
+            raise audit.unproven()
+    audit.verify_fewest_for_share()

@@ -1,9 +1,22 @@
-"""The check for the aim share."""
+"""The check of a plan for the shortest trip that a share of people are within."""
 
-from pcenter.base.errors import CheckError
-from pcenter.model.plan import Plan
+from bisect import bisect_left
+
+import numpy as np
+
+from pcenter.check.aims._sums import Audit
+from pcenter.model.plan import TOLERANCE, Plan
 
 
 def verify(plan: Plan, seconds: float) -> None:
-    if plan.lower_bound > 0 and not plan.judged:
-        raise CheckError("The plan has no proof of its lower bound.")
+    audit = Audit(plan, seconds)
+    most = audit.may_miss(100.0 if plan.problem.settings.p is None else 90.0)
+    trips = np.unique(audit.trip[(audit.weight > 0) & np.isfinite(audit.trip)]).tolist() or [0.0]
+    first = bisect_left(trips, True, key=lambda trip: audit.weight[audit.trip > trip].sum() <= most)
+    audit.require_objective(trips[min(first, len(trips) - 1)])
+    if audit.claims_above(plan.problem.delay):
+        proof = audit.prices(plan.proof)
+        high_enough = proof.trip >= plan.lower_bound * (1 - TOLERANCE)
+        if not (high_enough and audit.misses_more(proof, plan.p, proof.trip, most)):
+            raise audit.unproven()
+    audit.verify_fewest_for_share()

@@ -1,19 +1,171 @@
-"""A first plan for the aims that add people up. It claims no bound."""
+"""The steps that coverage, average and share all take: a first plan, the fewest stations, and the answer."""
 
+from abc import abstractmethod
+from collections.abc import Sequence
 from dataclasses import replace
+from functools import cached_property
+from typing import Literal
 
-from pcenter.model.plan import Plan
+import numpy as np
+
+from pcenter.aims._sums import Prices, SumAim, cut_off
+from pcenter.base import limits
+from pcenter.model.plan import Fewest, Plan
 from pcenter.model.problem import Problem
-from pcenter.solve.solver import SOLVERS, Solver
+from pcenter.model.site import Site
+from pcenter.solve.aims._conditions import meet_conditions, require_possible, unreachable_target
+from pcenter.solve.budget import Budget, Stopped
+from pcenter.solve.solver import Solver
+from pcenter.solve.spare import spare_notes, with_spare_centers
+from pcenter.solve.sums.best import Answer, Best, plan_of
+from pcenter.solve.sums.certificate import nothing
+from pcenter.solve.sums.covering import Covering
+from pcenter.solve.sums.fewest import FewestSearch
+from pcenter.solve.sums.ground import Ground
+from pcenter.solve.sums.start import first_sites
+
+COARSE = (
+    "These roads are too large to weigh every place against every site, so the bound is a coarser one. "
+    "It is true, but the plan is probably closer to the best than it can show."
+)
+LONG_PROOF = "The search ended because a complete proof would be too long to save and check."
 
 
 class SumSolver(Solver):
+    judges_without_kernels = True
+    _previous: Sequence[Site] = ()
+    _covering: Covering | None = None
+
+    @cached_property
+    def ground(self) -> Ground:
+        return Ground(self.problem, self.graph)
+
+    @property
+    def aim(self) -> SumAim:
+        assert isinstance(self.problem.aim, SumAim)
+        return self.problem.aim
+
+    @property
+    def target_radius(self) -> float:
+        return self.ground.radius(self.problem.settings.target or 0.0)
+
+    def covering(self, radius: float, budget: Budget) -> Covering:
+        """The last one is kept, as it serves every p."""
+        if self._covering is None or self._covering.radius != radius:
+            self._covering = None
+            self._covering = Covering(self.ground, radius, budget)
+        return self._covering
+
+    def may_miss(self, problem: Problem) -> float:
+        """The weight that a plan may leave beyond the trip, besides those who are cut off."""
+        return self.aim.may_miss(problem) - cut_off(problem)
+
+    @abstractmethod
+    def minimise(self, best: Best, count: int) -> None:
+        """Improve the plan in `best`, which is complete, and its bound."""
+
+    def start(self, count: int) -> list[Site]:
+        return first_sites(self.ground, count)
+
+    def enough_sites(self, problem: Problem) -> list[Site]:
+        """Any number of stations that meet the target, if any do."""
+        radius, weight, enough = self.target_radius, self.graph.weight, self.may_miss(problem)
+        return first_sites(
+            self.ground,
+            4 * limits.CENTERS,
+            radius,
+            lambda trip: (
+                weight[trip > radius].sum() <= enough and not weight[trip > self.ground.longest].any()
+            ),
+        )
+
+    def ask(self, best: Best, count: int, start: Sequence[Site], insist: bool) -> Answer:
+        """Whether `count` new stations can meet the target."""
+        covering, enough = self.covering(self.target_radius, best.budget), self.may_miss(best.problem)
+        quick = best.problem.settings.method == "heuristic"
+        return covering.ask(count, enough, start, best.budget, insist=insist, quick=quick, tick=best.report)
+
     def solve(self, problem: Problem) -> Plan:
         settings = problem.settings
-        shut = tuple(site.number for site in problem.closable[: settings.close])
-        if settings.p == 0:
-            plan = Plan(problem, (), method=settings.method, shut=shut)
-            return replace(plan, lower_bound=plan.objective * plan.judged)
-        other = problem.with_settings(aim="worst", max_trip=None, close=0, method="heuristic")
-        chosen = SOLVERS["worst"](other, None, self._cancel).solve(other).chosen
-        return Plan(problem, chosen, method=settings.method, shut=shut)
+        if settings.p == 0 and not settings.close:
+            plan = Plan(problem, (), method=settings.method)
+            return replace(plan, lower_bound=plan.objective)
+        require_possible(self.ground, problem)
+        best = Best(problem, Budget(settings.time_limit, self._cancel), self._progress)
+        stopped: Literal["time", "cancelled"] | None = None
+        search = None if settings.p is not None else self._fewest(best)
+        count = (settings.p or 0) - len(problem.pinned)
+        try:
+            if search is None:
+                self._first_plan(best, count)
+            else:
+                best.report("Finding the fewest stations")
+                search.run(exact=settings.method == "exact")
+                count = search.count
+            best.report("Placing the first stations")
+            self.minimise(best, count)
+        except Stopped as stop:
+            stopped = stop.reason
+        self._previous, fewest = best.sites, None
+        if search is not None:
+            count = search.count
+            _require_few(count + len(problem.pinned))
+            fewest = Fewest(search.least + len(problem.pinned), Prices(**(search.proof or nothing)()))
+        return self._answer(best, replace(self._filled(best.plan, count), fewest=fewest), stopped)
+
+    def _first_plan(self, best: Best, count: int) -> None:
+        best.offer(self.start(count))
+        if self._previous and sum(not site.number for site in self._previous) <= count:
+            best.offer(self._previous)
+        if best.objective == np.inf:
+            best.offer(meet_conditions(self.ground, best.problem, count, best.budget, self._cancel))
+
+    def _fewest(self, best: Best) -> FewestSearch:
+        problem = best.problem
+
+        def accept(sites: Sequence[Site]) -> bool:
+            plan = plan_of(problem, sites)
+            if meets := plan.complete and self.aim.meets_target(plan):
+                best.take(plan)
+            return meets
+
+        def ask(count: int, start: Sequence[Site], insist: bool) -> Answer:
+            answer = self.ask(best, count, start, insist)
+            return answer if answer.sites is None else Answer(best.sites if accept(answer.sites) else None)
+
+        if not accept(sites := self.enough_sites(problem)):
+            _require_few(len(sites))
+            raise unreachable_target(problem)
+        return FewestSearch(best.sites, ask)
+
+    def _filled(self, plan: Plan, count: int) -> Plan:
+        """Stations that the objective has no use for go where people travel most."""
+        if len(plan.chosen) == count:
+            return plan
+        graph = self.graph.given([site for site in plan.problem.closable if site.number not in plan.shut])
+        return replace(plan, chosen=tuple(with_spare_centers(graph, list(plan.chosen), count)))
+
+    def _answer(self, best: Best, plan: Plan, stopped: Literal["time", "cancelled"] | None) -> Plan:
+        if best.bound > plan.objective * (1 + 1e-9) + 1e-12 or not plan.complete:
+            raise RuntimeError(
+                f"The bound {best.bound} contradicts the plan's {plan.objective}. This is a bug."
+            )
+        best.objective = plan.objective
+        best.bound = bound = plan.objective if best.proven or plan.judged else best.bound
+        proof = Prices(**best.proof()) if best.proof and not plan.judged else None
+        answer = replace(plan, lower_bound=bound, proof=proof, solve_seconds=best.budget.elapsed)
+        vars(answer)["trips"] = plan.trips
+        notes = spare_notes(answer)
+        if not answer.optimal:
+            unfinished = stopped is None and plan.method == "exact"
+            notes += (COARSE,) if best.merged else (LONG_PROOF,) * unfinished
+        answer = replace(answer, notes=notes, stopped=None if answer.optimal else stopped)
+        vars(answer)["trips"] = plan.trips
+        best.plan = answer
+        best.report("Done")
+        return answer
+
+
+def _require_few(count: int) -> None:
+    remedy = "Raise the target, or plan one area at a time."
+    limits.require(count, limits.CENTERS, "new stations for this target", remedy)

@@ -1,5 +1,54 @@
-"""The solver for the aim share."""
+"""The shortest trip that a share of people are within: a bisection on the target of a covering."""
 
 from pcenter.solve.aims._sums import SumSolver
+from pcenter.solve.sums.best import Best
 
-SOLVER = SumSolver
+CLOSE = 0.004
+"""Bisecting without branching ends when its range is this share of the trip."""
+JUST_UNDER = 1 - 3e-7
+
+
+class ShareSolver(SumSolver):
+    def minimise(self, best: Best, count: int) -> None:
+        best.prove(self.graph.delay, None)
+        exact = best.problem.settings.method == "exact"
+        close = CLOSE if exact else 4 * CLOSE
+        # Nothing was found at `low`, and from `unproven` up nothing was proven.
+        low, unproven = best.bound, best.objective
+        while best.objective - low > close * best.objective:
+            if not self._attempt(best, count, trip := (low + best.objective) / 2, insist=False):
+                low, unproven = trip, unproven if best.bound >= trip else min(unproven, trip)
+        while (unproven := min(unproven, best.objective)) - best.bound > close * unproven:
+            self._attempt(best, count, trip := (best.bound + unproven) / 2, insist=False)
+            unproven = unproven if best.bound >= trip else trip
+        best.report("Searching for the best plan" if exact else None)
+        while exact and not best.proven:
+            if not self._attempt(best, count, best.objective * JUST_UNDER, insist=True):
+                return
+            # Inside streets, each better plan may be better by a hair. Halving makes sure of an end.
+            if self.graph.absolute and not best.proven:
+                trip = (max(low, best.bound) + best.objective) / 2
+                if trip < best.objective and not self._attempt(best, count, trip, insist=False):
+                    low = trip
+                low = low if low < best.objective else best.bound
+
+    def _attempt(self, best: Best, count: int, trip: float, *, insist: bool) -> bool:
+        """Whether a plan was found that brings the share within the trip."""
+        covering = self.covering(self.ground.radius(trip), best.budget)
+        best.merged |= covering.covers.merged
+        answer = covering.ask(
+            count,
+            self.may_miss(best.problem),
+            best.sites,
+            best.budget,
+            insist=insist,
+            quick=best.problem.settings.method == "heuristic",
+            found=best.offer,
+            tick=best.report,
+        )
+        if (proof := answer.proof) is not None:
+            best.prove(trip, lambda: {**proof(), "trip": trip})
+        return best.objective <= trip * (1 + 2e-9)
+
+
+SOLVER = ShareSolver

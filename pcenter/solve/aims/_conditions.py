@@ -1,0 +1,139 @@
+"""What a plan has to do before its objective counts: keep to the longest trip, and reach enough people."""
+
+import threading
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from pcenter.aims._sums import SumAim, cut_off, everyone, noun
+from pcenter.base import limits
+from pcenter.base.arrays import Floats
+from pcenter.base.errors import InputError, TooFewCentersError
+from pcenter.base.wording import counted, joined, percent
+from pcenter.model.problem import Problem
+from pcenter.model.site import Site
+from pcenter.model.units import Units
+from pcenter.solve.budget import Budget, Stopped
+from pcenter.solve.refusals import refuse_candidates
+from pcenter.solve.solver import solve
+from pcenter.solve.sums.best import Answer, plan_of
+from pcenter.solve.sums.covering import Covering
+from pcenter.solve.sums.fewest import FewestSearch
+from pcenter.solve.sums.ground import Ground
+from pcenter.solve.sums.start import first_sites
+
+LEAST_SECONDS = 1.0
+"""There is no plan to fall back on yet, so these searches may outlast a shorter time limit."""
+
+
+def _aim(problem: Problem) -> SumAim:
+    assert isinstance(problem.aim, SumAim)
+    return problem.aim
+
+
+def _least_trips(ground: Ground) -> Floats:
+    """The trips with a station on every site."""
+    return np.minimum(ground.nearest_site[0], ground.fixed_trip)
+
+
+def _may_lack_route(ground: Ground, problem: Problem) -> float:
+    """The weight that a plan need not reach at all, besides those who are cut off."""
+    return 0.0 if np.isfinite(ground.longest) else _aim(problem).may_lack_route(problem) - cut_off(problem)
+
+
+def require_possible(ground: Ground, problem: Problem) -> None:
+    """Refuse what no number of stations could do."""
+    aim, settings, units = _aim(problem), problem.settings, Units.of(problem)
+    weight, least, total = ground.graph.weight, _least_trips(ground), float(everyone(problem).sum())
+    spare = min(aim.may_lack_route(problem), aim.may_miss(problem) if settings.p is None else np.inf)
+    if spare < cut_off(problem):
+        cause = "closed streets" if problem.closed else "separate parts or one-way streets"
+        raise InputError(
+            f"No plan reaches {aim.share(settings):g}% of {noun(problem).many}, because {cause} cut "
+            f"{percent(cut_off(problem) / total)} of them off. Lower the share, or give them a route."
+        )
+    if weight[np.isinf(least)].sum() > _may_lack_route(ground, problem):
+        raise refuse_candidates(problem)
+    if settings.max_trip is not None and (longest := least[weight > 0].max()) > ground.longest:
+        cause = (
+            "the start delay alone is" if longest == 0 else "even with a station on every site, one trip is"
+        )
+        raise InputError(
+            f"No plan keeps everyone within {units.trip(settings.max_trip)}: {cause} "
+            f"{units.trip(longest + problem.delay)}. Raise the longest trip allowed"
+            + ", or add candidate sites" * bool(longest)
+            + "."
+        )
+
+
+def unreachable_target(problem: Problem) -> InputError:
+    return InputError(
+        f"The target cannot be met: even a station on every site would not bring "
+        f"{_aim(problem).goal(problem, Units.of(problem))}. Raise the target"
+        + ", or add candidate sites" * (problem.candidates is not None)
+        + "."
+    )
+
+
+def meet_conditions(
+    ground: Ground, problem: Problem, count: int, budget: Budget, cancel: threading.Event | None
+) -> Sequence[Site]:
+    """A complete plan with at most `count` new sites, or else an error that tells how many it takes."""
+    limit, budget = problem.settings.max_trip, budget.at_least(LEAST_SECONDS)
+    if limit is not None and not problem.settings.close:
+        sites, least = _within_limit(ground, problem, count, budget, cancel)
+    else:
+        sites, least = _by_covering(ground, problem, count, budget)
+    enough = sum(not site.number for site in sites)
+    if enough <= count:
+        return sites
+    needed, asked = enough + len(problem.pinned), counted(count + len(problem.pinned), "new station")
+    if limit is not None:
+        job = f"keep everyone within {Units.of(problem).trip(limit)}"
+        remedy = "raise the longest trip allowed"
+    else:
+        share = _aim(problem).share(problem.settings) if _may_lack_route(ground, problem) > 0 else 100
+        who = "everyone" if share == 100 else f"{share:g}% of {noun(problem).many}"
+        job = f"reach {who}, because the roads have separate parts or one-way streets"
+        remedy = "leave out the people who live apart"
+    closing = f"With {counted(problem.settings.close, 'station')} closed, " * bool(problem.settings.close)
+    verb = "cannot" if least > count else "were not found to"
+    claim = f"{needed:,} {'is' if needed == 1 else 'are'} "
+    claim += "needed" if least == enough else "enough, and no way with fewer was found in time"
+    claim += f", given {joined(problem.givens)}" * bool(problem.givens)
+    remedy = f"Raise p to {needed:,}, or {remedy}" if needed <= limits.CENTERS else remedy.capitalize()
+    raise TooFewCentersError(f"{closing}{asked} {verb} {job}: {claim}. {remedy}.", needed)
+
+
+def _within_limit(
+    ground: Ground, problem: Problem, count: int, budget: Budget, cancel: threading.Event | None
+) -> tuple[Sequence[Site], int]:
+    """Covering everyone is the p-center solver's own question."""
+    changes = {"aim": "worst", "p": None, "target": problem.settings.max_trip, "max_trip": None}
+    for method in ("heuristic", "exact"):
+        seconds = max(budget.left, 0.0)
+        plan = solve(problem.with_settings(**changes, method=method, time_limit=seconds), cancel=cancel)
+        if len(plan.chosen) <= count:
+            break
+    assert plan.fewest is not None
+    return [replace(site, number=0) for site in plan.chosen], plan.fewest.bound - len(problem.pinned)
+
+
+def _by_covering(ground: Ground, problem: Problem, count: int, budget: Budget) -> tuple[Sequence[Site], int]:
+    radius, spare = min(ground.longest, ground.graph.beyond), _may_lack_route(ground, problem)
+    weight = ground.graph.weight
+    sites = first_sites(ground, ground.graph.n, radius, lambda trip: weight[trip > radius].sum() <= spare)
+
+    def ask(count: int, start: Sequence[Site], insist: bool) -> Answer:
+        answer = covering.ask(count, spare, start, budget, insist=insist)
+        return answer if answer.sites is None or plan_of(problem, answer.sites).complete else Answer()
+
+    search = FewestSearch(sites, ask)
+    if search.count > count:
+        with suppress(Stopped):
+            covering = Covering(ground, radius, budget)
+            if not search.attempt(count, insist=True):
+                search.run(exact=True)
+    return search.sites, search.least

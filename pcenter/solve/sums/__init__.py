@@ -1,0 +1,1 @@
+"""One engine for the aims that add people up. docs/aims.md explains it."""

@@ -1,0 +1,205 @@
+"""The table for covering: a row costs nothing from the sites within a radius, and its weight otherwise.
+
+Under a limit on the longest trip, each place has a second row, which costs more than everyone together.
+Only sites that no other site outdoes get a column.
+"""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from pcenter.base.arrays import Floats, Ints
+from pcenter.model.site import Site
+from pcenter.solve.budget import Budget
+from pcenter.solve.compiled import Index, Longs, Singles, Words, kernel
+from pcenter.solve.sums.certificate import Legend
+from pcenter.solve.sums.ground import Ground
+from pcenter.solve.sums.rows import Rows, padded
+from pcenter.solve.sums.stretches import Events, Stretches
+from pcenter.solve.sums.table import LANES, ROOM, Costs, Table, TooLarge
+
+MOST_BITS = 2_800_000_000
+"""One for each spot and row."""
+
+
+@kernel
+def _keep_maximal(
+    bits: Words,
+    words: int,
+    spot: Longs,
+    begin: Longs,
+    end: Longs,
+    flips: Longs,
+    kept: Words,
+    holders: Words,
+    count: int,
+    within: Longs,
+) -> int:
+    """Add to the `count` sets in `kept` those that none of them contains. `within` tells where each went.
+
+    Set k is that of `spot[k]` with the rows `flips[begin[k]:end[k]]` flipped. Larger sets must come first.
+    `holders` tells for 64 kept sets at a time which of them have each row. A row that one set lacks is
+    likely to rule out its neighbours too, so it is remembered.
+    """
+    own, used, telling = np.empty(words, np.uint64), np.empty(words, np.int64), np.empty(64 * words, np.int64)
+    zero, one = np.uint64(0), np.uint64(1)
+    for k in range(len(spot)):
+        for w in range(words):
+            own[w] = bits[spot[k] * words + w]
+        for at in range(begin[k], end[k]):
+            own[flips[at] >> 6] ^= one << np.uint64(flips[at] & 63)
+        size = known = 0
+        for w in range(words):
+            used[size] = w
+            size += own[w] != zero
+        contained, within[k] = False, count
+        for tile in range((count + 63) // 64 - 1, -1, -1):
+            base, rivals = tile * 64 * words, ~zero >> np.uint64(max(0, 64 * tile + 64 - count))
+            for at in range(known):
+                rivals &= holders[base + telling[at]]
+                if not rivals:
+                    break
+            rival = 0
+            while rivals and not contained:
+                while not rivals >> np.uint64(rival) & one:
+                    rival += 1
+                contained = True
+                for at in range(size):
+                    lacking = own[used[at]] & ~kept[base + rival * words + used[at]]
+                    if lacking:
+                        row = 64 * used[at]
+                        while not lacking & one:
+                            lacking, row = lacking >> one, row + 1
+                        telling[known], known, contained = row, known + 1, False
+                        rivals &= holders[base + row]
+                        break
+            if contained:
+                within[k] = 64 * tile + rival
+                break
+        if not contained:
+            base, mark = count // 64 * 64 * words, one << np.uint64(count & 63)
+            for at in range(size):
+                w = used[at]
+                kept[count * words + w] = own[w]
+                for bit in range(64):
+                    holders[base + 64 * w + bit] |= mark * (own[w] >> np.uint64(bit) & one)
+            count += 1
+    return count
+
+
+class Covers(NamedTuple):
+    table: Table
+    legend: Legend
+    sites: Sequence[Site]
+    """For each column."""
+    column: Ints
+    """For each spot, one that covers all that it does, or -1."""
+    merged: bool
+
+    @property
+    def start(self) -> Singles:
+        return (self.table.weight / 2).astype(np.float32)
+
+
+def covers(ground: Ground, radius: float, budget: Budget) -> Covers:
+    graph = ground.graph
+    radii = [radius] + [ground.longest] * bool(np.isfinite(ground.longest))
+    waiting = (graph.weight > 0) & (ground.fixed_trip > min(radii))
+    most = max(MOST_BITS // (ground.lanes.size * len(radii)), LANES)
+    if waiting.sum() > most:
+        most //= 2
+    while True:
+        rows = ground.places.rows(waiting, most)
+        try:
+            return _covers(ground, rows, radii, budget)
+        except TooLarge:
+            most = rows.size // 3 + 1
+
+
+def _covers(ground: Ground, rows: Rows, radii: list[float], budget: Budget) -> Covers:
+    graph, closable = ground.graph, len(ground.closable)
+    span = len(padded(rows.weight))
+    words = max(-(-span * len(radii) // 64), 1)
+    bits, sizes = np.zeros((ground.lanes.size, 2 * words), np.uint32), np.zeros(ground.lanes.size, np.int64)
+    stretches = Stretches(graph) if graph.absolute else None
+    weights, events = [], []
+
+    def digest(
+        offset: int, limit: Floats, row: int, nodes: Index, trips: Floats
+    ) -> tuple[Index, Ints, Events | None]:
+        own = limit[row : row + LANES]
+        inside = trips < own
+        bits[nodes, (offset + row) // LANES] = np.packbits(inside, bitorder="little").view("<u4")
+        found = stretches.events(offset + row, nodes, trips, own) if stretches else None
+        return nodes.copy(), np.einsum("ij->i", inside.view(np.uint8)), found
+
+    for offset, radius in zip((0, span), radii, strict=False):
+        weights.append(padded(rows.each(np.add, graph.weight * (ground.fixed_trip > radius))))
+        limit = np.where((weights[-1] > 0) & (radius >= 0), np.nextafter(radius, np.inf), 0.0)
+        for nodes, counts, found in ground.lanes.scan(rows, limit, budget, partial(digest, offset, limit)):
+            sizes[nodes] += counts
+            events += [found] if found else []
+
+    spot = np.flatnonzero(ground.allowed)
+    begin = end = np.zeros(len(spot), np.int64)
+    flips, size = np.zeros(0, np.int64), sizes[spot]
+    if stretches and events:
+        points = stretches.points(events)
+        flips, size = points.flips, np.concatenate([size, sizes[points.node] + points.gained])
+        pairs = ((spot, points.node), (begin, points.begin), (end, points.end))
+        spot, begin, end = (np.concatenate(pair) for pair in pairs)
+    order = np.argsort(-size, kind="stable")[: np.count_nonzero(size)]
+    within, masks = _maximal(bits, spot[order], begin[order], end[order], flips, budget)
+    taken = np.unique(within, return_index=True)[1]
+    # Neighbours get neighbouring columns.
+    by_place = np.argsort(spot[order[taken]], kind="stable")
+    masks = np.concatenate([bits[ground.stations], masks[by_place]])
+    nodes = int(ground.allowed.sum())
+    column = np.full(ground.lanes.size, -1)
+    column[ground.stations] = np.arange(closable)
+    column[spot[order[order < nodes]]] = closable + np.argsort(by_place)[within[order < nodes]]
+    listed = [
+        ground.site(int(spot[k])) if k < nodes else points.site(graph, k - nodes)
+        for k in order[taken][by_place].tolist()
+    ]
+
+    weight = np.concatenate(weights)
+    must = np.where(weight[span:] > 0, 2 * weight[:span].sum() + 2 * weight.max(initial=0.0), 0.0)
+    whole = bool((graph.weight % 1 == 0).all())
+    table = Table(_costs(masks), np.concatenate([weight[:span], must]), weight, closable, whole)
+    names = np.concatenate([ground.names(rows, offset) for offset in (0, graph.n)[: len(radii)]])
+    legend = Legend(names, np.arange(table.columns), ground.groups(rows), listed)
+    return Covers(table, legend, [*ground.closable, *listed], column, rows.merged)
+
+
+def _maximal(
+    bits: Index, spot: Longs, begin: Longs, end: Longs, flips: Longs, budget: Budget
+) -> tuple[Ints, Index]:
+    """The bits of the sets that no other contains, and for each set which of those it is within."""
+    words, chunk = bits.shape[1] // 2, 1024
+    most = min(len(spot), ROOM // (4 * words)) + chunk + 64
+    kept, holders = np.zeros(most * words, np.uint64), np.zeros(most * words, np.uint64)
+    within, count, flat = np.empty(len(spot), np.int64), 0, bits.view(np.uint64).ravel()
+    for at in range(0, len(spot), chunk):
+        budget.check()
+        if count + chunk + 64 > most:
+            raise TooLarge
+        own = slice(at, at + chunk)
+        count = _keep_maximal(
+            flat, words, spot[own], begin[own], end[own], flips, kept, holders, count, within[own]
+        )
+    return within, kept[: count * words].view(np.uint32).reshape(count, 2 * words)
+
+
+def _costs(masks: Index) -> Costs:
+    """Blocks that are covered alike share their costs."""
+    column, block = np.nonzero(masks)
+    patterns, which = np.unique(masks[column, block], return_inverse=True)
+    if len(patterns) * LANES > ROOM:
+        raise TooLarge
+    covered = np.unpackbits(patterns.view(np.uint8), bitorder="little")
+    first = np.searchsorted(column, np.arange(len(masks) + 1))
+    index = (array.astype(np.uint32) for array in (first, block * LANES, which * LANES))
+    return Costs(*index, np.where(covered, np.float32(0), np.float32(np.inf)))

@@ -1,0 +1,133 @@
+"""Trips to a block of rows from every site near them, found in one search."""
+
+import threading
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import TypeVar
+
+import numpy as np
+
+from pcenter.base.arrays import Floats
+from pcenter.model.site import Site
+from pcenter.solve.budget import Budget
+from pcenter.solve.compiled import Index, Labels
+from pcenter.solve.graph import Graph
+from pcenter.solve.sums.rows import Rows, padded
+from pcenter.solve.sums.table import LANES, summing_kernel
+
+Result = TypeVar("Result")
+THREADS = 2
+
+
+@summing_kernel
+def _search(
+    first: Index,
+    to: Index,
+    cost: Floats,
+    seeds: int,
+    limit: Floats,
+    slot: Labels,
+    reached: Index,
+    trip: Floats,
+) -> int:
+    """Lower each lane's trips from the first `seeds` slots on, and return the number of slots in use.
+
+    Node v has the trips `trip[slot[v] * lanes:][:lanes]`, which start at the lanes' limits. Nodes are taken
+    by their trip from the nearest seed, and taken again whenever any lane improves. Neighbours share most of
+    their routes, so that is seldom.
+    """
+    n, lanes, one = len(slot), np.uint64(len(limit)), np.uint64(1)
+    near, queued = np.empty(n + 1, np.float64), np.empty(n + 1, np.bool_)
+    keys, held = np.empty(n + 2, np.float64), np.empty(n + 2, np.uint32)
+    own = np.empty(len(limit), np.float64)
+    for s in range(seeds):
+        near[s], queued[s], keys[s + 1], held[s + 1] = 0.0, True, 0.0, s
+    count, size = seeds, np.uint64(seeds)
+    while size:
+        u, key, last = held[1], keys[size], held[size]
+        keys[size] = np.inf
+        size -= one
+        at, child = one, one + one
+        while child <= size:
+            child += np.uint64(keys[child + one] < keys[child])
+            if keys[child] >= key:
+                break
+            keys[at], held[at] = keys[child], held[child]
+            at, child = child, child + child
+        keys[at], held[at], queued[u] = key, last, False
+        for lane in range(lanes):
+            own[lane] = trip[np.uint64(u) * lanes + lane]
+        for arc in range(first[reached[u]], first[reached[u] + one]):
+            v, length = to[arc], cost[arc]
+            s = np.uint64(count if slot[v] < 0 else slot[v])
+            if slot[v] < 0:
+                near[s], queued[s] = np.inf, False
+                for lane in range(lanes):
+                    trip[s * lanes + lane] = limit[lane]
+            lowered = 0
+            for lane in range(lanes):
+                old, new = trip[s * lanes + lane], own[lane] + length
+                lowered += new < old
+                trip[s * lanes + lane] = new if new < old else old
+            if not lowered:
+                continue
+            if slot[v] < 0:
+                slot[v], reached[count] = count, v
+                count += 1
+            near[s] = key = min(near[s], near[u] + length)
+            if not queued[s]:
+                size += one
+                at = size
+                while at > one and keys[at >> one] > key:
+                    keys[at], held[at] = keys[at >> one], held[at >> one]
+                    at >>= one
+                keys[at], held[at], queued[s] = key, s, True
+    return count
+
+
+class Lanes:
+    """The streets from the people back to the sites. Station k of `stations` is the node `graph.n + k`."""
+
+    def __init__(self, graph: Graph, stations: Sequence[Site]) -> None:
+        self.size = graph.n + len(stations)
+        first, to, cost, _ = graph.inward
+        ways = [(v, graph.n + k, trip) for k, site in enumerate(stations) for v, trip in graph.exits(site)]
+        start, end, length = np.array(sorted(ways)).reshape(-1, 3).T
+        at = first[start.astype(int)].astype(int)
+        first = np.append(first, np.full(len(stations), first[-1]))
+        first = first + np.searchsorted(start, np.arange(len(first)))
+        self._links = first.astype(np.uint32), np.insert(to, at, end), np.insert(cost, at, length)
+
+    def scan(
+        self, rows: Rows, limit: Floats, budget: Budget, digest: Callable[[int, Index, Floats], Result]
+    ) -> Iterator[Result]:
+        """For each block in turn, `digest(its first row, nodes, their trips by lane)`.
+
+        A trip that is not below its row's limit is given as the limit. `digest` runs in another thread, and
+        must copy what it keeps.
+        """
+        limit, row_of, local = padded(limit), rows.of_nodes, threading.local()
+
+        def block(row: int) -> Result:
+            if not hasattr(local, "space"):
+                size = self.size + 1
+                local.space = np.full(size, -1, np.int32), np.empty(size, np.uint32), np.empty((size, LANES))
+            slot, reached, trip = local.space
+            own = slice(rows.first[row], rows.first[min(row + LANES, rows.size)])
+            seeds, limits = own.stop - own.start, limit[row : row + LANES]
+            reached[:seeds], slot[rows.nodes[own]], trip[:seeds] = rows.nodes[own], np.arange(seeds), limits
+            trip[np.arange(seeds), row_of[own] - row] = 0.0
+            count = _search(*self._links, seeds, limits, slot, reached, trip.ravel())
+            slot[reached[:count]] = -1
+            return digest(row, reached[:count], trip[:count])
+
+        with ThreadPoolExecutor(THREADS, thread_name_prefix="pcenter-lanes") as pool:
+            running: deque[Future[Result]] = deque()
+            for row in range(0, rows.size, LANES):
+                budget.check()
+                running.append(pool.submit(block, row))
+                if len(running) > THREADS:
+                    yield running.popleft().result()
+            while running:
+                yield running.popleft().result()

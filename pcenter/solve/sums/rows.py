@@ -1,0 +1,123 @@
+"""The places with people, in an order that keeps neighbours together, and merged if there are too many."""
+
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from pcenter.base.arrays import Bools, Floats, Ints
+from pcenter.solve.compiled import Index
+from pcenter.solve.graph import Graph, Links
+from pcenter.solve.paths import spread
+from pcenter.solve.sums.table import LANES
+
+LANDMARKS = 5
+
+
+class Rows(NamedTuple):
+    """Row i stands for `nodes[first[i]:first[i + 1]]`. Its trip is that of the nearest of them."""
+
+    first: Ints
+    nodes: Index
+    weight: Floats
+
+    @property
+    def size(self) -> int:
+        return len(self.weight)
+
+    @property
+    def merged(self) -> bool:
+        return len(self.nodes) > self.size
+
+    @property
+    def of_nodes(self) -> Ints:
+        """The row of each of `nodes`."""
+        return np.repeat(np.arange(self.size), np.diff(self.first))
+
+    def each(self, combine: np.ufunc, by_node: Floats) -> Floats:
+        return combine.reduceat(by_node[self.nodes], self.first[:-1]) if self.size else np.zeros(0)
+
+
+def padded(by_row: Floats, fill: float = 0.0) -> Floats:
+    """Made up to whole blocks."""
+    return np.concatenate([by_row, np.full(-len(by_row) % LANES, fill)])
+
+
+def walk(links: Links, nodes: Index, limit: float = np.inf) -> tuple[Floats, Ints]:
+    """Every node's trip from the nearest of `nodes`, and that one's position among them or -1."""
+    n, count = len(links.thin), len(nodes)
+    trip, owner = np.full(n, np.inf), np.full(n, -1, np.int32)
+    seeds = np.asarray(nodes, np.uint32), np.zeros(count), np.arange(count, dtype=np.int32)
+    spread(*links, *seeds, limit, trip, owner, np.empty(n, np.uint32))
+    return trip, owner
+
+
+class Places:
+    def __init__(self, graph: Graph, start: int) -> None:
+        """`start` is any node of the largest part."""
+        self.graph, self._start = graph, start
+
+    @cached_property
+    def _position(self) -> Floats:
+        """Trips from a few far-flung nodes stand in for coordinates, which not all roads have."""
+        trips = [walk(self.graph.two_way, np.array([self._start]))[0]]
+        nearest = np.nan_to_num(trips[0], posinf=-1.0)
+        for _ in range(LANDMARKS):
+            trips.append(walk(self.graph.two_way, np.array([nearest.argmax()]))[0])
+            nearest = np.minimum(nearest, trips[-1])
+        position = np.column_stack(trips[1:])
+        return np.nan_to_num(position, posinf=2 * position[np.isfinite(position)].max())
+
+    def _leaves(self, nodes: Index, size: int) -> list[Index]:
+        """Halve the nodes across their longest extent, down to sets of `size` and one that is smaller."""
+        leaves, waiting = [], [nodes]
+        while waiting:
+            some = waiting.pop()
+            if len(some) <= size:
+                leaves.append(some)
+                continue
+            spots = self._position[some]
+            spots -= spots.mean(axis=0)
+            axis = np.linalg.eigh(np.einsum("ij,ik->jk", spots, spots))[1][:, -1]
+            half = size * (-(-len(some) // size) // 2)
+            some = some[np.argpartition((spots * axis).sum(axis=1), half)]
+            waiting += [some[half:], some[:half]]
+        return leaves
+
+    @cached_property
+    def inhabited(self) -> Index:
+        nodes = np.flatnonzero(self.graph.weight > 0).astype(np.uint32)
+        return np.concatenate(self._leaves(nodes, LANES * (1 + len(nodes) // 100_000)))
+
+    def _middles(self, nodes: Index, most: int) -> Ints:
+        """Positions of at most `most` evenly spread nodes, among nodes that are in the order of `inhabited`."""
+        step = -(-len(nodes) // most)
+        return np.minimum(np.arange(0, len(nodes), step) + step // 2, len(nodes) - 1)
+
+    def rows(self, wanted: Bools, most: int) -> Rows:
+        """A row for each wanted place, or else `most` groups of neighbours."""
+        nodes = self.inhabited[wanted[self.inhabited]]
+        if len(nodes) <= most:
+            return Rows(np.arange(len(nodes) + 1), nodes, self.graph.weight[nodes])
+        middles = self._middles(nodes, most)
+        group = walk(self.graph.two_way, nodes[middles])[1][nodes]
+        apart = np.flatnonzero(group < 0)
+        group[apart] = np.minimum(np.searchsorted(middles, apart), len(middles) - 1)
+        group[middles] = np.arange(len(middles))
+        # Each group's middle comes first.
+        is_other = np.ones(len(nodes), dtype=bool)
+        is_other[middles] = False
+        first = np.concatenate([[0], np.cumsum(np.bincount(group))])
+        return Rows(first, nodes[np.lexsort((is_other, group))], np.bincount(group, self.graph.weight[nodes]))
+
+    def sample(self, most: int) -> Rows:
+        """A few places, each with the weight of those around it. They give estimates, and no bound."""
+        first, nodes, weight = self.rows(self.graph.weight > 0, most)
+        return Rows(np.arange(len(first)), nodes[first[:-1]], weight)
+
+    def ball(self, wanted: Bools, limit: Floats) -> float:
+        """About how many nodes are within a wanted place's own limit."""
+        nodes = self.inhabited[wanted[self.inhabited]]
+        some = nodes[self._middles(nodes, 12)] if len(nodes) else nodes
+        balls = [np.isfinite(walk(self.graph.inward, np.array([v]), limit[v])[0]).sum() for v in some]
+        return float(np.mean(balls or [0]))

@@ -1,0 +1,80 @@
+"""What each site would cost each row, and what the sites are worth at given prices.
+
+The engine minimises the sum over the rows of `min(cap, the least cost among the open sites)`. Rows come in
+blocks of `LANES` neighbours, which the processor handles at once, and a site lists only the blocks near it.
+"""
+
+from typing import Any, NamedTuple, cast
+
+import numpy as np
+
+from pcenter.base.arrays import Floats
+from pcenter.solve.compiled import Function, Index, Singles, kernel
+
+LANES = 32
+ROOM = 100_000_000
+"""The most costs that a table may hold, at four bytes each."""
+
+
+class TooLarge(Exception):
+    """The table would not fit in `ROOM`."""
+
+
+def summing_kernel(function: Function) -> Function:
+    """A kernel that may add in any order, and so several lanes at once."""
+    compiled = kernel(function)
+    getattr(cast(Any, compiled), "targetoptions", {})["fastmath"] = {"reassoc", "nsz"}
+    return compiled
+
+
+class Costs(NamedTuple):
+    """Column j has the entries `first[j]:first[j + 1]`: a block's first `row`, and where its costs are."""
+
+    first: Index
+    row: Index
+    at: Index
+    cost: Singles
+    lanes: int = LANES
+    """Not a constant to the compiler, which would then unroll the loops and not vectorise them."""
+
+
+class Table(NamedTuple):
+    """The first `closable` columns are existing stations, which have a quota of their own."""
+
+    costs: Costs
+    cap: Floats
+    weight: Floats
+    """How fast each row's price should move. Costs and caps already include it."""
+    closable: int
+    whole: bool
+    """Whether every plan's sum is a whole number."""
+
+    @property
+    def columns(self) -> int:
+        return len(self.costs.first) - 1
+
+    def worths(self, price: Singles, columns: Index) -> Floats:
+        return exact_worths(*self.costs, price, columns)
+
+    def column(self, j: int) -> Singles:
+        first, row, at, cost, _ = self.costs
+        dense, own = np.full(len(self.cap), np.inf, np.float32), slice(first[j], first[j + 1])
+        dense.reshape(-1, LANES)[row[own] // LANES] = cost.reshape(-1, LANES)[at[own] // LANES]
+        return dense
+
+
+@summing_kernel
+def exact_worths(
+    first: Index, row: Index, at: Index, cost: Singles, lanes: int, price: Singles, columns: Index
+) -> Floats:
+    """For each column, the sum over the rows of `max(0, price - cost)`, in 64 bits."""
+    worth = np.empty(len(columns), np.float64)
+    for k in range(len(columns)):
+        total = 0.0
+        for entry in range(first[columns[k]], first[columns[k] + 1]):
+            i, c = np.uint64(row[entry]), np.uint64(at[entry])
+            for lane in range(np.uint64(lanes)):
+                gain = np.float64(price[i + lane]) - np.float64(cost[c + lane])
+                total += gain if gain > 0 else 0.0
+        worth[k] = total
+    return worth
