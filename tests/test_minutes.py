@@ -21,7 +21,7 @@ def timed(network=GRID, **options):
 
 
 def crossing(hindrances=None):
-    """Three main roads and a side street meet at node 0. Each is 1 km long, and the first has a limit of 50."""
+    """Three main roads and a side street, each of 1 km, meet at node 0. The first has a limit of 50."""
     speeds = Speeds(
         ("primary", "residential"),
         np.array([0, 0, 0, 1]),

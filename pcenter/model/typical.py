@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pcenter.base.arrays import Bools, Floats, digest
+from pcenter.base.memo import per_object
 from pcenter.model.network import Network
 
 FREEWAYS = ("motorway", "motorway_link")
@@ -55,10 +56,11 @@ def seconds(network: Network, driving: Driving = DRIVING) -> Floats:
 
 def knows_signals(network: Network) -> bool:
     """False for a source that marks no signal at all."""
-    known = network.speeds and network.speeds.hindrances
+    known = network.speeds.hindrances if network.speeds else None
     return known is not None and bool(known.signals.any())
 
 
+@per_object
 def fingerprint(network: Network) -> str:
     """Equal for roads with the same typical driving."""
     speeds = network.speeds

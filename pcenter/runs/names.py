@@ -34,7 +34,7 @@ def _keys(name: str) -> tuple[str, str, str]:
 
 
 class Stations:
-    """ "3", "Station 03" and "Fire Station No. 3" are one. "North 3" and "South 3" are not."""
+    """The names "3", "Station 03" and "Fire Station No. 3" are one. "North 3" and "South 3" are not."""
 
     def __init__(self, names: Sequence[str]) -> None:
         self.names = names

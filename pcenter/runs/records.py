@@ -14,7 +14,7 @@ from pcenter.model.problem import Problem, Settings
 from pcenter.runs.names import SEVERAL, UNKNOWN, Stations
 from pcenter.runs.options import RunOptions
 from pcenter.runs.times import run_times
-from pcenter.tables import ONE_PER_ROW, Table, TableOptions, detect_columns, read_table, to_demand
+from pcenter.tables import ONE_PER_ROW, Table, TableOptions, positions_of, read_table, to_demand
 from pcenter.tables.formats.layout import distinct
 from pcenter.tables.options import DETECT
 
@@ -51,7 +51,8 @@ def runs_as_demand(data: bytes, name: str, network: Network, options: TableOptio
         if code and count
     )
     reading = f"Each row of {name} counts as one run."
-    return replace(demand, of_runs=True, reading=reading, notes=_on_reading(demand) + left_out)
+    notes = table.notes + positions_of(table, options, network).notes + left_out
+    return replace(demand, of_runs=True, reading=reading, notes=notes)
 
 
 def _placed(table: Table, network: Network, options: TableOptions) -> Demand:
@@ -59,20 +60,13 @@ def _placed(table: Table, network: Network, options: TableOptions) -> Demand:
     return to_demand(table, network, replace(options, population_column=ONE_PER_ROW))
 
 
-def _on_reading(demand: Demand) -> tuple[str, ...]:
-    """The notes on how the file was read, without those that count its rows as people."""
-    return tuple(
-        note for note in demand.notes if not note.startswith(("Each row", "Left out", "Did not count"))
-    )
-
-
 def read_runs(data: bytes, name: str, problem: Problem, options: TableOptions = DETECT) -> Runs:
     stations = _stations(problem)
     table = read_table(data, name, options)
-    demand = _placed(table, problem.network, options)
-    rows = demand.rows
+    rows = _placed(table, problem.network, options).rows
     assert rows is not None
-    found = detect_columns(table, options, people=False)
+    positions = positions_of(table, options, problem.network)
+    found = positions.options
     taken = {found.lon_column, found.lat_column, found.position_column, found.node_column}
     column = stations.column(table, options.name_column, taken)
     seconds, source = run_times(table, RunOptions.of(options), taken | {column})
@@ -96,7 +90,7 @@ def read_runs(data: bytes, name: str, problem: Problem, options: TableOptions = 
     set_aside = table.cells[~used].reset_index(drop=True)
     set_aside[distinct([*table.columns, "reason"])[-1]] = np.array(list(faults), dtype=object)[reason[~used]]
 
-    notes = _on_reading(demand)
+    notes = table.notes + positions.notes
     if unknown := table.cells[column][reason == list(faults).index("an unknown station")].unique().tolist():
         notes += (f"No existing station is called {listed(unknown)}. They are {listed(stations.names)}.",)
     if used.sum() > 10 and (seconds[used] % 60 == 0).all():
@@ -104,8 +98,8 @@ def read_runs(data: bytes, name: str, problem: Problem, options: TableOptions = 
             f"The times in {name} are whole minutes, so the fit is coarse. Use seconds if you have them.",
         )
     reading = f"Runs were read from {name}, with stations from {quoted(column)} and times {source}."
-    kept = (each[used] for each in (seconds, typical, nearest, rows.lon, rows.lat))
-    return Runs(*kept, set_aside=set_aside, reading=reading, notes=notes)  # type: ignore[misc]
+    lon, lat = rows.lon[used], rows.lat[used]
+    return Runs(seconds[used], typical[used], nearest[used], lon, lat, set_aside, reading, notes)
 
 
 def _stations(problem: Problem) -> Stations:

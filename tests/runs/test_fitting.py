@@ -1,6 +1,7 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from pcenter.base.errors import InputError
@@ -69,6 +70,12 @@ def test_rows_that_cannot_be_used_are_set_aside_with_their_reasons():
     demand = runs_as_demand(csv(runs), "runs.csv", GRID)
     assert (demand.people.sum(), demand.read, demand.of_runs) == (48, 50, True)
     assert len(demand.notes) == 2 and not any("person" in note for note in (demand.reading, *demand.notes))
+
+
+def test_runs_to_one_address_in_several_years_all_count():
+    runs = invented(20)
+    years = pd.concat([runs.assign(year=year) for year in (2022, 2023, 2024)])
+    assert runs_as_demand(csv(years), "runs.csv", GRID).people.sum() == 60
 
 
 @pytest.mark.parametrize(
