@@ -19,6 +19,8 @@ COARSE_METRES = 150.0
 """A wider cell may hold many streets, so it is treated as a polygon and not as a point."""
 _MOST_PEOPLE = 1e9
 _PIECE = 1024
+_SMALL, _LARGE = 10_000, limits.ROWS
+"""In cells. Up to the first any raster is read whole, and past the second none is."""
 _SMALLER = "Plan for a smaller area, or use a raster with larger cells."
 
 
@@ -64,11 +66,16 @@ class Reading:
 
 
 def read_cells(grid: Grid, band: int, region: Region, pulse: Callable[[], None] = lambda: None) -> Reading:
-    """Read piece by piece, so that memory grows with the cells that are kept. `pulse` may raise."""
+    """Read piece by piece, so that memory grows with the cells that are kept. `pulse` may raise.
+
+    With no chosen area, a raster that is made for these roads is read whole, to keep its publisher's total.
+    """
     file, windows = grid.file, grid.windows(region)
     size = sum(window.width * window.height for window in windows)
     limits.require(size, limits.RASTER_CELLS, f"cells of {grid.name} {region.words}", _SMALLER)
     metres = _side(grid, windows)
+    if size and not region.asked and file.width * file.height <= min(max(4 * size, _SMALL), _LARGE):
+        windows, region = [Window(0, 0, file.width, file.height)], region.everywhere()
     parts, kept, invalid = [], 0, 0
     whole = any((window.width, window.height) == (file.width, file.height) for window in windows)
     for piece in _pieces(windows):

@@ -8,7 +8,7 @@ import pandas as pd
 import pyarrow as pa
 import shapely
 
-from pcenter.base.arrays import Floats
+from pcenter.base.arrays import Bools, Floats
 from pcenter.base.errors import InputError
 from pcenter.base.wording import counted, persons
 from pcenter.model.demand import Demand, Rows
@@ -20,6 +20,7 @@ from pcenter.tables.placing.areas import spread
 from pcenter.tables.placing.people import _place
 from pcenter.tables.placing.positions import Positions
 from pcenter.tables.placing.reasons import Reason
+from pcenter.tables.placing.streets import Streets, streets_of
 
 
 def place_cells(
@@ -36,8 +37,10 @@ def place_cells(
 
     With `roads_only`, cells outside the area of the roads are not the plan's, rather than left out of it.
     """
-    if snap_limit is None and network.area is not None:
-        # No street of an area that was asked for is missing, so its edge needs no stricter rule.
+    streets = streets_of(network)
+    # By default the rule is stricter where the roads end, as nearer streets may be missing there. None are
+    # in an area that was asked for, nor along a coast.
+    if snap_limit is None and (network.area is not None or _end_with_the_roads(streets, cells, people)):
         snap_limit = SNAP_LIMIT
     reason = np.zeros(len(cells), dtype=np.int8)
     areas = None if shapely.is_missing(cells.shapes).all() else cells.shapes
@@ -53,7 +56,9 @@ def place_cells(
     if network.area is not None:
         reason[reason == Reason.OUTSIDE] = Reason.FAR
     shares = spread(placed, row)
-    ours = reason != Reason.OUTSIDE if roads_only else np.ones(len(cells), dtype=bool)
+    ours = np.ones(len(cells), dtype=bool)
+    if roads_only and (outside := reason == Reason.OUTSIDE).any():
+        ours[outside] = _amid(streets, cells.take(outside))
     columns = {**(labels or {}), "cell_row": cells.row, "cell_column": cells.column}
     columns |= {"lat": cells.lat.round(6), "lon": cells.lon.round(6), "population": people}
     table = pd.DataFrame({title: _text(values[ours]) for title, values in columns.items()})
@@ -73,6 +78,18 @@ def place_cells(
         )
     on_nodes = np.bincount(node, shares, minlength=network.n).astype(np.float64)
     return Demand(on_nodes, float(lost.sum()), rows, source=name, notes=tuple(notes))
+
+
+def _amid(streets: Streets, cells: Cells) -> Bools:
+    return shapely.intersects_xy(streets.outline(), streets.geography.unwrap(cells.lon), cells.lat)
+
+
+def _end_with_the_roads(streets: Streets, cells: Cells, people: Floats) -> bool:
+    """Whether the people outside the roads' outline are mostly a fringe within reach, as on an island."""
+    outside = ~_amid(streets, cells)
+    _, reason = reach.snap(streets, cells.lon[outside], cells.lat[outside], SNAP_LIMIT, people=True)
+    fringe, beyond = people[outside][reason == 0].sum(), people[outside][reason != 0].sum()
+    return bool(4 * beyond < fringe)
 
 
 def _text(values: Any) -> "pd.Series[str]":

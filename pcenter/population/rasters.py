@@ -33,8 +33,9 @@ def read_raster(data: bytes | Path, name: str, network: Network, options: TableO
         notes, credit = _notes(grid, read, region), meaning.credit(grid, member)
     demand = place_cells(read.cells, people, network, name, snap_limit=options.snap_limit)
     part = ", ".join(filter(None, [member, label]))
+    where = "" if read.whole else f" {region.words}"
     reading = (
-        f"Read {persons(demand.read)} {region.words} from {name}{f' ({part})' if part else ''}, as {unit}, "
+        f"Read {persons(demand.read)}{where} from {name}{f' ({part})' if part else ''}, as {unit}, "
         f"in {counted(len(people), 'cell')} about {distance(read.metres)} wide."
     )
     return replace(demand, credit=credit, reading=reading, notes=notes + demand.notes)

@@ -1,6 +1,6 @@
 """The ground whose people are read from a grid."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -32,6 +32,9 @@ class Region:
             return [self.shape.bounds]
         halves = (self.shape & shapely.box(side, -90, side + 180, 90) for side in (-180, 0))
         return [half.bounds for half in halves if not half.is_empty]
+
+    def everywhere(self) -> "Region":
+        return replace(self, shape=shapely.box(-180, -90, 180, 90))
 
     @property
     def words(self) -> str:

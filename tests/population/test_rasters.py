@@ -118,6 +118,16 @@ def test_cells_away_from_the_roads_are_left_out_with_a_reason():
     assert placed(read(geotiff(values), snap_limit=3000)) == {0: 100, 4: 30}
 
 
+def test_a_coast_is_served_but_the_next_town_is_not():
+    values = np.zeros((7, 80))
+    values[6, 8], values[6, 20], values[6, 79] = 100, 30, 1
+    # The second cell is 860 m from the last street, and the third 5 km.
+    island = read(geotiff(values))
+    assert (placed(island), island.unplaced) == ({4: 130}, 1)
+    values[6, 20:] = 30
+    assert placed(read(geotiff(values))) == {4: 100}
+
+
 def test_a_raster_that_covers_only_some_streets_says_so():
     assert noted(read(geotiff(VALUES[:, :5])), "does not cover 40% of the junctions")
 
