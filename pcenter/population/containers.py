@@ -15,6 +15,7 @@ from typing import IO, Any
 from pcenter.base.errors import InputError, PcenterError
 from pcenter.base.files import require_size, require_unpacked_size
 from pcenter.base.wording import quoted
+from pcenter.tables.formats.archives import MEMBERS
 from pcenter.tables.formats.table import choose_sheet
 
 _TIFF = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
@@ -44,7 +45,7 @@ def is_raster(data: bytes | Path, sheet: str | None = None) -> bool:
             if head.startswith(_GZIP):
                 head = gzip.GzipFile(fileobj=stream).read(_HEAD)
             elif head.startswith(_ZIP):
-                names = zipfile.ZipFile(stream).namelist()
+                names = _archive(stream).namelist()
                 elsewhere = _WORKBOOK_PARTS & set(names) or sheet in _ending(names, _TABLES)
                 return not elsewhere and bool(_ending(names, _RASTERS) or _only_pointers(names))
     except _DAMAGE:
@@ -89,6 +90,14 @@ def _head(stream: IO[bytes]) -> bytes:
     return head
 
 
+def _archive(stream: IO[bytes]) -> zipfile.ZipFile:
+    """The list of files is at the end, and one of millions would fill the memory."""
+    stream.seek(max(0, stream.seek(0, io.SEEK_END) - 2**24))
+    if stream.read().count(b"PK\x01\x02") > MEMBERS:
+        raise zipfile.BadZipFile
+    return zipfile.ZipFile(stream)
+
+
 def _ending(names: list[str], endings: tuple[str, ...]) -> list[str]:
     paths = {name: PurePosixPath(name.lower().replace("\\", "/")) for name in names}
     return [name for name, path in paths.items() if path.suffix in endings and not path.name.startswith(".")]
@@ -127,7 +136,7 @@ def _unpacking(name: str) -> Iterator[None]:
 
 
 def _member(stream: IO[bytes], name: str, sheet: str | None) -> tuple[Any, str]:
-    archive = zipfile.ZipFile(stream)
+    archive = _archive(stream)
     names = archive.namelist()
     rasters = _ending(names, _RASTERS)
     if not rasters:

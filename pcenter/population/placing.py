@@ -81,7 +81,8 @@ def place_cells(
 
 
 def _amid(streets: Streets, cells: Cells) -> Bools:
-    return shapely.intersects_xy(streets.outline(), streets.geography.unwrap(cells.lon), cells.lat)
+    outline = streets.outline(reach.BORDER[0])
+    return shapely.intersects_xy(outline, streets.geography.unwrap(cells.lon), cells.lat)
 
 
 def _end_with_the_roads(streets: Streets, cells: Cells, people: Floats) -> bool:
