@@ -1,11 +1,14 @@
 """Matching two columns of area codes, which offices and spreadsheets write in many ways."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from pcenter.base.arrays import Ints
 from pcenter.tables import Table, headers
@@ -29,32 +32,32 @@ class Codes:
 
     @cached_property
     def exact(self) -> "pd.Series[str]":
-        return self.text.str.lower().str.replace(r"""^[\s'="]+|[\s"]+$""", "", regex=True)
+        return _replaced(self.text.str.lower(), r"""^[\s\pZ'="]+|[\s\pZ"]+$""")
 
     @cached_property
     def plain(self) -> "pd.Series[str]":
         """Without the Census's prefix, as in 1400000US24510, and what a spreadsheet adds or drops."""
-        bare = self.exact.str.replace(r"^\d{3}[0-9a-z]{2,4}us(\d)", r"\1", regex=True)
-        return bare.str.replace(r"^0*(\d+?)(?:[.,]0+)?$", r"\1", regex=True)
+        bare = _replaced(self.exact, r"^\d{3}[0-9a-z]{2,4}us(\d)", r"\1")
+        return _replaced(bare, r"^0*(\d+?)(?:[.,]0+)?$", r"\1")
 
     @cached_property
     def squeezed(self) -> "pd.Series[str]":
         """Also without spaces and punctuation."""
-        return _unpadded(self.plain.str.replace(r"[\s._/-]", "", regex=True))
+        return _unpadded(_replaced(self.plain, r"[\s\pZ._/-]"))
 
     @cached_property
     def unprefixed(self) -> "pd.Series[str]":
         """Also without the letters that most codes start with, such as a country's."""
-        start = self.squeezed[self.squeezed != ""].str.replace(r"\d.*", "", regex=True)
-        if (
-            not len(start)
-            or not (prefix := start.mode().iloc[0])
-            or 2 * (start == prefix).sum() <= len(start)
-        ):
+        starts = _replaced(self.squeezed[self.squeezed != ""], r"\d.*").value_counts()
+        if not len(starts) or not starts.index[0] or 2 * starts.iloc[0] <= starts.sum():
             return self.squeezed
-        return _unpadded(
-            self.squeezed.mask(self.squeezed.str.match(r"\D+\d"), self.squeezed.str.removeprefix(prefix))
-        )
+        return _unpadded(_replaced(self.squeezed, rf"^{re.escape(starts.index[0][:50])}(\d)", r"\1"))
+
+    def spellings(self) -> set[str]:
+        """The loosest forms of its codes. Most columns have few different values, which makes this quick."""
+        once = Codes(self.title, self.text.drop_duplicates())
+        once = self if len(once.text) == len(self.text) else once
+        return {*once.squeezed.tolist(), *once.unprefixed.tolist()} - {""}
 
     @cached_property
     def distinct(self) -> int:
@@ -83,7 +86,13 @@ class Codes:
 
 
 def _unpadded(codes: "pd.Series[str]") -> "pd.Series[str]":
-    return codes.str.replace(r"^0+(\d)", r"\1", regex=True)
+    return _replaced(codes, r"^0+(\d)", r"\1")
+
+
+def _replaced(codes: "pd.Series[str]", pattern: str, by: str = "") -> "pd.Series[str]":
+    """Through Arrow, since pandas hands such patterns to Python one cell at a time."""
+    text = pc.replace_substring_regex(pa.array(codes, pa.large_string()), pattern, by)
+    return pd.Series(text, index=codes.index, dtype="str")
 
 
 def columns_of(table: Table, names: list[str]) -> list[Codes]:
@@ -101,6 +110,15 @@ def columns_of(table: Table, names: list[str]) -> list[Codes]:
     return found
 
 
+def _strictest_first(rows: Codes, shapes: Codes) -> Iterator[tuple["pd.Series[str]", "pd.Series[str]"]]:
+    yield rows.exact, shapes.exact
+    yield rows.plain, shapes.plain
+    yield rows.squeezed, shapes.squeezed
+    # From one side only, since A1 is not B1.
+    yield rows.unprefixed, shapes.squeezed
+    yield rows.squeezed, shapes.unprefixed
+
+
 def match(rows: Codes, shapes: Codes) -> Ints:
     """For each row, the first shape with its code, or -1.
 
@@ -108,17 +126,12 @@ def match(rows: Codes, shapes: Codes) -> Ints:
     """
     found = np.full(len(rows.text), -1)
     own = np.unique(shapes.first_row)
-    for ours, theirs in (
-        (rows.exact, shapes.exact),
-        (rows.plain, shapes.plain),
-        (rows.squeezed, shapes.squeezed),
-        # From one side only, since A1 is not B1.
-        (rows.unprefixed, shapes.squeezed),
-        (rows.squeezed, shapes.unprefixed),
-    ):
+    for ours, theirs in _strictest_first(rows, shapes):
+        open_rows = np.flatnonzero(found < 0)
+        if not len(open_rows):
+            break
         keys = theirs.iloc[own]
         keys = keys[(keys != "") & ~keys.duplicated(keep=False)]
-        open_rows = np.flatnonzero(found < 0)
         at = pd.Index(keys).get_indexer(ours.iloc[open_rows])
         found[open_rows[at >= 0]] = keys.index.to_numpy()[at[at >= 0]]
     return found

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-import pandas as pd
 
 from pcenter.base.arrays import Ints
 from pcenter.base.errors import AmbiguousInputError, InputError
@@ -123,9 +122,7 @@ def _candidates(table: Table, wanted: str, people: str | None) -> list[str]:
 def _matching(pairs: list[Pair]) -> list[Pair]:
     """The pairs with codes in common, the best first. A quick count spares most the full match."""
     sides = {side for pair in pairs for side in (pair.rows, pair.shapes)}
-    loose = {
-        side: set(pd.concat([side.squeezed, side.unprefixed]).unique().tolist()) - {""} for side in sides
-    }
+    loose = {side: side.spellings() for side in sides}
     common = {pair: len(loose[pair.rows] & loose[pair.shapes]) for pair in pairs}
     likely = sorted(filter(common.get, pairs), key=lambda pair: -common[pair])[:_MOST_PAIRS]
     return sorted((pair for pair in likely if pair.matched), key=lambda pair: -pair.matched)

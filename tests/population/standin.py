@@ -66,10 +66,10 @@ def tile_zip(tile, people):
 class TileServer:
     """`tiles[row, column]` is a zip's bytes, an HTTP status, or a function that answers the request.
 
-    Any other tile is a 404. `asked` lists the tiles that were requested.
+    Any other tile is a 404. `asked` lists the tiles that were requested. `tls` is an `ssl.SSLContext`.
     """
 
-    def __init__(self):
+    def __init__(self, tls=None):
         self.tiles, self.asked, self.closing = {}, [], threading.Event()
         server = self
 
@@ -95,7 +95,9 @@ class TileServer:
                 pass
 
         self.http = ThreadingHTTPServer(("127.0.0.1", 0), Handler)
-        self.url = f"http://127.0.0.1:{self.http.server_port}/tiles"
+        if tls:
+            self.http.socket = tls.wrap_socket(self.http.socket, server_side=True)
+        self.url = f"{'https' if tls else 'http'}://127.0.0.1:{self.http.server_port}/tiles"
 
     def put(self, places):
         """Serve the tiles that hold these (lon, lat, people), with no data in every other cell."""

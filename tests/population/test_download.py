@@ -1,3 +1,7 @@
+import shutil
+import ssl
+import subprocess
+import sys
 import threading
 from dataclasses import replace
 
@@ -150,3 +154,18 @@ def test_the_systems_proxy_is_used(server, monkeypatch):
         download_people(TOWN)
     monkeypatch.setenv("http_proxy", server.url.removesuffix("/tiles"))
     assert download_people(TOWN).read == 100
+
+
+@pytest.mark.skipif(sys.platform != "linux" or not shutil.which("openssl"), reason="Needs OpenSSL's store.")
+def test_the_systems_certificates_are_trusted_and_no_others(tmp_path, monkeypatch):
+    own = "-subj /CN=Tiles -addext subjectAltName=IP:127.0.0.1 -keyout key -out certificate"
+    command = f"openssl req -x509 -newkey rsa:2048 -nodes {own}"
+    subprocess.run(command.split(), cwd=tmp_path, check=True, capture_output=True)
+    tls = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    tls.load_cert_chain(tmp_path / "certificate", tmp_path / "key")
+    with TileServer(tls).put([(8, 50, 100)]) as server:
+        monkeypatch.setenv("PCENTER_POPULATION_URL", server.url)
+        with pytest.raises(DownloadError, match=r"does not trust.*IT staff"):
+            download_people(TOWN)
+        monkeypatch.setenv("SSL_CERT_FILE", str(tmp_path / "certificate"))
+        assert download_people(TOWN).read == 100

@@ -30,7 +30,9 @@ def test_codes_alone_ask_for_their_areas():
         read(table(header="GEOID,population"), "people.csv")
 
 
-@pytest.mark.parametrize("form", ["{}", "{n}", "{n}.0", "1400000US{}", "14000US{}", "'{}", "US-{}"])
+@pytest.mark.parametrize(
+    "form", ["{}", "{n}", "{n}.0", "1400000US{}", "14000US{}", "'{}", "US-{}", "Zone (é+) {n}"]
+)
 def test_codes_match_however_either_file_writes_them(form):
     written = [form.format(code, n=int(code)) for code in CODES]
     assert placed(join(table(written))) == placed(join(table(), shapes(written))) == EXPECTED

@@ -74,8 +74,11 @@ def main() -> None:
     except FetchError as error:
         say(error=str(error))
     except requests.exceptions.SSLError as error:
-        untrusted = "showed a certificate that this computer does not trust, as an office's network may cause"
-        say(error=untrusted if "certificate" in str(error).lower() else "could not be reached securely")
+        if "SSLCertVerificationError" in str(error):
+            say(remedy="In an office, ask the IT staff to install its certificate, or upload the people.")
+            say(error="showed a certificate that this computer does not trust")
+        else:
+            say(error="could not be reached securely")
     except requests.exceptions.ProxyError:
         say(error="could not be reached through this computer's proxy")
     except requests.Timeout:
