@@ -76,7 +76,7 @@ class Grid:
             )
             raise AmbiguousInputError(message, "crs") from error
 
-    def degrees(self, column: Floats, row: Floats) -> tuple[Floats, Floats]:
+    def degrees(self, column: Any, row: Any) -> tuple[Floats, Floats]:
         """NaN where there is no such place."""
         lon, lat = self._convert(*_apply(self.file.transform, column, row), "FORWARD")
         known = np.isfinite(lon) & (np.abs(lat) <= 90.0 + 1e-6)
