@@ -84,6 +84,16 @@ def test_progress_shows_true_plans_and_a_gap_that_only_closes(monkeypatch):
     assert (seen[-1].chosen, seen[-1].lower_bound) == (plan.chosen, plan.lower_bound)
 
 
+def test_the_proven_plan_is_shown_before_the_polish():
+    case, seen = town(5, 14, p=8, weighting="equal"), []
+    plan = solve(case, progress=seen.append)
+    first = next(step for step in seen if step.proven is not None)
+    assert first.stage == "Shortening the average trip" and first.proven.optimal
+    assert first.proven.objective == pytest.approx(plan.objective) and first.proven.proof == plan.proof
+    assert first.proven.trips.cost @ case.people > plan.trips.cost @ case.people
+    assert seen[-1].proven is plan
+
+
 @pytest.mark.parametrize("with_mip", [False, True])
 @pytest.mark.slow
 def test_eight_searches_at_once_each_give_the_plan_that_they_give_alone(monkeypatch, with_mip):

@@ -56,6 +56,7 @@ def test_a_read_only_install_caches_in_the_users_folder_and_sees_a_change_in_ano
     assert run() == (201, False)
 
 
+@pytest.mark.slow
 def test_kernels_work_where_nothing_can_be_written(run, tmp_path):
     (tmp_path / "__pycache__").touch()
     (tmp_path / "home").touch()
@@ -69,6 +70,54 @@ def test_a_damaged_cache_is_made_again(run, tmp_path):
     for path in damaged:
         path.write_bytes(path.read_bytes()[:40])
     assert damaged and [run(), run()] == [(11, False), (11, True)]
+
+
+def test_a_folder_is_tried_once_with_a_name_as_long_as_numba_needs(tmp_path):
+    assert compiled._can_write(tmp_path / "new", 100) and not list((tmp_path / "new").iterdir())
+    assert not compiled._can_write(tmp_path, 300)
+    package = Path(compiled.__file__).parent
+    for each in compiled._kernels:
+        code = each.py_func.__code__
+        source = Path(code.co_filename).relative_to(package).with_suffix("").as_posix()
+        draft = f"{source}.{each.py_func.__qualname__}-{code.co_firstlineno}.py313t.1.nbc.tmp.{'0' * 16}"
+        assert len(draft) <= compiled.LONGEST_NAME
+
+
+def run_python(code):
+    subprocess.run([sys.executable, "-c", code], cwd=Path(pcenter.__file__).parents[1], check=True)
+
+
+@pytest.mark.slow
+def test_a_question_loads_only_its_own_kernels_and_never_the_compiler():
+    run_python("""
+import sys
+from pcenter.solve import kernels_ready, prepared, solve
+from tests.solve.cases import town
+assert "numba" not in sys.modules
+vertex, absolute = town(0, 8, p=3), town(0, 8, p=3, centers="absolute")
+assert not prepared(vertex)
+solve(vertex)
+from pcenter.solve import compiled
+assert prepared(vertex) and not prepared(absolute) and not any(k.signatures for k in compiled._absolute)
+solve(absolute)
+assert kernels_ready("worst") and {k for k in compiled._kernels if k.signatures} == compiled._ready
+assert compiled._CACHE is None or "numba.np.linalg" not in sys.modules
+""")
+
+
+@pytest.mark.slow
+def test_in_the_background_another_process_does_the_compiling(tmp_path):
+    (tmp_path / "quiet.py").write_text(
+        CALLEE.format(10).replace("from compiled", "from pcenter.solve.compiled")
+    )
+    run_python(f"""
+import sys
+sys.path.append({str(tmp_path)!r})
+from pcenter.solve import compiled
+from quiet import inner
+compiled.load_quietly([inner])
+assert compiled.ready([inner]) and inner(2) == 20 and not inner.stats.cache_misses
+""")
 
 
 def test_warming_up_again_changes_nothing():

@@ -76,6 +76,5 @@ def test_polishing_lowers_the_mean_and_keeps_the_objective():
 
 def test_the_plan_says_when_the_work_ran_out(monkeypatch):
     monkeypatch.setattr(polish, "WORK", 100)
-    monkeypatch.setattr(polish, "WORK_PER_NODE", 0)
     plan = solve(town(0, 15, p=5))
     assert plan.optimal and plan.stopped is None and plan.notes == (UNPOLISHED,)

@@ -29,6 +29,7 @@ ENDS = Sites((Site(node=0), Site(node=2)))
         (problem(PATH, p=0, close=3, existing=ENDS), "only 2. Close at most 1"),
         (problem(PATH, close=2, existing=ENDS, protected=(1,)), "1 of the 2 is protected. Close at most 1"),
         (problem(PATH, p=0, close=2, existing=ENDS), "none would be left. Close at most 1, or open"),
+        (problem(ISLANDS, p=0, close=1, existing=ENDS), "no route to any.* Close none, open more"),
         (problem(grid_network(), p=None, target=59, cost="time", start_delay=60), "delay of 60 s. Raise"),
         (problem(PATH, p=None, target=7, candidates=FIRST), "trip to node 2 is 10. Raise the target"),
     ],
