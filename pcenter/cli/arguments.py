@@ -10,17 +10,17 @@ from pcenter.aims import AIMS
 
 ROLES = ("population", "existing", "candidates")
 TABLE_OPTIONS = {
-    "population_column": ("NAME", "the column that counts people"),
+    "population_column": ("NAME", "the column that counts people, or several as 'men + women'"),
     "lon_column": ("NAME", "the column of longitudes, or of x"),
     "lat_column": ("NAME", "the column of latitudes, or of y"),
-    "position_column": ("NAME", "one column with 'lat, lon', WKT or grid ids"),
+    "position_column": ("NAME", "one column with 'lat, lon', WKT, hex WKB, H3 cells or grid ids"),
     "node_column": ("NAME", "the column of node ids"),
     "name_column": ("NAME", "the column of names"),
     "crs": ("EPSG:N", "the coordinate system of projected x and y"),
     "sheet": ("NAME", "the sheet of a workbook, or the layer of a GIS file"),
     "encoding": ("NAME", "the text encoding, such as cp1252"),
     "decimal": ("MARK", "the decimal mark: . or ,"),
-    "only": ("COLUMN=VALUE", "use only such rows"),
+    "only": ("COLUMN=VALUE", "use only such rows; join several as 'year=2021 & sex=T'"),
     "snap_limit": ("METRES", "leave out rows that are further than this from a road"),
 }
 EXPORT_ENDINGS = (".html", ".png", ".pdf", ".geojson", ".gpkg", ".kml", ".csv", ".xlsx", ".pcenter")

@@ -119,7 +119,11 @@ def _place(upload: Upload, role: str, network: Network) -> Any:
             return tables.to_demand(table, network, options)
         return tables.to_sites(table, network, options, nodes_only=role == "candidates")
     except AmbiguousInputError as question:
-        choices = f" and one of: {', '.join(map(repr, question.choices))}" if question.choices else ""
+        offered = [
+            repr(choice) if label == choice else f"{choice!r} [{label}]"
+            for choice, label in zip(question.choices, question.labels, strict=True)
+        ]
+        choices = f" and one of: {', '.join(offered)}" if offered else ""
         raise InputError(
             f"{question} Settle it with {table_flag(role, question.option)}{choices}."
         ) from question

@@ -1,4 +1,4 @@
-"""Edge lists: the columns from, to, length and an optional oneway, taken as they are."""
+"""Edge lists: the columns from, to, length and an optional oneway or reverse_cost, taken as they are."""
 
 import io
 from typing import Any
@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from pcenter.base import limits
 from pcenter.base.arrays import Bools, Floats
 from pcenter.base.errors import AmbiguousInputError, InputError
-from pcenter.base.wording import listed, quoted
+from pcenter.base.wording import counted, listed, quoted
 from pcenter.model.network import Network
 from pcenter.roads.graphs import LONGEST
 from pcenter.roads.source import Source
@@ -82,6 +82,8 @@ def _untidy(data: bytes, name: str) -> Columns:
     frame, notes = cells.frame, cells.notes
     known = {key(label): label for label in reversed(frame.columns)}
     labels = {role: [known[word] for word in words if word in known] for role, words in _COLUMNS.items()}
+    if costs := _both_ways(known):
+        labels |= {"length": costs[:1], "oneway": costs[1:]}
     if not (labels["from"] and labels["to"] and labels["length"]):
         raise InputError(
             f"{name} is not a road file. An edge list needs the columns from, to and length, and this "
@@ -105,16 +107,49 @@ def _untidy(data: bytes, name: str) -> Columns:
     for label in used[:2]:
         require(frame[label] != "", label, "Give both ends of every edge.")
     try:
-        length = parse_numbers(frame[used[2]], likely=cells.decimal, name=name)
+        length, *back = (
+            parse_numbers(frame[label], likely=cells.decimal, name=name) for label in costs or used[2:3]
+        )
     except AmbiguousInputError as question:
         raise InputError(f"{question} Save the file with commas between cells and a decimal point.") from None
+    ends = _ids([pa.array(frame[label], pa.large_string()) for label in used[:2]])
+    if costs:
+        for label, values in zip(costs, (length, *back), strict=True):
+            require(values <= LONGEST, label, "Give a cost of 0 or more, or -1 for no way through.")
+        return _directed(ends, length, back[0], name, notes)
     require(_sound(length), used[2], "Give every edge a length of 0 or more.")
     oneway = np.zeros(len(frame), dtype=bool)
     for label in used[3:]:
         flags = frame[label].str.lower()
         require(flags.isin(_ONEWAY + _TWO_WAY), label, "Write 1 for one-way and 0 for two-way.")
         oneway = flags.isin(_ONEWAY).to_numpy()
-    return _ids([pa.array(frame[label], pa.large_string()) for label in used[:2]]), length, oneway, notes
+    return ends, length, oneway, notes
+
+
+def _both_ways(known: dict[str, str]) -> list[str]:
+    """A column of costs and the one for the way back, as pgRouting has them; empty if there is none."""
+    for word in ("cost", *_COLUMNS["length"]):
+        for back in (f"reverse{word}", f"{word}reverse", f"rev{word}", f"r{word}"):
+            if word in known and back in known:
+                return [known[word], known[back]]
+    return []
+
+
+def _directed(ends: NDArray[Any], there: Floats, back: Floats, name: str, notes: tuple[str, ...]) -> Columns:
+    """One two-way edge where both costs are equal, else a one-way edge for each that is not negative."""
+    tail, head = ends.reshape(2, -1)
+    ahead, behind = there >= 0, (back >= 0) & (back != there)
+    shut = ~ahead & ~behind
+    if shut.all():
+        raise InputError(f"Every cost in {name} is negative, which means no way through. Check the costs.")
+    if shut.any():
+        notes += (f"Left out {counted(int(shut.sum()), 'edge')} of {name} with a negative cost both ways.",)
+    return (
+        np.concatenate([tail[ahead], head[behind], head[ahead], tail[behind]]),
+        np.concatenate([there[ahead], back[behind]]),
+        np.concatenate([(there != back)[ahead], np.ones(behind.sum(), dtype=bool)]),
+        notes,
+    )
 
 
 def _sound(length: Floats) -> Bools:

@@ -3,7 +3,7 @@
 from pcenter.tables.formats.reading import read_table, table_from_frame
 from pcenter.tables.formats.table import Table
 from pcenter.tables.meaning.columns import detect_columns
-from pcenter.tables.options import ALL_ROWS, ONE_PER_ROW, TableOptions
+from pcenter.tables.options import ALL_ROWS, ONE_PER_ROW, PLUS, TableOptions
 from pcenter.tables.placing.boundary import read_boundary
 from pcenter.tables.placing.nearest import edges_within, nearest_edge, nearest_site
 from pcenter.tables.placing.people import to_demand
@@ -14,6 +14,7 @@ from pcenter.tables.placing.stations import facility_sites, to_sites
 __all__ = [
     "ALL_ROWS",
     "ONE_PER_ROW",
+    "PLUS",
     "SNAP_LIMIT",
     "Positions",
     "Table",

@@ -25,7 +25,9 @@ _NAMES = {
         popolazione abitanti residenti inwoners bevolking ludnosc populacja mieszkancy mieszkancow
         ludnosci obyvatele obyvatel obyvatelstvo obyvatelov populace befolkning folkmangd invanare
         indbyggere innbyggere vaesto asukkaat asukkaita asukasluku nepesseg lakossag populatie locuitori
-        stanovnistvo stanovnika nufus население населения жители населення πληθυσμος κατοικοι bbtot""",
+        stanovnistvo stanovnika nufus население населения жители населення πληθυσμος κατοικοι bbtot kisi
+        penduduk danso 人口 总人口 總人口 総人口 人口総数 人口数 常住人口 인구 총인구
+        السكان سكان عددالسكان جمعیت אוכלוסייה""",
     "weight": "weight weights demand gewicht poids peso waga вес",
     "name": """name names station stationname site sitename facility facilityname label title nom nombre
         nome naam nazwa nazev navn namn nimi nev nume naziv bezeichnung standort wache libelle
@@ -41,7 +43,7 @@ _NAMES = {
 _ROLE = {name: role for role, names in _NAMES.items() for name in names.split()}
 # Words that leave a name's meaning as it is: "Total population (2020)", "centroid_lat", "x_mp_1km".
 _FILLER = re.compile(
-    r"(19|20)?\d\d|total|totale|totaal|tot|gesamt|insgesamt|all|sum|count|number|num|no|nb|n|of|de|d|der"
+    r"(19|20)\d\d|00|1[01]|2[0-5]|total|totale|totaal|tot|gesamt|insgesamt|all|sum|count|number|num|no|nb|n|of|de|d|der"
     r"|di|the|in|anzahl|zahl|aantal|nombre|numero|liczba|pocet|численность|resident|residente|municipale"
     r"|est|estimate|estimated|census|usual"
 )
@@ -50,13 +52,39 @@ _POSITION_FILLER = re.compile(
     r"|centre|point|coord|coords|coordinate|coordenada|koordinate|koord|geo|gps|pos|position|location|of"
     r"|the|in|n|e|station|site|geometry|geografica|geogr"
 )
-_SUBGROUP = re.compile(r"(?<!\d)\d\d?\s*(\+|-\s*\d\d?(?!\d))|%|/|[<>≥]")
+_SUBGROUP = re.compile(r"(?<!\d)\d\d?\s*(\+|[-_–\s]\s*\d\d?(?!\d))|%|/|[<>≥]")
 _LETTERS = str.maketrans({"ł": "l", "ø": "o", "æ": "ae", "œ": "oe", "đ": "d", "ı": "i"})
 
 _KINDS = """amenity type kind category class status role typ art kategorie categorie tipo categoria soort
     rodzaj year jahr annee ano anno jaar rok sex gender geschlecht sexe sexo sesso"""
 KIND = frozenset(_KINDS.split())
 """Words in the name of a column that sorts rows into kinds."""
+
+_COUNTS = """n count counts calls incidents cases patients total totals totale totaal tot sum all anzahl zahl
+    gesamt insgesamt summe zusammen einsatze aantal effectif ensemble cantidad quantidade antal liczba razem
+    ogołem ogolem pocet celkem toplam jumlah итого всего количество συνολο 合计 合計 总计 総数
+    人数 합계"""
+_RATES = """density dens dichte densite densidad densidade densita dichtheid per pro par por pct percent
+    percentage prozent pourcentage porcentaje share anteil rate ratio quote taux tasa taxa mean median avg
+    average km sqkm sqmi ha acre acres area flache superficie surface z"""
+_SEXES = """m f w h male female males females men women man woman mannlich weiblich manner frauen hommes
+    femmes homme femme hombres mujeres hombre mujer homens mulheres masculino feminino femenino maschi femmine
+    mannen vrouwen mezczyzni kobiety мужчины женщины 男 女"""
+_YES = "y yes true t 1 ja j oui si sim tak ano да evet wahr vrai"
+_NO = "n no not false f 0 nein nicht non nao nee nie ne нет hayir falsch faux"
+SEXES, YES, NO = (frozenset(each.split()) for each in (_SEXES, _YES, _NO))
+_THERE = """existing exists exist active open operational operating service built current bestand bestehend
+    vorhanden aktiv betrieb existant existante actif ouvert existente activo activa ativo ativa attivo
+    esistente bestaand actief istniejaca действует"""
+THERE = frozenset(_THERE.split())
+"""Words which say that a station is there today."""
+_GONE = """proposed planned future closed closure inactive former decommissioned disused abandoned demolished
+    construction candidate geplant geschlossen stillgelegt inaktiv prevu prevue projet projete ferme fermee
+    propuesto propuesta proyectado proyectada planificado planificada cerrado cerrada inactivo inactiva
+    proposto proposta planejado planejada fechado fechada desativado desativada previsto prevista chiuso
+    chiusa gepland gesloten planowana zamknieta закрыта закрыт планируется"""
+GONE = frozenset(_GONE.split())
+"""Words which say that it is not."""
 
 TOTAL = (
     r"(?i)^[^\pL\pN]*(grand |sub-? ?|sous-|zwischen|gesamt|end)?(totals?|totale|totaal|totalt|totaux|sum"
@@ -70,7 +98,8 @@ def words(header: str) -> list[str]:
     """Lower-case words without accents, split also where the case changes or digits begin."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header[:200])
     letters = unicodedata.normalize("NFKD", spaced.lower().replace("ß", "ss")).translate(_LETTERS)
-    return re.findall(r"[^\W\d_]+|\d+", "".join(c for c in letters if not unicodedata.combining(c)))
+    bare = "".join(c for c in letters if not unicodedata.combining(c))
+    return re.findall(r"[^\W\d_]+|\d+", unicodedata.normalize("NFC", bare))
 
 
 def key(header: str) -> str:
@@ -112,3 +141,19 @@ def _meaning(header: str) -> tuple[str, int]:
 
 def role(header: str) -> str:
     return meaning(header)[0]
+
+
+def is_count(header: str) -> bool:
+    """Whether a name says "a tally" or "the total", and nothing that narrows it, as "total men" would."""
+    parts = [part for part in words(header) if not _FILLER.fullmatch(part) or part in _COUNTS.split()]
+    return bool(parts) and "%" not in header and all(part in _COUNTS.split() for part in parts)
+
+
+def is_rate(header: str) -> bool:
+    """Whether a name speaks of a density, a share or an area. z may be a count or a height."""
+    return "%" in header or not set(words(header)).isdisjoint(_RATES.split())
+
+
+def has_known_word(header: str) -> bool:
+    """Whether part of a name is understood, so that the rest of it is there to narrow that part."""
+    return any(role(part) or is_count(part) or part in SEXES or part.isdigit() for part in words(header))

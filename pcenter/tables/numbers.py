@@ -1,6 +1,8 @@
 """Numbers as people write them: 1234.5, 1.234,5, 1 234 and 1'234."""
 
+import unicodedata
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -22,7 +24,7 @@ def _style(point: str, group: str) -> str:
     return rf"^[+-]?(({whole})([{point}]\d*)?|[{point}]\d+)([eE][+-]?\d+)?$"
 
 
-def arrow(column: "pd.Series[str]") -> Any:
+def arrow(column: "pd.Series[str] | pd.Index[str]") -> Any:
     """The column in one piece, since Arrow compiles a pattern again for each."""
     text = pa.array(column, type=pa.large_string())
     return text.combine_chunks() if isinstance(text, pa.ChunkedArray) else text
@@ -35,8 +37,24 @@ def matches(text: Any, pattern: str) -> Bools:
 
 
 def normal(text: Any) -> Any:
-    """Full-width digits as plain ones, and all kinds of space as the plain one."""
-    return pc.utf8_normalize(text, "NFKC")
+    """All digits as plain ones, and all kinds of space as the plain one."""
+    return plain_digits(pc.utf8_normalize(text, "NFKC"))
+
+
+def plain_digits(text: Any) -> Any:
+    """The digits and marks of other scripts, such as ١٢٠٠ and १२००, as 0 to 9."""
+    foreign = ~np.asarray(pc.string_is_ascii(text), dtype=bool)
+    foreign[foreign] = matches(text.filter(pa.array(foreign)), r"[^\P{Nd}0-9]|[\x{200e}\x{200f}\x{61c}]")
+    if not foreign.any():
+        return text
+    plain = [cell.translate(_digits()) for cell in text.filter(pa.array(foreign)).to_pylist()]
+    return pc.replace_with_mask(text, pa.array(foreign), pa.array(plain, text.type))
+
+
+@cache
+def _digits() -> dict[int, str]:
+    digits = {code: str(unicodedata.decimal(chr(code))) for code in range(2**17) if chr(code).isdecimal()}
+    return digits | {0x66B: ".", 0x66C: "'", 0x60C: ",", 0x200E: "", 0x200F: "", 0x61C: ""}
 
 
 def _floats(text: Any, valid: Bools) -> Floats:
@@ -75,7 +93,7 @@ class Readings:
 
 
 def readings(column: "pd.Series[str]") -> Readings:
-    text = arrow(column)
+    text = plain_digits(arrow(column))
     dot, comma = (np.asarray(pc.find_substring(text, mark)) for mark in ".,")
     # Most cells have at most one mark, and not three digits after it. They need no patterns.
     mark = np.maximum(dot, comma)
@@ -124,6 +142,7 @@ def decimal_question(column: "pd.Series[str]", read: Readings, name: str) -> Amb
         "Which is the decimal mark?",
         "decimal",
         (".", ","),
+        ("A point, as in 1,234.5", "A comma, as in 1.234,5"),
     )
 
 

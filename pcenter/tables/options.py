@@ -9,6 +9,13 @@ ONE_PER_ROW = "(one per row)"
 """A `population_column` that counts each row once, as for a list of incidents."""
 ALL_ROWS = "(all rows)"
 """An `only` that keeps every row."""
+NO_WHOLES = "(no wholes)"
+"""An `only` that leaves out the rows that seem to add up others, like a county above its tracts."""
+OWN_SHAPES = "(the file's shapes)"
+"""A `position_column` for a spatial file's own geometry."""
+ANY = "*"
+"""In `only`, "sex=*" says that the rows of all sexes are to be added."""
+AND, PLUS = " & ", " + "
 
 
 @dataclass(frozen=True)
@@ -16,11 +23,12 @@ class TableOptions:
     """None means: detect it."""
 
     population_column: str | None = None
+    """One column, or several joined by " + "."""
     lon_column: str | None = None
     """Longitude, or a projected x."""
     lat_column: str | None = None
     position_column: str | None = None
-    """One column of "lat, lon", WKT or European grid ids."""
+    """One column of "lat, lon", WKT, hex WKB, H3 cells or European grid ids."""
     node_column: str | None = None
     name_column: str | None = None
     crs: str | None = None
@@ -33,7 +41,7 @@ class TableOptions:
     snap_limit: float | None = None
     """Metres from the nearest street."""
     only: str | None = None
-    """Keep the rows with "column=value"; several values are joined by "|"."""
+    """Keep the rows with "column=value"; several values are joined by "|", and several filters by " & "."""
 
     def __post_init__(self) -> None:
         for name, value in vars(self).items():

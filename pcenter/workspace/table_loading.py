@@ -29,6 +29,8 @@ class Draft:
     option: str = ""
     """The field of `TableOptions` that would settle the question."""
     choices: tuple[str, ...] = ()
+    labels: tuple[str, ...] = ()
+    """Each choice in words, with what it would give."""
 
 
 @dataclass(frozen=True)
@@ -97,7 +99,7 @@ def load(work: Workspace, role: Role, upload: Upload) -> None:
             else:
                 result = tables.to_sites(read.table, network, options, nodes_only=role == "candidates")
         except AmbiguousInputError as error:
-            result = Draft(upload, str(error), error.option, error.choices)
+            result = Draft(upload, str(error), error.option, error.choices, error.labels)
         except Exception as error:
             result = Draft(upload, explain(error))
         return partial(finish, read, result)

@@ -1,18 +1,23 @@
-"""Unpacking gzip and zip files in memory, within limits."""
+"""Unpacking gzip, bzip2, xz and zip files in memory, within limits."""
 
+import bz2
 import gzip
 import io
+import lzma
+import re
 import struct
 import zipfile
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
 
 from pcenter.base import limits
 from pcenter.base.errors import InputError
 from pcenter.base.files import read_bounded, require_unpacked_size
 
 MEMBERS = 10_000
+_PACKERS: dict[bytes, Any] = {rb"\x1f\x8b": gzip, rb"BZh\d1AY": bz2, rb"\xfd7zXZ\0": lzma}
 _DAMAGE = (
     OSError,
     EOFError,
@@ -21,6 +26,7 @@ _DAMAGE = (
     OverflowError,
     struct.error,
     zlib.error,
+    lzma.LZMAError,
     zipfile.BadZipFile,
 )
 
@@ -48,11 +54,12 @@ def _unpacking(name: str) -> Iterator[None]:
 
 
 def gunzip(data: bytes, name: str) -> bytes:
-    """The content of a gzip file; any other data as it is."""
-    if not data.startswith(b"\x1f\x8b"):
+    """The content of a gzip, bzip2 or xz file; any other data as it is."""
+    packer = next((module for mark, module in _PACKERS.items() if re.match(mark, data)), None)
+    if packer is None:
         return data
     packed, unpacked = io.BytesIO(data), io.BytesIO()
-    with _unpacking(name), gzip.GzipFile(fileobj=packed) as stream:
+    with _unpacking(name), packer.open(packed) as stream:
         while unpacked.write(stream.read(2**22)):
             _require_sane(unpacked.tell(), packed.tell(), name)
     return unpacked.getvalue()

@@ -31,10 +31,13 @@ from pcenter.tables.numbers import parse_numbers
 __all__ = ["Cells", "parse_numbers", "read_cells"]
 
 _SEPARATORS = ",;\t| "
+_UNIT = "\x1f"
+"""Stands in for a separator of several characters."""
+_SIGNS = re.compile(r"""[^\w \t\r\n"'.,+\-()]{1,4}""")
 
 
 def read_cells(data: bytes, name: str, *, encoding: str | None = None) -> Cells:
-    """Read CSV, TSV or TXT, gzipped or not."""
+    """Read CSV, TSV or TXT, packed or not."""
     text, notes = decode(gunzip(data, name), name, encoding)
     line_count = max(text.count("\n"), text.count("\r")) + (not text.endswith(("\n", "\r")))
     require_shape(line_count - HEAD_ROWS, 1, name)
@@ -42,7 +45,9 @@ def read_cells(data: bytes, name: str, *, encoding: str | None = None) -> Cells:
     if declared and declared[1] not in '"\r':
         text, separator = "\n" + text[declared.end() :], declared[1].replace("\\t", "\t")
     else:
-        separator = max(_SEPARATORS, key=lambda option: _promise(_head(text, option)))
+        separator = _separator(text)
+        if len(separator) > 1:
+            text, separator = text.replace(separator, _UNIT), _UNIT
     head = _head(text, separator)
     header = find_header(head)
     require_shape(0, max(map(len, head), default=0), name)
@@ -54,6 +59,35 @@ def read_cells(data: bytes, name: str, *, encoding: str | None = None) -> Cells:
     if '"' in text and body and line_count > start + len(body[0]):
         _require_closed_quotes(body, separator, start, name)
     return arrange(head, header, body, name, notes=notes, separator=separator)
+
+
+def _separator(text: str) -> str:
+    """The usual separator that fits best, unless another sign splits the rows evenly and fits better."""
+    start = text[: 2**20]
+    promise = {option: _promise(_head(start, option)) for option in _SEPARATORS}
+    usual = max(promise, key=promise.__getitem__)
+    lines = [line[:10_000] for line in re.split(r"[\r\n]+", start, maxsplit=HEAD_ROWS)[:HEAD_ROWS] if line]
+    tally = Counter(found for line in lines for found in Counter(_SIGNS.findall(line)).items())
+    # An empty cell doubles a sign, so each is also tried alone.
+    signs = [sign for (sign, _), count in tally.most_common(3) if 3 * count > len(lines)]
+    best = usual
+    for sign in dict.fromkeys([*signs, *(sign[0] for sign in signs)]):
+        rows = _head(start.replace(sign, _UNIT), _UNIT)
+        if sign in promise or not _even(rows):
+            continue
+        promise[sign] = _promise(rows)
+        uneven = best == usual and not _even(_head(start, usual))
+        if promise[sign][:2] > promise[best][:2] or (uneven and promise[sign][:2] == promise[best][:2]):
+            best = sign
+    return best
+
+
+def _even(rows: list[list[str]]) -> bool:
+    """Whether most rows have several cells, and as many as the header."""
+    header = find_header(rows)
+    widths = [len(row) for row in rows[header.body :] if any(row)]
+    width = len(header.names) or max(widths, default=0)
+    return width > 1 and 2 * widths.count(width) > len(widths)
 
 
 def _lines(text: str, separator: str) -> Iterator[str]:

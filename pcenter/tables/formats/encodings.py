@@ -63,7 +63,8 @@ def _checked(text: str, name: str) -> str:
     text = text.lstrip("\ufeff").rstrip("\x1a")
     if "\0" in text:  # Fixed-width exports pad a cell with a few zeros. Long runs are lost parts of a file.
         text = re.sub(r'(?<!\0)\0{1,255}+(?=[,;\t|"\r\n]|$)', "", text)
-    if "\0" in text or len(re.findall(r"[\x01-\x08\x0e-\x1a]", text[:4096])) > 8:
+    controls = re.findall(r"[\x01-\x08\x0e-\x1a]", text[:4096])
+    if "\0" in text or (len(controls) > 8 and len(set(controls)) > 1):  # One alone may be the separator.
         raise InputError(
             f"{name} holds zero or control bytes, so it is damaged or is no table. Save it again as CSV."
         )

@@ -4,7 +4,6 @@ GDAL would also open the file's views and virtual tables, which can name other f
 """
 
 import sqlite3
-import struct
 from contextlib import closing
 from itertools import count
 from operator import length_hint
@@ -17,6 +16,7 @@ from pcenter.base import limits
 from pcenter.base.errors import InputError
 from pcenter.tables.formats.layout import require_shape, typed_frame
 from pcenter.tables.formats.table import Table, choose_sheet
+from pcenter.tables.formats.wkb import from_wkb
 
 _ENVELOPE_BYTES = (0, 32, 48, 48, 64, 0, 0, 0)
 
@@ -75,16 +75,17 @@ def _read(database: sqlite3.Connection, name: str, wanted: str | None, size: int
     lines = {
         str(t)
         for t, kind in zip(listing["table_name"], listing["geometry_type_name"], strict=True)
-        if "LINE" in str(kind)
+        if "LINE" in str(kind) or str(kind).endswith(("CURVE", "STRING"))
     }
     layer = choose_sheet(name, list(layers), wanted, [each for each in layers if each not in lines], "layer")
     geometry, system = layers[layer]
     values = columns(layer)
     blobs = values.pop({label.lower(): label for label in values}[geometry.lower()])
-    shapes = shapely.from_wkb(np.array([_wkb(blob) for blob in blobs], dtype=object), on_invalid="ignore")
+    shapes = from_wkb([_wkb(blob) for blob in blobs])
+    unread = tuple(int(row) + 1 for row in np.flatnonzero(shapely.is_missing(shapes)) if blobs[row])
     cells = typed_frame(list(values.items()), len(blobs), name)
     crs = _crs(columns("gpkg_spatial_ref_sys"), system)
-    return Table(name, cells, tuple(layers), layer, shapes=shapes, crs=crs)
+    return Table(name, cells, tuple(layers), layer, shapes=shapes, crs=crs, unread=unread)
 
 
 def _quote(identifier: str) -> str:
@@ -94,31 +95,7 @@ def _quote(identifier: str) -> str:
 def _wkb(blob: object) -> bytes | None:
     if not isinstance(blob, bytes) or len(blob) < 13 or not blob.startswith(b"GP"):
         return None
-    wkb = blob[8 + _ENVELOPE_BYTES[blob[3] >> 1 & 7] :]
-    try:
-        _skip(wkb, 0, nested=False)
-    except (ValueError, struct.error):
-        return None
-    return wkb
-
-
-def _skip(wkb: bytes, at: int, *, nested: bool) -> int:
-    """The end of a geometry. Refuses curves, and deep nesting, which would exhaust GEOS's stack."""
-    order = "<" if wkb[at : at + 1] == b"\1" else ">"
-    code, parts = struct.unpack_from(f"{order}II", wkb, at + 1)
-    extras, kind = divmod(code, 1000)
-    if extras > 3 or not 1 <= kind <= (3 if nested else 7):
-        raise ValueError(code)
-    width = (16, 24, 24, 32)[extras]
-    if kind <= 2:
-        return at + 5 + width if kind == 1 else at + 9 + parts * width
-    at += 9
-    for _ in range(parts):
-        if kind == 3:
-            at += 4 + width * struct.unpack_from(f"{order}I", wkb, at)[0]
-        else:
-            at = _skip(wkb, at, nested=True)
-    return at
+    return blob[8 + _ENVELOPE_BYTES[blob[3] >> 1 & 7] :]
 
 
 def _crs(systems: dict[str, Any], system: object) -> str | None:

@@ -16,6 +16,7 @@ from pcenter.base.arrays import Bools
 from pcenter.base.errors import InputError
 from pcenter.base.wording import counted, quoted
 from pcenter.tables import headers
+from pcenter.tables.formats.header_rows import whole_header
 from pcenter.tables.numbers import cell_text
 
 HEAD_ROWS = 120
@@ -23,7 +24,7 @@ HEAD_ROWS = 120
 COLUMNS = 5_000
 CELLS = 100_000_000
 _VALUE = re.compile(
-    r"[-+−(]?\s*[.,]?\d[\d.,;eE+\-'’°\s)]*|(?i:(multi)?(point|polygon)\s*z?\s*\(.*)|.*N\d+E\d+"
+    r"[-+−(]?\s*[.,]?\d[\d.,٫٬;eE+\-'’°\s)]*|(?i:(multi)?(point|polygon)\s*z?\s*\(.*)|.*N\d+E\d+"
 )
 _BLANKS = " \t\r\n\u00a0\u202f\u2009\u200b\u200e\u200f\u3000\ufeff"
 
@@ -49,6 +50,7 @@ class Header:
     """Empty if the table has no header."""
     body: int
     """The index of the first row below it."""
+    height: int = 0
 
 
 def require_shape(rows: int, columns: int, name: str) -> None:
@@ -88,7 +90,8 @@ def find_header(rows: Sequence[Sequence[str]]) -> Header:
         if not above and values[first]:
             return Header((), first)
         best = above[-1] if above else first
-    return Header([rows[best][0].lstrip("# ") or rows[best][0], *rows[best][1:]], best + 1)
+    names, top_row, body = whole_header(rows, best)
+    return Header([names[0].lstrip("# ") or names[0], *names[1:]], body, body - top_row)
 
 
 def _measured(row: Sequence[str], known: int) -> bool:
@@ -191,10 +194,12 @@ def arrange(
     kept = [
         index for index, label in enumerate(names) if label or (index < len(filled) and filled[index].any())
     ]
-    titles = [row for row in head[: header.body - bool(header.names)] if any(row)]
+    titles = [row for row in head[: header.body - header.height] if any(row)]
     if titles:
         first = quoted(" ".join(titles[0]))
         notes += (f"Skipped {counted(len(titles), 'line')} above the table in {name}, starting {first}.",)
+    if header.height > 1:
+        notes += (f"Read rows {header.body - header.height + 1} to {header.body} of {name} as one header.",)
     frame = frame_of(
         [names[index] or f"column {index + 1}" for index in kept],
         [body[index] if used.all() else body[index].filter(pa.array(used)) for index in kept],

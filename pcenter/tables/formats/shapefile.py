@@ -16,6 +16,12 @@ from pcenter.tables.formats.layout import require_shape, typed_frame
 from pcenter.tables.formats.table import Table
 
 SHAPEFILE = b"\0\0\x27\x0a"
+# The .dbf file's own byte for its code page. Western ones are left out: programs write them by default.
+_LANGUAGES = {
+    0x13: 932, 0x4D: 936, 0x4E: 949, 0x4F: 950, 0x50: 874, 0x26: 866, 0x64: 852, 0x65: 866,
+    0x78: 950, 0x79: 949, 0x7A: 936, 0x7B: 932, 0x7C: 874, 0x7D: 1255, 0x7E: 1256,
+    0xC8: 1250, 0xC9: 1251, 0xCA: 1254, 0xCB: 1253, 0xCC: 1257,
+}  # fmt: skip
 
 
 def read_shapefile(archive: Archive, member: str, encoding: str | None) -> Table:
@@ -55,17 +61,18 @@ def read_shapefile(archive: Archive, member: str, encoding: str | None) -> Table
     # Latin-1 kept the bytes as they were. Now they are decoded as any text file would be.
     texts = [about["fields"], *(field for field in fields if field.dtype == object)]
     raw = "\n".join(str(value or "").replace("\n", " ") for text in texts for value in text)
-    text, notes = decode(
-        raw.encode("latin-1", errors="replace"), name, encoding or _code_page(parts.get("cpg", b""))
-    )
-    values = np.array(text.split("\n"), dtype=object)
+    text, notes = decode(raw.encode("latin-1", errors="replace"), name, encoding or _code_page(parts))
+    values = np.array(text.split("\n") if len(texts[0]) else [], dtype=object)
     if len(values) != sum(map(len, texts)):
         raise damaged
     labels, *decoded = np.split(values, np.cumsum([len(text) for text in texts])[:-1])
     columns = [decoded.pop(0) if field.dtype == object else field for field in fields]
     cells = typed_frame(list(zip(labels, columns, strict=True)), len(wkb), name)
     crs = parts.get("prj", b"").decode("utf-8-sig", errors="replace").strip() or None
-    return Table(name, cells, notes=notes, shapes=shapely.from_wkb(wkb, on_invalid="ignore"), crs=crs)
+    with np.errstate(invalid="ignore"):
+        shapes = shapely.from_wkb(wkb, on_invalid="ignore")
+    unread = tuple(int(row) + 1 for row in np.flatnonzero(shapely.is_missing(shapes)) if wkb[row])
+    return Table(name, cells, notes=notes, shapes=shapes, crs=crs, unread=unread)
 
 
 def _whole(parts: dict[str, bytes], rows: int) -> bool:
@@ -83,12 +90,16 @@ def _whole(parts: dict[str, bytes], rows: int) -> bool:
     return bool(records == rows and len(parts["dbf"]) >= header + records * width)
 
 
-def _code_page(declared: bytes) -> str | None:
-    """Only single-byte pages are taken from the .cpg file: UTF-8 proves itself."""
-    number = re.search(rb"8859[-_]?(\d+)|125\d|866|85[02]|437", declared)
-    if number is None:
-        return None
+def _code_page(parts: dict[str, bytes]) -> str | None:
+    """The legacy encoding that the .cpg file names, else the .dbf file. UTF-8 proves itself."""
+    declared = parts.get("cpg", b"")[:40].decode("ascii", errors="ignore").strip()
+    declared = declared or str(_LANGUAGES.get(int.from_bytes(parts.get("dbf", b"")[29:30]), ""))
+    if part := re.search(r"(?:8859[-_ ]?|^2859)(\d+)", declared):
+        declared = f"iso8859_{part[1]}"
+    elif number := re.fullmatch(r"(?i)(?:ansi|oem|cp|windows|ibm|ms)?[-_ ]*(\d+)", declared):
+        declared = f"cp{number[1]}"
     try:
-        return codecs.lookup(f"iso8859_{int(number[1])}" if number[1] else f"cp{int(number[0])}").name
-    except LookupError:
+        found = codecs.lookup(declared).name
+        return found if b"a".decode(found) == "a" and not found.startswith(("utf", "ascii")) else None
+    except (LookupError, ValueError):
         return None

@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pcenter.base.arrays import Bools
+from pcenter.base.arrays import Bools, Ints
 from pcenter.base.errors import AmbiguousInputError
 from pcenter.base.wording import listed, quoted
 from pcenter.tables import headers
 from pcenter.tables.formats.layout import Cells
-from pcenter.tables.options import ALL_ROWS
+from pcenter.tables.options import ALL_ROWS, AND, ANY, NO_WHOLES
 
 _MOST_KINDS = 30
 
@@ -34,6 +34,8 @@ class Table:
     """A spatial file's geometry for each row, with None where there is none."""
     crs: str | None = None
     """The coordinate system that the file declares, as a code or as WKT."""
+    unread: tuple[int, ...] = ()
+    """The numbers of the rows that have a shape which could not be read."""
 
     @classmethod
     def of(cls, cells: Cells, name: str) -> "Table":
@@ -74,22 +76,67 @@ class Table:
                 found[name] = {str(value): int(count) for value, count in counts.items()}
         return found
 
+    def clauses(self, only: str | None) -> list[str]:
+        """The filters in `only`. The "&" of "kind=Fire & Rescue" starts no new one."""
+        found: list[str] = []
+        for piece in only.split(AND) if only else ():
+            if (
+                found
+                and not {piece, found[-1]} & {ALL_ROWS, NO_WHOLES}
+                and not ("=" in piece and "=" in found[-1])
+            ):
+                found[-1] += AND + piece
+            else:
+                found.append(piece)
+        return found
+
+    def conditions(self, only: str | None) -> list[tuple[str, str]]:
+        """The column and the values of each "column=value" filter."""
+        found = []
+        for clause in self.clauses(only):
+            if clause in (ALL_ROWS, NO_WHOLES):
+                continue
+            wanted, equals, values = clause.partition("=")
+            if not equals:
+                message = (
+                    f"The filter {quoted(clause)} has no equals sign. Write it like amenity=fire_station."
+                )
+                raise AmbiguousInputError(message, "only", self.filters(list(self.kinds)))
+            # A column's name may hold an equals sign itself.
+            name = next((name for name in self.columns if clause.startswith(f"{name}=")), None)
+            found.append(
+                (name, clause[len(name) + 1 :]) if name else (self.column(wanted.strip(), "only"), values)
+            )
+        return found
+
     def selected(self, only: str | None) -> Bools:
-        """The rows that a "column=value" filter keeps."""
-        if not only or only == ALL_ROWS:
-            return np.ones(len(self.cells), dtype=bool)
-        wanted, equals, values = only.partition("=")
-        if not equals:
-            message = f"The filter {quoted(only)} has no equals sign. Write it like amenity=fire_station."
-            raise AmbiguousInputError(message, "only", self.filters(list(self.kinds)))
-        name = self.column(wanted.strip(), "only")
-        text = self.cells[name].str.lower()
-        keep = text.isin([value.strip().lower() for value in (values, *values.split("|"))]).to_numpy()
-        if not keep.any():
-            present = listed(self.cells[name].unique())
-            message = f"No row of {self.name} has {quoted(values)} in {quoted(name)}. Choose from {present}."
-            raise AmbiguousInputError(message, "only", self.filters([name]))
+        """The rows that the "column=value" filters keep."""
+        keep = np.ones(len(self.cells), dtype=bool)
+        for name, values in self.conditions(only):
+            if values.strip() == ANY:
+                continue
+            codes, kinds = self.coded(name)
+            wanted = {value.strip().lower() for value in (values, *values.split("|"))}
+            found = np.array([kind.lower() in wanted for kind in kinds])[codes]
+            if not (keep & found).any():
+                present = listed(self.cells[name][keep].unique())
+                message = (
+                    f"No row of {self.name} has {quoted(values)} in {quoted(name)}. Choose from {present}."
+                )
+                raise AmbiguousInputError(message, "only", self.filters([name]))
+            keep &= found
         return keep
+
+    def coded(self, name: str) -> tuple[Ints, Any]:
+        """Each row's index into a column's distinct values, and those values."""
+        if name not in self._coded:
+            codes, values = pd.factorize(self.cells[name])
+            self._coded[name] = codes.astype(np.int32), values
+        return self._coded[name]
+
+    @cached_property
+    def _coded(self) -> dict[str, tuple[Ints, Any]]:
+        return {}
 
     def filters(self, columns: Sequence[str]) -> tuple[str, ...]:
         """The values of `only` that these columns offer."""

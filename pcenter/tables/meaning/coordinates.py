@@ -10,11 +10,16 @@ import pyarrow.compute as pc
 import shapely
 
 from pcenter.base.arrays import Floats
-from pcenter.tables.numbers import Readings, arrow, matches, readings
+from pcenter.tables import headers
+from pcenter.tables.formats import wkb
+from pcenter.tables.numbers import Readings, arrow, matches, plain_digits, readings
 
-Spelling = Literal["wkt", "grid", "pair"]
+Spelling = Literal["wkt", "wkb", "grid", "h3", "pair"]
 
 _WKT = r"(?i)^(SRID=\d+;\s*)?(MULTI)?(POINT|POLYGON|LINESTRING)\s*[ZM]*\s*(\(|EMPTY)"
+_WKB = r"(?i)^(\\x|0x)?0[01]([0-9a-f]{2}){20,}$"
+_H3 = r"(?i)^(8[0-9a-f]{13}f|8f[0-9a-f]{13}|(59|6[0-3])\d{16})$"
+_COMPASS_O = r"""([\d°º'"′″’”]\s?)O($|[\s,;)])|^O(\s?\d)"""
 _GRID = (
     r"(?i)^(?:[A-Z]{2}_)?(?:CRS(?P<crs>\d{4,5})RES)?(?P<size>[1-9]\d{0,5})(?P<unit>k?m)_?"
     r"(?P<axis>[NE])(?P<first>\d{1,8})_?[NE](?P<second>\d{1,8})$"
@@ -29,11 +34,15 @@ _ANGLE = re.compile(
 
 
 def spelling(
-    column: "pd.Series[str]", among: tuple[Spelling, ...] = ("wkt", "grid", "pair"), *, named: bool
+    column: "pd.Series[str]",
+    among: tuple[Spelling, ...] = ("wkt", "wkb", "grid", "h3", "pair"),
+    *,
+    named: bool,
 ) -> Spelling | None:
     """How most of a column's cells spell a position. Only a `named` column may hold round numbers."""
-    text = arrow(column[column != ""].iloc[:1000])
-    patterns = {"wkt": _WKT, "grid": _GRID, "pair": _PAIR.format(_ANY if named else _PRECISE)}
+    text = plain_digits(arrow(column[column != ""].iloc[:1000]))
+    pair = _PAIR.format(_ANY if named else _PRECISE)
+    patterns = {"wkt": _WKT, "wkb": _WKB, "grid": _GRID, "h3": _H3, "pair": pair}
     return next(
         (kind for kind in among if 2 * matches(text, patterns[kind]).sum() >= max(len(text), 1)), None
     )
@@ -60,7 +69,7 @@ def _axis(column: "pd.Series[str]", read: Readings, large: bool) -> Floats:
         pick = np.abs(read.point) > np.abs(read.comma) if metres else np.abs(read.point) < np.abs(read.comma)
         values = np.where(read.open, np.where(pick, read.point, read.comma), values)
     worded = np.flatnonzero(np.isnan(values))
-    worded = worded[matches(arrow(column.iloc[worded]), r"^[NSEWO+\-−]?\s*\d.{0,30}$")]
+    worded = worded[matches(plain_digits(arrow(column.iloc[worded])), r"^[NSEWO+\-−]?\s*\d.{0,30}$")]
     values[worded] = [angle(text) for text in column.iloc[worded]]
     return values
 
@@ -68,7 +77,6 @@ def _axis(column: "pd.Series[str]", read: Readings, large: bool) -> Floats:
 def angle(text: str) -> float:
     """Degrees from text like 76.57 W or 39°17'12.3"N."""
     found = _ANGLE.fullmatch(text)
-    # O is east in German and west in the Romance languages.
     if not found or "O" in text:
         return np.nan
     degrees, minutes, seconds = (float((part or "0").replace(",", ".")) for part in found.groups()[1:4])
@@ -78,16 +86,45 @@ def angle(text: str) -> float:
     return sign * (degrees + minutes / 60 + seconds / 3600)
 
 
+def meanings_of_o(column: "pd.Series[str]") -> dict[str, "pd.Series[str]"]:
+    """The column with its compass letter O as each letter that it may be; empty if it has none.
+
+    O is east in German and west in the Romance languages. An E or a W beside it tells which.
+    """
+    text = arrow(column)
+    if not pc.any(pc.match_substring(text, "O")).as_py() or not matches(text, _COMPASS_O).any():
+        return {}
+    letters = [letter for letter in "WE" if not matches(text, _COMPASS_O.replace("O", letter)).any()]
+    return {letter: column.str.replace(_COMPASS_O, rf"\1{letter}\2\3", regex=True) for letter in letters}
+
+
 def _groups(column: "pd.Series[str]", pattern: str) -> dict[str, "pd.Series[str]"]:
-    found = pc.extract_regex(arrow(column), pattern)
+    found = pc.extract_regex(plain_digits(arrow(column)), pattern)
     parts = {field.name: pc.fill_null(pc.struct_field(found, field.name), "") for field in found.type}
     return {name: pd.Series(pd.array(part, dtype="str")) for name, part in parts.items()}
 
 
 def pairs(column: "pd.Series[str]") -> tuple[Floats, Floats, set[str]]:
-    """The first and second number of cells like "39.28, -76.57"."""
+    """x and y from cells like "39.28, -76.57". Latitude comes first, unless the name or the size says not."""
     parts = _groups(column, _PAIR.format(_ANY))
-    return axes(parts["first"], parts["second"])
+    first, second, marks = axes(parts["first"], parts["second"])
+    x_first = (
+        headers.key(str(column.name)).startswith(("lon", "lng", "x")) or (np.abs(first) > 360).mean() > 0.5
+    )
+    return (first, second, marks) if x_first else (second, first, marks)
+
+
+def h3_centres(column: "pd.Series[str]") -> tuple[Floats, Floats]:
+    """The middle of each H3 cell, given in hexadecimal or as a whole number."""
+    from h3.api import basic_int as h3
+
+    codes, cells = pd.factorize(column)
+    middles = np.full((len(cells), 2), np.nan)
+    valid = np.flatnonzero(matches(arrow(cells), _H3))
+    for index, text in zip(valid.tolist(), cells[valid].tolist(), strict=True):
+        if h3.is_valid_cell(cell := int(text, 16 if len(text) == 15 else 10)):
+            middles[index] = h3.cell_to_latlng(cell)
+    return middles[codes, 1], middles[codes, 0]
 
 
 def grid_centres(column: "pd.Series[str]") -> tuple[Floats, Floats, str]:
@@ -114,3 +151,13 @@ def wkt_shapes(column: "pd.Series[str]") -> tuple[Any, str | None]:
         shapes = shapely.from_wkt(usable, on_invalid="ignore")
     code = next(filter(None, (re.match(r"(?i)SRID=(\d+)", cell) for cell in column.iloc[:100])), None)
     return shapes, f"EPSG:{code[1]}" if code else None
+
+
+def wkb_shapes(column: "pd.Series[str]") -> tuple[Any, str | None]:
+    """The same for cells of hexadecimal WKB, as PostGIS exports them."""
+    blobs = [
+        bytes.fromhex(cell[2:] if cell[1] in "xX" else cell) if valid else None
+        for cell, valid in zip(column.tolist(), matches(arrow(column), _WKB), strict=True)
+    ]
+    code = next(filter(None, (wkb.srid(blob) for blob in blobs[:100] if blob)), None)
+    return wkb.from_wkb(blobs), f"EPSG:{code}" if code else None

@@ -7,9 +7,10 @@ import shapely
 
 from pcenter.base.errors import AmbiguousInputError, InputError
 from pcenter.tables.formats.reading import read_table
-from pcenter.tables.meaning.columns import with_position
+from pcenter.tables.meaning.places import with_position
 from pcenter.tables.options import DETECT, TableOptions
-from pcenter.tables.placing.positions import by_coordinates
+from pcenter.tables.placing.on_earth import by_coordinates
+from pcenter.tables.placing.reasons import Reason
 
 
 def read_boundary(data: bytes, name: str, options: TableOptions = DETECT) -> Any:
@@ -25,13 +26,19 @@ def read_boundary(data: bytes, name: str, options: TableOptions = DETECT) -> Any
     if options.node_column:
         raise none
     try:
-        areas = by_coordinates(table, None, options).areas
+        positions = by_coordinates(table, None, options)
     except AmbiguousInputError as error:
         message = f"{name} names no coordinate system. Export it in WGS 84, or with its .prj file."
         raise InputError(message) from error
-    if areas is None:
+    if positions.areas is None:
         raise none
-    parts = shapely.get_parts(areas[table.selected(options.only)])
+    selected = table.selected(options.only)
+    if (broken := selected & (positions.reason == Reason.BAD_POSITION)).any():
+        raise InputError(
+            f"The shape in row {table.cells.index[broken][0]} of {name} cannot be read, so the boundary "
+            "would be too small. Repair or remove it, and export the layer again."
+        )
+    parts = shapely.get_parts(positions.areas[selected])
     box = shapely.bounds(parts)
     across = box[:, 2] - box[:, 0] > 180
     parts[across] = shapely.transform(parts[across], lambda xy: np.column_stack([xy[:, 0] % 360, xy[:, 1]]))

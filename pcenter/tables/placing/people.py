@@ -1,6 +1,7 @@
 """From a table to people on the roads."""
 
 import numpy as np
+import pandas as pd
 import shapely
 
 from pcenter.base.arrays import Floats, Ints
@@ -10,23 +11,44 @@ from pcenter.model.demand import Demand, Rows
 from pcenter.model.network import Network
 from pcenter.tables import headers
 from pcenter.tables.formats.table import Table
-from pcenter.tables.meaning.columns import population_column
+from pcenter.tables.meaning import sentence
+from pcenter.tables.meaning.counts import Counts, count_people
+from pcenter.tables.meaning.people_column import population_column, summands
+from pcenter.tables.meaning.places import position_columns
+from pcenter.tables.meaning.rows import choose_rows, remarks
+from pcenter.tables.meaning.tally import Tally
 from pcenter.tables.options import DETECT, ONE_PER_ROW, TableOptions
 from pcenter.tables.placing import reach
 from pcenter.tables.placing.areas import nodes_inside, spread
-from pcenter.tables.placing.counts import count_people, repeats, totals
-from pcenter.tables.placing.positions import Positions, locate
+from pcenter.tables.placing.positions import Positions, positions_of
 from pcenter.tables.placing.reasons import AWAY, Reason
 from pcenter.tables.placing.streets import streets_of
 
 
 def to_demand(table: Table, network: Network, options: TableOptions = DETECT) -> Demand:
     """Put each row's people on the roads, or record why not. Refuses if nobody lands there."""
-    positions = locate(table, network, options)
+    positions = positions_of(table, options, network)
     column = population_column(table, positions.options)
-    people, reason, notes = _people(table, column, positions, options)
+    columns = [] if column == ONE_PER_ROW else summands(table, column)
+    counts = _counts(table, columns, positions)
+    tally = _tally(table, columns, counts.people, positions)
+    # Rows that count one each repeat their places freely, so only their totals rows are looked for.
+    chosen = choose_rows(tally, counts.given & bool(columns), options.only)
+    people = np.where(chosen.counting, counts.people, 0.0)
+    if not people.any() and chosen.counting.any():
+        raise _nobody(table, columns[0])
+    causes = {
+        Reason.TOTAL: chosen.totals,
+        Reason.PART: chosen.parts,
+        Reason.FILTERED: ~table.selected(options.only),
+        Reason.OVERLONG: ~chosen.counting,
+        Reason.NO_DATA: counts.no_data,
+        Reason.BLANK: counts.blank,
+        Reason.TEXT: counts.text,
+    }
+    reason = np.select(list(causes.values()), list(causes), positions.reason).astype(np.int8)
 
-    row, node, placed = _place(table, network, positions, people, reason)
+    row, node, placed = place(table.name, network, positions, people, reason)
     if not placed.any():
         streets = streets_of(network) if network.geography else None
         cause = np.where(people > 0, reason, reason[np.argmax(people)])
@@ -34,61 +56,57 @@ def to_demand(table: Table, network: Network, options: TableOptions = DETECT) ->
             np.where(people > 0, axis, axis[np.argmax(people)]) for axis in (positions.lon, positions.lat)
         )
         raise reach.nothing_placed(table, streets, lon, lat, cause, options.snap_limit, "people")
-    if column != ONE_PER_ROW:
-        notes += repeats(table, positions, (reason == 0) & (people > 0), options.only)
+    notes = counts.notes + (remarks(tally, reason == 0) if columns else ())
 
     shares = spread(placed, row)
     reasons = reach.texts(options.snap_limit)
     cells = table.cells.reset_index(drop=True)
     rows = Rows(cells, people, positions.lon, positions.lat, reason, reasons, row, node, shares)
+    unplaced, used = float((people - placed).sum()), chosen.counting & counts.given
     return Demand(
         people=np.bincount(node, shares, minlength=network.n).astype(np.float64),
-        unplaced=float((people - placed).sum()),
+        unplaced=unplaced,
         rows=rows,
         source=table.name,
         notes=table.notes + positions.notes + notes + _left_out(table, rows, people - placed),
+        reading=sentence.of_people(table, columns, options.only, chosen, used, people.sum(), unplaced),
     )
 
 
-def _people(
-    table: Table, column: str, positions: Positions, options: TableOptions
-) -> tuple[Floats, Ints, tuple[str, ...]]:
-    """Each row's people, its Reason as far as the file alone tells, and notes."""
-    reason = positions.reason.copy()
-    notes: tuple[str, ...]
-    if column == ONE_PER_ROW:
-        people = np.ones(len(reason))
-        lacking = "" if options.population_column else ", since it has no column of people"
-        notes = (f"Each row of {table.name} counts as one person{lacking}.",)
-    else:
-        people, no_number, notes = count_people(table, column, positions)
-        reason = np.where(no_number > 0, no_number, reason)
-        rivals = [name for name in table.columns if headers.role(name) == "population"]
-        if rivals != [column]:
-            notes = (f"People were counted from the column {quoted(column)} of {table.name}.", *notes)
-    counting = table.selected(options.only)
-    reason[~counting] = Reason.FILTERED
-    if table.overlong is not None:
-        reason[counting & table.overlong] = Reason.OVERLONG
-        counting = counting & ~table.overlong
-    total = totals(table, people, positions.reason > 0, counting)
-    reason[total] = Reason.TOTAL
-    people = np.where(counting & ~total, people, 0.0)
-    if not people.any() and column != ONE_PER_ROW and counting.any():
-        raise AmbiguousInputError(
-            f"The column {quoted(column)} of {table.name} counts nobody: it holds "
-            f"{listed(table.cells[column].iloc[:1000].unique(), 3)}. Which column counts the people?",
-            "population_column",
-            (
-                *(name for name in table.columns if headers.role(name) in ("", "population", "weight")),
-                ONE_PER_ROW,
-            ),
-        )
-    return people, reason, notes
+def _counts(table: Table, columns: list[str], positions: Positions) -> Counts:
+    options = positions.options
+    if columns:
+        return count_people(table, columns, positions.reason == 0, options.decimal, positions.marks)
+    lacking = "" if options.population_column else ", since it has no column of people"
+    none = np.zeros(len(table.cells), dtype=bool)
+    note = f"Each row of {table.name} counts as one person{lacking}."
+    return Counts(np.ones(len(none)), none, none, none, (note,))
 
 
-def _place(
-    table: Table, network: Network, positions: Positions, people: Floats, reason: Ints
+def _tally(table: Table, columns: list[str], people: Floats, positions: Positions) -> Tally:
+    spot = positions.lon + 1j * positions.lat
+    if positions.node is not None and positions.edge is not None and positions.fraction is not None:
+        spot = np.where(positions.node >= 0, -1 - positions.node, positions.edge + 1j * positions.fraction)
+    places = np.where(positions.reason == 0, pd.factorize(spot)[0], -1)
+    taken = position_columns(table, positions.options) | set(columns)
+    others = tuple(name for name in table.columns if name not in taken)
+    return Tally(table, people, places, positions.lon, positions.lat, positions.areas, others)
+
+
+def _nobody(table: Table, column: str) -> AmbiguousInputError:
+    return AmbiguousInputError(
+        f"The column {quoted(column)} of {table.name} counts nobody: it holds "
+        f"{listed(table.cells[column].iloc[:1000].unique(), 3)}. Which column counts the people?",
+        "population_column",
+        (
+            *(name for name in table.columns if headers.role(name) in ("", "population", "weight")),
+            ONE_PER_ROW,
+        ),
+    )
+
+
+def place(
+    name: str, network: Network, positions: Positions, people: Floats, reason: Ints
 ) -> tuple[Ints, Ints, Floats]:
     """Pairs of a row and a node, by row, and each row's people on the roads. Updates `reason`."""
     rows = np.flatnonzero(reason == 0)
@@ -106,7 +124,7 @@ def _place(
         return rows[node >= 0], node[node >= 0], placed
 
     drawn = rows[~shapely.is_missing(positions.areas[rows])]
-    area, inside, covered = nodes_inside(streets, positions.areas[drawn], limit, table.name)
+    area, inside, covered = nodes_inside(streets, positions.areas[drawn], limit, name)
     holding = np.unique(area)
     filled, partly = drawn[holding], covered[holding] < 0.5
     reason[filled] = np.where(partly, Reason.PARTLY_OUTSIDE, Reason.USED)

@@ -22,6 +22,7 @@ class Reason(IntEnum):
     FILTERED = 15
     REPEATED = 16
     SWAPPED = 17
+    PART = 18
 
 
 AWAY = (Reason.FAR, Reason.OUTSIDE, Reason.PARTLY_OUTSIDE, Reason.SWAPPED)
@@ -44,6 +45,7 @@ _WORDS = {
     Reason.NO_DATA: "a no-data code such as -1 in place of the number of people",
     Reason.TEXT: "text in place of the number of people",
     Reason.TOTAL: "a total of other rows",
+    Reason.PART: "a part of the total that another row gives for the same place",
     Reason.FILTERED: "not of the chosen kind",
     Reason.REPEATED: "at the same junction as an earlier row",
 }

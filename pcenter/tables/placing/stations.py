@@ -8,18 +8,19 @@ import pandas as pd
 
 from pcenter.base import limits
 from pcenter.base.arrays import Ints
-from pcenter.base.wording import counted, distance, quoted
+from pcenter.base.wording import counted, distance
 from pcenter.model.network import Network
 from pcenter.model.site import Site, Sites
-from pcenter.tables import headers
 from pcenter.tables.formats.layout import distinct, typed_frame
 from pcenter.tables.formats.table import Table
+from pcenter.tables.meaning import kinds as marks
+from pcenter.tables.meaning import sentence
 from pcenter.tables.meaning.columns import name_column
-from pcenter.tables.options import DETECT, TableOptions
+from pcenter.tables.options import ALL_ROWS, DETECT, TableOptions
 from pcenter.tables.placing import reach
 from pcenter.tables.placing.nearest import ON_ROAD, site_on, station_site
 from pcenter.tables.placing.node_ids import unguarded
-from pcenter.tables.placing.positions import Positions, locate
+from pcenter.tables.placing.positions import Positions, positions_of
 from pcenter.tables.placing.reasons import Reason
 from pcenter.tables.placing.streets import on_globe, streets_of
 
@@ -32,7 +33,7 @@ def to_sites(
     table: Table, network: Network, options: TableOptions = DETECT, *, nodes_only: bool = False
 ) -> Sites:
     """Put each row on the roads, or record why not. Candidate sites need `nodes_only`."""
-    positions = locate(table, network, options)
+    positions = positions_of(table, options, network)
     sites, reason = _attach(table, network, positions, nodes_only)
     if not sites.sites:
         streets = streets_of(network) if network.geography else None
@@ -40,9 +41,16 @@ def to_sites(
         raise reach.nothing_placed(
             table, streets, positions.lon, positions.lat, reason, options.snap_limit, what
         )
-    mixed = () if options.only else _mixed_kinds(table, reason)
-    doubt = () if nodes_only else _looks_like_people(table)
-    return replace(sites, notes=doubt + table.notes + positions.notes + mixed + sites.notes)
+    used, doubt = reason == 0, tuple[str, ...]()
+    if not nodes_only:
+        marks.require_standing(table, used, options.only)
+        doubt = marks.looks_like_people(table)
+    mixed = () if ALL_ROWS in table.clauses(options.only) else marks.mixed_kinds(table, used, options.only)
+    return replace(
+        sites,
+        notes=doubt + table.notes + positions.notes + mixed + sites.notes,
+        reading=sentence.of_sites(table, options.only, used, "candidate site" if nodes_only else "station"),
+    )
 
 
 def facility_sites(network: Network, kinds: Iterable[str]) -> Sites:
@@ -122,23 +130,3 @@ def _attach(table: Table, network: Network, positions: Positions, nodes_only: bo
             reason[reason > 0]
         ]
     return Sites(sites, table.name, left_out, tuple(notes)), reason
-
-
-def _looks_like_people(table: Table) -> tuple[str, ...]:
-    roles = {headers.role(name) for name in table.columns}
-    if "population" in roles and "name" not in roles:
-        return (f"{table.name} counts people and names no stations. Check that it is the right file.",)
-    return ()
-
-
-def _mixed_kinds(table: Table, reason: Ints) -> tuple[str, ...]:
-    for name in table.kinds:
-        counts = table.cells[name][reason == 0].value_counts()
-        # `role` is our own export's "new" or "existing".
-        if len(counts) > 1 and (headers.KIND - {"role"}) & set(headers.words(name)):
-            kinds = ", ".join(f"{count:,} {quoted(value)}" for value, count in counts.iloc[:6].items())
-            return (
-                f"{table.name} mixes kinds in its column {quoted(name)} ({kinds}), and all were used. "
-                f"To use one kind, keep only {quoted(f'{name}={counts.index[0]}')}, for example.",
-            )
-    return ()

@@ -14,7 +14,7 @@ from pcenter.base.wording import distance, place, quoted
 from pcenter.model.geography import great_circle, wrap
 from pcenter.tables.placing.streets import Streets
 
-_NEAR = 1500.0
+NEAR = 1500.0
 _AGREE = 5.0
 """Metres within which two systems give the same positions, as ETRS89 and WGS 84 do."""
 _WORLDWIDE = ("EPSG:3857", "ESRI:54009")
@@ -93,7 +93,7 @@ def in_degrees(x: Floats, y: Floats) -> bool:
 
 
 def find_placement(x: Floats, y: Floats, streets: Streets | None, name: str, crs: Any) -> Placement:
-    """Workspace out the system, if `crs` is None, and whether the two numbers are the wrong way round."""
+    """Work out the system, if `crs` is None, and whether the two numbers are the wrong way round."""
     known = np.isfinite(x) & np.isfinite(y)
     x, y = x[known], y[known]
     if crs is None and not in_degrees(x, y):
@@ -125,7 +125,7 @@ def find_placement(x: Floats, y: Floats, streets: Streets | None, name: str, crs
 
 
 def _landing(placement: Placement, x: Floats, y: Floats, streets: Streets) -> Bools:
-    return streets.around(*placement(x, y), _NEAR)
+    return streets.around(*placement(x, y), NEAR)
 
 
 @lru_cache(maxsize=16)
@@ -151,7 +151,7 @@ def _local_systems(west: float, south: float, east: float, north: float) -> dict
         east_of = lon - np.degrees(meridian.longitude * meridian.unit_conversion_factor)
         unit = np.degrees(crs.geodetic_crs.axis_info[0].unit_conversion_factor)
         xy = np.array(own.transform(wrap(east_of) / unit, lat / unit))
-        margin = 2 * _NEAR / crs.axis_info[0].unit_conversion_factor
+        margin = 2 * NEAR / crs.axis_info[0].unit_conversion_factor
         boxes[code] = np.concatenate([xy.min(axis=1) - margin, xy.max(axis=1) + margin])
     return boxes
 

@@ -9,7 +9,7 @@ from pcenter.base.wording import counted
 from pcenter.model.project import Upload
 from pcenter.model.site import Sites
 from pcenter.report import export
-from pcenter.tables import ALL_ROWS, ONE_PER_ROW, SNAP_LIMIT
+from pcenter.tables import ALL_ROWS, ONE_PER_ROW, PLUS, SNAP_LIMIT
 from pcenter.ui import lists, text
 from pcenter.ui.screen import Screen
 from pcenter.workspace import table_loading
@@ -17,10 +17,11 @@ from pcenter.workspace.inputs import Role
 from pcenter.workspace.table_loading import Draft, Preview
 
 _FORMATS = (
-    "CSV, Excel, GeoJSON, GeoPackage or a zipped shapefile, with coordinates, polygons, grid ids or "
-    "OpenStreetMap node ids. Street addresses alone cannot be used."
+    "CSV, Excel, JSON, GeoJSON, GeoPackage or a zipped shapefile, with coordinates, polygons, grid ids, "
+    "H3 cells or OpenStreetMap node ids. Street addresses alone cannot be used."
 )
 _PREVIEW_ROWS = 50
+_ANSWERS_SHOWN = 8
 
 
 def waiting(screen: Screen, role: Role) -> bool:
@@ -39,6 +40,16 @@ def uploader(screen: Screen, role: Role, label: str) -> None:
     )
     if (draft := table_loading.draft(work, role)) is not None:
         _draft(screen, role, draft)
+    else:
+        reading(screen, role)
+
+
+def reading(screen: Screen, role: Role) -> None:
+    """The sentence on what was taken from the file in use. `uploader` shows it ahead of all else."""
+    problem = screen.problem
+    read = {"people": problem.demand, "existing": problem.today, "candidates": problem.candidates}[role]
+    if read is not None and read.reading:
+        text.note("info", read.reading)
 
 
 def details(screen: Screen, role: Role) -> None:
@@ -51,6 +62,9 @@ def details(screen: Screen, role: Role) -> None:
     if preview is not None:
         if role != "people" and not (draft and draft.option == "only"):
             _kinds(screen, role, preview)
+        elif role == "people" and upload.options.get("only"):
+            again = table_loading.with_options(upload, only=None)
+            screen.button("Choose the rows again", table_loading.load, work, role, again, type="tertiary")
         with st.expander(
             "Preview and columns", key=f"columns-{role}", expanded=role == "people" or draft is not None
         ):
@@ -78,11 +92,8 @@ def _draft(screen: Screen, role: Role, draft: Draft) -> None:
         text.note("info", f"You used {draft.upload.name} with the earlier roads.")
     elif draft.option:
         text.note("warning", draft.message, "A question about your file.")
-        labels = (
-            {".": "A point, as in 1,234.5", ",": "A comma, as in 1.234,5"}
-            if draft.option == "decimal"
-            else {}
-        )
+        labels = dict(zip(draft.choices, draft.labels, strict=False))
+        _answers(draft)
         lists.dropdown(
             "Your answer",
             draft.choices,
@@ -99,6 +110,13 @@ def _draft(screen: Screen, role: Role, draft: Draft) -> None:
                 "Use it on these roads", table_loading.load, work, role, draft.upload, type="primary"
             )
         screen.button("Discard the file", table_loading.discard, work, role, key=f"discard-{role}")
+
+
+def _answers(draft: Draft) -> None:
+    """What each answer would give, in full: the list below is too narrow to show it."""
+    if draft.labels != draft.choices:
+        more = len(draft.labels) - _ANSWERS_SHOWN
+        text.small(*draft.labels[:_ANSWERS_SHOWN], *[f"The list has {more:,} more."] * (more > 0))
 
 
 def _option(
@@ -148,7 +166,9 @@ def _columns(screen: Screen, role: Role, preview: Preview) -> None:
         lists.dropdown(label, choices, placeholder="None", **binding)
 
     if role == "people":
-        pick("Number of people", "population_column", (ONE_PER_ROW,))
+        added = [name for name in (found.population_column or "").split(PLUS) if name in names]
+        pick("Number of people", "population_column", (ONE_PER_ROW, *[PLUS.join(added)] * (len(added) > 1)))
+        _added(screen, upload, names, added)
     else:
         pick("Name", "name_column")
     with st.container(horizontal=True, wrap=False):
@@ -161,6 +181,15 @@ def _columns(screen: Screen, role: Role, preview: Preview) -> None:
     shown = cells.head(_PREVIEW_ROWS)[list(dict.fromkeys([*used, *names]))[:50]]
     st.dataframe(shown.map(lambda cell: str(cell)[:200]), hide_index=True, height=180, row_height=28)
     text.small(f"{upload.name} has {counted(len(cells), 'row')}.")
+
+
+def _added(screen: Screen, upload: Upload, names: list[str], added: list[str]) -> None:
+    def change(chosen: list[str]) -> None:
+        changed = table_loading.with_options(upload, population_column=PLUS.join(chosen) or None)
+        table_loading.load(screen.work, "people", changed)
+
+    binding = screen.bound("people-added", added, change, names)
+    lists.several("Columns to add up", names, placeholder="None", disabled=screen.work.busy, **binding)
 
 
 def _reading(screen: Screen, role: Role, upload: Upload, preview: Preview | None) -> None:
