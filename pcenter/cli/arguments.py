@@ -95,7 +95,7 @@ def _roads(add: Callable[..., Any]) -> None:
         help="let --place use the public server under https://operations.osmfoundation.org/policies/nominatim/",
     )
     add("--refresh", action="store_true", help="download again rather than use the cache")
-    add("--mode", choices=("drive", "walk", "bike"), default="drive", help="default: drive")
+    add("--mode", choices=("drive", "walk", "bike", "emergency"), default="drive", help="default: drive")
     add(
         "--speed",
         type=_speed,

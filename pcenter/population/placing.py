@@ -14,10 +14,10 @@ from pcenter.base.wording import counted, persons
 from pcenter.model.demand import Demand, Rows
 from pcenter.model.network import Network
 from pcenter.population.cells import Cells
-from pcenter.tables import SNAP_LIMIT, Table, TableOptions
+from pcenter.tables import SNAP_LIMIT, TableOptions
 from pcenter.tables.placing import reach
 from pcenter.tables.placing.areas import spread
-from pcenter.tables.placing.people import _place
+from pcenter.tables.placing.people import place
 from pcenter.tables.placing.positions import Positions
 from pcenter.tables.placing.reasons import Reason
 from pcenter.tables.placing.streets import Streets, streets_of
@@ -45,7 +45,7 @@ def place_cells(
     reason = np.zeros(len(cells), dtype=np.int8)
     areas = None if shapely.is_missing(cells.shapes).all() else cells.shapes
     positions = Positions(TableOptions(snap_limit=snap_limit), cells.lon, cells.lat, reason, areas=areas)
-    row, node, placed = _place(Table(name, pd.DataFrame()), network, positions, people, reason)
+    row, node, placed = place(name, network, positions, people, reason)
     if not placed.any():
         raise InputError(
             f"None of the {persons(people.sum())} that {name} has here live near the roads. "
