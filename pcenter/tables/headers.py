@@ -27,7 +27,7 @@ _NAMES = {
         indbyggere innbyggere vaesto asukkaat asukkaita asukasluku nepesseg lakossag populatie locuitori
         stanovnistvo stanovnika nufus население населения жители населення πληθυσμος κατοικοι bbtot kisi
         penduduk danso 人口 总人口 總人口 総人口 人口総数 人口数 常住人口 인구 총인구
-        السكان سكان عددالسكان جمعیت אוכלוסייה""",
+        السكان سكان عددالسكان جمعیت אוכלוסייה b01003 b01003001e b01001001e p1001n p001001 p0010001""",
     "weight": "weight weights demand gewicht poids peso waga вес",
     "name": """name names station stationname site sitename facility facilityname label title nom nombre
         nome naam nazwa nazev navn namn nimi nev nume naziv bezeichnung standort wache libelle
