@@ -165,7 +165,7 @@ class Source:
             if root is None:
                 raise InputError(f"{self.name} is a web page or XML that holds no roads. {_FORMATS}")
             return "osm" if root[1] == b"osm" else "graphml"
-        if text.startswith(b"{") or re.match(rb"\[\s*\{", text):
+        if re.match(rb'(?s)\{|\[\s*\{|(//|/\*|```).*"type"\s*:', text):
             return "lines"
         if (
             re.search(r"\.(pbf|osm|graphml)(\.gz|\.bz2|\.xz)?$", self.name.lower())

@@ -6,7 +6,7 @@ import re
 import numpy as np
 import pandas as pd
 
-from pcenter.base.arrays import Floats, Ints
+from pcenter.base.arrays import Bools, Floats, Ints
 from pcenter.base.errors import AmbiguousInputError
 from pcenter.base.wording import counted, joined, listed, quoted
 from pcenter.model.network import BY_CAR
@@ -21,7 +21,7 @@ OWN_CLASS = "class "
 """Opens the name of a class that is the city's own, such as "class 3"."""
 OFF_THE_GROUND = 0.5
 """The level of a line that is only marked as a bridge or, below zero, as a tunnel."""
-_OSM_TAGS = "access vehicle motor_vehicle motorcar emergency foot bicycle service junction surface tracktype"
+_OSM_TAGS = "access vehicle motor_vehicle motorcar emergency foot bicycle service junction"
 _STRAY_SHARE = 0.01
 """Unknown one-way codes on fewer lines than this are slips, and not worth a question."""
 NO_WAY = -2
@@ -33,7 +33,8 @@ def roads_of(table: Table, options: LineOptions, mode: str) -> tuple[Ints, list[
     """Each row's index into the roads, or below 0 if the mode cannot use it; the roads; and notes."""
     notes: list[str] = []
     classes = _classes(table, options)
-    frame = pd.DataFrame({"name": column(table, options.name_field), "highway": classes})
+    names = column(table, options.name_field).str.replace("[\x00-\x20\xa0]+", " ", regex=True).str.strip()
+    frame = pd.DataFrame({"name": names, "highway": classes})
     if mode != "walk":
         frame["oneway"] = _oneway(table, options, notes)
     if mode in BY_CAR:
@@ -146,6 +147,15 @@ def _maxspeed(table: Table, options: LineOptions) -> "pd.Series[str]":
         return f"{value} {options.speed_unit}" if value[-1:].isdigit() and ":" not in value else value
 
     return values.map({value: with_unit(value) for value in values.unique()})
+
+
+def rough_of(table: Table) -> Bools | None:
+    """Which rows are gravel, earth or cobbles, or None if the layer has no field called "surface"."""
+    field = next((name for name in table.columns if name.lower() == "surface"), None)
+    if field is None:
+        return None
+    values = table.cells[field].str.lower()
+    return values.isin([value for value in values.unique() if tags.is_rough({"surface": value})]).to_numpy()
 
 
 def levels_of(table: Table, options: LineOptions) -> tuple[Floats, Floats]:

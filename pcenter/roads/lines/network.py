@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from pcenter.base import limits
-from pcenter.base.arrays import Floats, Ints
+from pcenter.base.arrays import Bools, Floats, Ints
 from pcenter.base.errors import InputError
 from pcenter.base.wording import counted, joined, quoted
 from pcenter.model.geography import great_circle, wrap
@@ -14,7 +14,7 @@ from pcenter.model.network import BY_CAR, Network
 from pcenter.roads.areas import METRES_PER_DEGREE, contains
 from pcenter.roads.build import CUT_IT_DOWN, build
 from pcenter.roads.frame import at_frame
-from pcenter.roads.lines.attributes import NO_WAY, OWN_CLASS, PLAIN_CLASS, levels_of, roads_of
+from pcenter.roads.lines.attributes import NO_WAY, OWN_CLASS, PLAIN_CLASS, levels_of, roads_of, rough_of
 from pcenter.roads.lines.drawing import Drawing
 from pcenter.roads.lines.fields import detect, from_osm
 from pcenter.roads.lines.joining import Joined, Tally, join
@@ -65,7 +65,9 @@ def read_lines(source: Source, options: LineOptions, *, mode: str, clip: Any = N
     drawing = Drawing(source.name, xy, line, road[row] >= 0, level[row], end_levels[row])
     found = join(drawing, reach, options.crossings)
 
-    segments = _segments(found, found.xy / scale + middle, road[row], roads, clip)
+    rough = rough_of(table)
+    rough = None if rough is None else rough[row[found.line]]
+    segments = _segments(found, found.xy / scale + middle, road[row], roads, rough, clip)
     network = _with_own_speeds(build(segments, mode=mode, name=source.name), options)
     notes = (
         _reading_note(table, options),
@@ -88,7 +90,9 @@ def _plane(lonlat: Floats) -> tuple[Floats, Floats]:
     return middle, METRES_PER_DEGREE * np.array([max(np.cos(np.radians(middle[1])), 0.01), 1.0])
 
 
-def _segments(found: Joined, lonlat: Floats, road: Ints, roads: list[Road], clip: Any) -> Segments:
+def _segments(
+    found: Joined, lonlat: Floats, road: Ints, roads: list[Road], rough: Bools | None, clip: Any
+) -> Segments:
     lon, lat, a, b = wrap(lonlat[:, 0]), np.array(lonlat[:, 1]), found.a, found.b
     n = len(lon)
     inside = np.ones(n, dtype=bool) if clip is None else contains(clip, lon, lat)
@@ -98,7 +102,7 @@ def _segments(found: Joined, lonlat: Floats, road: Ints, roads: list[Road], clip
     never = np.zeros(n, dtype=bool)
     points = Points(np.arange(1, n + 1), lon, lat, np.zeros(n, dtype=np.int64), never, at_edge, never, ~never)
     length = great_circle(lon[a], lat[a], lon[b], lat[b])
-    return Segments(points, a, b, length, road[found.line], roads).only(inside[a] & inside[b])
+    return Segments(points, a, b, length, road[found.line], roads, rough).only(inside[a] & inside[b])
 
 
 def _with_own_speeds(network: Network, options: LineOptions) -> Network:

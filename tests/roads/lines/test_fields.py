@@ -107,6 +107,11 @@ def test_only_openstreetmap_s_classes_bring_its_rules_and_its_credit(tmp_path):
     assert read(tmp_path, blocks(FCLASS=3, HIGHWAY="US 101")).credit == ""
 
 
+def test_odd_spaces_do_not_make_another_street(tmp_path):
+    features = [line((0, 0), (100, 0), NAME="Elm St"), line((100, 0), (200, 0), NAME="Elm\xa0 St\0")]
+    assert read(tmp_path, features).geography.street_names == ("Elm St",)
+
+
 def test_fields_are_shown_and_can_be_changed(tmp_path):
     fields = {"FULLNAME": "N Elm St", "ALIAS": "Elm", "DIR": "N", "TYPE": "TRL", "F_ELEV": 120, "SPEED": 25}
     path = geojson(tmp_path, blocks(**fields))

@@ -85,6 +85,12 @@ def test_packed_geojson(tmp_path, packer):
     assert read_roads(tmp_path / "a.gz").fingerprint == read(tmp_path, STREETS).fingerprint
 
 
+def test_geojson_under_a_comment_is_not_taken_for_an_edge_list(tmp_path):
+    (tmp_path / "a.txt").write_text("// Streets\n" + geojson(tmp_path, STREETS).read_text())
+    with pytest.raises(InputError, match="not valid JSON"):
+        read_roads(tmp_path / "a.txt")
+
+
 @pytest.mark.parametrize("features", [[], [POINT]])
 def test_a_layer_with_no_lines(tmp_path, features):
     with pytest.raises(InputError, match="holds no lines"):
