@@ -74,7 +74,8 @@ class _Joiner:
         self.usable = drawing.usable[drawing.line]
         self.ends = np.flatnonzero(drawing.is_end & self.usable)
         # These grow with each cut: its piece, how far along that it lies, and what it is linked to.
-        self.piece, self.fraction, self.group = np.arange(self.n), np.zeros(self.n), np.arange(self.n)
+        self.piece, self.fraction = np.arange(self.n), np.zeros(self.n)
+        self.group: Ints = np.arange(self.n)
 
     def _link(self, one: Ints, other: Ints) -> None:
         self.group = components(len(self.group), self.group[one], self.group[other])[self.group]
