@@ -89,7 +89,7 @@ def _fetch(server: str, tile: Tile, region: Region, errand: Errand, refresh: boo
 
 def _read(path: Path, tile: Tile, region: Region, errand: Errand) -> Cells | None:
     """None for a tile that the server lacks, which is believed only where there are no streets."""
-    here = tile.holds(region.lon, region.lat)
+    here, sound = tile.holds(region.lon, region.lat), False
     try:
         if not path.stat().st_size:
             if here.any():
@@ -102,11 +102,12 @@ def _read(path: Path, tile: Tile, region: Region, errand: Errand) -> Cells | Non
         ):
             if not (_is_within(grid, tile) and grid.covers(region.lon[here], region.lat[here]).all()):
                 raise _BadTileError(f"sent a raster that is not tile {tile.name}")
+            sound = True
             return read_cells(grid, 1, region, errand.require_wanted).cells
     except (DamagedRasterError, FileNotFoundError) as error:
         raise _BadTileError(f"sent a tile {tile.name} that is damaged or cut short") from error
     except InputError as error:
-        if isinstance(error.__cause__, OSError):  # The disk is full, and the tile is not to blame.
+        if sound or isinstance(error.__cause__, OSError):  # Too large an area, or a full disk.
             raise
         raise _BadTileError(f"sent a tile {tile.name} that cannot be used ({error})") from error
 

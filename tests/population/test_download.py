@@ -8,7 +8,8 @@ from dataclasses import replace
 import pytest
 import shapely
 
-from pcenter.base.errors import DownloadError
+from pcenter.base import limits
+from pcenter.base.errors import DownloadError, InputError
 from pcenter.base.files import cache_folder
 from pcenter.population import download_people
 from pcenter.population.tiles import Tile, projected
@@ -118,6 +119,15 @@ def test_no_data_is_no_plan(server):
     server.put([(8, 50, -200), (8.004, 50, 0), (9, 50, 100)])
     with pytest.raises(DownloadError, match="has nobody around the roads"):
         download_people(TOWN)
+
+
+@pytest.mark.parametrize(("limit", "kept"), [("PEOPLE_TILES", 0), ("RASTER_CELLS", 1)])
+def test_too_large_an_area_is_not_blamed_on_the_tile(server, monkeypatch, limit, kept):
+    server.put([(8, 50, 100)])
+    monkeypatch.setattr(limits, limit, 0)
+    with pytest.raises(InputError, match="smaller area"):
+        download_people(TOWN)
+    assert len(saved()) == kept
 
 
 def test_a_saved_copy_is_replaced_if_damaged_or_on_request(server):
