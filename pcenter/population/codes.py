@@ -26,9 +26,13 @@ _CENSUS_PARTS = (
 
 @dataclass(frozen=True, eq=False)
 class Codes:
-    title: str
+    columns: tuple[str, ...]
     text: "pd.Series[str]"
     """Each row's code as it is written."""
+
+    @property
+    def title(self) -> str:
+        return " + ".join(self.columns)
 
     @cached_property
     def exact(self) -> "pd.Series[str]":
@@ -55,7 +59,7 @@ class Codes:
 
     def spellings(self) -> set[str]:
         """The loosest forms of its codes. Most columns have few different values, which makes this quick."""
-        once = Codes(self.title, self.text.drop_duplicates())
+        once = Codes(self.columns, self.text.drop_duplicates())
         once = self if len(once.text) == len(self.text) else once
         return {*once.squeezed.tolist(), *once.unprefixed.tolist()} - {""}
 
@@ -97,7 +101,7 @@ def _replaced(codes: "pd.Series[str]", pattern: str, by: str = "") -> "pd.Series
 
 def columns_of(table: Table, names: list[str]) -> list[Codes]:
     """These columns, and the code that the Census's pieces make together if the table has them."""
-    found = [Codes(name, table.cells[name].reset_index(drop=True)) for name in names]
+    found = [Codes((name,), table.cells[name].reset_index(drop=True)) for name in names]
     keys = pd.Series([headers.key(name) for name in table.columns], dtype=str)
     pieces = {}
     for width, pattern in _CENSUS_PARTS:
@@ -106,7 +110,7 @@ def columns_of(table: Table, names: list[str]) -> list[Codes]:
             pieces[name] = table.cells[name].reset_index(drop=True).str.zfill(width)
     if len(pieces) > 1:
         first, *others = pieces.values()
-        found.append(Codes(" + ".join(pieces), sum(others, first)))
+        found.append(Codes(tuple(pieces), sum(others, first)))
     return found
 
 

@@ -13,7 +13,9 @@ from pcenter.base.wording import counted, listed, persons, quoted
 from pcenter.model.demand import Demand, Rows
 from pcenter.model.network import Network
 from pcenter.population.pairing import Pair, find_pair
-from pcenter.tables import Table, TableOptions, detect_columns, positions_of, read_table, to_demand
+from pcenter.tables import Table, TableOptions, positions_of, read_table, to_demand
+from pcenter.tables.meaning.people_column import population_column
+from pcenter.tables.options import OWN_SHAPES
 from pcenter.tables.placing.positions import Positions
 from pcenter.tables.placing.reasons import Reason
 from pcenter.tables.placing.streets import streets_of
@@ -26,6 +28,8 @@ def join(table: Table, data: bytes, name: str, network: Network, options: TableO
     streets = streets_of(network)
     pair = find_pair(table, _layers(data, name), options)
     where = TableOptions(lon_column=options.lon_column, lat_column=options.lat_column, crs=options.crs)
+    if pair.layer.shapes is not None and not (where.lon_column or where.lat_column):
+        where = replace(where, position_column=OWN_SHAPES)
     try:
         positions = positions_of(pair.layer, where, network)
     except NeedsAreasError as error:
@@ -40,11 +44,12 @@ def join(table: Table, data: bytes, name: str, network: Network, options: TableO
     shapes = np.append(_one_for_each_code(pair, positions), np.array([None]))[pair.shape_of]
     joined = replace(table, shapes=shapes, crs="EPSG:4326")
 
-    plain = replace(
-        options, lon_column=None, lat_column=None, position_column=None, node_column=None, crs=None
-    )
-    if not plain.population_column and pair.rows.title in table.columns:
-        plain = replace(plain, population_column=_people_column(joined, pair.rows.title, plain))
+    plain = replace(options, lon_column=None, lat_column=None, node_column=None, crs=None)
+    plain = replace(plain, position_column=OWN_SHAPES)
+    if not plain.population_column:
+        # Codes can pass for counts, so the people are looked for without them.
+        others = replace(joined, cells=table.cells.drop(columns=list(pair.rows.columns)))
+        plain = replace(plain, population_column=population_column(others, plain))
     demand = to_demand(joined, network, plain)
 
     rows = demand.rows
@@ -54,20 +59,15 @@ def join(table: Table, data: bytes, name: str, network: Network, options: TableO
     notes = tuple(note.replace(f": {before}.", f": {after}.") for note in demand.notes)
     near = streets.around(positions.lon, positions.lat, 0)
     reading = (
-        f"Read {persons(demand.read)} from {table.name}, and matched {(pair.shape_of >= 0).sum():,} of its "
-        f"{counted(len(shapes))} by {quoted(pair.rows.title)} to {quoted(pair.shapes.title)} in {name}."
+        f"{demand.reading.removesuffix('.')}; {(pair.shape_of >= 0).sum():,} of {counted(len(shapes))} "
+        f"matched by {quoted(pair.rows.title)} to {quoted(pair.shapes.title)} in {name}."
     )
     return replace(
         demand,
         rows=rows,
         credit=f"{table.name}, on the areas of {name}",
         reading=reading,
-        notes=(
-            *filter(None, [demand.reading]),
-            *notes,
-            *_mismatches(table, pair, rows, near),
-            *positions.notes,
-        ),
+        notes=(*notes, *_mismatches(table, pair, rows, near), *positions.notes),
     )
 
 
@@ -97,14 +97,6 @@ def _layer(data: bytes, name: str, sheet: str | None) -> Table:
             raise
         # Codes are spelt alike in every code page, and nothing else of this file is shown.
         return read_table(data, name, TableOptions(sheet=sheet, encoding=question.choices[0]))
-
-
-def _people_column(table: Table, code: str, options: TableOptions) -> str | None:
-    """Codes can pass for counts, so where they would, the people are looked for without them."""
-    if detect_columns(table, options, people=True).population_column not in (None, code):
-        return None
-    others = replace(table, cells=table.cells.drop(columns=code))
-    return detect_columns(others, options, people=True).population_column
 
 
 def _one_for_each_code(pair: Pair, positions: Positions) -> Any:

@@ -86,11 +86,14 @@ def _amid(streets: Streets, cells: Cells) -> Bools:
 
 
 def _end_with_the_roads(streets: Streets, cells: Cells, people: Floats) -> bool:
-    """Whether the people outside the roads' outline are mostly a fringe within reach, as on an island."""
+    """Whether the people outside the roads' outline are mostly a fringe within reach, as on an island.
+
+    Where a town goes on, the ground that is read beyond reach is wider than that fringe, and holds more.
+    """
     outside = ~_amid(streets, cells)
     _, reason = reach.snap(streets, cells.lon[outside], cells.lat[outside], SNAP_LIMIT, people=True)
     fringe, beyond = people[outside][reason == 0].sum(), people[outside][reason != 0].sum()
-    return bool(4 * beyond < fringe)
+    return bool(2 * beyond < fringe)
 
 
 def _text(values: Any) -> "pd.Series[str]":

@@ -33,6 +33,7 @@ def test_codes_alone_ask_for_their_areas():
 @pytest.mark.parametrize(
     "form", ["{}", "{n}", "{n}.0", "1400000US{}", "14000US{}", "'{}", "US-{}", "Zone (é+) {n}"]
 )
+@pytest.mark.slow
 def test_codes_match_however_either_file_writes_them(form):
     written = [form.format(code, n=int(code)) for code in CODES]
     assert placed(join(table(written))) == placed(join(table(), shapes(written))) == EXPECTED
@@ -43,6 +44,7 @@ def test_a_code_in_the_censuss_pieces():
     assert placed(join(table(pieces, "state,county,tract,population"))) == EXPECTED
 
 
+@pytest.mark.slow
 def test_codes_that_differ_are_kept_apart():
     close = ["01", "1", "001"]
     assert placed(join(table(close), shapes(close))) == EXPECTED
@@ -50,11 +52,33 @@ def test_codes_that_differ_are_kept_apart():
         join(table(["A11", "A12", "A13"]), shapes(["B11", "B12", "B13"]))
 
 
+@pytest.mark.slow
 def test_the_codes_are_not_taken_for_the_people():
     codes = ["5170", "2210", "9340"]
-    assert placed(join(table(codes, "zone,B01003"), shapes(codes))) == EXPECTED
+    with pytest.raises(AmbiguousInputError) as asked:
+        join(table(codes, "zone,B7"), shapes(codes))
+    assert "zone" not in asked.value.choices
+    assert placed(join(table(codes, "zone,B7"), shapes(codes), population_column="B7")) == EXPECTED
+    assert placed(join("\n".join(["zone", *codes]), shapes(codes))) == dict.fromkeys(NODES, 1)
 
 
+def test_the_areas_place_the_rows_whatever_coordinates_either_file_has():
+    stray = areas(*(({"GEOID": CODES[k], "lat": 50.004, "lon": 8.0}, around(NODES[k])) for k in range(3)))
+    demand = join(table([f"{code},50.002,8.002" for code in CODES], "area,lat,lon,population"), stray)
+    assert placed(demand) == EXPECTED
+    assert '3 of 3 rows matched by "area" to "GEOID" in areas.geojson' in demand.reading
+
+
+@pytest.mark.slow
+def test_years_are_not_added_up():
+    rows = [f"{code},{year},{year - 2000 + 7 * k}" for k, code in enumerate(CODES) for year in (2010, 2020)]
+    years = "\n".join(["area,year,population", *rows])
+    with pytest.raises(AmbiguousInputError):
+        join(years)
+    assert placed(join(years, only="year=2020")) == {0: 20, 7: 27, 19: 34}
+
+
+@pytest.mark.slow
 def test_row_numbers_do_not_outvote_codes():
     numbered = [f"{k + 1},{code}" for k, code in enumerate(CODES)]
     second = areas(*(({"id": 3 - k, "GEOID": CODES[k]}, around(NODES[k])) for k in (2, 1, 0)))
@@ -70,6 +94,7 @@ def test_numbered_wards_join_by_their_numbers():
     assert placed(join(table("123", "ward,population"), second)) == EXPECTED
 
 
+@pytest.mark.slow
 def test_two_pairs_that_disagree_are_asked_about():
     second = areas(*(({"old": CODES[k], "new": CODES[k - 1]}, around(NODES[k])) for k in range(3)))
     with pytest.raises(AmbiguousInputError) as asked:

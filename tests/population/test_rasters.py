@@ -72,6 +72,7 @@ def test_scale_is_applied():
     assert placed(read(data)) == pytest.approx(EXPECTED)
 
 
+@pytest.mark.slow
 def test_the_band_is_asked_for_after_the_file():
     bands = geotiff([VALUES, 2 * VALUES], edit=lambda file: setattr(file, "descriptions", ["2020", "2025"]))
     assert question(bands, "sheet") == ("band 1: 2020", "band 2: 2025")
@@ -83,6 +84,7 @@ def test_the_band_is_asked_for_after_the_file():
     assert read(both, sheet=question(both, "sheet", sheet="b.tif")[1]).read == 1202
 
 
+@pytest.mark.slow
 def test_a_density_is_asked_about_and_multiplied_by_true_area():
     hectares = {"cell": 100, "crs": "EPSG:3035"}
     labelled = geotiff(VALUES, **hectares)
@@ -118,6 +120,7 @@ def test_cells_away_from_the_roads_are_left_out_with_a_reason():
     assert placed(read(geotiff(values), snap_limit=3000)) == {0: 100, 4: 30}
 
 
+@pytest.mark.slow
 def test_a_coast_is_served_but_the_next_town_is_not():
     values = np.zeros((7, 80))
     values[6, 8], values[6, 20], values[6, 79] = 100, 30, 1
@@ -132,6 +135,7 @@ def test_a_raster_that_covers_only_some_streets_says_so():
     assert noted(read(geotiff(VALUES[:, :5])), "does not cover 40% of the junctions")
 
 
+@pytest.mark.slow
 def test_a_world_is_read_by_window(tmp_path):
     world = rasterio.Affine(0.001, 0, -180.0005, 0, -0.001, 80.0005)
     shape = {"width": 360_000, "height": 140_000, "count": 1, "dtype": "float32", "transform": world}
@@ -147,6 +151,7 @@ def test_a_world_is_read_by_window(tmp_path):
 
 
 @pytest.mark.parametrize(("crs", "cell"), [("EPSG:4326", 0.001), ("EPSG:3460", 90), ("EPSG:3460", 300)])
+@pytest.mark.slow
 def test_a_raster_across_longitude_180_counts_once(crs, cell):
     data = geotiff(np.ones((2, 3)), corner=(179.9985, -16.995), crs=crs, cell=cell)
     islands = grid_network(lon=179.996, lat=-17)
@@ -209,6 +214,7 @@ def test_known_publishers_are_credited():
         (lambda: geotiff(np.ones((3, 5, 5), "uint8"), photometric="RGB"), "colour picture"),
     ],
 )
+@pytest.mark.slow
 def test_bad_rasters_get_the_cause(make, words):
     with pytest.raises(InputError, match=words):
         read(make())
@@ -220,6 +226,7 @@ def test_roads_without_a_map_are_refused():
 
 
 @pytest.mark.parametrize("limit", ["RASTER_CELLS", "RASTER_BLOCK_BYTES", "ROWS", "UNPACKED_BYTES"])
+@pytest.mark.slow
 def test_limits(limit, monkeypatch):
     data = zipped({"a.tif": geotiff(VALUES)})
     monkeypatch.setattr(limits, limit, 2)
