@@ -1,10 +1,12 @@
 """The solver's speed, and its answers against known optima.
 
     python -m benchmarks.solver DATA_FOLDER [--only PART ...] [--cap SECONDS]
+    python -m benchmarks.solver DATA_FOLDER --against CHECKOUT [--only quick polish]
 
 Times are wall-clock seconds to the proof, with the kernels loaded and without the polish unless a
 column says otherwise. A sweep is one scipy Dijkstra from one node of the same graph. The exit
 status is 1 if any answer is wrong, or unproven apart from absolute centers on pmed.
+The parts "quick" and "polish" set this checkout beside another, and are the default with --against.
 """
 
 import argparse
@@ -24,11 +26,13 @@ from typing import Any
 
 from scipy.sparse.csgraph import dijkstra
 
+from benchmarks import solver_checkouts as checkouts
 from benchmarks.memory import peak_megabytes
-from benchmarks.solver_data import city_problem, district_problem, pmed_problem, rows
+from benchmarks.solver_data import city_problem, district_problem, pmed_problem, rows, stations_among_people
 from benchmarks.solver_rivals import Rival, race, with_matrix, with_spopt
 from pcenter.model.plan import Plan
 from pcenter.model.problem import Problem, Settings
+from pcenter.model.site import Sites
 from pcenter.solve import solve, solve_range, warm_up
 
 Row = list[object]
@@ -84,8 +88,8 @@ def _moscow_megabytes(folder: Path, centers: str) -> float:
 
 
 class Benchmark:
-    def __init__(self, folder: Path, cap: float) -> None:
-        self.folder, self.cap, self.failed = folder, cap, False
+    def __init__(self, folder: Path, cap: float, other: Path | None) -> None:
+        self.folder, self.cap, self.other, self.failed = folder, cap, other, False
         self._plans: dict[tuple[str, str, int, str], tuple[Plan, float]] = {}
 
     def verdict(self, plan: Plan, known: float | None = None) -> str:
@@ -189,6 +193,50 @@ class Benchmark:
         head = "p | Centers | Heuristic, s | Proof, s | Polish, s | Polish complete | Proven"
         table("The sample city with default settings", head, body())
 
+    def closing(self) -> None:
+        from pcenter.workspace.sample import sample_people, sample_roads
+
+        def row(name: str, problem: Problem) -> Row:
+            plan = typical(problem)
+            seconds = [plan.solve_seconds, plan.polish_seconds, plan.solve_seconds + plan.polish_seconds]
+            moves = min(len(plan.shut), len(plan.chosen)) - len(plan.reopened)
+            return [name, problem.settings.centers, *seconds, moves, self.verdict(plan)]
+
+        def body() -> Iterator[Row]:
+            network = sample_roads()
+            for centers in CENTERS:
+                base = Problem(network, sample_people(network), Settings(centers=centers))
+                yield row("Place 10", base)
+                best = replace(base, existing=Sites(solve(base).chosen))
+                yield row("Close 2 and open 2 among the best 10", changed(best, close=2, p=2))
+                for among, close, p in ((10, 2, 2), (10, 2, 0), (45, 5, 0), (45, 10, 10), (20, 18, 18)):
+                    drawn = replace(base, existing=stations_among_people(base, among))
+                    yield row(f"Close {close} and open {p} among {among}", changed(drawn, close=close, p=p))
+
+        head = "Question | Centers | Proof, s | Polish, s | In all, s | Moves | Proven"
+        table("Closing and moving on the sample city, with stations drawn at random", head, body())
+
+    def _side_by_side(self, title: str, cases: list[checkouts.Case]) -> None:
+        assert self.other is not None
+        results = (
+            checkouts.figures(checkout, self.folder, cases) for checkout in (checkouts.HERE, self.other)
+        )
+        body: list[Row] = []
+        for case, own, other in zip(cases, *results, strict=True):
+            right = own["optimal"] and abs(own["objective"] - other["objective"]) <= 1e-6 * other["objective"]
+            self.failed |= not right
+            times = [f"{own[key]:.3g} / {other[key]:.3g}" for key in ("proof", "polish", "cpu")]
+            mean = f"{own['mean'] / other['mean'] - 1:+.2%}"
+            body.append([checkouts.label(case), *times, mean, "yes" if right else "NO"])
+        head = "Case | Proof, s | Polish, s | CPU in all, s | Mean trip | Proven, and the same objective"
+        table(f"{title}: this checkout / the other", head, body)
+
+    def quick(self) -> None:
+        self._side_by_side("Coquimbo", checkouts.QUICK)
+
+    def polish(self) -> None:
+        self._side_by_side("Moscow", checkouts.MOSCOW)
+
     def memory(self) -> None:
         def body() -> Iterator[Row]:
             for centers in CENTERS if sys.platform != "win32" else ():
@@ -220,19 +268,24 @@ class Benchmark:
         table("Side by side, vertex centers", head, body())
 
 
-PARTS = ("targets", "optima", "pmed", "variants", "sample", "memory", "rivals")
+PARTS = ("targets", "optima", "pmed", "variants", "sample", "closing", "memory", "rivals")
+COMPARISONS = ("quick", "polish")
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("folder", type=Path, help="holds graphs/ and pmed/")
-    parser.add_argument("--only", nargs="+", choices=PARTS, default=PARTS)
+    parser.add_argument("--only", nargs="+", choices=PARTS + COMPARISONS)
+    parser.add_argument("--against", type=Path, metavar="CHECKOUT", help="another checkout's root")
     parser.add_argument("--cap", type=float, default=40.0, help="seconds for each pmed case and each rival")
     arguments = parser.parse_args()
-    warm_up()
+    parts = arguments.only or (COMPARISONS if arguments.against else PARTS)
+    if set(parts) & set(COMPARISONS) and not arguments.against:
+        parser.error("quick and polish need --against")
+    warm_up("worst")
     print(hardware())
-    benchmark = Benchmark(arguments.folder, arguments.cap)
-    for part in arguments.only:
+    benchmark = Benchmark(arguments.folder, arguments.cap, arguments.against)
+    for part in parts:
         getattr(benchmark, part)()
     return int(benchmark.failed)
 

@@ -11,7 +11,7 @@ from pcenter.base.arrays import Bools, Floats, Ints
 from pcenter.model.demand import Demand
 from pcenter.model.network import Network
 from pcenter.model.problem import Problem, Settings
-from pcenter.model.site import Site
+from pcenter.model.site import Site, Sites
 
 EDGE_FILES = {"coquimbo": "coquimbo_edges.csv", "moscow": "moscow_edges.csv.gz"}
 
@@ -62,3 +62,10 @@ def district_problem(folder: Path, nodes: int, p: int) -> Problem:
     tail, head = number[network.tail[kept]], number[network.head[kept]]
     part = _network(tail, head, network.length[kept], np.zeros(len(tail), dtype=bool))
     return Problem(part, Demand.uniform(nodes), Settings(p=p))
+
+
+def stations_among_people(problem: Problem, count: int) -> Sites:
+    """Seeded stations in the middle of streets, the likelier the more people live at a street's start."""
+    people = problem.people[problem.network.tail]
+    edges = np.random.RandomState(0).choice(len(people), count, replace=False, p=people / people.sum())
+    return Sites(tuple(Site(edge=edge, fraction=0.5) for edge in edges.tolist()))

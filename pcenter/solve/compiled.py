@@ -61,6 +61,7 @@ _ready: set[Kernel] = set()
 _handed_out: set[Kernel] = set()
 """What another process is compiling now."""
 _lock = threading.RLock()
+_setting_lock = threading.Lock()
 
 
 def _can_write(folder: Path, name_length: int) -> bool:
@@ -108,14 +109,14 @@ def kernel(function: Function) -> Function:
     if source := _foreign_source(function):
         # numba names the cache file after the function.
         function.__qualname__ += "_" + hashlib.sha256(source).hexdigest()[:10]
-    before = _numba.config.CACHE_DIR
-    _numba.config.CACHE_DIR = _CACHE or ""  # Read once, by the decorator.
-    try:
-        compiled = _numba.njit(
-            nogil=True, cache=_CACHE is not None, error_model="numpy", no_cfunc_wrapper=True
-        )(function)
-    finally:
-        _numba.config.CACHE_DIR = before
+    wrap = _numba.njit(nogil=True, cache=_CACHE is not None, error_model="numpy", no_cfunc_wrapper=True)
+    with _setting_lock:
+        before = _numba.config.CACHE_DIR
+        _numba.config.CACHE_DIR = _CACHE or ""  # Read once, by the decorator.
+        try:
+            compiled = wrap(function)
+        finally:
+            _numba.config.CACHE_DIR = before
     if compiled is not function:  # They are the same under NUMBA_DISABLE_JIT.
         _kernels.append(compiled)
     return cast(Function, compiled)

@@ -6,14 +6,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pcenter.base.arrays import Bools, Floats
+from pcenter.base.arrays import Floats
 from pcenter.model.site import Site
 from pcenter.solve.budget import Budget
 from pcenter.solve.compiled import Index, Labels
-from pcenter.solve.graph import group_by
+from pcenter.solve.minimax.leeway import Leeway
 from pcenter.solve.minimax.moves import Standing, concerned, standing, try_sites
 from pcenter.solve.minimax.slides import Slides
-from pcenter.solve.paths import Districts, Walker, seed_at
+from pcenter.solve.paths import Districts, Walker
 
 WORK = 30_000_000
 """Nodes visited in all. Counting them, not seconds, gives the same plan on every run."""
@@ -26,10 +26,6 @@ LARGE = 2_000
 LEAST_SAVING = 1e-9
 SLACK = 0.6
 """How far around itself a site may rule out others, in mean trips."""
-SAMPLE = 6
-"""The sites tried for each center in a round of sampling."""
-BLOCKERS = 5
-"""So many of those who depend on a center are asked where it may go."""
 ENOUGH = 1e-4
 """Sampling ends when a round saves less than this share."""
 
@@ -40,13 +36,6 @@ class _Moves(NamedTuple):
     tempted: Labels
     """Rows of (node, label)."""
     work: int
-
-
-def _by_label(now: Standing, marked: Bools) -> list[Index]:
-    """The marked nodes of each chosen center's district."""
-    nodes = np.flatnonzero(marked).astype(np.uint32)
-    first, order = group_by(now.owner[nodes].astype(np.uint32), len(now.loss))
-    return np.split(nodes[order], first[1:-1])[1:]
 
 
 class Polish:
@@ -60,12 +49,11 @@ class Polish:
         self._travel = districts.travel
         self._work = WORK if graph.n <= HUGE else WORK_PER_NODE * graph.n
         self._random = np.random.RandomState(0)  # The generator whose stream numpy never changes.
-        self._walker, self._unwanted = Walker(graph.n), np.empty(graph.n)
+        self._walker = Walker(graph.n)
         self._street = np.zeros(graph.n)
         if graph.absolute:
             first, _, cost, _ = graph.streets
             np.maximum.at(self._street, np.repeat(np.arange(graph.n), np.diff(first)), cost)
-        self._longest_street = float(self._street.max())
 
     def run(self, report: Callable[[], None]) -> bool:
         """Returns whether no single move helps any more, rather than that the work ran out.
@@ -80,13 +68,15 @@ class Polish:
         while self._travel > 0 and untried.any():
             if self._work <= 0:
                 return False
+            leeway = Leeway(graph, now, self._walker, self._budget)
             if sampling:
-                sites = self._sample(now, area)
+                sites = leeway.sample(area, self._random)
             else:
-                sites = np.flatnonzero(area & untried & self._of_use(now))
+                sites = np.flatnonzero(area & untried & leeway.of_use()).astype(np.uint32)
                 untried &= ~area
+            self._work -= leeway.work
             # Far sites first: they fall shortest, and so rule out the most.
-            sites = sites[np.argsort(-now.nearest[sites], kind="stable")].astype(np.uint32)
+            sites = sites[np.argsort(-now.nearest[sites], kind="stable")]
             before = self._travel
             offered = self._make(self._find(now, sites, 0.0 if sampling else SLACK), now)
             self._work -= 8 * graph.n
@@ -102,52 +92,6 @@ class Polish:
             else:
                 area, sampling = everywhere, False
         return self._work > 0 or self._travel == 0
-
-    def _leeway(self, now: Standing, dependants: Index, *, sliding: bool) -> Index:
-        """Nodes that include all to which a center may move, or with `sliding`, to a street of.
-
-        They are near enough to its tightest dependant, to the tightest of those far from that one, and so on.
-        """
-        graph, walker = self._graph, self._walker
-        nodes: Index | None = None
-        for _ in range(BLOCKERS):
-            self._budget.check()
-            tightest = dependants[(now.longest[dependants] - now.nearest[dependants]).argmin()]
-            limit = max(now.longest[tightest], 0.0) * (1 + 1e-9)
-            count = walker.search(graph.inward, seed_at(tightest), limit + sliding * self._longest_street)
-            nodes = walker.reached[:count] if nodes is None else nodes
-            nodes = nodes[walker.trip[nodes] <= limit + sliding * self._street[nodes]]
-            dependants = dependants[walker.trip[dependants] > limit]
-            walker.collect(count, graph.allowed, walker.reached, self._unwanted, 0)
-            self._work -= count + 100
-            if not len(dependants):
-                break
-        assert nodes is not None
-        return nodes
-
-    def _of_use(self, now: Standing) -> Bools:
-        """False for sites that no center can move to, or towards, without raising the objective."""
-        useful = np.full(self._graph.n, not now.dependants[1:].all())
-        if now.dependants[1:].all():
-            for dependants in _by_label(now, now.longest < np.inf):
-                useful[self._leeway(now, dependants, sliding=True)] = True
-        return useful
-
-    def _sample(self, now: Standing, area: Bools) -> Index:
-        """A few sites of its own district that each center may move to, the nearer the likelier."""
-        graph, found = self._graph, [np.empty(0, np.uint32)]
-        groups = zip(_by_label(now, area & graph.allowed), _by_label(now, now.longest < np.inf), strict=True)
-        for label, (sites, dependants) in enumerate(groups, 1):
-            if len(sites) > SAMPLE and len(dependants):
-                sites = self._leeway(now, dependants, sliding=False)
-                sites = sites[(now.owner[sites] == label) & graph.allowed[sites]]
-            sites = sites[np.argsort(now.nearest[sites], kind="stable")]
-            # One from each of SAMPLE bands of rank, which widen by a constant factor.
-            ranks = len(sites) ** (
-                (np.arange(SAMPLE) + 1 + self._random.random_sample(SAMPLE)) / (SAMPLE + 1)
-            )
-            found.append(sites[np.unique(ranks.astype(np.int64))[: max(len(sites) - 1, 0)]])
-        return np.concatenate(found)
 
     def _find(self, now: Standing, sites: Index, slack: float) -> list[_Moves]:
         if self._graph.n <= LARGE or len(sites) < 2:

@@ -50,9 +50,9 @@ def bisect_range(graph: Graph, count: int, budget: Budget) -> Iterator[tuple[lis
     """
     best: list[int] = []
     upper, bound = np.inf, delay_bound(graph)
-    radius = bound.value
+    radius, districts = bound.value, Districts(graph, two_way=True)
     for run in itertools.count():
-        districts = Districts(graph, two_way=True)
+        unpicked = districts.snapshot()
         picks, least = [], np.inf
         for node, burden in range_picks(districts, radius):
             if run:
@@ -65,6 +65,7 @@ def bisect_range(graph: Graph, count: int, budget: Budget) -> Iterator[tuple[lis
                 bound = Bound(least / 2, tuple(picks))
                 break
         objective = districts.objective
+        districts.restore(unpicked)
         if objective < upper or not best:
             best, upper = picks[:count], objective
         yield best, bound

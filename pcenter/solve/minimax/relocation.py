@@ -17,7 +17,7 @@ from pcenter.solve.minimax.best import Best
 from pcenter.solve.minimax.heuristic import Heuristic
 from pcenter.solve.minimax.range import bisect_range
 from pcenter.solve.minimax.witnesses import Witnesses
-from pcenter.solve.paths import Districts
+from pcenter.solve.paths import NOBODY, Districts
 from pcenter.solve.reach import reaching_sites
 
 AS_GOOD = 1 + 1e-12
@@ -32,34 +32,38 @@ class ClosingHeuristic(Heuristic):
         self._closing = graph
 
     def run(self, count: int, best: Best, budget: Budget) -> float:
-        """The best of three plans: move nothing, open and then close, close and then open."""
+        """The best of three plans: move nothing, close and then open, open and then close."""
         graph, closable = self._closing, self._closing.closable
         total = graph.keep + count
         best.prove(self.floor)
+        unmoved = self._close(closable, total, budget)
         with suppress(Stopped):
-            self._open(self._close(closable, total, budget), total, best, budget)
+            self._open(unmoved, total, best, budget)
         if best.objective == np.inf:
-            self._offer(reaching_sites(graph, count, budget), best)
+            sites = reaching_sites(graph, count, budget)
+            best.offer(sites, Districts(graph, sites).objective)
 
-        # Both bounds ask less: that stations may stand anywhere, or that none closes.
-        for _, bound in bisect_range(graph, total, budget):
+        # Both bounds ask less: that no station closes, or that all may stand anywhere.
+        picks: list[int] = []
+        for picks, bound in bisect_range(self.graph, count, budget):  # noqa: B007
             best.prove(bound)
-        all_open = Best(budget)
-        with suppress(TooFewCentersError):
-            super().run(count, all_open, budget)
-        best.prove(all_open.bound)
+        if 2 * graph.keep <= len(closable):
+            for _, bound in bisect_range(graph, total, budget):
+                best.prove(bound)
         if count:
-            opened = self._close([*closable, *all_open.sites], graph.keep, budget)
-            self._offer(opened, best)
-            closed_first = self._close(closable, graph.keep, budget)
-            self._open(stations_among(opened), total, best, budget)
-            if left_out(closed_first, opened):
-                self._open(closed_first, total, best, budget)
+            closed_first = self._close(unmoved, graph.keep, budget)
+            self._open(closed_first, total, best, budget)
+            new = [graph.site(node) for node in map(self.site_for, picks) if node != NOBODY]
+            opened_first = stations_among(self._close([*closable, *new], graph.keep, budget))
+            if left_out(opened_first, closed_first):
+                self._open(opened_first, total, best, budget)
         exchange_stations(graph, best, budget)
         return best.objective
 
     def _close(self, sites: Sequence[Site], staying: int, budget: Budget) -> list[Site]:
         """Close the least missed station until `staying` are left. After a stop, the rest go at once."""
+        if len(stations_among(sites)) <= staying:
+            return list(sites)
         districts = Districts(self._closing, sites)
         while (stations := len(stations_among(districts.sites))) > staying:
             objective, travel = districts.losses()
@@ -79,13 +83,10 @@ class ClosingHeuristic(Heuristic):
                 if plain.floor.value < np.inf:
                     plain.run(total - len(stations), trial, budget)
         finally:
-            self._offer(stations + trial.sites, best, trial.objective)
-
-    def _offer(self, sites: list[Site], best: Best, objective: float | None = None) -> None:
-        """A tie goes to the earlier plan, and the first moves nothing."""
-        objective = Districts(self._closing, sites).objective if objective is None else objective
-        if objective < best.objective * BETTER:
-            best.offer(sites, objective)
+            if (
+                trial.objective < best.objective * BETTER
+            ):  # A tie goes to the first plan, which moves nothing.
+                best.offer(stations + trial.sites, trial.objective)
 
 
 def exchange_stations(graph: Graph, best: Best, budget: Budget) -> bool:
