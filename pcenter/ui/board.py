@@ -1,22 +1,21 @@
-"""A plan's figures: the strip above the map, plans side by side, and the table of stations."""
+"""A plan's figures as tables: plans side by side, and the stations."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from html import escape
 
 import streamlit as st
 
 from pcenter.base.memo import per_object
 from pcenter.base.wording import count, counted, percent
-from pcenter.model.plan import TOLERANCE, Plan
+from pcenter.model import minutes
+from pcenter.model.plan import Plan
 from pcenter.model.problem import Problem
 from pcenter.model.units import Units
 from pcenter.report import insights, verdict
-from pcenter.report.export.names import shorten
 from pcenter.report.figures import figures
 from pcenter.ui import text
 from pcenter.ui.screen import Screen
-from pcenter.workspace import inputs
+from pcenter.workspace import aiming, inputs
 
 MOST_ROWS = 200
 _ROLES = {"existing": "Existing", "pinned": "New, pinned", "new": "New", "closed": "Closed"}
@@ -32,16 +31,8 @@ def name_of_best(best: Plan) -> str:
     return "best plan" if best.optimal else "first plan"
 
 
-def figures_strip(screen: Screen) -> None:
-    scene = screen.scene
-    if not scene.shown:
-        return
-    if scene.plan is None:
-        cards = _input_cards(screen)
-    else:
-        units = inputs.units(screen.project, scene.plan)
-        cards = [_verdict_card(screen, scene.plan, units), *_trip_cards(scene.plan, scene.reference, units)]
-    st.html(f'<div class="ui-figures{" ui-stale" * scene.stale}">{"".join(cards)}</div>')
+def basis(problem: Problem) -> str:
+    return minutes.describe(problem) if problem.settings.cost == "time" else "distance by road"
 
 
 def map_label(name: str) -> None:
@@ -123,12 +114,9 @@ def _column(plan: Plan, units: Units, plans: Sequence[tuple[str, Plan]], full: b
     column["90% are within"] = units.trip(found.p90)
     column["Average trip"] = units.trip(found.mean)
     for _, other in plans:
-        if other.problem.settings.cost == problem.settings.cost:
-            column |= {
-                key: value
-                for key, value in _judged_like(other.problem, plan, units).items()
-                if key not in column
-            }
+        if other.problem.settings.cost == problem.settings.cost and other.new:
+            label, (value, _) = aiming.judged_like(other.problem, plan, units)
+            column.setdefault(label, value)
     if problem.settings.target is not None and found.within_target is not None:
         target = units.trip(problem.settings.target)
         column[f"Within {target}"] = percent(found.within_target)
@@ -137,107 +125,17 @@ def _column(plan: Plan, units: Units, plans: Sequence[tuple[str, Plan]], full: b
     if full:
         column[f"{whom} left out"] = count(found.left_out_total)
         column["Closed streets"] = f"{len(problem.closed):,}"
-        column["Aim"] = "–" if not plan.new else problem.aim.label(problem, units)
+        column["Aim"] = "–" if not plan.new else aiming.label_of(problem.settings)
         column["Proof"] = verdict.headline(plan, units)
+        column["Trips"] = basis(problem)
         column["Roads"] = problem.network.name
         column["Population"] = problem.demand.source or "none: junctions are counted"
     return column
 
 
-def _judged_like(other: Problem, plan: Plan, units: Units) -> dict[str, str]:
-    """A plan's value under another problem's aim, with any unit other than that of trips in the label."""
-    settings = replace(other.aim.for_count(other.settings, plan.p), direction=plan.problem.settings.direction)
-    problem, aim = replace(plan.problem, settings=settings), other.aim
-    judged = replace(plan, problem=problem)
-    vars(judged).update(trips=plan.trips, served=plan.served)  # The same stations on the same streets.
-    label, value = aim.label(problem, units), aim.text(judged.objective, problem, units)
-    if (unit := aim.unit(problem, units).label) != units.label:
-        return {f"{label} ({unit})": value.removesuffix(f" {unit}")}
-    return {label: value}
-
-
-def _card(name: str, label: str, value: str, detail: str = "", tone: str = "", hint: str = "") -> str:
-    return (
-        f'<div class="ui-card {tone}" data-figure="{name}" title="{escape(hint)}">'
-        f'<span class="ui-label">{escape(label)}</span><span class="ui-value">{escape(value)}</span>'
-        f'<span class="ui-detail">{escape(detail)}</span></div>'
-    )
-
-
-def _input_cards(screen: Screen) -> list[str]:
-    problem = screen.problem
-    network, demand = problem.network, problem.demand
-    roads = _card("junctions", "Junctions", f"{network.n:,}", counted(network.m, "street section"))
-    if demand.rows is None:
-        return [
-            roads,
-            _card("read", "People", "No population file", "Junctions are counted instead", "ui-worse"),
-        ]
-    return [
-        roads,
-        _card("read", "People read", count(demand.read), demand.source),
-        _card(
-            "placed", "On the roads", count(float(demand.people.sum())), "attached to their nearest junction"
-        ),
-        _card(
-            "unplaced",
-            "Left out",
-            count(demand.unplaced),
-            "not on or near the roads",
-            "ui-worse" * (demand.unplaced > 0),
-        ),
-    ]
-
-
-def _verdict_card(screen: Screen, plan: Plan, units: Units) -> str:
-    scene, problem, aim = screen.scene, plan.problem, plan.problem.aim
-    existing = len(plan.problem.existing.sites)
-    counts = [f"{existing:,} existing"] * bool(existing) + [f"{len(plan.new):,} new"] * bool(plan.new)
-    label = " + ".join(counts) + (" station" if (len(plan.new) or existing) == 1 else " stations")
-    detail = f"{aim.label(problem, units)} {aim.text(plan.objective, problem, units)}"
-    if plan.new and plan.lower_bound > 0:
-        bound = aim.text(plan.lower_bound, problem, units)
-        detail += " · best possible " + (bound if plan.gap <= TOLERANCE else f"≥ {bound}")
-    value = "Out of date" if scene.stale else verdict.headline(plan, units)
-    tone = "ui-verdict" + " ui-proven" * (plan.optimal and bool(plan.new) and not scene.stale)
-    label = f"{scene.caption} · {label}" if scene.caption else label
-    return _card("verdict", label, value, detail, tone, verdict.explanation(plan, units))
-
-
-def _trip_cards(plan: Plan, reference: tuple[str, Plan] | None, units: Units) -> list[str]:
-    found, target = figures_of(plan), plan.problem.settings.target
-    if reference is not None and reference[1].problem.settings.cost != plan.problem.settings.cost:
-        reference = None
-    cards = []
-    for name, label, usual in (
-        ("worst", "Longest trip", "worst-served place"),
-        ("p90", "90% are within", "of a station"),
-        ("mean", "Average trip", f"per {plan.problem.demand.noun.one}"),
-    ):
-        value, detail, tone = getattr(found, name), usual, ""
-        # Leaving the worst-served out of a figure is no gain, and taking them in is no loss.
-        if plan.stranded:
-            detail, tone = "without those cut off", "ui-worse"
-        elif reference is not None:
-            other_name = shorten(reference[0].partition(" (")[0], 14)
-            other = getattr(figures_of(reference[1]), name)
-            if reference[1].stranded:
-                detail = "with nobody cut off"
-            elif units.trip(other) == units.trip(value):
-                detail = f"same as {other_name}"
-            else:
-                detail = f"{'▲' if value > other else '▼'} {other_name}: {units.trip(other)}"
-                tone = "ui-worse" if value > other else "ui-better"
-        cards.append(_card(name, label, units.trip(value), detail, tone))
-    if target is not None and found.within_target is not None:
-        beyond = f"{count(found.beyond_target or 0.0)} beyond"
-        cards.append(_card("within", f"Within {units.trip(target)}", percent(found.within_target), beyond))
-    if plan.problem.demand.rows is None:
-        label, detail = "Junctions served", "no population file"
-    else:
-        label, detail = "People served", "nobody left out"
-    if found.left_out_total:
-        detail = f"{count(found.left_out_total)} left out"
-    worrying = found.left_out_total > 0 or plan.problem.demand.rows is None
-    hint = people_account(plan)
-    return [*cards, _card("served", label, count(found.served), detail, "ui-worse" * worrying, hint)]
+def against_today(screen: Screen, plan: Plan) -> None:
+    """Set the plan against today, on the map, in the figures and in a table."""
+    if (before := today_of(plan)) is not None:
+        screen.scene.reference = ("today", before)
+        screen.scene.options.update(other=before, other_name="today")
+        side_by_side(screen, "before-after", [("Today", before), ("With the plan", plan)])

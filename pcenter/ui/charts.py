@@ -11,7 +11,7 @@ from pcenter.base.wording import count, percent
 from pcenter.model.units import Units
 from pcenter.report.figures import StationFigures
 from pcenter.report.insights import Curve
-from pcenter.workspace.searches import Point
+from pcenter.workspace.series import Point
 
 BLUE, ORANGE, GREY = "#2a7cc7", "#e06a10", "#8a939e"
 MOST_BARS = 25
@@ -23,7 +23,7 @@ _BARE: dict[str, Any] = {
 
 def result(point: Point, units: Units) -> str:
     value = point.plan.problem.aim.text(point.objective, point.plan.problem, units)
-    return value + " (not proven)" * (not point.optimal and point.plan.p > 0)
+    return value + " (not proven)" * (not point.optimal and not point.plan.judged)
 
 
 def by_number(

@@ -1,25 +1,24 @@
 """Settings and map clicks that several questions share."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import streamlit as st
 
-from pcenter import tables
 from pcenter.base.errors import InputError
 from pcenter.base.files import APP_FOLDER
 from pcenter.base.wording import counted
+from pcenter.model.minutes import TRAVEL
 from pcenter.model.plan import Plan
 from pcenter.model.problem import Problem
 from pcenter.model.project import Project
 from pcenter.model.site import Site
-from pcenter.model.units import MILE
 from pcenter.ui import lists, text
 from pcenter.ui.map_view import MapEvent
 from pcenter.ui.screen import Screen
-from pcenter.workspace import edits, inputs, searches
+from pcenter.workspace import aiming, edits, inputs, searches
 
-AIMS = {"population": "People × trip", "equal": "Longest trip"}
 NEAR_PIXELS = 14
 FAR_METRES = 1000.0
 _SITES = {"vertex": "On junctions", "absolute": "Anywhere on a road"}
@@ -47,7 +46,7 @@ def measure(screen: Screen, *, presets: bool = False) -> None:
                 "Measure trips in",
                 choices,
                 format_func=_UNITS.__getitem__,
-                help="Minutes are travel time at free-flow speeds. Kilometres and miles follow the roads.",
+                help="All follow the roads. “Advanced options” says how minutes are reckoned.",
                 **screen.bound(
                     "unit", units.label, lambda unit: work.change("the new unit", inputs.with_unit, unit)
                 ),
@@ -70,8 +69,12 @@ def measure(screen: Screen, *, presets: bool = False) -> None:
         with st.container(horizontal=True, gap="xsmall", vertical_alignment="center"):
             st.caption("Usual targets:", width="content")
             if "min" in choices:
-                screen.button("4 minutes", work.change, "the new target", _preset, "min", 240.0)
-            screen.button("1.5 miles", work.change, "the new target", _preset, "mi", 1.5 * MILE)
+                screen.button(
+                    "4 minutes", work.change, "the new target", _preset, "min", aiming.USUAL_TARGETS["time"]
+                )
+            screen.button(
+                "1.5 miles", work.change, "the new target", _preset, "mi", aiming.USUAL_TARGETS["distance"]
+            )
 
 
 def _preset(project: Project, unit: str, target: float) -> Project:
@@ -92,24 +95,101 @@ def sites(screen: Screen) -> None:
 
 
 def aim(screen: Screen) -> None:
-    lists.row(
-        "Keep as small as possible",
-        list(AIMS),
-        format_func=AIMS.__getitem__,
-        width="stretch",
-        help="**People × trip** (population weighting) pulls stations towards crowded places: 1,000 people "
-        "2 minutes away count as much as 100 people 20 minutes away. **Longest trip** (equal weighting) "
-        "treats every inhabited place alike.",
-        **screen.setting("weighting", "the choice of aim"),
+    offers, settings = aiming.offers(), screen.problem.settings
+    label = aiming.label_of(settings)
+    lists.dropdown(
+        "Aim",
+        offers,
+        help="  \n".join(f"**{name}.** {offer.choice.help}" for name, offer in offers.items()),
+        **screen.bound("aim", label, partial(screen.work.change, "the choice of aim", inputs.with_aim)),
     )
-    if screen.problem.weighted:
-        text.small("Crowded places count most. To bring remote ones closer, choose “Longest trip”.")
+    text.small(offers[label].choice.help)
+    if "share" in screen.problem.aim.uses and not aiming.needs_target(settings.aim):
+        share(
+            screen.bound(
+                "share", float(settings.share or 90), lambda value: _set(screen, "the share", share=value)
+            )
+        )
+
+
+def share(binding: dict[str, Any]) -> float:
+    return st.number_input(
+        "Share of people (%)", min_value=1.0, max_value=100.0, step=5.0, format="%g", **binding
+    )
+
+
+def _set(screen: Screen, step: str, **settings: Any) -> None:
+    screen.work.change(step, inputs.with_settings, **settings)
+
+
+def minutes(screen: Screen) -> None:
+    """How trips in time are reckoned."""
+    problem = screen.problem
+    offered = {name: words for name, words in TRAVEL.items() if name != "fitted" or problem.fit is not None}
+    lists.dropdown(
+        "Minutes",
+        offered,
+        format_func=lambda name: TRAVEL[name].label,
+        help="  \n".join(f"**{words.label}.** {words.when}" for words in TRAVEL.values()),
+        **screen.bound(
+            "travel",
+            problem.settings.travel,
+            lambda name: _set(screen, "the choice of minutes", travel=name),
+            list(offered),
+        ),
+    )
+    text.small(
+        TRAVEL[problem.settings.travel].when,
+        *["To fit minutes to your own runs, see “Served today?”."] * (problem.fit is None),
+    )
+    st.number_input(
+        "Start delay (seconds)",
+        min_value=0.0,
+        step=15.0,
+        format="%g",
+        help="Call handling and turnout. It is added to every trip in minutes.",
+        **screen.bound(
+            "start_delay",
+            float(problem.settings.start_delay),
+            lambda value: _set(screen, "the start delay", start_delay=value),
+        ),
+    )
+
+
+def _longest_allowed(screen: Screen) -> None:
+    units, limit = screen.units, screen.problem.settings.max_trip
+
+    def change(value: float | None) -> None:
+        _set(screen, "the longest trip allowed", max_trip=None if value is None else value * units.size)
+
+    st.number_input(
+        f"Nobody beyond ({units.label})" if units.label else "Nobody beyond",
+        min_value=0.0,
+        format="%g",
+        placeholder="no limit",
+        **screen.bound(
+            "max_trip", None if limit is None else round(limit / units.size, 6), change, clearable=True
+        ),
+    )
 
 
 def advanced(screen: Screen) -> None:
     with screen.fold("Advanced options", "advanced") as is_open:
         if not is_open:
             return
+        if screen.problem.settings.cost == "time":
+            minutes(screen)
+        if "max_trip" in screen.problem.aim.uses:
+            _longest_allowed(screen)
+        if len(screen.problem.aim.choices) == 1:
+            st.toggle(
+                "Count each inhabited place once",
+                **screen.bound(
+                    "weighting",
+                    screen.problem.settings.weighting == "equal",
+                    lambda once: _set(screen, "the weighting", weighting="equal" if once else "population"),
+                ),
+            )
         lists.dropdown(
             "One-way streets",
             list(_DIRECTIONS),
@@ -189,7 +269,9 @@ def next_step(page: str, label: str) -> None:
 
 
 def clicked_site(problem: Problem, event: MapEvent, *, nodes_only: bool) -> Site:
-    site, metres = tables.nearest_site(problem.network, event.lon, event.lat, nodes_only=nodes_only)
+    from pcenter.tables import nearest_site
+
+    site, metres = nearest_site(problem.network, event.lon, event.lat, nodes_only=nodes_only)
     if metres > max(FAR_METRES, NEAR_PIXELS * event.metres_per_pixel):
         raise InputError("There is no street near that spot. Click on or beside a street.")
     return site

@@ -90,6 +90,7 @@ class Screen:
     """As it stood when this drawing began; a job may change the work's own meanwhile."""
     scene: Scene
     top: DeltaGenerator
+    above: DeltaGenerator
     below: DeltaGenerator
 
     @property

@@ -3,10 +3,11 @@
 The map is drawn from here, not from the pages, so that it stays in place when the page changes.
 """
 
+from base64 import b64encode
 from collections.abc import Callable
 from contextvars import ContextVar
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 
 import streamlit as st
@@ -14,7 +15,7 @@ import streamlit as st
 from pcenter.base.files import APP_FOLDER
 from pcenter.report.map import MapOptions
 from pcenter.storage import store
-from pcenter.ui import board, downloads, messages, text
+from pcenter.ui import board, downloads, messages, strip, text
 from pcenter.ui.map_view import show_map, take_event
 from pcenter.ui.screen import Scene, Screen, Visit
 from pcenter.workspace import edits, inputs, visitors
@@ -22,7 +23,7 @@ from pcenter.workspace.jobs import explain
 from pcenter.workspace.workspace import Workspace
 
 COOKIE = "pcenter_work"
-MAP_HEIGHT = "max(380px, calc(100vh - 236px))"
+MAP_HEIGHT = "var(--ui-map-height)"
 QUICK = 1.0
 """Seconds to wait for a job that has just begun, which spares a quick one a second drawing."""
 _PAGES = {
@@ -38,13 +39,14 @@ _screen: ContextVar[Screen | None] = ContextVar("screen", default=None)
 
 
 def run() -> None:
-    page = _navigation()
+    page, pages = _navigation()
     downloads.protect()
     st.html(_HERE / "style.css")
-    _guarded(partial(_draw, page))
+    _guarded(partial(_draw, page, pages))
 
 
-def _draw(page: st.Page) -> None:
+def _draw(page: st.Page, pages: list[st.Page]) -> None:
+    _steps(page, pages)
     visit = _visit()
     work = visit.work
     if visit.page not in (None, page.title) and work.notice is visit.notice:
@@ -58,18 +60,20 @@ def _draw(page: st.Page) -> None:
     with st.container(key="top", horizontal=True, vertical_alignment="center", wrap=False):
         top = st.container(key="top-left")
         history = st.container(key="history", horizontal=True, width="content", gap="xxsmall", wrap=False)
-    figures, stage, below = st.container(key="figures"), st.container(key="stage"), st.container(key="below")
-    screen = Screen(visit, project, scene, top, below)
+    panel, above, figures, stage, below = (
+        st.container(key=name) for name in ("panel", "above", "figures", "stage", "below")
+    )
+    screen = Screen(visit, project, scene, top, above, below)
     token = _screen.set(screen)
     try:
-        with st.sidebar:
+        with panel:
             _guarded(page.run)
     finally:
         _screen.reset(token)
     with history:
         _history(screen)
     with figures:
-        _guarded(partial(board.figures_strip, screen))
+        _guarded(partial(strip.show, screen))
     with stage:
         _guarded(partial(messages.show, screen, moment))
         _guarded(partial(_maps, screen))
@@ -95,9 +99,22 @@ def fill(panel: Callable[[Screen], None]) -> None:
     panel(screen)
 
 
-def _navigation() -> st.Page:
-    st.set_page_config("pcenter", str(_HERE / "icon.svg"), layout="wide", initial_sidebar_state=372)
-    st.logo(str(_HERE / "logo.svg"), size="large")
+def _steps(page: st.Page, pages: list[st.Page]) -> None:
+    """Drawn by us, like the panel, since on a phone Streamlit hides its own steps and side bar."""
+    with st.container(key="steps", horizontal=True, vertical_alignment="center", gap="xxsmall"):
+        st.html(f'<h1 class="ui-logo"><img alt="pcenter" src="{_logo()}"></h1>', width="content")
+        for each in pages:
+            with st.container(key="step-open" if each.title == page.title else None, width="content"):
+                st.page_link(each)
+
+
+@cache
+def _logo() -> str:
+    return "data:image/svg+xml;base64," + b64encode((_HERE / "logo.svg").read_bytes()).decode()
+
+
+def _navigation() -> tuple[st.Page, list[st.Page]]:
+    st.set_page_config("pcenter", str(_HERE / "icon.svg"), layout="wide")
     pages = {
         name: st.Page(
             APP_FOLDER / "pages" / f"{name}.py",
@@ -109,7 +126,7 @@ def _navigation() -> st.Page:
     }
     # Streamlit serves the first page at the root alone.
     alias = st.Page(lambda: st.switch_page(pages["plan"]), title="Plan", url_path="plan", visibility="hidden")
-    return st.navigation([*pages.values(), alias], position="top")
+    return st.navigation([*pages.values(), alias], position="hidden"), list(pages.values())
 
 
 def _visit() -> Visit:

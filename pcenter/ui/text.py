@@ -37,7 +37,7 @@ def note(kind: str, text: str, title: str = "") -> None:
 
 def table(name: str, rows: Iterable[Sequence[str]], header: Sequence[str] = ()) -> None:
     """A short table whose first column names the rows."""
-    head = "".join(f'<th scope="col">{escape(cell)}</th>' for cell in header)
+    head = "".join(f'<th scope="col">{escape(cell)}</th>' if cell else "<td></td>" for cell in header)
     body = "".join(
         f'<tr><th scope="row">{escape(label)}</th>'
         + "".join(f"<td>{escape(cell)}</td>" for cell in cells)
@@ -45,6 +45,6 @@ def table(name: str, rows: Iterable[Sequence[str]], header: Sequence[str] = ()) 
         for label, *cells in rows
     )
     st.html(
-        f'<div class="ui-table" data-table="{escape(name)}"><table>'
+        f'<div class="ui-table" data-table="{escape(name)}" tabindex="0"><table>'
         f"{head and f'<thead><tr>{head}</tr></thead>'}<tbody>{body}</tbody></table></div>"
     )

@@ -4,7 +4,7 @@ A lower bound is only ever taken from a plan for the very same problem.
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import replace
 
 from pcenter.base.errors import InputError
@@ -39,7 +39,7 @@ def _numbered_as(earlier: Plan | None, plan: Plan) -> Plan:
 
 def adopting(project: Project, plan: Plan) -> Project:
     """Take a plan together with the inputs that it answers."""
-    return replace(project, problem=plan.problem, plan=plan, best=None)
+    return replace(project, problem=plan.problem, plan=_numbered_as(project.plan, plan), best=None)
 
 
 def reference(project: Project) -> Plan | None:
@@ -103,19 +103,19 @@ def with_closed(project: Project, edges: Iterable[int]) -> Project:
     if project.current is None:
         return replace(project, problem=closing(project.problem))
     plan = _editable(project)
-    return _by_hand(project, plan, closing(plan.problem), plan.chosen)
+    return _by_hand(project, plan, Plan(closing(plan.problem), plan.chosen, shut=plan.shut))
 
 
 @per_object
 def with_streets_open(plan: Plan) -> Plan:
     """The same stations without the closures."""
-    return Plan(replace(plan.problem, closed=()), plan.chosen)
+    return Plan(replace(plan.problem, closed=()), plan.chosen, shut=plan.shut)
 
 
 def with_known_proof(project: Project, earlier: Iterable[Project]) -> Project:
     """Where an edit leads back to a problem that was solved before, take up that proof again."""
     plan = project.current
-    if plan is None or plan.method != "manual" or plan.p == 0:
+    if plan is None or plan.method != "manual" or plan.judged:
         return project
     for solved in (each.plan for each in earlier if each.plan is not None and each.plan.method != "manual"):
         if solved.problem.fingerprint == plan.problem.fingerprint:
@@ -123,8 +123,8 @@ def with_known_proof(project: Project, earlier: Iterable[Project]) -> Project:
     return project
 
 
-def _same_places(first: Sequence[Site], second: Sequence[Site]) -> bool:
-    return sorted(site.place for site in first) == sorted(site.place for site in second)
+def same_stations(first: Plan, second: Plan) -> bool:
+    return sorted(site.place for site in first.centers) == sorted(site.place for site in second.centers)
 
 
 def _question(problem: Problem, *, free: bool = False) -> str:
@@ -161,22 +161,26 @@ def _with_stations(project: Project, before: Plan, problem: Problem, stations: I
     sites: dict[Role, tuple[Site, ...]] = defaultdict(tuple)
     for station in sorted(stations, key=lambda each: each.number):
         sites[station.role] += (station.site,)
-    problem = replace(problem.with_existing_at(sites["existing"]), pinned=sites["pinned"])
-    return _by_hand(project, before, problem, sites["new"])
+    problem, shut = replace(problem, pinned=sites["pinned"]), before.shut
+    if sites["existing"] != before.staying:  # The planner now decides which stand where, and not the search.
+        problem, shut = problem.with_existing_at(sites["existing"]).with_settings(close=0), ()
+    return _by_hand(project, before, Plan(problem, sites["new"], shut=shut))
 
 
-def _by_hand(project: Project, before: Plan, problem: Problem, chosen: Sequence[Site]) -> Project:
-    best, plan = project.best or before, Plan(problem, tuple(chosen))
+def _by_hand(project: Project, before: Plan, plan: Plan) -> Project:
+    best, problem = project.best or before, plan.problem
     for source in (before, best):
         if problem.fingerprint == source.problem.fingerprint:
             plan = _with_proof_of(source, plan)
-    back = plan.problem.fingerprint == best.problem.fingerprint and _same_places(chosen, best.chosen)
+    back = plan.problem.fingerprint == best.problem.fingerprint and same_stations(plan, best)
     return replace(project, problem=problem, plan=plan, best=None if back else best)
 
 
 def _with_proof_of(solved: Plan, plan: Plan) -> Plan:
     """The plan, under its own numbers, with what another plan for the same problem has proven."""
     solved = replace(solved, problem=plan.problem)
-    if _same_places(solved.chosen, plan.chosen):
+    if same_stations(solved, plan):
         return replace(solved, chosen=plan.chosen)
-    return plan if plan.lower_bound > solved.lower_bound else solved.edited(plan.chosen)
+    return (
+        plan if plan.lower_bound > solved.lower_bound else replace(solved, shut=plan.shut).edited(plan.chosen)
+    )

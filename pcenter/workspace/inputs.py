@@ -8,10 +8,11 @@ from pcenter.base.errors import InputError
 from pcenter.model.demand import Demand
 from pcenter.model.network import Network
 from pcenter.model.plan import Plan, existing_alone
-from pcenter.model.problem import Problem
+from pcenter.model.problem import Problem, Settings
 from pcenter.model.project import Project, Upload
 from pcenter.model.site import BY_HAND, Site, Sites, numbered
 from pcenter.model.units import Units
+from pcenter.workspace import aiming
 
 Role = Literal["people", "existing", "candidates"]
 ROLES: tuple[Role, ...] = ("people", "existing", "candidates")
@@ -56,7 +57,8 @@ def with_problem(project: Project, **changes: Any) -> Project:
     """Change the inputs. A verdict on today's stations needs no search, so it follows at once."""
     changed = replace(project, problem=replace(project.problem, **changes))
     first_stations = project.plan is None and "existing" in changes and not changed.problem.pinned
-    return judging_existing(changed) if first_stations or changed.problem.settings.p == 0 else changed
+    judged = changed.problem.settings.p == 0 and not changed.problem.settings.close
+    return judging_existing(changed) if first_stations or judged else changed
 
 
 def with_settings(project: Project, **changes: Any) -> Project:
@@ -82,6 +84,14 @@ def asked_p(project: Project) -> int:
     return p or max(viewed(project, "p", USUAL_P), 1)
 
 
+def with_aim(project: Project, label: str) -> Project:
+    """The fewest stations answer a question of their own, so another aim starts from their number."""
+    changes = aiming.settings_for(project.problem, label)
+    if project.problem.settings.p is None:
+        changes["p"] = asked_p(project)
+    return with_settings(project, **changes)
+
+
 def with_target(project: Project, target: float | None) -> Project:
     if target is None and project.problem.settings.p is None:
         return with_settings(project, p=asked_p(project), target=None)
@@ -96,23 +106,34 @@ def with_unit(project: Project, unit: str) -> Project:
         project = with_view(project, miles=unit == "mi")
     if cost == settings.cost:
         return project
-    earlier = viewed(project, f"{cost} target", -1.0)
-    target = earlier if earlier >= 0 else None
-    leaving = -1.0 if settings.target is None else float(settings.target)
-    project = with_view(project, **{f"{settings.cost} target": leaving})
-    p = asked_p(project) if settings.p is None and target is None else settings.p
-    return with_settings(project, cost=cost, target=target, p=p)
+    trips: dict[str, float | None] = {}
+    for name in ("target", "max_trip"):
+        earlier, leaving = viewed(project, f"{cost} {name}", -1.0), getattr(settings, name)
+        trips[name] = earlier if earlier >= 0 else None
+        project = with_view(
+            project, **{f"{settings.cost} {name}": -1.0 if leaving is None else float(leaving)}
+        )
+    if trips["target"] is None and aiming.needs_target(settings.aim):
+        trips["target"] = aiming.USUAL_TARGETS[cost]
+    if "max_trip" not in project.problem.aim.uses:
+        trips["max_trip"] = None
+    p = asked_p(project) if settings.p is None and trips["target"] is None else settings.p
+    return with_settings(project, cost=cost, p=p, **trips)
 
 
 def with_roads(project: Project, network: Network) -> Project:
     """Start afresh on other roads. Only the settings and the saved scenarios carry over."""
     if network.speeds is None:
         project = with_unit(project, "km")
-    settings = replace(project.problem.settings, p=asked_p(project), serve_cut_off=False)
+    settings = replace(project.problem.settings, p=asked_p(project), close=0, serve_cut_off=False)
     if network.geography is None or project.problem.network.geography is None:
-        settings = replace(settings, target=None)
+        # An edge list has a unit of its own.
+        aim = Settings.aim if aiming.needs_target(settings.aim) else settings.aim
+        settings = replace(settings, target=None, max_trip=None, aim=aim)
+    if settings.travel == "fitted":
+        settings = replace(settings, travel="typical")
     problem = Problem(network, Demand.uniform(network.n), settings)
-    return replace(project, problem=problem, plan=None, best=None, uploads={})
+    return replace(project, problem=problem, plan=None, best=None, uploads={}, districts=None)
 
 
 def with_people(project: Project, demand: Demand, upload: Upload | None = None) -> Project:
@@ -121,7 +142,9 @@ def with_people(project: Project, demand: Demand, upload: Upload | None = None) 
 
 def with_existing(project: Project, sites: Sites, upload: Upload | None = None) -> Project:
     """Load today's stations."""
-    return with_problem(with_upload(project, "existing", upload), existing=sites, as_loaded=None)
+    return with_problem(
+        with_upload(project, "existing", upload), existing=sites, as_loaded=None, protected=()
+    )
 
 
 def with_candidates(project: Project, sites: Sites | None, upload: Upload | None = None) -> Project:

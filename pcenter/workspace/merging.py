@@ -53,5 +53,5 @@ def _label(entry: tuple[Scenario, bool]) -> tuple[str, bool]:
 
 
 def _state(project: Project) -> object:
-    places = sorted(site.place for site in project.current.chosen) if project.current else []
+    places = sorted(site.place for site in project.current.centers) if project.current else []
     return project.problem.fingerprint, digest(places), frozenset(project.uploads.items())

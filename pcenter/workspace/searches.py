@@ -1,108 +1,50 @@
-"""The solver's jobs: the best sites, the fewest stations, and the best result for each number."""
+"""The solver's jobs: the best sites, the stations to close, and the fewest stations."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 from pcenter import solve
 from pcenter.base.errors import InputError, TooFewCentersError
-from pcenter.model.plan import Plan
-from pcenter.model.problem import Problem, Weighting
+from pcenter.model.problem import Problem
 from pcenter.model.project import Scenario
 from pcenter.model.units import Units
-from pcenter.report.figures import Figures, figures
-from pcenter.workspace import edits, inputs, scenarios
+from pcenter.workspace import aiming, edits, inputs, scenarios
 from pcenter.workspace.jobs import Action, Job
 from pcenter.workspace.workspace import Workspace
 
 PREPARING = "Getting the solver ready. The first start after installing can take a minute or two."
-MOST_POINTS = 40
-
-
-@dataclass(frozen=True)
-class Point:
-    """The best plan for one number of new stations."""
-
-    plan: Plan
-    figures: Figures
-    objective: float
-    optimal: bool
 
 
 def find_sites(work: Workspace, p: int | None = None) -> None:
     """Place `p` new stations, or as many as are asked for now."""
     count = inputs.asked_p(work.project) if p is None else p
-    _search(work, "Finding the best sites", max(count, len(work.project.problem.pinned)))
+    _search(work, "Finding the best sites", p=max(count, len(work.project.problem.pinned)), close=0)
 
 
-def find_fewest(work: Workspace) -> None:
+def find_closures(work: Workspace, close: int, p: int) -> None:
+    """Close so many existing stations, and open `p` new ones."""
+    _search(work, "Finding the best stations to " + ("move" if p else "close"), p=p, close=close)
+
+
+def find_fewest(work: Workspace, share: float = 100.0) -> None:
     if work.project.problem.settings.target is None:
         raise InputError("Give a target first: the longest trip that anyone should have.")
-    _search(work, "Finding the fewest stations", None)
+    _search(work, "Finding the fewest stations", **aiming.for_fewest(share))
 
 
 def update(work: Workspace) -> None:
     """Answer the question as it stands now."""
-    p = work.project.problem.settings.p
-    if p is None:
-        find_fewest(work)
-    elif p == 0 and work.project.problem.existing.sites:
+    settings = work.project.problem.settings
+    if settings.p is None:
+        _search(work, "Finding the fewest stations")
+    elif settings.close:
+        find_closures(work, settings.close, settings.p)
+    elif settings.p == 0 and work.project.problem.existing.sites:
         work.change("judging the existing stations", inputs.judging_existing)
     else:
         find_sites(work)
-
-
-def chart(work: Workspace, ps: Sequence[int], weighting: Weighting) -> None:
-    if not 0 < len(ps) <= MOST_POINTS:
-        raise InputError(f"Chart from a smaller number to a larger one, with at most {MOST_POINTS} points.")
-    work.make_way()
-    problem = _asking(work.project.problem, p=ps[-1], weighting=weighting)
-
-    def run(job: Job) -> Action:
-        _prepare(job, problem)
-        found: list[Point] = []
-        wanted, too_few = list(ps), None
-        while wanted and not job.cancel.is_set():
-            try:
-                for plan in solve.solve_range(problem, wanted, cancel=job.cancel):
-                    found.append(_point(plan))
-                    job.fraction = len(found) / len(wanted)
-                    job.status = f"{len(found)} of {len(wanted)} plans found"
-                break
-            except TooFewCentersError as error:
-                if not min(wanted) < error.needed <= max(wanted):
-                    raise
-                found, wanted, too_few = [], [p for p in wanted if p >= error.needed], error.needed
-
-        def finish() -> None:
-            work.scratch["points"] = sorted(found, key=lambda point: point.plan.p)
-            if too_few:
-                work.say("info", f"The chart starts at {too_few}: fewer stations cannot reach everyone.")
-
-        return finish
-
-    work.start(Job("Finding the best plan for each number", gives_way=True), run)
-
-
-def points(work: Workspace) -> list[Point]:
-    """The chart's points, unless the inputs have changed since."""
-    found: list[Point] = work.scratch.get("points", [])
-    asked = _open_question(work.project.problem)
-    return found if found and _open_question(found[0].plan.problem).shares_proofs_with(asked) else []
-
-
-def open_point(work: Workspace, p: int) -> None:
-    settings = work.project.problem.settings
-    for point in points(work):
-        if point.plan.p == p:
-            weighting = point.plan.problem.settings.weighting
-            problem = _asking(work.project.problem, p=p, weighting=weighting)
-            work.change("opening a point of the chart", edits.adopting, replace(point.plan, problem=problem))
-            if weighting != settings.weighting:
-                aim = problem.aim.measure(problem, inputs.units(work.project))
-                work.say("info", f"Like the chart, the plan now keeps the {aim} as small as possible.")
 
 
 def progress_text(progress: solve.Progress, problem: Problem, units: Units) -> tuple[str, float | None]:
@@ -119,20 +61,24 @@ def progress_text(progress: solve.Progress, problem: Problem, units: Units) -> t
     return f"{stage}: best so far {best}, {shortfall}", min(progress.lower_bound / progress.objective, 1.0)
 
 
-def _search(work: Workspace, title: str, p: int | None) -> None:
+def _search(work: Workspace, title: str, **settings: Any) -> None:
     work.make_way()
     asked = work.project.problem
-    problem, units, uploads = _asking(asked, p=p), inputs.units(work.project), work.project.uploads
+    problem, units, uploads = asking(asked, **settings), inputs.units(work.project), work.project.uploads
 
     def run(job: Job) -> Action:
         def report(progress: solve.Progress) -> None:
             job.status, job.fraction = progress_text(progress, problem, units)
 
-        _prepare(job, problem)
+        prepare(job, problem)
         try:
             plan = solve.solve(problem, progress=report, cancel=job.cancel)
         except TooFewCentersError as error:
-            remedy = {f"Place {error.needed} stations": partial(find_sites, work, error.needed)}
+            remedy = {
+                f"Place {error.needed} stations": partial(
+                    _search, work, title, **{**settings, "p": error.needed}
+                )
+            }
             return partial(work.say, "error", str(error), **remedy)
 
         def finish() -> None:
@@ -155,7 +101,7 @@ def _search(work: Workspace, title: str, p: int | None) -> None:
     work.start(Job(title, gives_way=True), run)
 
 
-def _prepare(job: Job, problem: Problem) -> None:
+def prepare(job: Job, problem: Problem) -> None:
     if not solve.kernels_ready(problem.settings.aim):
         job.status = PREPARING
         solve.warm_up(problem.settings.aim)
@@ -163,15 +109,6 @@ def _prepare(job: Job, problem: Problem) -> None:
     job.keeps_best = True
 
 
-def _asking(problem: Problem, **settings: Any) -> Problem:
+def asking(problem: Problem, **settings: Any) -> Problem:
     """A new search always serves the side of a closure that has the most people."""
     return problem.with_settings(main_body="people", **settings)
-
-
-def _open_question(problem: Problem) -> Problem:
-    return _asking(problem, p=1, weighting="equal")
-
-
-def _point(plan: Plan) -> Point:
-    # Copies hold none of the arrays that the originals have cached.
-    return Point(replace(plan, problem=replace(plan.problem)), figures(plan), plan.objective, plan.optimal)

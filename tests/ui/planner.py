@@ -6,6 +6,7 @@ from pathlib import Path
 from playwright.sync_api import expect
 
 from pcenter.storage import open_project
+from pcenter.ui.panels.plan import QUESTIONS
 from tests import browser
 
 FIRST_START = 400_000
@@ -41,7 +42,7 @@ class Planner:
 
     def go(self, step):
         with self.acting():
-            self.page.get_by_test_id("stTopNavLink").filter(has_text=step).first.click()
+            self.page.locator(".st-key-steps a").filter(has_text=step).first.click()
 
     def button(self, label):
         return self.page.locator("button:visible").filter(has=self.page.get_by_text(label, exact=True)).first
@@ -49,6 +50,13 @@ class Planner:
     def click(self, label, *, jobs=True):
         with self.acting(jobs=jobs):
             self.button(label).click()
+
+    def ask(self, question):
+        """Open a question of step 3, by way of its group."""
+        group = next(name for name, own in QUESTIONS.items() if question == name or question in own)
+        for label in dict.fromkeys([group, question]):
+            if self.button(label).get_attribute("aria-checked") != "true":
+                self.click(label)
 
     def switch(self, label):
         with self.acting():
@@ -121,7 +129,7 @@ class Planner:
 
     @property
     def panel(self):
-        return self.page.get_by_test_id("stSidebar")
+        return self.page.locator(".st-key-panel")
 
     @property
     def messages(self):

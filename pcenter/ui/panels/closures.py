@@ -48,7 +48,7 @@ def show(screen: Screen) -> None:
     plan = controls.current_plan(screen)
     if plan is not None and problem.closed:
         _effect(screen, plan)
-    if problem.closed and problem.settings.p != 0:
+    if problem.closed and (problem.settings.p != 0 or problem.settings.close):
         controls.search_button(screen, "Re-solve with these closures", searches.update)
         st.toggle(
             "Give cut-off people stations of their own",
@@ -59,7 +59,7 @@ def show(screen: Screen) -> None:
 
 def _effect(screen: Screen, plan: Plan) -> None:
     # A plan that was made around the closures would show them as harmless.
-    earlier = edits.reference(screen.project) if plan.method != "manual" and plan.new else None
+    earlier = edits.reference(screen.project) if plan.method != "manual" and not plan.judged else None
     if earlier is not None and not earlier.problem.closed:
         before, name, basis = earlier, "earlier plan", "Against the earlier plan on open streets"
         titles, other = ("Earlier plan", "Re-solved"), "the earlier plan"

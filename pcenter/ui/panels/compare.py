@@ -9,6 +9,7 @@ from pcenter.base.wording import count
 from pcenter.model.plan import Plan
 from pcenter.report import insights
 from pcenter.ui import board, lists, text
+from pcenter.ui.panels import aims
 from pcenter.ui.screen import Screen
 from pcenter.workspace import inputs, scenarios
 from pcenter.workspace.workspace import Workspace
@@ -34,17 +35,18 @@ def show(screen: Screen) -> None:
             board.side_by_side(screen, "scenarios", list(plans.items()), full=True)
     _manage(screen)
     _deleted(screen)
+    aims.show(screen)
 
 
 def _plans(screen: Screen) -> dict[str, Plan]:
     """The scenarios, after today's stations and before the current plan where those are not among them."""
     plans = {each.name: each.plan for each in screen.project.scenarios if scenarios.is_solved(each)}
-    kept = {(plan.problem.fingerprint, plan.chosen) for plan in plans.values()}
+    kept = {(plan.problem.fingerprint, plan.centers) for plan in plans.values()}
     current = screen.project.current
     today = board.today_of(current) if current is not None else None
-    if today is not None and all(plan.new for plan in plans.values()):
+    if today is not None and all(board.today_of(plan) for plan in plans.values()):
         plans = {"Today (existing stations)": today, **plans}
-    if current is not None and (current.problem.fingerprint, current.chosen) not in kept:
+    if current is not None and (current.problem.fingerprint, current.centers) not in kept:
         name = "Current plan"
         while name in plans:
             name += " (not kept)"

@@ -1,5 +1,6 @@
 """How many stations do we need?"""
 
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -10,16 +11,26 @@ from pcenter.base.wording import counted
 from pcenter.report import verdict
 from pcenter.ui import board, charts, controls, lists, text
 from pcenter.ui.screen import Screen
-from pcenter.workspace import inputs, searches
-from pcenter.workspace.searches import Point
+from pcenter.workspace import aiming, edits, inputs, searches, series
+from pcenter.workspace.series import Point
 
 
 def show(screen: Screen) -> None:
-    text.heading("How many do we need?", "Give a target, and get the fewest stations that meet it.")
+    text.heading(
+        "How many do we need?", "Give a target, and get the fewest stations that bring people within it."
+    )
     plan, target = screen.project.current, screen.problem.settings.target
     controls.measure(screen, presets=True)
+    settings = screen.problem.settings
+    share = controls.share(
+        screen.remembered("fewest-share", float(settings.share or 100) if settings.p is None else 100.0)
+    )
     controls.restrictions(screen)
-    controls.search_button(screen, "Find the fewest stations", searches.find_fewest)
+    controls.search_button(
+        screen,
+        "Find the fewest stations",
+        lambda work: searches.find_fewest(work, work.scratch.get("fewest-share", share)),
+    )
     if plan is not None and plan.fewest is not None and target is not None:
         number, goal = len(plan.new), plan.problem.aim.goal(plan.problem, screen.units)
         if number == 0:
@@ -32,7 +43,7 @@ def show(screen: Screen) -> None:
         if left_out := board.figures_of(plan).left_out_total:
             text.small(f"That does not count the {plan.problem.demand.noun.counted(left_out)} left out.")
     text.section("What each extra station buys")
-    points = searches.points(screen.work)
+    points = series.points(screen.work)
     if points:
         _chart(screen, points)
     _range(screen)
@@ -48,39 +59,48 @@ def _range(screen: Screen) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom", wrap=False):
         low = st.number_input("From", **bounds, **screen.remembered("chart-from", max(least, last - 11)))
         high = st.number_input("To", **bounds, **screen.remembered("chart-to", last))
-        aim = lists.dropdown(
-            "Result",
-            ["equal", "population"],
-            format_func=controls.AIMS.__getitem__,
-            width=150,
-            **screen.remembered("chart-aim", "equal"),
-        )
+    # People × trip makes a chart that nobody can read, so the paper's aim is drawn as the longest trip.
+    usual = aiming.label_of(replace(screen.problem.settings, weighting="equal"))
+    aim = lists.dropdown("Aim of the chart", aiming.offers(), **screen.remembered("chart-aim", usual))
 
     def draw() -> None:
         # Fixed from here on, so that opening a point does not shift the range.
         scratch = screen.work.scratch
         first, final = scratch.setdefault("chart-from", low), scratch.setdefault("chart-to", high)
-        searches.chart(screen.work, range(max(first, least), final + 1), scratch.get("chart-aim", aim))
+        series.chart(screen.work, range(max(first, least), final + 1), scratch.get("chart-aim", aim))
 
     screen.button("Draw the chart", draw, width="stretch", disabled=screen.work.busy)
 
 
 def _chart(screen: Screen, points: list[Point]) -> None:
     plan, work = screen.project.current, screen.work
-    shown = next((point.plan.p for point in points if plan and plan.chosen == point.plan.chosen), None)
+    shown = next(
+        (index for index, point in enumerate(points) if plan and edits.same_stations(plan, point.plan)), None
+    )
     key = f"by-number-{work.revision}"
 
     def picked() -> None:
         for row in st.session_state[key]["selection"].get("point", []):
             if screen.is_news("chart", (key, row["p"])):
-                work.attempt(partial(searches.open_point, work, row["p"]))
+                work.attempt(
+                    partial(series.open_point, work, [point.plan.p for point in points].index(row["p"]))
+                )
 
     chart = charts.by_number(points, screen.units, screen.problem.settings.target, plan.p if plan else None)
     st.altair_chart(chart, key=key, on_select=picked, selection_mode="point", width="stretch")
-    labels = {point.plan.p: f"{point.plan.p} new: {charts.result(point, screen.units)}" for point in points}
+    labels = {
+        index: f"{point.plan.p} new: {charts.result(point, screen.units)}"
+        for index, point in enumerate(points)
+    }
     lists.dropdown(
         "Open a plan",
         placeholder="Click a point, or pick one here",
         label_visibility="collapsed",
-        **screen.listed("point", labels, shown, lambda p: searches.open_point(work, p), clearable=True),
+        **screen.listed(
+            "point",
+            labels,
+            shown,
+            lambda index: index is None or series.open_point(work, index),
+            clearable=True,
+        ),
     )

@@ -7,6 +7,7 @@ import networkx as nx
 import pandas as pd
 import streamlit as st
 
+from pcenter.aims import AIMS
 from pcenter.base.wording import counted
 from pcenter.paper import Step, range_steps
 from pcenter.ui import text
@@ -39,9 +40,9 @@ streets with a free choice of sites. Each station then moves to the middle of it
     """**The proof.** The exact search starts from that plan. It takes a few hard-to-serve places and looks
 for any way to serve just those better. If there is none, no plan for the whole city is better either: the
 plan is *proven best*. If there is one, it tests that on everyone, adds the places missed, and repeats.""",
-    """**The weighting.** With *People × trip*, 1,000 people 2 minutes away count as much as 100 people 20
+    """**The weighting.** When the worst served are weighed by people, 1,000 people 2 minutes away count as much as 100 people 20
 minutes away. Stations move towards crowds, and a remote hamlet may wait long. The result also depends on how
-finely your file divides people. With *Longest trip*, every inhabited place counts alike.""",
+finely your file divides people. With the longest trip as the aim, every inhabited place counts alike.""",
 )
 
 
@@ -150,4 +151,8 @@ def _drawing(steps: list[Step], *, weighted: bool) -> alt.LayerChart:
 
 def _explanation() -> None:
     for column, words in zip(st.columns(3, gap="medium"), _EXPLANATION, strict=True):
+        column.markdown(words)
+    others = [aim.explanation for aim in AIMS.values() if aim.explanation]
+    text.section("The other aims")
+    for column, words in zip(st.columns(len(others), gap="medium"), others, strict=True):
         column.markdown(words)

@@ -15,7 +15,7 @@ from pcenter.workspace.workspace import Workspace
 def show(screen: Screen) -> None:
     text.heading(
         "What if it stood here instead?",
-        "Drag a new station on the map, or click any station and then its new place.",
+        "Drag a new station, or click any station and then its new place. With the keyboard: Tab, arrows, Enter.",
     )
     plan, best, work = controls.current_plan(screen), edits.reference(screen.project), screen.work
     if plan is None:
@@ -57,7 +57,7 @@ def show(screen: Screen) -> None:
         st.toggle("Add a station with the next click", **screen.remembered("adding", False))
     screen.scene.tool, screen.scene.on_event = "move", partial(_clicked, work)
     screen.scene.options["selected"] = selected
-    if plan.p > 0:
+    if not plan.judged:
         controls.search_button(screen, "Re-solve around the pinned stations", searches.update)
         pinned = len(plan.problem.pinned)
         kept = f"{counted(pinned, 'pinned station')} will stay." if pinned else "Nothing is pinned yet."

@@ -5,7 +5,7 @@ import streamlit as st
 from pcenter.base import limits
 from pcenter.base.wording import counted
 from pcenter.ui import board, controls, text
-from pcenter.ui.panels import islands, table_file
+from pcenter.ui.panels import islands
 from pcenter.ui.screen import Screen
 from pcenter.workspace import inputs, searches, visitors
 
@@ -28,14 +28,14 @@ def show(screen: Screen) -> None:
             **screen.bound(
                 "p",
                 min(max(inputs.asked_p(screen.project), least), limits.CENTERS),
-                lambda p: work.change("the number of stations", inputs.with_settings, p=p),
+                lambda p: work.change("the number of stations", inputs.with_settings, p=p, close=0),
             ),
         )
         controls.search_button(screen, "Find the best sites", searches.find_sites)
     controls.restrictions(screen)
-    controls.sites(screen)
     controls.aim(screen)
     controls.measure(screen)
+    controls.sites(screen)
     _before_and_after(screen)
     _candidates(screen)
     islands.show(screen)
@@ -47,9 +47,7 @@ def _before_and_after(screen: Screen) -> None:
     before = board.today_of(plan) if plan is not None else None
     if plan is None or before is None:
         return
-    screen.scene.reference = ("today", before)
-    screen.scene.options.update(other=before, other_name="today")
-    board.side_by_side(screen, "before-after", [("Today", before), ("With the plan", plan)])
+    board.against_today(screen, plan)
     if plan.problem.network.geography and st.toggle(
         "Show both maps side by side", **screen.remembered("both-maps", False)
     ):
@@ -60,10 +58,12 @@ def _before_and_after(screen: Screen) -> None:
 def _candidates(screen: Screen) -> None:
     candidates = screen.problem.candidates
     label = "Candidate sites" + (" (optional)" if candidates is None else f" ({len(candidates.sites):,})")
-    in_use = candidates is not None or table_file.waiting(screen, "candidates")
+    in_use = candidates is not None or "draft candidates" in screen.work.scratch
     with screen.fold(label, "candidates", expanded=in_use) as is_open:
         if not is_open:
             return
+        from pcenter.ui.panels import table_file  # The readers take a while to load.
+
         text.small("With a list of sites, such as land that the city owns, new stations go only there.")
         table_file.show(screen, "candidates", "Candidate sites file")
         if candidates is not None:

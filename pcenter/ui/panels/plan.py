@@ -1,25 +1,38 @@
 """The row of questions, and the panel of the one that is open."""
 
+from importlib import import_module
+
+from pcenter.model.problem import Settings
 from pcenter.ui import board
-from pcenter.ui.panels import closures, how_many, move, new_sites, served, today, trust
 from pcenter.ui.screen import Screen
 
 QUESTIONS = {
-    "Served today?": today.show,
-    "Where next?": new_sites.show,
-    "How many?": how_many.show,
-    "Move a station": move.show,
-    "Close a street": closures.show,
-    "Who is badly served?": served.show,
-    "Can I trust it?": trust.show,
+    "Served today?": {"Stations": "today", "Real runs": "runs"},
+    "Add stations": {"Where next?": "new_sites", "How many?": "how_many"},
+    "Close or move": {"Which one?": "relocate", "By hand": "move"},
+    "What if?": {"A station is out": "outages", "A street closes": "closures"},
+    "Who is served?": {"By district": "districts", "By street": "served"},
+    "Can I trust it?": {"The proof": "trust"},
 }
+"""Each panel is a module of this package. It is imported when it is opened, as charts load slowly."""
 
 
 def show(screen: Screen) -> None:
-    p = screen.problem.settings.p
-    first = "Served today?" if p == 0 else "How many?" if p is None else "Where next?"
-    screen.work.scratch.setdefault("question", first)
+    group, question = _asked(screen.problem.settings)
+    if "question" not in screen.work.scratch:
+        screen.work.scratch |= {"question": group, f"part-{group}": question}
     with screen.top:
-        question = screen.switch("Question", "question", list(QUESTIONS))
-    QUESTIONS[question](screen)
+        group = screen.switch("Question", "question", list(QUESTIONS))
+    panels = QUESTIONS[group]
+    question = screen.switch(group, f"part-{group}", list(panels)) if len(panels) > 1 else next(iter(panels))
+    import_module(f"{__package__}.{panels[question]}").show(screen)
     board.plan_details(screen)
+
+
+def _asked(settings: Settings) -> tuple[str, str]:
+    """The question that these settings belong to."""
+    if settings.close:
+        return "Close or move", "Which one?"
+    if settings.p == 0:
+        return "Served today?", "Stations"
+    return "Add stations", "How many?" if settings.p is None else "Where next?"

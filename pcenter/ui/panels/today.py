@@ -32,7 +32,7 @@ def show(screen: Screen) -> None:
     text.heading("How well are we served today?", "Add the stations that exist, and judge them alone.")
     problem, work = screen.problem, screen.work
     current = screen.project.current
-    judged = current is not None and problem.settings.p == 0 and problem.as_loaded is None
+    judged = current is not None and current.judged and not current.new and problem.as_loaded is None
     screen.show(current if judged and not problem.closed else _today(problem))
     screen.scene.options["people"] = problem.demand.rows is not None
     source = _SOURCES[0]

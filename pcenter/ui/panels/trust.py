@@ -10,6 +10,7 @@ from pcenter.base.errors import UndecidedCheckError
 from pcenter.base.files import APP_FOLDER
 from pcenter.base.wording import counted
 from pcenter.check import check
+from pcenter.model import minutes
 from pcenter.model.plan import Plan
 from pcenter.report import verdict
 from pcenter.ui import board, controls, text
@@ -26,7 +27,7 @@ def show(screen: Screen) -> None:
     text.heading("Can I trust it?")
     plan = controls.current_plan(screen)
     if plan is not None:
-        proven = plan.optimal and bool(plan.new)
+        proven = plan.optimal and not plan.judged
         text.note(
             "done" if proven else "info",
             verdict.explanation(plan, screen.units),
@@ -50,9 +51,9 @@ def show(screen: Screen) -> None:
     with st.expander("What the figures assume"):
         network = screen.problem.network
         text.small(
-            "Travel is at free-flow speeds, with no traffic, turn restrictions or time to turn out.",
+            minutes.assumption(screen.problem),
             "People stand at the junction nearest to them and use their nearest station, however busy it is.",
-            "The figures count residents, not incidents, so they do not show compliance with a standard.",
+            "The figures come from a model, so they do not show compliance with a standard.",
             *([f"The roads are as of {network.date}."] if network.date else []),
             *screen.problem.notes,
         )
@@ -78,7 +79,7 @@ def _limits(screen: Screen, plan: Plan) -> None:
 
 
 def _other_method(screen: Screen, plan: Plan) -> None:
-    if plan.method == "manual" or not plan.chosen:
+    if plan.method == "manual" or plan.judged:
         return
     text.section("The heuristic beside the exact search")
     known = screen.work.scratch.get("other method")

@@ -1,0 +1,68 @@
+"""Which station can we close, or should we move, and where to?"""
+
+import streamlit as st
+
+from pcenter.base import limits
+from pcenter.model.plan import Plan
+from pcenter.report import changes
+from pcenter.ui import board, controls, lists, text
+from pcenter.ui.screen import Screen
+from pcenter.workspace import inputs, searches
+
+
+def show(screen: Screen) -> None:
+    text.heading("Which to close or move?", "The search picks the stations that are missed least.")
+    problem, work = screen.problem, screen.work
+    if not problem.existing.sites:
+        text.note("info", "This needs today's stations. Add them under “Served today?”.")
+        return
+    number = st.number_input(
+        "Stations to close or move",
+        min_value=1,
+        max_value=limits.CENTERS,
+        **screen.remembered("to-close", problem.settings.close or 1),
+    )
+
+    def search(*, moving: bool) -> None:
+        close = work.scratch.get("to-close", number)
+        opened = len(work.project.problem.pinned) + work.scratch.get("to-add", 0)
+        searches.find_closures(work, close, opened + close * moving)
+
+    with st.container(horizontal=True, wrap=False, gap="xsmall"):
+        controls.search_button(screen, "Find the best to close", lambda _: search(moving=False))
+        controls.search_button(screen, "Find the best move", lambda _: search(moving=True))
+    plan = screen.project.current
+    if plan is not None and plan.problem.settings.close:
+        text.note("done", " ".join(changes.recommendation(plan, screen.units)))
+        board.against_today(screen, plan)
+    controls.aim(screen)
+    controls.measure(screen)
+    _protected(screen)
+    controls.restrictions(screen)
+    with screen.fold("New sites", "new-sites") as is_open:
+        if is_open:
+            st.number_input(
+                "Further new stations",
+                min_value=0,
+                max_value=limits.CENTERS,
+                **screen.remembered("to-add", 0),
+            )
+            controls.sites(screen)
+    controls.advanced(screen)
+
+
+def _protected(screen: Screen) -> None:
+    problem = screen.problem
+    labels = {
+        station.number: f"{station.number}. {problem.network.place_name(station.site)}"
+        for station in Plan(problem, ()).stations
+        if station.role == "existing"
+    }
+
+    def protect(numbers: list[int]) -> None:
+        screen.work.change("protecting stations", inputs.with_problem, protected=tuple(sorted(numbers)))
+
+    chosen = [number for number in problem.protected if number in labels]
+    lists.several(
+        "Stations that must stay", placeholder="None", **screen.listed("protected", labels, chosen, protect)
+    )

@@ -1,0 +1,145 @@
+"""Several plans to choose from: the best for each number of stations, and the best for each aim."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from pcenter import solve
+from pcenter.base.errors import InputError, TooFewCentersError
+from pcenter.model.plan import Plan
+from pcenter.model.problem import Problem, Settings
+from pcenter.report import verdict
+from pcenter.report.figures import Figures, figures
+from pcenter.workspace import aiming, edits, inputs, searches
+from pcenter.workspace.jobs import Action, Job
+from pcenter.workspace.workspace import Workspace
+
+MOST_POINTS = 40
+SECONDS_EACH = 15.0
+"""The most that one plan of a comparison of aims may take. Its row then gives the gap."""
+
+
+@dataclass(frozen=True)
+class Point:
+    """One plan of a series."""
+
+    plan: Plan
+    figures: Figures
+    objective: float
+    optimal: bool
+    headline: str
+
+
+def chart(work: Workspace, ps: Sequence[int], aim: str) -> None:
+    """`aim` is a label of `aiming.offers`."""
+    if not 0 < len(ps) <= MOST_POINTS:
+        raise InputError(f"Chart from a smaller number to a larger one, with at most {MOST_POINTS} points.")
+    work.make_way()
+    asked = work.project.problem
+    problem = searches.asking(asked, p=ps[-1], close=0, **aiming.settings_for(asked, aim))
+
+    def run(job: Job) -> Action:
+        searches.prepare(job, problem)
+        found: list[Point] = []
+        wanted, too_few = list(ps), None
+        while wanted and not job.cancel.is_set():
+            try:
+                for plan in solve.solve_range(problem, wanted, cancel=job.cancel):
+                    found.append(_point(plan))
+                    job.fraction = len(found) / len(wanted)
+                    job.status = f"{len(found)} of {len(wanted)} plans found"
+                break
+            except TooFewCentersError as error:
+                if not min(wanted) < error.needed <= max(wanted):
+                    raise
+                found, wanted, too_few = [], [p for p in wanted if p >= error.needed], error.needed
+
+        def finish() -> None:
+            work.scratch["points"] = sorted(found, key=lambda point: point.plan.p)
+            if too_few:
+                work.say("info", f"The chart starts at {too_few}: fewer stations cannot reach everyone.")
+
+        return finish
+
+    work.start(Job("Finding the best plan for each number", gives_way=True), run)
+
+
+def compare_aims(work: Workspace) -> None:
+    """Solve every aim for the number of stations that is asked for now."""
+    work.make_way()
+    asked = work.project.problem
+    p = asked.settings.p if asked.settings.close else max(inputs.asked_p(work.project), len(asked.pinned))
+    changes = {label: aiming.settings_for(asked, label) for label in aiming.offers()}
+    # All are measured against one target, also those that need none.
+    target = next((own["target"] for own in changes.values() if "target" in own), asked.settings.target)
+    shared = {"p": p, "target": target, "time_limit": min(asked.settings.time_limit, SECONDS_EACH)}
+
+    def run(job: Job) -> Action:
+        found, refusals = [], []
+        for number, (label, own) in enumerate(changes.items()):
+            problem = searches.asking(asked, **own | shared)
+            searches.prepare(job, problem)
+            job.status, job.fraction = label, number / len(changes)
+            if job.cancel.is_set():
+                break
+            try:
+                found.append(_point(solve.solve(problem, cancel=job.cancel)))
+            except InputError as error:
+                refusals.append(f"{label}: {error}")
+
+        def finish() -> None:
+            work.scratch["aims"] = found
+            if refusals:
+                work.say("warning", " ".join(refusals))
+
+        return finish
+
+    work.start(Job("Solving every aim", gives_way=True), run)
+
+
+def points(work: Workspace, series: str = "points") -> list[Point]:
+    """The plans of "points" or "aims", unless the inputs have changed since."""
+    found: list[Point] = work.scratch.get(series, [])
+    now = work.project.problem
+    if not found or _inputs(found[0].plan.problem) != _inputs(now):
+        return []
+    if any(
+        each.plan.problem.closable != replace(now, settings=each.plan.problem.settings).closable
+        for each in found
+    ):
+        return []
+    if now.settings.target is None or all(
+        each.plan.problem.settings.target == now.settings.target for each in found
+    ):
+        return found
+    if all("target" in each.plan.problem.aim.reporting_only(each.plan.problem.settings) for each in found):
+        target = now.settings.target
+        found = [
+            _point(replace(each.plan, problem=each.plan.problem.with_settings(target=target)))
+            for each in found
+        ]
+        work.scratch[series] = found
+        return found
+    return []
+
+
+def open_point(work: Workspace, index: int, series: str = "points") -> None:
+    now = work.project.problem
+    for point in points(work, series)[index : index + 1]:
+        settings = replace(point.plan.problem.settings, time_limit=now.settings.time_limit)
+        plan = replace(point.plan, problem=replace(now, settings=settings))
+        work.change("opening a plan", edits.adopting, plan)
+        if (label := aiming.label_of(settings)) != aiming.label_of(now.settings):
+            work.say("info", f"The aim is now “{label}”, like that of this plan.")
+
+
+def _inputs(problem: Problem) -> str:
+    """A fingerprint without the settings that a series varies."""
+    plain = Settings()
+    varied = ("p", "close", "aim", "weighting", "target", "share", "max_trip")
+    return searches.asking(problem, **{name: getattr(plain, name) for name in varied}).fingerprint
+
+
+def _point(plan: Plan) -> Point:
+    # Copies hold none of the arrays that the originals have cached.
+    light = replace(plan, problem=replace(plan.problem))
+    return Point(light, figures(plan), plan.objective, plan.optimal, verdict.headline(plan))
