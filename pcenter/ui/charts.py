@@ -1,5 +1,9 @@
 """The app's charts. Names reach them only as data, which is never read as markup."""
 
+import math
+from pcenter.base.wording import Noun
+from pcenter.report.figures import Figures
+from pcenter.report.outages import Outage
 from collections.abc import Sequence
 from typing import Any
 
@@ -15,6 +19,7 @@ from pcenter.workspace.series import Point
 
 BLUE, ORANGE, GREY = "#2a7cc7", "#e06a10", "#8a939e"
 MOST_BARS = 25
+MOST_DOTS = 1500
 _BARE: dict[str, Any] = {
     "background": "transparent",
     "padding": {"left": 0, "right": 6, "top": 6, "bottom": 0},
@@ -105,6 +110,45 @@ def load(stations: Sequence[StationFigures], beyond: Floats, whom: str) -> alt.C
             ],
         )
     )
+
+
+def outages(found: Sequence[Outage], whole: Figures, units: Units, noun: Noun, chosen: int) -> alt.Chart:
+    """What each outage adds: people beyond the target or, with none, to the average trip."""
+    worst = found[:MOST_BARS]
+    if units.target is None:
+        title, harm = _axis("Longer average", units), [(each.mean - whole.mean) / units.size for each in worst]
+    else:
+        title = f"More {noun.many} beyond {units.trip(units.target)}"
+        harm = [round((each.beyond_target or 0.0) - (whole.beyond_target or 0.0)) for each in worst]
+    data = pd.DataFrame({"number": [each.number for each in worst], "Station": [each.name for each in worst], "harm": harm})
+    return (
+        alt.Chart(data, height=150, title=alt.Title(title, fontSize=12), **_BARE)
+        .mark_bar()
+        .encode(
+            x=alt.X("number:O", title="Station out", sort=None, axis=alt.Axis(labelAngle=0, labelOverlap=True)),
+            y=alt.Y("harm:Q", title=None, axis=alt.Axis(tickCount=4)),
+            color=alt.condition(alt.datum.number == chosen, alt.value(ORANGE), alt.value(BLUE)),
+            tooltip=["Station:N", alt.Tooltip("harm:Q", title=title, format=",.6~r")],
+        )
+    )
+
+
+def runs(predicted: Floats, observed: Floats) -> alt.LayerChart:
+    """Real runs against the model's minutes, thinned evenly where they are many."""
+    step = len(observed) // MOST_DOTS + 1
+    data = pd.DataFrame({"predicted": predicted[::step] / 60, "observed": observed[::step] / 60})
+    top = math.ceil(data.quantile(0.99).max())
+    scale = alt.Scale(domain=[0, top], clamp=True)
+    position: dict[str, Any] = {
+        "x": alt.X("predicted:Q", title="Predicted (min)", scale=scale),
+        "y": alt.Y("observed:Q", title="Observed (min)", scale=scale),
+    }
+    equal = pd.DataFrame({"predicted": [0, top], "observed": [0, top]})
+    layers = [
+        alt.Chart(data).mark_circle(size=14, opacity=0.35, color=BLUE, aria=False).encode(**position),
+        alt.Chart(equal).mark_line(color=ORANGE).encode(**position),
+    ]
+    return alt.LayerChart(layer=layers, height=220, **_BARE)
 
 
 def _axis(title: str, units: Units) -> str:

@@ -104,7 +104,7 @@ def aim(screen: Screen) -> None:
         **screen.bound("aim", label, partial(screen.work.change, "the choice of aim", inputs.with_aim)),
     )
     text.small(offers[label].choice.help)
-    if "share" in screen.problem.aim.uses and not aiming.needs_target(settings.aim):
+    if "share" in screen.problem.aim.uses:
         share(
             screen.bound(
                 "share", float(settings.share or 90), lambda value: _set(screen, "the share", share=value)

@@ -38,6 +38,7 @@ export default function ({ parentElement, data, setTriggerValue }) {
       if (data.opens) row.onclick = open; // The button's click arrives here too.
       if (data.opens && key === data.chosen) row.ariaCurrent = "true";
     }
+    if (data.total) table.createTFoot().insertRow().append(...data.total.map(text => cell("td", text)));
     box.replaceChildren(table);
     box.querySelectorAll("button")[focused]?.focus({ preventScroll: true });
   }

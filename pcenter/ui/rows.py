@@ -32,6 +32,7 @@ def table(
     *,
     on_open: Callable[[int], object] | None = None,
     chosen: int | None = None,
+    total: Row | None = None,
 ) -> None:
     key = f"rows-{name}"
 
@@ -54,6 +55,7 @@ def table(
             }
             for row in rows
         ],
+        "total": total and [total.name, *(text for text, _ in total.cells)],
         "opens": on_open is not None,
         "chosen": chosen,
     }

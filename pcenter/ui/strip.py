@@ -1,5 +1,6 @@
 """The row of figures above the map. It leads with people and minutes, and ends with what is proven."""
 
+from pcenter.model import minutes
 from html import escape
 
 import streamlit as st
@@ -24,11 +25,19 @@ def show(screen: Screen) -> None:
         units = inputs.units(screen.project, scene.plan)
         cards = [*_trip_cards(scene.plan, scene.reference, units), _verdict_card(screen, scene.plan, units)]
     problem = scene.plan.problem if scene.plan else screen.problem
-    footing = [f"Trips: {basis(problem)}"] * (scene.plan is not None) + [problem.demand.credit]
+    footing = [f"Trips: {basis(problem)}", _expected(scene.plan)] if scene.plan else []
+    footing.append(problem.demand.credit)
     st.html(
         f'<div class="ui-figures{" ui-stale" * scene.stale}">{"".join(cards)}</div>'
         f'<p class="ui-basis">{escape(" · ".join(filter(None, footing)))}</p>'
     )
+
+
+def _expected(plan: Plan) -> str:
+    """Kept out of the cards, as no proof speaks of it."""
+    problem = plan.problem
+    share = minutes.expected_within_target(problem, plan.trips, problem.demand.people * ~problem.skipped)
+    return "" if share is None else f"Real runs scatter, so expect {percent(share)} within the target; that is an estimate, not proven"
 
 
 def _card(name: str, label: str, value: str, detail: str = "", tone: str = "", hint: str = "") -> str:

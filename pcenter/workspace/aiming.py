@@ -1,5 +1,7 @@
 """The aims as the app offers them, and the settings that go with each."""
 
+from collections.abc import Mapping
+from dataclasses import fields
 from dataclasses import replace
 from functools import cache
 from typing import Any, NamedTuple
@@ -56,15 +58,29 @@ def needs_target(aim: str) -> bool:
 
 def for_fewest(share: float) -> dict[str, Any]:
     """The settings that ask for the fewest stations for a percentage of people."""
-    aim = (
-        Settings.aim
-        if share == 100
-        else max(AIMS, key=lambda name: ("share" in AIMS[name].uses, not needs_target(name)))
-    )
-    everyone = {"share": None, "max_trip": None}
-    return {"aim": aim, "p": None, "close": 0} | (
-        everyone if share == 100 else {"share": share, "weighting": "population"}
-    )
+    if share == 100:
+        return {"aim": Settings.aim, "p": None, "close": 0, "share": None, "max_trip": None}
+    return {"aim": aim_of_shares(), "p": None, "close": 0, "share": share, "weighting": "population"}
+
+
+def aim_of_shares() -> str:
+    return next(name for name, aim in AIMS.items() if "share" in aim.uses)
+
+
+def settings_from(options: Mapping[str, Any]) -> Settings:
+    """From the options of the command line or the API, where those left out follow from the others."""
+    asked = {field.name: options[field.name] for field in fields(Settings) if field.name in options}
+    if asked["p"] is None and asked["close"]:
+        asked["p"] = 0
+    if asked["share"] is not None and asked["aim"] == Settings.aim and asked["p"] is None:
+        asked["aim"] = aim_of_shares()
+    settings = Settings(**asked)
+    if settings.share is not None and "share" not in AIMS[settings.aim].uses:
+        if settings.p is not None or "target" not in AIMS[settings.aim].uses:
+            raise InputError(f"The aim {settings.aim} has no use for a share. Drop it, or choose the aim {aim_of_shares()}.")
+    if settings.cost != "time" and (settings.start_delay or settings.travel != Settings.travel):
+        raise InputError("A start delay and a choice of minutes apply to trips in time. Set the cost to time.")
+    return settings
 
 
 def judged_like(other: Problem, plan: Plan, units: Units) -> tuple[str, tuple[str, float]]:

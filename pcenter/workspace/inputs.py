@@ -1,8 +1,10 @@
 """Changes to a project's roads, people, stations and settings. Each returns a new project."""
 
+from pcenter.model.districts import Districts
+from pcenter.model.fit import Fit
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any, Literal
+from typing import Any, Literal, get_args
 
 from pcenter.base.errors import InputError
 from pcenter.model.demand import Demand
@@ -14,8 +16,9 @@ from pcenter.model.site import BY_HAND, Site, Sites, numbered
 from pcenter.model.units import Units
 from pcenter.workspace import aiming
 
-Role = Literal["people", "existing", "candidates"]
-ROLES: tuple[Role, ...] = ("people", "existing", "candidates")
+Role = Literal["people", "areas", "existing", "candidates", "runs", "districts"]
+"""What a file is for. "areas" has the shapes for the codes in the people's file."""
+ROLES: tuple[Role, ...] = get_args(Role)
 USUAL_P = 3
 
 
@@ -137,7 +140,28 @@ def with_roads(project: Project, network: Network) -> Project:
 
 
 def with_people(project: Project, demand: Demand, upload: Upload | None = None) -> Project:
-    return with_problem(with_upload(project, "people", upload), demand=demand)
+    """Districts that were a column of the earlier people's file go with it, unless this file has it too."""
+    column = project.districts and project.districts.column
+    project = with_problem(with_upload(project, "people", upload), demand=demand)
+    if not column:
+        return project
+    return with_district_column(project, column if demand.rows and column in demand.rows.table else None)
+
+
+def with_districts(project: Project, districts: Districts | None) -> Project:
+    return replace(project, districts=districts)
+
+
+def with_district_column(project: Project, column: str | None) -> Project:
+    from pcenter.tables.placing.districts import districts_from_column
+
+    return with_districts(project, None if column is None else districts_from_column(project.problem.demand, column))
+
+
+def with_fit(project: Project, fit: Fit, upload: Upload) -> Project:
+    """Measure in minutes that were fitted to this file's runs."""
+    project = with_problem(with_upload(with_unit(project, "min"), "runs", upload), fit=fit)
+    return with_settings(project, travel="fitted")
 
 
 def with_existing(project: Project, sites: Sites, upload: Upload | None = None) -> Project:

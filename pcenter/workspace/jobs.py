@@ -39,6 +39,9 @@ class Job:
     done: threading.Event = field(default_factory=threading.Event)
     """Set once the result is in the work, or nobody waits for it any more."""
 
+    def tell(self, status: str) -> None:
+        self.status = status
+
 
 Task = Callable[[Job], Action]
 """Does the slow part, and returns the quick step that puts the result into the work."""

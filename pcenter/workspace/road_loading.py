@@ -1,5 +1,10 @@
 """Jobs that bring in other roads: from a file, from OpenStreetMap, or with a whole project."""
 
+from dataclasses import dataclass, replace
+from pcenter import population
+from pcenter.base.errors import AmbiguousInputError, PcenterError
+from pcenter.model.demand import Demand
+from pcenter.workspace import searches
 import tempfile
 from functools import partial
 from pathlib import Path
@@ -16,36 +21,87 @@ from pcenter.workspace.jobs import Action, Job
 from pcenter.workspace.workspace import Workspace
 
 
+@dataclass(frozen=True)
+class RoadFile:
+    """The latest file, so that it can be read again with other choices. `upload.options` are `LineOptions`."""
+
+    upload: Upload
+    mode: str
+    clip: Any
+    fields: roads.LineFields | None = None
+    question: AmbiguousInputError | None = None
+
+
 def read_file(work: Workspace, upload: Upload, mode: str, clip: Any = None) -> None:
     def run(job: Job) -> Action:
+        options, file = roads.LineOptions(**upload.options), RoadFile(upload, mode, clip)
         with tempfile.TemporaryDirectory(prefix="pcenter-") as folder:
             # The visitor's file name is only ever shown; it never becomes part of a path.
             path = Path(folder) / "roads"
             path.write_bytes(upload.data)
-            return partial(_take, work, roads.read_roads(path, mode=mode, clip=clip, name=upload.name))
+            try:
+                file = replace(file, fields=roads.line_fields(path, options, name=upload.name))
+                lines = options if file.fields else None
+                network = roads.read_roads(path, mode=mode, clip=clip, name=upload.name, lines=lines)
+            except AmbiguousInputError as question:
+                if not hasattr(options, question.option):
+                    raise
+                return partial(work.scratch.update, {"roads file": replace(file, question=question)})
+        return partial(finish, file, network)
+
+    def finish(file: RoadFile, network: Network) -> None:
+        _take(work, network)
+        work.scratch["roads file"] = file
 
     work.start(Job(f"Reading {upload.name}"), run)
-    work.scratch["roads cut"] = clip is not None
+    if not upload.options:  # A file that is too large can then be cut without uploading it again.
+        work.scratch["roads file"] = RoadFile(upload, mode, clip)
 
 
-def download(work: Workspace, area: Any, name: str, mode: str, *, refresh: bool = False) -> None:
+def download(work: Workspace, area: Any, name: str, mode: str, *, refresh: bool = False, people: bool = False) -> None:
+    """With `people`, go on to download those too, and to find a first plan."""
+
     def run(job: Job) -> Action:
-        def report(status: str) -> None:
-            job.status = status
-
         try:
-            network = roads.download_roads(
-                area, mode=mode, name=name, refresh=refresh, progress=report, cancel=job.cancel
-            )
+            network = roads.download_roads(area, mode=mode, name=name, refresh=refresh, progress=job.tell, cancel=job.cancel)
         except DownloadError as error:
             remedies: dict[str, Action] = {
-                "Try again": partial(download, work, area, name, mode, refresh=refresh),
+                "Try again": partial(download, work, area, name, mode, refresh=refresh, people=people),
                 "Upload a file instead": lambda: work.scratch.update({"road-source": "Upload a file"}),
             }
             return partial(work.say, "error", f"{error} The roads you had are still loaded.", **remedies)
-        return partial(_take, work, network)
+        return partial(finish, network)
+
+    def finish(network: Network) -> None:
+        _take(work, network)
+        work.scratch.pop("roads file", None)
+        if people:
+            work.notice = None
+            download_people(work, then_plan=True)
 
     work.start(Job("Downloading roads", status="Asking OpenStreetMap."), run)
+
+
+def download_people(work: Workspace, *, then_plan: bool = False) -> None:
+    network = work.project.problem.network
+
+    def run(job: Job) -> Action:
+        try:
+            demand = population.download_people(network, progress=job.tell, cancel=job.cancel)
+        except PcenterError as error:
+            again = {"Try again": partial(download_people, work, then_plan=then_plan)}
+            return partial(work.say, "error", f"{error} The roads are loaded, and the people are as they were.", **again)
+        return partial(finish, demand)
+
+    def finish(demand: Demand) -> None:
+        if work.project.problem.network.ids is not network.ids:
+            raise InputError("The roads changed while the people were being downloaded. Download them again.")
+        work.change("downloading people", inputs.with_people, demand)
+        work.say("done", demand.reading + " Your plan is in step 3." * then_plan)
+        if then_plan:
+            searches.find_sites(work)
+
+    work.start(Job("Downloading people"), run)
 
 
 def search(work: Workspace, query: str) -> None:
@@ -90,7 +146,7 @@ def _take(work: Workspace, network: Network) -> None:
     before = work.project
     work.change("loading roads", inputs.with_roads, network)
     table_loading.set_aside(work, before.uploads)
-    for name in ("question", "points", "selected", "other method"):
+    for name in ("question", "points", "aims", "selected", "other method"):
         work.scratch.pop(name, None)
     kept = " Your scenarios are kept." * bool(before.scenarios)
     work.say(

@@ -1,27 +1,33 @@
 """The sample city: Coquimbo and La Serena, Chile. data/README.md has its sources."""
 
 from dataclasses import replace
-from functools import lru_cache
+from functools import cache
 
 from pcenter.base.files import APP_FOLDER
-from pcenter.model.demand import Demand
-from pcenter.model.network import Network
-from pcenter.roads import read_roads
+from pcenter.model.problem import Problem, Settings
+from pcenter.model.project import Project
+from pcenter.storage import open_project
 
 SAMPLE_NAME = "Coquimbo and La Serena"
 SAMPLE_ROADS = APP_FOLDER / "data" / "coquimbo.osm.pbf"
 SAMPLE_PEOPLE = APP_FOLDER / "data" / "coquimbo_population.csv"
 """Also the template for uploads."""
+SAMPLE_PROJECT = APP_FOLDER / "data" / "coquimbo.pcenter"
 
 
-@lru_cache(maxsize=1)
-def sample_roads() -> Network:
-    network = read_roads(SAMPLE_ROADS, name=SAMPLE_NAME)
-    return replace(network, credit=f"{network.credit}, through AequilibraE")
+@cache
+def sample_project() -> Project:
+    """Stored solved, so that the first map waits for no reader and no solver."""
+    return open_project(SAMPLE_PROJECT.read_bytes(), SAMPLE_PROJECT.name)
 
 
-def sample_people(network: Network) -> Demand:
+def sample_problem() -> Problem:
+    """From the source files. scripts/solve_sample.py stores its plan, and a test solves it again."""
+    from pcenter.roads import read_roads
     from pcenter.tables import read_table, to_demand
 
+    network = read_roads(SAMPLE_ROADS, name=SAMPLE_NAME)
+    network = replace(network, credit=f"{network.credit}, through AequilibraE")
     demand = to_demand(read_table(SAMPLE_PEOPLE.read_bytes(), SAMPLE_PEOPLE.name), network)
-    return replace(demand, credit="Illustrative population from AequilibraE's example model")
+    demand = replace(demand, credit="Illustrative population from AequilibraE's example model")
+    return Problem(network, demand, Settings(cost="time", travel="typical", target=240.0))

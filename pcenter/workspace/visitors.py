@@ -13,19 +13,17 @@ from pcenter.model.problem import Problem
 from pcenter.model.project import Project
 from pcenter.storage import store
 from pcenter.workspace.jobs import Action, Job
-from pcenter.workspace.sample import SAMPLE_NAME, sample_people, sample_roads
+from pcenter.workspace.sample import SAMPLE_NAME, sample_project
 from pcenter.workspace.searches import PREPARING
 from pcenter.workspace.workspace import Workspace
 
 # A work lives while a page or a job holds it, so a refresh finds its history and its running job.
 _open: WeakValueDictionary[str, Workspace] = WeakValueDictionary()
 _open_lock = threading.Lock()
-_sample_lock = threading.Lock()
 
 
 def work_for(work_id: object) -> Workspace:
     """An id that names no work is never adopted, so nobody can choose another visitor's id for them."""
-    solve.warm_up_in_background()
     if not isinstance(work_id, str) or not store.is_id(work_id):
         return _new_work(store.new_id())
     work = _open.get(work_id)
@@ -64,16 +62,14 @@ def recover(work: Workspace) -> None:
 
 
 def delete(work: Workspace) -> None:
-    work.delete(_sample_project())
-    _await_sample(work)
+    work.delete(sample_project())
     work.say("done", "Your work has been deleted from the server. This is the sample city again.")
 
 
 def load_sample(work: Workspace) -> None:
-    sample = _sample_project()
+    sample = sample_project()
     work.change("loading the sample city", lambda _: sample)
     work.say("info", "This is the sample city again. Undo brings back your own roads, people and plan.")
-    _await_sample(work)
 
 
 def is_sample(problem: Problem) -> bool:
@@ -81,55 +77,9 @@ def is_sample(problem: Problem) -> bool:
 
 
 def _new_work(work_id: str) -> Workspace:
-    fresh = Workspace(work_id, _sample_project())
+    fresh = Workspace(work_id, sample_project())
     with _open_lock:
         work = _open.setdefault(work_id, fresh)
-    _await_sample(work)
     return work
 
 
-def _sample() -> tuple[Problem, "Future[Plan]"]:
-    with _sample_lock:
-        return _start_sample()
-
-
-@cache
-def _start_sample() -> tuple[Problem, "Future[Plan]"]:
-    """Solved once, for all visitors."""
-    network = sample_roads()
-    problem = Problem(network, sample_people(network))
-    answer: Future[Plan] = Future()
-
-    def run() -> None:
-        try:
-            answer.set_result(solve.solve(problem))
-        except Exception as error:
-            answer.set_exception(error)
-
-    threading.Thread(target=run, name="sample", daemon=True).start()
-    return problem, answer
-
-
-def _sample_project() -> Project:
-    problem, answer = _sample()
-    return Project(problem, answer.result() if answer.done() and not answer.exception() else None)
-
-
-def _await_sample(work: Workspace) -> None:
-    if work.project.plan is not None or work.busy:
-        return
-    problem, answer = _sample()
-
-    def wait(job: Job) -> Action:
-        if not solve.kernels_ready(problem.settings.aim):
-            job.status = PREPARING
-        plan = answer.result()
-
-        def finish() -> None:
-            # Not a step of the planner's, so there is nothing to undo or to save.
-            if work.project.plan is None and work.project.problem.network is problem.network:
-                work.project = replace(work.project, plan=plan)
-
-        return finish
-
-    work.start(Job("Solving the sample city", gives_way=True), wait)

@@ -29,7 +29,7 @@ def second_server(work):
 
 @pytest.fixture(autouse=True)
 def small_sample(monkeypatch):
-    monkeypatch.setattr(visitors, "_sample_project", lambda: town.solved(p=1))
+    monkeypatch.setattr(visitors, "sample_project", lambda: town.solved(p=1))
 
 
 def test_two_servers_keep_each_others_scenarios(work):

@@ -1,5 +1,6 @@
 """Step 5: exports, the project file, and the work that the server keeps."""
 
+from pcenter.workspace import scenarios
 from dataclasses import replace
 from functools import partial
 
@@ -58,7 +59,20 @@ def _title(screen: Screen) -> str:
 
 
 def _exports(screen: Screen, plan: Plan, title: str, stem: str) -> None:
-    miles, endings = inputs.miles(screen.project), export.endings(plan)
+    project, scratch, endings = screen.project, screen.work.scratch, export.endings(plan)
+
+    def build(ending: str) -> bytes:
+        return export.export(
+            plan,
+            ending,
+            title=title,
+            miles=inputs.miles(project),
+            districts=project.districts,
+            scenarios=[(each.name, each.plan) for each in project.scenarios if scenarios.is_solved(each)],
+            radii=scratch.get("radii", False),
+            single_runs=scratch.get("single-runs", False),
+        )
+
     groups: dict[str, tuple[str, ...]] = {
         "For people": (".pdf", ".png", ".html"),
         "For spreadsheets": (".xlsx", ".csv"),
@@ -74,13 +88,17 @@ def _exports(screen: Screen, plan: Plan, title: str, stem: str) -> None:
                     for ending in offered:
                         screen.download(
                             export.FORMATS[ending].label,
-                            partial(export.export, plan, ending, title=title, miles=miles),
+                            partial(build, ending),
                             export.file_name(stem, ending),
                             export.FORMATS[ending].mime,
                             key=f"export{ending}",
                             type="primary" if ending == ".pdf" else "secondary",
                             width="stretch",
                         )
+    if plan.problem.network.geography is not None:
+        st.toggle("Draw coverage radii in the report and the picture", **screen.remembered("radii", False))
+    if plan.problem.demand.of_runs:
+        st.toggle("Include single runs, which tell where emergencies were", **screen.remembered("single-runs", False))
     if board.figures_of(plan).left_out_total and plan.problem.demand.rows is not None:
         screen.download(
             "People left out (CSV)",

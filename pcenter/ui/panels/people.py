@@ -1,5 +1,6 @@
 """Step 2: who lives where."""
 
+from pcenter.workspace import road_loading
 from functools import partial
 
 import numpy as np
@@ -20,8 +21,18 @@ def show(screen: Screen) -> None:
     screen.show(None)
     screen.scene.options["people"] = screen.problem.demand.rows is not None
     demand = screen.problem.demand
-    text.heading("Who lives where?", "Upload a table with a position and a number of people in each row.")
+    text.heading("Who lives where?", "Upload a table or a raster of people, or download modelled ones.")
     table_file.uploader(screen, "people", "Population file")
+    if screen.problem.network.geography is not None:
+        screen.button(
+            "Download people for these roads",
+            road_loading.download_people,
+            screen.work,
+            icon=":material/cloud_download:",
+            width="stretch",
+            disabled=screen.work.busy,
+            help="Modelled people on a 100 m grid, from GHS-POP.",
+        )
     if demand.rows is None:
         text.small("Without a file, junctions are counted instead of people.")
     else:

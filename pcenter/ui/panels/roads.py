@@ -10,25 +10,26 @@ from pcenter.base.wording import counted
 from pcenter.model.project import Project, Upload
 from pcenter.model.units import MILE
 from pcenter.ui import board, controls, lists, text
-from pcenter.ui.panels import areas
+from pcenter.ui.panels import areas, line_fields
 from pcenter.ui.screen import Screen
 from pcenter.workspace import inputs, road_loading, visitors
 from pcenter.workspace.workspace import Workspace
 
-_MODES = {"drive": "Driving", "walk": "Walking", "bike": "Cycling"}
-_SOURCES = ["Upload a file", "Download"]
+_MODES = {"drive": "Driving", "emergency": "Emergency", "walk": "Walking", "bike": "Cycling"}
+_SOURCES = ["Download", "Upload a file"]
 
 
 def show(screen: Screen) -> None:
     board.inputs_line(screen)
     screen.show(None)
-    text.heading("Which roads?", "Upload a road file, or download your area from OpenStreetMap.")
+    text.heading("Which roads?", "Download your area from OpenStreetMap, or upload a road file.")
     source = screen.switch("Roads from", "road-source", _SOURCES)
     lists.row(
         "Roads for",
         list(_MODES),
         format_func=_MODES.__getitem__,
         width="stretch",
+        help="Emergency is driving, plus the ways that are open to emergency vehicles.",
         **screen.remembered("mode", screen.problem.network.mode, _MODES),
     )
     if source == "Download":
@@ -44,30 +45,29 @@ def _mode(work: Workspace) -> str:
 
 def _upload(screen: Screen) -> None:
     work = screen.work
+
+    def read(upload: Upload) -> None:
+        road_loading.read_file(work, upload, _mode(work), areas.clip(work))
+
     screen.uploader(
         "Road file",
         "roads",
         lambda name, data: read(Upload(name, data)),
-        help="An OpenStreetMap extract (.pbf, .osm, .osm.gz, .osm.bz2), an osmnx .graphml file, "
-        "or an edge list with the columns from, to and length.",
+        help="An OpenStreetMap extract (.pbf, .osm, .osm.gz, .osm.bz2); your own centre lines as a zipped "
+        "shapefile, GeoPackage, GeoJSON or zipped file geodatabase; an osmnx .graphml file; or an edge list "
+        "with the columns from, to and length.",
     )
+    file: road_loading.RoadFile | None = work.scratch.get("roads file")
+    if file is not None:
+        line_fields.show(screen, file, read)
     with st.expander("Cut a large file to an area", key="cutting"):
         cut = screen.switch("Keep", "cut", ["All of it", "A box", "A boundary"])
         if cut == "A box":
             areas.box(screen)
         elif cut == "A boundary":
             _boundary(screen)
-
-    def read(upload: Upload) -> None:
-        work.scratch["roads file"] = upload
-        road_loading.read_file(work, upload, _mode(work), areas.clip(work))
-
-    upload: Upload | None = work.scratch.get("roads file")
-    changed = cut != "All of it" or _mode(work) != screen.problem.network.mode
-    if upload is not None and (changed or work.scratch.get("roads cut")):
-        screen.button(
-            "Read the file again with these choices", read, upload, width="stretch", disabled=work.busy
-        )
+    if file is not None and (cut != "All of it" or _mode(work) != file.mode or file.clip is not None):
+        screen.button("Read the file again with these choices", read, file.upload, width="stretch", disabled=work.busy)
 
 
 def _boundary(screen: Screen) -> None:
@@ -89,9 +89,14 @@ def _download(screen: Screen) -> None:
 
     def start(refresh: bool) -> None:
         name, area = areas.chosen(work)
-        road_loading.download(work, area, name, _mode(work), refresh=refresh)
+        road_loading.download(work, area, name, _mode(work), refresh=refresh, people=work.scratch.get("with-people", True))
 
     disabled = work.busy or not ready
+    st.toggle(
+        "Download the people too",
+        help="Modelled people on a 100 m grid, from GHS-POP. Your own file in step 2 can replace them.",
+        **screen.remembered("with-people", True),
+    )
     with st.container(horizontal=True, wrap=False):
         screen.button("Download the roads", start, False, type="primary", width="stretch", disabled=disabled)
         screen.button(
@@ -114,9 +119,13 @@ def _loaded(screen: Screen) -> None:
         facts.append(f"as of {network.date}")
     text.note("done", ", ".join(facts) + ".", network.name and f"{network.name}:")
     text.small(*network.notes, *([network.credit] if network.credit else []))
-    controls.next_step("people", "Next: add people")
+    if screen.problem.demand.rows is None or visitors.is_sample(screen.problem):
+        controls.next_step("people", "Next: add people")
+    else:
+        controls.next_step("plan", "Next: the plan")
     if network.speeds is not None:
         with st.expander("Travel speeds", key="speeds"):
+            controls.minutes(screen)
             _speeds(screen)
     if not visitors.is_sample(screen.problem):
         screen.button("Go back to the sample city", visitors.load_sample, screen.work, type="tertiary")

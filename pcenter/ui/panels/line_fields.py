@@ -1,0 +1,54 @@
+"""The fields of a layer of centre lines, and any question about it."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import streamlit as st
+
+from pcenter import roads
+from pcenter.model.project import Upload
+from pcenter.ui import lists, text
+from pcenter.ui.screen import Screen
+from pcenter.workspace.road_loading import RoadFile
+
+_FIELDS = {
+    "name_field": "Street name",
+    "oneway_field": "One-way",
+    "speed_field": "Speed",
+    "class_field": "Road class",
+    "from_level_field": "Level at the start",
+    "to_level_field": "Level at the end",
+}
+
+
+def show(screen: Screen, file: RoadFile, read: Callable[[Upload], None]) -> None:
+    def option(name: str, value: Any, key: str = "") -> dict[str, Any]:
+        def change(new: Any) -> None:
+            kept = {} if name == "layer" else file.upload.options
+            read(replace(file.upload, options={**kept, name: new}))
+
+        return {"disabled": screen.work.busy, **screen.bound(f"lines-{key or name}", value, change, id(file), clearable=True)}
+
+    if (question := file.question) is not None:
+        text.note("warning", str(question), "A question about your file.")
+        lists.dropdown(
+            "Your answer",
+            question.choices,
+            format_func=lambda choice: dict(zip(question.choices, question.labels, strict=True)).get(choice, choice),
+            accept_new_options=question.option in ("crs", "encoding") or not question.choices,
+            placeholder="Choose one" if question.choices else "Type it here",
+            **option(question.option, None, "answer"),
+        )
+    if file.fields is None:
+        return
+    found, choices = file.fields.options, [*file.fields.fields, roads.NO_FIELD]
+    with st.expander("Fields of the layer", key="line-fields", expanded=bool(file.fields.fields)):
+        if len(file.fields.layers) > 1:
+            lists.dropdown("Layer", file.fields.layers, **option("layer", found.layer))
+        with st.container(horizontal=True):
+            for name, label in _FIELDS.items():
+                value = getattr(found, name)
+                lists.dropdown(label, choices, width=140, **option(name, value if value in choices else roads.NO_FIELD))
+            lists.dropdown("Speeds are in", roads.SPEED_UNITS, placeholder="Automatic", width=140, **option("speed_unit", found.speed_unit))
+            lists.dropdown("Lines that cross are a", roads.CROSSINGS, placeholder="Automatic", width=140, **option("crossings", found.crossings))

@@ -1,0 +1,61 @@
+"""What happens when a station is out?"""
+
+from functools import lru_cache
+
+import streamlit as st
+
+from pcenter.base.wording import count, percent
+from pcenter.report import outages
+from pcenter.report.figures import TripFigures
+from pcenter.model.units import Units
+from pcenter.ui import board, charts, controls, rows, text
+from pcenter.ui.screen import Screen
+
+
+def show(screen: Screen) -> None:
+    text.heading("What if a station is out?", "Each station in turn, the worst first. Click one for its map.")
+    plan, work, units = controls.current_plan(screen), screen.work, screen.units
+    if plan is None:
+        return
+    found = outages.outages(plan)
+    if len(found) < 2:
+        text.note("info", "With one station, an outage leaves everyone without service.")
+        return
+    chosen = next((each for each in found if each.number == work.scratch.get("outage")), found[0])
+    short = outages.without(plan, chosen.number)
+    screen.show(short, f"Without station {chosen.number}")
+    screen.scene.reference = ("all in service", plan)
+    screen.scene.options.update(other=plan, other_name="all in service", colour_by="change")
+    cutting = any(each.cut_off for each in found)
+    lead = "Average" if units.target is None else f"Within {units.trip(units.target)}"
+    table = [
+        rows.Row(
+            each.number,
+            f"{each.number}. {each.name}",
+            [_lead(each, units), (units.trip(each.worst), each.worst), *[(count(each.cut_off), each.cut_off)] * cutting],
+        )
+        for each in found
+    ]
+    noun = plan.problem.demand.noun
+    cut = f"{noun.counted(chosen.cut_off)} are cut off." if chosen.cut_off else "Nobody is cut off."
+    text.note(
+        "warning" if chosen.cut_off else "info",
+        f"{noun.counted(chosen.people)} lose their nearest station. {cut}",
+        f"Without {chosen.number}. {chosen.name}:",
+    )
+    st.altair_chart(charts.outages(found, board.figures_of(plan), units, noun, chosen.number), width="stretch")
+    rows.table(
+        screen,
+        "outages",
+        ["Station out", lead, "Longest", *["Cut off"] * cutting],
+        table,
+        on_open=lambda number: work.scratch.update(outage=number),
+        chosen=chosen.number,
+    )
+    controls.measure(screen, presets=True)
+
+
+def _lead(found: TripFigures, units: Units) -> tuple[str, float]:
+    if found.within_target is None:
+        return units.trip(found.mean), found.mean
+    return percent(found.within_target), found.within_target
