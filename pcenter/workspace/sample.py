@@ -1,5 +1,7 @@
 """The sample city: Coquimbo and La Serena, Chile. data/README.md has its sources."""
 
+from pcenter.model.demand import Demand
+from pcenter.model.network import Network
 from dataclasses import replace
 from functools import cache
 
@@ -21,13 +23,22 @@ def sample_project() -> Project:
     return open_project(SAMPLE_PROJECT.read_bytes(), SAMPLE_PROJECT.name)
 
 
-def sample_problem() -> Problem:
-    """From the source files. scripts/solve_sample.py stores its plan, and a test solves it again."""
+@cache
+def sample_roads() -> Network:
     from pcenter.roads import read_roads
-    from pcenter.tables import read_table, to_demand
 
     network = read_roads(SAMPLE_ROADS, name=SAMPLE_NAME)
-    network = replace(network, credit=f"{network.credit}, through AequilibraE")
+    return replace(network, credit=f"{network.credit}, through AequilibraE")
+
+
+def sample_people(network: Network) -> Demand:
+    from pcenter.tables import read_table, to_demand
+
     demand = to_demand(read_table(SAMPLE_PEOPLE.read_bytes(), SAMPLE_PEOPLE.name), network)
-    demand = replace(demand, credit="Illustrative population from AequilibraE's example model")
-    return Problem(network, demand, Settings(cost="time", travel="typical", target=240.0))
+    return replace(demand, credit="Illustrative population from AequilibraE's example model")
+
+
+def sample_problem() -> Problem:
+    """From the source files. scripts/solve_sample.py stores its plan, and a test solves it again."""
+    settings = Settings(cost="time", travel="typical", target=240.0)
+    return Problem(sample_roads(), sample_people(sample_roads()), settings)
