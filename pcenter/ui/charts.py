@@ -1,9 +1,6 @@
 """The app's charts. Names reach them only as data, which is never read as markup."""
 
 import math
-from pcenter.base.wording import Noun
-from pcenter.report.figures import Figures
-from pcenter.report.outages import Outage
 from collections.abc import Sequence
 from typing import Any
 
@@ -11,10 +8,11 @@ import altair as alt
 import pandas as pd
 
 from pcenter.base.arrays import Floats
-from pcenter.base.wording import count, percent
+from pcenter.base.wording import Noun, count, percent
 from pcenter.model.units import Units
-from pcenter.report.figures import StationFigures
+from pcenter.report.figures import Figures, StationFigures
 from pcenter.report.insights import Curve
+from pcenter.report.outages import Outage
 from pcenter.workspace.series import Point
 
 BLUE, ORANGE, GREY = "#2a7cc7", "#e06a10", "#8a939e"
@@ -116,16 +114,23 @@ def outages(found: Sequence[Outage], whole: Figures, units: Units, noun: Noun, c
     """What each outage adds: people beyond the target or, with none, to the average trip."""
     worst = found[:MOST_BARS]
     if units.target is None:
-        title, harm = _axis("Longer average", units), [(each.mean - whole.mean) / units.size for each in worst]
+        title, harm = (
+            _axis("Longer average", units),
+            [(each.mean - whole.mean) / units.size for each in worst],
+        )
     else:
         title = f"More {noun.many} beyond {units.trip(units.target)}"
         harm = [round((each.beyond_target or 0.0) - (whole.beyond_target or 0.0)) for each in worst]
-    data = pd.DataFrame({"number": [each.number for each in worst], "Station": [each.name for each in worst], "harm": harm})
+    data = pd.DataFrame(
+        {"number": [each.number for each in worst], "Station": [each.name for each in worst], "harm": harm}
+    )
     return (
         alt.Chart(data, height=150, title=alt.Title(title, fontSize=12), **_BARE)
         .mark_bar()
         .encode(
-            x=alt.X("number:O", title="Station out", sort=None, axis=alt.Axis(labelAngle=0, labelOverlap=True)),
+            x=alt.X(
+                "number:O", title="Station out", sort=None, axis=alt.Axis(labelAngle=0, labelOverlap=True)
+            ),
             y=alt.Y("harm:Q", title=None, axis=alt.Axis(tickCount=4)),
             color=alt.condition(alt.datum.number == chosen, alt.value(ORANGE), alt.value(BLUE)),
             tooltip=["Station:N", alt.Tooltip("harm:Q", title=title, format=",.6~r")],

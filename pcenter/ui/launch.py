@@ -18,11 +18,8 @@ def launch(host: str, port: int | None, *, open_browser: bool) -> None:
     from streamlit import net_util
     from streamlit.web import cli
 
-    from pcenter.solve import warm_up_in_background
-
     # Streamlit would ask outside servers for this machine's addresses when a foreign page connects.
     net_util.get_external_ip = net_util.get_internal_ip = lambda: None  # type: ignore[assignment]
-    warm_up_in_background()
     local = "127.0.0.1" if host in _EVERY_ADDRESS else host
     url = f"http://[{local}]:{port}" if ":" in local else f"http://{local}:{port}"
     threading.Thread(target=_announce, args=(local, port, url, open_browser), daemon=True).start()

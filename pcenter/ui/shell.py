@@ -83,6 +83,7 @@ def _draw(page: st.Page, pages: list[st.Page]) -> None:
         st.html(f'<span class="ui-state" data-drawing="{visit.drawings}" data-settled="{settled}"></span>')
         _remember(work)
     # Last, so that saving delays nothing on the page. No poll is needed to show that it failed.
+    visitors.warm_up()
     revision = work.revision
     work.save()
     if work.revision != revision:
@@ -133,10 +134,7 @@ def _visit() -> Visit:
     waiting = st.container()  # Always there, so that what follows keeps its place.
     if "visit" not in st.session_state:
         with waiting, st.spinner("Opening…"):
-            work = visitors.work_for(st.context.cookies.get(COOKIE))
-            st.session_state["visit"] = Visit(work)
-            if (job := work.job) is not None:
-                job.done.wait(QUICK)
+            st.session_state["visit"] = Visit(visitors.work_for(st.context.cookies.get(COOKIE)))
     return st.session_state["visit"]
 
 
@@ -151,7 +149,7 @@ def _act(visit: Visit) -> None:
     while visit.clicked:
         work.attempt(visit.clicked.popleft())
     if (job := work.job) is not None and job is not running:
-        job.done.wait(QUICK)
+        job.answered.wait(QUICK)
 
 
 def _guarded(draw: Callable[[], object]) -> None:

@@ -1,11 +1,11 @@
 """The row of figures above the map. It leads with people and minutes, and ends with what is proven."""
 
-from pcenter.model import minutes
 from html import escape
 
 import streamlit as st
 
 from pcenter.base.wording import count, counted, percent
+from pcenter.model import minutes
 from pcenter.model.plan import Plan
 from pcenter.model.units import Units
 from pcenter.report import verdict
@@ -37,7 +37,11 @@ def _expected(plan: Plan) -> str:
     """Kept out of the cards, as no proof speaks of it."""
     problem = plan.problem
     share = minutes.expected_within_target(problem, plan.trips, problem.demand.people * ~problem.skipped)
-    return "" if share is None else f"Real runs scatter, so expect {percent(share)} within the target; that is an estimate, not proven"
+    return (
+        ""
+        if share is None
+        else f"Real runs scatter, so expect {percent(share)} within the target; that is an estimate, not proven"
+    )
 
 
 def _card(name: str, label: str, value: str, detail: str = "", tone: str = "", hint: str = "") -> str:

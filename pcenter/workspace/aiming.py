@@ -1,8 +1,7 @@
 """The aims as the app offers them, and the settings that go with each."""
 
 from collections.abc import Mapping
-from dataclasses import fields
-from dataclasses import replace
+from dataclasses import fields, replace
 from functools import cache
 from typing import Any, NamedTuple
 
@@ -77,9 +76,13 @@ def settings_from(options: Mapping[str, Any]) -> Settings:
     settings = Settings(**asked)
     if settings.share is not None and "share" not in AIMS[settings.aim].uses:
         if settings.p is not None or "target" not in AIMS[settings.aim].uses:
-            raise InputError(f"The aim {settings.aim} has no use for a share. Drop it, or choose the aim {aim_of_shares()}.")
+            raise InputError(
+                f"The aim {settings.aim} has no use for a share. Drop it, or choose the aim {aim_of_shares()}."
+            )
     if settings.cost != "time" and (settings.start_delay or settings.travel != Settings.travel):
-        raise InputError("A start delay and a choice of minutes apply to trips in time. Set the cost to time.")
+        raise InputError(
+            "A start delay and a choice of minutes apply to trips in time. Set the cost to time."
+        )
     return settings
 
 

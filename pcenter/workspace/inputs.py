@@ -1,13 +1,13 @@
 """Changes to a project's roads, people, stations and settings. Each returns a new project."""
 
-from pcenter.model.districts import Districts
-from pcenter.model.fit import Fit
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, Literal, get_args
 
 from pcenter.base.errors import InputError
 from pcenter.model.demand import Demand
+from pcenter.model.districts import Districts
+from pcenter.model.fit import Fit
 from pcenter.model.network import Network
 from pcenter.model.plan import Plan, existing_alone
 from pcenter.model.problem import Problem, Settings
@@ -155,7 +155,9 @@ def with_districts(project: Project, districts: Districts | None) -> Project:
 def with_district_column(project: Project, column: str | None) -> Project:
     from pcenter.tables.placing.districts import districts_from_column
 
-    return with_districts(project, None if column is None else districts_from_column(project.problem.demand, column))
+    return with_districts(
+        project, None if column is None else districts_from_column(project.problem.demand, column)
+    )
 
 
 def with_fit(project: Project, fit: Fit, upload: Upload) -> Project:

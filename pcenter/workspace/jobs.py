@@ -36,6 +36,8 @@ class Job:
     started: float = field(default_factory=time.monotonic)
     cancel: threading.Event = field(default_factory=threading.Event)
     result: "Future[Action]" = field(default_factory=Future)
+    answered: threading.Event = field(default_factory=threading.Event)
+    """Set once there is something to show, which may be before it is `done`."""
     done: threading.Event = field(default_factory=threading.Event)
     """Set once the result is in the work, or nobody waits for it any more."""
 

@@ -1,22 +1,19 @@
 """Jobs that bring in other roads: from a file, from OpenStreetMap, or with a whole project."""
 
-from dataclasses import dataclass, replace
-from pcenter import population
-from pcenter.base.errors import AmbiguousInputError, PcenterError
-from pcenter.model.demand import Demand
-from pcenter.workspace import searches
 import tempfile
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-from pcenter import roads
-from pcenter.base.errors import DownloadError, InputError
+from pcenter import population, roads
+from pcenter.base.errors import AmbiguousInputError, DownloadError, InputError, PcenterError
 from pcenter.base.wording import counted
+from pcenter.model.demand import Demand
 from pcenter.model.network import Network
 from pcenter.model.project import Project, Upload
 from pcenter.storage import open_project
-from pcenter.workspace import inputs, merging, scenarios, table_loading
+from pcenter.workspace import inputs, merging, scenarios, searches, table_loading
 from pcenter.workspace.jobs import Action, Job
 from pcenter.workspace.workspace import Workspace
 
@@ -58,12 +55,16 @@ def read_file(work: Workspace, upload: Upload, mode: str, clip: Any = None) -> N
         work.scratch["roads file"] = RoadFile(upload, mode, clip)
 
 
-def download(work: Workspace, area: Any, name: str, mode: str, *, refresh: bool = False, people: bool = False) -> None:
+def download(
+    work: Workspace, area: Any, name: str, mode: str, *, refresh: bool = False, people: bool = False
+) -> None:
     """With `people`, go on to download those too, and to find a first plan."""
 
     def run(job: Job) -> Action:
         try:
-            network = roads.download_roads(area, mode=mode, name=name, refresh=refresh, progress=job.tell, cancel=job.cancel)
+            network = roads.download_roads(
+                area, mode=mode, name=name, refresh=refresh, progress=job.tell, cancel=job.cancel
+            )
         except DownloadError as error:
             remedies: dict[str, Action] = {
                 "Try again": partial(download, work, area, name, mode, refresh=refresh, people=people),
@@ -90,7 +91,9 @@ def download_people(work: Workspace, *, then_plan: bool = False) -> None:
             demand = population.download_people(network, progress=job.tell, cancel=job.cancel)
         except PcenterError as error:
             again = {"Try again": partial(download_people, work, then_plan=then_plan)}
-            return partial(work.say, "error", f"{error} The roads are loaded, and the people are as they were.", **again)
+            return partial(
+                work.say, "error", f"{error} The roads are loaded, and the people are as they were.", **again
+            )
         return partial(finish, demand)
 
     def finish(demand: Demand) -> None:

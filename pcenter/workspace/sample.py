@@ -1,11 +1,11 @@
 """The sample city: Coquimbo and La Serena, Chile. data/README.md has its sources."""
 
-from pcenter.model.demand import Demand
-from pcenter.model.network import Network
 from dataclasses import replace
 from functools import cache
 
 from pcenter.base.files import APP_FOLDER
+from pcenter.model.demand import Demand
+from pcenter.model.network import Network
 from pcenter.model.problem import Problem, Settings
 from pcenter.model.project import Project
 from pcenter.storage import open_project

@@ -3,16 +3,19 @@
 import math
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from pcenter import solve
 from pcenter.base.errors import InputError, TooFewCentersError
+from pcenter.model.plan import Plan
 from pcenter.model.problem import Problem
-from pcenter.model.project import Scenario
+from pcenter.model.project import Project, Scenario
 from pcenter.model.units import Units
 from pcenter.workspace import aiming, edits, inputs, scenarios
 from pcenter.workspace.jobs import Action, Job
 from pcenter.workspace.workspace import Workspace
+
+if TYPE_CHECKING:
+    from pcenter.solve import Progress
 
 PREPARING = "Getting the solver ready. The first start after installing can take a minute or two."
 
@@ -47,7 +50,7 @@ def update(work: Workspace) -> None:
         find_sites(work)
 
 
-def progress_text(progress: solve.Progress, problem: Problem, units: Units) -> tuple[str, float | None]:
+def progress_text(progress: "Progress", problem: Problem, units: Units) -> tuple[str, float | None]:
     """The closing gap in words, and as the share of the way to a proof."""
     stage = progress.stage[:1].upper() + progress.stage[1:]
     if not progress.chosen or not 0 < progress.objective < math.inf:
@@ -66,42 +69,51 @@ def _search(work: Workspace, title: str, **settings: Any) -> None:
     asked = work.project.problem
     problem, units, uploads = asking(asked, **settings), inputs.units(work.project), work.project.uploads
 
+    shown: list[Project] = []
+
+    def take(project: Project, plan: Plan) -> Project:
+        return edits.with_plan(
+            replace(project, problem=problem) if project.problem is asked else project, plan
+        )
+
+    def show(plan: Plan) -> None:
+        work.change(title.lower(), take, plan)
+        shown.append(work.project)
+
+    def finish(plan: Plan) -> None:
+        if plan.problem.network.fingerprint != work.project.problem.network.fingerprint:
+            work.change_scenarios(scenarios.adding, Scenario("Plan for the earlier roads", plan, uploads))
+            work.say("info", "The roads changed during the search, so its plan is kept as a scenario.")
+            return
+        if not shown:
+            show(plan)
+        elif work.project is shown[0]:  # Otherwise the planner has gone on from the proven plan.
+            work.amend(title.lower(), take, plan)
+        if plan.stopped is not None:
+            cause = "Stopped" if plan.stopped == "cancelled" else "The time limit was reached"
+            work.say("info", f"{cause}. This is the best plan found so far.")
+
     def run(job: Job) -> Action:
+        from pcenter import solve
+
         def report(progress: solve.Progress) -> None:
             job.status, job.fraction = progress_text(progress, problem, units)
+            if progress.proven is not None and not job.answered.is_set():
+                work.meanwhile(job, partial(show, progress.proven))
 
         prepare(job, problem)
         try:
-            plan = solve.solve(problem, progress=report, cancel=job.cancel)
+            return partial(finish, solve.solve(problem, progress=report, cancel=job.cancel))
         except TooFewCentersError as error:
-            remedy = {
-                f"Place {error.needed} stations": partial(
-                    _search, work, title, **{**settings, "p": error.needed}
-                )
-            }
-            return partial(work.say, "error", str(error), **remedy)
-
-        def finish() -> None:
-            unchanged = work.project.problem is asked
-            work.change(
-                title.lower(),
-                lambda project: edits.with_plan(
-                    replace(project, problem=problem) if unchanged else project, plan
-                ),
-            )
-            if plan.problem.network.fingerprint != work.project.problem.network.fingerprint:
-                work.change_scenarios(scenarios.adding, Scenario("Plan for the earlier roads", plan, uploads))
-                work.say("info", "The roads changed during the search, so its plan is kept as a scenario.")
-            elif plan.stopped is not None:
-                cause = "Stopped" if plan.stopped == "cancelled" else "The time limit was reached"
-                work.say("info", f"{cause}. This is the best plan found so far.")
-
-        return finish
+            more = partial(_search, work, title, **{**settings, "p": error.needed})
+            return partial(work.say, "error", str(error), **{f"Place {error.needed} stations": more})
 
     work.start(Job(title, gives_way=True), run)
 
 
 def prepare(job: Job, problem: Problem) -> None:
+    from pcenter import solve  # It takes a while to load, and the first map needs none of it.
+
     if not solve.kernels_ready(problem.settings.aim):
         job.status = PREPARING
         solve.warm_up(problem.settings.aim)

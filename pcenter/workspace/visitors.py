@@ -1,20 +1,14 @@
 """Finds a visitor's work by its id, or starts it on the sample city."""
 
 import threading
-from concurrent.futures import Future
-from dataclasses import replace
 from functools import cache, partial
 from weakref import WeakValueDictionary
 
 from pcenter import solve
 from pcenter.base.errors import InputError
-from pcenter.model.plan import Plan
 from pcenter.model.problem import Problem
-from pcenter.model.project import Project
 from pcenter.storage import store
-from pcenter.workspace.jobs import Action, Job
 from pcenter.workspace.sample import SAMPLE_NAME, sample_project
-from pcenter.workspace.searches import PREPARING
 from pcenter.workspace.workspace import Workspace
 
 # A work lives while a page or a job holds it, so a refresh finds its history and its running job.
@@ -61,6 +55,17 @@ def recover(work: Workspace) -> None:
         work.say("error", words, **{"Try to read it again": partial(recover, work)})
 
 
+@cache
+def warm_up() -> None:
+    """Get the solver ready behind the first map."""
+
+    def run() -> None:
+
+        solve.warm_up()
+
+    threading.Thread(target=run, name="warm-up", daemon=True).start()
+
+
 def delete(work: Workspace) -> None:
     work.delete(sample_project())
     work.say("done", "Your work has been deleted from the server. This is the sample city again.")
@@ -81,5 +86,3 @@ def _new_work(work_id: str) -> Workspace:
     with _open_lock:
         work = _open.setdefault(work_id, fresh)
     return work
-
-

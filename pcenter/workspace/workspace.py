@@ -183,6 +183,17 @@ class Workspace:
             self.revision += 1
         threading.Thread(target=self._run, args=(job, task), name="job", daemon=True).start()
 
+    def meanwhile(self, job: Job, step: Action) -> None:
+        """Put a first result into the work while the job goes on. The job's own thread calls this."""
+        # Whoever holds the lock may be waiting for this job to end.
+        if self._lock.acquire(timeout=0.2):
+            try:
+                if self.job is job:
+                    step()
+                    job.answered.set()
+            finally:
+                self._lock.release()
+
     def stop(self) -> None:
         with self._lock:
             if self.job is not None and self.job.keeps_best:
@@ -201,6 +212,7 @@ class Workspace:
                 self._deliver(job)
                 self.save()  # The planner may have closed the page.
         job.done.set()
+        job.answered.set()
 
     def _deliver(self, job: Job) -> None:
         self.job, earlier = None, self.notice
@@ -212,6 +224,7 @@ class Workspace:
         if self.job is not None:
             self.job.cancel.set()
             self.job.done.set()
+            self.job.answered.set()
             self.job = None
             self.revision += 1
 

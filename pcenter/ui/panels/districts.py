@@ -1,8 +1,8 @@
 """Which districts are served worst?"""
 
+from collections.abc import Callable
 from functools import partial
-
-import streamlit as st
+from typing import Any
 
 from pcenter.base.errors import InputError
 from pcenter.base.memo import per_object
@@ -11,19 +11,22 @@ from pcenter.model.districts import Districts
 from pcenter.model.plan import Plan
 from pcenter.model.units import Units
 from pcenter.report import listings
-from pcenter.report.districts import District, DistrictTable, district_shapes, district_table
+from pcenter.report.districts import District, DistrictTable, district_table
 from pcenter.report.figures import TripFigures
+from pcenter.report.map.districts import shaded_districts
 from pcenter.report.map.options import ShadedArea
 from pcenter.ui import controls, lists, rows, text
 from pcenter.ui.panels import table_file
 from pcenter.ui.screen import Screen
 from pcenter.workspace import inputs
 
-_known = per_object(lambda plan: {})
+_known: Callable[[Plan], dict[Any, Any]] = per_object(lambda plan: {})
 
 
 def show(screen: Screen) -> None:
-    text.heading("Which districts are served worst?", "Upload their outlines, or name a column of the population file.")
+    text.heading(
+        "Which districts are served worst?", "Upload their outlines, or name a column of the population file."
+    )
     districts, demand = screen.project.districts, screen.problem.demand
     table_file.uploader(screen, "districts", "District outlines")
     if demand.rows is not None:
@@ -37,16 +40,19 @@ def show(screen: Screen) -> None:
     if plan is None or districts is None:
         return
     try:
-        table, areas = _worked_out(plan, districts, screen.units)
+        table, areas, title = _worked_out(plan, districts, screen.units)
     except InputError as error:
         text.note("warning", str(error))
         return
-    screen.scene.options.update(areas=areas, areas_title="Districts")
+    screen.scene.options.update(areas=areas, areas_title=title)
     units, whom = screen.units, plan.problem.demand.noun.title
     lead = listings.headings(units)[0]
     worst = [row for row in table.rows if row.real and row.people][:5]
     today = ["Today"] * (table.total.today is not None)
-    lines = [[row.name, count(row.people), *(listings.cells(each, units)[0] for each in _stages(row))] for row in worst]
+    lines = [
+        [row.name, count(row.people), *(listings.cells(each, units)[0] for each in _stages(row))]
+        for row in worst
+    ]
     text.table("worst-districts", lines, ["The worst served", whom, *today, lead])
     text.small("All districts are in the table under the map.", *table.notes)
     with screen.below:
@@ -54,12 +60,14 @@ def show(screen: Screen) -> None:
         _table(screen, table, whom)
 
 
-def _worked_out(plan: Plan, districts: Districts, units: Units) -> tuple[DistrictTable, tuple[ShadedArea, ...]]:
+def _worked_out(
+    plan: Plan, districts: Districts, units: Units
+) -> tuple[DistrictTable, tuple[ShadedArea, ...], str]:
     known = _known(plan)
     if (districts, units) not in known:
-        table, shapes = district_table(plan, districts), district_shapes(plan.problem, districts)
+        table = district_table(plan, districts)
         known.clear()
-        known[districts, units] = table, shaded(table, shapes, units, plan.problem.demand.noun)
+        known[districts, units] = table, *shaded_districts(plan, districts, table, units)
     return known[districts, units]
 
 
@@ -76,9 +84,17 @@ def _table(screen: Screen, table: DistrictTable, whom: str) -> None:
             values = [found.within_target] * (units.target is not None) + [found.p90, found.mean, found.worst]
             stages.append(list(zip(listings.cells(found, units), values, strict=True)))
         people = [row.people, *[row.left_out] * losses]
-        return [*((count(each), each) for each in people), *(cell for same in zip(*stages, strict=True) for cell in same)]
+        return [
+            *((count(each), each) for each in people),
+            *(cell for same in zip(*stages, strict=True) for cell in same),
+        ]
 
     stages = [" today", ""] if table.total.today else [""]
-    header = ["District", whom, *["Left out"] * losses, *(name + stage for name in listings.headings(units) for stage in stages)]
+    header = [
+        "District",
+        whom,
+        *["Left out"] * losses,
+        *(name + stage for name in listings.headings(units) for stage in stages),
+    ]
     listed = [rows.Row(index, row.name, cells(row)) for index, row in enumerate(table.rows)]
     rows.table(screen, "districts", header, listed, total=rows.Row(-1, table.total.name, cells(table.total)))

@@ -1,6 +1,5 @@
 """Step 5: exports, the project file, and the work that the server keeps."""
 
-from pcenter.workspace import scenarios
 from dataclasses import replace
 from functools import partial
 
@@ -11,7 +10,7 @@ from pcenter.report import export
 from pcenter.storage import save_project, store
 from pcenter.ui import board, text
 from pcenter.ui.screen import Screen
-from pcenter.workspace import inputs, road_loading, visitors
+from pcenter.workspace import inputs, road_loading, scenarios, visitors
 from pcenter.workspace.jobs import Action
 
 
@@ -98,7 +97,10 @@ def _exports(screen: Screen, plan: Plan, title: str, stem: str) -> None:
     if plan.problem.network.geography is not None:
         st.toggle("Draw coverage radii in the report and the picture", **screen.remembered("radii", False))
     if plan.problem.demand.of_runs:
-        st.toggle("Include single runs, which tell where emergencies were", **screen.remembered("single-runs", False))
+        st.toggle(
+            "Include single runs, which tell where emergencies were",
+            **screen.remembered("single-runs", False),
+        )
     if board.figures_of(plan).left_out_total and plan.problem.demand.rows is not None:
         screen.download(
             "People left out (CSV)",

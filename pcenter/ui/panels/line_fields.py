@@ -28,14 +28,19 @@ def show(screen: Screen, file: RoadFile, read: Callable[[Upload], None]) -> None
             kept = {} if name == "layer" else file.upload.options
             read(replace(file.upload, options={**kept, name: new}))
 
-        return {"disabled": screen.work.busy, **screen.bound(f"lines-{key or name}", value, change, id(file), clearable=True)}
+        return {
+            "disabled": screen.work.busy,
+            **screen.bound(f"lines-{key or name}", value, change, id(file), clearable=True),
+        }
 
     if (question := file.question) is not None:
         text.note("warning", str(question), "A question about your file.")
         lists.dropdown(
             "Your answer",
             question.choices,
-            format_func=lambda choice: dict(zip(question.choices, question.labels, strict=True)).get(choice, choice),
+            format_func=lambda choice: dict(zip(question.choices, question.labels, strict=True)).get(
+                choice, choice
+            ),
             accept_new_options=question.option in ("crs", "encoding") or not question.choices,
             placeholder="Choose one" if question.choices else "Type it here",
             **option(question.option, None, "answer"),
@@ -49,6 +54,20 @@ def show(screen: Screen, file: RoadFile, read: Callable[[Upload], None]) -> None
         with st.container(horizontal=True):
             for name, label in _FIELDS.items():
                 value = getattr(found, name)
-                lists.dropdown(label, choices, width=140, **option(name, value if value in choices else roads.NO_FIELD))
-            lists.dropdown("Speeds are in", roads.SPEED_UNITS, placeholder="Automatic", width=140, **option("speed_unit", found.speed_unit))
-            lists.dropdown("Lines that cross are a", roads.CROSSINGS, placeholder="Automatic", width=140, **option("crossings", found.crossings))
+                lists.dropdown(
+                    label, choices, width=140, **option(name, value if value in choices else roads.NO_FIELD)
+                )
+            lists.dropdown(
+                "Speeds are in",
+                roads.SPEED_UNITS,
+                placeholder="Automatic",
+                width=140,
+                **option("speed_unit", found.speed_unit),
+            )
+            lists.dropdown(
+                "Lines that cross are a",
+                roads.CROSSINGS,
+                placeholder="Automatic",
+                width=140,
+                **option("crossings", found.crossings),
+            )

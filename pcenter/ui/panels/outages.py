@@ -1,13 +1,11 @@
 """What happens when a station is out?"""
 
-from functools import lru_cache
-
 import streamlit as st
 
 from pcenter.base.wording import count, percent
+from pcenter.model.units import Units
 from pcenter.report import outages
 from pcenter.report.figures import TripFigures
-from pcenter.model.units import Units
 from pcenter.ui import board, charts, controls, rows, text
 from pcenter.ui.screen import Screen
 
@@ -32,7 +30,11 @@ def show(screen: Screen) -> None:
         rows.Row(
             each.number,
             f"{each.number}. {each.name}",
-            [_lead(each, units), (units.trip(each.worst), each.worst), *[(count(each.cut_off), each.cut_off)] * cutting],
+            [
+                _lead(each, units),
+                (units.trip(each.worst), each.worst),
+                *[(count(each.cut_off), each.cut_off)] * cutting,
+            ],
         )
         for each in found
     ]
@@ -43,7 +45,9 @@ def show(screen: Screen) -> None:
         f"{noun.counted(chosen.people)} lose their nearest station. {cut}",
         f"Without {chosen.number}. {chosen.name}:",
     )
-    st.altair_chart(charts.outages(found, board.figures_of(plan), units, noun, chosen.number), width="stretch")
+    st.altair_chart(
+        charts.outages(found, board.figures_of(plan), units, noun, chosen.number), width="stretch"
+    )
     rows.table(
         screen,
         "outages",

@@ -1,6 +1,5 @@
 """Step 2: who lives where."""
 
-from pcenter.workspace import road_loading
 from functools import partial
 
 import numpy as np
@@ -12,7 +11,7 @@ from pcenter.report import export
 from pcenter.ui import board, controls, text
 from pcenter.ui.panels import islands, table_file
 from pcenter.ui.screen import Screen
-from pcenter.workspace import inputs
+from pcenter.workspace import inputs, road_loading
 from pcenter.workspace.sample import SAMPLE_PEOPLE
 
 

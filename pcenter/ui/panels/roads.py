@@ -67,7 +67,9 @@ def _upload(screen: Screen) -> None:
         elif cut == "A boundary":
             _boundary(screen)
     if file is not None and (cut != "All of it" or _mode(work) != file.mode or file.clip is not None):
-        screen.button("Read the file again with these choices", read, file.upload, width="stretch", disabled=work.busy)
+        screen.button(
+            "Read the file again with these choices", read, file.upload, width="stretch", disabled=work.busy
+        )
 
 
 def _boundary(screen: Screen) -> None:
@@ -89,7 +91,9 @@ def _download(screen: Screen) -> None:
 
     def start(refresh: bool) -> None:
         name, area = areas.chosen(work)
-        road_loading.download(work, area, name, _mode(work), refresh=refresh, people=work.scratch.get("with-people", True))
+        road_loading.download(
+            work, area, name, _mode(work), refresh=refresh, people=work.scratch.get("with-people", True)
+        )
 
     disabled = work.busy or not ready
     st.toggle(

@@ -1,11 +1,11 @@
 """Do the minutes match our own runs?"""
 
-from pcenter.model.site import Sites
 from functools import partial
 
 import streamlit as st
 
 from pcenter.model import minutes
+from pcenter.model.site import Sites
 from pcenter.report import export
 from pcenter.report.map.options import Spots
 from pcenter.runs import Fitting
@@ -16,7 +16,10 @@ from pcenter.workspace import table_loading
 
 
 def show(screen: Screen) -> None:
-    text.heading("Do the minutes match our runs?", "Upload dispatch records: a station, a position, and seconds or two time stamps.")
+    text.heading(
+        "Do the minutes match our runs?",
+        "Upload dispatch records: a station, a position, and seconds or two time stamps.",
+    )
     problem, work, upload = screen.problem, screen.work, screen.project.uploads.get("runs")
     if not problem.today.sites:
         text.note("info", "Runs start at today's stations. Add those under “Stations” first.")
@@ -29,7 +32,9 @@ def show(screen: Screen) -> None:
         _fitting(screen, fitting)
     elif upload is not None:
         text.note("warning" if minutes.is_stale(problem) else "done", minutes.assumption(problem))
-        screen.button("Fit the runs again, and draw them", table_loading.load, work, "runs", upload, width="stretch")
+        screen.button(
+            "Fit the runs again, and draw them", table_loading.load, work, "runs", upload, width="stretch"
+        )
     if upload is not None and not problem.demand.of_runs:
         screen.button(
             "Plan for these runs in place of people",

@@ -1,0 +1,187 @@
+"""From roads, settings and files to a project, for the app, the command line and the API alike.
+
+The readers are imported on first use, as they take a while to load.
+"""
+
+import contextlib
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, fields, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from pcenter.base.errors import AmbiguousInputError, InputError
+from pcenter.base.files import read_file
+from pcenter.base.wording import listed, quoted
+from pcenter.model.demand import Demand
+from pcenter.model.districts import Districts
+from pcenter.model.network import Network
+from pcenter.model.plan import Plan
+from pcenter.model.problem import Problem, Settings
+from pcenter.model.project import Project
+from pcenter.model.site import Sites
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from pcenter.runs import Fitting, RunOptions
+    from pcenter.tables import Table
+
+
+class OpenQuestionError(AmbiguousInputError):
+    """A question, and the file that it is about."""
+
+    def __init__(self, question: AmbiguousInputError, role: str) -> None:
+        super().__init__(str(question), question.option, question.choices, question.labels)
+        self.role = role
+
+
+@dataclass(frozen=True, eq=False)
+class File:
+    name: str
+    source: "bytes | Path | pd.DataFrame"
+    options: Mapping[str, Any] = field(default_factory=dict)
+    """Fields of `TableOptions` or `RunOptions`, and "of_runs" for dispatch records that serve as the people."""
+
+    @property
+    def data(self) -> bytes:
+        if isinstance(self.source, bytes):
+            return self.source
+        if isinstance(self.source, Path):
+            return read_file(self.source)
+        if hasattr(self.source, "to_crs"):
+            return (
+                (self.source.to_crs(4326) if self.source.crs else self.source).to_json(default=str).encode()
+            )
+        return self.source.to_csv(index=False).encode()
+
+    @property
+    def reading(self) -> "RunOptions":
+        from pcenter.runs import RunOptions
+
+        known = {each.name for each in fields(RunOptions)}
+        return RunOptions(**{name: value for name, value in self.options.items() if name in known})
+
+    def table(self) -> "Table":
+        from pcenter import tables
+
+        if isinstance(self.source, bytes | Path):
+            return tables.read_table(self.data, self.name, self.reading)
+        return tables.table_from_frame(self.source, self.name)
+
+
+def people(file: File, network: Network, areas: File | None = None, table: "Table | None" = None) -> Demand:
+    """`table` is the file's, where it has been read already."""
+    from pcenter import population, runs, tables
+
+    if file.options.get("of_runs"):
+        return runs.runs_as_demand(file.data, file.name, network, file.reading)
+    if areas is None and (table is not None or not isinstance(file.source, bytes | Path)):
+        return tables.to_demand(table or file.table(), network, file.reading)
+    source = file.source if isinstance(file.source, Path) else file.data
+    return population.read_people(
+        source, file.name, network, file.reading, areas=areas and (areas.data, areas.name)
+    )
+
+
+def sites(role: str, file: File, network: Network, table: "Table | None" = None) -> Sites:
+    from pcenter import tables
+
+    return tables.to_sites(table or file.table(), network, file.reading, nodes_only=role == "candidates")
+
+
+def fitting(file: File, problem: Problem) -> "Fitting":
+    from pcenter import runs
+
+    return runs.fit_runs(file.data, file.name, problem, file.reading)
+
+
+def districts(file: File) -> Districts:
+    from pcenter.tables.placing.districts import read_districts
+
+    return read_districts(file.data, file.name, file.reading)
+
+
+def assemble(
+    network: Network,
+    settings: Settings,
+    files: Mapping[str, File],
+    *,
+    demand: Demand | None = None,
+    existing: Sites | None = None,
+    population_from: str | None = None,
+    district_column: str | None = None,
+    protect: Sequence[str | int] = (),
+    progress: Callable[[str], None] | None = None,
+) -> Project:
+    """`files` are by role. `demand` and `existing` stand in where there is no file for them."""
+    if population_from is not None:
+        from pcenter.population import download_people
+
+        if population_from != "ghsl" or "people" in files:
+            raise InputError(
+                "People come either from a file or from the download “ghsl”. Give one of the two."
+            )
+        demand = download_people(network, progress=progress)
+    if "areas" in files and "people" not in files:
+        raise InputError("The areas are for the codes in a population table. Give that table too.")
+    if "people" in files:
+        with _about("people"):
+            demand = people(files["people"], network, files.get("areas"))
+    placed = {}
+    for role in {"existing", "candidates"} & files.keys():
+        with _about(role):
+            placed[role] = sites(role, files[role], network)
+    today = placed.get("existing") or existing or Sites()
+    problem = Problem(network, demand or Demand.uniform(network.n), settings, today, placed.get("candidates"))
+    problem = replace(problem, protected=_numbers(problem, protect))
+    if "runs" in files:
+        with _about("runs"):
+            problem = _fitted(problem, files["runs"])
+    with _about("districts"):
+        return Project(problem, districts=_districts(problem.demand, files.get("districts"), district_column))
+
+
+@contextlib.contextmanager
+def _about(role: str) -> Iterator[None]:
+    try:
+        yield
+    except AmbiguousInputError as question:
+        raise OpenQuestionError(question, role) from question
+
+
+def _numbers(problem: Problem, protect: Sequence[str | int]) -> tuple[int, ...]:
+    """A name goes before a number, as stations are often called "3"."""
+    stations, numbers = Plan(problem, ()).stations, set()
+    for wanted in protect:
+        found = [each.number for each in stations if each.site.name == wanted]
+        found = found or [each.number for each in stations if str(each.number) == str(wanted)]
+        if not found:
+            names = listed(each.site.name or each.number for each in stations) or "there are none"
+            raise InputError(
+                f"No existing station is called {quoted(wanted)}. Give its name or number: {names}."
+            )
+        numbers.update(found)
+    return tuple(sorted(numbers))
+
+
+def _fitted(problem: Problem, file: File) -> Problem:
+    """Runs that give no fit change nothing, and a note says so."""
+    if problem.settings.cost != "time":
+        raise InputError(
+            "Runs are for fitting minutes, so they apply to trips in time. Set the cost to time."
+        )
+    found = fitting(file, problem)
+    existing = replace(problem.existing, notes=(*problem.existing.notes, *found.notes, found.message))
+    problem = replace(problem, existing=existing)
+    return problem if found.fit is None else replace(problem.with_settings(travel="fitted"), fit=found.fit)
+
+
+def _districts(demand: Demand, file: File | None, column: str | None) -> Districts | None:
+    """With a file, the column is the one that names its polygons."""
+    if file is not None:
+        return districts(replace(file, options={**file.options, "name_column": column}) if column else file)
+    if column is None:
+        return None
+    from pcenter.tables.placing.districts import districts_from_column
+
+    return districts_from_column(demand, column)
