@@ -125,7 +125,7 @@ def outages(found: Sequence[Outage], whole: Figures, units: Units, noun: Noun, c
         {"number": [each.number for each in worst], "Station": [each.name for each in worst], "harm": harm}
     )
     return (
-        alt.Chart(data, height=150, title=alt.Title(title, fontSize=12), **_BARE)
+        alt.Chart(data, height=190, title=alt.Title(title, fontSize=12), **_BARE)
         .mark_bar()
         .encode(
             x=alt.X(

@@ -37,6 +37,8 @@ class Scene:
     stale: bool = False
     caption: str = ""
     """Says whose figures these are, where they are not the plan's."""
+    verdict: str = ""
+    """In place of the headline, for a plan that only shows what would happen."""
     reference: tuple[str, Plan] | None = None
     """A plan that the figures are set against, and its name."""
     beside: tuple[str, Plan] | None = None

@@ -78,6 +78,8 @@ def _input_cards(screen: Screen) -> list[str]:
 
 
 def _verdict_card(screen: Screen, plan: Plan, units: Units) -> str:
+    if screen.scene.verdict:
+        return _card("verdict", screen.scene.caption, screen.scene.verdict, "", "ui-verdict")
     scene, closed = screen.scene, len(plan.stations) - len(plan.centers)
     kinds = {"existing": len(plan.staying), "new": len(plan.new)}
     label = " + ".join(f"{number:,} {kind}" for kind, number in kinds.items() if number)

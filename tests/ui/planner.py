@@ -54,7 +54,7 @@ class Planner:
     def ask(self, question):
         """Open a question of step 3, by way of its group."""
         group = next(name for name, own in QUESTIONS.items() if question == name or question in own)
-        for label in dict.fromkeys([group, question]):
+        for label in dict.fromkeys([group, question] if len(QUESTIONS[group]) > 1 else [group]):
             if self.button(label).get_attribute("aria-checked") != "true":
                 self.click(label)
 
@@ -79,7 +79,7 @@ class Planner:
             self.field(label).press("Enter")
 
     def choose(self, label, option):
-        box = self.page.get_by_role("combobox", name=label)
+        box = self.page.get_by_role("combobox", name=label).first
         # A list closes when the panel scrolls, so scrolling and unfolding have to end first.
         self.page.wait_for_function(_STILL)
         box.scroll_into_view_if_needed()
@@ -95,6 +95,12 @@ class Planner:
         )
         with self.acting(jobs=jobs):
             self.page.locator(f".st-key-upload-{slot} input[type=file]").set_input_files(file)
+
+    def upload_roads(self, name, data=None):
+        self.go("Roads")
+        if self.button("Upload a file").get_attribute("aria-checked") != "true":
+            self.click("Upload a file")
+        self.upload("roads", name, data)
 
     def download(self, label):
         with self.acting(), self.page.expect_download(timeout=2 * browser.TIMEOUT) as started:

@@ -8,11 +8,11 @@ from playwright.sync_api import expect
 
 from pcenter import roads
 from pcenter.base.wording import count
-from pcenter.model.problem import Problem
 from pcenter.model.units import Units
 from pcenter.report.figures import figures
 from pcenter.solve import solve
-from pcenter.workspace.sample import sample_people, sample_roads
+from pcenter.ui.panels.plan import QUESTIONS
+from pcenter.workspace.sample import sample_project, sample_roads
 from tests import browser, town
 from tests.roads.maps import Map
 from tests.standin import HANG, NOT_JSON
@@ -23,10 +23,10 @@ KM = Units("km", 1000.0)
 
 def test_opens_on_the_solved_sample_city(newcomer, server):
     planner = newcomer(server.url, dark=True)
-    plan = solve(Problem(sample_roads(), sample_people(sample_roads())))
+    plan = sample_project().plan
     browser.wait_for_map(planner.page, centers=10, dark=True)
     expect(planner.figure("verdict")).to_have_text("Proven best")
-    expect(planner.figure("worst")).to_have_text(KM.trip(figures(plan).worst))
+    expect(planner.figure("worst")).to_have_text(Units.of(plan.problem).trip(figures(plan).worst))
     area = planner.page.locator(browser.MAP).bounding_box()
     assert area["y"] + area["height"] <= 768 and area["width"] * area["height"] > 1366 * 768 * 0.45
     drawings = planner.page.locator(".ui-state").get_attribute("data-drawing")
@@ -42,7 +42,7 @@ def test_fields_that_appear_late_change_no_setting(chromium, server):
     page, held = browser.new_page(chromium), []
     page.route("**/NumberInput*.js", lambda route: held.append(route))
     planner = Planner(page).visit(server.url)
-    planner.click("Longest trip")
+    planner.choose("Aim", "Shorten the longest trip")
     assert held
     for route in held:
         route.continue_()
@@ -54,8 +54,7 @@ def test_fields_that_appear_late_change_no_setting(chromium, server):
 
 
 def test_the_main_job(planner, chromium, tmp_path):
-    planner.go("Roads")
-    planner.upload("roads", "town.osm", town.roads_file())
+    planner.upload_roads("town.osm", town.roads_file())
     expect(planner.figure("read")).to_have_text("No population file")
     expect(planner.messages).to_contain_text("are not carried over")
     planner.go("People")
@@ -65,7 +64,7 @@ def test_the_main_job(planner, chromium, tmp_path):
     planner.enter("New stations", 3)
     planner.click("Anywhere on a road")
     planner.click("Find the best sites")
-    stations = figures(solve(town.problem(centers="absolute"))).stations
+    stations = figures(solve(town.problem(centers="absolute", cost="time", travel="typical"))).stations
     drawn = browser.wait_for_map(planner.page, centers=3)["centers"]
     assert any(center["inside"] for center in drawn)
     for center, station in zip(drawn, stations, strict=True):
@@ -116,8 +115,7 @@ def test_an_ambiguous_file_is_asked_about_and_its_columns_can_be_changed(planner
 def test_bad_files_keep_the_work_and_their_words_stay_text(planner):
     planner.open(town.project_file())
     name = "![i](x.png) **b** :smile: <i>.csv"
-    planner.go("Roads")
-    planner.upload("roads", name, b"\x00\x01 not roads")
+    planner.upload_roads(name, b"\x00\x01 not roads")
     expect(planner.messages.get_by_role("alert")).to_contain_text(name)
     planner.go("People")
     planner.upload("people", name, f"{town.MARKUP},population\nMain Street 1,5\n".encode())
@@ -131,7 +129,7 @@ def test_bad_files_keep_the_work_and_their_words_stay_text(planner):
 
 def test_a_download_can_fail_be_stopped_and_be_tried_again(planner, overpass):
     planner.go("Roads")
-    planner.click("Download")
+    planner.switch("Download the people too")
     planner.click("A box")
     planner.enter("West, south, east, north", "7, 49, 9, 51")
     expect(planner.button("Download the roads")).to_be_disabled()
@@ -170,8 +168,7 @@ def test_a_download_can_fail_be_stopped_and_be_tried_again(planner, overpass):
 
 def test_clipping_modes_and_speeds(planner, tmp_path):
     west_bank = shapely.box(*town.at(-50, -50), *town.at(1050, 1050))
-    planner.go("Roads")
-    planner.upload("roads", "town.osm", town.roads_file())
+    planner.upload_roads("town.osm", town.roads_file())
     planner.go("People")
     planner.upload("people", "people.csv", town.people_file())
     planner.go("Roads")
@@ -196,8 +193,7 @@ def test_clipping_modes_and_speeds(planner, tmp_path):
 def test_an_island_needs_a_station_unless_it_is_left_out(planner, tmp_path):
     islands = Map().grid(size=12).grid(size=12, x=6000)
     network = islands.read(tmp_path)
-    planner.go("Roads")
-    planner.upload("roads", "islands.osm", islands.xml().encode())
+    planner.upload_roads("islands.osm", islands.xml().encode())
     planner.go("Plan")
     planner.enter("New stations", 1)
     planner.click("Find the best sites")
@@ -210,22 +206,14 @@ def test_an_island_needs_a_station_unless_it_is_left_out(planner, tmp_path):
 
 
 def test_an_edge_list_has_figures_but_no_map(planner):
-    planner.go("Roads")
-    planner.upload("roads", "path.csv", b"from,to,length\na,b,3\nb,c,4\n")
+    planner.upload_roads("path.csv", b"from,to,length\na,b,3\nb,c,4\n")
     planner.go("Plan")
     planner.enter("New stations", 1)
     planner.click("Anywhere on a road")
     planner.click("Find the best sites")
     expect(planner.figure("worst")).to_have_text("3.5")
-    for question in (
-        "Served today?",
-        "How many?",
-        "Move a station",
-        "Close a street",
-        "Who is badly served?",
-    ):
-        planner.click(question)
-    planner.click("Can I trust it?")
+    for question in (question for group in QUESTIONS.values() for question in group):
+        planner.ask(question)
     planner.go("Export")
     expect(planner.panel.get_by_text("Stations (CSV)")).to_be_visible()
     expect(planner.panel.get_by_text("GeoJSON")).to_have_count(0)
@@ -233,12 +221,12 @@ def test_an_edge_list_has_figures_but_no_map(planner):
 
 def test_a_long_search_shows_its_gap_and_keeps_its_best_plan_when_stopped(planner):
     planner.enter("New stations", 400)
-    planner.click("Longest trip")
+    planner.choose("Aim", "Shorten the longest trip")
     planner.click("Anywhere on a road")
     planner.click("Find the best sites", jobs=False)
     expect(planner.messages).to_contain_text("above the best possible")
     with planner.acting(jobs=False):
-        planner.page.get_by_test_id("stTopNavLink").filter(has_text="Export").click()
+        planner.page.locator(".st-key-steps a").filter(has_text="Export").click()
     planner.click("Stop")
     expect(planner.messages).to_contain_text("best plan found so far")
     plan = planner.project().current

@@ -39,7 +39,6 @@ def own_server(tmp_path):
 def test_refresh_restart_and_delete(newcomer, own_server):
     planner = newcomer(own_server.url)
     planner.go("Roads")
-    planner.click("Download")
     expect(planner.field("Town or district")).to_have_count(0)
     planner.click("Accept the policy and turn on search")
     assert not own_server.saved_files()
@@ -60,7 +59,6 @@ def test_refresh_restart_and_delete(newcomer, own_server):
     planner.visit(f"{own_server.url}/plan")
     expect(planner.field("New stations")).to_have_value("5")
     planner.go("Roads")
-    planner.click("Download")
     expect(planner.field("Town or district")).to_be_visible()
 
     planner.go("Export")

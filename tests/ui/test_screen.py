@@ -49,15 +49,15 @@ def hold(planner):
 
 def test_a_drawing_that_is_on_its_way_does_not_take_back_a_click(listened):
     hold(listened)
-    for label in ("Anywhere on a road", "Longest trip"):
+    for label in ("Anywhere on a road", "minutes"):
         listened.button(label).click()
         listened.page.wait_for_function("word => sent.some(({ text }) => text.includes(word))", arg=label)
     listened.page.evaluate("window.held = false")
     repeat(listened, "Anywhere on a road")
-    repeat(listened, "Longest trip")
+    repeat(listened, "minutes")
     listened.click("Find the best sites")
     settings = listened.project().problem.settings
-    assert (settings.centers, settings.weighting) == ("absolute", "equal")
+    assert (settings.centers, settings.cost) == ("absolute", "time")
 
 
 def test_an_idle_page_sends_nothing(listened):
@@ -75,7 +75,6 @@ def test_a_click_counts_once_even_if_a_jobs_poll_carries_it_too(listened, overpa
     listened.enter("New stations", 5)
     overpass.script = [HANG]
     listened.go("Roads")
-    listened.click("Download")
     listened.click("A box")
     listened.enter("West, south, east, north", "7.9, 49.9, 8.05, 50.05")
     listened.click("Download the roads", jobs=False)
@@ -114,7 +113,7 @@ def test_a_file_is_taken_once(listened):
 
 
 def test_a_point_of_the_chart_is_opened_once(listened):
-    listened.click("How many?")
+    listened.ask("How many?")
     listened.click("Draw the chart")
     with listened.acting():
         listened.panel.locator(".mark-symbol.role-mark path").nth(1).click()
@@ -128,7 +127,7 @@ def test_an_entry_whose_callback_never_ran_is_taken_by_the_next_drawing(work, mo
     monkeypatch.setattr(screen.st, "session_state", state)
     monkeypatch.setattr(shell, "take_event", lambda key: None)
     visit = screen.Visit(work)
-    drawn = screen.Screen(visit, work.project, screen.Scene(None, None), None, None)
+    drawn = screen.Screen(visit, work.project, screen.Scene(None, None), None, None, None)
     state[drawn.setting("p", "the number")["key"]] = 7
     for _ in range(2):
         shell._act(visit)

@@ -3,6 +3,7 @@
 import os
 import tempfile
 from contextlib import suppress
+from itertools import combinations
 
 import numpy as np
 import pytest
@@ -13,18 +14,29 @@ from hypothesis.stateful import RuleBasedStateMachine, invariant, rule, run_stat
 from pcenter.base.errors import InputError
 from pcenter.check import check
 from pcenter.model.demand import Demand
+from pcenter.model.plan import Plan
 from pcenter.model.project import Project, Upload
 from pcenter.model.site import Site, Sites
 from pcenter.report import verdict
 from pcenter.storage import store
-from pcenter.workspace import edits, inputs, scenarios, searches, visitors
+from pcenter.workspace import aiming, edits, inputs, scenarios, searches, series, visitors
 from pcenter.workspace.workspace import Workspace
 from tests.builders import edge_network, problem
-from tests.solve import brute
 
 ROADS = edge_network([(0, 1, 2), (1, 2, 3), (2, 3, 1), (3, 4, 4), (4, 5, 2), (1, 4, 6), (5, 0, 7, 1)])
 TODAY = Sites((Site(node=0, name="Old"), Site(edge=3, fraction=0.5, name="Older")))
 server, node, number = st.integers(0, 1), st.integers(0, 5), st.integers(1, 5)
+
+
+def every_plan(asked, p):
+    """All that meet the aim's conditions. A plan's own trips are held to networkx in test_plan.py."""
+    for shut in combinations(asked.closable, asked.settings.close):
+        sites = [*(Site(node=v) for v in range(ROADS.n)), *shut]
+        for size in range(p - len(asked.pinned) + 1):
+            for chosen in combinations(sites, size):
+                plan = Plan(asked, chosen, method="exact", shut=tuple(site.number for site in shut))
+                if plan.complete:
+                    yield plan
 
 
 class Session(RuleBasedStateMachine):
@@ -69,10 +81,15 @@ class Session(RuleBasedStateMachine):
         self.act(index, searches.find_fewest if p is None else lambda work: searches.find_sites(work, p))
         # Without waiting, another job meets this one.
         if not wait:
-            self.act(index, lambda work: searches.chart(work, [2, 3], "equal"))
+            self.act(index, lambda work: series.chart(work, [2, 3], "Shorten the longest trip"))
         self.wait(self.servers[index])
 
-    @rule(index=server, kind=st.integers(0, 8), station=number, place=node)
+    @rule(index=server, p=st.integers(0, 1))
+    def close(self, index, p):
+        self.act(index, lambda work: searches.find_closures(work, 1, p))
+        self.wait(self.servers[index])
+
+    @rule(index=server, kind=st.integers(0, 9), station=number, place=node)
     def edit(self, index, kind, station, place):
         edit, *arguments = [
             (edits.moving, station, Site(node=place)),
@@ -84,6 +101,7 @@ class Session(RuleBasedStateMachine):
             (inputs.with_target, float(place + 1)),
             (lambda project: inputs.with_settings(project, weighting=["equal", "population"][place % 2]),),
             (inputs.judging_today,),
+            (inputs.with_aim, list(aiming.offers())[station - 1]),
         ][kind]
         self.act(index, lambda work: work.change("edit", edit, *arguments))
 
@@ -145,18 +163,19 @@ class Session(RuleBasedStateMachine):
         for work in self.servers:
             assert work.project.problem.today.sites == TODAY.sites
             plan = work.project.current
-            if plan is None or plan.p == 0:
+            if plan is None or plan.judged:
                 continue
             check(plan)
             assert len({station.number for station in plan.stations}) == len(plan.stations)
             if not plan.problem.people.any():
                 continue
-            best = brute.optimum(plan.problem, plan.p - len(plan.problem.pinned))
+            best = min(each.objective for each in [*every_plan(plan.problem, plan.p)] or [plan])
             assert plan.lower_bound <= best * (1 + 1e-9)
             if "Proven best" in verdict.headline(plan):
                 assert plan.objective == pytest.approx(best) and len(plan.new) <= plan.p
             if plan.fewest is not None:
-                assert plan.fewest.bound <= brute.fewest(plan.problem, plan.problem.settings.target)
+                fewer = every_plan(plan.problem, plan.fewest.bound - 1)
+                assert all(each.objective > plan.problem.settings.target for each in fewer)
 
 
 @pytest.mark.slow

@@ -5,17 +5,20 @@ import weakref
 
 import pytest
 
+from pcenter import solve as solving
 from pcenter.base import limits
 from pcenter.base.errors import InputError
 from pcenter.base.files import APP_FOLDER
 from pcenter.model.project import Upload
 from pcenter.solve import Progress, solve
 from pcenter.storage import store
-from pcenter.workspace import inputs, searches, table_loading, visitors
+from pcenter.workspace import aiming, inputs, searches, series, table_loading, visitors
 from pcenter.workspace.jobs import Job
 from pcenter.workspace.workspace import UNDO_STEPS
 from tests import town
 from tests.builders import grid_network
+
+LONGEST = "Shorten the longest trip"
 
 
 def finish(work):
@@ -91,7 +94,7 @@ def test_a_plan_arrives_stale_if_the_inputs_changed_meanwhile(work, monkeypatch)
         work.change("p", inputs.with_settings, p=5)
         return solve(problem)
 
-    monkeypatch.setattr(searches.solve, "solve", slow)
+    monkeypatch.setattr(solving, "solve", slow)
     searches.find_sites(work, 2)
     finish(work)
     assert (work.project.current, work.project.plan.p, work.project.problem.settings.p) == (None, 2, 5)
@@ -99,8 +102,8 @@ def test_a_plan_arrives_stale_if_the_inputs_changed_meanwhile(work, monkeypatch)
 
 def test_a_search_says_that_the_solver_is_being_compiled_and_stops_at_once(work, monkeypatch):
     compiling, go, project = threading.Event(), threading.Event(), work.project
-    monkeypatch.setattr(searches.solve, "kernels_ready", lambda aim: False)
-    monkeypatch.setattr(searches.solve, "warm_up", lambda aim: (compiling.set(), go.wait(60)))
+    monkeypatch.setattr(solving, "kernels_ready", lambda aim: False)
+    monkeypatch.setattr(solving, "warm_up", lambda aim: (compiling.set(), go.wait(60)))
     searches.find_sites(work, 2)
     assert compiling.wait(60) and work.job.status == searches.PREPARING
     work.stop()
@@ -109,14 +112,49 @@ def test_a_search_says_that_the_solver_is_being_compiled_and_stops_at_once(work,
 
 
 def test_the_chart_lasts_as_long_as_its_inputs(work):
-    searches.chart(work, range(1, 4), "equal")
+    series.chart(work, range(1, 4), LONGEST)
     finish(work)
     optima = [solve(town.problem(p=p, weighting="equal")).objective for p in (1, 2, 3)]
-    assert [point.objective for point in searches.points(work)] == pytest.approx(optima)
-    searches.open_point(work, 2)
-    assert work.project.current.optimal and len(searches.points(work)) == 3
+    assert [point.objective for point in series.points(work)] == pytest.approx(optima)
+    series.open_point(work, 1)
+    assert work.project.current.optimal and len(series.points(work)) == 3
     work.change("time", inputs.with_unit, "min")
-    assert searches.points(work) == []
+    assert series.points(work) == []
+
+
+def test_a_proven_plan_shows_before_the_polish_and_is_one_step(work, monkeypatch):
+    go = threading.Event()
+
+    def polishing(problem, *, progress, **_):
+        plan = solve(problem)
+        rough = plan.edited([town.junction(0, 0)])
+        progress(Progress("Polishing", 0.0, 1.0, 1.0, rough.chosen, proven=rough))
+        assert go.wait(60)
+        return plan
+
+    monkeypatch.setattr(solving, "solve", polishing)
+    searches.find_sites(work, 2)
+    assert work.job.answered.wait(60) and len(work.project.current.new) == 1
+    go.set()
+    finish(work)
+    assert len(work.project.current.new) == 2
+    work.undo()
+    assert work.project.current.p == 3
+
+
+def test_each_aim_is_best_on_its_own_measure(work):
+    work.change("target", inputs.with_target, 400.0)
+    series.compare_aims(work)
+    finish(work)
+    points = series.points(work, "aims")
+    assert len(points) == len(aiming.offers()) == 5
+    _, longest, coverage, average, share = (point.figures for point in points)
+    for best, measure in ((longest, "worst"), (coverage, "beyond_target"), (average, "mean"), (share, "p90")):
+        assert getattr(best, measure) == pytest.approx(min(getattr(each.figures, measure) for each in points))
+    series.open_point(work, 2, "aims")
+    assert work.project.current.optimal and work.project.problem.settings.aim == "coverage"
+    work.change("target", inputs.with_target, 500.0)
+    assert work.project.current is None and series.points(work, "aims") == []
 
 
 def test_the_gap_is_rounded_up():
@@ -148,8 +186,6 @@ def test_visitors_get_their_own_work_and_cannot_choose_an_id(work):
     fresh = [visitors.work_for(asked) for asked in (None, "../x", unknown)]
     assert len({each.id for each in fresh} - {unknown, work.id}) == 3
     assert visitors.work_for(fresh[0].id) is fresh[0]
-    finish(fresh[0])
-    finish(fresh[1])
     assert fresh[0].project.plan is fresh[1].project.plan is not None
 
 
@@ -161,13 +197,13 @@ def test_a_long_search_hands_over_its_best_plan_before_other_work_starts(work, m
         assert cancel.wait(60)
         return solve(problem, cancel=cancel)
 
-    monkeypatch.setattr(searches.solve, "solve", until_stopped)
+    monkeypatch.setattr(solving, "solve", until_stopped)
     searches.find_sites(work, 5)
     assert searching.wait(60)
     work.undo()
-    searches.chart(work, range(1, 3), "equal")
+    series.chart(work, range(1, 3), LONGEST)
     finish(work)
-    assert (len(work.project.current.new), len(searches.points(work))) == (5, 2)
+    assert (len(work.project.current.new), len(series.points(work))) == (5, 2)
     assert "best plan found so far" in work.notice.text
 
 
@@ -176,7 +212,7 @@ def test_a_plan_whose_roads_went_during_the_search_is_kept(work, monkeypatch):
         work.change("roads", inputs.with_roads, grid_network())
         return solve(problem)
 
-    monkeypatch.setattr(searches.solve, "solve", slow)
+    monkeypatch.setattr(solving, "solve", slow)
     searches.find_sites(work, 2)
     finish(work)
     assert work.project.plan is None and work.project.scenarios[0].plan.p == 2

@@ -21,9 +21,10 @@ def show(screen: Screen) -> None:
         return
     chosen = next((each for each in found if each.number == work.scratch.get("outage")), found[0])
     short = outages.without(plan, chosen.number)
-    screen.show(short, f"Without station {chosen.number}")
-    screen.scene.reference = ("all in service", plan)
-    screen.scene.options.update(other=plan, other_name="all in service", colour_by="change")
+    screen.show(short, "What if")
+    screen.scene.verdict = f"Station {chosen.number} is out"
+    screen.scene.reference = ("usual", plan)
+    screen.scene.options.update(other=plan, other_name="the usual", colour_by="change")
     cutting = any(each.cut_off for each in found)
     lead = "Average" if units.target is None else f"Within {units.trip(units.target)}"
     table = [
