@@ -1,4 +1,4 @@
-from pcenter.cli import main
+from pcenter.cli import run
 
 if __name__ == "__main__":
-    raise SystemExit(main())
+    raise SystemExit(run())

@@ -166,7 +166,7 @@ def locate(
         "worst", or "coverage" for the most people within the `target`, "average" for the shortest mean trip,
         or "share" for the shortest trip that `share` percent of people are within.
     close
-        How many of the `existing` stations to close, apart from those whose names or numbers are in `protect`.
+        How many of the `existing` stations to close, but none whose name or number is in `protect`.
     reading
         Answers to questions about a table, such as `{"people": {"only": "year=2021"}}`.
     p, target

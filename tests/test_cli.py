@@ -9,6 +9,7 @@ from pcenter.cli import main
 from pcenter.cli.arguments import EXPORT_ENDINGS, TABLE_OPTIONS
 from pcenter.report.export import FORMATS
 from pcenter.tables import TableOptions
+from tests import town
 from tests.roads.maps import town
 from tests.standin import REMARK, TOWN_BOX, StandIn
 from tests.storage.example import rewritten
@@ -125,7 +126,7 @@ def test_downloads(run, monkeypatch):
         ("solve path.csv -p 0", "existing"),
         ("solve missing.csv -p 1", "missing.csv"),
         ("solve path.csv -p 1 --population missing.csv", "missing.csv"),
-        ("solve path.csv -p 1 --population open.csv", "--population-column and one of: 'jobs', 'pupils'"),
+        ("solve path.csv -p 1 --population open.csv", "--population-column and one of: 'jobs' ["),
         ("solve path.csv -p 1 --cost time", "no speeds"),
         ("solve path.csv -p 1 --candidates old.csv --centers absolute", "andidate"),
         ("solve path.csv -p 1 --export plan.doc", ".pdf"),
@@ -157,3 +158,51 @@ def test_help_loads_no_heavy_library(request):
     done = subprocess.run(command, cwd=request.config.rootpath, capture_output=True, text=True, check=True)
     assert "solve" in done.stdout
     assert "numpy" not in done.stderr
+
+
+@pytest.mark.slow
+def test_a_chiefs_questions_with_fitted_minutes(run, tmp_path):
+    files = {
+        "t.osm": town.roads_file(),
+        "p.csv": town.people_file(),
+        "r.csv": town.runs_file(),
+        "d.json": town.districts_file(),
+    }
+    for name, data in files.items():
+        (tmp_path / name).write_bytes(data)
+    base = "solve t.osm --population p.csv --existing-from-osm fire_station --cost time --target 200 --runs r.csv"
+    plan = run(
+        f"{base} --aim coverage --close 1 -p 1 --protect West --outages --districts d.json --export a.pcenter --json"
+    )
+    assert (plan["aim"], plan["optimal"], [each["name"] for each in plan["closed"]]) == (
+        "coverage",
+        True,
+        ["North"],
+    )
+    assert (
+        sum(row["people"] for row in plan["districts"]) == plan["people"]["read"]
+        and len(plan["outages"]) == 2
+    )
+    assert (
+        plan["fit"]["factor"] == pytest.approx(1.5, rel=0.1)
+        and 0 < plan["trips"]["expected_within_target"] < 1
+    )
+    assert "holds" in run("check a.pcenter")
+    assert run("show a.pcenter --json")["districts"] == plan["districts"]
+    assert run(f"{base} --share 90 --json")["trips"]["within_target"] >= 0.9
+    assert len(run(f"{base} --close 1 --json")["centers"]) == 1
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ("-p 1 --aim coverage", "Give a target"),
+        ("-p 1 --aim share --share 120", "up to 100"),
+        ("-p 1 --share 50", "no use for a share"),
+        ("-p 1 --start-delay 60", "Set the cost to time"),
+        ("-p 1 --protect West", "No existing station is called"),
+        ("--close 1", "existing"),
+    ],
+)
+def test_options_that_do_not_go_together(run, options, words):
+    assert words in run(f"solve path.csv {options}", status=2)

@@ -1,11 +1,13 @@
 """Two banks of a river, joined by one bridge, as files and as the library reads them."""
 
+import json
 import tempfile
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
 import numpy as np
+import shapely
 
 from pcenter import tables
 from pcenter.model.problem import Problem, Settings
@@ -50,6 +52,31 @@ def stations_file():
     rows += [("General", "hospital", 600, 200), ("East", "hospital", 2000, 200)]
     lines = ["{},{},{},{}".format(name, kind, *at(x, y)) for name, kind, x, y in rows]
     return "\n".join(["name,amenity,lon,lat", *lines]).encode()
+
+
+def districts_file():
+    banks = {"West bank": (-100, 1100), MARKUP: (1500, 2300)}
+    features = [
+        {
+            "type": "Feature",
+            "properties": {"name": name},
+            "geometry": shapely.box(*at(west, -100), *at(east, 1100)).__geo_interface__,
+        }
+        for name, (west, east) in banks.items()
+    ]
+    return json.dumps({"type": "FeatureCollection", "features": features}).encode()
+
+
+def runs_file(start=60.0, factor=1.5):
+    """Runs from the fire stations to every junction, which take `start` plus `factor` times typical driving."""
+    asked, random, lines = problem(stations=True, cost="time", travel="typical"), np.random.default_rng(3), []
+    places = list(zip(network().geography.lon, network().geography.lat, strict=True))
+    for site in asked.existing.sites * 4:
+        seconds = (start + factor * asked.arcs.trips([site]).cost) * random.lognormal(0, 0.05, len(places))
+        lines += [
+            f"{site.name},{lon},{lat},{each:.0f}" for (lon, lat), each in zip(places, seconds, strict=True)
+        ]
+    return "\n".join(["station,lon,lat,travel_seconds", *lines, "Nowhere,8,50,100"]).encode()
 
 
 @cache

@@ -1,11 +1,23 @@
 """The `pcenter` command. Heavy libraries load only once the arguments are known, so --help is instant."""
 
+import gc
 import io
+import os
 import sys
 from collections.abc import Sequence
 
 from pcenter.base.errors import CheckError, DownloadError, PcenterError
 from pcenter.cli.arguments import parse
+
+
+def run() -> int:
+    """The program itself. A command is over in seconds, so collecting garbage would only slow it."""
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # Starting its threads takes longer than they save.
+    if sys.argv[1:2] and sys.argv[1] in ("solve", "show", "check"):
+        gc.set_threshold(200_000)
+    status = main()
+    gc.freeze()
+    return status
 
 
 def main(argv: Sequence[str] | None = None) -> int:

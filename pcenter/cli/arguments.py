@@ -8,7 +8,7 @@ from typing import Any
 from pcenter import __version__
 from pcenter.aims import AIMS
 
-ROLES = ("population", "existing", "candidates")
+ROLES = ("population", "existing", "candidates", "runs", "districts")
 TABLE_OPTIONS = {
     "population_column": ("NAME", "the column that counts people, or several as 'men + women'"),
     "lon_column": ("NAME", "the column of longitudes, or of x"),
@@ -23,7 +23,37 @@ TABLE_OPTIONS = {
     "only": ("COLUMN=VALUE", "use only such rows; join several as 'year=2021 & sex=T'"),
     "snap_limit": ("METRES", "leave out rows that are further than this from a road"),
 }
+RUN_OPTIONS = {
+    "time_column": ("NAME", "the column with each run's duration"),
+    "time_unit": ("UNIT", "its unit: seconds or minutes"),
+    "start_column": ("NAME", "the time stamp at which a run began"),
+    "end_column": ("NAME", "the time stamp at which it arrived"),
+}
+LINE_OPTIONS = {
+    "layer": "the layer that holds the streets",
+    "crs": "its coordinate system, as EPSG:N",
+    "encoding": "its text encoding",
+    "name_field": "the field of street names; '(none)' for any field that it lacks",
+    "class_field": "the field of road classes",
+    "oneway_field": "the field that marks one-way streets",
+    "oneway_along": "its code for one-way as drawn",
+    "oneway_against": "its code for one-way against that",
+    "speed_field": "the field of speed limits",
+    "speed_unit": "their unit: mph or km/h",
+    "speed_kmh": "one speed for streets that have none",
+    "level_field": "the field with a line's level",
+    "bridge_field": "the field that marks bridges",
+    "tunnel_field": "the field that marks tunnels",
+    "from_level_field": "the field with the level of a line's start",
+    "to_level_field": "the field with the level of its end",
+    "crossings": "what lines that merely cross are: bridge or junction",
+    "join_metres": "how far a loose end may be from the line that it joins",
+}
 EXPORT_ENDINGS = (".html", ".png", ".pdf", ".geojson", ".gpkg", ".kml", ".csv", ".xlsx", ".pcenter")
+
+
+def options_of(role: str) -> dict[str, tuple[str, str]]:
+    return TABLE_OPTIONS | RUN_OPTIONS if role == "runs" else TABLE_OPTIONS
 
 
 def table_flag(role: str, option: str) -> str:
@@ -52,6 +82,12 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
 
     solve = command("solve", "make a plan; with no roads and no area, for the sample city")
     _roads(solve.add_argument_group("roads").add_argument)
+    lines = solve.add_argument_group(
+        "centre lines", "Only to answer a question, or to correct what was detected."
+    )
+    for option, words in LINE_OPTIONS.items():
+        kind = float if option in ("speed_kmh", "join_metres") else str
+        lines.add_argument(table_flag("roads", option), type=kind, metavar="X", help=words)
     _tables(solve)
     _question(solve.add_argument_group("the question").add_argument)
     show = command("show", "print or export a saved plan without solving")
@@ -73,7 +109,7 @@ def _roads(add: Callable[..., Any]) -> None:
         nargs="?",
         type=Path,
         metavar="ROADS",
-        help=".osm, .osm.gz, .osm.bz2, .pbf, .graphml or edge list",
+        help=".osm, .osm.gz, .osm.bz2, .pbf, .graphml, an edge list or a layer of centre lines",
     )
     add(
         "--bbox",
@@ -110,22 +146,27 @@ def _roads(add: Callable[..., Any]) -> None:
 def _tables(solve: argparse.ArgumentParser) -> None:
     group = solve.add_argument_group(
         "people and stations",
-        "The options after the three files are needed only where the population file leaves a question "
+        "The options after the files are needed only where the population file leaves a question "
         "open. For the other files, write --existing-sheet, --candidates-only and so on. "
-        "--crs and --snap-limit apply to all three.",
+        "--crs and --snap-limit apply to all of them.",
     )
     add = group.add_argument
     add("--population", type=Path, metavar="FILE", help="where people live; without it every node weighs 1")
     add("--existing", type=Path, metavar="FILE", help="stations that stay")
     add("--candidates", type=Path, metavar="FILE", help="the only sites for new centers")
+    add("--population-areas", type=Path, metavar="FILE", help="shapes or points for a table with only codes")
+    add("--population-from", choices=("ghsl",), help="download modelled people")
+    add("--runs", type=Path, metavar="FILE", help="dispatch records to fit the minutes to")
+    add("--districts", type=Path, metavar="FILE", help="polygons to give figures for")
+    add("--district-column", metavar="NAME", help="a column of the population file to give figures for")
     for role in ROLES:
-        for option, (metavar, words) in TABLE_OPTIONS.items():
+        for option, (metavar, words) in options_of(role).items():
             add(
                 table_flag(role, option),
                 dest=f"{role}_{option}",
                 type=float if option == "snap_limit" else str,
                 metavar=metavar,
-                help=words if role == "population" else argparse.SUPPRESS,
+                help=words if role == "population" or option in RUN_OPTIONS else argparse.SUPPRESS,
             )
     kinds = ("fire_station", "hospital", "clinic", "police", "school")
     add(
@@ -154,12 +195,20 @@ def _question(add: Callable[..., Any]) -> None:
     )
     add("--max-trip", type=float, metavar="X", help="with the other aims: nobody may be beyond X")
     add("--close", type=int, default=0, metavar="K", help="close K existing stations; with -p K, move them")
+    add(
+        "--protect",
+        action="append",
+        default=[],
+        metavar="NAME",
+        help="repeatable: a station that may not be closed",
+    )
     add("--start-delay", type=float, default=0.0, metavar="S", help="seconds added to every trip in time")
     for flag, choices, words in (
         ("--centers", ("vertex", "absolute"), "on junctions, or anywhere along a road"),
         ("--method", ("exact", "heuristic"), "a proven best plan, or a quick one with a bound"),
         ("--weighting", ("population", "equal"), "people x trip, or each populated node once"),
         ("--cost", ("distance", "time"), "metres or seconds"),
+        ("--travel", ("limits", "typical", "iso"), "speed limits, typical driving, or ISO's formula"),
         ("--direction", ("outbound", "inbound", "ignore"), "center to people, back, or all streets two-way"),
     ):
         add(flag, choices=choices, default=choices[0], help=f"{words} (default: {choices[0]})")
@@ -188,6 +237,9 @@ def _output(add: Callable[..., Any]) -> None:
         metavar="FILE",
         help="write the population rows left out, with reasons, as CSV",
     )
+    add("--outages", action="store_true", help="judge the plan with each station out in turn")
+    add("--radii", action="store_true", help="draw coverage radii in the picture and the report")
+    add("--single-runs", action="store_true", help="let exports show single dispatch records")
     add("--title", default="", help="the title of exported maps and reports")
     add("--miles", action="store_true", help="show distances in miles, except in JSON")
 

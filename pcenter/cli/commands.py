@@ -24,14 +24,14 @@ def solve(args: Namespace) -> None:
     started = time.perf_counter()
     require_writable(args)
     from pcenter.cli.inputs import load
-    from pcenter.solve import warm_up
+    from pcenter.solve import prepare
 
     project = load(args)
     require_exportable(args, project.problem.network)
     slow = threading.Timer(3, say, ["Preparing the solver for this computer. This happens only once."])
     slow.daemon = True
     slow.start()
-    warm_up(project.problem.settings.aim)
+    prepare(project.problem)
     slow.cancel()
     load_seconds = time.perf_counter() - started
     plan = _search(project.problem)

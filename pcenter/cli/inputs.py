@@ -1,69 +1,141 @@
 """From the options of `pcenter solve` to a project with no plan yet."""
 
 from argparse import Namespace
-from dataclasses import asdict, fields, replace
+from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from pcenter import roads, tables
+from pcenter.base import limits
 from pcenter.base.errors import AmbiguousInputError, InputError
 from pcenter.base.files import read_file
-from pcenter.cli.arguments import ROLES, TABLE_OPTIONS, table_flag
+from pcenter.cli.arguments import LINE_OPTIONS, ROLES, options_of, table_flag
 from pcenter.cli.output import say
-from pcenter.model.demand import Demand
 from pcenter.model.network import Network
-from pcenter.model.problem import Problem, Settings
 from pcenter.model.project import Project, Upload
-from pcenter.model.site import Sites
-from pcenter.workspace import sample
+from pcenter.workspace import aiming, assembling, sample
+from pcenter.workspace.assembling import File
 
 
 def load(args: Namespace) -> Project:
-    if args.p is None and args.close:
-        args.p = 0
-    if args.p is None and args.target is None:
+    if args.p is None and args.target is None and not args.close:
         raise InputError("Give -p N for the number of new centers, or --target X to find the fewest.")
     if args.existing and args.existing_from_osm:
         raise InputError("--existing and --existing-from-osm both give the existing stations. Use one.")
-    settings = Settings(**{f.name: getattr(args, f.name) for f in fields(Settings) if f.name in args})
-    # Read first, so that a mistyped name is caught before a long download.
-    uploads = {role: _upload(args, role) for role in ROLES if getattr(args, role)}
-    network, is_sample = _network(args)
+    settings = aiming.settings_from(vars(args))
+    files = _files(args)  # First, so that a mistyped name is caught before a long download.
+    try:
+        network, is_sample = _network(args)
+    except AmbiguousInputError as question:
+        if question.option not in LINE_OPTIONS:
+            raise
+        raise _refusal(question, table_flag("roads", question.option)) from question
     if args.speed:
-        network = roads.with_speeds(network, dict(args.speed))
+        from pcenter.roads import with_speeds
 
-    placed = {role: _place(upload, role, network) for role, upload in uploads.items()}
-    demand = placed.get("population") or (
-        sample.sample_people(network) if is_sample else Demand.uniform(network.n)
-    )
+        network = with_speeds(network, dict(args.speed))
+    existing = None
     if args.existing_from_osm:
-        placed["existing"] = tables.facility_sites(network, args.existing_from_osm)
-    skipped: tuple[int, ...] = ()
+        from pcenter.tables import facility_sites
+
+        existing = facility_sites(network, args.existing_from_osm)
+    try:
+        project = assembling.assemble(
+            network,
+            settings,
+            files,
+            demand=sample.sample_project().problem.demand if is_sample else None,
+            existing=existing,
+            population_from=args.population_from,
+            district_column=args.district_column,
+            protect=args.protect,
+            refresh=args.refresh,
+            progress=say,
+        )
+    except assembling.OpenQuestionError as question:
+        plain = question.role == "people" or question.option == "district_column"
+        raise _refusal(
+            question, table_flag("population" if plain else question.role, question.option)
+        ) from question
+    problem = project.problem
     if args.leave_out_islands:
-        by_part = np.bincount(network.part, demand.people)
-        skipped = tuple(part for part in range(len(by_part)) if part != by_part.argmax())
-    existing, candidates = placed.get("existing", Sites()), placed.get("candidates")
-    problem = Problem(network, demand, settings, existing, candidates, skipped_parts=skipped)
-    return Project(problem, uploads={role.replace("population", "people"): u for role, u in uploads.items()})
+        by_part = np.bincount(network.part, problem.demand.people)
+        problem = replace(
+            problem, skipped_parts=tuple(part for part in range(len(by_part)) if part != by_part.argmax())
+        )
+    saving = any(path.suffix.lower() == ".pcenter" for path in args.export)
+    return replace(project, problem=problem, uploads=_uploads(files) if saving else {})
+
+
+def _refusal(question: AmbiguousInputError, flag: str) -> InputError:
+    offered = [
+        repr(choice) if label == choice else f"{choice!r} [{label}]"
+        for choice, label in zip(question.choices, question.labels, strict=True)
+    ]
+    return InputError(
+        f"{question} Settle it with {flag}" + f" and one of: {', '.join(offered)}" * bool(offered) + "."
+    )
+
+
+def _files(args: Namespace) -> dict[str, File]:
+    files = {}
+    for role in ROLES:
+        if (path := getattr(args, role)) is not None:
+            given = {option: getattr(args, f"{role}_{option}") for option in options_of(role)}
+            shared = {"crs": args.population_crs, "snap_limit": args.population_snap_limit}
+            options = {name: value for name, value in (*shared.items(), *given.items()) if value is not None}
+            # The people may be a country's raster, of which only a window is read.
+            source = path if role == "population" and _is_large(path) else read_file(path)
+            files[role.replace("population", "people")] = File(path.name, source, options)
+    if args.population_areas:
+        files["areas"] = File(args.population_areas.name, read_file(args.population_areas))
+    if args.runs and args.population and args.runs.samefile(args.population):
+        files["people"] = replace(files["runs"], options={**files["runs"].options, "of_runs": True})
+    return files
+
+
+def _is_large(path: Path) -> bool:
+    return path.is_file() and path.stat().st_size > limits.UPLOAD_BYTES // 10
+
+
+def _uploads(files: dict[str, File]) -> dict[str, Upload]:
+    """A raster past the limit stays out of the project, which holds its people all the same."""
+    kept = {
+        role: Upload(file.name, file.data, file.options)
+        for role, file in files.items()
+        if role != "districts"
+        and (not isinstance(file.source, Path) or file.source.stat().st_size <= limits.UPLOAD_BYTES)
+    }
+    if (areas := kept.pop("areas", None)) is not None:
+        kept["people"] = replace(kept["people"], areas=areas)
+    return kept
 
 
 def _network(args: Namespace) -> tuple[Network, bool]:
+    if all(getattr(args, name) is None for name in ("roads", "bbox", "around", "boundary", "place")):
+        if args.mode != "drive":
+            raise InputError(
+                f"The sample city has roads for driving only. Give ROADS or an area for --mode {args.mode}."
+            )
+        return sample.sample_project().problem.network, True
+    from pcenter import roads
+
     area, name = _area(args)
-    if args.roads is not None:
-        return roads.read_roads(args.roads, mode=args.mode, clip=area), False
-    if area is not None:
+    if args.roads is None:
         return roads.download_roads(
             area, mode=args.mode, name=name, refresh=args.refresh, progress=say
         ), False
-    if args.mode != "drive":
-        raise InputError(
-            f"The sample city has roads for driving only. Give ROADS or an area for --mode {args.mode}."
-        )
-    return sample.sample_roads(), True
+    given = {
+        option: value for option in LINE_OPTIONS if (value := getattr(args, f"roads_{option}")) is not None
+    }
+    lines = roads.LineOptions(**given) if given else None
+    return roads.read_roads(args.roads, mode=args.mode, clip=area, lines=lines), False
 
 
 def _area(args: Namespace) -> tuple[Any, str]:
+    from pcenter import roads
+
     given = [flag for flag in ("bbox", "around", "boundary", "place") if getattr(args, flag) is not None]
     if len(given) > 1:
         raise InputError(f"--{given[0]} and --{given[1]} each give the area. Use one of them.")
@@ -73,11 +145,15 @@ def _area(args: Namespace) -> tuple[Any, str]:
         lat, lon, metres = args.around
         return roads.around(lon, lat, metres), ""
     if args.boundary:
-        return tables.read_boundary(read_file(args.boundary), args.boundary.name), args.boundary.stem
+        from pcenter.tables import read_boundary
+
+        return read_boundary(read_file(args.boundary), args.boundary.name), args.boundary.stem
     return (None, "") if args.place is None else _outline(args)
 
 
 def _outline(args: Namespace) -> tuple[Any, str]:
+    from pcenter import roads
+
     if args.accept_nominatim_policy:
         roads.accept_place_policy()
     if not roads.place_search_allowed():
@@ -97,33 +173,3 @@ def _outline(args: Namespace) -> tuple[Any, str]:
         )
     say(f"Found {best.name} ({roads.area_km2(best.outline):,.0f} km²).")
     return best.outline, best.name
-
-
-def _upload(args: Namespace, role: str) -> Upload:
-    given = {option: getattr(args, f"{role}_{option}") for option in TABLE_OPTIONS}
-    for shared in ("crs", "snap_limit"):
-        if given[shared] is None:
-            given[shared] = getattr(args, f"population_{shared}")
-    options = replace(
-        tables.TableOptions(), **{key: value for key, value in given.items() if value is not None}
-    )
-    path = getattr(args, role)
-    return Upload(path.name, read_file(path), asdict(options))
-
-
-def _place(upload: Upload, role: str, network: Network) -> Any:
-    options = tables.TableOptions(**upload.options)
-    try:
-        table = tables.read_table(upload.data, upload.name, options)
-        if role == "population":
-            return tables.to_demand(table, network, options)
-        return tables.to_sites(table, network, options, nodes_only=role == "candidates")
-    except AmbiguousInputError as question:
-        offered = [
-            repr(choice) if label == choice else f"{choice!r} [{label}]"
-            for choice, label in zip(question.choices, question.labels, strict=True)
-        ]
-        choices = f" and one of: {', '.join(offered)}" if offered else ""
-        raise InputError(
-            f"{question} Settle it with {table_flag(role, question.option)}{choices}."
-        ) from question

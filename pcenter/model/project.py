@@ -18,6 +18,8 @@ class Upload:
     data: bytes
     options: Mapping[str, Any] = field(default_factory=dict)
     """Values that JSON can hold."""
+    areas: "Upload | None" = None
+    """The shapes for a table that has only codes."""
 
     def __hash__(self) -> int:
         return hash((self.name, self.data))

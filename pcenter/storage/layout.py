@@ -135,9 +135,10 @@ _PLAN = _object(
     served=_AMOUNT,
     travel=_AMOUNT,
 )
+_FILE = _object(name=_TEXT, data=_MEMBER, options={"type": "object"})
 _UPLOADS: Record = {
     "type": "object",
-    "additionalProperties": _object(name=_TEXT, data=_MEMBER, options={"type": "object"}),
+    "additionalProperties": {**_FILE, "properties": {**_FILE["properties"], "areas": _FILE}},
 }
 _SCENARIOS = _list(_object(name=_TEXT, plan=_INDEX, uploads=_UPLOADS, key=_TEXT))
 SCHEMA = _object(

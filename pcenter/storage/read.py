@@ -74,11 +74,12 @@ def _project(manifest: Record, unpack: Unpacker, name: str) -> Project:
     plans = [_plan(record, problems[record["problem"]], unpack, name) for record in manifest["plans"]]
     contents = cache(unpack.raw)  # Scenarios share their files.
 
+    def upload(record: Record) -> Upload:
+        areas = upload(record["areas"]) if "areas" in record else None
+        return Upload(record["name"], contents(record["data"]), record["options"], areas)
+
     def uploads(records: Record) -> dict[str, Upload]:
-        return {
-            role: Upload(each["name"], contents(each["data"]), each["options"])
-            for role, each in records.items()
-        }
+        return {role: upload(each) for role, each in records.items()}
 
     def scenarios(records: list[Record]) -> tuple[Scenario, ...]:
         return tuple(

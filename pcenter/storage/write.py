@@ -131,7 +131,8 @@ def _districts(districts: Districts, pack: Packer) -> Record:
 
 
 def _upload(upload: Upload, pack: Packer) -> Record:
-    return {"name": upload.name, "data": pack.raw(upload.data), "options": dict(upload.options)}
+    record = {"name": upload.name, "data": pack.raw(upload.data), "options": dict(upload.options)}
+    return record if upload.areas is None else {**record, "areas": _upload(upload.areas, pack)}
 
 
 def _proof(proof: Proof, pack: Packer) -> Record:

@@ -40,7 +40,7 @@ def _expected(plan: Plan) -> str:
     return (
         ""
         if share is None
-        else f"Real runs scatter, so expect {percent(share)} within the target; that is an estimate, not proven"
+        else f"Real runs scatter, so expect {percent(share)} within the target (an estimate, not proven)"
     )
 
 

@@ -74,11 +74,10 @@ def settings_from(options: Mapping[str, Any]) -> Settings:
     if asked["share"] is not None and asked["aim"] == Settings.aim and asked["p"] is None:
         asked["aim"] = aim_of_shares()
     settings = Settings(**asked)
-    if settings.share is not None and "share" not in AIMS[settings.aim].uses:
-        if settings.p is not None or "target" not in AIMS[settings.aim].uses:
-            raise InputError(
-                f"The aim {settings.aim} has no use for a share. Drop it, or choose the aim {aim_of_shares()}."
-            )
+    uses = AIMS[settings.aim].uses
+    if settings.share is not None and "share" not in uses and not (settings.p is None and "target" in uses):
+        remedy = f"Drop it, or choose the aim {aim_of_shares()}."
+        raise InputError(f"The aim {settings.aim} has no use for a share. {remedy}")
     if settings.cost != "time" and (settings.start_delay or settings.travel != Settings.travel):
         raise InputError(
             "A start delay and a choice of minutes apply to trips in time. Set the cost to time."

@@ -40,7 +40,7 @@ class File:
     name: str
     source: "bytes | Path | pd.DataFrame"
     options: Mapping[str, Any] = field(default_factory=dict)
-    """Fields of `TableOptions` or `RunOptions`, and "of_runs" for dispatch records that serve as the people."""
+    """Fields of `RunOptions`, and "of_runs" for dispatch records that serve as the people."""
 
     @property
     def data(self) -> bytes:
@@ -79,7 +79,7 @@ def people(file: File, network: Network, areas: File | None = None, table: "Tabl
         return tables.to_demand(table or file.table(), network, file.reading)
     source = file.source if isinstance(file.source, Path) else file.data
     return population.read_people(
-        source, file.name, network, file.reading, areas=areas and (areas.data, areas.name)
+        source, file.name, network, file.reading, areas=(areas.data, areas.name) if areas else None
     )
 
 
@@ -111,6 +111,7 @@ def assemble(
     population_from: str | None = None,
     district_column: str | None = None,
     protect: Sequence[str | int] = (),
+    refresh: bool = False,
     progress: Callable[[str], None] | None = None,
 ) -> Project:
     """`files` are by role. `demand` and `existing` stand in where there is no file for them."""
@@ -121,14 +122,14 @@ def assemble(
             raise InputError(
                 "People come either from a file or from the download “ghsl”. Give one of the two."
             )
-        demand = download_people(network, progress=progress)
+        demand = download_people(network, refresh=refresh, progress=progress)
     if "areas" in files and "people" not in files:
         raise InputError("The areas are for the codes in a population table. Give that table too.")
     if "people" in files:
         with _about("people"):
             demand = people(files["people"], network, files.get("areas"))
     placed = {}
-    for role in {"existing", "candidates"} & files.keys():
+    for role in filter(files.__contains__, ("existing", "candidates")):
         with _about(role):
             placed[role] = sites(role, files[role], network)
     today = placed.get("existing") or existing or Sites()

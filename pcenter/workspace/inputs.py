@@ -16,8 +16,7 @@ from pcenter.model.site import BY_HAND, Site, Sites, numbered
 from pcenter.model.units import Units
 from pcenter.workspace import aiming
 
-Role = Literal["people", "areas", "existing", "candidates", "runs", "districts"]
-"""What a file is for. "areas" has the shapes for the codes in the people's file."""
+Role = Literal["people", "existing", "candidates", "runs", "districts"]
 ROLES: tuple[Role, ...] = get_args(Role)
 USUAL_P = 3
 

@@ -20,7 +20,7 @@ from pcenter.workspace.workspace import Workspace
 
 @dataclass(frozen=True)
 class RoadFile:
-    """The latest file, so that it can be read again with other choices. `upload.options` are `LineOptions`."""
+    """The latest file, kept to be read again with other choices. `upload.options` are `LineOptions`."""
 
     upload: Upload
     mode: str

@@ -114,9 +114,9 @@ def _search(work: Workspace, title: str, **settings: Any) -> None:
 def prepare(job: Job, problem: Problem) -> None:
     from pcenter import solve  # It takes a while to load, and the first map needs none of it.
 
-    if not solve.kernels_ready(problem.settings.aim):
+    if not solve.prepared(problem):
         job.status = PREPARING
-        solve.warm_up(problem.settings.aim)
+        solve.prepare(problem)
         job.status = ""
     job.keeps_best = True
 

@@ -1,20 +1,24 @@
-"""Jobs that read a table of people, stations or candidate sites onto the roads."""
+"""Jobs that read people, stations, candidate sites, runs or districts onto the roads."""
 
 import contextlib
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, fields, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from pcenter import tables
-from pcenter.base.errors import AmbiguousInputError, InputError
+from pcenter import population, tables
+from pcenter.base.errors import AmbiguousInputError, InputError, NeedsAreasError
 from pcenter.base.wording import counted
-from pcenter.model.project import Project, Upload
+from pcenter.model.problem import Problem
+from pcenter.model.project import Upload
 from pcenter.tables import Table, TableOptions
-from pcenter.workspace import inputs
+from pcenter.workspace import assembling, inputs
 from pcenter.workspace.inputs import Role
 from pcenter.workspace.jobs import Action, Job, explain
 from pcenter.workspace.workspace import Workspace
+
+if TYPE_CHECKING:
+    from pcenter.runs import Fitting
 
 _POSITIONS = ({"lon_column", "lat_column"}, {"position_column"}, {"node_column"})
 _READING = ("sheet", "encoding")
@@ -31,6 +35,8 @@ class Draft:
     choices: tuple[str, ...] = ()
     labels: tuple[str, ...] = ()
     """Each choice in words, with what it would give."""
+    needs_areas: bool = False
+    """Whether it has only codes, and awaits a second file with their shapes."""
 
 
 @dataclass(frozen=True)
@@ -58,16 +64,21 @@ def set_aside(work: Workspace, uploads: Mapping[str, Upload]) -> None:
 
 
 def options_of(upload: Upload) -> TableOptions:
-    known = {each.name for each in fields(TableOptions)}
-    return TableOptions(**{name: value for name, value in upload.options.items() if name in known})
+    return _file(upload).reading
+
+
+def _file(upload: Upload) -> assembling.File:
+    return assembling.File(upload.name, upload.data, upload.options)
 
 
 def with_options(upload: Upload, **changes: Any) -> Upload:
     """Choosing one way to give positions drops the others, and another sheet drops all the columns."""
     options = dict(upload.options)
     if changes.keys() & set(_READING):
-        options = {name: value for name, value in options.items() if name in (*_READING, "snap_limit")}
-    for way in _POSITIONS:
+        options = {
+            name: value for name, value in options.items() if name in (*_READING, "snap_limit", "of_runs")
+        }
+    for way in () if upload.areas else _POSITIONS:  # With areas, `position_column` names the codes.
         if any(changes.get(name) is not None for name in way):
             others = set().union(*_POSITIONS) - way
             options = {name: value for name, value in options.items() if name not in others}
@@ -77,7 +88,7 @@ def with_options(upload: Upload, **changes: Any) -> Upload:
 
 def preview(work: Workspace, role: Role, upload: Upload) -> Preview | None:
     """None for a file that cannot be read as a table. The latest one is remembered."""
-    if work.scratch.get(f"unreadable {role}") is upload:
+    if work.scratch.get(f"unreadable {role}") is upload or upload.options.get("of_runs"):
         return None
     with contextlib.suppress(InputError):
         work.scratch[f"preview {role}"] = known = _preview(work.scratch.get(f"preview {role}"), role, upload)
@@ -86,20 +97,21 @@ def preview(work: Workspace, role: Role, upload: Upload) -> Preview | None:
 
 
 def load(work: Workspace, role: Role, upload: Upload) -> None:
-    network, known = work.project.problem.network, work.scratch.get(f"preview {role}")
+    problem, known = work.project.problem, work.scratch.get(f"preview {role}")
 
     def run(job: Job) -> Action:
         read = None
         try:
-            read = _preview(known, role, upload)
-            job.status = f"Placing {counted(len(read.table.cells), 'row')} on the roads."
-            options = options_of(upload)
-            if role == "people":
-                result: Any = tables.to_demand(read.table, network, options)
-            else:
-                result = tables.to_sites(read.table, network, options, nodes_only=role == "candidates")
+            if role in ("people", "existing", "candidates") and not population.is_raster(
+                upload.data, upload.options.get("sheet")
+            ):
+                read = _preview(known, role, upload)
+                job.status = f"Placing {counted(len(read.table.cells), 'row')} on the roads."
+            result = _read(role, upload, problem, read.table if read else None)
         except AmbiguousInputError as error:
             result = Draft(upload, str(error), error.option, error.choices, error.labels)
+        except NeedsAreasError as error:
+            result = Draft(upload, str(error), needs_areas=role == "people")
         except Exception as error:
             result = Draft(upload, explain(error))
         return partial(finish, read, result)
@@ -109,26 +121,64 @@ def load(work: Workspace, role: Role, upload: Upload) -> None:
         if isinstance(result, Draft):
             work.scratch[f"draft {role}"] = result
             return
-        before = work.project
-        if before.problem.network.ids is not network.ids:
+        if work.project.problem.network.ids is not problem.network.ids:
             raise InputError(f"The roads changed while {upload.name} was being read. Upload it again.")
-        edit: dict[Role, Callable[..., Project]] = {
-            "people": inputs.with_people,
-            "existing": inputs.with_existing,
-            "candidates": inputs.with_candidates,
-        }
-        work.change("reading a file", edit[role], result, upload)
+        _take(work, role, upload, result)
         discard(work, role)
-        earlier = before.uploads.get(role)
-        if (
-            role == "existing"
-            and before.problem.today.sites
-            and (earlier is None or earlier.data != upload.data)
-        ):
-            stations = counted(len(before.problem.today.sites), "station")
-            work.say("info", f"These replace the {stations} you had. Undo brings them back.")
 
     work.start(Job(f"Reading {upload.name}"), run)
+
+
+def load_areas(work: Workspace, areas: Upload) -> None:
+    """Give the table of codes that is waiting its shapes."""
+    if (waiting := draft(work, "people")) is None:
+        raise InputError("No table is waiting for its areas. Upload the table with the people first.")
+    load(work, "people", replace(waiting.upload, areas=areas))
+
+
+def plan_for_runs(work: Workspace) -> None:
+    runs = work.project.uploads["runs"]
+    load(work, "people", with_options(runs, of_runs=True))
+
+
+def fitting(work: Workspace) -> "Fitting | None":
+    """The latest runs that were read, while the roads and the fit in the project are theirs."""
+    network, found = work.scratch.get("fitting", (None, None))
+    problem = work.project.problem
+    return found if network is problem.network and found.fit in (None, problem.fit) else None
+
+
+def _read(role: Role, upload: Upload, problem: Problem, table: Table | None) -> Any:
+    file = _file(upload)
+    if role == "people":
+        return assembling.people(file, problem.network, _file(upload.areas) if upload.areas else None, table)
+    if role == "runs":
+        return assembling.fitting(file, problem)
+    return (
+        assembling.districts(file)
+        if role == "districts"
+        else assembling.sites(role, file, problem.network, table)
+    )
+
+
+def _take(work: Workspace, role: Role, upload: Upload, result: Any) -> None:
+    before, step = work.project, "reading a file"
+    if role == "runs":
+        work.scratch["fitting"] = before.problem.network, result
+        if result.fit is not None:
+            work.change(step, inputs.with_fit, result.fit, upload)
+    elif role == "districts":
+        work.change(step, inputs.with_districts, result)
+    elif role == "people":
+        work.change(step, inputs.with_people, result, upload)
+    else:
+        work.change(
+            step, inputs.with_existing if role == "existing" else inputs.with_candidates, result, upload
+        )
+    earlier = before.uploads.get(role)
+    if role == "existing" and before.problem.today.sites and (earlier is None or earlier.data != upload.data):
+        stations = counted(len(before.problem.today.sites), "station")
+        work.say("info", f"These replace the {stations} you had. Undo brings them back.")
 
 
 def _preview(known: Preview | None, role: Role, upload: Upload) -> Preview:

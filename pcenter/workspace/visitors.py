@@ -61,7 +61,7 @@ def warm_up() -> None:
 
     def run() -> None:
 
-        solve.warm_up()
+        solve.warm_up_in_background()
 
     threading.Thread(target=run, name="warm-up", daemon=True).start()
 
@@ -84,5 +84,4 @@ def is_sample(problem: Problem) -> bool:
 def _new_work(work_id: str) -> Workspace:
     fresh = Workspace(work_id, sample_project())
     with _open_lock:
-        work = _open.setdefault(work_id, fresh)
-    return work
+        return _open.setdefault(work_id, fresh)

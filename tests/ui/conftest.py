@@ -2,6 +2,7 @@ import pytest
 
 from pcenter.solve import warm_up
 from tests import browser, town
+from tests.population.standin import TileServer
 from tests.standin import StandIn
 from tests.ui.planner import Planner
 from tests.ui.server import Server
@@ -20,9 +21,18 @@ def overpass():
 
 
 @pytest.fixture(scope="session")
-def server(tmp_path_factory, overpass):
+def tiles():
+    with TileServer() as running:
+        running.put([(*town.at(x, y), 100.0) for x in (0, 600, 1800) for y in (0, 400)])
+        yield running
+
+
+@pytest.fixture(scope="session")
+def server(tmp_path_factory, overpass, tiles):
     warm_up()  # The server then loads the kernels instead of compiling them a second time.
-    with Server(tmp_path_factory.mktemp("app"), **overpass.environment) as running:
+    with Server(
+        tmp_path_factory.mktemp("app"), PCENTER_POPULATION_URL=tiles.url, **overpass.environment
+    ) as running:
         yield running
 
 

@@ -102,8 +102,8 @@ def test_a_plan_arrives_stale_if_the_inputs_changed_meanwhile(work, monkeypatch)
 
 def test_a_search_says_that_the_solver_is_being_compiled_and_stops_at_once(work, monkeypatch):
     compiling, go, project = threading.Event(), threading.Event(), work.project
-    monkeypatch.setattr(solving, "kernels_ready", lambda aim: False)
-    monkeypatch.setattr(solving, "warm_up", lambda aim: (compiling.set(), go.wait(60)))
+    monkeypatch.setattr(solving, "prepared", lambda aim: False)
+    monkeypatch.setattr(solving, "prepare", lambda aim: (compiling.set(), go.wait(60)))
     searches.find_sites(work, 2)
     assert compiling.wait(60) and work.job.status == searches.PREPARING
     work.stop()

@@ -11,7 +11,8 @@ from pcenter.workspace import aiming, edits, inputs, series
 def show(screen: Screen) -> None:
     text.section("Which aim?")
     text.small(
-        f"Solve every aim for {counted(inputs.asked_p(screen.project), 'new station')}, and see what each gives up."
+        f"Solve every aim for {counted(inputs.asked_p(screen.project), 'new station')}, "
+        "and see what each gives up."
     )
     controls.search_button(screen, "Compare the aims", series.compare_aims, type="secondary")
     points = series.points(screen.work, "aims")

@@ -100,7 +100,7 @@ def _chart(screen: Screen, points: list[Point]) -> None:
             "point",
             labels,
             shown,
-            lambda index: index is None or series.open_point(work, index),
+            lambda index: None if index is None else series.open_point(work, index),
             clearable=True,
         ),
     )

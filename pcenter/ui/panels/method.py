@@ -40,9 +40,10 @@ streets with a free choice of sites. Each station then moves to the middle of it
     """**The proof.** The exact search starts from that plan. It takes a few hard-to-serve places and looks
 for any way to serve just those better. If there is none, no plan for the whole city is better either: the
 plan is *proven best*. If there is one, it tests that on everyone, adds the places missed, and repeats.""",
-    """**The weighting.** When the worst served are weighed by people, 1,000 people 2 minutes away count as much as 100 people 20
-minutes away. Stations move towards crowds, and a remote hamlet may wait long. The result also depends on how
-finely your file divides people. With the longest trip as the aim, every inhabited place counts alike.""",
+    """**The weighting.** When the worst served are weighed by people, 1,000 people 2 minutes away count as
+much as 100 people 20 minutes away. Stations move towards crowds, and a remote hamlet may wait long. The
+result also depends on how finely your file divides people.
+With the longest trip as the aim, every inhabited place counts alike.""",
 )
 
 
@@ -100,7 +101,7 @@ def show(screen: Screen) -> None:
             )
             text.note("warning", proof, f"{picks}: too many.")
     with screen.top:
-        text.section("RANGE, from J. Plesník, “A heuristic for the p-center problem in graphs” (1987)")
+        text.line("RANGE, from J. Plesník, “A heuristic for the p-center problem in graphs” (1987)")
     with screen.below:
         st.altair_chart(_drawing(steps[:done], weighted=weighted), width="stretch")
         _explanation()

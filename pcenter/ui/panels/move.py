@@ -15,7 +15,8 @@ from pcenter.workspace.workspace import Workspace
 def show(screen: Screen) -> None:
     text.heading(
         "What if it stood here instead?",
-        "Drag a new station, or click any station and then its new place. With the keyboard: Tab, arrows, Enter.",
+        "Drag a new station, or click any station and then its new place. "
+        "With the keyboard: Tab, arrows, Enter.",
     )
     plan, best, work = controls.current_plan(screen), edits.reference(screen.project), screen.work
     if plan is None:

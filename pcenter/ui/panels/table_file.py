@@ -35,8 +35,9 @@ def show(screen: Screen, role: Role, label: str) -> None:
 
 def uploader(screen: Screen, role: Role, label: str) -> None:
     work = screen.work
+    formats = _FORMATS + " A GeoTIFF of people a cell will do too." * (role == "people")
     screen.uploader(
-        label, role, lambda name, data: table_loading.load(work, role, Upload(name, data)), help=_FORMATS
+        label, role, lambda name, data: table_loading.load(work, role, Upload(name, data)), help=formats
     )
     if (draft := table_loading.draft(work, role)) is not None:
         _draft(screen, role, draft)
@@ -47,9 +48,9 @@ def uploader(screen: Screen, role: Role, label: str) -> None:
 def reading(screen: Screen, role: Role) -> None:
     """The sentence on what was taken from the file in use. `uploader` shows it ahead of all else."""
     problem = screen.problem
-    read = {"people": problem.demand, "existing": problem.today, "candidates": problem.candidates}[role]
-    if read is not None and read.reading:
-        text.note("info", read.reading)
+    sites = {"existing": problem.today, "candidates": problem.candidates}.get(role)
+    if sentence := problem.demand.reading if role == "people" else sites.reading if sites else "":
+        text.note("info", sentence)
 
 
 def details(screen: Screen, role: Role) -> None:
@@ -59,7 +60,7 @@ def details(screen: Screen, role: Role) -> None:
     if upload is None or (draft is not None and not draft.message):
         return
     preview = table_loading.preview(work, role, upload)
-    if preview is not None:
+    if preview is not None and upload.areas is None and not (draft and draft.needs_areas):
         if role != "people" and not (draft and draft.option == "only"):
             _kinds(screen, role, preview)
         elif role == "people" and upload.options.get("only"):
@@ -102,8 +103,18 @@ def _draft(screen: Screen, role: Role, draft: Draft) -> None:
             placeholder="Choose one" if draft.choices else "Type it here",
             **_option(screen, role, draft.upload, draft.option, None, key="answer", labels=draft),
         )
+    elif draft.needs_areas:
+        text.note(
+            "warning",
+            "It names its places by codes. Add a file with their shapes or points.",
+            f"{draft.upload.name} needs a second file.",
+        )
     else:
         text.note("error", draft.message, "This file is not in use.")
+    if draft.needs_areas or (draft.upload.areas and draft.message and not draft.option):
+        screen.uploader(
+            "Areas file", "areas", lambda name, data: table_loading.load_areas(work, Upload(name, data))
+        )
     with st.container(horizontal=True):
         if not draft.message:
             screen.button(
