@@ -51,7 +51,7 @@ def stations(frame: Frame, document: Document, fills: Sequence[str], size: float
         np.argsort([every[k].number not in placed or every[k] in gone for k in inside], kind="stable")
     ]
     shown[inside] = spread(true[inside], 1.1 * size * frame.scale)
-    for index in inside:
+    for index in inside.tolist():
         place, (x, y) = true[index], shown[index]
         if (place != (x, y)).any():
             frame.axes.plot(

@@ -30,7 +30,11 @@ def importance(network: Network) -> Floats:
 def streets_at(network: Network, site: Site) -> list[int]:
     """Indices into the street names."""
     geography = coverage.geography_of(network)
-    edges = [site.edge] if site.node is None else (network.tail == site.node) | (network.head == site.node)
+    edges = (
+        np.array([site.edge])
+        if site.node is None
+        else (network.tail == site.node) | (network.head == site.node)
+    )
     return [int(street) for street in np.unique(geography.street[edges]) if geography.named[street]]
 
 

@@ -82,7 +82,8 @@ def badge(axes: Axes, x: float, y: float, station: StationFigures, colour: str, 
     if station.role == "closed":
         # A cross, with the number in a white disc on its middle.
         order, size = order - 1.05, 0.8 * size
-        axes.plot(x, y, zorder=order, **symbol | {"ms": 1.6 * size})
+        cross: dict[str, Any] = symbol | {"ms": 1.6 * size}
+        axes.plot(x, y, zorder=order, **cross)
         style = {"marker": "o", "ms": 0.9 * size, "mfc": "white", "mec": colours.ALERT, "mew": size / 14}
     axes.plot(x, y, zorder=order, **style)
     light = np.dot(to_rgb(colour), (0.3, 0.59, 0.11)) > 0.55
