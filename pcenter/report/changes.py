@@ -172,6 +172,7 @@ def lead(plan: Plan, units: Units) -> str:
     verb = "is" if noun.counted(inside).endswith(f" {noun.one}") else "are"
     share = percent(now.within_target or 0.0)
     words = f"{noun.counted(inside)} ({share}) {verb} within {trip(target)} of a station"
+    words += " on a typical run" * (now.expected_within_target is not None)
     if was is not None:
         # The difference of the rounded counts, which is what a reader who checks will get.
         more = round(inside) - round(_inside(was))

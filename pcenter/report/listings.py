@@ -40,6 +40,15 @@ def districts(plan: Plan, table: DistrictTable, units: Units) -> Listing:
     return listing
 
 
+def called(outage: Outage) -> str:
+    """A name that is itself a number must not read as the decimals of ours."""
+    return (
+        f"{outage.number}. “{outage.name}”"
+        if outage.name[:1].isdigit()
+        else f"{outage.number}. {outage.name}"
+    )
+
+
 def outages(plan: Plan, found: Sequence[Outage], units: Units) -> Listing:
     """Under the plan itself, to compare with."""
     listing: Listing = [
@@ -47,7 +56,5 @@ def outages(plan: Plan, found: Sequence[Outage], units: Units) -> Listing:
         ["None", "–", "–", *cells(plan_trips(plan), units)],
     ]
     for each in found:
-        listing.append(
-            [f"{each.number}. {each.name}", count(each.people), count(each.cut_off), *cells(each, units)]
-        )
+        listing.append([called(each), count(each.people), count(each.cut_off), *cells(each, units)])
     return listing

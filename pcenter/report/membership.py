@@ -21,6 +21,7 @@ from pcenter.tables.placing.nearest import beside
 
 _SLIVER = 1e-3
 """Neighbours that were drawn apart overlap by less than this share of the smaller."""
+_VOTERS, _QUORUM = 11, 4
 _CELLS = 150
 """Outlines are drawn from one place in each cell of a grid that has this many across."""
 
@@ -67,13 +68,21 @@ def _drawn(members: Membership, problem: Problem) -> dict[str, Any]:
         places, district, people = members.places[known], members.district[known], members.people[known]
         geography = problem.network.geography
         if problem.demand.of_runs and geography is not None and len(places):
-            # An outline drawn around a lone run would point at it, so the junctions stand in for the runs.
-            junctions = np.column_stack([geography.unwrap(geography.lon), geography.lat])
-            district = district[KDTree(places).query(junctions)[1]]
-            places, people = junctions, np.ones(len(junctions))
+            places = np.column_stack([geography.unwrap(geography.lon), geography.lat])
+            district = _by_vote(members.places[known], district, places, len(members.names))
+            people = np.ones(len(places))
         shapes = _territories(places, district, people).items()
         _DRAWN[members] = {members.names[k]: shape for k, shape in shapes if k < len(members.names)}
     return _DRAWN[members]
+
+
+def _by_vote(runs: Floats, district: Ints, junctions: Floats, none: int) -> Ints:
+    """Each junction's district, by the runs around it. An outline around a lone run would point at it."""
+    votes = district[KDTree(runs).query(junctions, range(1, min(_VOTERS, len(runs)) + 1))[1]]
+    agreeing = (votes[:, :, None] == votes[:, None, :]).sum(axis=2)
+    return np.where(
+        agreeing.max(axis=1) >= _QUORUM, votes[np.arange(len(votes)), agreeing.argmax(axis=1)], none
+    )
 
 
 def _groups(problem: Problem) -> tuple[Ints, Floats, Ints, Floats]:

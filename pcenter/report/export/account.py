@@ -226,6 +226,17 @@ def _losing_districts(document: Document) -> list[str]:
     return [f"The average trip rises most for those in {named}."] * bool(worst)
 
 
+def real_runs(document: Document) -> str:
+    """The share expected once the spread of real runs is counted; "" without a fit and a target."""
+    shares = [stage.figures.expected_within_target for stage in document.stages.values()]
+    if shares[-1] is None:
+        return ""
+    target = document.units.trip(document.plan.problem.settings.target or 0.0)
+    today = f" (today: {percent(shares[0] or 0.0)})" * (document.before is not None)
+    estimate = f"An estimated {percent(shares[-1])} arrive within {target}{today}."
+    return f"Many take longer than the typical run. {estimate}"
+
+
 def left_out(document: Document) -> list[str]:
     """One sentence for each reason why people are not served."""
     return [

@@ -68,7 +68,9 @@ class Document:
     @cached_property
     def title(self) -> str:
         source = plain(self.plan.problem.network.name)
-        place = re.sub(r"(-latest)?(\.(osm|pbf|gz|bz2|graphml|csv))+$", "", source).replace("_", " ")
+        place = re.sub(
+            r"(-latest)?(\.(osm|pbf|gz|bz2|graphml|csv|zip|gpkg|geojson|json|gdb|shp))+$", "", source
+        ).replace("_", " ")
         place = place[:1].upper() + place[1:]
         return shorten(
             plain(self.given_title) or (f"Station plan: {place}" if place else "Station plan"), 300

@@ -80,9 +80,9 @@ def district_map(
     for frame in _frames(sheet, whole, region, document):
         shapes = [shape for shape, _ in layered]
         _areas(frame, shapes, facecolors=[colour for _, colour in layered], linewidths=0)
-        _streets(frame, document, parts, np.zeros(len(parts), dtype=np.int64), ["#1c243026"])
+        keys = _streets(frame, document, parts, np.zeros(len(parts), dtype=np.int64), ["#1c243026"])
         _areas(frame, shapes, facecolors="none", edgecolors=INK, linewidths=0.5, zorder=3)
-        keys = _plain_stations(frame, document, 8.5)
+        keys += _plain_stations(frame, document, 8.5)
         for rank, (name, (shape, _)) in enumerate(list(shaded.items())[:_NAMED_DISTRICTS]):
             _name_area(frame, name, shape, insist=rank < 5)
     return keys

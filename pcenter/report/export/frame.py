@@ -72,9 +72,9 @@ class Frame:
         )
         return True
 
-    def beside(self, label: "Label", place: Floats, gap: float) -> bool:
+    def beside(self, label: "Label", place: Floats, gap: float, *, touching: bool = True) -> bool:
         """Write it on any free side of a place, or else a little way off, with a line to it."""
-        for away in (gap, gap + 9, gap + 20):
+        for away in (gap if touching else gap + 4, gap + 9, gap + 20):
             for side in map(np.array, _AROUND):
                 step = side / np.hypot(*side)
                 line = shapely.LineString([place + gap * step, place + away * step])

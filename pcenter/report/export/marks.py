@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -91,11 +90,12 @@ def _arrow(frame: Frame, start: Floats, end: Floats, size: float) -> None:
 
 def addresses(frame: Frame, document: Document) -> None:
     """The streets at each new or moved station, beside its marker."""
-    network = document.plan.problem.network
     for station, place in zip(document.placed, frame.view.project(places(document.placed)), strict=True):
-        if frame.shows(place)[0]:
-            text = network.place_name(replace(station.site, name=""))
-            tries = (Label(text, 6.5, width, lines=lines, bold=True) for width, lines in ((95, 3), (62, 4)))
+        if station.street and frame.shows(place)[0]:
+            tries = (
+                Label(station.street, 6.5, width, lines=lines, bold=True)
+                for width, lines in ((95, 3), (62, 4))
+            )
             any(frame.beside(label, frame.points(place), 9.5) for label in tries)
 
 

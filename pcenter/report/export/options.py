@@ -56,7 +56,8 @@ def _option(document: Document, name: str, plan: Plan) -> Option:
     steps = joined([f"{verb} {number:,}" for verb, number in counts.items() if number]).capitalize()
     remarks = []
     if not plan.judged:
-        remarks.append(f"Chosen {problem.aim.wish(problem, own)}. {verdict.headline(plan, own)}.")
+        remarks += [f"Chosen {problem.aim.wish(problem, own)}."] * (plan.method != "manual")
+        remarks.append(f"{verdict.headline(plan, own)}.")
     is_today = document.before is not None and plan is document.before.plan
     differences = {
         f"measured by {minutes.describe(problem)}": minutes.describe(problem) != minutes.describe(ours),

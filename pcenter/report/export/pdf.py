@@ -84,13 +84,12 @@ def _front(document: Document, view: View | None, steps: list[str], width: float
     counted = plan.problem.demand.reading
     if found.left_out:
         counted += f" Left out of the plan: {document.noun.counted(found.left_out_total)}."
-    expected = account.results(document).get("expected")
     lines = {
         "What to do": steps if document.changes else [],
         "Stations": [] if document.changes else steps,
         "Who gains": [account.gains(document)],
         "Who loses": [account.losses(document)],
-        "Real runs": [] if expected is None else [f"{expected.label}: {expected.text}."],
+        "Real runs": [account.real_runs(document)],
         "Who counts": [shorten(counted.strip(), 400)],
         "How sure": [] if plan.judged else [proof.brief(document)],
     }

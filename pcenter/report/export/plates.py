@@ -8,7 +8,7 @@ from matplotlib.ticker import FuncFormatter
 from PIL import Image
 
 from pcenter.base.wording import count, percent
-from pcenter.report import colours, insights
+from pcenter.report import colours, insights, listings
 from pcenter.report.districts import district_shapes
 from pcenter.report.export import drawing, symbols
 from pcenter.report.export.closeups import closeup
@@ -149,7 +149,7 @@ def outages(document: Document, width: float) -> Image.Image:
     symbols.legend(sheet, left, 0.5, keys, 240, columns=2)
     for row, (each, base, value, text) in enumerate(zip(found, bases, values, texts, strict=True)):
         y, own = 17 + 12.5 * row, left + scale * min(base, value)
-        sheet.text(0, y, f"{each.number}. {each.name}", 7.5, width=left - 6, most=1)
+        sheet.text(0, y, listings.called(each), 7.5, width=left - 6, most=1)
         sheet.line([left, own], [y + 5] * 2, RULE, 8.5)
         sheet.line([own, left + scale * value], [y + 5] * 2, colours.LOSS, 8.5)
         sheet.text(left + scale * value + 4, y, text, 7.5)

@@ -133,7 +133,7 @@ def _listing(rows: listings.Listing, width: float) -> Any:
         longest = max(
             len(cell) if isinstance(cell, str) else max(len(cell[0]), len(cell[1]) - 2) for cell in column
         )
-        widths.append(max(8 + 5.1 * longest, 56))
+        widths.append(max(8 + 5.1 * longest, 59))
     named = [[shorten(row[0], 200) if isinstance(row[0], str) else row[0], *row[1:]] for row in rows]
     return table(named, [max(width - sum(widths), 60), *widths], numbers=numbers, header=True, size=8)
 
@@ -151,13 +151,26 @@ def stations(document: Document, width: float) -> list[Any]:
         ]
     ]
     rows[0] += [document.noun.title, "Longest trip", "Average trip"]
+    roles = {move.origin.number: "moved" for move in document.changes.moves if not move.in_place}
+    roles |= {
+        m.origin.number: f"stays, as {m.destination.number}" for m in document.changes.moves if m.in_place
+    }
     for station in (*document.new_first, *document.figures.closed):
         name: str | tuple[str, str] = shorten(station.name, 200)
         if station.street and station.street != station.name:
             name = shorten(station.name, 200), shorten(station.street, 200)
         served = [trip(station.radius), trip(station.mean)] if station.people else ["–", "–"]
         place, people = _place(document, station), "–" if station.role == "closed" else count(station.people)
-        rows.append([str(station.number), name, ROLES[station.role], place, people, *served])
+        rows.append(
+            [
+                str(station.number),
+                name,
+                roles.get(station.number, ROLES[station.role]),
+                place,
+                people,
+                *served,
+            ]
+        )
     # A number must never break over two lines, so these columns grow with their longest.
     number, *numbers = (6 + 5.1 * max(len(row[column]) for row in rows[1:]) for column in (0, 4, 5, 6))
     fixed = [max(number, 24), 44, 108, *(max(needed, 50) for needed in numbers)]

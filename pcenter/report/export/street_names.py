@@ -69,13 +69,13 @@ class StreetNames:
         for street in streets:
             if self._name(street, size, place, fill=0.15, bold=True):
                 continue
-            # With no room along the street, the name stands level beside it.
+            # With no room along the street, the name stands level, with a line to it.
             own = self.points[self.street == street]
             label = Label(
                 self.names[street], size, 0.42 * self.frame.box.width, lines=3, bold=True, colour=_COLOUR
             )
             spots = own[np.argsort(np.abs(np.hypot(*(own - place).T) - 22))][:12:3]
-            if any(self.frame.beside(label, spot, 2.5) for spot in spots):
+            if any(self.frame.beside(label, spot, 2.5, touching=False) for spot in spots):
                 self.done.add(street)
 
     def main(self, most: int, size: float) -> None:

@@ -75,7 +75,7 @@ def spread(places: Floats, gap: float) -> Floats:
 def badge(axes: Axes, x: float, y: float, station: StationFigures, colour: str, size: float) -> None:
     """A station's numbered marker, `size` points across."""
     symbol, existing = SYMBOLS[kind_of(station)], station.role == "existing"
-    style = {**symbol, "mfc": colour, "mew": size / (16 if existing else 10), "ms": size * symbol["ms"] / 9}
+    style = {**symbol, "mfc": colour, "mew": size / 10, "ms": size * symbol["ms"] / 9}
     size *= 0.85 if existing else 1
     # Each number lies on its own marker, so that one marker hides the whole of another.
     order = (6 if existing else 7) + station.number / 1e6

@@ -12,13 +12,14 @@ import pyogrio
 import pypdf
 import pytest
 
+from pcenter.base.wording import percent
 from pcenter.model.fit import Fit
 from pcenter.model.plan import Plan
 from pcenter.model.site import Site, Sites
 from pcenter.model.typical import fingerprint
 from pcenter.report import verdict
 from pcenter.report.changes import lead
-from pcenter.report.districts import district_table
+from pcenter.report.districts import district_shapes, district_table
 from pcenter.report.export import account, drawing, export, marks, proof
 from pcenter.report.export.closeups import closeup
 from pcenter.report.export.document import Document
@@ -196,6 +197,9 @@ def test_the_share_expected_of_real_runs_stands_apart():
     assert facts["fit"]["runs_used"] == 80 and "fit" not in summary(moved(fit=fit))
     assert 0 < facts["trips"]["expected_within_target"] != facts["trips"]["within_target"]
     assert facts["trips"].keys() <= facts["outages"][0].keys() & facts["districts"][0].keys()
+    assert f"An estimated {percent(facts['trips']['expected_within_target'])}" in account.real_runs(
+        Document(plan)
+    )
     assert "estimate" in account.results(Document(plan))["expected"].label
     assert "no proof speaks" in verdict.cautions([plan])[0] and "Expected of real runs" in plan_text(plan)
 
@@ -217,6 +221,13 @@ def test_single_runs_leave_only_when_asked_for(ending):
     assert "Secret" in asked and "Secret" not in kept and "fewer than 5 runs" in kept
     assert ("rtree_demand" in asked, "rtree_demand" in kept) == (ending == ".gpkg", False)
     assert "Secret" not in str(summary(plan, districts=addresses)) + plan_text(plan, districts=addresses)
+
+
+def test_no_outline_is_drawn_around_a_lone_run():
+    plan = with_demand(living(moved(), homes(1).assign(kind=["lone"] + ["usual"] * 59)), of_runs=True)
+    assert list(district_shapes(plan.problem, districts_from_column(plan.problem.demand, "kind"))) == [
+        "usual"
+    ]
 
 
 def drawn(document, monkeypatch):
