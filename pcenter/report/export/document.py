@@ -69,7 +69,7 @@ class Document:
     def title(self) -> str:
         source = plain(self.plan.problem.network.name)
         place = re.sub(
-            r"(-latest)?(\.(osm|pbf|gz|bz2|graphml|csv|zip|gpkg|geojson|json|gdb|shp))+$", "", source
+            r"(-latest)?(\.(osm|pbf|gz|bz2|graphml|csv|zip|gpkg|geojson|json|gdb|shp|xz))+$", "", source
         ).replace("_", " ")
         place = place[:1].upper() + place[1:]
         return shorten(

@@ -6,7 +6,7 @@ from reportlab.platypus import KeepTogether, PageBreak
 
 from pcenter.base.wording import count
 from pcenter.report.changes import lead
-from pcenter.report.export import account, drawing, plates, proof, sections
+from pcenter.report.export import account, drawing, effects, plates, proof, sections
 from pcenter.report.export.document import Document
 from pcenter.report.export.names import shorten
 from pcenter.report.export.sections import HEADING, SMALL, section
@@ -87,9 +87,9 @@ def _front(document: Document, view: View | None, steps: list[str], width: float
     lines = {
         "What to do": steps if document.changes else [],
         "Stations": [] if document.changes else steps,
-        "Who gains": [account.gains(document)],
-        "Who loses": [account.losses(document)],
-        "Real runs": [account.real_runs(document)],
+        "Who gains": [effects.gains(document)],
+        "Who loses": [effects.losses(document)],
+        "Real runs": [effects.real_runs(document)],
         "Who counts": [shorten(counted.strip(), 400)],
         "How sure": [] if plan.judged else [proof.brief(document)],
     }

@@ -12,9 +12,10 @@ from pcenter.model.districts import Districts
 from pcenter.tables import headers
 from pcenter.tables.formats.reading import read_table
 from pcenter.tables.formats.table import Table
-from pcenter.tables.meaning.columns import name_column, with_position
+from pcenter.tables.meaning.columns import name_column
+from pcenter.tables.meaning.places import with_position
 from pcenter.tables.options import DETECT, TableOptions
-from pcenter.tables.placing.positions import by_coordinates
+from pcenter.tables.placing.on_earth import by_coordinates
 
 MOST = 20_000
 _FEWER = "Use larger districts, such as wards or tracts."

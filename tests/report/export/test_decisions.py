@@ -20,7 +20,7 @@ from pcenter.model.typical import fingerprint
 from pcenter.report import verdict
 from pcenter.report.changes import lead
 from pcenter.report.districts import district_shapes, district_table
-from pcenter.report.export import account, drawing, export, marks, proof
+from pcenter.report.export import account, drawing, effects, export, marks, proof
 from pcenter.report.export.closeups import closeup
 from pcenter.report.export.document import Document
 from pcenter.report.export.frame import Frame
@@ -90,11 +90,11 @@ def test_those_who_lose_are_counted_and_placed():
     plan = moved()
     document = Document(plan, districts=wards())
     people, old, new = plan.served, document.before.plan.trips.cost, plan.trips.cost
-    said = account.losses(document)
+    said = effects.losses(document)
     assert f"longer for {people[new > old + 1e-6].sum():,.0f} people" in said
     assert f"today, {people[(old <= 42) & (new > 42)].sum():,.0f} would no longer be" in said
-    assert account.losses(Document(replace(plan, shut=()))) == "No trip gets longer."
-    assert "rises most for those in 01 (by" in account.losses(
+    assert effects.losses(Document(replace(plan, shut=()))) == "No trip gets longer."
+    assert "rises most for those in 01 (by" in effects.losses(
         Document(replace(plan, chosen=()), districts=wards())
     )
 
@@ -118,7 +118,7 @@ def test_the_report_opens_with_the_decision_and_ends_with_the_proof():
     document = Document(plan)
     scenarios = [("Elsewhere <b>", replace(plan, chosen=(Site(14), Site(15)), method="manual"))]
     first, *rest = pages(export(plan, ".pdf", districts=wards(), scenarios=scenarios, radii=True))
-    expected = [lead(plan, document.units), *document.recommendation, account.losses(document)]
+    expected = [lead(plan, document.units), *document.recommendation, effects.losses(document)]
     expected += [plan.problem.demand.reading, "Modelled, for 2025", "Travel time: speed limits"]
     assert [words for words in expected if words not in first] == []
     assert "Move station 1 (Old), now at Column 0 Road & Row 0 Street" in first and "person-" not in first
@@ -197,7 +197,7 @@ def test_the_share_expected_of_real_runs_stands_apart():
     assert facts["fit"]["runs_used"] == 80 and "fit" not in summary(moved(fit=fit))
     assert 0 < facts["trips"]["expected_within_target"] != facts["trips"]["within_target"]
     assert facts["trips"].keys() <= facts["outages"][0].keys() & facts["districts"][0].keys()
-    assert f"An estimated {percent(facts['trips']['expected_within_target'])}" in account.real_runs(
+    assert f"An estimated {percent(facts['trips']['expected_within_target'])}" in effects.real_runs(
         Document(plan)
     )
     assert "estimate" in account.results(Document(plan))["expected"].label
