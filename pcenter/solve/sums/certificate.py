@@ -7,7 +7,7 @@ import numpy as np
 
 from pcenter.base.arrays import Ints
 from pcenter.model.site import Site
-from pcenter.solve.sums.search import Case
+from pcenter.solve.sums.cases import Case
 
 
 class Legend(NamedTuple):

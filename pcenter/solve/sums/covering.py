@@ -7,11 +7,12 @@ from pcenter.model.plan import Plan
 from pcenter.model.site import Site
 from pcenter.solve.budget import Budget
 from pcenter.solve.compiled import Labels
+from pcenter.solve.sums.ascent import QUICK, WHOLE
 from pcenter.solve.sums.best import Answer, Best
 from pcenter.solve.sums.certificate import written
 from pcenter.solve.sums.covers import Covers, covers
 from pcenter.solve.sums.ground import Ground
-from pcenter.solve.sums.search import QUICK_ROUNDS, Search, surely
+from pcenter.solve.sums.search import Search, surely
 
 
 class Covering:
@@ -40,7 +41,7 @@ class Covering:
         search.try_plan(self.ground.slots(best.sites, self.covers.column, count))
         exact = best.problem.settings.method == "exact"
         best.report("Searching for the best plan" if exact else None)
-        search.relax(self.covers.start, None if exact else QUICK_ROUNDS)
+        search.relax(self.covers.start, WHOLE if exact else QUICK)
         if exact and not best.merged:
             search.branch()
         tick()
@@ -66,7 +67,7 @@ class Covering:
         search.tick = tick
         search.try_plan(self.ground.slots(start, self.covers.column, count))
         if not search.satisfied:
-            search.relax(self.covers.start, QUICK_ROUNDS if quick else None)
+            search.relax(self.covers.start, QUICK if quick else WHOLE)
             if insist and not self.covers.merged:
                 search.branch()
         if search.satisfied:

@@ -11,12 +11,14 @@ from pcenter.base.arrays import Floats, Ints
 from pcenter.model.site import Site
 from pcenter.solve.compiled import Labels, Singles
 from pcenter.solve.paths import Districts
+from pcenter.solve.sums.ascent import QUICK, WHOLE
 from pcenter.solve.sums.best import Best, Fields
+from pcenter.solve.sums.cases import Case
 from pcenter.solve.sums.certificate import written
 from pcenter.solve.sums.ground import Ground
 from pcenter.solve.sums.prices import choose
 from pcenter.solve.sums.rows import Rows, padded, walk
-from pcenter.solve.sums.search import QUICK_ROUNDS, Case, Search, T, surely
+from pcenter.solve.sums.search import Search, surely
 from pcenter.solve.sums.table import LANES, ROOM, TooLarge
 from pcenter.solve.sums.trips import Lists
 
@@ -24,6 +26,7 @@ MOST_TRIPS = 600_000_000
 """With more pairs of a place and a site near it, places are merged, as the check has to follow them all."""
 SAMPLE_ROWS, SAMPLE_SITES = 768, 1500
 SIFTINGS = 4
+ROUGH = WHOLE._replace(rounds=8, first_blend=0.3)
 
 
 class Median:
@@ -69,6 +72,8 @@ class Median:
             # Its best plan has people beyond the end of their lists.
             sites = self._sites(spots, search.slots)
             wanted = np.maximum(1.1 * wanted, self._needed(sites))
+            trip_price[rows.nodes] = search.price[: rows.size] / rows.weight
+            del search  # Two tables might not fit.
 
     def _overrates(self, search: Search) -> bool:
         if self.enough is not None:
@@ -81,7 +86,7 @@ class Median:
     def _needed(self, sites: Sequence[Site]) -> Floats:
         """Good prices lie between the trips from the nearest and the second nearest station of a good plan."""
         districts = Districts(self.ground.graph, sites)
-        return np.maximum(T["d2"] * districts.second_trips(), T["d1"] * districts.trip)
+        return np.maximum(1.2 * districts.second_trips(), 1.6 * districts.trip)
 
     def _spots(self, some: Ints, sites: Sequence[Site]) -> Ints:
         """The closable stations, and then these spots and those of a plan."""
@@ -108,7 +113,7 @@ class Median:
     def _rough(self, start: Sequence[Site]) -> tuple[list[Site], Floats]:
         """A plan for a sample of the places and sites, and at each node a price per head."""
         ground = self.ground
-        rows: Rows = ground.places.sample(max(T["rows"], 16 * self.count))
+        rows: Rows = ground.places.sample(max(SAMPLE_ROWS, 16 * self.count))
         lists = Lists.up_to(ground, rows, self._needed(start))
         nearest = ground.nearest_site[1][rows.nodes]
         some = np.union1d(nearest[nearest >= 0], _evenly(self._allowed, SAMPLE_SITES // 2))
@@ -120,7 +125,7 @@ class Median:
             return list(start), trips
         sites = self._sites(spots, search.slots)
         trips = np.minimum(Districts(ground.graph, sites).trip, ground.graph.beyond)
-        search.relax(padded(rows.weight * trips[rows.nodes]).astype(np.float32), T["rough"])
+        search.relax(padded(rows.weight * trips[rows.nodes]).astype(np.float32), ROUGH)
         owner = walk(ground.graph.two_way, rows.nodes)[1]
         by_row = search.price[: rows.size] / rows.weight
         return self._sites(spots, search.slots), np.where(owner >= 0, by_row[owner], trips)
@@ -133,7 +138,7 @@ class Median:
         While the lists do not fit, prices are found on some of the sites, and all are then valued without
         a table. That gives a true bound, and rules many out.
         """
-        rounds, live, top = QUICK_ROUNDS if self._quick else None, self._allowed, Case(price, -math.inf)
+        effort, live, top = QUICK if self._quick else WHOLE, self._allowed, Case(price, -math.inf)
         last, each = top, 1.6 * lists.rows.size * ball / self.ground.graph.n + LANES
         some = _evenly(live, most := max(min(int(ROOM / 3 / each), 2 * SAMPLE_SITES), 1))
         for sifting in range(SIFTINGS + 1):
@@ -143,14 +148,14 @@ class Median:
                     search = self._search(lists, spots, sites, true=True)
                     last.inside = search.root
                     search.tick = partial(self._hear, lists, spots, top, search)
-                    search.relax(price, rounds)
+                    search.relax(price, effort)
                     search.tick()
                     return search, spots, True
             if sifting == (1 if self._quick else 2 if lists.rows.merged else SIFTINGS):
                 break
             spots = self._spots(some, sites)
             search = self._search(lists, spots, sites, true=True)
-            search.relax(price, rounds, sift=False)
+            search.relax(price, effort._replace(sifts=False))
             sites, price = self._sites(spots, search.slots), search.price
             columns = np.concatenate([self.ground.stations, live])
             worth, loss = lists.worths(price, self.best.budget)[columns], np.zeros(len(columns))

@@ -96,15 +96,16 @@ def ascend(
     target: float,
     enough: float,
     steps: int,
-) -> tuple[float, float]:
-    """Move `price` uphill, in 32 bits. Returns an estimate of the bound, and the pace to go on with.
+) -> float:
+    """Move `price` uphill towards a bound of `target`, in 32 bits. Returns the pace to go on with.
 
+    The costs are those of `columns` alone, packed.
     `slope` is a running mean of how much each row is unserved, and `use` of how often each column is chosen.
     """
     rows, zero, one = len(price), np.float32(0), np.float32(1)
     trial, unserved = np.empty(rows, np.float32), np.empty(rows, np.float32)
     worth, nothing = np.empty(len(columns), np.float64), np.empty(0, np.float64)
-    best, stride, failures = -np.inf, zero, 0
+    best, stride = -np.inf, zero
     for _ in range(steps):
         value = 0.0
         for i in range(rows):
@@ -115,7 +116,7 @@ def ascend(
             unserved[i] = one
         for k in range(len(columns)):
             total = zero
-            for entry in range(first[columns[k]], first[columns[k] + 1]):
+            for entry in range(first[k], first[k + 1]):
                 v, c = np.uint64(row[entry]), np.uint64(at[entry])
                 for lane in range(np.uint64(lanes)):
                     gain = trial[v + lane] - cost[c + lane]
@@ -128,7 +129,7 @@ def ascend(
         for k in picks:
             if k >= 0:
                 use[k] += blend
-                for entry in range(first[columns[k]], first[columns[k] + 1]):
+                for entry in range(first[k], first[k + 1]):
                     v, c = np.uint64(row[entry]), np.uint64(at[entry])
                     for lane in range(np.uint64(lanes)):
                         unserved[v + lane] -= one if cost[c + lane] < trial[v + lane] else zero
@@ -145,12 +146,11 @@ def ascend(
             agreement += free * old * unserved[i]
             norm += free * fresh * fresh
         if better:
-            pace = min(pace * 1.1, 2.0) if agreement > 0 and best > -np.inf else pace
-            best, failures = value, 0
+            pace = min(pace * 1.1, 1.0) if agreement > 0 and best > -np.inf else pace
+            best = value
         else:
-            failures += 1
-            pace *= 0.98
+            pace *= 0.99
         if best >= enough:
             break
         stride = np.float32(pace * (target - best) / norm) if norm > 1e-20 else zero
-    return best, pace
+    return pace

@@ -56,11 +56,37 @@ class Table(NamedTuple):
     def worths(self, price: Singles, columns: Index) -> Floats:
         return exact_worths(*self.costs, price, columns)
 
+    def packed(self, columns: Index, most: Singles) -> Costs:
+        """These columns side by side in memory, and only their blocks with some cost of at most `most`."""
+        return Costs(*_pack(*self.costs, columns, most))
+
     def column(self, j: int) -> Singles:
         first, row, at, cost, _ = self.costs
         dense, own = np.full(len(self.cap), np.inf, np.float32), slice(first[j], first[j + 1])
         dense.reshape(-1, LANES)[row[own] // LANES] = cost.reshape(-1, LANES)[at[own] // LANES]
         return dense
+
+
+@summing_kernel
+def _pack(
+    first: Index, row: Index, at: Index, cost: Singles, lanes: int, columns: Index, most: Singles
+) -> tuple[Index, Index, Index, Singles]:
+    room, width = 0, np.uint64(lanes)
+    for j in columns:
+        room += np.int64(first[j + 1]) - np.int64(first[j])
+    new_first, new_cost = np.empty(len(columns) + 1, np.uint32), np.empty(room * lanes, np.float32)
+    new_row, new_at = np.empty(room, np.uint32), np.empty(room, np.uint32)
+    size = new_first[0] = 0
+    for k in range(len(columns)):
+        for entry in range(first[columns[k]], first[columns[k] + 1]):
+            i, c, to, low = np.uint64(row[entry]), np.uint64(at[entry]), np.uint64(size * lanes), 0
+            for lane in range(width):
+                new_cost[to + lane] = cost[c + lane]
+                low += cost[c + lane] <= most[i + lane]
+            new_row[size], new_at[size] = i, to
+            size += low > 0
+        new_first[k + 1] = size
+    return new_first, new_row, new_at, new_cost
 
 
 @summing_kernel

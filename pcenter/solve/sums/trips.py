@@ -44,9 +44,10 @@ class Lists(NamedTuple):
         binding = self.cap > weight * limit
 
         def digest(row: int, nodes: Index, trips: Floats) -> tuple[int, Ints, Singles]:
-            own, wanted = slice(row, row + LANES), column[nodes] >= 0
-            if not wanted.all():
-                nodes, trips = nodes[wanted], trips[wanted]
+            # In the order of the columns, so that a pass over them reads memory in order.
+            own, order = slice(row, row + LANES), np.argsort(column[nodes])
+            order = order[np.count_nonzero(column[nodes] < 0) :]
+            nodes, trips = nodes[order], trips.take(order, axis=0)
             if binding[own].any():
                 trips[(trips >= limit[own]) & binding[own]] = np.inf
             return row, column[nodes], np.multiply(trips, weight[own], out=trips).astype(np.float32)
