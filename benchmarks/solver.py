@@ -205,7 +205,7 @@ class Benchmark:
         def body() -> Iterator[Row]:
             network = sample_roads()
             for centers in CENTERS:
-                base = Problem(network, sample_people(network), Settings(centers=centers))
+                base = changed(Problem(network, sample_people(network)), centers=centers)
                 yield row("Place 10", base)
                 best = replace(base, existing=Sites(solve(base).chosen))
                 yield row("Close 2 and open 2 among the best 10", changed(best, close=2, p=2))

@@ -55,7 +55,7 @@ def _swap(
         elif covers[i] == 1:
             loss[by[i]] += penalty[i]
     touched = np.empty(rows + 1, np.uint32)
-    random, step, newest = np.uint64(seed), 2, np.int64(-1)
+    random, step, newest = np.uint64(seed), 2, -1
     while count and work > 0:
         step += 1
         random = random * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
