@@ -11,15 +11,16 @@ Case = tuple[int, str, dict[str, Any]]
 
 HERE = Path(__file__).parents[1]
 _PEOPLE = {"weighting": "population", "direction": "outbound"}
+_QUESTIONS: list[tuple[int, dict[str, Any]]] = [
+    (3, {"p": 10, **_PEOPLE}),
+    (2, {"p": 50, **_PEOPLE}),
+    (2, {"p": 20}),
+    (1, {"p": 50}),
+    (1, {"p": None, "target": 2400.0}),
+]
 QUICK: list[Case] = [
     (runs, "coquimbo", {**settings, "centers": centers})
-    for runs, settings in [
-        (3, {"p": 10, **_PEOPLE}),
-        (2, {"p": 50, **_PEOPLE}),
-        (2, {"p": 20}),
-        (1, {"p": 50}),
-        (1, {"p": None, "target": 2400.0}),
-    ]
+    for runs, settings in _QUESTIONS
     for centers in ("vertex", "absolute")
 ]
 MOSCOW: list[Case] = [(1, "moscow", {"p": 20, "centers": centers}) for centers in ("vertex", "absolute")]

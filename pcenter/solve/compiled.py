@@ -159,7 +159,7 @@ def _from_cache(compiled: Kernel) -> bool:
     with _lock, suppress(*_DAMAGE, ImportError, AttributeError, TypeError):
         if compiled not in _ready and not compiled.signatures:
             from numba.core.compiler_lock import global_compiler_lock
-            from numba.core.runtime import rtsys
+            from numba.core.runtime.nrt import rtsys
 
             with global_compiler_lock:
                 rtsys.initialize(compiled.targetctx)

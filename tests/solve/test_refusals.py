@@ -1,5 +1,6 @@
 import pytest
 
+from pcenter.aims import AIMS
 from pcenter.base import limits
 from pcenter.base.errors import InputError, TooFewCentersError
 from pcenter.model.site import Site, Sites
@@ -29,7 +30,6 @@ ENDS = Sites((Site(node=0), Site(node=2)))
         (problem(PATH, p=0, close=3, existing=ENDS), "only 2. Close at most 1"),
         (problem(PATH, close=2, existing=ENDS, protected=(1,)), "1 of the 2 is protected. Close at most 1"),
         (problem(PATH, p=0, close=2, existing=ENDS), "none would be left. Close at most 1, or open"),
-        (problem(ISLANDS, p=0, close=1, existing=ENDS), "no route to any.* Close none, open more"),
         (problem(grid_network(), p=None, target=59, cost="time", start_delay=60), "delay of 60 s. Raise"),
         (problem(PATH, p=None, target=7, candidates=FIRST), "trip to node 2 is 10. Raise the target"),
     ],
@@ -37,6 +37,19 @@ ENDS = Sites((Site(node=0), Site(node=2)))
 def test_a_question_with_no_answer_is_refused_with_its_cause(case, message):
     with pytest.raises(InputError, match=message):
         solve(case)
+
+
+@pytest.mark.parametrize("aim", AIMS)
+def test_a_closing_that_must_cut_people_off_is_refused_for_every_aim(aim):
+    with pytest.raises(InputError, match=r"no route to any.* Close none, open more"):
+        solve(problem(ISLANDS, p=0, close=1, existing=ENDS, aim=aim, target=5))
+
+
+@pytest.mark.parametrize("aim", AIMS)
+def test_a_station_may_stay_in_place_although_that_is_no_candidate_site(aim):
+    middle = Sites((Site(node=1),))
+    plan = solve(problem(PATH, p=1, close=1, existing=middle, candidates=FIRST, aim=aim, target=5))
+    assert plan.optimal and plan.reopened == (1,)
 
 
 def test_each_populated_part_needs_a_center():
