@@ -9,7 +9,7 @@ from pcenter.cli import main
 from pcenter.cli.arguments import EXPORT_ENDINGS, TABLE_OPTIONS
 from pcenter.report.export import FORMATS
 from pcenter.tables import TableOptions
-from tests import town
+from tests import town as river
 from tests.roads.maps import town
 from tests.standin import REMARK, TOWN_BOX, StandIn
 from tests.storage.example import rewritten
@@ -163,16 +163,18 @@ def test_help_loads_no_heavy_library(request):
 @pytest.mark.slow
 def test_a_chiefs_questions_with_fitted_minutes(run, tmp_path):
     files = {
-        "t.osm": town.roads_file(),
-        "p.csv": town.people_file(),
-        "r.csv": town.runs_file(),
-        "d.json": town.districts_file(),
+        "t.osm": river.roads_file(),
+        "p.csv": river.people_file(),
+        "r.csv": river.runs_file(),
+        "d.json": river.districts_file(),
     }
     for name, data in files.items():
         (tmp_path / name).write_bytes(data)
-    base = "solve t.osm --population p.csv --existing-from-osm fire_station --cost time --target 200 --runs r.csv"
+    base = "solve t.osm --population p.csv --existing-from-osm fire_station --cost time --target 200"
+    base += " --runs r.csv"
     plan = run(
-        f"{base} --aim coverage --close 1 -p 1 --protect West --outages --districts d.json --export a.pcenter --json"
+        f"{base} --aim coverage --close 1 -p 1 --protect West --outages --districts d.json "
+        "--export a.pcenter --json"
     )
     assert (plan["aim"], plan["optimal"], [each["name"] for each in plan["closed"]]) == (
         "coverage",

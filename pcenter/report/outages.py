@@ -57,14 +57,15 @@ def _harm(outage: Outage) -> tuple[float, ...]:
 
 
 def without(plan: Plan, number: int) -> Plan:
-    """The plan's open stations, judged where they stand, with that one closed. Its "today" has them all."""
-    sites = tuple(station.site for station in plan.stations[: len(plan.centers)])
-    others = [site for site in sites if site.number != number]
-    if len(others) == len(sites):
+    """The plan with this station shown as closed, and the others in their roles. It claims nothing."""
+    stations = plan.stations[: len(plan.centers)]
+    if all(station.number != number for station in stations):
         raise InputError(f"This plan has no open station {number}. Choose one from its list of stations.")
+    today = tuple(each.site for each in stations if each.role == "existing" or each.number == number)
+    new = tuple(each.site for each in stations if each.site.number not in {site.number for site in today})
     problem = plan.problem
-    settings = replace(problem.aim.for_count(problem.settings, 0), close=0)
+    settings = replace(problem.aim.for_count(problem.settings, len(new)), close=0)
     whole = replace(
-        problem, settings=settings, existing=Sites(sites), as_loaded=None, pinned=(), protected=()
+        problem, settings=settings, existing=Sites(today), as_loaded=None, pinned=(), protected=()
     )
-    return Plan(whole.with_existing_at(others), ())
+    return Plan(whole.with_existing_at([site for site in today if site.number != number]), new)

@@ -2,11 +2,10 @@
 
 from collections import deque
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import partial
 from itertools import count
-from queue import Empty, SimpleQueue
 from typing import Any
 
 import streamlit as st
@@ -23,8 +22,6 @@ from pcenter.workspace import inputs
 from pcenter.workspace.jobs import Action, Notice, explain
 from pcenter.workspace.workspace import Workspace
 
-BUILD_SECONDS = 30.0
-"""How long a drawing waits to hear whether a download could be built."""
 _GONE = object()
 
 
@@ -77,8 +74,6 @@ class Visit:
     uploads: int = 0
     taken: dict[str, object] = field(default_factory=dict)
     """The latest file or point that each uploader and chart has handed over."""
-    failures: SimpleQueue[str | None] = field(default_factory=SimpleQueue)
-    """For each download that was built, why it failed, or None."""
     drawings: int = 0
     page: str | None = None
     notice: Notice | None = None
@@ -219,24 +214,17 @@ class Screen:
 
     def download(self, label: str, build: Callable[[], bytes], name: str, mime: str, **style: Any) -> None:
         """A file that is built when it is clicked. Streamlit would not say why that failed."""
-        work, failures = self.work, self.visit.failures
+        work = self.work
 
         def contents() -> bytes:
-            failure = None
             try:
                 return build()
             except Exception as error:
-                failure = explain(error)
+                work.say("error", explain(error))  # page.js asks for the drawing that shows it.
                 raise
-            finally:
-                failures.put(failure)
 
-        def clicked() -> None:
-            with suppress(Empty):
-                if (failure := failures.get(timeout=BUILD_SECONDS)) is not None:
-                    work.say("error", failure)
-
-        st.download_button(label, contents, name, mime, on_click=clicked, **style)
+        # A drawing during the download could sweep the file away.
+        st.download_button(label, contents, name, mime, on_click="ignore", **style)
 
     def uploader(self, label: str, name: str, take: Callable[[str, bytes], object], **style: Any) -> None:
         """Hands each file to `take` and empties itself, so that it never shows a file that is not in use."""

@@ -82,6 +82,8 @@ def _draw(page: st.Page, pages: list[st.Page]) -> None:
         settled = moment.job is None and work.revision == moment.revision
         st.html(f'<span class="ui-state" data-drawing="{visit.drawings}" data-settled="{settled}"></span>')
         _remember(work)
+        st.button("Draw again", key="redraw")
+        st.html(f"<script>{_script()}</script>", unsafe_allow_javascript=True)
     # Last, so that saving delays nothing on the page. No poll is needed to show that it failed.
     visitors.warm_up()
     revision = work.revision
@@ -107,6 +109,11 @@ def _steps(page: st.Page, pages: list[st.Page]) -> None:
         for each in pages:
             with st.container(key="step-open" if each.title == page.title else None, width="content"):
                 st.page_link(each)
+
+
+@cache
+def _script() -> str:
+    return (_HERE / "page.js").read_text(encoding="utf-8")
 
 
 @cache

@@ -139,9 +139,12 @@ def with_roads(project: Project, network: Network) -> Project:
 
 
 def with_people(project: Project, demand: Demand, upload: Upload | None = None) -> Project:
+    return with_districts_checked(with_problem(with_upload(project, "people", upload), demand=demand))
+
+
+def with_districts_checked(project: Project) -> Project:
     """Districts that were a column of the earlier people's file go with it, unless this file has it too."""
-    column = project.districts and project.districts.column
-    project = with_problem(with_upload(project, "people", upload), demand=demand)
+    column, demand = project.districts and project.districts.column, project.problem.demand
     if not column:
         return project
     return with_district_column(project, column if demand.rows and column in demand.rows.table else None)

@@ -5,6 +5,7 @@ from itertools import chain, count
 
 from pcenter.base.errors import InputError
 from pcenter.model.project import Project, Scenario
+from pcenter.workspace import inputs
 
 MOST = 30
 
@@ -60,7 +61,9 @@ def restoring(project: Project, key: str) -> Project:
 def opening(project: Project, name: str) -> Project:
     """Go back to a scenario's inputs, files and plan."""
     then = as_project(_named(project, name))
-    return replace(project, problem=then.problem, plan=then.plan, best=None, uploads=then.uploads)
+    return inputs.with_districts_checked(
+        replace(project, problem=then.problem, plan=then.plan, best=None, uploads=then.uploads)
+    )
 
 
 def as_project(scenario: Scenario) -> Project:

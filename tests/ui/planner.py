@@ -103,7 +103,7 @@ class Planner:
         self.upload("roads", name, data)
 
     def download(self, label):
-        with self.acting(), self.page.expect_download(timeout=2 * browser.TIMEOUT) as started:
+        with self.page.expect_download(timeout=2 * browser.TIMEOUT) as started:
             self.button(label).click()
         return Path(started.value.path()).read_bytes()
 

@@ -1,14 +1,16 @@
 """Work survives a refresh and a restart, travels as a file, stays private, and can be deleted."""
 
 import time
+from dataclasses import replace
 
 import pytest
 from playwright.sync_api import expect
 
 from pcenter.base.errors import InputError
+from pcenter.model.districts import Districts
 from pcenter.report.map import plan_id
 from pcenter.solve import solve, warm_up
-from pcenter.storage import open_project
+from pcenter.storage import open_project, save_project
 from tests import browser, town
 from tests.ui.server import Server
 
@@ -98,13 +100,21 @@ def test_a_project_saved_in_one_browser_opens_in_another(planner, newcomer, serv
     assert [scenario.name for scenario in planner.project().scenarios] == ["Option 1"]
 
 
+def test_a_download_that_cannot_be_built_says_why(newcomer, own_server):
+    planner = newcomer(own_server.url)
+    planner.open(save_project(replace(town.solved(), districts=Districts(column="gone"))))
+    planner.go("Export")
+    planner.click("Workbook (Excel)")
+    expect(planner.messages.get_by_role("alert")).to_contain_text("gone")
+
+
 def test_a_title_counts_as_it_is_typed_and_is_undone_at_once(planner):
     planner.open(town.project_file())
     planner.go("Export")
     for words in ("Plan", "Plan 2030"):
         with planner.acting():
             planner.field("Title").fill(words)
-    with planner.acting(), planner.page.expect_download() as started:
+    with planner.page.expect_download() as started:
         planner.button("Interactive map (HTML)").click(delay=500)
     assert "<title>Plan 2030</title>" in started.value.path().read_text("utf-8")
     assert started.value.suggested_filename == "Plan-2030.html"
