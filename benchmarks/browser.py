@@ -31,13 +31,13 @@ def until_drawn(planner: Any, action: Callable[[], object], **expected: Any) -> 
     return seconds
 
 
-def first_maps(chromium: Any, url: str) -> list[float]:
+def first_maps(chromium: Any, url: str, visits: int = 2) -> list[float]:
     """For a new visitor, whose browser has nothing in its cache, and then for the same one coming back."""
     planner = Planner(browser.new_page(chromium))
     # Routing sends each of Streamlit's hundred scripts through Python. Other hosts still do not resolve.
     planner.page.context.unroute_all()
     opening, seconds = partial(planner.page.goto, url, wait_until="commit"), []
-    for _ in range(2):
+    for _ in range(visits):
         planner.page.goto("about:blank")
         planner.page.wait_for_timeout(WINDOW_SECONDS * 1000)
         seconds.append(until_drawn(planner, opening, centers=10))
@@ -76,6 +76,7 @@ def measure(chromium: Any, url: str, porto: Path, runs: int) -> Iterator[Row]:
     planner.ask("By hand")
     yield "Sample city: moved station", 1.5, [moved_center(planner) for _ in range(runs)]
     planner.go("Roads")
+    planner.click("Upload a file")
     drawn = browser.wait_for_map(planner.page)
     upload = partial(planner.upload, "roads", porto)
     yield "Porto: upload, read and draw the roads", None, [until_drawn(planner, upload, after=drawn)]

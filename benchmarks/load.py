@@ -25,13 +25,14 @@ SOLVE = "Find the best sites"
 QUESTIONS = [
     Settings(p=6),
     Settings(p=12, centers="absolute"),
-    Settings(p=20, weighting="equal"),
-    Settings(p=25, cost="time"),
-    Settings(p=30, direction="inbound", weighting="equal"),
-    Settings(p=35, centers="absolute", cost="time"),
+    Settings(p=5, aim="coverage", target=2400.0),
+    Settings(p=5, aim="average", cost="time", travel="typical"),
+    Settings(p=2, aim="share", share=60.0),
+    Settings(p=35, centers="absolute", cost="time", travel="iso", start_delay=60.0),
     Settings(p=40, direction="ignore", weighting="equal", centers="absolute"),
     Settings(p=50, direction="ignore", weighting="equal"),
 ]
+AIMS = ["Reach the most people in time", "Shorten the average trip", "Shorten the longest trip"]
 LONG = Settings(p=400, weighting="equal", centers="absolute", direction="ignore", time_limit=300)
 
 
@@ -73,7 +74,7 @@ def megabytes(server: Any) -> float:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--solves", type=int, default=200)
+    parser.add_argument("--solves", type=int, default=120)
     args = parser.parse_args()
     network = sample_roads()
     city = Problem(network, sample_people(network))
@@ -99,7 +100,9 @@ def main() -> None:
         slow.page.context.close()
 
         for done in range(1, args.solves + 1):
-            one_solve(quick, 3 + done % 20)
+            if done % 10 == 1:
+                quick.choose("Aim", AIMS[done // 10 % len(AIMS)])
+            one_solve(quick, 1 + done % 3)
             if done % (args.solves // 4) == 0:
                 row(f"Server memory after {done} more solves", f"{megabytes(server):.0f} MB")
         if server.process.poll() is not None or "Traceback" in server.log.read_text(errors="replace"):

@@ -1,5 +1,6 @@
 """People, attached to a network's nodes."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -13,6 +14,20 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
+class _Table:
+    """A field for a DataFrame, or for a function that makes it when first needed: pandas loads slowly."""
+
+    def __get__(self, rows: object, owner: type) -> "pd.DataFrame":
+        if rows is None:
+            raise AttributeError("table")  # Tells dataclasses that there is no default.
+        if callable(table := vars(rows)["table"]):
+            table = vars(rows)["table"] = table()
+        return table
+
+    def __set__(self, rows: object, table: "pd.DataFrame | Callable[[], pd.DataFrame]") -> None:
+        vars(rows)["table"] = table
+
+
 @dataclass(frozen=True, eq=False)
 class Rows:
     """What became of each uploaded row.
@@ -21,7 +36,7 @@ class Rows:
     share, a polygon may have many, and a row that is left out has none.
     """
 
-    table: "pd.DataFrame"
+    table: _Table = _Table()
     """The file's own columns, under distinct names, every cell as text and "" where blank."""
     people: Floats
     """0 where the row gives no usable number."""

@@ -89,13 +89,21 @@ class Unpacker:
     def texts(self, member: str) -> list[str]:
         return _texts(self.json(member))
 
-    def table(self, member: str) -> "pd.DataFrame":
-        import pandas as pd
-
+    def columns(self, member: str) -> dict[str, list[str]]:
         columns = {name: _texts(cells) for name, cells in self.json(member).items()}
-        rows = max(map(len, columns.values()), default=0)
-        limits.require(rows, limits.ROWS, f"rows in {self._name}", "Save the project again with fewer.")
-        return pd.DataFrame(columns, dtype=str)
+        sizes = set(map(len, columns.values()))
+        if len(sizes) > 1:
+            raise ValueError("a table's columns differ in length")
+        limits.require(
+            max(sizes, default=0), limits.ROWS, f"rows in {self._name}", "Save the project again with fewer."
+        )
+        return columns
+
+
+def frame(columns: dict[str, list[str]], rows: int | None = None) -> "pd.DataFrame":
+    import pandas as pd
+
+    return pd.DataFrame(columns, index=None if rows is None else range(rows), dtype=str)
 
 
 def _texts(values: Any) -> list[str]:

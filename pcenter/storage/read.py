@@ -4,7 +4,7 @@ import io
 import math
 import zipfile
 import zlib
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 import jsonschema
@@ -25,10 +25,12 @@ from pcenter.model.project import Project, Scenario, Upload
 from pcenter.model.site import Site, Sites
 from pcenter.storage import layout
 from pcenter.storage.layout import Record
-from pcenter.storage.members import Unpacker
+from pcenter.storage.members import Unpacker, frame
 from pcenter.storage.migrations import migrate
 
 _HUGE = 1e100
+_MANY_ROWS = 50_000
+"""So many take far less memory as a DataFrame than as lists."""
 _DAMAGE = (zipfile.BadZipFile, zlib.error, OSError, EOFError, RuntimeError, OverflowError)
 _NONSENSE = (ValueError, LookupError, TypeError, AttributeError)
 
@@ -217,12 +219,13 @@ def _demand(record: Record, unpack: Unpacker) -> Demand:
 
 
 def _rows(record: Record, unpack: Unpacker, n: int) -> Rows:
-    arrays, table = _Arrays(record, unpack), unpack.table(record["table"])
+    arrays, columns = _Arrays(record, unpack), unpack.columns(record["table"])
     people, shares = arrays.numbers("people", None), arrays.numbers("share_people", None)
     size = len(people)
-    _need(len(table) == size or table.columns.empty, "table")
+    _need(all(len(cells) == size for cells in columns.values()), "table")
+    table = partial(frame, columns, size)
     return Rows(
-        table=table.reindex(range(size)),
+        table=table if size < _MANY_ROWS else table(),
         people=people,
         lon=arrays.typed("lon", "f", size),
         lat=arrays.typed("lat", "f", size),
@@ -246,7 +249,7 @@ def _site_list(records: list[Record], network: Network) -> tuple[Site, ...]:
 
 
 def _sites(record: Record, network: Network, unpack: Unpacker) -> Sites:
-    left_out = None if record["left_out"] is None else unpack.table(record["left_out"])
+    left_out = None if record["left_out"] is None else frame(unpack.columns(record["left_out"]))
     return Sites(
         _site_list(record["sites"], network),
         record["source"],

@@ -56,7 +56,12 @@ def _announce(host: str, port: int, url: str, open_browser: bool) -> None:
             socket.create_connection((host, port), timeout=1).close()
             break
         except OSError:
-            time.sleep(0.1)
+            time.sleep(0.03)
     print(f"pcenter is running at {url}. Press Ctrl-C to stop it.", flush=True)
     if open_browser:
         webbrowser.open(url)
+    # While the browser fetches Streamlit's scripts, the server has time to get the first map ready.
+    from pcenter.report.map.streets import encoded_roads
+    from pcenter.workspace.sample import sample_project
+
+    encoded_roads(sample_project().problem.network)

@@ -1,5 +1,6 @@
 """The sample city: Coquimbo and La Serena, Chile. data/README.md has its sources."""
 
+import threading
 from dataclasses import replace
 from functools import cache
 
@@ -17,9 +18,17 @@ SAMPLE_PEOPLE = APP_FOLDER / "data" / "coquimbo_population.csv"
 SAMPLE_PROJECT = APP_FOLDER / "data" / "coquimbo.pcenter"
 
 
-@cache
+_opening = threading.Lock()
+
+
 def sample_project() -> Project:
-    """Stored solved, so that the first map waits for no reader and no solver."""
+    """Stored solved, so that the first map waits for no reader and no solver. All visitors share it."""
+    with _opening:
+        return _opened()
+
+
+@cache
+def _opened() -> Project:
     return open_project(SAMPLE_PROJECT.read_bytes(), SAMPLE_PROJECT.name)
 
 

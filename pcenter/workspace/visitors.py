@@ -7,7 +7,7 @@ from weakref import WeakValueDictionary
 from pcenter import solve
 from pcenter.base.errors import InputError
 from pcenter.model.problem import Problem
-from pcenter.storage import store
+from pcenter.storage import save_project, store
 from pcenter.workspace.sample import SAMPLE_NAME, sample_project
 from pcenter.workspace.workspace import Workspace
 
@@ -62,6 +62,7 @@ def warm_up() -> None:
     def run() -> None:
 
         solve.warm_up_in_background()
+        save_project(sample_project())  # Its packed roads and people then serve every first save.
 
     threading.Thread(target=run, name="warm-up", daemon=True).start()
 

@@ -12,10 +12,12 @@ ROOT = Path(__file__).parents[2]
 
 class Server:
     def __init__(self, home, script="app.py", **environment):
-        self.script = str(script)
         with socket.create_server(("127.0.0.1", 0)) as probe:
             self.port = probe.getsockname()[1]
         self.url = f"http://127.0.0.1:{self.port}"
+        self.command = [sys.executable, "-m", "streamlit", "run", str(script), "--server.headless=true"]
+        self.command.append(f"--server.port={self.port}")
+        self.folder = ROOT
         self.home = Path(home)
         self.log = self.home / "server.log"
         self.environment = {
@@ -30,11 +32,10 @@ class Server:
 
     def start(self):
         self.home.mkdir(parents=True, exist_ok=True)
-        command = [sys.executable, "-m", "streamlit", "run", self.script, "--server.headless=true"]
         with self.log.open("ab") as log:
             self.process = subprocess.Popen(
-                [*command, f"--server.port={self.port}"],
-                cwd=ROOT,
+                self.command,
+                cwd=self.folder,
                 env=self.environment,
                 stdout=log,
                 stderr=log,
@@ -44,7 +45,7 @@ class Server:
             try:
                 socket.create_connection(("127.0.0.1", self.port), timeout=1).close()
             except OSError:
-                time.sleep(0.1)
+                time.sleep(0.02)
             else:
                 return self
         self.stop()
