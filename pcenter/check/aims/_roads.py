@@ -43,6 +43,7 @@ class Roads:
         start = np.concatenate([network.tail[self.along], network.head[self.against]])
         end = np.concatenate([network.head[self.along], network.tail[self.against]])
         self._arcs = start, end, np.concatenate([self.cost[self.along], self.cost[self.against]])
+        self._onward = _matrix([start], [end], [self._arcs[2]], self.n)
         self.fixed = self.trips_from(problem.fixed)
         limit = problem.settings.max_trip
         self.longest = np.inf if limit is None else self.radius(limit)
@@ -68,6 +69,9 @@ class Roads:
         start, end, length = self._arcs
         graph = _matrix([start, np.full(len(node), self.n)], [end, node], [length, cost], self.n + 1)
         return dijkstra(graph, indices=self.n)[: self.n]
+
+    def trips_from_node(self, node: int, reach: float) -> Floats:
+        return dijkstra(self._onward, indices=node, limit=reach)
 
     def rows_of(self, proof: Prices) -> Ints:
         """The row, as the proof calls it, of each node; or -1."""

@@ -1,5 +1,6 @@
 """What each site would cost each row in travel."""
 
+from collections.abc import Iterator
 from copy import copy
 
 import numpy as np
@@ -41,23 +42,45 @@ class Travel(Market):
             site, row, cost = self._kept
             return np.bincount(site, np.maximum(price[row] - cost, 0.0), self._size)[sites]
         worth, parts, count = np.zeros(self._size), [(sites[:0], sites[:0], price[:0])], 0
-        wanted = np.zeros(self._size, dtype=bool)
-        wanted[sites] = True
-        rows = self._proof.rows % self._roads.n
-        for some, trips in self._roads.trips_to(self._proof, rows, self._reach, self._deadline):
-            if len(self._stations.node):
-                stations = self._stations.trips(trips)
-                trips = np.hstack([stations, trips, stations])
-            line, site = np.nonzero((trips <= self._reach[some, None]) & wanted)
-            row = some[line]
-            cost = trips[line, site] * self._weight[row]
-            worth += np.bincount(site, np.maximum(price[row] - cost, 0.0), self._size)
-            count += len(site)
-            parts = [*parts, (site.astype(np.int32), row.astype(np.int32), cost)] * (count <= MOST_KEPT)
+        few = 4 * len(sites) < len(price) and not len(self._proof.group)
+        for rows, own, trips in self._from_sites(sites) if few else self._to_rows(sites):
+            listed = trips <= self._reach[rows, None]
+            gain = price[rows, None] - trips * self._weight[rows, None]
+            worth[own] += gain.sum(axis=0, where=listed & (gain > 0))
+            count += np.count_nonzero(listed)
+            if count > MOST_KEPT:
+                parts.clear()
+                continue
+            line, at = np.nonzero(listed)
+            cost = trips[line, at] * self._weight[rows[line]]
+            parts.append((own[at].astype(np.int32), rows[line].astype(np.int32), cost))
         if parts:
             site, row, cost = (np.concatenate(arrays) for arrays in zip(*parts, strict=True))
             self.sites, self._kept = sites, (site, row, cost)
         return worth[sites]
+
+    def _to_rows(self, sites: Ints) -> Iterator[tuple[Ints, Ints, Floats]]:
+        """Some rows, some sites, and the trips between them with a line for each row."""
+        nodes = self._proof.rows % self._roads.n
+        for rows, trips in self._roads.trips_to(self._proof, nodes, self._reach, self._deadline):
+            if len(self._stations.node):
+                stations = self._stations.trips(trips)
+                trips = np.hstack([stations, trips, stations])
+            near = sites[np.isfinite(trips.min(axis=0))[sites]]
+            yield rows, near, trips.take(near, axis=1)
+
+    def _from_sites(self, sites: Ints) -> Iterator[tuple[Ints, Ints, Floats]]:
+        """The same, by a search from each site."""
+        roads, rows = self._roads, np.flatnonzero(self._reach >= 0)
+        old, farthest = roads.problem.closable, self._reach.max(initial=0.0)
+        for number in sites.tolist():
+            self._deadline.check()
+            node = number - len(old)
+            if 0 <= node < roads.n:
+                trips = roads.trips_from_node(node, farthest)
+            else:
+                trips = roads.trips_from([old[number if node < 0 else node - roads.n]])
+            yield rows, np.array([number]), trips[self._proof.rows[rows], None]
 
     def narrowed(self, sites: Ints) -> Market:
         other = copy(self)

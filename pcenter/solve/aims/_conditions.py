@@ -3,7 +3,6 @@
 import threading
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import replace
 
 import numpy as np
 
@@ -15,7 +14,7 @@ from pcenter.base.wording import counted, joined, percent
 from pcenter.model.problem import Problem
 from pcenter.model.site import Site
 from pcenter.model.units import Units
-from pcenter.solve.budget import Budget, Stopped
+from pcenter.solve.budget import Budget, Progress, Stopped
 from pcenter.solve.refusals import refuse_candidates
 from pcenter.solve.solver import solve
 from pcenter.solve.sums.best import Answer, plan_of
@@ -81,11 +80,8 @@ def meet_conditions(
     ground: Ground, problem: Problem, count: int, budget: Budget, cancel: threading.Event | None
 ) -> Sequence[Site]:
     """A complete plan with at most `count` new sites, or else an error that tells how many it takes."""
-    limit, budget = problem.settings.max_trip, budget.at_least(LEAST_SECONDS)
-    if limit is not None and not problem.settings.close:
-        sites, least = _within_limit(ground, problem, count, budget, cancel)
-    else:
-        sites, least = _by_covering(ground, problem, count, budget)
+    limit = problem.settings.max_trip
+    sites, least = _fewest(ground, problem, count, budget.at_least(LEAST_SECONDS), cancel)
     enough = sum(not site.number for site in sites)
     if enough <= count:
         return sites
@@ -107,21 +103,10 @@ def meet_conditions(
     raise TooFewCentersError(f"{closing}{asked} {verb} {job}: {claim}. {remedy}.", needed)
 
 
-def _within_limit(
+def _fewest(
     ground: Ground, problem: Problem, count: int, budget: Budget, cancel: threading.Event | None
 ) -> tuple[Sequence[Site], int]:
-    """Covering everyone is the p-center solver's own question."""
-    changes = {"aim": "worst", "p": None, "target": problem.settings.max_trip, "max_trip": None}
-    for method in ("heuristic", "exact"):
-        seconds = max(budget.left, 0.0)
-        plan = solve(problem.with_settings(**changes, method=method, time_limit=seconds), cancel=cancel)
-        if len(plan.chosen) <= count:
-            break
-    assert plan.fewest is not None
-    return [replace(site, number=0) for site in plan.chosen], plan.fewest.bound - len(problem.pinned)
-
-
-def _by_covering(ground: Ground, problem: Problem, count: int, budget: Budget) -> tuple[Sequence[Site], int]:
+    """A complete plan with `count` new sites or else with the fewest found, and how many are needed."""
     radius, spare = min(ground.longest, ground.graph.beyond), _may_lack_route(ground, problem)
     weight = ground.graph.weight
     sites = first_sites(ground, ground.graph.n, radius, lambda trip: weight[trip > radius].sum() <= spare)
@@ -131,9 +116,41 @@ def _by_covering(ground: Ground, problem: Problem, count: int, budget: Budget) -
         return answer if answer.sites is None or plan_of(problem, answer.sites).complete else Answer()
 
     search = FewestSearch(sites, ask)
+    by_minimax = problem.settings.max_trip is not None and not problem.settings.close
     if search.count > count:
         with suppress(Stopped):
             covering = Covering(ground, radius, budget)
-            if not search.attempt(count, insist=True):
+            if not search.attempt(count, insist=not by_minimax) and not by_minimax:
                 search.run(exact=True)
+    if search.count > count and by_minimax:
+        return _fewest_for_everyone(problem, problem.settings.max_trip or 0.0, count, budget, cancel)
     return search.sites, search.least
+
+
+def _fewest_for_everyone(
+    problem: Problem, trip: float, enough: int, budget: Budget, cancel: threading.Event | None
+) -> tuple[Sequence[Site], int]:
+    """That is the p-center solver's own question. It is stopped at `enough`, or once it has the number."""
+    stages, done = set(), _Either(cancel)
+
+    def listen(progress: Progress) -> None:
+        stages.add(progress.stage)
+        if len(stages) > 1 or len(progress.chosen) <= enough:
+            done.set()
+
+    seconds = max(budget.left, LEAST_SECONDS)
+    changes = {"aim": "worst", "p": None, "target": trip, "max_trip": None, "method": "exact"}
+    plan = solve(problem.with_settings(**changes, time_limit=seconds), progress=listen, cancel=done)
+    assert plan.fewest is not None
+    return plan.chosen, plan.fewest.bound - len(problem.pinned)
+
+
+class _Either(threading.Event):
+    """An event that also counts as set when another one is."""
+
+    def __init__(self, other: threading.Event | None) -> None:
+        super().__init__()
+        self._other = other
+
+    def is_set(self) -> bool:
+        return super().is_set() or (self._other is not None and self._other.is_set())

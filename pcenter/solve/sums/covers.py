@@ -108,10 +108,8 @@ def covers(ground: Ground, radius: float, budget: Budget) -> Covers:
     radii = [radius] + [ground.longest] * bool(np.isfinite(ground.longest))
     waiting = (graph.weight > 0) & (ground.fixed_trip > min(radii))
     most = max(MOST_BITS // (ground.lanes.size * len(radii)), LANES)
-    if waiting.sum() > most:
-        most //= 2
     while True:
-        rows = ground.places.rows(waiting, most)
+        rows = ground.places(budget).rows(waiting, most)
         try:
             return _covers(ground, rows, radii, budget)
         except TooLarge:

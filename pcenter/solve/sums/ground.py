@@ -9,6 +9,7 @@ from pcenter.base.arrays import Bools, Floats, Ints
 from pcenter.model.problem import Problem
 from pcenter.model.site import Site
 from pcenter.model.trips import TIE
+from pcenter.solve.budget import Budget
 from pcenter.solve.compiled import Labels
 from pcenter.solve.graph import Graph
 from pcenter.solve.paths import Districts, spread
@@ -31,6 +32,7 @@ class Ground:
         vacated = [site.node is None or not graph.allowed[graph.number[site.node]] for site in self.closable]
         self.allowed: Bools = np.concatenate([graph.allowed, [False] * len(vacated), vacated]).astype(bool)
         """The spots where a new station may stand."""
+        self._places: Places | None = None
         limit = problem.settings.max_trip
         self.longest = np.inf if limit is None else self.radius(limit)
 
@@ -38,9 +40,12 @@ class Ground:
     def lanes(self) -> Lanes:
         return Lanes(self.graph, self.closable * 2)
 
-    @cached_property
-    def places(self) -> Places:
-        return Places(self.graph, int(self.graph.number[self.problem.network.part.argmin()]))
+    def places(self, budget: Budget) -> Places:
+        if self._places is None:
+            self._places = Places(
+                self.graph, int(self.graph.number[self.problem.network.part.argmin()]), budget
+            )
+        return self._places
 
     @cached_property
     def fixed_trip(self) -> Floats:

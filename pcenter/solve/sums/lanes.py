@@ -12,12 +12,14 @@ from pcenter.base.arrays import Floats
 from pcenter.model.site import Site
 from pcenter.solve.budget import Budget
 from pcenter.solve.compiled import Index, Labels
-from pcenter.solve.graph import Graph
-from pcenter.solve.sums.rows import Rows, padded
+from pcenter.solve.graph import Graph, Links
+from pcenter.solve.sums.rows import Rows, padded, walk
 from pcenter.solve.sums.table import LANES, summing_kernel
 
 Result = TypeVar("Result")
 THREADS = 2
+SCATTERED = 40
+"""With more nodes than this to a row, the rows of a block are no neighbours."""
 
 
 @summing_kernel
@@ -91,13 +93,15 @@ class Lanes:
 
     def __init__(self, graph: Graph, stations: Sequence[Site]) -> None:
         self.size = graph.n + len(stations)
-        first, to, cost, _ = graph.inward
+        first, to, cost, thin = graph.inward
         ways = [(v, graph.n + k, trip) for k, site in enumerate(stations) for v, trip in graph.exits(site)]
         start, end, length = np.array(sorted(ways)).reshape(-1, 3).T
         at = first[start.astype(int)].astype(int)
         first = np.append(first, np.full(len(stations), first[-1]))
-        first = first + np.searchsorted(start, np.arange(len(first)))
-        self._links = first.astype(np.uint32), np.insert(to, at, end), np.insert(cost, at, length)
+        first = (first + np.searchsorted(start, np.arange(len(first)))).astype(np.uint32)
+        thin = np.append(thin, np.ones(len(stations), dtype=bool))
+        thin[start.astype(int)] = False
+        self.links = Links(first, np.insert(to, at, end), np.insert(cost, at, length), thin)
 
     def scan(
         self, rows: Rows, limit: Floats, budget: Budget, digest: Callable[[int, Index, Floats], Result]
@@ -107,20 +111,19 @@ class Lanes:
         A trip that is not below its row's limit is given as the limit. `digest` runs in another thread, and
         must copy what it keeps.
         """
-        limit, row_of, local = padded(limit), rows.of_nodes, threading.local()
+        limit, local = padded(limit), threading.local()
+        scattered = rows.merged or (rows.sampled and self.size > SCATTERED * rows.size)
 
         def block(row: int) -> Result:
             if not hasattr(local, "space"):
-                size = self.size + 1
-                local.space = np.full(size, -1, np.int32), np.empty(size, np.uint32), np.empty((size, LANES))
-            slot, reached, trip = local.space
-            own = slice(rows.first[row], rows.first[min(row + LANES, rows.size)])
-            seeds, limits = own.stop - own.start, limit[row : row + LANES]
-            reached[:seeds], slot[rows.nodes[own]], trip[:seeds] = rows.nodes[own], np.arange(seeds), limits
-            trip[np.arange(seeds), row_of[own] - row] = 0.0
-            count = _search(*self._links, seeds, limits, slot, reached, trip.ravel())
-            slot[reached[:count]] = -1
-            return digest(row, reached[:count], trip[:count])
+                local.space = _Space(self.links)
+            space, own = local.space, limit[row : row + LANES]
+            if scattered:
+                count = space.one_by_one(rows, row, own, budget)
+            else:
+                count = space.together(rows.nodes[row : row + LANES], own)
+            space.slot[space.reached[:count]] = -1
+            return digest(row, space.reached[:count], space.trip[:count])
 
         with ThreadPoolExecutor(THREADS, thread_name_prefix="pcenter-lanes") as pool:
             running: deque[Future[Result]] = deque()
@@ -131,3 +134,31 @@ class Lanes:
                     yield running.popleft().result()
             while running:
                 yield running.popleft().result()
+
+
+class _Space:
+    """One thread's working space. Both searches fill it as `_search` does, and return the slots in use."""
+
+    def __init__(self, links: Links) -> None:
+        self._links, size = links, len(links.thin) + 1
+        self.slot, self.reached = np.full(size, -1, np.int32), np.empty(size, np.uint32)
+        self.trip = np.empty((size, LANES))
+
+    def together(self, nodes: Index, limit: Floats) -> int:
+        lanes = np.arange(len(nodes))
+        self.reached[lanes], self.slot[nodes], self.trip[lanes] = nodes, lanes, limit
+        self.trip[lanes, lanes] = 0.0
+        return _search(*self._links[:3], len(nodes), limit, self.slot, self.reached, self.trip.ravel())
+
+    def one_by_one(self, rows: Rows, first: int, limit: Floats, budget: Budget) -> int:
+        """For rows that lie far apart, and so share few routes."""
+        count = 0
+        for lane, row in enumerate(range(first, min(first + LANES, rows.size))):
+            budget.check()
+            trip, _ = walk(self._links, rows.nodes[rows.first[row] : rows.first[row + 1]], limit[lane])
+            nodes = np.flatnonzero(trip < limit[lane])
+            new = nodes[self.slot[nodes] < 0]
+            own, count = slice(count, count + len(new)), count + len(new)
+            self.reached[own], self.slot[new], self.trip[own] = new, np.arange(own.start, count), limit
+            self.trip[self.slot[nodes], lane] = trip[nodes]
+        return count

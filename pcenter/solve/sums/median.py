@@ -17,7 +17,7 @@ from pcenter.solve.sums.cases import Case
 from pcenter.solve.sums.certificate import written
 from pcenter.solve.sums.ground import Ground
 from pcenter.solve.sums.prices import choose
-from pcenter.solve.sums.rows import Rows, padded, walk
+from pcenter.solve.sums.rows import padded, walk
 from pcenter.solve.sums.search import Search, surely
 from pcenter.solve.sums.table import LANES, ROOM, TooLarge
 from pcenter.solve.sums.trips import Lists
@@ -51,15 +51,20 @@ class Median:
         return self.refutation is not None or self._travel <= self.enough
 
     def run(self, start: Sequence[Site], *, insist: bool) -> None:
-        places, inhabited = self.ground.places, self.ground.graph.weight > 0
+        places, inhabited = self.ground.places(self.best.budget), self.ground.graph.weight > 0
         self.best.budget.check()
         sites, trip_price = self._rough(start)
         wanted = self._needed(sites)
         self.best.report(None if self._quick or self.enough is not None else "Searching for the best plan")
         while not self._settled:
             ball = places.ball(inhabited, np.minimum(wanted, self.ground.fixed_trip))
-            fits = inhabited.sum() * ball <= MOST_TRIPS
-            rows = places.rows(inhabited, len(inhabited) if fits else max(int(MOST_TRIPS / 4 / ball), LANES))
+            most = len(inhabited)
+            if inhabited.sum() * ball > MOST_TRIPS:
+                # Merging costs the bound far more than short lists do.
+                wanted = self._needed(sites, short=True)
+                ball = places.ball(inhabited, np.minimum(wanted, self.ground.fixed_trip))
+                most = max(min(int(MOST_TRIPS / 4 / ball), int(inhabited.sum()) // 2), LANES)
+            rows = places.rows(inhabited, most)
             lists = Lists.up_to(self.ground, rows, wanted)
             price = padded(rows.weight * rows.each(np.minimum, trip_price)).astype(np.float32)
             self.best.merged = rows.merged
@@ -83,9 +88,11 @@ class Median:
     def _sites(self, spots: Ints, slots: Labels) -> list[Site]:
         return [self.ground.site(spot) for spot in spots[slots[slots >= 0]].tolist()]
 
-    def _needed(self, sites: Sequence[Site]) -> Floats:
+    def _needed(self, sites: Sequence[Site], *, short: bool = False) -> Floats:
         """Good prices lie between the trips from the nearest and the second nearest station of a good plan."""
         districts = Districts(self.ground.graph, sites)
+        if short:
+            return 0.6 * (districts.trip + districts.second_trips())
         return np.maximum(1.2 * districts.second_trips(), 1.6 * districts.trip)
 
     def _spots(self, some: Ints, sites: Sequence[Site]) -> Ints:
@@ -113,7 +120,7 @@ class Median:
     def _rough(self, start: Sequence[Site]) -> tuple[list[Site], Floats]:
         """A plan for a sample of the places and sites, and at each node a price per head."""
         ground = self.ground
-        rows: Rows = ground.places.sample(max(SAMPLE_ROWS, 16 * self.count))
+        rows = ground.places(self.best.budget).sample(max(SAMPLE_ROWS, 16 * self.count))
         lists = Lists.up_to(ground, rows, self._needed(start))
         nearest = ground.nearest_site[1][rows.nodes]
         some = np.union1d(nearest[nearest >= 0], _evenly(self._allowed, SAMPLE_SITES // 2))
@@ -140,7 +147,7 @@ class Median:
         """
         effort, live, top = QUICK if self._quick else WHOLE, self._allowed, Case(price, -math.inf)
         last, each = top, 1.6 * lists.rows.size * ball / self.ground.graph.n + LANES
-        some = _evenly(live, most := max(min(int(ROOM / 3 / each), 2 * SAMPLE_SITES), 1))
+        some = _evenly(live, most := max(min(int(ROOM / 3 / each), 300 + 150 * self.count), 1))
         for sifting in range(SIFTINGS + 1):
             if len(live) * each <= ROOM:
                 with suppress(TooLarge):

@@ -1,11 +1,11 @@
 """The places with people, in an order that keeps neighbours together, and merged if there are too many."""
 
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from pcenter.base.arrays import Bools, Floats, Ints
+from pcenter.solve.budget import Budget
 from pcenter.solve.compiled import Index
 from pcenter.solve.graph import Graph, Links
 from pcenter.solve.paths import spread
@@ -20,6 +20,7 @@ class Rows(NamedTuple):
     first: Ints
     nodes: Index
     weight: Floats
+    sampled: bool = False
 
     @property
     def size(self) -> int:
@@ -52,42 +53,41 @@ def walk(links: Links, nodes: Index, limit: float = np.inf) -> tuple[Floats, Int
     return trip, owner
 
 
-class Places:
-    def __init__(self, graph: Graph, start: int) -> None:
-        """`start` is any node of the largest part."""
-        self.graph, self._start = graph, start
+def _leaves(position: Floats, nodes: Index, size: int, budget: Budget) -> list[Index]:
+    """Halve the nodes across their longest extent, down to sets of `size` and one that is smaller."""
+    leaves, waiting = [], [nodes]
+    while waiting:
+        budget.check()
+        some = waiting.pop()
+        if len(some) <= size:
+            leaves.append(some)
+            continue
+        spots = position[some]
+        spots -= spots.mean(axis=0)
+        axis = np.linalg.eigh(np.einsum("ij,ik->jk", spots, spots))[1][:, -1]
+        half = size * (-(-len(some) // size) // 2)
+        some = some[np.argpartition((spots * axis).sum(axis=1), half)]
+        waiting += [some[half:], some[:half]]
+    return leaves
 
-    @cached_property
-    def _position(self) -> Floats:
+
+class Places:
+    def __init__(self, graph: Graph, start: int, budget: Budget) -> None:
+        """`start` is any node of the largest part."""
+        self.graph, nodes = graph, np.flatnonzero(graph.weight > 0).astype(np.uint32)
+        size = LANES * (1 + len(nodes) // 100_000)
+        self.inhabited: Index = np.concatenate(_leaves(self._position(start, budget), nodes, size, budget))
+
+    def _position(self, start: int, budget: Budget) -> Floats:
         """Trips from a few far-flung nodes stand in for coordinates, which not all roads have."""
-        trips = [walk(self.graph.two_way, np.array([self._start]))[0]]
+        trips = [walk(self.graph.two_way, np.array([start]))[0]]
         nearest = np.nan_to_num(trips[0], posinf=-1.0)
         for _ in range(LANDMARKS):
+            budget.check()
             trips.append(walk(self.graph.two_way, np.array([nearest.argmax()]))[0])
             nearest = np.minimum(nearest, trips[-1])
         position = np.column_stack(trips[1:])
         return np.nan_to_num(position, posinf=2 * position[np.isfinite(position)].max())
-
-    def _leaves(self, nodes: Index, size: int) -> list[Index]:
-        """Halve the nodes across their longest extent, down to sets of `size` and one that is smaller."""
-        leaves, waiting = [], [nodes]
-        while waiting:
-            some = waiting.pop()
-            if len(some) <= size:
-                leaves.append(some)
-                continue
-            spots = self._position[some]
-            spots -= spots.mean(axis=0)
-            axis = np.linalg.eigh(np.einsum("ij,ik->jk", spots, spots))[1][:, -1]
-            half = size * (-(-len(some) // size) // 2)
-            some = some[np.argpartition((spots * axis).sum(axis=1), half)]
-            waiting += [some[half:], some[:half]]
-        return leaves
-
-    @cached_property
-    def inhabited(self) -> Index:
-        nodes = np.flatnonzero(self.graph.weight > 0).astype(np.uint32)
-        return np.concatenate(self._leaves(nodes, LANES * (1 + len(nodes) // 100_000)))
 
     def _middles(self, nodes: Index, most: int) -> Ints:
         """Positions of at most `most` evenly spread nodes, among nodes that are in the order of `inhabited`."""
@@ -112,8 +112,8 @@ class Places:
 
     def sample(self, most: int) -> Rows:
         """A few places, each with the weight of those around it. They give estimates, and no bound."""
-        first, nodes, weight = self.rows(self.graph.weight > 0, most)
-        return Rows(np.arange(len(first)), nodes[first[:-1]], weight)
+        first, nodes, weight, _ = self.rows(self.graph.weight > 0, most)
+        return Rows(np.arange(len(first)), nodes[first[:-1]], weight, sampled=True)
 
     def ball(self, wanted: Bools, limit: Floats) -> float:
         """About how many nodes are within a wanted place's own limit."""

@@ -47,7 +47,7 @@ class Stretches:
 
     def events(self, row: int, nodes: Index, trips: Floats, limit: Floats) -> Events:
         """Where the rows of a block, as `Lanes.scan` gives it, are lost and gained."""
-        slot = np.full(max(self._n, int(nodes.max()) + 1), -1)
+        slot = np.full(max(self._n, int(nodes.max(initial=0)) + 1), -1)
         slot[nodes] = np.arange(len(nodes))
         spare = np.vstack([np.where(trips < limit, limit - trips, -np.inf), np.full(len(limit), -np.inf)])
         street = np.flatnonzero((slot[self._tail] >= 0) | (slot[self._head] >= 0))

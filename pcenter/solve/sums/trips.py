@@ -4,7 +4,8 @@ A row's cap is no more than its cost at that limit. So the table never overrates
 bounds are true however short the limits are.
 """
 
-from typing import NamedTuple
+from collections.abc import Iterator
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -12,10 +13,14 @@ from pcenter.base.arrays import Bools, Floats, Ints
 from pcenter.solve.budget import Budget
 from pcenter.solve.compiled import Index, Singles
 from pcenter.solve.graph import group_by
+from pcenter.solve.paths import Walker
 from pcenter.solve.sums.certificate import Legend
 from pcenter.solve.sums.ground import Ground
 from pcenter.solve.sums.rows import Rows, padded
 from pcenter.solve.sums.table import LANES, ROOM, Costs, Table, TooLarge
+
+Entries: TypeAlias = tuple[Ints | int, Ints | int, Singles]
+"""Blocks of costs, after their first rows and their columns."""
 
 
 class Lists(NamedTuple):
@@ -38,30 +43,49 @@ class Lists(NamedTuple):
 
     def table(self, spots: Ints, budget: Budget) -> Table:
         """A column for each spot. The closable stations must come first."""
+        # A search from each of a few sites is quicker than one to each block.
+        few = 8 * len(spots) < self.rows.size and not self.rows.merged
+        cost = np.empty((min(ROOM, len(spots) * len(self.cap)) // LANES, LANES), np.float32)
+        owner, start, size = np.empty(len(cost), np.uint32), np.empty(len(cost), np.uint32), 0
+        for rows, columns, costs in (self._by_site if few else self._by_block)(spots, budget):
+            own, size = slice(size, size + len(costs)), size + len(costs)
+            if size > len(cost):
+                raise TooLarge
+            owner[own], start[own], cost[own] = columns, rows, costs
+        first, order = group_by(owner[:size], len(spots))
+        entries = Costs(first, start[order], order * np.uint32(LANES), cost[:size].ravel())
+        weight = padded(self.rows.weight)
+        return Table(entries, self.cap, weight, len(self.ground.closable), self.ground.whole_travel)
+
+    def _by_block(self, spots: Ints, budget: Budget) -> Iterator[Entries]:
         column = np.full(self.ground.lanes.size, -1)
         column[spots] = np.arange(len(spots))
         weight, limit = padded(self.rows.weight), padded(self.limit)
         binding = self.cap > weight * limit
 
-        def digest(row: int, nodes: Index, trips: Floats) -> tuple[int, Ints, Singles]:
+        def digest(row: int, nodes: Index, trips: Floats) -> Entries:
             # In the order of the columns, so that a pass over them reads memory in order.
-            own, order = slice(row, row + LANES), np.argsort(column[nodes])
-            order = order[np.count_nonzero(column[nodes] < 0) :]
+            own, order = slice(row, row + LANES), np.flatnonzero(column[nodes] >= 0)
+            order = order[np.argsort(column[nodes[order]])]
             nodes, trips = nodes[order], trips.take(order, axis=0)
             if binding[own].any():
                 trips[(trips >= limit[own]) & binding[own]] = np.inf
             return row, column[nodes], np.multiply(trips, weight[own], out=trips).astype(np.float32)
 
-        cost = np.empty((min(ROOM // LANES, len(spots) * len(weight) // LANES), LANES), np.float32)
-        owner, start, size = np.empty(len(cost), np.uint32), np.empty(len(cost), np.uint32), 0
-        for row, columns, costs in self.ground.lanes.scan(self.rows, self.limit, budget, digest):
-            own, size = slice(size, size + len(costs)), size + len(costs)
-            if size > len(cost):
-                raise TooLarge
-            owner[own], start[own], cost[own] = columns, row, costs
-        first, order = group_by(owner[:size], len(spots))
-        entries = Costs(first, start[order], order * np.uint32(LANES), cost[:size].ravel())
-        return Table(entries, self.cap, weight, len(self.ground.closable), self.ground.whole_travel)
+        return self.ground.lanes.scan(self.rows, self.limit, budget, digest)
+
+    def _by_site(self, spots: Ints, budget: Budget) -> Iterator[Entries]:
+        graph, walker, farthest = self.ground.graph, Walker(self.ground.graph.n), float(self.limit.max())
+        for column, spot in enumerate(spots.tolist()):
+            budget.check()
+            trips = walker.trips(
+                graph.outward, graph.seeds([self.ground.site(spot)], [0]), farthest, self.rows.nodes
+            )
+            costs = padded(np.where(trips < self.limit, trips * self.rows.weight, np.inf), np.inf).reshape(
+                -1, LANES
+            )
+            blocks = np.flatnonzero(costs.min(axis=1) < np.inf)
+            yield blocks * LANES, column, costs[blocks].astype(np.float32)
 
     def worths(self, price: Singles, budget: Budget) -> Floats:
         """Every spot's worth, with no table."""

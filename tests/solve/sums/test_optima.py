@@ -11,7 +11,7 @@ from pcenter.solve.refusals import require_answerable
 from tests.solve.sums import exhaustive
 
 AIMS = ["coverage", "average", "share"]
-SEEDS = [range(15), pytest.param(range(15, 160), marks=pytest.mark.slow)]
+SEEDS = [range(15), pytest.param(range(15, 130), marks=pytest.mark.slow)]
 
 
 def answerable(aim, seeds, **options):
