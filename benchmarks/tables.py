@@ -64,6 +64,23 @@ def node_ids(network: Network, rows: int, path: Path) -> None:
     pd.DataFrame({"node": nodes, "population": 3}).to_csv(path, index=False)
 
 
+def layered(network: Network, rows: int, path: Path) -> None:
+    """Each place three times, by sex and as a total, beside a code and a second position."""
+    frame = people(network, rows // 3)
+    frame = frame.assign(code=frame.index + 24_510_000_000, X=frame["lon"], Y=frame["lat"])
+    total = frame["population"]
+    parts = {"T": total, "M": total // 3, "F": total - total // 3}
+    pd.concat(frame.assign(sex=sex, population=part) for sex, part in parts.items()).to_csv(path, index=False)
+
+
+def hexagons(network: Network, rows: int, path: Path) -> None:
+    import h3
+
+    frame = people(network, rows)
+    ids = [h3.latlng_to_cell(lat, lon, 13) for lat, lon in zip(frame["lat"], frame["lon"], strict=True)]
+    pd.DataFrame({"h3": ids, "population": frame["population"]}).to_csv(path, index=False)
+
+
 Writer = Callable[[Network, int, Path], object]
 CASES: dict[str, tuple[int, str, Writer]] = {
     "CSV": (100_000, ".csv", lambda roads, rows, path: people(roads, rows).to_csv(path, index=False)),
@@ -74,6 +91,8 @@ CASES: dict[str, tuple[int, str, Writer]] = {
     ),
     "CSV, untidy and gzipped": (100_000, ".gz", untidy),
     "CSV of node ids": (100_000, ".csv", node_ids),
+    "CSV, totals beside their parts": (100_000, ".csv", layered),
+    "CSV of H3 cells": (100_000, ".csv", hexagons),
     "Excel": (10_000, ".xlsx", lambda roads, rows, path: people(roads, rows).to_excel(path, index=False)),
     "GeoJSON polygons": (10_000, ".geojson", lambda roads, rows, path: cells(roads, rows).to_file(path)),
     "GeoPackage polygons": (10_000, ".gpkg", lambda roads, rows, path: cells(roads, rows).to_file(path)),

@@ -121,7 +121,10 @@ def _meaning(header: str) -> tuple[str, int]:
         return "population", 1
     for filler, roles in (
         (_POSITION_FILLER, ("lat", "lon", "x", "y", "position")),
-        (_FILLER, () if _SUBGROUP.search(header) else ("population", "weight", "name")),
+        (
+            _FILLER,
+            () if _SUBGROUP.search(header) or parts[-1:] == ["d"] else ("population", "weight", "name"),
+        ),
     ):
         found = _ROLE.get("".join(part for part in parts if not filler.fullmatch(part)), "")
         if found in roles:
@@ -145,8 +148,9 @@ def role(header: str) -> str:
 
 def is_count(header: str) -> bool:
     """Whether a name says "a tally" or "the total", and nothing that narrows it, as "total men" would."""
-    parts = [part for part in words(header) if not _FILLER.fullmatch(part) or part in _COUNTS.split()]
-    return bool(parts) and "%" not in header and all(part in _COUNTS.split() for part in parts)
+    rest = [part for part in words(header) if part not in _COUNTS.split()]
+    neutral = all(_FILLER.fullmatch(part) or part in ("ages", "both", "sexes") for part in rest)
+    return len(rest) < len(words(header)) and neutral and not re.search("[%°º#]", header)  # N° is an id.
 
 
 def is_rate(header: str) -> bool:

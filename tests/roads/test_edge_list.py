@@ -1,4 +1,5 @@
 import gzip
+import lzma
 
 import pytest
 
@@ -79,3 +80,19 @@ def test_other_refusals(read, monkeypatch):
     monkeypatch.setattr(limits, "ROWS", 4)
     with pytest.raises(InputError, match="Too many rows"):
         read(CLEAN)
+
+
+def test_each_direction_has_its_own_cost_and_a_negative_one_is_no_way(read):
+    rows = "1,1,2,10,-1\n2,2,3,-1,7\n3,3,4,50,50\n4,4,1,5,9\n5,4,2,-1,-1\n"
+    network = read(b"id,source,target,cost,reverse_cost\n" + rows.encode())
+    edges = zip(
+        network.ids[network.tail], network.ids[network.head], network.length, network.oneway, strict=True
+    )
+    assert set(edges) == {(1, 2, 10, 1), (3, 2, 7, 1), (3, 4, 50, 0), (4, 1, 5, 1), (1, 4, 9, 1)}
+    assert "1 edge" in network.notes[-1]
+    with pytest.raises(InputError, match="row 2 has nothing under"):
+        read(b"source,target,cost,reverse_cost\n1,2,3,\n")
+
+
+def test_an_edge_list_packed_with_xz(read):
+    assert read(lzma.compress(b"from,to,length\n1,2,5\n")).length.tolist() == [5]

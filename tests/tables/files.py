@@ -6,8 +6,10 @@ import zipfile
 import geopandas as gpd
 import numpy as np
 import openpyxl
+import pytest
 import shapely
 
+from pcenter.base.errors import AmbiguousInputError
 from pcenter.tables import TableOptions, read_table, to_demand, to_sites
 from tests.builders import grid_network
 
@@ -36,6 +38,13 @@ def demand(content, network=TOWN, **options):
 
 def sites(content, network=TOWN, nodes_only=False, **options):
     return to_sites(table(content, **options), network, TableOptions(**options), nodes_only=nodes_only)
+
+
+def asked(content, read=demand, **options):
+    """The question that a file raises."""
+    with pytest.raises(AmbiguousInputError) as caught:
+        read(content, **options)
+    return caught.value
 
 
 def placed(result):

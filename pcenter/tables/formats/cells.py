@@ -33,7 +33,8 @@ __all__ = ["Cells", "parse_numbers", "read_cells"]
 _SEPARATORS = ",;\t| "
 _UNIT = "\x1f"
 """Stands in for a separator of several characters."""
-_SIGNS = re.compile(r"""[^\w \t\r\n"'.,+\-()]{1,4}""")
+_SIGNS = re.compile(r"""[^\w \t\r\n"'.,+\-()\u0300-\u1fff]{1,4}""")
+"""No letters, nor the vowel marks of Asian scripts, nor what numbers are written with."""
 
 
 def read_cells(data: bytes, name: str, *, encoding: str | None = None) -> Cells:
@@ -64,30 +65,36 @@ def read_cells(data: bytes, name: str, *, encoding: str | None = None) -> Cells:
 def _separator(text: str) -> str:
     """The usual separator that fits best, unless another sign splits the rows evenly and fits better."""
     start = text[: 2**20]
-    promise = {option: _promise(_head(start, option)) for option in _SEPARATORS}
-    usual = max(promise, key=promise.__getitem__)
+    heads = {option: _head(start, option) for option in _SEPARATORS}
+    promise = {option: _promise(rows) for option, rows in heads.items()}
+    best = max(_SEPARATORS[:-1], key=promise.__getitem__)
+    for sign in _signs(start):
+        heads[sign] = _head(start.replace(sign, _UNIT), _UNIT)
+        if _even(heads[sign]):
+            promise[sign] = _promise(heads[sign])
+            merit, so_far = ((promise[each][:2], _even(heads[each])) for each in (sign, best))
+            if merit > so_far or (merit == so_far and best in sign and sign.strip(best)):  # As in ~|~
+                best = sign
+    # Names hold spaces too, so those separate only where nothing else gives a table with a header.
+    return " " if promise[" "] > promise[best] and _even(heads[best]) < 2 else best
+
+
+def _signs(start: str) -> list[str]:
+    """Unusual signs that many lines hold equally often."""
     lines = [line[:10_000] for line in re.split(r"[\r\n]+", start, maxsplit=HEAD_ROWS)[:HEAD_ROWS] if line]
     tally = Counter(found for line in lines for found in Counter(_SIGNS.findall(line)).items())
-    # An empty cell doubles a sign, so each is also tried alone.
     signs = [sign for (sign, _), count in tally.most_common(3) if 3 * count > len(lines)]
-    best = usual
-    for sign in dict.fromkeys([*signs, *(sign[0] for sign in signs)]):
-        rows = _head(start.replace(sign, _UNIT), _UNIT)
-        if sign in promise or not _even(rows):
-            continue
-        promise[sign] = _promise(rows)
-        uneven = best == usual and not _even(_head(start, usual))
-        if promise[sign][:2] > promise[best][:2] or (uneven and promise[sign][:2] == promise[best][:2]):
-            best = sign
-    return best
+    # An empty cell doubles a sign, so each is also tried alone.
+    alone = [sign[0] for sign in signs]
+    return [sign for sign in dict.fromkeys(signs + alone) if sign not in _SEPARATORS]
 
 
-def _even(rows: list[list[str]]) -> bool:
-    """Whether most rows have several cells, and as many as the header."""
+def _even(rows: list[list[str]]) -> int:
+    """1 if most rows have the same several cells, and 2 if a header above them has as many."""
     header = find_header(rows)
     widths = [len(row) for row in rows[header.body :] if any(row)]
     width = len(header.names) or max(widths, default=0)
-    return width > 1 and 2 * widths.count(width) > len(widths)
+    return (1 + bool(header.names)) * (width > 1 and 2 * widths.count(width) > len(widths))
 
 
 def _lines(text: str, separator: str) -> Iterator[str]:

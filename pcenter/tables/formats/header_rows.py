@@ -9,6 +9,7 @@ from pcenter.tables import headers
 Row = Sequence[str]
 
 _MOST_ROWS = 4
+_AXES = ("lat", "lon", "x", "y", "node")
 _NUMBER = re.compile(r"[-+−(]?\s*[.,]?\d[\d.,٫٬'’\s]*([eE][-+]?\d+)?\)?")
 _YEAR = re.compile(r"(19|20)\d\d")
 _MISSING = re.compile(r"(?i)\W*(n\W?a|n\W?d|k\W?a|nan|null|none|unknown|x|)\W*")
@@ -42,7 +43,9 @@ def _continues(names: Row, row: Row, below: Sequence[Row]) -> bool:
     if numbers:
         years = all(_YEAR.fullmatch(label) for label in numbers)
         ages = len(numbers) > 4 and numbers == [str(age) for age in range(len(numbers))]
-        return spanned and (years or ages) and len(labels) < len(numeric)
+        # A lone 2021 may also be a total, unless more of the header follows it.
+        within = len(labels) == 1 and years and _continues(names, below[0], below[1:20])
+        return within or (spanned and (years or ages) and len(labels) < len(numeric))
     if any(re.search(r"\d[.,°]\d", label[:50]) for label in labels):
         return False
     named_row = any(cell for index, cell in enumerate(row) if index not in numeric)
@@ -60,9 +63,12 @@ def _groups(row: Row, names: Row) -> bool:
 
 
 def _joined(upper: Row, lower: Row) -> list[str]:
-    names, group = [], ""
+    names, group, of_axes = [], "", False
     for top, low in zip_longest(upper, lower, fillvalue=""):
-        group = (top or group) if low else ""  # A merged cell has its text in its first column only.
+        axis = headers.role(low) in _AXES
+        # A merged cell has its text in its first column only. One above the coordinates ends with them.
+        if top or not low or (of_axes and not axis):
+            group, of_axes = top if low else "", axis
         names.append(_name(group, low) if group else top or low)
     return names
 
@@ -71,8 +77,10 @@ def _name(top: str, low: str) -> str:
     both = f"{top} {low}"
     if top == low or headers.role(top) == headers.role(low) == "population":
         return top
+    if headers.role(top) == "population" != headers.role(both) and headers.is_count(low):
+        return top
     for part in (low, top):
         # Words above or below a count may narrow it, but a latitude stays a latitude.
-        if headers.role(part) in ("lat", "lon", "x", "y", "node"):
+        if headers.role(part) in _AXES:
             return both if headers.role(both) == headers.role(part) else part
     return low if headers.role(low) in ("name", "position") and not headers.role(both) else both

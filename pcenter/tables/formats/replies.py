@@ -36,7 +36,8 @@ def rows_of(document: Any, name: str) -> list[Any]:
     if not isinstance(rows, list):
         raise InputError(f"{name} is JSON, but holds no list of records or features. Export it as GeoJSON.")
     for wrapper in wrappers:
-        _require_whole(wrapper, len(rows), name)
+        # Beside a map's features, a "total" may be its people.
+        _require_whole(wrapper, _MATCHED[:2] if "features" in document else _MATCHED, len(rows), name)
     return rows
 
 
@@ -70,8 +71,8 @@ def _named(columns: list[Any], row: list[Any]) -> Iterator[tuple[str, Any]]:
         yield str(about.get("fieldName") or about.get("name") or about.get("id")), value
 
 
-def _require_whole(wrapper: Record, rows: int, name: str) -> None:
-    matched = next((wrapper[key] for key in _MATCHED if type(wrapper.get(key)) is int), None)
+def _require_whole(wrapper: Record, counts: tuple[str, ...], rows: int, name: str) -> None:
+    matched = next((wrapper[key] for key in counts if type(wrapper.get(key)) is int), None)
     more = any(wrapper.get(key) for key in _MORE) or (matched is not None and matched > rows)
     if matched is None and isinstance(links := wrapper.get("links"), list):
         more |= any(isinstance(link, dict) and link.get("rel") == "next" for link in links)

@@ -1,5 +1,6 @@
 """A planner's file, read but not yet put on any roads."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -13,9 +14,11 @@ from pcenter.base.errors import AmbiguousInputError
 from pcenter.base.wording import listed, quoted
 from pcenter.tables import headers
 from pcenter.tables.formats.layout import Cells
-from pcenter.tables.options import ALL_ROWS, AND, ANY, NO_WHOLES
+from pcenter.tables.options import ALL_ROWS, AND, ANY, NO_WHOLES, NTH
 
 _MOST_KINDS = 30
+_RULE = re.compile("|".join(map(re.escape, (ALL_ROWS, NO_WHOLES, NTH))).replace(r"\{\}", r"[1-9]\d?"))
+"""The filters that name no column. `meaning/` applies them."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,11 +83,7 @@ class Table:
         """The filters in `only`. The "&" of "kind=Fire & Rescue" starts no new one."""
         found: list[str] = []
         for piece in only.split(AND) if only else ():
-            if (
-                found
-                and not {piece, found[-1]} & {ALL_ROWS, NO_WHOLES}
-                and not ("=" in piece and "=" in found[-1])
-            ):
+            if found and not (_complete(piece) and _complete(found[-1])):
                 found[-1] += AND + piece
             else:
                 found.append(piece)
@@ -94,7 +93,7 @@ class Table:
         """The column and the values of each "column=value" filter."""
         found = []
         for clause in self.clauses(only):
-            if clause in (ALL_ROWS, NO_WHOLES):
+            if _RULE.fullmatch(clause):
                 continue
             wanted, equals, values = clause.partition("=")
             if not equals:
@@ -141,6 +140,10 @@ class Table:
     def filters(self, columns: Sequence[str]) -> tuple[str, ...]:
         """The values of `only` that these columns offer."""
         return (*(f"{name}={value}" for name in columns for value in self.kinds.get(name, ())), ALL_ROWS)
+
+
+def _complete(clause: str) -> bool:
+    return "=" in clause or bool(_RULE.fullmatch(clause))
 
 
 def choose_sheet(

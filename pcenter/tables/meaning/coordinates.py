@@ -18,7 +18,7 @@ Spelling = Literal["wkt", "wkb", "grid", "h3", "pair"]
 
 _WKT = r"(?i)^(SRID=\d+;\s*)?(MULTI)?(POINT|POLYGON|LINESTRING)\s*[ZM]*\s*(\(|EMPTY)"
 _WKB = r"(?i)^(\\x|0x)?0[01]([0-9a-f]{2}){20,}$"
-_H3 = r"(?i)^(8[0-9a-f]{13}f|8f[0-9a-f]{13}|(59|6[0-3])\d{16})$"
+_H3 = r"(?i)^(8[0-9a-f]{13}[7f]|8f[0-9a-f]{13}|(59|6[0-4])\d{16})$"
 _COMPASS_O = r"""([\d°º'"′″’”]\s?)O($|[\s,;)])|^O(\s?\d)"""
 _GRID = (
     r"(?i)^(?:[A-Z]{2}_)?(?:CRS(?P<crs>\d{4,5})RES)?(?P<size>[1-9]\d{0,5})(?P<unit>k?m)_?"

@@ -7,9 +7,11 @@ from pcenter.base.errors import AmbiguousInputError
 from pcenter.base.wording import counted, listed, quoted
 from pcenter.tables import headers
 from pcenter.tables.formats.table import Table
+from pcenter.tables.meaning.naming import best
 from pcenter.tables.options import ALL_ROWS, AND
 
 _MOST_MARKS = 12
+_MOST_NAMES = 5000
 
 
 def require_standing(table: Table, used: Bools, only: str | None) -> None:
@@ -64,12 +66,18 @@ def mixed_kinds(table: Table, used: Bools, only: str | None) -> tuple[str, ...]:
         answers = {headers.key(mark) for mark in marks} - {""}
         flag = bool(answers & headers.NO and answers & headers.YES) and answers <= headers.YES | headers.NO
         # `role` is our own export's "new" or "existing".
-        sorts = name in table.kinds and headers.key(name) != "role"
+        sorts = name in table.kinds and headers.key(name) != "role" and next(iter(marks)) != ""
         if (len(marks) > 1 and (flag or sorts)) or any(_absent(name, mark, marks) for mark in marks):
             kinds = ", ".join(f"{count:,} {quoted(mark)}" for mark, count in list(marks.items())[:6])
             notes.append(
                 f"{table.name} marks its rows in the column {quoted(name)} ({kinds}), and all were used. "
                 f"To use one kind, keep only {quoted(f'{name}={next(iter(marks))}')}, for example."
+            )
+    for name in best(table, "name")[:1]:
+        names = table.cells[name][used].iloc[:_MOST_NAMES]
+        if gone := [each for each in names if headers.GONE & set(headers.words(each))]:
+            notes.insert(
+                0, f"By their names, {listed(gone, 3)} in {table.name} may not be there today. All were used."
             )
     return tuple(notes[:3])
 

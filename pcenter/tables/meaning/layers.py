@@ -12,7 +12,7 @@ from pcenter.tables import headers
 from pcenter.tables.meaning.naming import numeric
 from pcenter.tables.meaning.tally import Doubt, Tally, grain, slack, top_rows, tops
 from pcenter.tables.numbers import arrow, matches, plain_digits
-from pcenter.tables.options import ALL_ROWS, ANY
+from pcenter.tables.options import ALL_ROWS, ANY, NTH
 
 PERIOD = (
     r"^(\D{0,16}|\d\d?[ ./-]+(\d\d?|\pL+)[ ./-]+|\D?\d\d?[ ./-])(19|20)\d\d($|\D|[01]\d([0-3]\d)?$)"
@@ -43,8 +43,28 @@ def parts_of_places(tally: Tally, rows: Ints, settled: set[str]) -> Bools | Doub
         if most or _has_total(values)
     ]
     if unsettled:
-        return _doubt(tally, rows, unsettled[0], f"{unsettled[0]}={ANY}" if unsettled[1:] else ALL_ROWS)
+        name = unsettled[0]
+        # Adding the sexes leaves other questions open. Adding a total to its parts waives them all.
+        waived = _has_total(_values(tally, shared, name))
+        return _doubt(tally, rows, name, ALL_ROWS if waived else f"{name}={ANY}")
+    if most and not layers and (doubt := _unlabelled(tally, shared)):
+        return doubt
     return np.zeros(len(rows), dtype=bool)
+
+
+def _unlabelled(tally: Tally, shared: Ints) -> Doubt | None:
+    """Every place stands equally often, with other numbers each time, and no column says why."""
+    place = pd.factorize(tally.place[shared])[0]
+    size, top, rest = tops(place, tally.people[shared])
+    times = int(np.median(size))
+    if len(size) < 4 or times > _MOST_CHOICES or ((size == times) & (rest < (times - 1) * top)).mean() < 0.9:
+        return None
+    return Doubt(
+        f"{tally.table.name} lists each place {times} times, so adding all rows may count people more than "
+        "once. Which rows should be used?",
+        {NTH.format(nth): f"Only row {nth} of each place" for nth in range(1, times + 1)}
+        | {ALL_ROWS: "All of them added"},
+    )
 
 
 def repeated(tally: Tally, rows: Ints) -> Ints:
@@ -97,7 +117,8 @@ def _layers(tally: Tally, shared: Ints, settled: set[str]) -> list[str]:
     rows, place = shared[some], pd.factorize(rank[some])[0]
     places, table = place.max() + 1, tally.table
     few = [name for name in tally.others if table.sample[name].nunique() <= _MOST_VALUES]
-    found, key = [], place
+    found: list[str] = []
+    key = place
     for name in sorted(few, key=lambda name: (name not in settled, numeric(table, name))):
         codes, values = pd.factorize(table.cells[name].iloc[rows])
         finer = _combined(key, codes)
@@ -129,7 +150,7 @@ def _proven_parts(tally: Tally, rows: Ints, shared: Ints, layers: list[str]) -> 
     part[shared[adds_up[place]]], part[wholes] = True, False
     if layers:
         # The totals' label also finds them where a part is withheld, and in rows with no position.
-        label = np.zeros(len(part), dtype=np.int64)
+        label: Ints = np.zeros(len(part), dtype=np.int64)
         for name in layers:
             label = _combined(label, tally.table.coded(name)[0])
         usual = np.bincount(label[wholes[proven]])

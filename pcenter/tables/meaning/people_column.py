@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from itertools import combinations, groupby
+from itertools import combinations, groupby, takewhile
 
 import numpy as np
 
@@ -34,8 +34,7 @@ def population_column(table: Table, options: TableOptions) -> str:
         raise _question(table, f"{problem} Which one is it?", [*plain, *counts], [])
     if not plain and not counts:
         return ONE_PER_ROW
-    values = {name: np.nan_to_num(_values(table, name)) for name in [*plain[:1], *counts][:_MOST_COMPARED]}
-    values = {name: values[name] for name in table.columns if name in values}
+    values = _compared(table, {*plain[:1], *counts[:_MOST_COMPARED]})
     if plain:
         return _unless_part(table, plain[0], values)
     if found := _evident(table, values):
@@ -52,6 +51,14 @@ def summands(table: Table, column: str) -> list[str]:
     return list(dict.fromkeys(table.column(piece, "population_column") for piece in pieces))
 
 
+def _compared(table: Table, names: set[str]) -> dict[str, Floats]:
+    """The columns' numbers in the file's order, without the rows in which one is withheld."""
+    values = {name: _values(table, name) for name in table.columns if name in names}
+    whole = np.logical_and.reduce([own >= 0 for own in values.values()])
+    rows = whole if 2 * whole.sum() > len(whole) else slice(None)
+    return {name: np.nan_to_num(own[rows]) for name, own in values.items()}
+
+
 def _values(table: Table, name: str) -> Floats:
     """The sample's numbers, taking 1.234 as whole, since only a count would matter here."""
     read = readings(table.sample[name])
@@ -66,9 +73,11 @@ def _counts(table: Table, options: TableOptions) -> list[str]:
         for name in table.columns
         if name not in taken and headers.role(name) in ("", "population", "weight")
     ]
-    return [
+    found = [
         name for name in free if numeric(table, name) and (headers.role(name) or not _labels(table, name))
     ]
+    years = [name for name in found if matches(arrow(table.sample[name]), r"^(19|20)\d\d$").all()]
+    return [name for name in found if name not in years or len(table.cells) < 4] or found
 
 
 def _labels(table: Table, name: str) -> bool:
@@ -96,9 +105,27 @@ def _unless_part(table: Table, name: str, values: dict[str, Floats]) -> str:
         if (theirs >= own).all() and (theirs > own).any() and not headers.is_rate(other)
         if headers.is_count(other) or (numbered and not re.search(r"\d\d$", other))
     ]
-    if rivals := list(dict.fromkeys(wholes + above)):
+    # Nameless columns after it are what a merged cell leaves, if the header's second row is lost.
+    following = table.columns[table.columns.index(name) + 1 :]
+    nameless = list(takewhile(lambda other: other in values and other.startswith("column "), following))
+    if table.overlong is not None and table.overlong.any():
+        nameless = []  # Those cells have spilled from a row that is reported.
+    if rivals := list(dict.fromkeys(wholes + above + nameless)):
         problem = f"In {table.name}, {quoted(name)} may be only a part of {quoted(rivals[0])}."
-        raise _question(table, f"{problem} Which column counts all the people?", [*rivals, name], [])
+        raise _question(
+            table,
+            f"{problem} Which column counts all the people?",
+            [*rivals, name],
+            [name, *nameless] if nameless else [],
+        )
+    if (
+        len(own) > 3
+        and own[0] in (0, 1)
+        and (np.diff(own) == 1).all()
+        and "index".startswith(headers.key(name))
+    ):
+        problem = f"In {table.name}, {quoted(name)} numbers the rows, like an index."
+        raise _question(table, f"{problem} Which column counts the people?", list(values), list(values))
     shares = (own % 1 > 0).any() and len(own) == len(table.cells) > 2 and abs(own.sum() - 100) < 0.2
     if shares and headers.role(name) == "population":
         problem = f"In {table.name}, {quoted(name)} adds up to 100, like percentages."
@@ -168,8 +195,8 @@ def _question(table: Table, message: str, names: Sequence[str], counts: Sequence
 
 def _total(table: Table, name: str) -> float:
     read = readings(table.cells[name])
-    marks = read.marks or {table.decimal}
-    values = np.fmax(read.point, read.comma) if marks in ({None}, {".", ","}) else read.values(str(*marks))
+    marks = read.marks or {table.decimal or ""}
+    values = np.fmax(read.point, read.comma) if marks in ({""}, {".", ","}) else read.values(min(marks))
     return float(values[values > 0].sum())
 
 

@@ -89,7 +89,7 @@ def _drawn(table: Table) -> bool:
 def _pairs(table: Table) -> list[Pair]:
     """All pairs of coordinates: by name, then by a lone x and y in the names, then by their numbers."""
     found = _by_role(table, "lon", "lat") + _by_role(table, "x", "y")
-    free = [name for name in table.columns if not headers.role(name)]
+    free = [name for name in table.columns if headers.role(name) in ("", "address")]
     xs, ys = ([name for name in free if axis in headers.words(name)] for axis in "xy")
     found += _matched(table, xs, ys)
     precise = [name for name in free if name not in sum(found, ()) and _precise(table, name)]
@@ -140,7 +140,7 @@ def _middle(table: Table, name: str) -> float:
 
 def _precise(table: Table, name: str) -> bool:
     degrees = matches(plain_digits(arrow(table.sample[name])), r"^[-+]?\d{1,3}[.,]\d{3,}$")
-    return headers.role(name) in _AXES and bool(degrees.mean() > 0.5)
+    return headers.role(name) in (*_AXES, "address") and bool(degrees.mean() > 0.5)
 
 
 def _named_pair(table: Table, across: str, up: str) -> Pair | None:
@@ -215,7 +215,7 @@ def _lack(table: Table, lone: str | None) -> InputError:
     codes.sort(key=lambda name: (headers.role(name) != "code", -table.sample[name].nunique()))
     # Rows of streets and house numbers are not areas, whatever ids they have.
     streets = addressed and any(
-        matches(arrow(table.sample[name]), r"\d.*\pL{3}|\pL{3}.*\d").mean() > 0.5
+        matches(arrow(table.sample[name]), r"\d.*\pL{3}|\pL{3}.*[\d ]").mean() > 0.5
         for name in table.columns
         if headers.role(name) == "address"
     )

@@ -3,18 +3,22 @@
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from pcenter.base.arrays import Bools, Ints
-from pcenter.base.errors import AmbiguousInputError
-from pcenter.base.wording import counted, persons
+from pcenter.base.errors import AmbiguousInputError, InputError
+from pcenter.base.wording import counted, persons, quoted
+from pcenter.tables import headers
 from pcenter.tables.meaning.layers import parts_of_places, repeated
 from pcenter.tables.meaning.tally import Doubt, Tally
 from pcenter.tables.meaning.wholes import totals, wholes
-from pcenter.tables.options import ALL_ROWS, AND, NO_WHOLES
+from pcenter.tables.options import ALL_ROWS, AND, NO_WHOLES, NTH
 
 
 @dataclass(frozen=True, eq=False)
 class Chosen:
+    selected: Bools
+    """Rows that the filters keep."""
     counting: Bools
     totals: Bools
     """Rows that are left out as the sum of others."""
@@ -40,9 +44,8 @@ def choose_rows(tally: Tally, given: Bools, only: str | None) -> Chosen:
 
 
 def _decide(tally: Tally, given: Bools, only: str | None) -> Chosen:
-    table, counting = tally.table, tally.table.selected(only)
-    if table.overlong is not None:
-        counting &= ~table.overlong
+    table, selected = tally.table, _selected(tally, only)
+    counting = selected if table.overlong is None else selected & ~table.overlong
     total = totals(table, tally.people, tally.place < 0, counting)
     part, clauses = np.zeros(len(total), dtype=bool), table.clauses(only)
     rows = np.flatnonzero(counting & ~total & given)
@@ -50,7 +53,7 @@ def _decide(tally: Tally, given: Bools, only: str | None) -> Chosen:
     if len(rows) > 1 and ALL_ROWS not in clauses:
         found = parts_of_places(tally, rows, {name for name, _ in table.conditions(only)})
         if isinstance(found, Doubt):
-            return Chosen(counting & ~total, total, part, found)
+            return Chosen(selected, counting & ~total, total, part, found)
         part[rows[found]] = True
         rows = rows[~found]
         larger, sure = wholes(tally, rows)
@@ -58,7 +61,18 @@ def _decide(tally: Tally, given: Bools, only: str | None) -> Chosen:
             total[rows[larger]] = True
         else:
             doubt = _about_wholes(tally, rows[larger])
-    return Chosen(counting & ~total & ~part, total, part, doubt)
+    return Chosen(selected, counting & ~total & ~part, total, part, doubt)
+
+
+def _selected(tally: Tally, only: str | None) -> Bools:
+    selected, clauses = tally.table.selected(only), tally.table.clauses(only)
+    for nth in (nth for nth in range(1, 100) if NTH.format(nth) in clauses):
+        rows = np.flatnonzero(selected & (tally.place >= 0))
+        places = pd.Series(tally.place[rows])
+        selected[rows[places.groupby(places).cumcount().to_numpy() + 1 != nth]] = False
+        if not selected.any():
+            raise InputError(f"No place in {tally.table.name} has {counted(nth)}. Choose an earlier one.")
+    return selected
 
 
 def _about_wholes(tally: Tally, rows: Ints) -> Doubt:
@@ -87,4 +101,12 @@ def remarks(tally: Tally, counting: Bools) -> tuple[str, ...]:
             f"Row {table.cells.index[row]} of {table.name} has {persons(tally.people[row])}, at least as "
             "many as all the others together. It was counted: check that it is not a total."
         )
+    for name in tally.others if len(rows) else ():
+        value = table.cells[name].iloc[rows[0]]
+        one_sex = headers.key(value) in headers.SEXES and headers.KIND & set(headers.words(name))
+        if one_sex and (table.cells[name].iloc[rows] == value).all():
+            notes.append(
+                f"Every row used from {table.name} has {quoted(value)} under {quoted(name)}. "
+                "Check that these are all the people."
+            )
     return tuple(notes)

@@ -26,7 +26,7 @@ def of_people(
     if len(names) > 1:
         source = f" from the sum of {joined(names) if len(names) <= 4 else f'{names[0]} to {names[-1]}'},"
     kept, other = _filters(table, only)
-    selected = table.selected(only)
+    selected = chosen.selected
     left_out = _left_out(
         (~selected, other),
         (chosen.totals, " with a total of others"),
@@ -61,7 +61,8 @@ def _filters(table: Table, only: str | None) -> tuple[str, str]:
         return f" for {few}" if dated else f" with {few} under {_plain(name)}"
 
     kept = " and".join(words(name, selected) for name in dict.fromkeys(conditions))
-    return kept, words(conditions[0], ~selected) if len(set(conditions)) == 1 else " of other kinds"
+    alone = len(conditions) == 1 and not any(clause.startswith("(row") for clause in table.clauses(only))
+    return kept, words(conditions[0], ~selected) if alone else " of other kinds"
 
 
 def _left_out(*groups: tuple[Bools, str]) -> str:

@@ -66,7 +66,9 @@ def wholes(tally: Tally, rows: Ints) -> Finding:
     unit = np.arange(len(rows))
     if 2 * len(repeated(tally, rows)) > len(rows):  # A row for each sex, say: the places are compared.
         unit = pd.factorize(np.where(tally.place[rows] >= 0, tally.place[rows], -1 - unit))[0]
-    people, first = np.bincount(unit, tally.people[rows]), rows[np.unique(unit, return_index=True)[1]]
+        unit = unit if unit.max() > 1 else np.arange(len(rows))
+    people = np.bincount(unit, tally.people[rows]).astype(np.float64)
+    first = rows[np.unique(unit, return_index=True)[1]]
     found, sure = np.zeros(len(people), dtype=bool), True
     for _ in range(_MOST_LEVELS):
         left = np.flatnonzero(~found & (people > 0))
@@ -94,13 +96,15 @@ def _findings(areas: _Areas) -> Iterator[Finding]:
         if coded or (sample == "").any() or len(sample) < len(table.cells):
             text = arrow(table.cells[name].iloc[areas.rows])
             length = np.asarray(pc.binary_length(text))
-            yield from _by_level(areas, length if coded else np.minimum(length, 1))
+            yield from _by_level(areas, np.minimum(length, 1))
             if coded:
+                yield from _by_level(areas, length)
                 yield from _by_prefix(areas, text, length)
         if min(sample.nunique() / len(sample), table.cells[name].iloc[:1000].nunique() / len(sample)) < 0.7:
             codes = table.coded(name)[0][areas.rows]
             if headers.role(name) != "name":
                 yield from _by_level(areas, codes)
+                yield from _by_size(areas, codes)
             yield from _by_group(areas, codes)
     yield from _by_order(areas)
     yield from _by_half(areas)
@@ -121,6 +125,15 @@ def _by_level(areas: _Areas, level: Ints) -> Iterator[Finding]:
             whole_table = size[exact].sum() + size[fine] == len(level)
             yield (exact | near)[level], whole_table and size[fine] > 2 and total[fine] >= 50 * areas.step
             return
+
+
+def _by_size(areas: _Areas, level: Ints) -> Iterator[Finding]:
+    """Each row of the other kinds dwarfs the commonest kind together, as in a file cut down to one town."""
+    size = np.bincount(level)
+    fine = level == size.argmax()
+    few = 1 < np.count_nonzero(size) <= 3 and size.max() >= 0.75 * len(level)
+    if few and areas.people[~fine].min() >= 3 * areas.people[fine].sum() >= _STRIKING:
+        yield ~fine, False
 
 
 def _by_group(areas: _Areas, group: Ints) -> Iterator[Finding]:
@@ -177,8 +190,13 @@ def _by_half(areas: _Areas) -> Iterator[Finding]:
     # A state above counties above tracts holds a third of the file's sum.
     times = people.sum() / people.max()
     divides = 2.5 < times < 5.5 and abs(people.sum() - round(times) * people.max()) <= areas.slack
-    if divides and count > 2 * times and people.max() >= _STRIKING * areas.step:
+    if divides and count >= times + 2 and people.max() >= _STRIKING * areas.step:
         yield np.arange(count) == people.argmax(), False
+    largest = np.arange(count) == people.argmax()
+    rounded = count > 4 and abs(times - 2) < 0.005 and people.max() >= _STRIKING * areas.step
+    if rounded and (largest[0] or _among(areas, largest)):
+        yield largest, False
+    one_place = np.ptp(areas.tally.place[areas.rows]) == 0
     for order in (np.arange(count), np.arange(count)[::-1], np.argsort(-people)):
         running = np.cumsum(people[order])
         few = int(np.searchsorted(running, (running[-1] - areas.slack) / 2)) + 1
@@ -186,7 +204,10 @@ def _by_half(areas: _Areas) -> Iterator[Finding]:
             continue
         found = np.isin(np.arange(count), order[:few])
         # In a long file, some run of the largest rows is often half of the sum by chance.
-        enough = people[found].min() >= (_NOTABLE if few == 1 and count > 3 else _STRIKING) * areas.step
+        enough = (
+            people[found].min()
+            >= (_NOTABLE if few == 1 and (count > 3 or one_place) else _STRIKING) * areas.step
+        )
         if enough and (few > 1 or found[0] or _among(areas, found)):
             yield found, False
             return

@@ -40,7 +40,7 @@ def to_demand(table: Table, network: Network, options: TableOptions = DETECT) ->
     causes = {
         Reason.TOTAL: chosen.totals,
         Reason.PART: chosen.parts,
-        Reason.FILTERED: ~table.selected(options.only),
+        Reason.FILTERED: ~chosen.selected,
         Reason.OVERLONG: ~chosen.counting,
         Reason.NO_DATA: counts.no_data,
         Reason.BLANK: counts.blank,

@@ -18,7 +18,7 @@ from pcenter.tables.placing.reasons import Reason
 from pcenter.tables.placing.rivals import reconciled
 from pcenter.tables.placing.streets import streets_of
 
-__all__ = ["Positions", "locate", "positions_of"]
+__all__ = ["Positions", "by_coordinates", "locate", "positions_of"]
 
 
 def locate(table: Table, network: Network, options: TableOptions) -> Positions:
