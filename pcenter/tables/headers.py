@@ -67,6 +67,13 @@ _COUNTS = """n count counts calls incidents cases patients total totals totale t
 _RATES = """density dens dichte densite densidad densidade densita dichtheid per pro par por pct percent
     percentage prozent pourcentage porcentaje share anteil rate ratio quote taux tasa taxa mean median avg
     average km sqkm sqmi ha acre acres area flache superficie surface z"""
+_DENSITY = re.compile(
+    r"dens|dicht|tiheys|tathet|tetthet|taethed|gestosc|hustot|suruseg|yogunlu|kepadatan|плотн|πυκν|密度|밀도"
+    r"|كثافة|percent|prozent|procent|процент|anteil|率|sqkm|sqmi|[%‰/²]"
+)
+_MEASURES = """no nr num number nummer numero ref ticket serial idx seconds second secs sec sekunden minutes
+    minute min minuten hours hour time zeit temps tiempo duration dauer duree age alter edad year month day
+    priority prioritat level severity distance height speed score rank income price"""
 _SEXES = """m f w h male female males females men women man woman mannlich weiblich manner frauen hommes
     femmes homme femme hombres mujeres hombre mujer homens mulheres masculino feminino femenino maschi femmine
     mannen vrouwen mezczyzni kobiety мужчины женщины 男 女"""
@@ -155,7 +162,22 @@ def is_count(header: str) -> bool:
 
 def is_rate(header: str) -> bool:
     """Whether a name speaks of a density, a share or an area. z may be a count or a height."""
-    return "%" in header or not set(words(header)).isdisjoint(_RATES.split())
+    marked = _DENSITY.search(header) or _DENSITY.search(key(header))
+    return bool(marked) or not set(words(header)).isdisjoint(_RATES.split())
+
+
+def is_other(header: str) -> bool:
+    """Whether a name speaks of an id, a time or another measure, or of only some of the people."""
+    parts = words(header)
+    if is_count(header) or re.fullmatch(r"column \d+", header):
+        return False
+    if parts[:2] in (["number", "of"], ["no", "of"]) or (len(parts) > 1 and parts[0] in ("num", "nr", "no")):
+        parts = parts[1:]  # The number of cases is a count, and the case number is not.
+    numbered = re.search(r"(?i)[°º#]|nummer$|nr$|(?-i:ID)$", header)
+    narrowed = _SUBGROUP.search(header) or any(
+        role(part) == "population" or (len(part) > 1 and part in SEXES) for part in parts
+    )
+    return bool(numbered or narrowed) or not set(parts).isdisjoint(_MEASURES.split())
 
 
 def has_known_word(header: str) -> bool:

@@ -77,3 +77,17 @@ def test_years_under_a_merged_cell_are_asked_about():
 
 def test_a_row_of_units_narrows_the_name():
     assert asked(columns("Population\n,,per km²", "{n}")).choices[0] == "Population per km²"
+
+
+@pytest.mark.parametrize("name", ["w", "cases", "wakazi", "Number of callers", "B19001"])
+@pytest.mark.parametrize("form", ["{n}", "{n}.25"])
+def test_a_lone_count_is_taken_under_any_name(name, form):
+    result = demand(columns(name, form))
+    assert result.read == 3692 + ("." in form)
+    assert f"from the column {name}," in result.reading
+
+
+@pytest.mark.parametrize("form", ["0.{n}", "7{n:05}", "19{a:02}"])
+def test_a_lone_column_that_looks_like_shares_ids_or_years_is_asked_about(form):
+    text = lines("lat,lon,k", lambda y, x, n: f"{y},{x}," + form.format(n=n + 10000, a=n % 97))
+    assert asked(text).choices == ("k", ONE_PER_ROW)

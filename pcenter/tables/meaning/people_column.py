@@ -37,7 +37,7 @@ def population_column(table: Table, options: TableOptions) -> str:
     values = _compared(table, {*plain[:1], *counts[:_MOST_COMPARED]})
     if plain:
         return _unless_part(table, plain[0], values)
-    if found := _evident(table, values):
+    if found := _evident(values):
         return found
     problem = f"No column of {table.name} is plainly the population."
     if len(counts) == 1:
@@ -133,20 +133,13 @@ def _unless_part(table: Table, name: str, values: dict[str, Floats]) -> str:
     return name
 
 
-def _evident(table: Table, values: dict[str, Floats]) -> str | None:
-    """The count among columns that are not named as people: the sum of the others, or a lone tally."""
-    tallies = [
-        name
-        for name, own in values.items()
-        if (own % 1 == 0).all() and not headers.is_rate(name) and not _rising(own)
-    ]
+def _evident(values: dict[str, Floats]) -> str | None:
+    """The count among columns that are not named as people: the sum of the others, or the only one."""
     if len(values) == 1:
-        # Nothing but its name tells a count from a density, a time or an id.
-        unnamed = all(re.fullmatch(r"column \d+", name) for name in table.columns)
-        return next((name for name in tallies if unnamed or headers.is_count(name)), None)
+        return next((name for name, own in values.items() if not _doubtful(name, own)), None)
     sums = _sums(values)
     tops = [whole for whole in sums if not any(whole in parts for parts in sums.values())]
-    if len(tops) != 1 or tops[0] not in tallies or np.ptp(values[tops[0]]) == 0:
+    if len(tops) != 1 or np.ptp(values[tops[0]]) == 0 or _doubtful(tops[0], values[tops[0]]):
         return None
     # "Men, total" is the sum of its age bands, and still a part.
     rest = [name for name in values if name != tops[0] and not any(name in parts for parts in sums.values())]
@@ -154,9 +147,19 @@ def _evident(table: Table, values: dict[str, Floats]) -> str | None:
     return tops[0] if whole and all(headers.is_rate(name) for name in rest) else None
 
 
-def _rising(values: Floats) -> bool:
-    """Ids rise from row to row, and counts seldom do."""
-    return len(values) > 5 and bool((np.diff(values) > 0).all())
+def _doubtful(name: str, values: Floats) -> bool:
+    """Whether a column's name or its numbers suggest an id, a year, a rate or a part of the people."""
+    if headers.is_rate(name) or headers.is_other(name):
+        return True
+    if (values % 1 > 0).any():
+        return bool(values.max() <= 1 or abs(values.sum() - 100) < 0.2 or values.min() < 0)
+    rows = len(values)
+    rising = rows > 5 and (np.diff(values) > 0).all()
+    digits = np.unique(np.floor(np.log10(np.maximum(values, 1)))) + 1
+    # Among several places, counts of five digits or more are seldom all equally long.
+    serial = len(digits) == 1 and digits[0] >= (5 if rows > 7 else 6) and len(np.unique(values)) == rows > 2
+    years = rows > 2 and values.min() >= 1900 and values.max() <= 2099
+    return bool(rising or ((serial or years) and not headers.is_count(name)))
 
 
 def _sums(values: dict[str, Floats]) -> dict[str, set[str]]:

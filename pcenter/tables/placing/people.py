@@ -1,5 +1,7 @@
 """From a table to people on the roads."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import shapely
@@ -76,7 +78,11 @@ def to_demand(table: Table, network: Network, options: TableOptions = DETECT) ->
 def _counts(table: Table, columns: list[str], positions: Positions) -> Counts:
     options = positions.options
     if columns:
-        return count_people(table, columns, positions.reason == 0, options.decimal, positions.marks)
+        counts = count_people(table, columns, positions.reason == 0, options.decimal, positions.marks)
+        if options.population_column or headers.role(columns[0]) or headers.is_count(columns[0]):
+            return counts
+        note = f"No column of {table.name} is named as people. Check that {quoted(columns[0])} counts them."
+        return replace(counts, notes=(note, *counts.notes))
     lacking = "" if options.population_column else ", since it has no column of people"
     none = np.zeros(len(table.cells), dtype=bool)
     note = f"Each row of {table.name} counts as one person{lacking}."
