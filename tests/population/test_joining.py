@@ -56,9 +56,9 @@ def test_codes_that_differ_are_kept_apart():
 def test_the_codes_are_not_taken_for_the_people():
     codes = ["5170", "2210", "9340"]
     with pytest.raises(AmbiguousInputError) as asked:
-        join(table(codes, "zone,B7"), shapes(codes))
+        join(table(codes, "zone,rate"), shapes(codes))
     assert "zone" not in asked.value.choices
-    assert placed(join(table(codes, "zone,B7"), shapes(codes), population_column="B7")) == EXPECTED
+    assert placed(join(table(codes, "zone,rate"), shapes(codes), population_column="rate")) == EXPECTED
     assert placed(join("\n".join(["zone", *codes]), shapes(codes))) == dict.fromkeys(NODES, 1)
 
 

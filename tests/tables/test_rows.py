@@ -151,3 +151,8 @@ def test_one_place_with_its_total_is_asked_about():
         .labels[0]
         .endswith("1,200 people in 2 rows")
     )
+
+
+def test_a_total_with_no_position_is_not_counted_beside_its_parts():
+    result = demand(layered("k", *sexes("M", "F", "T")).replace("50.0021,8.0041,T", ",,T"))
+    assert (placed(result), result.unplaced) == (PEOPLE, 0)

@@ -156,7 +156,12 @@ def _proven_parts(tally: Tally, rows: Ints, shared: Ints, layers: list[str]) -> 
         usual = np.bincount(label[wholes[proven]])
         if usual.max() >= 0.75 * proven.sum():
             whole = label[rows] == usual.argmax()
-            return ~whole & np.isin(tally.place[rows], tally.place[rows[whole]])
+            spot = tally.place[rows]
+            covered = np.isin(spot, spot[whole])
+            # A total that has lost its position is already counted where its parts are.
+            orphans = np.bincount(spot[~covered] + 1, tally.people[rows[~covered]], 1)[1:]
+            strayed = whole & (spot < 0) & np.isin(times * tally.people[rows], orphans[orphans > 0])
+            return (~whole & covered) | strayed
     return part[rows]
 
 
