@@ -18,8 +18,6 @@ class _Table:
     """A field for a DataFrame, or for a function that makes it when first needed: pandas loads slowly."""
 
     def __get__(self, rows: object, owner: type) -> "pd.DataFrame":
-        if rows is None:
-            raise AttributeError("table")  # Tells dataclasses that there is no default.
         if callable(table := vars(rows)["table"]):
             table = vars(rows)["table"] = table()
         return table
@@ -36,7 +34,7 @@ class Rows:
     share, a polygon may have many, and a row that is left out has none.
     """
 
-    table: _Table = _Table()
+    table: _Table
     """The file's own columns, under distinct names, every cell as text and "" where blank."""
     people: Floats
     """0 where the row gives no usable number."""
@@ -49,6 +47,9 @@ class Rows:
     share_row: Ints
     share_node: Ints
     share_people: Floats
+
+
+Rows.table = _Table()  # type: ignore[misc, assignment]  # Inside the class it would count as a default.
 
 
 @dataclass(frozen=True, eq=False)

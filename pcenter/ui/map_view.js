@@ -18,6 +18,7 @@ class Mount {
     if (data.tool !== this.data?.tool) this.outbox.splice(1);
     Object.assign(this, { data, setTriggerValue });
     this.box.style.height = data.height;
+    if (data.rerun) this.rerunOnceDrawn();
     const left = this.outbox.filter(({ serial }) => data.seen[0] !== this.sender || serial > data.seen[1]);
     const answered = left.length < this.outbox.length;
     const dragged = answered && this.outbox[0].kind === "drag";
@@ -40,6 +41,15 @@ class Mount {
     this.map.show(scene, roads, { tool, dark: window.PCenterMap.isDark(background) });
   }
 
+  // The rest of the page waits for this, so it is repeated until answered, and sent even if nothing is drawn.
+  rerunOnceDrawn(waited = 0) {
+    clearTimeout(this.timer);
+    if (!this.data.rerun) return;
+    const due = this.map?.drawn || waited > 3000;
+    if (due) this.setTriggerValue("drawn", Date.now());
+    this.timer = setTimeout(() => this.rerunOnceDrawn(waited + 30), due ? PATIENCE / 4 : 30);
+  }
+
   report(event) {
     // Events that a lost connection swallowed must not come back long after.
     if (Date.now() - this.sentAt > PATIENCE) this.outbox = [];
@@ -54,6 +64,7 @@ class Mount {
   }
 
   remove() {
+    clearTimeout(this.timer);
     shared.waiting.delete(this.draw);
     this.map?.remove();
     this.box.remove();

@@ -86,6 +86,7 @@ def show_map(
     key: str,
     tool: Tool = "view",
     height: int | str = 560,
+    rerun_once_drawn: bool = False,
 ) -> MapEvent | None:
     """Draw the map, and return an event that `take_event` has not handed out already.
 
@@ -108,11 +109,14 @@ def show_map(
         "tool": tool,
         "height": f"{height}px" if isinstance(height, int) else height,
         "seen": inbox.seen,
+        "rerun": rerun_once_drawn,
     }
     carrier, view = _components()
     with st.container(gap=None, key=f"{key}-frame"):
         carrier(key=f"{key}-roads", data=(roads.key + roads.json).encode() if roads else None)
-        view(key=f"{key}-view", data=data, on_event_change=lambda: _receive(key))
+        view(
+            key=f"{key}-view", data=data, on_event_change=lambda: _receive(key), on_drawn_change=lambda: None
+        )
     return take_event(key)
 
 

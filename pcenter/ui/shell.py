@@ -46,9 +46,10 @@ def run() -> None:
 
 
 def _draw(page: st.Page, pages: list[st.Page]) -> None:
-    _steps(page, pages)
+    steps = st.container(key="steps", horizontal=True, vertical_alignment="center", gap="xxsmall")
+    steps.html(f'<h1 class="ui-logo"><img alt="pcenter" src="{_logo()}"></h1>', width="content")
     visit = _visit()
-    work = visit.work
+    work, arriving = visit.work, visit.page is None
     if visit.page not in (None, page.title) and work.notice is visit.notice:
         work.notice = None  # It has been read, and was about the page that is being left.
     _act(visit)
@@ -64,6 +65,17 @@ def _draw(page: st.Page, pages: list[st.Page]) -> None:
         st.container(key=name) for name in ("panel", "above", "figures", "stage", "below")
     )
     screen = Screen(visit, project, scene, top, above, below)
+    if arriving and page.url_path == "" and project.problem.network.geography is not None:
+        # The widgets take a browser a second to build, so the map goes first and then asks for them.
+        scene.options.update(circles=True, people=project.problem.demand.rows is not None)
+        with figures:
+            strip.show(screen)
+        with stage:
+            st.container(key="messages")
+            _maps(screen, alone=True)
+        return
+    with steps:
+        _steps(page, pages)
     token = _screen.set(screen)
     try:
         with panel:
@@ -104,11 +116,9 @@ def fill(panel: Callable[[Screen], None]) -> None:
 
 def _steps(page: st.Page, pages: list[st.Page]) -> None:
     """Drawn by us, like the panel, since on a phone Streamlit hides its own steps and side bar."""
-    with st.container(key="steps", horizontal=True, vertical_alignment="center", gap="xxsmall"):
-        st.html(f'<h1 class="ui-logo"><img alt="pcenter" src="{_logo()}"></h1>', width="content")
-        for each in pages:
-            with st.container(key="step-open" if each.title == page.title else None, width="content"):
-                st.page_link(each)
+    for each in pages:
+        with st.container(key="step-open" if each.title == page.title else None, width="content"):
+            st.page_link(each)
 
 
 @cache
@@ -180,7 +190,7 @@ def _history(screen: Screen) -> None:
         )
 
 
-def _maps(screen: Screen) -> None:
+def _maps(screen: Screen, *, alone: bool = False) -> None:
     scene, miles = screen.scene, inputs.miles(screen.project)
     screen.visit.on_event = scene.on_event
     if not scene.shown:
@@ -189,7 +199,13 @@ def _maps(screen: Screen) -> None:
         with st.container(key="main-map"):
             options = MapOptions(**{"miles": miles, "circles": False, "people": False, **scene.options})
             event = show_map(
-                scene.problem, scene.plan, options, key="map", tool=scene.tool, height=MAP_HEIGHT
+                scene.problem,
+                scene.plan,
+                options,
+                key="map",
+                tool=scene.tool,
+                height=MAP_HEIGHT,
+                rerun_once_drawn=alone,
             )
             if scene.beside is not None:
                 board.map_label(scene.caption or "The plan")
