@@ -13,7 +13,17 @@ import tempfile
 import tomllib
 from pathlib import Path
 
-ROOT = Path(__file__).resolve().parent.parent
+from scripts.run import LONGEST_INSTALLED_PATH, ONLY_WHEELS, ROOT
+
+# Libraries load late, so the commands alone would not show that one is missing or cannot be loaded.
+_IMPORT_EVERYTHING = """
+import importlib, pkgutil, sys, pcenter
+own = [module.name for module in pkgutil.walk_packages(pcenter.__path__, "pcenter.")]
+for name in sys.argv[1:] + [name for name in own if "._" not in name]:
+    importlib.import_module(name)
+"""
+MODULES = {"pillow": "PIL", "xstatic-leaflet": "xstatic"}
+"""The libraries that are not imported by their own name."""
 
 
 def main() -> None:
@@ -23,17 +33,35 @@ def main() -> None:
         "--git", action="store_true", help="install from this checkout's git URL, not a wheel"
     )
     parser.add_argument("--lowest", action="store_true", help="pin every dependency to its lower bound")
+    parser.add_argument("--keep", type=Path, metavar="FOLDER", help="work in this new folder, and leave it")
     args = parser.parse_args()
-    with tempfile.TemporaryDirectory() as scratch:
-        folder = Path(scratch)
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
+        folder = args.keep.absolute() if args.keep else Path(scratch, "check")
+        folder.mkdir(parents=True)
         programs = install(folder, args.python, git=args.git, lowest=args.lowest)
         package = next((folder / "env").glob("[Ll]ib/**/site-packages/pcenter"))
+        require_short_paths(package.parent)
+        require_every_file(package)
         lock(package)
         before = set(package.rglob("*"))
-        use(programs / "pcenter", folder)
+        use(programs, folder)
         if written := set(package.rglob("*")) - before:
             sys.exit(f"pcenter wrote into its own install: {sorted(written)[:3]}")
-    print("The installed pcenter solves, exports, checks its proof and shows every page.")
+    print("The installed pcenter solves for every aim, checks its proofs, exports and shows every page.")
+
+
+def dependencies() -> list[str]:
+    return tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]["dependencies"]
+
+
+def lower_bounds() -> dict[str, str]:
+    bounds = (need.split(",")[0].partition(">=") for need in dependencies())
+    return {name.lower(): version for name, _, version in bounds if version}
+
+
+def libraries() -> list[str]:
+    """The dependencies, by the names that import them."""
+    return [MODULES.get(name, name.replace("-", "_")) for name in lower_bounds()]
 
 
 def install(folder: Path, python: str, *, git: bool, lowest: bool) -> Path:
@@ -42,49 +70,70 @@ def install(folder: Path, python: str, *, git: bool, lowest: bool) -> Path:
     else:
         subprocess.run([sys.executable, "-m", "build", "--wheel", "--outdir", folder, ROOT], check=True)
         source = str(next(folder.glob("*.whl")))
-    needs = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]["dependencies"]
-    pins = [need.split(",")[0].replace(">=", "==") for need in needs] if lowest else []
+    pins = [f"{name}=={version}" for name, version in lower_bounds().items()] if lowest else []
     subprocess.run([python, "-m", "venv", folder / "env"], check=True)
     programs = folder / "env" / ("Scripts" if os.name == "nt" else "bin")
-    subprocess.run([programs / "python", "-m", "pip", "install", "--quiet", source, *pins], check=True)
+    options = ["--quiet", ONLY_WHEELS, "--no-compile"]  # Most of the libraries' files are never imported.
+    subprocess.run([programs / "python", "-m", "pip", "install", *options, source, *pins], check=True)
     return programs
+
+
+def require_short_paths(packages: Path) -> None:
+    """pip goes on without a cache file that it cannot write, so those do not count."""
+    paths = (str(path.relative_to(packages)) for path in packages.rglob("*") if path.suffix != ".pyc")
+    if len(longest := max(paths, key=len)) > LONGEST_INSTALLED_PATH:
+        sys.exit(f"Raise LONGEST_INSTALLED_PATH in scripts/run.py to {len(longest)}, for {longest}.")
+
+
+def require_every_file(package: Path) -> None:
+    source = ROOT / "pcenter"
+    names = (path.relative_to(source) for path in source.rglob("*.*"))
+    if lost := [name for name in names if "__pycache__" not in name.parts and not (package / name).exists()]:
+        sys.exit(f"The install lacks {', '.join(map(str, lost))}.")
 
 
 def lock(package: Path) -> None:
     """Put a file where each cache folder would go. Unlike permissions, that stops root too."""
     for folder in [package, *(path for path in package.rglob("*") if path.is_dir())]:
-        cache = folder / "__pycache__"
-        if folder.name != cache.name:
-            if cache.exists():
-                cache.rename(folder / "unused")
-            cache.touch()
+        (folder / "__pycache__").touch()
 
 
-def use(pcenter: Path, folder: Path) -> None:
-    environment = {**os.environ, "PCENTER_HOME": str(folder / "home"), "PCENTER_TILES_URL": ""}
-    environment.pop("PYTHONPATH", None)
-
-    def run(*arguments: str) -> bytes:
-        return subprocess.check_output([pcenter, *arguments], cwd=folder, env=environment)
-
+def use(programs: Path, folder: Path) -> None:
+    from pcenter.aims import AIMS
     from pcenter.cli.arguments import EXPORT_ENDINGS
 
-    plan = json.loads(run("solve", "-p", "5", "--json", *(f"--export=plan{end}" for end in EXPORT_ENDINGS)))
-    if not plan["optimal"] or len(plan["centers"]) != 5:
-        sys.exit(f"The sample city was not solved: {plan}")
+    environment = {**os.environ, "PCENTER_HOME": str(folder / "home"), "PCENTER_TILES_URL": ""}
+    for name in ("PYTHONPATH", "PYTHONDONTWRITEBYTECODE", "NUMBA_CACHE_DIR"):
+        environment.pop(name, None)
+
+    def run(program: str, *arguments: str) -> bytes:
+        return subprocess.check_output([programs / program, *arguments], cwd=folder, env=environment)
+
+    run("python", "-c", _IMPORT_EVERYTHING, *libraries())
+    for aim in AIMS:
+        endings = EXPORT_ENDINGS if aim == "worst" else [".pcenter"]
+        question = ["-p", "3", "--aim", aim, *(["--target", "3000"] if aim == "coverage" else [])]
+        exports = [f"--export={aim}{ending}" for ending in endings]
+        plan = json.loads(run("pcenter", "solve", *question, "--time-limit=600", "--json", *exports))
+        if (plan["aim"], plan["optimal"], len(plan["centers"])) != (aim, True, 3):
+            sys.exit(f"The sample city was not solved for the aim {aim}: {plan}")
+        run("pcenter", "check", f"{aim}.pcenter")
+        print(f"{aim}: {plan['objective']:,.1f}, proven and checked", flush=True)
     if not any((folder / "home").rglob("*.nbi")):
         sys.exit("The compiled solver was not cached.")
-    run("check", "plan.pcenter")
+    tour(programs / "pcenter", folder, environment)
 
+
+def tour(pcenter: Path, folder: Path, environment: dict[str, str]) -> None:
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = str(probe.getsockname()[1])
     command = [str(pcenter), "--port", port, "--no-browser"]
-    with subprocess.Popen(command, cwd=folder, env=environment, stdout=subprocess.PIPE, text=True) as server:
+    with subprocess.Popen(command, cwd=folder, env=environment, stdout=subprocess.PIPE) as server:
         try:
-            if server.stdout is None or not any("is running" in line for line in server.stdout):
+            if server.stdout is None or not any(b"is running" in line for line in server.stdout):
                 sys.exit("The app did not start.")
-            tour = [sys.executable, "-m", "tests.tour", f"http://127.0.0.1:{port}"]
-            subprocess.run(tour, cwd=ROOT, check=True)
+            visit = [sys.executable, "-m", "tests.tour", f"http://127.0.0.1:{port}"]
+            subprocess.run(visit, cwd=ROOT, check=True)
         finally:
             server.terminate()
             server.communicate()  # Streamlit prints as it stops, and stays up if the pipe is closed.

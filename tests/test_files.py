@@ -1,6 +1,8 @@
 import gzip
 import io
 import os
+from contextlib import nullcontext
+from pathlib import Path
 
 import pytest
 
@@ -32,3 +34,22 @@ def test_a_failed_write_leaves_the_old_file(tmp_path, monkeypatch):
     with pytest.raises(InputError, match="No space left"):
         files.save_file(path, b"new")
     assert [(each.name, each.read_bytes()) for each in tmp_path.iterdir()] == [("plan.pcenter", b"old")]
+
+
+@pytest.mark.parametrize(("refusals", "left"), [(2, b"new"), (3, b"old")])
+def test_a_file_that_is_open_elsewhere_is_waited_for_but_not_for_ever(tmp_path, monkeypatch, refusals, left):
+    answers = [PermissionError(13, "Access is denied")] * refusals
+    replace = Path.replace
+
+    def as_on_windows(source, target):
+        if answers:
+            raise answers.pop()
+        return replace(source, target)
+
+    path = tmp_path / "plan.xlsx"
+    path.write_bytes(b"old")
+    monkeypatch.setattr(files, "_WAITS", (0, 0))
+    monkeypatch.setattr(Path, "replace", as_on_windows)
+    with pytest.raises(InputError, match="Close it") if left == b"old" else nullcontext():
+        files.save_file(path, b"new")
+    assert [(each.name, each.read_bytes()) for each in tmp_path.iterdir()] == [("plan.xlsx", left)]

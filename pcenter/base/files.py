@@ -4,6 +4,8 @@ import json
 import os
 import re
 import secrets
+import time
+from contextlib import suppress
 from pathlib import Path
 from typing import IO, Any
 
@@ -15,6 +17,8 @@ from pcenter.base.errors import InputError
 _PACKAGE = Path(__file__).parents[1]
 APP_FOLDER = _PACKAGE / "_app" if (_PACKAGE / "_app" / "app.py").exists() else _PACKAGE.parent
 """Holds app.py, pages/ and data/: inside the package once installed, beside it in a checkout."""
+_WAITS = (0.01, 0.05, 0.1, 0.2, 0.4, 0.8) if os.name == "nt" else ()
+"""Seconds between tries at a file that is in use."""
 
 
 def cache_folder() -> Path:
@@ -74,6 +78,16 @@ def parse_json(text: str, name: str) -> Any:
         raise InputError(f"{name} is not valid JSON ({error}). Export the file again.") from error
 
 
+def replace_file(source: Path, target: Path) -> None:
+    """Windows refuses while either file is open, as it briefly is to a virus scanner or another reader."""
+    for seconds in _WAITS:
+        with suppress(PermissionError):
+            source.replace(target)
+            return
+        time.sleep(seconds)
+    source.replace(target)
+
+
 def write_atomically(path: Path, data: bytes) -> None:
     """Leave either the old file or the whole new one, whatever happens on the way."""
     draft = path.with_name(f".{secrets.token_hex(8)}.tmp")
@@ -82,9 +96,10 @@ def write_atomically(path: Path, data: bytes) -> None:
             stream.write(data)
             stream.flush()
             os.fsync(stream.fileno())
-        draft.replace(path)
+        replace_file(draft, path)
     finally:
-        draft.unlink(missing_ok=True)
+        with suppress(OSError):  # It must not hide why the write failed.
+            draft.unlink()
 
 
 def save_file(path: Path, data: bytes) -> None:
