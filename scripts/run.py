@@ -155,7 +155,7 @@ def install(extra: str) -> None:
     command = [str(PYTHON), "-m", "pip", "install", "--quiet", ONLY_WHEELS, "--editable", project]
     if subprocess.call(command, cwd=ROOT, stdout=sys.stderr) != 0:
         remedy = "Check the internet connection and run this again. docs/install.md has other remedies."
-        if ADVISED_PYTHON != "{}.{}".format(*machine.python):
+        if "{}.{}".format(*machine.python) != ADVISED_PYTHON:
             remedy += f"\nA library may also be missing for this Python. {advice(machine)}"
         sys.exit(f"The set-up failed; the cause is above. {remedy}")
     link_by_relative_path()
