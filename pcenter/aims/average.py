@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from pcenter.aims._aim import Choice
-from pcenter.aims._sums import BY_PRICES, TIE, SumAim, counting
+from pcenter.aims._sums import BY_PRICES, PLACES, TIE, SumAim, counting, noun
 from pcenter.base.errors import InputError
 
 if TYPE_CHECKING:
@@ -30,7 +30,7 @@ class Average(SumAim):
         return float(np.average(plan.trips.cost[served], weights=weight[served])) if served.any() else 0.0
 
     def measure(self, problem: Problem, units: Units) -> str:
-        return "average trip"
+        return "average trip of a place" if noun(problem) is PLACES else "average trip"
 
     def wish(self, problem: Problem, units: Units) -> str:
         return f"so that the average trip is as short as possible{self.proviso(problem, units)}"

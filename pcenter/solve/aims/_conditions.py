@@ -14,9 +14,9 @@ from pcenter.base.wording import counted, joined, percent
 from pcenter.model.problem import Problem
 from pcenter.model.site import Site
 from pcenter.model.units import Units
-from pcenter.solve.budget import Budget, Progress, Stopped
+from pcenter.solve.aims._everyone import cover_everyone
+from pcenter.solve.budget import Budget, Stopped
 from pcenter.solve.refusals import refuse_candidates
-from pcenter.solve.solver import solve
 from pcenter.solve.sums.best import Answer, plan_of
 from pcenter.solve.sums.covering import Covering
 from pcenter.solve.sums.fewest import FewestSearch
@@ -123,34 +123,13 @@ def _fewest(
             if not search.attempt(count, insist=not by_minimax) and not by_minimax:
                 search.run(exact=True)
     if search.count > count and by_minimax:
-        return _fewest_for_everyone(problem, problem.settings.max_trip or 0.0, count, budget, cancel)
+        seconds = max(0.7 * budget.left, LEAST_SECONDS)
+        found = cover_everyone(
+            problem.with_settings(method="exact"),
+            problem.settings.max_trip or 0.0,
+            seconds,
+            cancel,
+            enough=count,
+        )
+        return found.sites, found.least
     return search.sites, search.least
-
-
-def _fewest_for_everyone(
-    problem: Problem, trip: float, enough: int, budget: Budget, cancel: threading.Event | None
-) -> tuple[Sequence[Site], int]:
-    """That is the p-center solver's own question. It is stopped at `enough`, or once it has the number."""
-    stages, done = set(), _Either(cancel)
-
-    def listen(progress: Progress) -> None:
-        stages.add(progress.stage)
-        if len(stages) > 1 or len(progress.chosen) <= enough:
-            done.set()
-
-    seconds = max(budget.left, LEAST_SECONDS)
-    changes = {"aim": "worst", "p": None, "target": trip, "max_trip": None, "method": "exact"}
-    plan = solve(problem.with_settings(**changes, time_limit=seconds), progress=listen, cancel=done)
-    assert plan.fewest is not None
-    return plan.chosen, plan.fewest.bound - len(problem.pinned)
-
-
-class _Either(threading.Event):
-    """An event that also counts as set when another one is."""
-
-    def __init__(self, other: threading.Event | None) -> None:
-        super().__init__()
-        self._other = other
-
-    def is_set(self) -> bool:
-        return super().is_set() or (self._other is not None and self._other.is_set())

@@ -14,6 +14,7 @@ from pcenter.model.plan import Fewest, Plan
 from pcenter.model.problem import Problem
 from pcenter.model.site import Site
 from pcenter.solve.aims._conditions import meet_conditions, require_possible, unreachable_target
+from pcenter.solve.aims._everyone import cover_everyone
 from pcenter.solve.budget import Budget, Stopped
 from pcenter.solve.solver import Solver
 from pcenter.solve.spare import spare_notes, with_spare_centers
@@ -33,6 +34,8 @@ LONG_PROOF = "The search ended because a complete proof would be too long to sav
 
 class SumSolver(Solver):
     judges_without_kernels = True
+    counts_people = True
+    """Whether meeting the target is a matter of who is within it."""
     _previous: Sequence[Site] = ()
     _covering: Covering | None = None
 
@@ -82,8 +85,9 @@ class SumSolver(Solver):
     def ask(self, best: Best, count: int, start: Sequence[Site], insist: bool) -> Answer:
         """Whether `count` new stations can meet the target."""
         covering, enough = self.covering(self.target_radius, best.budget), self.may_miss(best.problem)
-        quick = best.problem.settings.method == "heuristic"
-        return covering.ask(count, enough, start, best.budget, insist=insist, quick=quick, tick=best.report)
+        return covering.ask(
+            count, enough, start, best.budget, insist=insist, quick=not best.exact, tick=best.report
+        )
 
     def solve(self, problem: Problem) -> Plan:
         settings = problem.settings
@@ -100,7 +104,8 @@ class SumSolver(Solver):
                 self._first_plan(best, count)
             else:
                 best.report("Finding the fewest stations")
-                search.run(exact=settings.method == "exact")
+                self._head_start(best, search)
+                search.run(exact=best.exact)
                 count = search.count
             best.report("Placing the first stations")
             self.minimise(best, count)
@@ -111,7 +116,7 @@ class SumSolver(Solver):
             count = search.count
             _require_few(count + len(problem.pinned))
             fewest = Fewest(search.least + len(problem.pinned), Prices(**(search.proof or nothing)()))
-        return self._answer(best, replace(self._filled(best.plan, count), fewest=fewest), stopped)
+        return self._answer(best, replace(_in_place(self._filled(best.plan, count)), fewest=fewest), stopped)
 
     def _first_plan(self, best: Best, count: int) -> None:
         best.offer(self.start(count))
@@ -123,20 +128,50 @@ class SumSolver(Solver):
     def _fewest(self, best: Best) -> FewestSearch:
         problem = best.problem
 
-        def accept(sites: Sequence[Site]) -> bool:
-            plan = plan_of(problem, sites)
-            if meets := plan.complete and self.aim.meets_target(plan):
-                best.take(plan)
-            return meets
-
         def ask(count: int, start: Sequence[Site], insist: bool) -> Answer:
             answer = self.ask(best, count, start, insist)
-            return answer if answer.sites is None else Answer(best.sites if accept(answer.sites) else None)
+            return (
+                answer
+                if answer.sites is None
+                else Answer(best.sites if self._accept(best, answer.sites) else None)
+            )
 
-        if not accept(sites := self.enough_sites(problem)):
+        if not self._accept(best, sites := self.enough_sites(problem)):
             _require_few(len(sites))
             raise unreachable_target(problem)
         return FewestSearch(best.sites, ask)
+
+    def _head_start(self, best: Best, search: FewestSearch) -> None:
+        """Where nobody may be missed, the p-center solver finds the number sooner, and the few places that
+        force it. Prices on those alone then prove it."""
+        problem, budget, weight = best.problem, best.budget, self.graph.weight
+        if not self.counts_people or self.may_miss(problem) >= weight[weight > 0].min():
+            return
+
+        def heard(sites: Sequence[Site]) -> None:
+            if len(sites) < search.count and self._accept(best, sites):
+                search.sites = best.sites
+            best.report()
+
+        budget.check()
+        trip = min(
+            limit for limit in (problem.settings.target, problem.settings.max_trip) if limit is not None
+        )
+        found = cover_everyone(problem, trip, max(0.6 * budget.left, 0.0), self._cancel, heard=heard)
+        heard(found.sites)
+        if found.least > 0 and found.witnesses:
+            only = self.graph.number[list(found.witnesses)]
+            covering = Covering(self.ground, self.target_radius, budget, only)
+            answer = covering.ask(found.least - 1, 0.0, (), budget, insist=best.exact, tick=best.report)
+            if answer.proof is not None:
+                search.least, search.proof = found.least, answer.proof
+
+    def _accept(self, best: Best, sites: Sequence[Site]) -> bool:
+        """Take a plan with fewer stations, if it really meets the target."""
+        plan = plan_of(best.problem, sites)
+        if meets := plan.complete and self.aim.meets_target(plan):
+            best.take(plan)
+        return meets
 
     def _filled(self, plan: Plan, count: int) -> Plan:
         """Stations that the objective has no use for go where people travel most."""
@@ -164,6 +199,25 @@ class SumSolver(Solver):
         best.plan = answer
         best.report("Done")
         return answer
+
+
+def _in_place(plan: Plan) -> Plan:
+    """Undo the moves that gain nothing."""
+    problem = plan.problem
+    for old in problem.closable:
+        ways = problem.arcs.exits(old)
+        if old.number not in plan.shut or not ways or old.place in {site.place for site in plan.centers}:
+            continue
+        stayed = Site(old.node, old.edge, old.fraction)
+        # Only the new stations that have taken over next to it are tried.
+        for k in {int(plan.trips.center[node]) - len(plan.centers) + len(plan.chosen) for node, _ in ways}:
+            if k < 0 or plan.chosen[k].place in {site.place for site in problem.closable}:
+                continue
+            other = replace(plan, chosen=(*plan.chosen[:k], stayed, *plan.chosen[k + 1 :]))
+            if other.complete and other.objective <= plan.objective * (1 + 1e-12):
+                plan = other
+                break
+    return plan
 
 
 def _require_few(count: int) -> None:

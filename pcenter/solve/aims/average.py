@@ -13,6 +13,8 @@ from pcenter.solve.sums.start import first_sites
 
 
 class AverageSolver(SumSolver):
+    counts_people = False
+
     @property
     def _enough(self) -> float:
         """The total travel that meets the target."""
@@ -21,7 +23,7 @@ class AverageSolver(SumSolver):
     def minimise(self, best: Best, count: int) -> None:
         best.prove(self.graph.delay, None)
         if not best.proven:
-            Median(self.ground, best, count).run(best.sites, insist=best.problem.settings.method == "exact")
+            Median(self.ground, best, count).run(best.sites, insist=best.exact)
 
     def enough_sites(self, problem: Problem) -> list[Site]:
         weight, inhabited = self.graph.weight, self.graph.weight > 0

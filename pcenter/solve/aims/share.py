@@ -11,7 +11,7 @@ JUST_UNDER = 1 - 3e-7
 class ShareSolver(SumSolver):
     def minimise(self, best: Best, count: int) -> None:
         best.prove(self.graph.delay, None)
-        exact = best.problem.settings.method == "exact"
+        exact = best.exact
         close = CLOSE if exact else 4 * CLOSE
         # Nothing was found at `low`, and from `unproven` up nothing was proven.
         low, unproven = best.bound, best.objective
@@ -42,7 +42,7 @@ class ShareSolver(SumSolver):
             best.sites,
             best.budget,
             insist=insist,
-            quick=best.problem.settings.method == "heuristic",
+            quick=not best.exact,
             found=best.offer,
             tick=best.report,
         )

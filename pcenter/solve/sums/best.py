@@ -37,6 +37,7 @@ def plan_of(problem: Problem, sites: Sequence[Site]) -> Plan:
 class Best:
     def __init__(self, problem: Problem, budget: Budget, listener: Callable[[Progress], None] | None) -> None:
         self.problem, self.budget, self._listener = problem, budget, listener
+        self.exact = problem.settings.method == "exact"
         self.plan = plan_of(problem, ())
         self.objective = math.inf
         """Infinite until some plan is complete."""

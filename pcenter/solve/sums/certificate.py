@@ -1,6 +1,7 @@
 """A tree of cases, written out as the proof that is saved with a plan."""
 
 from collections.abc import Sequence
+from functools import reduce
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -27,7 +28,7 @@ def written(root: Case, bound: float, legend: Legend) -> dict[str, Any]:
         follow.append([*range(len(cases), len(cases) + len(children)), 0, 0][:2])
         members.append(legend.columns[case.members[: len(case.members) * len(children)]])
         cases += children
-    real = legend.rows >= 0
+    real = (legend.rows >= 0) & (reduce(np.maximum, (case.price for case in cases)) > 0)
     places = np.array([site.place for site in legend.listed]).reshape(-1, 3)
     inside, outside = np.array(follow).T.copy()
     return {

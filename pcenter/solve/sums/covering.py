@@ -6,7 +6,7 @@ from functools import partial
 from pcenter.model.plan import Plan
 from pcenter.model.site import Site
 from pcenter.solve.budget import Budget
-from pcenter.solve.compiled import Labels
+from pcenter.solve.compiled import Index, Labels
 from pcenter.solve.sums.ascent import QUICK, WHOLE
 from pcenter.solve.sums.best import Answer, Best
 from pcenter.solve.sums.certificate import written
@@ -16,9 +16,9 @@ from pcenter.solve.sums.search import Search, surely
 
 
 class Covering:
-    def __init__(self, ground: Ground, radius: float, budget: Budget) -> None:
+    def __init__(self, ground: Ground, radius: float, budget: Budget, only: Index | None = None) -> None:
         self.ground, self.radius = ground, radius
-        self.covers: Covers = covers(ground, radius, budget)
+        self.covers: Covers = covers(ground, radius, budget, only)
 
     def _sites(self, slots: Labels) -> list[Site]:
         return [self.covers.sites[column] for column in slots.tolist() if column >= 0]
@@ -39,7 +39,7 @@ class Covering:
             partial(written, search.root, search.bound, legend),
         )
         search.try_plan(self.ground.slots(best.sites, self.covers.column, count))
-        exact = best.problem.settings.method == "exact"
+        exact = best.exact
         best.report("Searching for the best plan" if exact else None)
         search.relax(self.covers.start, WHOLE if exact else QUICK)
         if exact and not best.merged:

@@ -100,23 +100,30 @@ class Covers(NamedTuple):
 
     @property
     def start(self) -> Singles:
-        return (self.table.weight / 2).astype(np.float32)
+        """Most needs to be within the longest trip are met anyway, so those start with no price."""
+        table = self.table
+        return np.where(table.cap > table.weight, 0.0, table.weight / 2).astype(np.float32)
 
 
-def covers(ground: Ground, radius: float, budget: Budget) -> Covers:
+def covers(ground: Ground, radius: float, budget: Budget, only: Index | None = None) -> Covers:
+    """`only` names the places to be covered if not all. They then count alike, as the least of them does."""
     graph = ground.graph
     radii = [radius] + [ground.longest] * bool(np.isfinite(ground.longest))
-    waiting = (graph.weight > 0) & (ground.fixed_trip > min(radii))
+    people = graph.weight
+    if only is not None:
+        people = np.zeros(graph.n)
+        people[only] = graph.weight[only].min()
+    waiting = (people > 0) & (ground.fixed_trip > min(radii))
     most = max(MOST_BITS // (ground.lanes.size * len(radii)), LANES)
     while True:
         rows = ground.places(budget).rows(waiting, most)
         try:
-            return _covers(ground, rows, radii, budget)
+            return _covers(ground, rows, people, radii, budget)
         except TooLarge:
             most = rows.size // 3 + 1
 
 
-def _covers(ground: Ground, rows: Rows, radii: list[float], budget: Budget) -> Covers:
+def _covers(ground: Ground, rows: Rows, people: Floats, radii: list[float], budget: Budget) -> Covers:
     graph, closable = ground.graph, len(ground.closable)
     span = len(padded(rows.weight))
     words = max(-(-span * len(radii) // 64), 1)
@@ -134,7 +141,7 @@ def _covers(ground: Ground, rows: Rows, radii: list[float], budget: Budget) -> C
         return nodes.copy(), np.einsum("ij->i", inside.view(np.uint8)), found
 
     for offset, radius in zip((0, span), radii, strict=False):
-        weights.append(padded(rows.each(np.add, graph.weight * (ground.fixed_trip > radius))))
+        weights.append(padded(rows.each(np.add, people * (ground.fixed_trip > radius))))
         limit = np.where((weights[-1] > 0) & (radius >= 0), np.nextafter(radius, np.inf), 0.0)
         for nodes, counts, found in ground.lanes.scan(rows, limit, budget, partial(digest, offset, limit)):
             sizes[nodes] += counts
@@ -166,7 +173,9 @@ def _covers(ground: Ground, rows: Rows, radii: list[float], budget: Budget) -> C
     weight = np.concatenate(weights)
     must = np.where(weight[span:] > 0, 2 * weight[:span].sum() + 2 * weight.max(initial=0.0), 0.0)
     whole = bool((graph.weight % 1 == 0).all())
-    table = Table(_costs(masks), np.concatenate([weight[:span], must]), weight, closable, whole)
+    table = Table(
+        _costs(masks), np.concatenate([weight[:span], must]), weight, closable, whole, graph.weight.sum()
+    )
     names = np.concatenate([ground.names(rows, offset) for offset in (0, graph.n)[: len(radii)]])
     legend = Legend(names, np.arange(table.columns), ground.groups(rows), listed)
     return Covers(table, legend, [*ground.closable, *listed], column, rows.merged)

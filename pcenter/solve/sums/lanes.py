@@ -112,7 +112,7 @@ class Lanes:
         must copy what it keeps.
         """
         limit, local = padded(limit), threading.local()
-        scattered = rows.merged or (rows.sampled and self.size > SCATTERED * rows.size)
+        scattered = rows.merged or self.size > SCATTERED * rows.size
 
         def block(row: int) -> Result:
             if not hasattr(local, "space"):

@@ -37,7 +37,7 @@ class Median:
         self.refutation: Fields | None = None
         """The proof that no plan is good enough."""
         self._total = float(ground.graph.weight.sum())
-        self._quick = best.problem.settings.method == "heuristic"
+        self._quick = not best.exact
         self._allowed = np.flatnonzero(ground.allowed)
 
     @property

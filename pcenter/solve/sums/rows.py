@@ -20,7 +20,6 @@ class Rows(NamedTuple):
     first: Ints
     nodes: Index
     weight: Floats
-    sampled: bool = False
 
     @property
     def size(self) -> int:
@@ -112,8 +111,8 @@ class Places:
 
     def sample(self, most: int) -> Rows:
         """A few places, each with the weight of those around it. They give estimates, and no bound."""
-        first, nodes, weight, _ = self.rows(self.graph.weight > 0, most)
-        return Rows(np.arange(len(first)), nodes[first[:-1]], weight, sampled=True)
+        first, nodes, weight = self.rows(self.graph.weight > 0, most)
+        return Rows(np.arange(len(first)), nodes[first[:-1]], weight)
 
     def ball(self, wanted: Bools, limit: Floats) -> float:
         """About how many nodes are within a wanted place's own limit."""

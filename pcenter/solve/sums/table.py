@@ -48,6 +48,8 @@ class Table(NamedTuple):
     closable: int
     whole: bool
     """Whether every plan's sum is a whole number."""
+    everyone: float
+    """The weight of all places, with a row or without, which is the scale of the check's rounding."""
 
     @property
     def columns(self) -> int:

@@ -55,7 +55,9 @@ class Lists(NamedTuple):
         first, order = group_by(owner[:size], len(spots))
         entries = Costs(first, start[order], order * np.uint32(LANES), cost[:size].ravel())
         weight = padded(self.rows.weight)
-        return Table(entries, self.cap, weight, len(self.ground.closable), self.ground.whole_travel)
+        return Table(
+            entries, self.cap, weight, len(self.ground.closable), self.ground.whole_travel, weight.sum()
+        )
 
     def _by_block(self, spots: Ints, budget: Budget) -> Iterator[Entries]:
         column = np.full(self.ground.lanes.size, -1)

@@ -163,3 +163,10 @@ def test_too_few_stations_for_the_longest_trip_are_told_how_many_it_takes(aim):
         TooFewCentersError, match="2 new stations cannot keep everyone within 10: 3 are needed"
     ):
         solve(problem(path, aim=aim, p=2, target=5, max_trip=10))
+
+
+@pytest.mark.parametrize("aim", AIMS)
+def test_a_move_that_gains_nothing_is_not_made(aim):
+    station = Sites((Site(edge=0, fraction=0.5),))
+    plan = solve(problem(edge_network([(0, 1, 10.0)]), aim=aim, target=5, p=1, close=1, existing=station))
+    assert plan.optimal and plan.reopened == (1,)
