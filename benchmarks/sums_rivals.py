@@ -1,4 +1,4 @@
-"""Other ways to plan for coverage and for the average. Their full distance matrices count towards their times."""
+"""Other ways to plan for coverage and for the average. Their distance matrices count in their times."""
 
 import numpy as np
 from scipy.sparse import csr_array

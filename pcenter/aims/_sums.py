@@ -59,7 +59,9 @@ class Prices(Proof):
     def fits(self, problem: Problem) -> bool:
         n, m = problem.network.n, problem.network.m
         whole = (self.rows, self.inside, self.outside, self.first, self.members, self.group)
-        kinds = [(array, "iu") for array in (*whole, self.site_node, self.site_edge)]
+        kinds: list[tuple[object, str]] = [
+            (array, "iu") for array in (*whole, self.site_node, self.site_edge)
+        ]
         kinds += [(self.prices, "f"), (self.site_fraction, "f")]
         if not all(isinstance(a, np.ndarray) and a.ndim == 1 and a.dtype.kind in kind for a, kind in kinds):
             return False

@@ -39,7 +39,8 @@ class Covers(Market):
         self.sites = np.arange(len(exits.node))
         self._inner = np.flatnonzero(roads.two_way & (problem.settings.centers == "absolute"))
         by_node = np.zeros((n, len(rows) // 8 + 1), np.uint8)
-        pairs, events, positions = [np.zeros((2, 0), np.int32)], [np.zeros((4, 0))], []
+        pairs, events = [np.zeros((2, 0), np.int32)], [np.zeros((4, 0))]
+        positions: list[int] = []
         for some, trips in roads.trips_to(proof, rows, radius, deadline):
             own = radius[some, None]
             # A row's bit is its place in this order.
@@ -77,7 +78,7 @@ class Covers(Market):
         return np.concatenate([losses, gains], axis=1)
 
     def _inner_sets(self, by_node: Ints, events: Floats) -> Iterator[int]:
-        """What a station covers just before each loss that follows a gain. On a one-way street an end does best."""
+        """What a station covers before each loss that follows a gain. Of a one-way street, an end is best."""
         tail, street, covered, grown = self._roads.problem.network.tail, -1, 0, False
         events = events[:, np.lexsort(events[2::-1])]
         for edge, is_loss, bit in zip(*events[[0, 2, 3]].astype(np.int64).tolist(), strict=True):

@@ -57,7 +57,7 @@ class Roads:
         network = self.problem.network
         for k, site in enumerate(sites):
             if (edge := site.edge) is None:
-                node[k], cost[k] = site.node, 0.0
+                node[k], cost[k] = site.place[0], 0.0
                 continue
             node[k] = network.tail[edge], network.head[edge]
             ways = self.cost[edge] * site.fraction, self.cost[edge] * (1 - site.fraction)
@@ -65,7 +65,8 @@ class Roads:
         return Exits(node, cost)
 
     def trips_from(self, sites: Sequence[Site]) -> Floats:
-        node, cost = (array.ravel() for array in self.exits(sites))
+        exits = self.exits(sites)
+        node, cost = exits.node.ravel(), exits.cost.ravel()
         start, end, length = self._arcs
         graph = _matrix([start, np.full(len(node), self.n)], [end, node], [length, cost], self.n + 1)
         return dijkstra(graph, indices=self.n)[: self.n]

@@ -24,7 +24,7 @@ class Audit:
         self.plan, self.problem = plan, problem
         self.roads, self.deadline = Roads(problem), Deadline(seconds)
         people = problem.demand.people * ~problem.skipped
-        self.weight: Floats = people if problem.settings.weighting == "population" else 1.0 * (people > 0)
+        self.weight: Floats = people if problem.settings.weighting == "population" else np.sign(people)
         self.lost = float(self.weight[problem.cut_off].sum())
         """Those who are cut off count as having no route, but for a plan that was made by hand."""
         self.trip = self.roads.trips_from(plan.centers) + problem.delay

@@ -22,7 +22,7 @@ class Travel(Market):
         nearest = np.full(2 * n + 1, np.inf)
         fixed = np.where(roads.fixed <= roads.longest, roads.fixed, np.inf)
         np.minimum.at(nearest, row_of[inhabited], fixed[inhabited])
-        self._weight = np.bincount(row_of, problem.weight, 2 * n + 1)[1:][proof.rows]
+        self._weight = np.bincount(row_of, problem.weight, 2 * n + 1)[1:][proof.rows].astype(float)
         real = self._weight > 0
         self.cap = self._weight * np.where(real, nearest[1:][proof.rows], 0.0)
         highest = np.minimum(proof.prices.reshape(len(proof.inside), -1).max(axis=0), self.cap)
@@ -40,14 +40,14 @@ class Travel(Market):
     def worths(self, price: Floats, sites: Ints) -> Floats:
         if self._kept is not None:
             site, row, cost = self._kept
-            return np.bincount(site, np.maximum(price[row] - cost, 0.0), self._size)[sites]
+            return np.bincount(site, np.maximum(price[row] - cost, 0.0), self._size)[sites].astype(float)
         worth, parts, count = np.zeros(self._size), [(sites[:0], sites[:0], price[:0])], 0
         few = 4 * len(sites) < len(price) and not len(self._proof.group)
         for rows, own, trips in self._from_sites(sites) if few else self._to_rows(sites):
             listed = trips <= self._reach[rows, None]
             gain = price[rows, None] - trips * self._weight[rows, None]
             worth[own] += gain.sum(axis=0, where=listed & (gain > 0))
-            count += np.count_nonzero(listed)
+            count += int(np.count_nonzero(listed))
             if count > MOST_KEPT:
                 parts.clear()
                 continue

@@ -1,6 +1,6 @@
 """The check of a plan for the shortest mean trip.
 
-It looks at no point inside a street for a new station, as one of the street's ends does as well (Hakimi 1964).
+It tries no point inside a street, since one of the street's ends does as well (Hakimi 1964).
 """
 
 import numpy as np
@@ -29,7 +29,9 @@ def verify(plan: Plan, seconds: float) -> None:
         if not above(audit.prices(plan.proof), plan.p, audit.at_least(travel, slack, whole=whole)):
             raise audit.unproven()
     target = problem.settings.target or 0.0
+    # Any plan that meets the conditions has a mean within the last two.
+    most = min(roads.radius(target), roads.longest, float(roads.cost.sum()))
     audit.verify_fewest(
         mean <= target * (1 + 2 * ROUNDING),
-        lambda proof, p: above(proof, p, audit.more_than(roads.radius(target) * total, whole=whole)),
+        lambda proof, p: above(proof, p, audit.more_than(most * total, whole=whole)),
     )

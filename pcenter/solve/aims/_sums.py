@@ -130,11 +130,9 @@ class SumSolver(Solver):
 
         def ask(count: int, start: Sequence[Site], insist: bool) -> Answer:
             answer = self.ask(best, count, start, insist)
-            return (
-                answer
-                if answer.sites is None
-                else Answer(best.sites if self._accept(best, answer.sites) else None)
-            )
+            if answer.sites is None:
+                return answer
+            return Answer(best.sites if self._accept(best, answer.sites) else None)
 
         if not self._accept(best, sites := self.enough_sites(problem)):
             _require_few(len(sites))

@@ -18,7 +18,7 @@ class AverageSolver(SumSolver):
     @property
     def _enough(self) -> float:
         """The total travel that meets the target."""
-        return self.target_radius * float(self.graph.weight.sum())
+        return min(self.target_radius, self.ground.longest) * float(self.graph.weight.sum())
 
     def minimise(self, best: Best, count: int) -> None:
         best.prove(self.graph.delay, None)

@@ -18,7 +18,7 @@ class ShareSolver(SumSolver):
         while best.objective - low > close * best.objective:
             if not self._attempt(best, count, trip := (low + best.objective) / 2, insist=False):
                 low, unproven = trip, unproven if best.bound >= trip else min(unproven, trip)
-        while (unproven := min(unproven, best.objective)) - best.bound > close * unproven:
+        while (unproven := min(unproven, best.objective)) - best.bound > close * best.objective:
             self._attempt(best, count, trip := (best.bound + unproven) / 2, insist=False)
             unproven = unproven if best.bound >= trip else trip
         best.report("Searching for the best plan" if exact else None)

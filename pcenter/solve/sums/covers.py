@@ -100,9 +100,7 @@ class Covers(NamedTuple):
 
     @property
     def start(self) -> Singles:
-        """Most needs to be within the longest trip are met anyway, so those start with no price."""
-        table = self.table
-        return np.where(table.cap > table.weight, 0.0, table.weight / 2).astype(np.float32)
+        return (self.table.weight / 2).astype(np.float32)
 
 
 def covers(ground: Ground, radius: float, budget: Budget, only: Index | None = None) -> Covers:
@@ -161,17 +159,17 @@ def _covers(ground: Ground, rows: Rows, people: Floats, radii: list[float], budg
     # Neighbours get neighbouring columns.
     by_place = np.argsort(spot[order[taken]], kind="stable")
     masks = np.concatenate([bits[ground.stations], masks[by_place]])
-    nodes = int(ground.allowed.sum())
+    plain = int(ground.allowed.sum())
     column = np.full(ground.lanes.size, -1)
     column[ground.stations] = np.arange(closable)
-    column[spot[order[order < nodes]]] = closable + np.argsort(by_place)[within[order < nodes]]
+    column[spot[order[order < plain]]] = closable + np.argsort(by_place)[within[order < plain]]
     listed = [
-        ground.site(int(spot[k])) if k < nodes else points.site(graph, k - nodes)
+        ground.site(int(spot[k])) if k < plain else points.site(graph, k - plain)
         for k in order[taken][by_place].tolist()
     ]
 
     weight = np.concatenate(weights)
-    must = np.where(weight[span:] > 0, 2 * weight[:span].sum() + 2 * weight.max(initial=0.0), 0.0)
+    must = np.where(weight[span:] > 0, 2 * graph.weight.sum(), 0.0)
     whole = bool((graph.weight % 1 == 0).all())
     table = Table(
         _costs(masks), np.concatenate([weight[:span], must]), weight, closable, whole, graph.weight.sum()
@@ -208,5 +206,5 @@ def _costs(masks: Index) -> Costs:
         raise TooLarge
     covered = np.unpackbits(patterns.view(np.uint8), bitorder="little")
     first = np.searchsorted(column, np.arange(len(masks) + 1))
-    index = (array.astype(np.uint32) for array in (first, block * LANES, which * LANES))
-    return Costs(*index, np.where(covered, np.float32(0), np.float32(np.inf)))
+    row, at = (np.asarray(blocks * LANES, np.uint32) for blocks in (block, which))
+    return Costs(first.astype(np.uint32), row, at, np.where(covered, np.float32(0), np.float32(np.inf)))

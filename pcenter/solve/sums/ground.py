@@ -103,7 +103,7 @@ class Ground:
     def names(self, rows: Rows, offset: int = 0) -> Ints:
         """What the rows are called in a proof, with -1 for those that fill the last block."""
         own = np.arange(rows.size) if rows.merged else self.graph.original[rows.nodes].astype(np.int64)
-        return padded(own + offset, -1).astype(np.int64)
+        return padded((own + offset).astype(np.float64), -1).astype(np.int64)
 
     def groups(self, rows: Rows) -> Ints:
         if not rows.merged:

@@ -43,8 +43,8 @@ def _search(
     near, queued = np.empty(n + 1, np.float64), np.empty(n + 1, np.bool_)
     keys, held = np.empty(n + 2, np.float64), np.empty(n + 2, np.uint32)
     own = np.empty(len(limit), np.float64)
-    for s in range(seeds):
-        near[s], queued[s], keys[s + 1], held[s + 1] = 0.0, True, 0.0, s
+    for k in range(seeds):
+        near[k], queued[k], keys[k + 1], held[k + 1] = 0.0, True, 0.0, k
     count, size = seeds, np.uint64(seeds)
     while size:
         u, key, last = held[1], keys[size], held[size]

@@ -1,4 +1,4 @@
-"""The least total travel: a rough plan tells how long the lists have to be, and a search on them proves it."""
+"""The least total travel: a rough plan tells how long the lists have to be, and a search runs on them."""
 
 import math
 from collections.abc import Sequence
@@ -89,7 +89,7 @@ class Median:
         return [self.ground.site(spot) for spot in spots[slots[slots >= 0]].tolist()]
 
     def _needed(self, sites: Sequence[Site], *, short: bool = False) -> Floats:
-        """Good prices lie between the trips from the nearest and the second nearest station of a good plan."""
+        """Good prices lie between the trips from the two nearest stations of a good plan."""
         districts = Districts(self.ground.graph, sites)
         if short:
             return 0.6 * (districts.trip + districts.second_trips())
@@ -113,7 +113,7 @@ class Median:
         search.tick = self.best.report
         column = np.full(self.ground.lanes.size, -1)
         column[spots] = np.arange(len(spots))
-        some = _evenly(np.arange(len(spots), dtype=np.uint32), max(SAMPLE_SITES, 8 * self.count))
+        some = _evenly(np.arange(len(spots)), max(SAMPLE_SITES, 8 * self.count)).astype(np.uint32)
         search.try_plan(self.ground.slots(sites, column, self.count), some)
         return search
 
@@ -166,9 +166,9 @@ class Median:
             sites, price = self._sites(spots, search.slots), search.price
             columns = np.concatenate([self.ground.stations, live])
             worth, loss = lists.worths(price, self.best.budget)[columns], np.zeros(len(columns))
-            order, label = np.arange(len(columns), dtype=np.uint32), np.zeros(len(columns), np.int32)
+            numbers, label = np.arange(len(columns), dtype=np.uint32), np.zeros(len(columns), np.int32)
             bound = (
-                float(price.sum(dtype=np.float64)) - choose(worth, order, label, 0, *search.quota, loss)[0]
+                float(price.sum(dtype=np.float64)) - choose(worth, numbers, label, 0, *search.quota, loss)[0]
             )
             last.inside = last = Case(price, bound)
             self._note(lists, spots, top, min(bound, search.cutoff), search.cutoff)

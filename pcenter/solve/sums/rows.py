@@ -89,7 +89,7 @@ class Places:
         return np.nan_to_num(position, posinf=2 * position[np.isfinite(position)].max())
 
     def _middles(self, nodes: Index, most: int) -> Ints:
-        """Positions of at most `most` evenly spread nodes, among nodes that are in the order of `inhabited`."""
+        """Positions of at most `most` evenly spread nodes, among some in the order of `inhabited`."""
         step = -(-len(nodes) // most)
         return np.minimum(np.arange(0, len(nodes), step) + step // 2, len(nodes) - 1)
 
@@ -107,7 +107,8 @@ class Places:
         is_other = np.ones(len(nodes), dtype=bool)
         is_other[middles] = False
         first = np.concatenate([[0], np.cumsum(np.bincount(group))])
-        return Rows(first, nodes[np.lexsort((is_other, group))], np.bincount(group, self.graph.weight[nodes]))
+        weight = np.bincount(group, self.graph.weight[nodes]).astype(np.float64)
+        return Rows(first, nodes[np.lexsort((is_other, group))], weight)
 
     def sample(self, most: int) -> Rows:
         """A few places, each with the weight of those around it. They give estimates, and no bound."""

@@ -62,7 +62,6 @@ class Search:
         self._tried: set[bytes] = set()
         self._waiting: list[tuple[float, int, Open]] = []
         self._order, self._cases = count(), 0
-        self._priced = np.zeros(len(table.cap), dtype=bool)
         self._first_bound = 0.0
         """That of the whole problem, until it joins the waiting cases."""
 
@@ -86,11 +85,6 @@ class Search:
     @property
     def closed(self) -> bool:
         return self.bound >= self.cutoff
-
-    @property
-    def _stored(self) -> int:
-        """A row that never has a price takes no room in the proof, but some in memory."""
-        return self._cases * max(int(self._priced.sum()), len(self._priced) // 3)
 
     def _goal(self) -> tuple[float, float]:
         """A plan that breaks the limit on the longest trip has a sum too large to aim for."""
@@ -132,7 +126,7 @@ class Search:
         """Split the case with the lowest bound, until the question is settled or the proof is too large."""
         with ThreadPoolExecutor(1, thread_name_prefix="pcenter-case") as pool:
             for split in count():
-                if self.closed or self.satisfied or self._stored >= MOST_PRICES:
+                if self.closed or self.satisfied or self._cases * len(self.price) >= MOST_PRICES:
                     return
                 parent = self._waiting[0][2]
                 members = neighbourhood(self.table, parent)
@@ -166,7 +160,6 @@ class Search:
         ):
             self._settle(work, old)
         self._cases += work.length
-        self._priced |= work.case.price > 0
         if work.case.bound < self.cutoff:
             heapq.heappush(self._waiting, (work.case.bound, next(self._order), work))
 

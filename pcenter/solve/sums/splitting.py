@@ -17,7 +17,7 @@ def neighbourhood(table: Table, work: Open) -> Bools:
     splits = (work.label == 0) | (np.bincount(work.label)[work.label] > 1)
     doubt = np.where(splits, np.clip(np.minimum(use, 1 - use), 0, 1), -1.0)
     worth = table.worths(price, columns)
-    best, score = doubt.argmax(keepdims=True), 0.0
+    best, score = np.array([doubt.argmax()]), 0.0
     for _ in range(TRIALS):
         if doubt[seed := doubt.argmax()] < 0.01:
             break

@@ -33,7 +33,7 @@ def _swap(
     rows, count = len(cap), len(slots)
     best, second, owner = np.empty(rows, np.float64), np.empty(rows, np.float64), np.empty(rows, np.uint32)
     loss, change = np.empty(count + 1, np.float64), np.empty(count + 1, np.float64)
-    work = 0
+    work = np.int64(0)
     while True:
         for i in range(rows):
             best[i], second[i], owner[i] = cap[i], cap[i], count
@@ -65,7 +65,7 @@ def _swap(
                     if c < second[v]:
                         gain += max(best[v] - c, 0.0)
                         change[owner[v]] -= second[v] - max(c, best[v])
-            work += 1 + np.int64(first[j + 1] - first[j])
+            work += 1 + count // 16 + np.int64(first[j + 1] - first[j])
             slot = -1
             for s in range(0 if j < closable else kept, kept if j < closable else count):
                 if slot < 0 or change[s] < change[slot]:

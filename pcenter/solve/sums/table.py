@@ -73,9 +73,9 @@ class Table(NamedTuple):
 def _pack(
     first: Index, row: Index, at: Index, cost: Singles, lanes: int, columns: Index, most: Singles
 ) -> tuple[Index, Index, Index, Singles]:
-    room, width = 0, np.uint64(lanes)
+    room, width = np.int64(0), np.uint64(lanes)
     for j in columns:
-        room += np.int64(first[j + 1]) - np.int64(first[j])
+        room += np.int64(first[j + 1] - first[j])
     new_first, new_cost = np.empty(len(columns) + 1, np.uint32), np.empty(room * lanes, np.float32)
     new_row, new_at = np.empty(room, np.uint32), np.empty(room, np.uint32)
     size = new_first[0] = 0

@@ -24,7 +24,7 @@ def drawn(seed, aim, *, fewest=False):
     def trip(low=0):
         return delay + rng.choice(lengths[int(low * len(lengths)) :]) * rng.choice([1, 1, 0.5, 0.8])
 
-    changes = {"aim": aim, "start_delay": delay, "target": trip() * rng.choice([1, 1, 0.5])}
+    changes = {"aim": aim, "start_delay": delay, "target": trip() * rng.choice([1, 1, 1, 0.5, 0.5, 100])}
     changes["share"] = rng.choice([None, 25, 50, 75, 99.9, 100])
     changes["max_trip"] = trip(0.5) if rng.random() < 0.3 else None
     changes["p"] = None if fewest else min(settings.p, len(problem.pinned) + rng.choice([1, 2, 3]))

@@ -170,3 +170,13 @@ def test_a_move_that_gains_nothing_is_not_made(aim):
     station = Sites((Site(edge=0, fraction=0.5),))
     plan = solve(problem(edge_network([(0, 1, 10.0)]), aim=aim, target=5, p=1, close=1, existing=station))
     assert plan.optimal and plan.reopened == (1,)
+
+
+@pytest.mark.parametrize("aim", AIMS)
+def test_the_longest_trip_can_force_a_station_that_the_target_does_not(aim):
+    streets, station = edge_network([(0, 1, 10.0)]), Sites((Site(1),))
+    plan = solve(
+        problem(streets, [1, 1000], aim=aim, p=None, target=500, share=75, max_trip=5, existing=station)
+    )
+    assert plan.optimal and plan.fewest.bound == 1
+    check(plan)
