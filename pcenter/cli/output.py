@@ -26,7 +26,9 @@ def require_writable(args: Namespace) -> None:
     for path in args.export:
         if path.suffix.lower() not in EXPORT_ENDINGS:
             raise InputError(f"Cannot export {path.name}. End its name in one of: {' '.join(EXPORT_ENDINGS)}")
-    inputs = [getattr(args, name, None) for name in ("roads", "boundary", "project", *ROLES)]
+    inputs = [
+        getattr(args, name, None) for name in ("roads", "boundary", "project", "population_areas", *ROLES)
+    ]
     taken = {path.resolve() for path in inputs if path is not None}
     for path in filter(None, [*args.export, args.left_out]):
         if not path.parent.is_dir():
@@ -50,10 +52,11 @@ def deliver(args: Namespace, project: Project, plan: Plan, load_seconds: float) 
         except InputError as error:
             failures.append(str(error))
     asked: dict[str, Any] = {"districts": project.districts}
-    asked |= {flag: getattr(args, flag, False) for flag in ("outages", "single_runs")}
+    asked |= {flag: getattr(args, flag) for flag in ("outages", "single_runs")}
     facts = summary(plan, load_seconds=load_seconds, **asked)
     for warning in facts["warnings"]:
-        say(f"Note: {warning}")
+        if args.command != "solve" or warning not in plan.problem.readings:  # Those came before the search.
+            say(f"Note: {warning}")
     text = json.dumps(facts, allow_nan=False) if args.json else plan_text(plan, miles=args.miles, **asked)
     print(text, flush=True)
     if failures:
@@ -74,7 +77,7 @@ def _contents(args: Namespace, path: Path, project: Project, plan: Plan) -> byte
         miles=args.miles,
         districts=project.districts,
         scenarios=[(scenario.name, scenario.plan) for scenario in project.scenarios],
-        outages=getattr(args, "outages", False) or None,
-        radii=getattr(args, "radii", False),
-        single_runs=getattr(args, "single_runs", False),
+        outages=args.outages or None,
+        radii=args.radii,
+        single_runs=args.single_runs,
     )
