@@ -68,7 +68,7 @@ def districts_file():
 
 
 def runs_file(start=60.0, factor=1.5):
-    """Runs from the fire stations to every junction, which take `start` plus `factor` times typical driving."""
+    """Runs from the fire stations to every junction, in `start` plus `factor` times typical driving."""
     asked, random, lines = problem(stations=True, cost="time", travel="typical"), np.random.default_rng(3), []
     places = list(zip(network().geography.lon, network().geography.lat, strict=True))
     for site in asked.existing.sites * 4:

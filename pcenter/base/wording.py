@@ -36,6 +36,11 @@ class Noun(NamedTuple):
 PEOPLE, JUNCTIONS, RUNS = Noun("person", "people"), Noun("junction", "junctions"), Noun("run", "runs")
 
 
+def titled(number: int, name: str) -> str:
+    """A station's number and name, as in "3. High Street"."""
+    return f"Station {number}" if name == str(number) else f"{number}. {name}"
+
+
 def joined(parts: Sequence[str]) -> str:
     """For example "a, b and c"."""
     return " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))

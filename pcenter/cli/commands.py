@@ -27,8 +27,6 @@ def solve(args: Namespace) -> None:
     from pcenter.solve import prepare
 
     project = load(args)
-    for sentence in project.problem.readings:
-        say(sentence)
     require_exportable(args, project.problem.network)
     slow = threading.Timer(3, say, ["Preparing the solver for this computer. This happens only once."])
     slow.daemon = True

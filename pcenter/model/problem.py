@@ -240,11 +240,18 @@ class Problem:
         return self.people if self.weighted else (self.people > 0).astype(np.float64)
 
     @property
+    def readings(self) -> tuple[str, ...]:
+        """One sentence on what was taken from each file."""
+        return tuple(
+            file.reading for file in (self.demand, self.existing, self.candidates) if file and file.reading
+        )
+
+    @property
     def notes(self) -> tuple[str, ...]:
         files = (self.demand, self.existing, self.candidates or Sites())
-        readings = tuple(file.reading for file in files if file.reading)
         stale = (minutes.STALE_FIT,) * minutes.is_stale(self)
-        return readings + stale + self.network.notes + tuple(note for file in files for note in file.notes)
+        own = tuple(note for file in files for note in file.notes)
+        return self.readings + stale + self.network.notes + own
 
     @cached_property
     def fingerprint(self) -> str:

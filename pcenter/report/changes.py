@@ -121,7 +121,9 @@ def recommendation(plan: Plan, units: Units) -> list[str]:
     network, found = plan.problem.network, changes(plan)
 
     def called(station: Station) -> str:
-        return f"station {station.number}" + f" ({station.site.name})" * bool(station.site.name)
+        return f"station {station.number}" + f" ({station.site.name})" * (
+            station.site.name not in ("", str(station.number))
+        )
 
     def where(station: Station) -> str:
         return address(network, station.site)

@@ -116,7 +116,7 @@ class Comparison:
 
 def compare(a: Plan, b: Plan) -> Comparison:
     """Who gains and who loses if `b` replaces `a`. Raises InputError where trips cannot be compared."""
-    if not _same_roads(a.problem.network, b.problem.network):
+    if not same_roads(a.problem.network, b.problem.network):
         raise InputError(
             "These plans use different roads, so their trips cannot be compared place by place. "
             "Solve both on the same roads."
@@ -148,7 +148,7 @@ def compare(a: Plan, b: Plan) -> Comparison:
     )
 
 
-def _same_roads(a: Network, b: Network) -> bool:
+def same_roads(a: Network, b: Network) -> bool:
     return a is b or replace(a, speeds=None).fingerprint == replace(b, speeds=None).fingerprint
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from pcenter.base.wording import count, percent
+from pcenter.base.wording import count, percent, titled
 from pcenter.model.plan import Plan
 from pcenter.model.units import Units
 from pcenter.report.districts import DistrictTable
@@ -45,7 +45,7 @@ def called(outage: Outage) -> str:
     return (
         f"{outage.number}. “{outage.name}”"
         if outage.name[:1].isdigit()
-        else f"{outage.number}. {outage.name}"
+        else titled(outage.number, outage.name)
     )
 
 

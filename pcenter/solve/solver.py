@@ -12,8 +12,9 @@ from typing import TYPE_CHECKING, Any
 from pcenter.base.modules import ModuleTable
 from pcenter.model.plan import Plan
 from pcenter.model.problem import Problem, Settings
-from pcenter.solve.budget import Progress
+from pcenter.solve.budget import Budget, Progress
 from pcenter.solve.refusals import require_answerable
+from pcenter.solve.ties import with_gentler_closing
 
 if TYPE_CHECKING:
     from pcenter.solve.graph import Graph
@@ -53,7 +54,9 @@ def solve(
     """
     require_answerable(problem)
     prepare(problem)
-    return SOLVERS[problem.settings.aim](problem, progress, cancel).solve(problem)
+    budget = Budget(problem.settings.time_limit, cancel)
+    plan = SOLVERS[problem.settings.aim](problem, progress, cancel).solve(problem)
+    return with_gentler_closing(plan, budget.at_least(0.3)) if plan.shut and plan.method == "exact" else plan
 
 
 def solve_range(

@@ -6,7 +6,7 @@ from html import escape
 import streamlit as st
 
 from pcenter.base.memo import per_object
-from pcenter.base.wording import count, counted, percent
+from pcenter.base.wording import count, counted, percent, titled
 from pcenter.model import minutes
 from pcenter.model.plan import Plan
 from pcenter.model.problem import Problem
@@ -24,9 +24,9 @@ today_of = per_object(insights.before)
 
 
 def name_of_best(best: Plan) -> str:
-    if not best.new:
+    if today_of(best) is None and not best.new:
         return "today"
-    if best.problem.pinned or best.problem.closed:
+    if best.judged or best.problem.pinned or best.problem.closed:
         return "earlier plan"
     return "best plan" if best.optimal else "first plan"
 
@@ -62,7 +62,7 @@ def stations_table(screen: Screen, plan: Plan) -> None:
     trip, found = inputs.units(screen.project, plan).trip, figures_of(plan)
     rows = [
         (
-            f"{station.number}. {station.name}",
+            titled(station.number, station.name),
             _ROLES[station.role]
             + ", between junctions" * (station.role in ("pinned", "new") and station.site.node is None),
             count(station.people),

@@ -60,7 +60,7 @@ def measure(screen: Screen, *, presets: bool = False) -> None:
             help="The longest trip that anyone should have.",
             **screen.bound(
                 "target",
-                None if target is None else round(target / units.size, 6),
+                None if target is None else float(f"{target / units.size:.5g}") if units.label else target,
                 set_target,
                 clearable=True,
             ),
@@ -140,7 +140,7 @@ def minutes(screen: Screen) -> None:
     )
     text.small(
         TRAVEL[problem.settings.travel].when,
-        *["To fit minutes to your own runs, see “Served today?”."] * (problem.fit is None),
+        *["Your own runs are fitted under “Served today?”, “Real runs”."] * (problem.fit is None),
     )
     st.number_input(
         "Start delay (seconds)",

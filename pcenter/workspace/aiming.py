@@ -55,11 +55,14 @@ def needs_target(aim: str) -> bool:
     return False
 
 
-def for_fewest(share: float) -> dict[str, Any]:
-    """The settings that ask for the fewest stations for a percentage of people."""
+def for_fewest(problem: Problem, share: float) -> dict[str, Any]:
+    """The settings that ask for the fewest stations for a percentage of people. The aim stays if it can."""
+    asked = {"p": None, "close": 0, "share": None if share == 100 else share}
+    if {"target", "share"} & problem.aim.uses:
+        return asked
     if share == 100:
-        return {"aim": Settings.aim, "p": None, "close": 0, "share": None, "max_trip": None}
-    return {"aim": aim_of_shares(), "p": None, "close": 0, "share": share, "weighting": "population"}
+        return {**asked, "aim": Settings.aim, "max_trip": None}
+    return {**asked, "aim": aim_of_shares(), "weighting": "population"}
 
 
 def aim_of_shares() -> str:

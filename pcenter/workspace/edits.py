@@ -3,6 +3,7 @@
 A lower bound is only ever taken from a plan for the very same problem.
 """
 
+import math
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
@@ -158,8 +159,9 @@ def _with_station(project: Project, plan: Plan, changed: Station) -> Project:
 
 
 def _with_stations(project: Project, before: Plan, problem: Problem, stations: Iterable[Station]) -> Project:
+    order = {site.number: index for index, site in enumerate(numbered(problem.today.sites))}
     sites: dict[Role, tuple[Site, ...]] = defaultdict(tuple)
-    for station in sorted(stations, key=lambda each: each.number):
+    for station in sorted(stations, key=lambda each: (order.get(each.number, math.inf), each.number)):
         sites[station.role] += (station.site,)
     problem, shut = replace(problem, pinned=sites["pinned"]), before.shut
     if sites["existing"] != before.staying:  # The planner now decides which stand where, and not the search.

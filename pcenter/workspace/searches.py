@@ -34,7 +34,14 @@ def find_closures(work: Workspace, close: int, p: int) -> None:
 def find_fewest(work: Workspace, share: float = 100.0) -> None:
     if work.project.problem.settings.target is None:
         raise InputError("Give a target first: the longest trip that anyone should have.")
-    _search(work, "Finding the fewest stations", **aiming.for_fewest(share))
+    problem = work.project.problem
+    asked = aiming.for_fewest(problem, share)
+    _search(work, "Finding the fewest stations", **asked)
+    if (answering := problem.with_settings(**asked)).aim is not problem.aim:
+        work.say(
+            "info",
+            f"This question goes with the aim “{aiming.label_of(answering.settings)}”, which is now chosen.",
+        )
 
 
 def update(work: Workspace) -> None:

@@ -7,6 +7,7 @@ from pcenter import solve
 from pcenter.base.errors import InputError, TooFewCentersError
 from pcenter.model.plan import Plan
 from pcenter.model.problem import Problem, Settings
+from pcenter.model.project import Project
 from pcenter.report import verdict
 from pcenter.report.figures import Figures, figures
 from pcenter.workspace import aiming, edits, inputs, searches
@@ -63,11 +64,21 @@ def chart(work: Workspace, ps: Sequence[int], aim: str) -> None:
     work.start(Job("Finding the best plan for each number", gives_way=True), run)
 
 
+def shared_count(project: Project) -> int:
+    """The number of new stations that the aims are compared for."""
+    problem = project.problem
+    return (
+        (problem.settings.p or 0)
+        if problem.settings.close
+        else max(inputs.asked_p(project), len(problem.pinned))
+    )
+
+
 def compare_aims(work: Workspace) -> None:
     """Solve every aim for the number of stations that is asked for now."""
     work.make_way()
     asked = work.project.problem
-    p = asked.settings.p if asked.settings.close else max(inputs.asked_p(work.project), len(asked.pinned))
+    p = shared_count(work.project)
     changes = {label: aiming.settings_for(asked, label) for label in aiming.offers()}
     # All are measured against one target, also those that need none.
     target = next((own["target"] for own in changes.values() if "target" in own), asked.settings.target)

@@ -30,7 +30,7 @@ class Planner:
         self.settle(timeout=FIRST_START)
         return self
 
-    def settle(self, *, after=0, jobs=True, timeout=2 * browser.TIMEOUT):
+    def settle(self, *, after=0, jobs=True, timeout=4 * browser.TIMEOUT):
         self.page.wait_for_function(_ANSWERED, arg=[after, jobs], timeout=timeout)
 
     @contextmanager

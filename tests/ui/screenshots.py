@@ -1,7 +1,12 @@
 """Make the pictures in docs/images/ from the sample city: python -m tests.ui.screenshots."""
 
 import tempfile
+from dataclasses import replace
 
+from pcenter.model.project import Project
+from pcenter.model.site import Sites
+from pcenter.storage import save_project
+from pcenter.workspace.sample import sample_project
 from tests import browser
 from tests.ui.planner import Planner
 from tests.ui.server import ROOT, Server
@@ -18,26 +23,32 @@ def take(planner, name):
 
 def walk(planner):
     take(planner, "app")
-    planner.ask("How many?")
-    planner.click("minutes")
-    planner.enter("Target (min)", 8)
-    planner.click("Find the fewest stations")
-    planner.click("Draw the chart")
-    take(planner, "how-many")
-    planner.click("Where next?")
-    planner.enter("New stations", 6)
-    planner.click("Find the best sites")
-    planner.ask("By street")
-    planner.enter("Target (min)", 4)
-    take(planner, "badly-served")
     planner.go("Compare")
-    planner.enter("Name of the current plan", "Six stations")
+    planner.enter("Name of the current plan", "For the worst served")
     planner.click("Keep")
     planner.go("Plan")
-    planner.ask("By hand")
-    planner.on_map(browser.drag_center, 1, -71.285, -29.965, tool="move")
+    planner.choose("Aim", "Reach the most people in time")
+    planner.click("Find the best sites")
+    planner.ask("By street")
+    take(planner, "badly-served")
     planner.go("Compare")
+    planner.click("Compare the aims")
     take(planner, "compare")
+    planner.go("Plan")
+    planner.ask("How many?")
+    planner.enter("Share of people (%)", 70)
+    planner.click("Find the fewest stations")
+    planner.enter("To", 6)
+    planner.click("Draw the chart")
+    take(planner, "how-many")
+    # The first plan's stations stand in for today's.
+    sample = sample_project()
+    today = replace(sample.problem.with_settings(aim="coverage"), existing=Sites(sample.plan.chosen))
+    planner.open(save_project(Project(today)))
+    planner.ask("Which one?")
+    planner.enter("Stations to close or move", 2)
+    planner.click("Find the best move")
+    take(planner, "move")
 
 
 if __name__ == "__main__":

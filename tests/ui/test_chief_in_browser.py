@@ -42,11 +42,10 @@ def test_the_six_questions(planner):
     planner.ask("How many?")
     planner.enter("Share of people (%)", 90)
     planner.click("Find the fewest stations")
-    fewest = solve(asked.with_settings(p=None, aim="share", share=90.0))
+    fewest = solve(asked.with_settings(p=None, share=90.0))
     expect(planner.panel).to_contain_text(f"{len(fewest.new)} new stations bring 90%")
 
     planner.ask("Which one?")
-    planner.choose("Aim", "Reach the most people in time")
     planner.click("Find the best to close")
     closing = solve(asked.with_settings(p=0, close=1))
     assert [each["number"] for each in browser.wait_for_map(planner.page, centers=1)["shut"]] == list(

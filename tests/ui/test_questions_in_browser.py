@@ -216,7 +216,7 @@ def test_which_option_is_better(planner):
     browser.wait_for_map(planner.page, colouring="change", plan=plan_id(four))
     planner.click("Table")
     expect(planner.page.locator('[data-table="scenarios"] thead th')).to_have_text(
-        ["", town.MARKUP[:60], "Option 1"]
+        [town.MARKUP[:60], "Option 1"]
     )
     expect(planner.row("scenarios", "Longest trip")).to_have_text(
         [KM.trip(figures(p).worst) for p in (two, four)]

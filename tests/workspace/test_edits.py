@@ -5,6 +5,7 @@ import pytest
 from pcenter import tables
 from pcenter.base.errors import InputError
 from pcenter.model.plan import Plan
+from pcenter.model.project import Project
 from pcenter.model.site import BY_HAND
 from pcenter.report import insights
 from pcenter.report.export import frames
@@ -128,3 +129,21 @@ def test_an_earlier_proof_returns_with_its_problem():
     bare = replace(project, plan=Plan(project.problem, project.plan.chosen[::-1]))
     assert edits.with_known_proof(bare, [town.solved(p=2), project]).plan.optimal
     assert edits.with_known_proof(bare, [town.solved(p=2)]) is bare
+
+
+def test_stations_keep_the_departments_numbers_and_today_keeps_its_order():
+    rows = [
+        f"{name},{lon},{lat}"
+        for name, (lon, lat) in (
+            ("Engine 36", town.at(0, 0)),
+            ("7", town.at(800, 800)),
+            ("Hill", town.at(2000, 200)),
+        )
+    ]
+    today = tables.to_sites(
+        tables.read_table("\n".join(["name,lon,lat", *rows]).encode(), "own.csv"), town.network()
+    )
+    plan = solve(replace(town.problem(p=1), existing=today))
+    assert [station.number for station in plan.stations] == [36, 7, 1, 2]
+    moved = edits.moving(Project(plan.problem, plan), 2, town.junction(400, 400))
+    assert moved.problem.existing is today and moved.current.lower_bound == plan.lower_bound

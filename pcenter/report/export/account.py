@@ -42,6 +42,7 @@ class Result:
 def question(document: Document) -> str:
     plan, problem = document.plan, document.plan.problem
     existing = counted(len(problem.existing.sites), "existing station")
+    existing += " that stay open" * bool(problem.closed_stations)
     beside = f", beside the {existing}," if problem.existing.sites else ""
     if problem.settings.p is None and problem.settings.target is not None:
         return f"How few new stations{beside} can bring {problem.aim.goal(problem, document.units)}?"

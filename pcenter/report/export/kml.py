@@ -7,7 +7,7 @@ from xml.etree.ElementTree import Element, SubElement, tostring
 
 import shapely
 
-from pcenter.base.wording import count
+from pcenter.base.wording import count, titled
 from pcenter.report.colours import ALERT
 from pcenter.report.export import account, layers
 from pcenter.report.export.document import Document
@@ -85,7 +85,7 @@ def _changes(body: Element, document: Document) -> None:
 def _placemark(folder: Element, document: Document, station: StationFigures, row: dict[Any, Any]) -> None:
     shape = row.pop("geometry")
     mark = SubElement(folder, "Placemark")
-    _add(mark, "name", f"{station.number}. {row['name']}")
+    _add(mark, "name", titled(station.number, row["name"]))
     facts = {
         f"Station {station.number}": f"{row.pop('name')} ({row['role']})",
         f"{document.noun.title} served": count(station.people),

@@ -6,7 +6,7 @@ from pcenter.base.wording import joined
 from pcenter.model import minutes
 from pcenter.model.plan import Plan
 from pcenter.model.units import Units
-from pcenter.report import verdict
+from pcenter.report import insights, verdict
 from pcenter.report.changes import changes
 from pcenter.report.export.document import Document
 from pcenter.report.export.names import plain
@@ -29,12 +29,25 @@ def options(document: Document) -> list[Option]:
     """None without a scenario that differs from this plan."""
     plan = document.plan
     same = [name for name, other in document.scenarios if _alike(other, plan)]
-    others = [(name, other) for name, other in document.scenarios if not _alike(other, plan)]
+    others = [
+        (name, other)
+        for name, other in document.scenarios
+        if not _alike(other, plan) and _same_city(other, plan)
+    ]
     if not others:
         return []
     named = [("Today", document.before.plan)] if document.before else []
     named += [(f"This plan ({same[0]})" if same else "This plan", plan), *others]
     return [_option(document, plain(name), each) for name, each in named]
+
+
+def _same_city(a: Plan, b: Plan) -> bool:
+    """Scenarios outlast a change of roads, but another city's are no options for this council."""
+    first, second = a.problem.network, b.problem.network
+    if first.geography is None or second.geography is None:
+        return insights.same_roads(first, second)
+    (west, south, east, north), other = first.geography.bounds, second.geography.bounds
+    return west <= other[2] and other[0] <= east and south <= other[3] and other[1] <= north
 
 
 def _alike(a: Plan, b: Plan) -> bool:

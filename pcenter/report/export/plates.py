@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.ticker import FuncFormatter
 from PIL import Image
 
-from pcenter.base.wording import count, percent
+from pcenter.base.wording import count, percent, titled
 from pcenter.report import colours, insights, listings
 from pcenter.report.districts import district_shapes
 from pcenter.report.export import drawing, symbols
@@ -47,7 +47,7 @@ def closeups(
         box = Box(1 + index * (each + 8), 1, each, height)
         closeup(sheet, box, document, station, 6.5)
         y = sheet.text(
-            box.left, height + 3, f"{station.number}. {station.name}", 7.5, width=each, most=2, bold=True
+            box.left, height + 3, titled(station.number, station.name), 7.5, width=each, most=2, bold=True
         )
         serves = f"Serves {document.noun.counted(station.people)}"
         bottom = max(bottom, sheet.text(box.left, y, serves, 7, width=each, most=1, color=GREY))

@@ -10,7 +10,7 @@ from weakref import WeakKeyDictionary
 
 from pcenter.base.arrays import digest
 from pcenter.base.errors import InputError
-from pcenter.base.wording import count, counted
+from pcenter.base.wording import count, counted, titled
 from pcenter.model import minutes
 from pcenter.model.network import Network
 from pcenter.model.plan import Plan
@@ -148,7 +148,7 @@ def _plan_part(plan: Plan, options: MapOptions) -> Json:
     if known is not None and known[0] == asked:
         return known[1]
     units, found = Units.of(plan.problem, miles=options.miles), figures(plan)
-    names = [f"{station.number}. {station.name}" for station in found.stations]
+    names = [titled(station.number, station.name) for station in found.stations]
     colourings = [streets.by_center(plan, names), streets.by_trip(plan, units, other)] if names else []
     part = {
         "plan": plan_id(plan),

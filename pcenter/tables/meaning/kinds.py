@@ -71,7 +71,7 @@ def mixed_kinds(table: Table, used: Bools, only: str | None) -> tuple[str, ...]:
             kinds = ", ".join(f"{count:,} {quoted(mark)}" for mark, count in list(marks.items())[:6])
             notes.append(
                 f"{table.name} marks its rows in the column {quoted(name)} ({kinds}), and all were used. "
-                f"To use one kind, keep only {quoted(f'{name}={next(iter(marks))}')}, for example."
+                f"To use one kind, keep only the rows {quoted(f'{name}={next(iter(marks))}')}, for example."
             )
     for name in best(table, "name")[:1]:
         names = table.cells[name][used].iloc[:_MOST_NAMES]

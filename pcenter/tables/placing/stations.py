@@ -1,5 +1,6 @@
 """From a table to existing stations or candidate sites."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import replace
 
@@ -68,6 +69,12 @@ def facility_sites(network: Network, kinds: Iterable[str]) -> Sites:
     return _attach(table, network, Positions(DETECT, lon, lat, np.zeros(len(found), dtype=np.int8)), False)[0]
 
 
+def _own_number(name: str) -> int:
+    """A department knows "Station 36" as 36, so the map should too."""
+    found = re.fullmatch(r"\D*?([0-9]{1,3})\s*", name)
+    return int(found[1]) if found else 0
+
+
 def _attach(table: Table, network: Network, positions: Positions, nodes_only: bool) -> tuple[Sites, Ints]:
     options, reason = positions.options, positions.reason.copy()
     if table.overlong is not None:
@@ -107,7 +114,7 @@ def _attach(table: Table, network: Network, positions: Positions, nodes_only: bo
     if nodes_only:
         reason[rows[pd.Series([site.node for site in places]).duplicated().to_numpy()]] = Reason.REPEATED
     sites = tuple(
-        replace(site, name=" ".join(name.split()))
+        replace(site, name=" ".join(name.split()), number=0 if nodes_only else _own_number(name))
         for site, name, code in zip(places, names, reason[rows], strict=True)
         if not code
     )

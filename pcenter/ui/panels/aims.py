@@ -10,8 +10,10 @@ from pcenter.workspace import aiming, edits, inputs, series
 
 def show(screen: Screen) -> None:
     text.section("Which aim?")
+    asked = series.shared_count(screen.project)
+    closing = f" and {screen.problem.settings.close:,} to close" * bool(screen.problem.settings.close)
     text.small(
-        f"Solve every aim for {counted(inputs.asked_p(screen.project), 'new station')}, "
+        f"Solve every aim for {counted(asked, 'new station')}{closing}, as set in step 3, "
         "and see what each gives up."
     )
     controls.search_button(screen, "Compare the aims", series.compare_aims, type="secondary")

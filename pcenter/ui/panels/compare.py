@@ -46,6 +46,13 @@ def _plans(screen: Screen) -> dict[str, Plan]:
     today = board.today_of(current) if current is not None else None
     if today is not None and all(board.today_of(plan) for plan in plans.values()):
         plans = {"Today (existing stations)": today, **plans}
+    # The last two are compared first, so plans for other roads go to the front.
+    plans = dict(
+        sorted(
+            plans.items(),
+            key=lambda each: insights.same_roads(each[1].problem.network, screen.problem.network),
+        )
+    )
     if current is not None and (current.problem.fingerprint, current.centers) not in kept:
         name = "Current plan"
         while name in plans:

@@ -4,7 +4,7 @@ from functools import partial
 
 import streamlit as st
 
-from pcenter.base.wording import counted
+from pcenter.base.wording import counted, titled
 from pcenter.ui import board, controls, lists, text
 from pcenter.ui.map_view import MapEvent
 from pcenter.ui.screen import Screen
@@ -27,7 +27,7 @@ def show(screen: Screen) -> None:
     }
     selected = work.scratch.get("selected") if work.scratch.get("selected") in stations else None
     labels = {
-        number: f"{number}. {station.name}" + f" ({station.role})" * (station.role != "new")
+        number: titled(number, station.name) + f" ({station.role})" * (station.role != "new")
         for number, station in stations.items()
     }
     binding = screen.listed("station", labels, selected, partial(_select, work), clearable=True)
@@ -62,10 +62,11 @@ def show(screen: Screen) -> None:
         controls.search_button(screen, "Re-solve around the pinned stations", searches.update)
         pinned = len(plan.problem.pinned)
         kept = f"{counted(pinned, 'pinned station')} will stay." if pinned else "Nothing is pinned yet."
-        text.small(f"{kept} Re-solving places {counted(max(plan.p - pinned, 0), 'station')} afresh.")
+        placing = f" Re-solving places {counted(plan.p - pinned, 'station')} afresh." * (plan.p > pinned)
+        text.small(kept + placing + " It chooses again which to close." * bool(plan.shut))
     if best is not None:
         name = board.name_of_best(best)
-        screen.scene.options.update(other=best, other_name=f"the {name}" if best.new else name)
+        screen.scene.options.update(other=best, other_name=name if name == "today" else f"the {name}")
         title = name.capitalize()
         board.side_by_side(screen, "against-best", [(title, best), ("Yours", plan)])
 

@@ -32,6 +32,9 @@ def show(screen: Screen) -> None:
             ),
         )
         controls.search_button(screen, "Find the best sites", searches.find_sites)
+    plan = screen.project.current
+    if plan is not None and len(plan.new) > 1 and plan.objective == 0 and problem.settings.p is not None:
+        text.note("info", "Nothing is left to gain, so fewer stations may do. See “How many?”.")
     controls.restrictions(screen)
     controls.aim(screen)
     controls.measure(screen)

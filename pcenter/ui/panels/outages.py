@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from pcenter.base.wording import count, percent
+from pcenter.base.wording import count, percent, titled
 from pcenter.model.units import Units
 from pcenter.report import outages
 from pcenter.report.figures import TripFigures
@@ -30,7 +30,7 @@ def show(screen: Screen) -> None:
     table = [
         rows.Row(
             each.number,
-            f"{each.number}. {each.name}",
+            titled(each.number, each.name),
             [
                 _lead(each, units),
                 (units.trip(each.worst), each.worst),
@@ -44,7 +44,7 @@ def show(screen: Screen) -> None:
     text.note(
         "warning" if chosen.cut_off else "info",
         f"{noun.counted(chosen.people)} lose their nearest station. {cut}",
-        f"Without {chosen.number}. {chosen.name}:",
+        f"Without {titled(chosen.number, chosen.name)}:",
     )
     st.altair_chart(
         charts.outages(found, board.figures_of(plan), units, noun, chosen.number), width="stretch"

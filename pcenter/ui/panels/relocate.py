@@ -3,6 +3,7 @@
 import streamlit as st
 
 from pcenter.base import limits
+from pcenter.base.wording import titled
 from pcenter.model.plan import Plan
 from pcenter.report import changes
 from pcenter.ui import board, controls, lists, text
@@ -54,7 +55,7 @@ def show(screen: Screen) -> None:
 def _protected(screen: Screen) -> None:
     problem = screen.problem
     labels = {
-        station.number: f"{station.number}. {problem.network.place_name(station.site)}"
+        station.number: titled(station.number, problem.network.place_name(station.site))
         for station in Plan(problem, ()).stations
         if station.role == "existing"
     }

@@ -35,7 +35,7 @@ def show(screen: Screen) -> None:
         )
         _limits(screen, plan)
         _other_method(screen, plan)
-        if plan.lower_bound > 0:
+        if plan.lower_bound > 0 or proven:
             screen.button(
                 "Check the proof again",
                 _check,

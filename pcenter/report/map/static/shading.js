@@ -15,15 +15,16 @@ function outlineAreas(painter, areas) {
 }
 
 /** Each name that its area has room for, and the value below it. The worst served come first. */
+/** The worst served come first. They are named however small they are, beside a station if need be. */
 function nameAreas(painter, labels, areas) {
-  for (const { name, label, middle, metres } of areas) {
-    const { x, y } = painter.at(middle),
-      room = metres / painter.metresPerPixel;
-    if (room > 4 * name.length + 10 && labels.write(name, x, y - 10, 0, 600)) labels.write(label, x, y + 10);
-  }
+  areas.forEach(({ name, label, middle, metres }, rank) => {
+    const { x, y } = painter.at(middle);
+    if (rank >= 3 && metres / painter.metresPerPixel <= 4 * name.length + 10) return;
+    const shift = [0, -28, 28].find(down => labels.write(name, x, y + down, 0, 600));
+    if (shift !== undefined && rank < 5) labels.write(label, x, y + shift + (shift < 0 ? -17 : 17));
+  });
 }
 
-/** The first area that holds a point in units. A ray from inside crosses its rings an odd number of times. */
 function areaAt(areas, point) {
   return areas.find(({ rings: { x, y, first } }) => {
     let inside = false;
