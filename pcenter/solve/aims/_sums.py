@@ -160,7 +160,9 @@ class SumSolver(Solver):
         if found.least > 0 and found.witnesses:
             only = self.graph.number[list(found.witnesses)]
             covering = Covering(self.ground, self.target_radius, budget, only)
-            answer = covering.ask(found.least - 1, 0.0, (), budget, insist=best.exact, tick=best.report)
+            answer = covering.ask(
+                found.least - 1, self.may_miss(problem), (), budget, insist=best.exact, tick=best.report
+            )
             if answer.proof is not None:
                 search.least, search.proof = found.least, answer.proof
 

@@ -180,3 +180,11 @@ def test_the_longest_trip_can_force_a_station_that_the_target_does_not(aim):
     )
     assert plan.optimal and plan.fewest.bound == 1
     check(plan)
+
+
+def test_a_share_that_can_spare_no_place_is_proven_for_that_share():
+    plan = solve(
+        problem(edge_network([(0, 1, 10.0)]), [1000, 1000], aim="coverage", p=None, target=1, share=55)
+    )
+    assert plan.optimal and plan.fewest.bound == 2
+    check(plan)
