@@ -47,6 +47,7 @@ def markers(machine: str, python: str) -> dict[str, str]:
         "sys_platform": system,
         "platform_system": {"win32": "Windows", "darwin": "Darwin", "linux": "Linux"}[system],
         "platform_machine": processor,
+        "platform_release": f"{MACS[processor].oldest_macos + 9}.0.0" if system == "darwin" else "10",
         "python_version": python,
         "python_full_version": f"{python}.0",
         "implementation_version": f"{python}.0",
@@ -108,7 +109,7 @@ def main() -> None:
         # An older pip downloads every wheel whole, even in a dry run.
         fetch = [sys.executable, "-m", "pip", "install", "--quiet", ONLY_WHEELS, f"--target={tools}"]
         subprocess.run([*fetch, "pip>=25.3"], check=True)
-        results = pool.map(lambda case: resolve(*case, Path(tools)), cases)
+        results = pool.map(lambda case: resolve(case[0], case[1], Path(tools)), cases)
         for (machine, python), (versions, fault) in zip(cases, results, strict=True):
             print(f"{machine}, Python {python}: {fault or f'wheels for all {len(versions)}'}", flush=True)
             if args.versions:
