@@ -1,7 +1,11 @@
 """The most people within the target."""
 
+from contextlib import suppress
+
 from pcenter.aims._sums import cut_off
+from pcenter.base.errors import InputError
 from pcenter.model.site import Site
+from pcenter.solve.aims._everyone import cover_everyone
 from pcenter.solve.aims._sums import SumSolver
 from pcenter.solve.sums.best import Best
 from pcenter.solve.sums.start import first_sites
@@ -14,7 +18,21 @@ class CoverageSolver(SumSolver):
     def minimise(self, best: Best, count: int) -> None:
         best.prove(cut_off(best.problem), None)
         if not best.proven:
-            self.covering(self.target_radius, best.budget).minimise(best, count, cut_off(best.problem))
+            covering = self.covering(self.target_radius, best.budget)
+            covering.minimise(best, count, cut_off(best.problem), lambda: self._try_everyone(best, count))
+
+    def _try_everyone(self, best: Best, count: int) -> None:
+        """While the bound leaves room to cover everyone, prices say little, and the p-center solver more."""
+        problem, settings = best.problem, best.problem.settings
+        if best.proven or best.bound > cut_off(problem) or settings.close:
+            return
+        best.budget.check()
+        trip = min(limit for limit in (settings.target, settings.max_trip) if limit is not None)
+        seconds = max(min(best.budget.left / 3, 5.0), 0.0)
+        with suppress(InputError):  # No number of stations covers everyone.
+            sites = cover_everyone(problem, trip, seconds, self._cancel, enough=count).sites
+            if len(sites) <= count:
+                best.offer(sites)
 
 
 SOLVER = CoverageSolver

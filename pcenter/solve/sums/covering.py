@@ -23,8 +23,11 @@ class Covering:
     def _sites(self, slots: Labels) -> list[Site]:
         return [self.covers.sites[column] for column in slots.tolist() if column >= 0]
 
-    def minimise(self, best: Best, count: int, lost: float) -> None:
-        """`lost` is the weight that is beyond whatever is chosen, and that the table leaves out."""
+    def minimise(self, best: Best, count: int, lost: float, shortcut: Callable[[], None]) -> None:
+        """`lost` is the weight that is beyond whatever is chosen, and that the table leaves out.
+
+        `shortcut` may look for a better plan in another way, once the first bound is known.
+        """
         table, legend = self.covers.table, self.covers.legend
         best.merged = self.covers.merged
         search = Search(
@@ -42,7 +45,9 @@ class Covering:
         exact = best.exact
         best.report("Searching for the best plan" if exact else None)
         search.relax(self.covers.start, WHOLE if exact else QUICK)
-        if exact and not best.merged:
+        if exact:
+            shortcut()
+        if exact and not best.merged and not best.proven:
             search.branch()
         tick()
 
