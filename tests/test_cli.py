@@ -208,3 +208,10 @@ def test_a_chiefs_questions_with_fitted_minutes(run, tmp_path):
 )
 def test_options_that_do_not_go_together(run, options, words):
     assert words in run(f"solve path.csv {options}", status=2)
+
+
+def test_what_was_read_comes_first(run, tmp_path, capsys):
+    (tmp_path / "two.csv").write_text("node,year,population\na,2020,5\nc,2020,6\na,2021,7\nc,2021,8\n")
+    assert "--only" in run("solve path.csv --population two.csv -p 1", status=2)
+    assert main(["solve", "path.csv", "--population", "two.csv", "--only", "year=2021", "-p", "1"]) == 0
+    assert capsys.readouterr().err.startswith("15 people from the column population")

@@ -55,8 +55,7 @@ def deliver(args: Namespace, project: Project, plan: Plan, load_seconds: float) 
     asked |= {flag: getattr(args, flag) for flag in ("outages", "single_runs")}
     facts = summary(plan, load_seconds=load_seconds, **asked)
     for warning in facts["warnings"]:
-        if args.command != "solve" or warning not in plan.problem.readings:  # Those came before the search.
-            say(f"Note: {warning}")
+        say(warning if warning in plan.problem.readings else f"Note: {warning}")
     text = json.dumps(facts, allow_nan=False) if args.json else plan_text(plan, miles=args.miles, **asked)
     print(text, flush=True)
     if failures:

@@ -34,7 +34,7 @@ class Rows:
     share, a polygon may have many, and a row that is left out has none.
     """
 
-    table: _Table
+    table: "pd.DataFrame"
     """The file's own columns, under distinct names, every cell as text and "" where blank."""
     people: Floats
     """0 where the row gives no usable number."""
@@ -49,7 +49,7 @@ class Rows:
     share_people: Floats
 
 
-Rows.table = _Table()  # type: ignore[misc, assignment]  # Inside the class it would count as a default.
+Rows.table = _Table()  # Inside the class it would count as a default.
 
 
 @dataclass(frozen=True, eq=False)

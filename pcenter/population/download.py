@@ -94,7 +94,8 @@ def _read(path: Path, tile: Tile, region: Region, errand: Errand) -> Cells | Non
         if not path.stat().st_size:
             if here.any():
                 raise _BadTileError(f"has no tile {tile.name} (HTTP 404), though there are streets on it")
-            path.unlink()  # So that the server is asked again next time.
+            with suppress(OSError):
+                path.unlink()  # So that the server is asked again next time.
             return None
         with (
             unpacked(path, tile.file, pulse=errand.require_wanted) as (source, _),

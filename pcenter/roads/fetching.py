@@ -4,6 +4,7 @@ import json
 import math
 import os
 import queue
+import secrets
 import shutil
 import tempfile
 import threading
@@ -20,7 +21,7 @@ import filelock
 from pcenter.base import limits
 from pcenter.base.arrays import digest
 from pcenter.base.errors import DownloadError, InputError
-from pcenter.base.files import cache_folder
+from pcenter.base.files import cache_folder, replace_file
 from pcenter.roads.children import child, last_words
 
 DEFAULT_SECONDS = 300.0
@@ -88,9 +89,13 @@ class Errand:
                 if not refresh and _is_fresh(path):  # Someone ahead of us asked for the same.
                     return path, True
                 _prune(folder, keep=path)
-                with tempfile.TemporaryDirectory(".draft", dir=folder, ignore_cleanup_errors=True) as draft:
-                    self._run({**job, "folder": draft, "parts": str(folder / f"{path.stem}-")})
-                    Path(draft, "result").replace(path)
+                # tempfile would retry without end in a Windows folder that cannot be written.
+                (draft := folder / f"{secrets.token_hex(4)}.draft").mkdir()
+                try:
+                    self._run({**job, "folder": str(draft), "parts": str(folder / f"{path.stem}-")})
+                    replace_file(draft / "result", path)
+                finally:
+                    shutil.rmtree(draft, ignore_errors=True)
                 _prune(folder, keep=path)
         except DownloadError as error:
             if any(folder.glob(f"{path.stem}-*.part")):

@@ -4,33 +4,25 @@ import io
 import math
 import zipfile
 import zlib
-from functools import cache, partial
+from functools import cache
 from typing import Any
 
 import jsonschema
-import numpy as np
-from numpy.typing import NDArray
 
 from pcenter.aims import Proof
-from pcenter.base import limits
 from pcenter.base.errors import InputError
-from pcenter.model.demand import Demand, Rows
-from pcenter.model.districts import Districts
-from pcenter.model.fit import Fit
-from pcenter.model.geography import Geography
-from pcenter.model.network import Facility, Hindrances, Network, Speeds
+from pcenter.model.demand import Demand
+from pcenter.model.network import Network
 from pcenter.model.plan import Fewest, Plan
 from pcenter.model.problem import Problem, Settings
 from pcenter.model.project import Project, Scenario, Upload
 from pcenter.model.site import Site, Sites
 from pcenter.storage import layout
+from pcenter.storage.inputs import need, read_demand, read_districts, read_fit, read_network
 from pcenter.storage.layout import Record
 from pcenter.storage.members import Unpacker, frame
 from pcenter.storage.migrations import migrate
 
-_HUGE = 1e100
-_MANY_ROWS = 50_000
-"""So many take far less memory as a DataFrame than as lists."""
 _DAMAGE = (zipfile.BadZipFile, zlib.error, OSError, EOFError, RuntimeError, OverflowError)
 _NONSENSE = (ValueError, LookupError, TypeError, AttributeError)
 
@@ -67,8 +59,8 @@ def open_project(data: bytes, name: str) -> Project:
 
 
 def _project(manifest: Record, unpack: Unpacker, name: str) -> Project:
-    networks = [_network(record, unpack, name) for record in manifest["networks"]]
-    demands = [_demand(record, unpack) for record in manifest["demands"]]
+    networks = [read_network(record, unpack, name) for record in manifest["networks"]]
+    demands = [read_demand(record, unpack) for record in manifest["demands"]]
     problems = [
         _problem(record, networks[record["network"]], demands[record["demand"]], unpack)
         for record in manifest["problems"]
@@ -96,155 +88,19 @@ def _project(manifest: Record, unpack: Unpacker, name: str) -> Project:
         scenarios=scenarios(manifest["scenarios"]),
         deleted=scenarios(manifest["deleted"]),
         uploads=uploads(manifest["uploads"]),
-        districts=manifest["districts"] and _districts(manifest["districts"], unpack),
+        districts=manifest["districts"] and read_districts(manifest["districts"], unpack),
         view=manifest["view"],
     )
 
 
-def _districts(record: Record, unpack: Unpacker) -> Districts:
-    _need(len(record["names"]) == len(record["shapes"]), "districts")
-    shapes = tuple(_shape(member, unpack) for member in record["shapes"])
-    return Districts(
-        record["source"], record["column"], tuple(record["names"]), shapes, tuple(record["notes"])
-    )
-
-
-def _shape(member: str, unpack: Unpacker) -> bytes:
-    import shapely
-
-    data = unpack.raw(member)
-    _need(shapely.from_wkb(data, on_invalid="ignore") is not None, "shape")
-    return data
-
-
-def _need(holds: object, what: str) -> None:
-    if not holds:
-        raise ValueError(f"bad {what}")
-
-
-class _Arrays:
-    """One record's arrays, each checked for its type, size and range."""
-
-    def __init__(self, record: Record, unpack: Unpacker) -> None:
-        self._record, self._unpack = record, unpack
-
-    def typed(self, key: str, kinds: str, size: int | None) -> NDArray[Any]:
-        values = self._unpack.array(self._record[key])
-        _need(values.dtype.kind in kinds and size in (None, len(values)), key)
-        return values
-
-    def indices(self, key: str, size: int | None, below: float) -> NDArray[Any]:
-        values = self.typed(key, "i", size)
-        _need(((values >= 0) & (values < below)).all(), key)
-        return values
-
-    def numbers(
-        self, key: str, size: int | None, low: float = 0.0, high: float = _HUGE, *, blanks: bool = False
-    ) -> NDArray[Any]:
-        values = self.typed(key, "f", size)
-        _need((((values >= low) & (values <= high)) | (blanks & np.isnan(values))).all(), key)
-        return values
-
-
-def _network(record: Record, unpack: Unpacker, name: str) -> Network:
-    arrays = _Arrays(record, unpack)
-    ids, length = arrays.typed("ids", "iO", None), arrays.numbers("length", None)
-    n, m = len(ids), len(length)
-    _need(n > 0, "ids")
-    limits.require(n, limits.NODES, f"junctions in {name}", "Save a project of a smaller area.")
-    return Network(
-        ids=ids,
-        tail=arrays.indices("tail", m, n),
-        head=arrays.indices("head", m, n),
-        length=length,
-        oneway=arrays.typed("oneway", "b", m),
-        geography=record["geography"] and _geography(record["geography"], unpack, n, m),
-        speeds=record["speeds"] and _speeds(record["speeds"], unpack, m),
-        area=record["area"] and _shape(record["area"], unpack),
-        dropped=record["dropped"] and _shape(record["dropped"], unpack),
-        facilities=tuple(Facility(**facility) for facility in record["facilities"]),
-        notes=tuple(record["notes"]),
-        **{key: record[key] for key in ("name", "mode", "date", "credit")},
-    )
-
-
-def _geography(record: Record, unpack: Unpacker, n: int, m: int) -> Geography:
-    arrays, names = _Arrays(record, unpack), unpack.texts(record["street_names"])
-    start = arrays.indices("curve_start", m + 1, _HUGE)
-    _need(start[0] == 0 and (np.diff(start) >= 2).all(), "curve_start")
-    points = int(start[-1])
-    return Geography(
-        lon=arrays.numbers("lon", n, -180, 180),
-        lat=arrays.numbers("lat", n, -90, 90),
-        curve_start=start,
-        curve_lon=arrays.numbers("curve_lon", points, -180, 180),
-        curve_lat=arrays.numbers("curve_lat", points, -90, 90),
-        curve_id=arrays.typed("curve_id", "i", points),
-        street=arrays.indices("street", m, len(names)),
-        street_names=tuple(names),
-    )
-
-
-def _speeds(record: Record, unpack: Unpacker, m: int) -> Speeds:
-    arrays = _Arrays(record, unpack)
-    speeds = Speeds(
-        classes=tuple(record["classes"]),
-        road_class=arrays.indices("road_class", m, len(record["classes"])),
-        tagged=arrays.numbers("tagged", m, blanks=True),
-        defaults=record["defaults"],
-        hindrances=record["hindrances"] and _hindrances(_Arrays(record["hindrances"], unpack), m),
-    )
-    _need((speeds.kmh > 1 / _HUGE).all(), "speeds")
-    return speeds
-
-
-def _hindrances(arrays: _Arrays, m: int) -> Hindrances:
-    return Hindrances(
-        arrays.numbers("signals", m), arrays.numbers("stops", m), arrays.numbers("rough", m, 0, 1)
-    )
-
-
-def _fit(record: Record) -> Fit:
-    bands = tuple((seconds, tuple(spread)) for seconds, spread in record["bands"])
-    rising = (record["spread"], [seconds for seconds, _ in bands], *(spread for _, spread in bands))
-    _need(all(list(values) == sorted(values) for values in rising), "spread")
-    return Fit(**{**record, "spread": tuple(record["spread"]), "bands": bands})
-
-
-def _demand(record: Record, unpack: Unpacker) -> Demand:
-    people = _Arrays(record, unpack).numbers("people", None)
-    rows = record["rows"] and _rows(record["rows"], unpack, len(people))
-    plain = {key: record[key] for key in ("unplaced", "source", "credit", "reading", "of_runs")}
-    return Demand(people, rows=rows, notes=tuple(record["notes"]), **plain)
-
-
-def _rows(record: Record, unpack: Unpacker, n: int) -> Rows:
-    arrays, columns = _Arrays(record, unpack), unpack.columns(record["table"])
-    people, shares = arrays.numbers("people", None), arrays.numbers("share_people", None)
-    size = len(people)
-    _need(all(len(cells) == size for cells in columns.values()), "table")
-    table = partial(frame, columns, size)
-    return Rows(
-        table=table if size < _MANY_ROWS else table(),
-        people=people,
-        lon=arrays.typed("lon", "f", size),
-        lat=arrays.typed("lat", "f", size),
-        reason=arrays.indices("reason", size, len(record["reasons"])),
-        reasons=tuple(record["reasons"]),
-        share_row=arrays.indices("share_row", len(shares), size),
-        share_node=arrays.indices("share_node", len(shares), n),
-        share_people=shares,
-    )
-
-
 def _below(values: list[int], size: int, what: str) -> tuple[int, ...]:
-    _need(max(values, default=-1) < size, what)
+    need(max(values, default=-1) < size, what)
     return tuple(values)
 
 
 def _site_list(records: list[Record], network: Network) -> tuple[Site, ...]:
     sites = tuple(Site(**record) for record in records)
-    _need(all(site.place[0] < network.n and site.place[1] < network.m for site in sites), "site")
+    need(all(site.place[0] < network.n and site.place[1] < network.m for site in sites), "site")
     return sites
 
 
@@ -272,7 +128,7 @@ def _problem(record: Record, network: Network, demand: Demand, unpack: Unpacker)
         closed=_below(record["closed"], network.m, "closed"),
         protected=tuple(record["protected"]),
         skipped_parts=tuple(record["skipped_parts"]),
-        fit=record["fit"] and _fit(record["fit"]),
+        fit=record["fit"] and read_fit(record["fit"]),
     )
 
 
@@ -287,7 +143,7 @@ def _proof(record: Record, problem: Problem, unpack: Unpacker) -> Proof:
         )
 
     proof = problem.aim.proof_type(**{key: field(value) for key, value in record.items()})
-    _need(proof.fits(problem), "proof")
+    need(proof.fits(problem), "proof")
     return proof
 
 

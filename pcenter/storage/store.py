@@ -13,7 +13,7 @@ from filelock import FileLock
 
 from pcenter.base import limits
 from pcenter.base.errors import InputError
-from pcenter.base.files import data_folder, write_atomically
+from pcenter.base.files import data_folder, replace_file, write_atomically
 from pcenter.model.project import Project
 from pcenter.storage import open_project, save_project
 
@@ -72,7 +72,7 @@ def set_aside(work_id: str) -> None:
     """Move a save that cannot be read out of the way of the next, to where `earlier` finds it."""
     path = _path(work_id)
     with _exclusive("save"):
-        path.rename(path.with_suffix(f".{secrets.token_hex(4)}.aside"))
+        replace_file(path, path.with_suffix(f".{secrets.token_hex(4)}.aside"))
 
 
 def earlier(work_id: str) -> dict[Path, Project | InputError]:

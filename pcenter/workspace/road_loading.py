@@ -32,7 +32,7 @@ class RoadFile:
 def read_file(work: Workspace, upload: Upload, mode: str, clip: Any = None) -> None:
     def run(job: Job) -> Action:
         options, file = roads.LineOptions(**upload.options), RoadFile(upload, mode, clip)
-        with tempfile.TemporaryDirectory(prefix="pcenter-") as folder:
+        with tempfile.TemporaryDirectory(prefix="pcenter-", ignore_cleanup_errors=True) as folder:
             # The visitor's file name is only ever shown; it never becomes part of a path.
             path = Path(folder) / "roads"
             path.write_bytes(upload.data)

@@ -1,6 +1,7 @@
 """Finds a visitor's work by its id, or starts it on the sample city."""
 
 import threading
+from contextlib import suppress
 from functools import cache, partial
 from weakref import WeakValueDictionary
 
@@ -49,7 +50,8 @@ def recover(work: Workspace) -> None:
             work.take_in(earlier)
             work.save()
             if work.unsaved is None:
-                path.unlink(missing_ok=True)
+                with suppress(OSError):  # Reading it once more does no harm.
+                    path.unlink()
     if errors:
         words = f"{errors[0]} It stays on the server, whatever you do here meanwhile."
         work.say("error", words, **{"Try to read it again": partial(recover, work)})

@@ -28,7 +28,7 @@ def _layers(document: Document) -> Iterator[tuple[str, pd.DataFrame, str]]:
 
 def write(document: Document) -> bytes:
     # GDAL cannot add a second layer to a file in memory.
-    with TemporaryDirectory(prefix="pcenter-") as folder:
+    with TemporaryDirectory(prefix="pcenter-", ignore_cleanup_errors=True) as folder:
         path = Path(folder) / "plan.gpkg"
         summary = pd.DataFrame(
             [("Title", document.title), *account.digest(document)], columns=["item", "value"]

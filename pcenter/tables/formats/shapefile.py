@@ -46,7 +46,7 @@ def read_shapefile(archive: Archive, member: str, encoding: str | None) -> Table
 
     # GDAL sees only these three files under our own names. The first is proven to be a shapefile,
     # and zero bytes open it, so no driver for a text format that names other sources can claim it.
-    with tempfile.TemporaryDirectory() as folder:
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         for ending in parts.keys() & {"shp", "shx", "dbf"}:
             Path(folder, f"layer.{ending}").write_bytes(parts[ending])
         try:

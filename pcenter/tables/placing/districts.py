@@ -5,7 +5,7 @@ import pandas as pd
 import shapely
 
 from pcenter.base import limits
-from pcenter.base.errors import AmbiguousInputError, InputError
+from pcenter.base.errors import InputError
 from pcenter.base.wording import counted, quoted
 from pcenter.model.demand import Demand
 from pcenter.model.districts import Districts
@@ -13,9 +13,8 @@ from pcenter.tables import headers
 from pcenter.tables.formats.reading import read_table
 from pcenter.tables.formats.table import Table
 from pcenter.tables.meaning.columns import name_column
-from pcenter.tables.meaning.places import with_position
 from pcenter.tables.options import DETECT, TableOptions
-from pcenter.tables.placing.on_earth import by_coordinates
+from pcenter.tables.placing.boundary import FORMATS, valid_parts, with_polygons
 
 MOST = 20_000
 _FEWER = "Use larger districts, such as wards or tracts."
@@ -25,26 +24,13 @@ def read_districts(data: bytes, name: str, options: TableOptions = DETECT) -> Di
     """Polygons of one name make one district."""
     table = read_table(data, name, options)
     none = InputError(
-        f"{name} holds no polygon. Give the districts as GeoJSON, GeoPackage or a zipped shapefile, "
+        f"{name} holds no polygon. Give the districts as {FORMATS}, "
         "or take them from a column of the population file."
     )
-    try:
-        options = with_position(table, options)
-    except InputError as error:
-        raise none from error
-    try:
-        areas = None if options.node_column else by_coordinates(table, None, options).areas
-    except AmbiguousInputError as error:
-        message = f"{name} names no coordinate system. Export it in WGS 84, or with its .prj file."
-        raise InputError(message) from error
-    if areas is None:
-        raise none
-    wanted = table.selected(options.only)
-    parts, row = shapely.get_parts(np.where(wanted, areas, None), return_index=True)
-    box = shapely.bounds(parts)
-    across = box[:, 2] - box[:, 0] > 180
-    parts[across] = shapely.transform(parts[across], lambda xy: np.column_stack([xy[:, 0] % 360, xy[:, 1]]))
-    parts = shapely.make_valid(parts, method="structure", keep_collapsed=False)
+    positions = with_polygons(table, options, none)
+    options, wanted = positions.options, table.selected(options.only)
+    assert positions.areas is not None
+    parts, row = valid_parts(np.where(wanted, positions.areas, None))
     solid = shapely.area(parts) > 0
     parts, row = parts[solid], row[solid]
     if not len(row):

@@ -9,7 +9,7 @@ import streamlit as st
 from pcenter.base import limits
 from pcenter.base.wording import counted
 from pcenter.report import verdict
-from pcenter.ui import board, charts, controls, lists, text
+from pcenter.ui import advanced, board, charts, controls, lists, text
 from pcenter.ui.screen import Screen
 from pcenter.workspace import aiming, edits, inputs, searches, series
 from pcenter.workspace.series import Point
@@ -49,7 +49,7 @@ def show(screen: Screen) -> None:
     _range(screen)
     with st.expander("Where stations may stand", key="where"):
         controls.sites(screen)
-    controls.advanced(screen)
+    advanced.show(screen)
 
 
 def _range(screen: Screen) -> None:

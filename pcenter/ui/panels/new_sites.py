@@ -4,7 +4,7 @@ import streamlit as st
 
 from pcenter.base import limits
 from pcenter.base.wording import counted
-from pcenter.ui import board, controls, text
+from pcenter.ui import advanced, board, controls, text
 from pcenter.ui.panels import islands
 from pcenter.ui.screen import Screen
 from pcenter.workspace import inputs, searches, visitors
@@ -42,7 +42,7 @@ def show(screen: Screen) -> None:
     _before_and_after(screen)
     _candidates(screen)
     islands.show(screen)
-    controls.advanced(screen)
+    advanced.show(screen)
 
 
 def _before_and_after(screen: Screen) -> None:

@@ -6,7 +6,7 @@ from pcenter.base import limits
 from pcenter.base.wording import titled
 from pcenter.model.plan import Plan
 from pcenter.report import changes
-from pcenter.ui import board, controls, lists, text
+from pcenter.ui import advanced, board, controls, lists, text
 from pcenter.ui.screen import Screen
 from pcenter.workspace import inputs, searches
 
@@ -49,7 +49,7 @@ def show(screen: Screen) -> None:
                 **screen.remembered("to-add", 0),
             )
             controls.sites(screen)
-    controls.advanced(screen)
+    advanced.show(screen)
 
 
 def _protected(screen: Screen) -> None:

@@ -9,7 +9,7 @@ from pcenter import roads, tables
 from pcenter.base.wording import counted
 from pcenter.model.project import Project, Upload
 from pcenter.model.units import MILE
-from pcenter.ui import board, controls, lists, text
+from pcenter.ui import advanced, board, controls, lists, text
 from pcenter.ui.panels import areas, line_fields
 from pcenter.ui.screen import Screen
 from pcenter.workspace import inputs, road_loading, visitors
@@ -129,7 +129,7 @@ def _loaded(screen: Screen) -> None:
         controls.next_step("plan", "Next: the plan")
     if network.speeds is not None:
         with st.expander("Travel speeds", key="speeds"):
-            controls.minutes(screen)
+            advanced.minutes(screen)
             _speeds(screen)
     if not visitors.is_sample(screen.problem):
         screen.button("Go back to the sample city", visitors.load_sample, screen.work, type="tertiary")

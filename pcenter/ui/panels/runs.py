@@ -9,7 +9,7 @@ from pcenter.model.site import Sites
 from pcenter.report import export
 from pcenter.report.map.options import Spots
 from pcenter.runs import Fitting
-from pcenter.ui import charts, controls, text
+from pcenter.ui import advanced, charts, controls, text
 from pcenter.ui.panels import table_file
 from pcenter.ui.screen import Screen
 from pcenter.workspace import table_loading
@@ -44,7 +44,7 @@ def show(screen: Screen) -> None:
             help="Each run then counts once. Exports leave out the single runs unless you ask for them.",
         )
     if problem.settings.cost == "time":
-        controls.minutes(screen)
+        advanced.minutes(screen)
     controls.measure(screen)
 
 
