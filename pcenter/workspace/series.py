@@ -87,12 +87,12 @@ def compare_aims(work: Workspace) -> None:
     def run(job: Job) -> Action:
         found, refusals = [], []
         for number, (label, own) in enumerate(changes.items()):
-            problem = searches.asking(asked, **own | shared)
-            searches.prepare(job, problem)
             job.status, job.fraction = label, number / len(changes)
             if job.cancel.is_set():
                 break
             try:
+                problem = searches.asking(asked, **own | shared)
+                searches.prepare(job, problem)
                 found.append(_point(solve.solve(problem, cancel=job.cancel)))
             except InputError as error:
                 refusals.append(f"{label}: {error}")

@@ -31,6 +31,20 @@ def test_work_from_the_app_of_version_1_gives_the_figures_that_it_gave_then():
     assert main(["check", str(path)]) == 0
 
 
+def test_version_2_opens_whole():
+    path = HERE / "version-2.pcenter"
+    project = open_project(path.read_bytes(), path.name)
+    plans = {"": project.current, **{each.name: each.plan for each in project.scenarios + project.deleted}}
+    expected = json.loads(path.with_suffix(".json").read_text())
+    assert list(plans) == list(expected) and [each.name for each in project.deleted] == ["Deleted"]
+    for name, facts in expected.items():
+        found = summary(plans[name], districts=project.districts)
+        found["stations"] = [[each.number, each.role] for each in plans[name].stations]
+        assert _rounded({key: found[key] for key in facts}) == _rounded(facts)
+    assert project.uploads["people"].areas.name == "areas.geojson" and "runs" in project.scenarios[-1].uploads
+    assert main(["check", str(path)]) == 0
+
+
 def _rounded(facts):
     return json.loads(json.dumps(facts), parse_float=lambda text: f"{float(text):.8g}")
 
