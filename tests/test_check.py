@@ -95,3 +95,13 @@ def test_a_check_that_runs_out_of_time_confirms_nothing():
     check(plan)
     with pytest.raises(UndecidedCheckError, match="neither confirmed nor refuted"):
         check(plan, seconds=0)
+
+
+def test_claims_that_no_search_makes_are_refused():
+    line = edge_network([(v, v + 1, 1) for v in range(5)])
+    listed = problem(line, p=1, candidates=Sites((Site(node=0), Site(edge=2, fraction=0.5))))
+    with pytest.raises(CheckError, match="inside a street"):
+        check(Plan(listed, (Site(node=0),), 5.0, Witnesses((5,)), "exact"))
+    apart = problem(edge_network([(0, 1, 1), (2, 3, 1)]), p=None, target=1)
+    with pytest.raises(CheckError, match="do not reach everyone"):
+        check(Plan(apart, (Site(node=0),), fewest=Fewest(0, Witnesses())))

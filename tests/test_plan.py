@@ -79,7 +79,7 @@ def test_the_fewest_is_optimal_only_when_the_count_is_proven():
 
 def test_a_plan_goes_stale_when_the_question_changes():
     plan = Plan(problem(PATH, p=1), (Site(node=2),))
-    assert Project(problem(PATH, p=1, time_limit=5), plan).current is plan
+    assert Project(problem(PATH, p=1, time_limit=5), plan).current.chosen is plan.chosen
     for changed in (
         {"p": 2},
         {"p": None, "target": 0},

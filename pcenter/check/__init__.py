@@ -24,7 +24,10 @@ def check(plan: Plan, *, seconds: float = 1800.0) -> None:
         raise CheckError("The plan has a center where none is allowed.")
     if claims and not plan.allowed:
         raise CheckError("The plan closes too few stations, or one that may not be closed.")
-    if plan.method != "manual" and not plan.judged and not plan.complete:
+    candidates = plan.problem.candidates
+    if claims and not plan.judged and candidates and any(site.node is None for site in candidates.sites):
+        raise CheckError("A candidate site lies inside a street, and no proof covers such a site.")
+    if (plan.fewest or (plan.method != "manual" and not plan.judged)) and not plan.complete:
         raise CheckError("The plan's centers do not reach everyone.")
     if (plan.complete or plan.judged) and plan.lower_bound > plan.objective * (1 + ROUNDING):
         raise CheckError(f"The lower bound {plan.lower_bound:.10g} is above the plan's own objective.")

@@ -65,11 +65,18 @@ def show(args: Namespace) -> None:
     started = time.perf_counter()
     require_writable(args)
     project = open_project(read_file(args.project), args.project.name)
-    deliver(args, project, _chosen_plan(project, args), time.perf_counter() - started)
+    plan = _chosen_plan(project, args)
+    if project.districts is not None:  # A scenario's people may lack the districts' column.
+        from pcenter.workspace.inputs import with_districts_checked
+
+        project = replace(
+            project, districts=with_districts_checked(replace(project, problem=plan.problem)).districts
+        )
+    deliver(args, project, plan, time.perf_counter() - started)
 
 
 def _chosen_plan(project: Project, args: Namespace) -> Plan:
-    scenarios = {scenario.name: scenario.plan for scenario in project.scenarios}
+    scenarios = {scenario.name: scenario.plan for scenario in project.scenarios if scenario.solved}
     plan = project.current if args.scenario is None else scenarios.get(args.scenario)
     if plan is not None:
         return plan
@@ -92,7 +99,11 @@ def check(args: Namespace) -> None:
     labelled = [
         ("The plan" if project.current else "The plan for earlier inputs", project.plan),
         ("The solver's plan before edits", None if project.best is project.plan else project.best),
-        *((f"Scenario {scenario.name!r}", scenario.plan) for scenario in project.scenarios),
+        *(
+            (f"Scenario {scenario.name!r}", scenario.plan)
+            for scenario in project.scenarios
+            if scenario.solved
+        ),
     ]
     plans = [(label, plan) for label, plan in labelled if plan is not None]
     if not plans:

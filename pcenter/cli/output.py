@@ -75,7 +75,7 @@ def _contents(args: Namespace, path: Path, project: Project, plan: Plan) -> byte
         title=args.title,
         miles=args.miles,
         districts=project.districts,
-        scenarios=[(scenario.name, scenario.plan) for scenario in project.scenarios],
+        scenarios=[(scenario.name, scenario.plan) for scenario in project.scenarios if scenario.solved],
         outages=args.outages or None,
         radii=args.radii,
         single_runs=args.single_runs,

@@ -266,16 +266,10 @@ class Problem:
                 for each in astuple(replace(self.settings, time_limit=0, travel="limits", start_delay=0))
             ],
             [site.place for site in self.closable],
-            [(site.place, site.name) for site in self.existing.sites],
+            [(site.place, site.name, site.number) for site in numbered(self.existing.sites)],
             self.candidates and [(site.place, site.name) for site in self.candidates.sites],
             [site.place for site in self.pinned],
             sorted(map(int, self.closed)),
             sorted(map(int, self.skipped_parts)),
             self.as_loaded and [(site.place, site.name) for site in self.as_loaded.sites],
         )
-
-    def shares_proofs_with(self, other: "Problem") -> bool:
-        """Whether the two differ only in settings on which the aim's proof does not depend."""
-        free = self.aim.reporting_only(self.settings) & other.aim.reporting_only(other.settings)
-        alike = other.with_settings(**{name: getattr(self.settings, name) for name in free})
-        return alike.fingerprint == self.fingerprint

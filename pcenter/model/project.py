@@ -2,7 +2,7 @@
 
 import secrets
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from pcenter.model.districts import Districts
@@ -34,6 +34,8 @@ class Scenario:
     uploads: Mapping[str, Upload] = field(default_factory=dict)
     key: str = field(default_factory=lambda: secrets.token_hex(8))
     """Lasts through renaming, and tells two servers that they hold the same scenario."""
+    solved: bool = True
+    """False for inputs that were rescued without a plan. `plan` then only carries them."""
 
 
 @dataclass(frozen=True)
@@ -51,6 +53,14 @@ class Project:
     deleted: tuple[Scenario, ...] = ()
     """Scenarios that can still be brought back, the latest last."""
     districts: Districts | None = None
+
+    def __post_init__(self) -> None:
+        """A plan that still answers the inputs takes them over, down to what its proof does not depend on."""
+        plan = self.current
+        if plan is not None and plan.problem is not self.problem:
+            object.__setattr__(self, "plan", replace(plan, problem=self.problem))
+            if self.best is plan:
+                object.__setattr__(self, "best", self.plan)
 
     @property
     def current(self) -> Plan | None:

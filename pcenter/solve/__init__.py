@@ -2,7 +2,6 @@
 
 from pcenter.solve.budget import Progress
 from pcenter.solve.solver import (
-    kernels_ready,
     prepare,
     prepared,
     solve,
@@ -13,7 +12,6 @@ from pcenter.solve.solver import (
 
 __all__ = [
     "Progress",
-    "kernels_ready",
     "prepare",
     "prepared",
     "solve",

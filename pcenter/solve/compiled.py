@@ -247,8 +247,3 @@ def load_quietly(kernels: Iterable[Kernel]) -> None:
 
 def ready(kernels: Iterable[Kernel]) -> bool:
     return _ready.issuperset(kernels)
-
-
-def warm_up() -> None:
-    """Load every kernel that has been imported."""
-    load(_kernels[:])

@@ -125,12 +125,6 @@ def warm_up(*aims: str) -> None:
         compiled.load(_kernels(aim, absolute=True))
 
 
-def kernels_ready(aim: str) -> bool:
-    from pcenter.solve import compiled
-
-    return compiled.ready(_kernels(aim, absolute=True))
-
-
 def warm_up_in_background() -> None:
     """Prepare for every problem, the likeliest first, without holding up a solve meanwhile."""
 

@@ -21,7 +21,7 @@ _MANY_ROWS = 50_000
 
 
 def read_districts(record: Record, unpack: Unpacker) -> Districts:
-    need(len(record["names"]) == len(record["shapes"]), "districts")
+    need(len(record["shapes"]) == (len(record["names"]) if record["column"] is None else 0), "districts")
     shapes = tuple(_shape(member, unpack) for member in record["shapes"])
     return Districts(
         record["source"], record["column"], tuple(record["names"]), shapes, tuple(record["notes"])

@@ -140,7 +140,7 @@ _UPLOADS: Record = {
     "type": "object",
     "additionalProperties": {**_FILE, "properties": {**_FILE["properties"], "areas": _FILE}},
 }
-_SCENARIOS = _list(_object(name=_TEXT, plan=_INDEX, uploads=_UPLOADS, key=_TEXT))
+_SCENARIOS = _list(_object(name=_TEXT, plan=_INDEX, uploads=_UPLOADS, key=_TEXT, solved={"type": "boolean"}))
 SCHEMA = _object(
     networks=_list(_NETWORK),
     demands=_list(_DEMAND),

@@ -42,6 +42,7 @@ def _from_1(manifest: Record) -> None:
             for role, field in _UPLOADED_AS.items()
             if role in manifest["uploads"] and then[field] == now[field]
         }
+        scenario["solved"] = True
         # Not random, so that two servers which open the same work agree on it.
         scenario["key"] = digest(index, scenario["name"], plans[scenario["plan"]])[:16]
     manifest |= {"version": 2, "deleted": [], "districts": None}

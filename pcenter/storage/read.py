@@ -77,7 +77,7 @@ def _project(manifest: Record, unpack: Unpacker, name: str) -> Project:
 
     def scenarios(records: list[Record]) -> tuple[Scenario, ...]:
         return tuple(
-            Scenario(each["name"], plans[each["plan"]], uploads(each["uploads"]), each["key"])
+            Scenario(each["name"], plans[each["plan"]], uploads(each["uploads"]), each["key"], each["solved"])
             for each in records
         )
 

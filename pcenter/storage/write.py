@@ -67,7 +67,11 @@ class _Writer:
 
     def scenario(self, scenario: Scenario) -> Record:
         files = self.uploads(scenario.uploads)
-        return {**_fields(scenario, "name", "key"), "plan": self.plan(scenario.plan), "uploads": files}
+        return {
+            **_fields(scenario, "name", "key", "solved"),
+            "plan": self.plan(scenario.plan),
+            "uploads": files,
+        }
 
     def uploads(self, uploads: Mapping[str, Upload]) -> Record:
         return {role: self.cached(upload, _upload) for role, upload in uploads.items()}

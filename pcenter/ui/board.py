@@ -9,7 +9,6 @@ from pcenter.base.memo import per_object
 from pcenter.base.wording import count, counted, percent, titled
 from pcenter.model import minutes
 from pcenter.model.plan import Plan
-from pcenter.model.problem import Problem
 from pcenter.model.units import Units
 from pcenter.report import insights, verdict
 from pcenter.report.figures import figures
@@ -29,10 +28,6 @@ def name_of_best(best: Plan) -> str:
     if best.judged or best.problem.pinned or best.problem.closed:
         return "earlier plan"
     return "best plan" if best.optimal else "first plan"
-
-
-def basis(problem: Problem) -> str:
-    return minutes.describe(problem) if problem.settings.cost == "time" else "distance by road"
 
 
 def map_label(name: str) -> None:
@@ -125,9 +120,9 @@ def _column(plan: Plan, units: Units, plans: Sequence[tuple[str, Plan]], full: b
     if full:
         column[f"{whom} left out"] = count(found.left_out_total)
         column["Closed streets"] = f"{len(problem.closed):,}"
-        column["Aim"] = "–" if not plan.new else aiming.label_of(problem.settings)
+        column["Aim"] = "–" if plan.judged else aiming.label_of(problem.settings)
         column["Proof"] = verdict.headline(plan, units)
-        column["Trips"] = basis(problem)
+        column["Trips"] = minutes.describe(problem)
         column["Roads"] = problem.network.name
         column["Population"] = problem.demand.source or "none: junctions are counted"
     return column

@@ -10,7 +10,7 @@ from pcenter.model.plan import Plan
 from pcenter.model.units import Units
 from pcenter.report import verdict
 from pcenter.report.export.names import shorten
-from pcenter.ui.board import basis, figures_of, people_account
+from pcenter.ui.board import figures_of, people_account
 from pcenter.ui.screen import Screen
 from pcenter.workspace import aiming, inputs
 
@@ -25,7 +25,7 @@ def show(screen: Screen) -> None:
         units = inputs.units(screen.project, scene.plan)
         cards = [*_trip_cards(scene.plan, scene.reference, units), _verdict_card(screen, scene.plan, units)]
     problem = scene.plan.problem if scene.plan else screen.problem
-    footing = [f"Trips: {basis(problem)}", _expected(scene.plan)] if scene.plan else []
+    footing = [f"Trips: {minutes.describe(problem)}", _expected(scene.plan)] if scene.plan else []
     footing.append(problem.demand.credit)
     st.html(
         f'<div class="ui-figures{" ui-stale" * scene.stale}">{"".join(cards)}</div>'

@@ -1,11 +1,12 @@
 """Joining two states of one visitor's work, so that nothing of either is lost."""
 
-from dataclasses import replace
+from dataclasses import astuple, replace
+from operator import attrgetter
 
 from pcenter.base.arrays import digest
 from pcenter.model.plan import Plan
 from pcenter.model.project import Project, Scenario
-from pcenter.workspace import scenarios
+from pcenter.workspace import inputs, scenarios
 
 RESCUED = "Saved from another window"
 
@@ -16,12 +17,19 @@ def merged(mine: Project, theirs: Project, base: Project | None) -> Project:
     Their inputs and plan become a scenario too, if they changed them.
     """
     project = with_scenarios_of(mine, theirs, base)
+    # No scenario holds districts or display choices, so theirs are taken where only they changed them.
+    before = base or Project(mine.problem)
+    if _districts(mine) == _districts(before) and (theirs.districts or base):
+        project = inputs.with_districts_checked(replace(project, districts=theirs.districts))
+    own = {name: value for name, value in mine.view.items() if before.view.get(name) != value}
+    project = replace(project, view={**theirs.view, **own})
     held = {_state(each) for each in (mine, base) if each is not None}
     held |= {_state(scenarios.as_project(each)) for each in project.scenarios + project.deleted}
     if _state(theirs) in held:
         return project
+    plan = theirs.current or Plan(theirs.problem, ())
     return scenarios.adding(
-        project, Scenario(RESCUED, theirs.current or Plan(theirs.problem, ()), theirs.uploads)
+        project, Scenario(RESCUED, plan, theirs.uploads, solved=theirs.current is not None)
     )
 
 
@@ -40,7 +48,11 @@ def with_scenarios_of(mine: Project, theirs: Project, base: Project | None) -> P
 
 
 def same_work(first: Project, second: Project) -> bool:
-    return _state(first) == _state(second)
+    return all(part(first) == part(second) for part in (_state, _districts, attrgetter("view")))
+
+
+def _districts(project: Project) -> object:
+    return project.districts and astuple(project.districts)
 
 
 def _standing(project: Project) -> dict[str, tuple[Scenario, bool]]:
@@ -54,4 +66,9 @@ def _label(entry: tuple[Scenario, bool]) -> tuple[str, bool]:
 
 def _state(project: Project) -> object:
     places = sorted(site.place for site in project.current.centers) if project.current else []
-    return project.problem.fingerprint, digest(places), frozenset(project.uploads.items())
+    return (
+        project.problem.fingerprint,
+        project.problem.protected,
+        digest(places),
+        frozenset(project.uploads.items()),
+    )

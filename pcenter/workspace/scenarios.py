@@ -4,7 +4,9 @@ from dataclasses import replace
 from itertools import chain, count
 
 from pcenter.base.errors import InputError
+from pcenter.model.plan import Plan
 from pcenter.model.project import Project, Scenario
+from pcenter.report import insights
 from pcenter.workspace import inputs
 
 MOST = 30
@@ -13,7 +15,7 @@ MOST = 30
 def suggested_name(project: Project) -> str:
     plan = project.current
     taken = {scenario.name for scenario in project.scenarios}
-    if plan is not None and not plan.new and "Today" not in taken:
+    if plan is not None and not plan.new and insights.before(plan) is None and "Today" not in taken:
         return "Today"
     names = (f"Option {number}" for number in count(1))
     return next(name for name in names if name not in taken)
@@ -67,14 +69,13 @@ def opening(project: Project, name: str) -> Project:
 
 
 def as_project(scenario: Scenario) -> Project:
-    """A scenario with no station holds inputs that were not solved yet."""
     plan = scenario.plan
-    return Project(plan.problem, plan if is_solved(scenario) else None, uploads=scenario.uploads)
+    return Project(plan.problem, plan if scenario.solved else None, uploads=scenario.uploads)
 
 
-def is_solved(scenario: Scenario) -> bool:
-    plan = scenario.plan
-    return bool(plan.chosen) or plan.method != "manual" or (bool(plan.centers) and plan.p == len(plan.new))
+def plans(project: Project) -> dict[str, Plan]:
+    """The scenarios that hold a plan, by name."""
+    return {each.name: each.plan for each in project.scenarios if each.solved}
 
 
 def _named(project: Project, name: str) -> Scenario:

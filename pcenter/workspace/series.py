@@ -8,7 +8,6 @@ from pcenter.base.errors import InputError, TooFewCentersError
 from pcenter.model.plan import Plan
 from pcenter.model.problem import Problem, Settings
 from pcenter.model.project import Project
-from pcenter.report import verdict
 from pcenter.report.figures import Figures, figures
 from pcenter.workspace import aiming, edits, inputs, searches
 from pcenter.workspace.jobs import Action, Job
@@ -27,7 +26,6 @@ class Point:
     figures: Figures
     objective: float
     optimal: bool
-    headline: str
 
 
 def chart(work: Workspace, ps: Sequence[int], aim: str) -> None:
@@ -118,6 +116,9 @@ def points(work: Workspace, series: str = "points") -> list[Point]:
         for each in found
     ):
         return []
+    asked = (shared_count(work.project), now.settings.close)
+    if series == "aims" and any((each.plan.p, each.plan.problem.settings.close) != asked for each in found):
+        return []
     if now.settings.target is None or all(
         each.plan.problem.settings.target == now.settings.target for each in found
     ):
@@ -153,4 +154,4 @@ def _inputs(problem: Problem) -> str:
 def _point(plan: Plan) -> Point:
     # Copies hold none of the arrays that the originals have cached.
     light = replace(plan, problem=replace(plan.problem))
-    return Point(light, figures(plan), plan.objective, plan.optimal, verdict.headline(plan))
+    return Point(light, figures(plan), plan.objective, plan.optimal)

@@ -74,7 +74,7 @@ class Workspace:
                 self.change(step, edit, *args, **options)
 
     def change_scenarios(self, edit: Edit, *args: Any) -> None:
-        """The only way to change the scenarios. Undo is for the plan, and leaves them alone."""
+        """No step of the history: undo is for the plan, and leaves the scenarios alone."""
         with self._lock:
             edited = edit(self.project, *args)
             self._become(replace(self.project, scenarios=edited.scenarios, deleted=edited.deleted))
@@ -141,7 +141,7 @@ class Workspace:
         """Keep another state of this work among the scenarios."""
         with self._lock:
             known = {each.key for each in self.project.scenarios}
-            self.change_scenarios(merging.merged, other, base)
+            self._become(merging.merged(self.project, other, base))
             if any(each.key not in known for each in self.project.scenarios):
                 self.say("info", "Work from another window has been added to your scenarios, in step 4.")
 

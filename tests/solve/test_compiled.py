@@ -8,17 +8,17 @@ from pathlib import Path
 import pytest
 
 import pcenter
-from pcenter.solve import compiled, kernels_ready, warm_up
+from pcenter.solve import compiled
 
 CALLER = """
 from callee import inner
-from compiled import kernel, warm_up
+from compiled import kernel, load
 
 @kernel
 def outer(x: int) -> int:
     return inner(x) + 1
 
-warm_up()
+load([inner, outer])
 print(outer(1), int(not outer.stats.cache_misses and outer.stats.cache_path is not None))
 """
 CALLEE = """
@@ -91,7 +91,7 @@ def run_python(code):
 def test_a_question_loads_only_its_own_kernels_and_never_the_compiler():
     run_python("""
 import sys
-from pcenter.solve import kernels_ready, prepared, solve
+from pcenter.solve import prepared, solve
 from tests.solve.cases import town
 assert "numba" not in sys.modules
 vertex, absolute = town(0, 8, p=3), town(0, 8, p=3, centers="absolute")
@@ -100,7 +100,7 @@ solve(vertex)
 from pcenter.solve import compiled
 assert prepared(vertex) and not prepared(absolute) and not any(k.signatures for k in compiled._absolute)
 solve(absolute)
-assert kernels_ready("worst") and {k for k in compiled._kernels if k.signatures} == compiled._ready
+assert prepared(absolute) and {k for k in compiled._kernels if k.signatures} == compiled._ready
 assert compiled._CACHE is None or "numba.np.linalg" not in sys.modules
 """)
 
@@ -118,8 +118,3 @@ from quiet import inner
 compiled.load_quietly([inner])
 assert compiled.ready([inner]) and inner(2) == 20 and not inner.stats.cache_misses
 """)
-
-
-def test_warming_up_again_changes_nothing():
-    warm_up()
-    assert kernels_ready("worst")

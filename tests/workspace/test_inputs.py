@@ -5,6 +5,8 @@ import pytest
 from pcenter.base.errors import InputError
 from pcenter.model.project import Project, Upload
 from pcenter.model.site import Sites
+from pcenter.solve import solve
+from pcenter.storage import open_project, save_project
 from pcenter.workspace import edits, inputs, scenarios
 from tests import town
 from tests.builders import edge_network, grid_network
@@ -69,3 +71,19 @@ def test_candidates_mean_junctions():
 def test_unfit_display_choices_from_a_file_are_ignored():
     project = replace(town.solved(stations=True, p=0), view={"miles": "yes", "p": [1]})
     assert (inputs.miles(project), inputs.asked_p(project)) == (False, inputs.USUAL_P)
+
+
+def test_a_plan_takes_over_inputs_that_do_not_change_it_and_edits_keep_them():
+    def wards(first, second):
+        rows = [
+            f"{lon},{lat},10,{ward}"
+            for (lon, lat), ward in ((town.at(0, 0), first), (town.at(2000, 0), second))
+        ]
+        return town.people("\n".join(["lon,lat,population,ward", *rows]).encode())
+
+    project = inputs.with_people(town.solved(stations=True), wards("N", "S"))
+    project = inputs.with_district_column(edits.with_plan(project, solve(project.problem)), "ward")
+    project = inputs.with_problem(inputs.with_people(project, wards("S", "N")), protected=(1,))
+    opened = open_project(save_project(edits.pinning(project, 3)), "saved")
+    assert opened.current.problem.demand.rows.table["ward"].tolist() == ["S", "N"]
+    assert (opened.problem.protected, opened.districts.column) == ((1,), "ward")

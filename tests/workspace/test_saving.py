@@ -8,6 +8,7 @@ import pytest
 from pcenter.base.files import data_folder
 from pcenter.model.project import Upload
 from pcenter.storage import store
+from pcenter.tables.placing.districts import read_districts
 from pcenter.workspace import inputs, merging, scenarios, visitors
 from pcenter.workspace.workspace import Workspace
 from tests import town
@@ -54,6 +55,21 @@ def test_the_other_servers_inputs_are_kept_though_they_have_no_plan(work):
     work.save()
     rescued = scenarios.opening(store.recall(work.id).project, merging.RESCUED)
     assert (rescued.uploads, rescued.plan, work.project.problem.settings.p) == ({"people": file}, None, 7)
+
+
+@pytest.mark.parametrize("busy", [False, True])
+def test_the_other_servers_districts_and_title_are_kept(work, busy):
+    keep(work, "A")
+    other = second_server(work)
+    other.change("districts", inputs.with_districts, read_districts(town.districts_file(), "banks.geojson"))
+    other.change("title", inputs.with_view, title="Theirs")
+    other.save()
+    if busy:
+        work.change("p", inputs.with_settings, p=7)
+    work.catch_up()
+    work.save()
+    saved = store.recall(work.id).project
+    assert (len(saved.districts.names), saved.view["title"]) == (2, "Theirs")
 
 
 def test_a_refresh_follows_the_other_server(work):

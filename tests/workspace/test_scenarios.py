@@ -5,7 +5,7 @@ import pytest
 from pcenter.base.errors import InputError
 from pcenter.model.project import Upload
 from pcenter.storage import open_project, save_project
-from pcenter.workspace import inputs, scenarios
+from pcenter.workspace import edits, inputs, scenarios
 from tests import town
 
 
@@ -51,3 +51,10 @@ def test_a_scenario_keeps_its_files_each_stored_once():
     assert data.count(own.data) == 1
     opened = scenarios.opening(open_project(data, "saved"), "A")
     assert opened.current.objective == kept.plan.objective and opened.uploads == {"people": own}
+
+
+def test_a_plan_that_only_closes_a_station_is_a_scenario_like_any_other():
+    closing = edits.removing(town.solved(stations=True, p=1, close=1), 3)
+    kept = scenarios.keeping(closing, "")
+    assert list(scenarios.plans(kept)) == ["Option 1"]
+    assert scenarios.opening(kept, "Option 1").current.shut == closing.current.shut != ()

@@ -153,6 +153,9 @@ def test_each_aim_is_best_on_its_own_measure(work):
         assert getattr(best, measure) == pytest.approx(min(getattr(each.figures, measure) for each in points))
     series.open_point(work, 2, "aims")
     assert work.project.current.optimal and work.project.problem.settings.aim == "coverage"
+    work.change("p", inputs.with_settings, p=4)
+    assert series.points(work, "aims") == []
+    work.undo()
     work.change("target", inputs.with_target, 500.0)
     assert work.project.current is None and series.points(work, "aims") == []
 

@@ -3,6 +3,7 @@
 from functools import partial
 
 from pcenter.base.wording import count, counted, percent
+from pcenter.report import verdict
 from pcenter.ui import controls, rows, text
 from pcenter.ui.screen import Screen
 from pcenter.workspace import aiming, edits, inputs, series
@@ -32,7 +33,7 @@ def show(screen: Screen) -> None:
         cells += [(units.trip(trip), trip) for trip in (found.mean, found.p90, found.worst)]
         own = [aiming.judged_like(other.plan.problem, point.plan, units) for other in points]
         extra = {label: cell for label, cell in own if label not in header and "(" in label}
-        cells += [*extra.values(), (point.headline, point.optimal)]
+        cells += [*extra.values(), (verdict.headline(point.plan, units), point.optimal)]
         table.append(rows.Row(index, aiming.label_of(point.plan.problem.settings), cells))
     shown = [
         index

@@ -40,7 +40,7 @@ def show(screen: Screen) -> None:
 
 def _plans(screen: Screen) -> dict[str, Plan]:
     """The scenarios, after today's stations and before the current plan where those are not among them."""
-    plans = {each.name: each.plan for each in screen.project.scenarios if scenarios.is_solved(each)}
+    plans = scenarios.plans(screen.project)
     kept = {(plan.problem.fingerprint, plan.centers) for plan in plans.values()}
     current = screen.project.current
     today = board.today_of(current) if current is not None else None

@@ -67,7 +67,7 @@ def _exports(screen: Screen, plan: Plan, title: str, stem: str) -> None:
             title=title,
             miles=inputs.miles(project),
             districts=project.districts,
-            scenarios=[(each.name, each.plan) for each in project.scenarios if scenarios.is_solved(each)],
+            scenarios=list(scenarios.plans(project).items()),
             radii=scratch.get("radii", False),
             single_runs=scratch.get("single-runs", False),
         )

@@ -1,0 +1,39 @@
+"""Every page draws, with no browser. The browser tests show that they draw the right things."""
+
+from dataclasses import replace
+
+from streamlit.testing.v1 import AppTest
+
+from pcenter.base.files import APP_FOLDER
+from pcenter.tables.placing.districts import read_districts
+from pcenter.ui import downloads, map_view, rows
+from pcenter.ui.panels.plan import QUESTIONS
+from pcenter.workspace import visitors
+from tests import town
+
+
+def test_every_page_and_question_draws(work, monkeypatch):
+    districts = read_districts(town.districts_file(), "banks.geojson")
+    work.project = replace(town.solved(stations=True, cost="time", target=60.0), districts=districts)
+    monkeypatch.setattr(visitors, "work_for", lambda cookie: work)
+    monkeypatch.setattr(visitors, "warm_up", lambda: None)
+    monkeypatch.setattr(downloads, "protect", lambda: None)
+    app = AppTest.from_file(APP_FOLDER / "app.py", default_timeout=120)
+
+    def heading():
+        for declared in (map_view._components, rows._component):
+            declared.cache_clear()  # Each run has a runtime of its own.
+        drawn = [each.proto.body for each in app.run().get("html")]
+        assert not app.exception and not [each for each in drawn if 'class="ui-note ui-error"' in each]
+        return next((each for each in drawn if 'class="ui-heading"' in each), None)
+
+    assert heading() is None  # The map comes first.
+    headings = set()
+    for group, questions in QUESTIONS.items():
+        for question in questions:
+            work.scratch |= {"question": group, f"part-{group}": question}
+            headings.add(heading())
+    for page in ("roads", "people", "compare", "export", "method"):
+        app.switch_page(f"pages/{page}.py")
+        headings.add(heading())
+    assert len(headings - {None}) == 5 + sum(map(len, QUESTIONS.values()))
