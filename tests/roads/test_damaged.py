@@ -116,7 +116,7 @@ def test_a_pbf_file_s_blocks_count_by_their_unpacked_size(tmp_path, monkeypatch)
     [
         (b"", "empty"),
         (b"<!DOCTYPE html><html>Not found</html>", "web page"),
-        (b'{"type": "FeatureCollection"}', "not GeoJSON"),
+        (b'{"type": "FeatureCollection"}', "no list of records or features"),
         (b'<osm version="0.6"/>', "no roads to drive on"),
         (b"version https://git-lfs", "does not begin"),
     ],

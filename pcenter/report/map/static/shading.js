@@ -20,8 +20,8 @@ function nameAreas(painter, labels, areas) {
   areas.forEach(({ name, label, middle, metres }, rank) => {
     const { x, y } = painter.at(middle);
     if (rank >= 3 && metres / painter.metresPerPixel <= 4 * name.length + 10) return;
-    const shift = [0, -28, 28].find(down => labels.write(name, x, y + down, 0, 600));
-    if (shift !== undefined && rank < 5) labels.write(label, x, y + shift + (shift < 0 ? -17 : 17));
+    const shift = [-10, -44, 28].find(down => labels.write(name, x, y + down, 0, 600));
+    if (shift !== undefined && rank < 5) labels.write(label, x, y + shift + 20);
   });
 }
 
