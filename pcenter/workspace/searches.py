@@ -17,6 +17,8 @@ from pcenter.workspace.workspace import Workspace
 if TYPE_CHECKING:
     from pcenter.solve import Progress
 
+DRAWING = 0.3
+"""Seconds for which the polish leaves the processor to drawing the proven plan."""
 PREPARING = "Getting the solver ready. The first start after installing can take a minute or two."
 
 
@@ -107,6 +109,7 @@ def _search(work: Workspace, title: str, **settings: Any) -> None:
             job.status, job.fraction = progress_text(progress, problem, units)
             if progress.proven is not None and not job.answered.is_set():
                 work.meanwhile(job, partial(show, progress.proven))
+                job.cancel.wait(DRAWING)
 
         prepare(job, problem)
         try:
