@@ -15,16 +15,26 @@ function outlineAreas(painter, areas) {
 }
 
 /** Each name that its area has room for, and the value below it. The worst served come first. */
-/** The worst served come first. They are named however small they are, beside a station if need be. */
+const ASIDE = [0, 24, -24, 48, -48];
+
+/** Each name that its area has room for. The three worst served come first, and step aside for stations. */
 function nameAreas(painter, labels, areas) {
-  areas.forEach(({ name, label, middle, metres }, rank) => {
-    const { x, y } = painter.at(middle);
-    if (rank >= 3 && metres / painter.metresPerPixel <= 4 * name.length + 10) return;
-    const shift = [-10, -44, 28].find(down => labels.write(name, x, y + down, 0, 600));
-    if (shift !== undefined && rank < 5) labels.write(label, x, y + shift + 20);
+  const scale = painter.x(1) - painter.x(0);
+  const inUnits = (x, y) => ({ x: (x - painter.x(0)) / scale, y: (y - painter.y(0)) / scale });
+  areas.forEach((area, rank) => {
+    const { name, label, middle, metres } = area,
+      { x, y } = painter.at(middle),
+      worst = rank < 3;
+    if (!worst && metres / painter.metresPerPixel <= 4 * name.length + 10) return;
+    const steps = worst ? ASIDE.flatMap(right => ASIDE.map(down => [x + right, y + down])) : [[x, y]];
+    const spot = steps.find(
+      ([px, py], step) => (!step || areaAt([area], inUnits(px, py - 10))) && labels.write(name, px, py - 10, 0, 600),
+    );
+    if (spot && label !== areas.at(-1).label) labels.write(label, spot[0], spot[1] + 10);
   });
 }
 
+/** The first area that holds a point in units. A ray from inside crosses its rings an odd number of times. */
 function areaAt(areas, point) {
   return areas.find(({ rings: { x, y, first } }) => {
     let inside = false;
