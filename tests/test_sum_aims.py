@@ -14,6 +14,7 @@ from pcenter.model.site import Site, Sites
 from pcenter.model.units import Units
 from pcenter.solve import solve
 from pcenter.storage import open_project, save_project
+from pcenter.workspace import inputs
 from tests.builders import edge_network, problem
 from tests.solve.cases import town
 from tests.solve.sums.test_search import even_town
@@ -65,12 +66,9 @@ def test_the_gap_of_coverage_is_told_in_people():
 
 
 def test_only_a_target_that_the_aim_ignores_keeps_its_proof():
-    questions = [problem(PATH, aim=aim, target=3) for aim in AIMS]
-    assert [each.shares_proofs_with(each.with_settings(target=4)) for each in questions] == [
-        False,
-        True,
-        True,
-    ]
+    plans = [solve(problem(PATH, p=1, aim=aim, target=3)) for aim in AIMS]
+    changed = [inputs.with_target(Project(plan.problem, plan), 4).current for plan in plans]
+    assert [plan is not None and plan.optimal for plan in changed] == [False, True, True]
 
 
 @pytest.mark.parametrize(
