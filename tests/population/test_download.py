@@ -19,7 +19,6 @@ from tests.population.files import TOWN, conserved
 from tests.population.standin import MOLLWEIDE, TileServer, cell_of, packed, tile_zip
 from tests.tables.files import noted, placed
 
-pytestmark = pytest.mark.slow
 
 HOME = cell_of(8, 50)[0]
 LON, LAT = MOLLWEIDE.transform(959_000, 5_000_000, direction="INVERSE")
@@ -60,6 +59,7 @@ def test_a_city_on_four_tiles_and_its_saved_copy(server):
     assert len(server.asked) == 4
 
 
+@pytest.mark.slow
 def test_a_failed_tile_fails_the_download_and_only_it_is_fetched_again(server):
     good = server.put(at_nodes(CROSSROADS, CORNERS)).tiles.pop((5, 20))
     with pytest.raises(DownloadError, match=r"no tile R5_C20 .* streets on it"):
@@ -69,6 +69,7 @@ def test_a_failed_tile_fails_the_download_and_only_it_is_fetched_again(server):
     assert server.asked[4:] == [(5, 20)]
 
 
+@pytest.mark.slow
 def test_a_missing_tile_without_streets_may_be_sea_but_a_failed_one_may_not(server):
     coast = grid_network(lon=LON - 0.03, lat=LAT + 0.1)
     coast = replace(coast, area=shapely.box(LON - 0.1, LAT + 0.09, LON + 0.1, LAT + 0.12).wkb)
@@ -81,6 +82,7 @@ def test_a_missing_tile_without_streets_may_be_sea_but_a_failed_one_may_not(serv
         download_people(coast)
 
 
+@pytest.mark.slow
 def test_people_outside_the_area_are_not_the_plans(server):
     server.put([*at_nodes(TOWN, {0: 100, 4: 30}), (7.97, 50, 7)])
     chosen = conserved(download_people(replace(TOWN, area=shapely.box(7.95, 49.9, 8.005, 50.1).wkb)))
@@ -108,6 +110,7 @@ def flipped(data):
         (lambda good: tile_zip((9, 9), {(0, 0): 5}), "not tile R4_C19"),
     ],
 )
+@pytest.mark.slow
 def test_a_bad_reply_is_named_and_not_kept(server, spoil, words):
     server.tiles[HOME] = spoil(server.put([(8, 50, 100)]).tiles[HOME])
     with pytest.raises(DownloadError, match=words):
@@ -115,6 +118,7 @@ def test_a_bad_reply_is_named_and_not_kept(server, spoil, words):
     assert saved() == []
 
 
+@pytest.mark.slow
 def test_no_data_is_no_plan(server):
     server.put([(8, 50, -200), (8.004, 50, 0), (9, 50, 100)])
     with pytest.raises(DownloadError, match="has nobody around the roads"):
@@ -122,6 +126,7 @@ def test_no_data_is_no_plan(server):
 
 
 @pytest.mark.parametrize(("limit", "kept"), [("PEOPLE_TILES", 0), ("RASTER_CELLS", 1)])
+@pytest.mark.slow
 def test_too_large_an_area_is_not_blamed_on_the_tile(server, monkeypatch, limit, kept):
     server.put([(8, 50, 100)])
     monkeypatch.setattr(limits, limit, 0)
@@ -130,6 +135,7 @@ def test_too_large_an_area_is_not_blamed_on_the_tile(server, monkeypatch, limit,
     assert len(saved()) == kept
 
 
+@pytest.mark.slow
 def test_a_saved_copy_is_replaced_if_damaged_or_on_request(server):
     server.put([(8, 50, 100)])
     download_people(TOWN)
@@ -140,6 +146,7 @@ def test_a_saved_copy_is_replaced_if_damaged_or_on_request(server):
     assert download_people(TOWN, refresh=True).read == 300
 
 
+@pytest.mark.slow
 def test_a_city_on_more_tiles_than_the_cache_holds(server, monkeypatch):
     monkeypatch.setattr(fetching, "CACHE_FILES", 3)
     server.put(at_nodes(CROSSROADS, CORNERS))
@@ -147,6 +154,7 @@ def test_a_city_on_more_tiles_than_the_cache_holds(server, monkeypatch):
     assert len(saved()) == 3
 
 
+@pytest.mark.slow
 def test_stop_and_the_deadline_end_a_stalled_download(server, monkeypatch):
     stop = threading.Event()
     server.tiles[HOME] = lambda request: (stop.set(), server.closing.wait())
@@ -157,6 +165,7 @@ def test_stop_and_the_deadline_end_a_stalled_download(server, monkeypatch):
         download_people(TOWN)
 
 
+@pytest.mark.slow
 def test_the_systems_proxy_is_used(server, monkeypatch):
     server.put([(8, 50, 100)])
     monkeypatch.setenv("PCENTER_POPULATION_URL", "http://127.0.0.1:9/tiles")
@@ -167,6 +176,7 @@ def test_the_systems_proxy_is_used(server, monkeypatch):
 
 
 @pytest.mark.skipif(sys.platform != "linux" or not shutil.which("openssl"), reason="Needs OpenSSL's store.")
+@pytest.mark.slow
 def test_the_systems_certificates_are_trusted_and_no_others(tmp_path, monkeypatch):
     own = "-subj /CN=Tiles -addext subjectAltName=IP:127.0.0.1 -keyout key -out certificate"
     command = f"openssl req -x509 -newkey rsa:2048 -nodes {own}"
