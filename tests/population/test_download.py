@@ -19,7 +19,6 @@ from tests.population.files import TOWN, conserved
 from tests.population.standin import MOLLWEIDE, TileServer, cell_of, packed, tile_zip
 from tests.tables.files import noted, placed
 
-
 HOME = cell_of(8, 50)[0]
 LON, LAT = MOLLWEIDE.transform(959_000, 5_000_000, direction="INVERSE")
 """Where four tiles meet."""
