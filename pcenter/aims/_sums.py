@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from pcenter.aims._aim import Aim, Proof
-from pcenter.base.arrays import Floats, Ints
+from pcenter.base.arrays import TIE, Floats, Ints
 from pcenter.base.wording import Noun, counted
 
 if TYPE_CHECKING:
@@ -16,8 +16,6 @@ if TYPE_CHECKING:
     from pcenter.model.problem import Problem, Settings
     from pcenter.model.units import Units
 
-TIE = 1e-9
-"""A trip this close to a limit is within it, as in `model.trips`."""
 PLACES = Noun("place", "places")
 BY_PRICES = (
     "The proof puts a price on every place, and values each possible site by the prices that it could "

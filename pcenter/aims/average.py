@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from pcenter.aims._aim import Choice
-from pcenter.aims._sums import BY_PRICES, PLACES, TIE, SumAim, counting, noun
+from pcenter.aims._sums import BY_PRICES, PLACES, SumAim, counting, noun
+from pcenter.base.arrays import TIE
 from pcenter.base.errors import InputError
 
 if TYPE_CHECKING:

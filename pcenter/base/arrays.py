@@ -1,4 +1,4 @@
-"""Array types, and a digest that tells whether two inputs are the same."""
+"""Array types, the test of a trip against a target, and a digest that tells inputs apart."""
 
 import hashlib
 from typing import Any, TypeAlias
@@ -9,6 +9,13 @@ from numpy.typing import NDArray
 Floats: TypeAlias = NDArray[np.float64]
 Ints: TypeAlias = NDArray[np.integer[Any]]
 Bools: TypeAlias = NDArray[np.bool_]
+
+TIE = 1e-9
+"""Rounding in a sum of street lengths must not push a trip past a target that it meets exactly."""
+
+
+def within(cost: Floats, target: float) -> Bools:
+    return cost <= target * (1 + TIE)
 
 
 def digest(*parts: object) -> str:

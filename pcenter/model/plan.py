@@ -68,6 +68,11 @@ class Plan:
         """Existing, then pinned, then chosen. `trips.center` is an index into these."""
         return self.staying + self.new
 
+    @property
+    def places(self) -> tuple[tuple[int, int, float], ...]:
+        """Equal for plans whose open stations stand in the same places, whatever their order and roles."""
+        return tuple(sorted(site.place for site in self.centers))
+
     @cached_property
     def stations(self) -> tuple[Station, ...]:
         """One for each of `centers`, in that order, and then the closed ones."""

@@ -15,13 +15,6 @@ from scipy.sparse.csgraph import connected_components, dijkstra
 from pcenter.base.arrays import Bools, Floats, Ints
 from pcenter.model.site import Site
 
-TIE = 1e-9
-"""Rounding in a sum of street lengths must not push a trip past a target that it meets exactly."""
-
-
-def within(cost: Floats, target: float) -> Bools:
-    return cost <= target * (1 + TIE)
-
 
 @dataclass(frozen=True, eq=False)
 class Trips:

@@ -3,8 +3,8 @@
 import math
 from dataclasses import dataclass
 
+from pcenter.base.arrays import TIE
 from pcenter.model.problem import Problem
-from pcenter.model.trips import TIE
 
 MILE = 1609.344
 

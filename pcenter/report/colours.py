@@ -7,10 +7,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from pcenter.base.arrays import Floats, Ints
+from pcenter.base.arrays import Floats, Ints, within
 from pcenter.model.geography import Geography
 from pcenter.model.plan import Plan
-from pcenter.model.trips import within
 from pcenter.model.units import Units
 
 # After the palettes of Okabe and Ito and of Paul Tol, shifted until every pair stays apart for each kind

@@ -4,12 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pcenter.base.arrays import Floats
+from pcenter.base.arrays import TIE, Floats, within
 from pcenter.model import minutes
 from pcenter.model.plan import Plan
 from pcenter.model.problem import Problem
 from pcenter.model.site import Role, Site
-from pcenter.model.trips import TIE, within
 
 UNPLACED = "not on or near the roads"
 

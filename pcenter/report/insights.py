@@ -6,13 +6,12 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
-from pcenter.base.arrays import Floats
+from pcenter.base.arrays import TIE, Floats, within
 from pcenter.base.errors import InputError
 from pcenter.model.network import Network
 from pcenter.model.plan import Plan, today
 from pcenter.model.problem import Problem
 from pcenter.model.site import Site
-from pcenter.model.trips import TIE, within
 from pcenter.report.figures import served_trips
 
 

@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 
+from pcenter.base.arrays import within
 from pcenter.base.wording import counted, joined
 from pcenter.model import minutes
 from pcenter.model.plan import TOLERANCE, Plan
 from pcenter.model.problem import Problem
 from pcenter.model.site import BY_HAND
-from pcenter.model.trips import within
 from pcenter.model.units import Units
 
 

@@ -4,11 +4,11 @@ from bisect import bisect_left
 
 import numpy as np
 
+from pcenter.base.arrays import TIE
 from pcenter.base.errors import InputError
 from pcenter.base.wording import counted
 from pcenter.model.problem import Problem
 from pcenter.model.site import Site
-from pcenter.model.trips import TIE
 from pcenter.solve.budget import Budget
 
 

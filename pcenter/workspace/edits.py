@@ -124,10 +124,6 @@ def with_known_proof(project: Project, earlier: Iterable[Project]) -> Project:
     return project
 
 
-def same_stations(first: Plan, second: Plan) -> bool:
-    return sorted(site.place for site in first.centers) == sorted(site.place for site in second.centers)
-
-
 def _question(problem: Problem, *, free: bool = False) -> str:
     """A fingerprint that ignores the rule for cut-off people, and if `free`, the pins and closures."""
     problem = problem.with_settings(serve_cut_off=False, main_body="people")
@@ -174,14 +170,14 @@ def _by_hand(project: Project, before: Plan, plan: Plan) -> Project:
     for source in (before, best):
         if problem.fingerprint == source.problem.fingerprint:
             plan = _with_proof_of(source, plan)
-    back = plan.problem.fingerprint == best.problem.fingerprint and same_stations(plan, best)
+    back = plan.problem.fingerprint == best.problem.fingerprint and plan.places == best.places
     return replace(project, problem=problem, plan=plan, best=None if back else best)
 
 
 def _with_proof_of(solved: Plan, plan: Plan) -> Plan:
     """The plan, under its own numbers, with what another plan for the same problem has proven."""
     solved = replace(solved, problem=plan.problem)
-    if same_stations(solved, plan):
+    if solved.places == plan.places:
         return replace(solved, chosen=plan.chosen)
     return (
         plan if plan.lower_bound > solved.lower_bound else replace(solved, shut=plan.shut).edited(plan.chosen)

@@ -3,7 +3,6 @@
 from dataclasses import astuple, replace
 from operator import attrgetter
 
-from pcenter.base.arrays import digest
 from pcenter.model.plan import Plan
 from pcenter.model.project import Project, Scenario
 from pcenter.workspace import inputs, scenarios
@@ -65,10 +64,9 @@ def _label(entry: tuple[Scenario, bool]) -> tuple[str, bool]:
 
 
 def _state(project: Project) -> object:
-    places = sorted(site.place for site in project.current.centers) if project.current else []
     return (
         project.problem.fingerprint,
         project.problem.protected,
-        digest(places),
+        project.current.places if project.current else (),
         frozenset(project.uploads.items()),
     )

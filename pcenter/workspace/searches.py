@@ -3,8 +3,9 @@
 import math
 from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+from pcenter import solve
 from pcenter.base.errors import InputError, TooFewCentersError
 from pcenter.model.plan import Plan
 from pcenter.model.problem import Problem
@@ -13,9 +14,6 @@ from pcenter.model.units import Units
 from pcenter.workspace import aiming, edits, inputs, scenarios
 from pcenter.workspace.jobs import Action, Job
 from pcenter.workspace.workspace import Workspace
-
-if TYPE_CHECKING:
-    from pcenter.solve import Progress
 
 DRAWING = 0.3
 """Seconds for which the polish leaves the processor to drawing the proven plan."""
@@ -59,7 +57,7 @@ def update(work: Workspace) -> None:
         find_sites(work)
 
 
-def progress_text(progress: "Progress", problem: Problem, units: Units) -> tuple[str, float | None]:
+def progress_text(progress: solve.Progress, problem: Problem, units: Units) -> tuple[str, float | None]:
     """The closing gap in words, and as the share of the way to a proof."""
     stage = progress.stage[:1].upper() + progress.stage[1:]
     if not progress.chosen or not 0 < progress.objective < math.inf:
@@ -103,8 +101,6 @@ def _search(work: Workspace, title: str, **settings: Any) -> None:
             work.say("info", f"{cause}. This is the best plan found so far.")
 
     def run(job: Job) -> Action:
-        from pcenter import solve
-
         def report(progress: solve.Progress) -> None:
             job.status, job.fraction = progress_text(progress, problem, units)
             if progress.proven is not None and not job.answered.is_set():
@@ -122,8 +118,6 @@ def _search(work: Workspace, title: str, **settings: Any) -> None:
 
 
 def prepare(job: Job, problem: Problem) -> None:
-    from pcenter import solve  # It takes a while to load, and the first map needs none of it.
-
     if not solve.prepared(problem):
         job.status = PREPARING
         solve.prepare(problem)

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from pcenter.base.arrays import within
 from pcenter.base.wording import count, joined, percent
-from pcenter.model.trips import within
 from pcenter.report.export.document import Document
 from pcenter.report.export.names import plain, shorten
 from pcenter.report.figures import served_trips

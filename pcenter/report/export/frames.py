@@ -6,12 +6,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pcenter.base.arrays import Bools, Floats
+from pcenter.base.arrays import Bools, Floats, within
 from pcenter.model.demand import Rows
 from pcenter.model.plan import Plan
 from pcenter.model.problem import Problem
 from pcenter.model.site import Site, Sites
-from pcenter.model.trips import within
 from pcenter.report.export.document import ROLES, Document
 from pcenter.report.export.names import plain
 

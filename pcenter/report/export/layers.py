@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from pcenter.model.trips import within
+from pcenter.base.arrays import within
 from pcenter.report import coverage
 from pcenter.report.districts import district_shapes
 from pcenter.report.export import account, comparisons, frames

@@ -8,9 +8,8 @@ import numpy as np
 from matplotlib.patches import Circle, FancyArrowPatch
 from matplotlib.patheffects import withStroke
 
-from pcenter.base.arrays import Floats
+from pcenter.base.arrays import Floats, within
 from pcenter.base.wording import count
-from pcenter.model.trips import within
 from pcenter.report import coverage
 from pcenter.report.export.document import Document
 from pcenter.report.export.frame import Frame, Label

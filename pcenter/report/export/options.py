@@ -51,8 +51,7 @@ def _same_city(a: Plan, b: Plan) -> bool:
 
 
 def _alike(a: Plan, b: Plan) -> bool:
-    places = [sorted(site.place for site in plan.centers) for plan in (a, b)]
-    return a.problem.fingerprint == b.problem.fingerprint and places[0] == places[1]
+    return a.problem.fingerprint == b.problem.fingerprint and a.places == b.places
 
 
 def _option(document: Document, name: str, plan: Plan) -> Option:

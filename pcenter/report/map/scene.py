@@ -35,7 +35,7 @@ _lock = Lock()
 
 def plan_id(plan: Plan) -> str:
     """Equal for the same centers, in any order, in the same problem."""
-    return digest(plan.problem.fingerprint, sorted(site.place for site in plan.centers))[:16]
+    return digest(plan.problem.fingerprint, plan.places)[:16]
 
 
 def scene(problem: Problem | None, plan: Plan | None, options: MapOptions) -> Json:

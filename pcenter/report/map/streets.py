@@ -6,12 +6,11 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from pcenter.base.arrays import Floats, Ints, digest
+from pcenter.base.arrays import TIE, Floats, Ints, digest
 from pcenter.base.wording import count
 from pcenter.model.geography import Geography
 from pcenter.model.network import Network
 from pcenter.model.plan import Plan
-from pcenter.model.trips import TIE
 from pcenter.model.units import Units
 from pcenter.report import colours, coverage
 from pcenter.report.coverage import Stretches

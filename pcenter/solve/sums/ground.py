@@ -5,10 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
-from pcenter.base.arrays import Bools, Floats, Ints
+from pcenter.base.arrays import TIE, Bools, Floats, Ints
 from pcenter.model.problem import Problem
 from pcenter.model.site import Site
-from pcenter.model.trips import TIE
 from pcenter.solve.budget import Budget
 from pcenter.solve.compiled import Labels
 from pcenter.solve.graph import Graph

@@ -6,7 +6,7 @@ from pcenter.base.wording import count, counted, percent
 from pcenter.report import verdict
 from pcenter.ui import controls, rows, text
 from pcenter.ui.screen import Screen
-from pcenter.workspace import aiming, edits, inputs, series
+from pcenter.workspace import aiming, inputs, series
 
 
 def show(screen: Screen) -> None:
@@ -40,7 +40,7 @@ def show(screen: Screen) -> None:
         for index, point in enumerate(points)
         if current
         and point.plan.problem.fingerprint == current.problem.fingerprint
-        and edits.same_stations(point.plan, current)
+        and point.plan.places == current.places
     ]
     with screen.above:
         rows.table(

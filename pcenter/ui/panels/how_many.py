@@ -11,7 +11,7 @@ from pcenter.base.wording import counted
 from pcenter.report import verdict
 from pcenter.ui import advanced, board, charts, controls, lists, text
 from pcenter.ui.screen import Screen
-from pcenter.workspace import aiming, edits, inputs, searches, series
+from pcenter.workspace import aiming, inputs, searches, series
 from pcenter.workspace.series import Point
 
 
@@ -75,7 +75,7 @@ def _range(screen: Screen) -> None:
 def _chart(screen: Screen, points: list[Point]) -> None:
     plan, work = screen.project.current, screen.work
     shown = next(
-        (index for index, point in enumerate(points) if plan and edits.same_stations(plan, point.plan)), None
+        (index for index, point in enumerate(points) if plan and plan.places == point.plan.places), None
     )
     key = f"by-number-{work.revision}"
 

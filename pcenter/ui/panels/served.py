@@ -3,10 +3,10 @@
 import numpy as np
 import streamlit as st
 
+from pcenter.base.arrays import within
 from pcenter.base.wording import count, percent
 from pcenter.model.plan import Plan
 from pcenter.model.site import Site
-from pcenter.model.trips import within
 from pcenter.report import insights
 from pcenter.ui import board, charts, controls, text
 from pcenter.ui.screen import Screen
