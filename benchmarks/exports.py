@@ -19,12 +19,13 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.memory import peak_megabytes
-from pcenter.model.demand import Demand, Rows
+from pcenter.model.demand import Demand, SourceRows
 from pcenter.model.geography import Geography, great_circle
 from pcenter.model.network import Network
-from pcenter.model.plan import Plan
-from pcenter.model.problem import Problem, Settings
+from pcenter.model.problem import Problem
+from pcenter.model.settings import Settings
 from pcenter.model.site import Site, Sites
+from pcenter.plans.plan import Plan
 from pcenter.report.export import FORMATS, export
 from pcenter.report.outages import outages
 from pcenter.roads import read_roads
@@ -50,7 +51,7 @@ def grid(junctions: int) -> tuple[Network, Demand]:
     homes = node[rng.random(len(node)) < 0.4]
     people, row = rng.integers(1, 150, len(homes)).astype(np.float64), np.arange(len(homes))
     table = pd.DataFrame({"lat": lat[homes], "lon": lon[homes], "population": people}).round(6).astype("str")
-    rows = Rows(table, people, lon[homes], lat[homes], np.zeros_like(row), ("",), row, homes, people)
+    rows = SourceRows(table, people, lon[homes], lat[homes], np.zeros_like(row), ("",), row, homes, people)
     return network, Demand(np.bincount(homes, people, len(node)).astype(np.float64), rows=rows)
 
 
@@ -65,9 +66,11 @@ def cities(folder: Path) -> Iterator[tuple[str, Network, Demand]]:
 
 def plan_for(network: Network, demand: Demand) -> Plan:
     """Stations on junctions drawn at random: where they stand matters little to an export."""
-    nodes = np.random.default_rng(0).choice(np.flatnonzero(network.part == 0), EXISTING + NEW, replace=False)
+    nodes = np.random.default_rng(0).choice(
+        np.flatnonzero(network.component == 0), EXISTING + NEW, replace=False
+    )
     sites = tuple(Site(node=int(node)) for node in nodes)
-    problem = Problem(network, demand, Settings(NEW, target=TARGET), Sites(sites[:EXISTING]))
+    problem = Problem(network, demand, Settings(p=NEW, target=TARGET), Sites(sites[:EXISTING]))
     return Plan(problem, sites[EXISTING:])
 
 
@@ -83,8 +86,8 @@ def measure(path: Path, ending: str) -> str:
 
 def time_outages(network: Network, demand: Demand) -> str:
     """From stations whose trips are not yet known to the sorted table."""
-    nodes = np.random.default_rng(0).choice(np.flatnonzero(network.part == 0), OUT, replace=False)
-    problem = Problem(network, demand, Settings(OUT, target=TARGET))
+    nodes = np.random.default_rng(0).choice(np.flatnonzero(network.component == 0), OUT, replace=False)
+    problem = Problem(network, demand, Settings(p=OUT, target=TARGET))
     clock, processor = time.perf_counter(), time.process_time()
     outages(Plan(problem, tuple(Site(node=int(node)) for node in nodes)))
     return f"{time.perf_counter() - clock:.2f} | {time.process_time() - processor:.2f} | |"

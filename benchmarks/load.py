@@ -11,8 +11,9 @@ import time
 from dataclasses import replace
 from typing import Any
 
-from pcenter.model.problem import Problem, Settings
-from pcenter.model.project import Project
+from pcenter.model.problem import Problem
+from pcenter.model.settings import Settings
+from pcenter.plans.project import Project
 from pcenter.report.map import plan_id
 from pcenter.solve import solve
 from pcenter.storage import save_project

@@ -20,12 +20,13 @@ from scipy.sparse import csr_array
 
 from pcenter import roads, tables
 from pcenter.base.arrays import Floats, Ints
-from pcenter.model import minutes, typical
+from pcenter.model import typical_driving
 from pcenter.model.demand import Demand
 from pcenter.model.network import Network
-from pcenter.model.problem import Problem, Settings
+from pcenter.model.problem import Problem
+from pcenter.model.settings import Settings
+from pcenter.model.shortest_paths import Arcs
 from pcenter.model.site import Site
-from pcenter.model.trips import Arcs
 from pcenter.runs import fit_runs
 from pcenter.runs.records import read_runs
 from pcenter.tables.placing.streets import on_globe, streets_of
@@ -64,7 +65,7 @@ class City:
                 edge[head[e], tail[e]] = e
         rows, columns = [], []
         for origin in np.unique(self.origin):
-            trips = arcs.trips([Site(node=int(origin))])
+            trips = arcs.shortest_paths([Site(node=int(origin))])
             for trip in np.flatnonzero(self.origin == origin):
                 node = self.destination[trip]
                 assert np.isfinite(trips.cost[node])
@@ -90,26 +91,27 @@ def cities(folder: Path, trips: Path) -> dict[str, City]:
     return found
 
 
-def tune(known: list[City]) -> typical.Driving:
-    def driving(values: Floats) -> typical.Driving:
-        return replace(typical.DRIVING, **dict(zip(UNTUNED, values.tolist(), strict=True)))
+def tune(known: list[City]) -> typical_driving.Driving:
+    def driving(values: Floats) -> typical_driving.Driving:
+        return replace(typical_driving.DRIVING, **dict(zip(UNTUNED, values.tolist(), strict=True)))
 
     def misses(values: Floats, routes: list[csr_array]) -> Floats:
         ours = [
-            each @ typical.seconds(c.network, driving(values)) for each, c in zip(routes, known, strict=True)
+            each @ typical_driving.seconds(c.network, driving(values))
+            for each, c in zip(routes, known, strict=True)
         ]
         return np.log(np.concatenate(ours) / np.concatenate([city.seconds for city in known]))
 
     values = np.array(list(UNTUNED.values()))
     for _ in range(2):  # Other speeds give other routes.
-        routes = [city.routes(typical.seconds(city.network, driving(values))) for city in known]
+        routes = [city.routes(typical_driving.seconds(city.network, driving(values))) for city in known]
         values = least_squares(misses, values, bounds=(0, 60), loss="soft_l1", f_scale=0.1, args=(routes,)).x
     return driving(values)
 
 
 def against_osrm(folder: Path, more: Path | None) -> bool:
     tuning = cities(folder, folder / "osrm_times.csv")
-    print(f"In use: {typical.DRIVING}\nTuned on all: {tune(list(tuning.values()))}\n")
+    print(f"In use: {typical_driving.DRIVING}\nTuned on all: {tune(list(tuning.values()))}\n")
     print("| Extract | Speed limits | Typical | Left out | Without signal data | Trips within 20% |")
     print("|---|--:|--:|--:|--:|--:|")
     good = True
@@ -119,13 +121,13 @@ def against_osrm(folder: Path, more: Path | None) -> bool:
         others = (
             tune([each for each in tuning.values() if each is not city])
             if name in tuning
-            else typical.DRIVING
+            else typical_driving.DRIVING
         )
         limits, (in_use, near), left_out, bare = (
             city.ratios(network.length * 3.6 / speeds.kmh)[0],
-            city.ratios(typical.seconds(network)),
-            city.ratios(typical.seconds(network, others))[0],
-            city.ratios(typical.seconds(replace(network, speeds=replace(speeds, hindrances=None))))[0],
+            city.ratios(typical_driving.seconds(network)),
+            city.ratios(typical_driving.seconds(network, others))[0],
+            city.ratios(typical_driving.seconds(replace(network, speeds=replace(speeds, delays=None))))[0],
         )
         print(
             f"| {name} | {limits:.2f} | {in_use:.3f} | {left_out:.3f} | {bare:.3f} | {near:.0%} |", flush=True
@@ -157,7 +159,7 @@ def against_runs(folder: Path, halves: int) -> bool:
         trips, observed = fit.start + fit.factor * runs.nearest[nearest], runs.observed[nearest]
         for column, target in enumerate(TARGETS):
             asked = replace(problem.with_settings(target=target), fit=fit)
-            expected = minutes.expected_within_target(asked, trips, np.ones(len(trips)))
+            expected = asked.travel.expected_within(asked.settings.target, trips, np.ones(len(trips)))
             shares[seed, column] = (observed <= target).mean(), expected, (trips <= target).mean()
     off = 100 * np.abs(shares[:, :, 1] - shares[:, :, 0])
     print(f"\nMeans of {halves} random halves, for runs answered from the nearest station:\n")

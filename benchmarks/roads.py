@@ -37,7 +37,7 @@ def measure(path: Path, bounds: list[float] | None) -> dict[str, Any]:
     return {
         "nodes": f"{network.n:,}",
         "edges": f"{network.m:,}",
-        "parts": f"{network.part.max() + 1}",
+        "parts": f"{network.component.max() + 1}",
         "seconds": f"{time.perf_counter() - started:.2f}",
         "cpu": f"{time.process_time() - cpu:.2f}",
         "memory": f"{peak_megabytes() - before:.0f}",

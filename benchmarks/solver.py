@@ -30,9 +30,10 @@ from benchmarks import solver_checkouts as checkouts
 from benchmarks.memory import peak_megabytes
 from benchmarks.solver_data import city_problem, district_problem, pmed_problem, rows, stations_among_people
 from benchmarks.solver_rivals import Rival, race, with_matrix, with_spopt
-from pcenter.model.plan import Plan
-from pcenter.model.problem import Problem, Settings
+from pcenter.model.problem import Problem
+from pcenter.model.settings import Settings
 from pcenter.model.site import Sites
+from pcenter.plans.plan import Plan
 from pcenter.solve import solve, solve_range, warm_up
 
 Row = list[object]
@@ -199,7 +200,7 @@ class Benchmark:
         def row(name: str, problem: Problem) -> Row:
             plan = typical(problem)
             seconds = [plan.solve_seconds, plan.polish_seconds, plan.solve_seconds + plan.polish_seconds]
-            moves = min(len(plan.shut), len(plan.chosen)) - len(plan.reopened)
+            moves = min(len(plan.closed_numbers), len(plan.chosen)) - len(plan.reopened)
             return [name, problem.settings.centers, *seconds, moves, self.verdict(plan)]
 
         def body() -> Iterator[Row]:

@@ -31,7 +31,7 @@ def main() -> None:
             "polish": min(own.polish_seconds for own, _ in timed),
             "cpu": min(seconds for _, seconds in timed),
             "objective": plan.objective,
-            "mean": plan.trips.cost[served] @ plan.served[served] / plan.served.sum(),
+            "mean": plan.assignment.catchments.cost[served] @ plan.served[served] / plan.served.sum(),
             "optimal": bool(plan.optimal),
         }
         print(json.dumps(figures), flush=True)

@@ -10,7 +10,8 @@ import numpy as np
 from pcenter.base.arrays import Bools, Floats, Ints
 from pcenter.model.demand import Demand
 from pcenter.model.network import Network
-from pcenter.model.problem import Problem, Settings
+from pcenter.model.problem import Problem
+from pcenter.model.settings import Settings
 from pcenter.model.site import Site, Sites
 
 EDGE_FILES = {"coquimbo": "coquimbo_edges.csv", "moscow": "moscow_edges.csv.gz"}
@@ -57,7 +58,7 @@ def district_problem(folder: Path, nodes: int, p: int) -> Problem:
     """The nodes of Coquimbo nearest by road to its first, with the streets between them."""
     whole = city_problem(folder, "coquimbo")
     network, inside = whole.network, np.zeros(whole.network.n, dtype=bool)
-    inside[np.argsort(whole.arcs.trips([Site(node=0)]).cost, kind="stable")[:nodes]] = True
+    inside[np.argsort(whole.arcs.shortest_paths([Site(node=0)]).cost, kind="stable")[:nodes]] = True
     number, kept = np.cumsum(inside), inside[network.tail] & inside[network.head]
     tail, head = number[network.tail[kept]], number[network.head[kept]]
     part = _network(tail, head, network.length[kept], np.zeros(len(tail), dtype=bool))

@@ -26,9 +26,10 @@ from benchmarks.solver import Row, hardware, sweep_seconds, table
 from benchmarks.solver_data import EDGE_FILES, city_problem, pmed_problem, rows
 from benchmarks.solver_rivals import race
 from pcenter.check import check
-from pcenter.model.plan import Plan
-from pcenter.model.problem import Problem, Settings
+from pcenter.model.problem import Problem
+from pcenter.model.settings import Settings
 from pcenter.model.site import Site, Sites
+from pcenter.plans.plan import Plan
 from pcenter.solve import solve, warm_up
 from pcenter.workspace.sample import sample_people, sample_roads
 
@@ -57,7 +58,7 @@ def gap(plan: Plan) -> str:
     if plan.optimal:
         return "proven"
     if plan.problem.settings.aim == "coverage":
-        return f"{(plan.objective - plan.lower_bound) / plan.sharing:.3%} of all people"
+        return f"{(plan.objective - plan.lower_bound) / plan.assignment.people.sum():.3%} of all people"
     return f"{plan.gap:.3%}"
 
 
@@ -119,7 +120,10 @@ class Benchmark:
             for aim in ("coverage", "average", "share"):
                 placed = solve(Problem(roads, people, replace(settings, aim=aim)))
                 moved = solve(Problem(roads, people, replace(settings, aim=aim, p=2, close=2), stations))
-                within = placed.served[placed.trips.cost <= 240].sum() / placed.sharing
+                within = (
+                    placed.served[placed.assignment.catchments.cost <= 240].sum()
+                    / placed.assignment.people.sum()
+                )
                 yield [
                     aim,
                     f"{within:.2%}",

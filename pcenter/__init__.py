@@ -10,9 +10,10 @@ from typing import TYPE_CHECKING, Any
 from pcenter.base.errors import InputError, PcenterError
 
 if TYPE_CHECKING:
-    from pcenter.api import Center, EdgePoint, Solution, locate
+    from pcenter.api import locate
+    from pcenter.api.solution import Center, EdgePoint, Solution
 
-__version__ = "1.0.0"
+__version__ = "1.2.0"
 __all__ = ["Center", "EdgePoint", "InputError", "PcenterError", "Solution", "locate"]
 
 

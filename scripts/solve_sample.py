@@ -6,7 +6,7 @@ python -m scripts.solve_sample
 from dataclasses import replace
 
 from pcenter.base.files import save_file
-from pcenter.model.project import Project
+from pcenter.plans.project import Project
 from pcenter.solve import solve
 from pcenter.storage import save_project
 from pcenter.workspace.sample import SAMPLE_PROJECT, sample_problem

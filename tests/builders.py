@@ -7,7 +7,8 @@ import shapely
 from pcenter.model.demand import Demand
 from pcenter.model.geography import Geography, great_circle, wrap
 from pcenter.model.network import Network, Speeds
-from pcenter.model.problem import Problem, Settings
+from pcenter.model.problem import Problem
+from pcenter.model.settings import Settings
 
 
 def edge_network(edges, n=None):

@@ -7,7 +7,7 @@ import pytest
 from pcenter import aims
 from pcenter.check import CHECKS, check
 from pcenter.check import aims as checks
-from pcenter.model.project import Project
+from pcenter.plans.project import Project
 from pcenter.report.export import export
 from pcenter.report.text import plan_text
 from pcenter.solve import aims as solvers
@@ -29,16 +29,16 @@ class Tried(Proof):
 
 class Squares(Aim):
     proof_type = Tried
-    def value(self, plan): return float((plan.trips.cost ** 2).sum())
-    def measure(self, problem, units): return "sum of squares"
-    def wish(self, problem, units): return "for the least squares"
+    def objective(self, problem, assignment): return float((assignment.trip ** 2).sum())
+    def objective_name(self, problem, units): return "sum of squares"
+    def purpose(self, problem, units): return "for the least squares"
 
 AIM = Squares()
 """
 SOLVER = """
 import numpy as np
 from pcenter.aims.squares import Tried
-from pcenter.model.plan import Plan
+from pcenter.plans.plan import Plan
 from pcenter.model.site import Site
 from pcenter.solve.solver import Solver
 

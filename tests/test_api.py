@@ -1,4 +1,5 @@
 import doctest
+import pickle
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -8,7 +9,8 @@ import pandas as pd
 import pytest
 
 import pcenter
-from pcenter import api, paper
+from pcenter import paper
+from pcenter.api import location, solution
 from pcenter.cli import main
 
 MANUAL = Path(__file__).parents[1] / "docs" / "python.md"
@@ -22,7 +24,7 @@ def path(n):
 
 
 def test_the_docstrings_examples():
-    results = [doctest.testmod(module) for module in (api, paper)]
+    results = [doctest.testmod(module) for module in (location, solution, paper)]
     assert all(result.attempted > 5 and not result.failed for result in results)
 
 
@@ -72,3 +74,36 @@ def test_eight_threads_get_their_own_answers():
     with ThreadPoolExecutor(8) as pool:
         plans = list(pool.map(lambda p: pcenter.locate(path(121), p=p, centers="absolute"), range(1, 9)))
     assert [plan.objective for plan in plans] == pytest.approx([(-(-121 // p) - 1) / 2 for p in range(1, 9)])
+
+
+def test_the_assignment_accounts_for_everyone():
+    graph = nx.Graph([("a", "b", {"length": 2}), ("b", "c", {"length": 3}), ("x", "y", {"length": 1})])
+    people = pd.DataFrame({"node": ["a", "c", "x", "nowhere"], "population": [5, 7, 2, 1]})
+    plan = pcenter.locate(graph, people, p=0, existing=pd.DataFrame({"node": ["b"], "name": ["Station 12"]}))
+    rows = plan.assignment()
+    assert [center.number for center in plan.centers] == [12]
+    assert rows.node.tolist() == ["a", "c", "x", None] and rows.people.sum() == plan.people_read == 15
+    assert rows.center.tolist() == [12, 12, pd.NA, pd.NA]
+    assert rows.trip.fillna(-1).tolist() == [2, 3, -1, -1]
+    assert pickle.loads(pickle.dumps(plan)).assignment().equals(rows)
+
+
+@pytest.mark.parametrize("protect", ["12", 12, ["12"], (12,)])
+def test_one_protected_station_needs_no_list(protect):
+    existing = pd.DataFrame({"node": [0, 4, 5], "name": ["1", "2", "12"]})
+    plan = pcenter.locate(path(6), existing=existing, close=2, protect=protect)
+    assert [center.name for center in plan.centers] == ["12"]
+
+
+@pytest.mark.parametrize(
+    ("reading", "words"),
+    [
+        ({"population": {"sheet": "a"}}, 'no table called "population".*people'),
+        ({"people": {"shet": "a"}}, 'no option "shet" for people.*sheet'),
+        ({"existing": {"time_unit": "minutes"}}, 'no option "time_unit" for existing'),
+        ({"people": "a"}, "needs options for people"),
+    ],
+)
+def test_a_misspelt_answer_is_refused(reading, words):
+    with pytest.raises(pcenter.InputError, match=words):
+        pcenter.locate(path(2), pd.DataFrame({"node": [0], "population": [1]}), p=1, reading=reading)

@@ -4,24 +4,24 @@ import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
-from pcenter.aims.worst import Witnesses
+from pcenter.aims.worst import WitnessProof
 from pcenter.base.errors import CheckError, InputError, UndecidedCheckError
 from pcenter.check import check
-from pcenter.model.plan import Fewest, Plan
 from pcenter.model.site import Site, Sites
+from pcenter.plans.plan import FewestCenters, Plan
 from pcenter.solve import solve
 from tests.builders import edge_network, problem
 
 PATH = edge_network([(0, 1, 2), (1, 2, 3), (2, 3, 4)])
-BEST = Plan(problem(PATH, p=1), (Site(node=2),), 5.0, Witnesses((0, 3)), "exact")
+BEST = Plan(problem(PATH, p=1), (Site(node=2),), 5.0, WitnessProof((0, 3)), "exact")
 
 
 @pytest.mark.parametrize(
     ("edit", "words"),
     [
         ({"lower_bound": 5.1}, "above the plan's own objective"),
-        ({"proof": Witnesses((0, 1))}, "do not prove"),
-        ({"proof": Witnesses(())}, "do not prove"),
+        ({"proof": WitnessProof((0, 1))}, "do not prove"),
+        ({"proof": WitnessProof(())}, "do not prove"),
         ({"chosen": (Site(node=1),), "lower_bound": 7.0}, "do not prove"),
         ({"chosen": (Site(node=0), Site(node=3)), "lower_bound": 4.0}, "more centers than p"),
         ({"chosen": (Site(edge=1, fraction=0.9),), "lower_bound": 4.0}, "none is allowed"),
@@ -37,10 +37,12 @@ def test_a_false_claim_fails(edit, words):
 
 def test_a_false_fewest_fails():
     sites = (Site(node=0), Site(node=2), Site(node=3))
-    plan = Plan(problem(PATH, p=None, target=3), sites, method="exact", fewest=Fewest(2, Witnesses((0, 3))))
+    plan = Plan(
+        problem(PATH, p=None, target=3), sites, method="exact", fewest=FewestCenters(2, WitnessProof((0, 3)))
+    )
     check(plan)
     with pytest.raises(CheckError, match="3 new centers are needed"):
-        check(replace(plan, fewest=Fewest(3, Witnesses((0, 1, 2, 3)))))
+        check(replace(plan, fewest=FewestCenters(3, WitnessProof((0, 1, 2, 3)))))
 
 
 @st.composite
@@ -69,7 +71,7 @@ def problems(draw):
         existing=Sites(tuple(draw(st.lists(site, max_size=1)))),
         candidates=Sites(tuple(draw(st.lists(on_node, min_size=2, max_size=5)))) if listed else None,
         pinned=tuple(draw(st.lists(on_node, max_size=1))),
-        closed=tuple(draw(st.lists(edge, max_size=1))),
+        closed_edges=tuple(draw(st.lists(edge, max_size=1))),
     )
 
 
@@ -101,7 +103,7 @@ def test_claims_that_no_search_makes_are_refused():
     line = edge_network([(v, v + 1, 1) for v in range(5)])
     listed = problem(line, p=1, candidates=Sites((Site(node=0), Site(edge=2, fraction=0.5))))
     with pytest.raises(CheckError, match="inside a street"):
-        check(Plan(listed, (Site(node=0),), 5.0, Witnesses((5,)), "exact"))
+        check(Plan(listed, (Site(node=0),), 5.0, WitnessProof((5,)), "exact"))
     apart = problem(edge_network([(0, 1, 1), (2, 3, 1)]), p=None, target=1)
     with pytest.raises(CheckError, match="do not reach everyone"):
-        check(Plan(apart, (Site(node=0),), fewest=Fewest(0, Witnesses())))
+        check(Plan(apart, (Site(node=0),), fewest=FewestCenters(0, WitnessProof())))

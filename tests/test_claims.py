@@ -12,10 +12,10 @@ from pypdf import PdfReader
 from pcenter.base.errors import CheckError
 from pcenter.check import check
 from pcenter.cli import main
-from pcenter.model.plan import Plan
-from pcenter.model.project import Project
 from pcenter.model.site import Site, Sites
 from pcenter.model.units import Units
+from pcenter.plans.plan import Plan
+from pcenter.plans.project import Project
 from pcenter.report import verdict
 from pcenter.report.export import export
 from pcenter.report.text import plan_text
@@ -27,7 +27,7 @@ LINE = edge_network([(v, v + 1, 1) for v in range(4)])
 
 
 def test_a_closure_leaves_the_side_with_the_most_people_served():
-    plan = solve(problem(LINE, [1, 1, 1, 5000, 5000], p=1, closed=(2,)))
+    plan = solve(problem(LINE, [1, 1, 1, 5000, 5000], p=1, closed_edges=(2,)))
     assert plan.served.sum() == 10_000
     assert verdict.headline(plan) == "Proven best, given the closures; 3 people cut off"
 
@@ -60,7 +60,7 @@ def test_a_station_off_the_allowed_sites_carries_no_claim():
 
 @pytest.mark.parametrize("ending", ["", pytest.param(".pdf", marks=pytest.mark.slow), ".xlsx", ".html"])
 def test_junctions_are_not_called_people(ending):
-    plan = solve(problem(grid_network(), p=2, target=200.0, closed=(0, 16)))
+    plan = solve(problem(grid_network(), p=2, target=200.0, closed_edges=(0, 16)))
     data = export(plan, ending) if ending else b""
     text = {
         "": lambda: plan_text(plan),

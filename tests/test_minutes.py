@@ -4,37 +4,45 @@ import numpy as np
 import pytest
 
 from pcenter.base.errors import InputError
-from pcenter.model import minutes, typical
+from pcenter.model import typical_driving
 from pcenter.model.fit import Fit
-from pcenter.model.network import Hindrances, Speeds
-from pcenter.model.plan import Plan
+from pcenter.model.network import Delays, Speeds
 from pcenter.model.site import Site
+from pcenter.model.travel import STALE_FIT
+from pcenter.plans.plan import Plan
+from pcenter.report.wording import travel_times
 from pcenter.roads import with_speeds
 from tests.builders import edge_network, grid_network, problem
 
 GRID = grid_network()
-FIT = Fit(80.0, 0.5, 120, 100, 30.0, 45.0, (0.5, 0.9, 1.1, 2.0), typical.fingerprint(GRID), "runs.csv")
+FIT = Fit(
+    80.0, 0.5, 120, 100, 30.0, 45.0, (0.5, 0.9, 1.1, 2.0), typical_driving.fingerprint(GRID), "runs.csv"
+)
 
 
 def timed(network=GRID, **options):
     return problem(network, **{"cost": "time", "fit": FIT, **options})
 
 
-def crossing(hindrances=None):
+def expected_within_target(asked, trips, people):
+    return asked.travel.expected_within(asked.settings.target, trips, people)
+
+
+def crossing(delays=None):
     """Three main roads and a side street, each of 1 km, meet at node 0. The first has a limit of 50."""
     speeds = Speeds(
         ("primary", "residential"),
         np.array([0, 0, 0, 1]),
         np.array([50, np.nan, np.nan, np.nan]),
         {"primary": 60.0, "residential": 30.0},
-        hindrances,
+        delays,
     )
     return replace(edge_network([(0, end, 1000) for end in range(1, 5)]), speeds=speeds)
 
 
 def test_typical_driving_by_hand():
     """Saved plans are held to these figures."""
-    known = Hindrances(np.array([1.5, 0, 0, 0]), np.array([0, 0, 0, 0.5]), np.array([0, 0, 0.5, 1]))
+    known = Delays(np.array([1.5, 0, 0, 0]), np.array([0, 0, 0, 0.5]), np.array([0, 0, 0.5, 1]))
     asked = timed(crossing(known), travel="typical")
     assert asked.cost == pytest.approx(
         [
@@ -44,19 +52,19 @@ def test_typical_driving_by_hand():
             3600 / (0.86 * 30) + 1 + 1,
         ]
     )
-    assert "signals and stop signs" in minutes.assumption(asked)
+    assert "signals and stop signs" in travel_times.assumption(asked)
 
 
-@pytest.mark.parametrize("known", [None, Hindrances(*np.zeros((3, 4)))])
+@pytest.mark.parametrize("known", [None, Delays(*np.zeros((3, 4)))])
 def test_roads_that_mark_no_signals_get_an_estimate_and_say_so(known):
     asked = timed(crossing(known), travel="typical")
     assert asked.cost[[1, 3]] == pytest.approx([3600 / (0.98 * 60) + 0.5, 3600 / (0.86 * 30) + 1 + 0.5])
-    assert "mark no traffic signals" in minutes.assumption(asked)
+    assert "mark no traffic signals" in travel_times.assumption(asked)
 
 
 def test_a_mile_by_the_formula():
     mile = replace(crossing(), length=np.full(4, 1609.344))
-    trips = Plan(timed(mile, travel="iso", start_delay=60), (Site(node=0),)).trips.cost
+    trips = Plan(timed(mile, travel="iso", start_delay=60), (Site(node=0),)).assignment.catchments.cost
     assert trips[:2] / 60 == pytest.approx([1.65, 3.35])
 
 
@@ -66,21 +74,21 @@ def test_the_planners_delay_comes_on_top_of_the_fitted_start():
     assert asked.cost == pytest.approx(0.5 * timed(travel="typical").cost)
 
 
-@pytest.mark.parametrize("travel", minutes.TRAVEL)
+@pytest.mark.parametrize("travel", travel_times.WHEN_TO_USE)
 def test_distance_walking_and_cycling_are_not_affected(travel):
     plain, asked = problem(GRID), problem(GRID, travel=travel, fit=FIT, start_delay=60)
     assert (asked.cost is GRID.length, asked.delay, asked.fingerprint) == (True, 0, plain.fingerprint)
-    assert minutes.describe(asked) == "distance by road"
+    assert travel_times.describe(asked) == "distance by road"
     for mode, word in [("walk", "walking"), ("bike", "cycling")]:
         asked = timed(replace(GRID, mode=mode), travel=travel)
         assert (asked.cost.tolist(), asked.delay) == ((GRID.length * 3.6 / 30).tolist(), 0)
-        assert minutes.describe(asked) == f"{word} speeds"
+        assert travel_times.describe(asked) == f"{word} speeds"
 
 
 def test_a_plan_is_stale_exactly_when_its_minutes_change():
-    signals = replace(GRID, speeds=replace(GRID.speeds, hindrances=Hindrances(*np.ones((3, GRID.m)))))
+    signals = replace(GRID, speeds=replace(GRID.speeds, delays=Delays(*np.ones((3, GRID.m)))))
     different = [
-        *(timed(travel=travel) for travel in minutes.TRAVEL),
+        *(timed(travel=travel) for travel in travel_times.WHEN_TO_USE),
         timed(start_delay=1),
         timed(signals, travel="typical"),
         timed(travel="fitted", fit=replace(FIT, factor=0.6)),
@@ -90,16 +98,16 @@ def test_a_plan_is_stale_exactly_when_its_minutes_change():
 
 
 def test_every_choice_is_named():
-    assert [minutes.describe(timed(travel=travel)) for travel in minutes.TRAVEL] == [
+    assert [travel_times.describe(timed(travel=travel)) for travel in travel_times.WHEN_TO_USE] == [
         "typical driving",
         "minutes fitted to 100 runs",
         "ISO's formula",
         "speed limits",
     ]
     delayed = timed(travel="typical", start_delay=60)
-    assert minutes.describe(delayed) == "typical driving, after a start delay of 60 s"
-    assert "60 s added" in minutes.assumption(delayed)
-    assert "80 s plus 0.50 times" in minutes.assumption(timed(travel="fitted"))
+    assert travel_times.describe(delayed) == "typical driving, after a start delay of 60 s"
+    assert "60 s added" in travel_times.assumption(delayed)
+    assert "80 s plus 0.50 times" in travel_times.assumption(timed(travel="fitted"))
 
 
 def test_minutes_that_cannot_be_had_say_why():
@@ -113,14 +121,12 @@ def test_minutes_that_cannot_be_had_say_why():
 
 def test_the_expected_share_counts_the_spread_and_the_stranded():
     trips, people = np.array([100.0, 10, 1000, np.inf]), np.array([4.0, 3, 2, 1])
-    assert minutes.expected_within_target(timed(travel="fitted", target=100), trips, people) == pytest.approx(
-        0.5
-    )
+    assert expected_within_target(timed(travel="fitted", target=100), trips, people) == pytest.approx(0.5)
     later = timed(travel="fitted", target=160, start_delay=60)
-    assert minutes.expected_within_target(later, trips + 60, people) == pytest.approx(0.5)
-    assert minutes.expected_within_target(later.with_settings(target=30), trips + 60, people) == 0
+    assert expected_within_target(later, trips + 60, people) == pytest.approx(0.5)
+    assert expected_within_target(later.with_settings(target=30), trips + 60, people) == 0
     for other in timed(travel="fitted"), timed(travel="typical", target=100):
-        assert minutes.expected_within_target(other, trips, people) is None
+        assert expected_within_target(other, trips, people) is None
 
 
 def test_each_trip_takes_the_spread_of_runs_of_its_own_length():
@@ -131,8 +137,8 @@ def test_each_trip_takes_the_spread_of_runs_of_its_own_length():
 def test_a_fit_outlives_other_speeds_with_a_caution():
     slower = with_speeds(GRID, {"residential": 15})
     asked = timed(slower, travel="fitted", target=100)
-    assert asked.cost == pytest.approx(0.5 * typical.seconds(slower))
-    assert minutes.STALE_FIT in asked.notes and minutes.STALE_FIT in minutes.assumption(asked)
-    assert minutes.describe(asked).endswith("on other roads or speeds")
-    assert minutes.expected_within_target(asked, np.ones(1), np.ones(1)) is None
+    assert asked.cost == pytest.approx(0.5 * typical_driving.seconds(slower))
+    assert STALE_FIT in asked.notes and STALE_FIT in travel_times.assumption(asked)
+    assert travel_times.describe(asked).endswith("on other roads or speeds")
+    assert expected_within_target(asked, np.ones(1), np.ones(1)) is None
     assert not timed(travel="fitted").notes and not timed(slower, travel="typical").notes

@@ -5,12 +5,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from pcenter.aims.worst import Witnesses
+from pcenter.aims.worst import WitnessProof
 from pcenter.base.errors import InputError
-from pcenter.model.plan import Fewest, Plan
-from pcenter.model.problem import Settings
-from pcenter.model.project import Project
+from pcenter.model.settings import Settings
 from pcenter.model.site import Site, Sites
+from pcenter.plans.plan import FewestCenters, Plan
+from pcenter.plans.project import Project
 from tests.builders import edge_network, grid_network, problem
 
 PATH = edge_network([(0, 1, 2), (1, 2, 3), (2, 3, 4)])
@@ -32,7 +32,9 @@ def test_trips_from_inside_an_edge_agree_with_networkx(edges, direction, fractio
         graph.reverse() if direction == "inbound" else graph, "site"
     )
     plan = Plan(problem(edge_network(edges, 6), direction=direction), (Site(edge=0, fraction=fraction),))
-    assert plan.trips.cost.tolist() == pytest.approx([expected.get(node, math.inf) for node in range(6)])
+    assert plan.assignment.catchments.cost.tolist() == pytest.approx(
+        [expected.get(node, math.inf) for node in range(6)]
+    )
 
 
 def test_the_objective_follows_the_weighting():
@@ -50,11 +52,11 @@ def test_time_is_length_over_speed():
 
 
 def test_a_closure_cuts_people_off_unless_a_center_stands_among_them():
-    closed = problem(PATH, p=2, closed=(2,))
+    closed = problem(PATH, p=2, closed_edges=(2,))
     assert closed.people.tolist() == [1, 1, 1, 0]
     assert Plan(closed, (Site(node=1), Site(node=3))).served.tolist() == [1, 1, 1, 1]
-    assert problem(PATH, closed=(2,), existing=Sites((Site(node=3),))).people.all()
-    assert problem(PATH, closed=(2,), serve_cut_off=True).people.all()
+    assert problem(PATH, closed_edges=(2,), existing=Sites((Site(node=3),))).people.all()
+    assert problem(PATH, closed_edges=(2,), serve_cut_off=True).people.all()
 
 
 def test_a_plan_that_misses_people_is_never_optimal():
@@ -65,7 +67,7 @@ def test_a_plan_that_misses_people_is_never_optimal():
 
 
 def test_an_edit_keeps_the_bound_only_within_the_problem():
-    best = Plan(problem(PATH, p=1), (Site(node=2),), 5.0, Witnesses((0, 3)), "exact")
+    best = Plan(problem(PATH, p=1), (Site(node=2),), 5.0, WitnessProof((0, 3)), "exact")
     assert best.edited([Site(node=1)]).gap == pytest.approx(0.4)
     assert not best.edited([Site(edge=1, fraction=0.8)]).optimal
     assert not best.edited([Site(node=0), Site(node=3)]).optimal
@@ -73,8 +75,8 @@ def test_an_edit_keeps_the_bound_only_within_the_problem():
 
 def test_the_fewest_is_optimal_only_when_the_count_is_proven():
     asked, sites = problem(PATH, p=None, target=4), (Site(node=1), Site(node=3))
-    assert Plan(asked, sites, 3.0, method="exact", fewest=Fewest(2, Witnesses((0, 3)))).optimal
-    assert not Plan(asked, sites, 3.0, method="exact", fewest=Fewest(1, Witnesses((0,)))).optimal
+    assert Plan(asked, sites, 3.0, method="exact", fewest=FewestCenters(2, WitnessProof((0, 3)))).optimal
+    assert not Plan(asked, sites, 3.0, method="exact", fewest=FewestCenters(1, WitnessProof((0,)))).optimal
 
 
 def test_a_plan_goes_stale_when_the_question_changes():
@@ -83,7 +85,7 @@ def test_a_plan_goes_stale_when_the_question_changes():
     for changed in (
         {"p": 2},
         {"p": None, "target": 0},
-        {"p": 1, "closed": (0,)},
+        {"p": 1, "closed_edges": (0,)},
         {"p": 1, "people": [1, 1, 1, 2]},
     ):
         assert Project(problem(PATH, **changed), plan).current is None

@@ -6,12 +6,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from pcenter.aims import aim_of
 from pcenter.base.errors import CheckError, InputError, UndecidedCheckError
 from pcenter.check import check
-from pcenter.model.plan import Fewest, Plan
-from pcenter.model.project import Project
 from pcenter.model.site import Site, Sites
 from pcenter.model.units import Units
+from pcenter.plans.plan import FewestCenters, Plan
+from pcenter.plans.project import Project
 from pcenter.solve import solve
 from pcenter.storage import open_project, save_project
 from pcenter.workspace import inputs
@@ -29,31 +30,33 @@ PEOPLE = [50, 30, 15, 5]
     [
         ({"aim": "coverage"}, 5),
         ({"aim": "coverage", "weighting": "equal"}, 1),
-        ({"aim": "coverage", "closed": (1,)}, 20),
+        ({"aim": "coverage", "closed_edges": (1,)}, 20),
         ({"aim": "average"}, 1.1),
         ({"aim": "average", "weighting": "equal"}, 2.75),
         ({"aim": "share"}, 3),
         ({"aim": "share", "share": 80}, 1),
         ({"aim": "share", "share": 80.1}, 3),
         ({"aim": "share", "share": 100}, 7),
-        ({"aim": "share", "share": 100, "closed": (2,)}, 3),
+        ({"aim": "share", "share": 100, "closed_edges": (2,)}, 3),
     ],
 )
 def test_the_objective_on_a_path(options, value):
     plan = Plan(problem(PATH, PEOPLE, p=1, target=3, **options), (Site(0),))
-    assert plan.complete and plan.objective == pytest.approx(value)
+    assert plan.feasible and plan.objective == pytest.approx(value)
     check(plan)
 
 
 @pytest.mark.parametrize("aim", AIMS)
 def test_a_plan_that_reaches_nobody_has_a_finite_objective(aim):
-    plan = Plan(problem(PATH, PEOPLE, aim=aim, p=1, target=3, closed=(1,)), (Site(edge=1, fraction=0.5),))
+    plan = Plan(
+        problem(PATH, PEOPLE, aim=aim, p=1, target=3, closed_edges=(1,)), (Site(edge=1, fraction=0.5),)
+    )
     assert math.isfinite(plan.objective) and not plan.optimal
     check(plan)
 
 
 def test_no_bound_speaks_of_a_station_moved_among_people_who_are_cut_off():
-    plan = solve(problem(PATH, PEOPLE, aim="coverage", p=2, target=2, closed=(1,)))
+    plan = solve(problem(PATH, PEOPLE, aim="coverage", p=2, target=2, closed_edges=(1,)))
     moved = plan.edited([Site(0), Site(2)])
     assert (plan.objective, plan.optimal, moved.objective, moved.optimal) == (20, True, 5, False)
     check(moved)
@@ -61,7 +64,7 @@ def test_no_bound_speaks_of_a_station_moved_among_people_who_are_cut_off():
 
 def test_the_gap_of_coverage_is_told_in_people():
     question = problem(PATH, PEOPLE, aim="coverage", target=3)
-    words = question.aim.shortfall(400.0, 90.5, question, Units("min", 0.75))
+    words = aim_of(question.settings).describe_gap(400.0, 90.5, question, Units("min", 0.75))
     assert words == "at most 310 more people could be within 4.0 min"
 
 
@@ -75,7 +78,7 @@ def test_only_a_target_that_the_aim_ignores_keeps_its_proof():
     ("options", "words"),
     [
         ({"aim": "coverage"}, "Give a target"),
-        ({"aim": "share", "closed": (1,)}, "closed streets cut 20% of them off"),
+        ({"aim": "share", "closed_edges": (1,)}, "closed streets cut 20% of them off"),
         ({"aim": "average", "max_trip": 5, "candidates": Sites((Site(0),))}, "one trip is 7"),
         ({"aim": "average", "p": None, "target": 1, "candidates": Sites((Site(0),))}, "target cannot be met"),
     ],
@@ -104,11 +107,15 @@ def test_no_certificate_proves_a_false_bound(aim, centers):
     proof, poor = plan.proof, plan.edited([Site(0)])
     false = plan.objective + 1 if aim == "coverage" else plan.objective * 1.001
     forgeries = [None, proof, replace(proof, trip=false), replace(proof, group=np.arange(36) // 2)]
-    forgeries += [replace(proof, prices=proof.prices * scale) for scale in (0, 1.01, 5, 1e9, -1, np.nan)]
-    forgeries += [replace(proof, rows=np.tile(proof.rows, 2), prices=np.repeat(proof.prices, 2))]
+    forgeries += [
+        replace(proof, multipliers=proof.multipliers * scale) for scale in (0, 1.01, 5, 1e9, -1, np.nan)
+    ]
+    forgeries += [replace(proof, rows=np.tile(proof.rows, 2), multipliers=np.repeat(proof.multipliers, 2))]
     forgeries += [replace(proof, rows=proof.rows + 36), replace(proof, rows=rng.permutation(proof.rows))]
     for _ in range(10):
-        forgeries.append(replace(proof, prices=proof.prices * rng.uniform(0.9, 1.2, len(proof.prices))))
+        forgeries.append(
+            replace(proof, multipliers=proof.multipliers * rng.uniform(0.9, 1.2, len(proof.multipliers)))
+        )
         few = rng.random(len(proof.site_node)) < 0.3
         listed = {name: getattr(proof, name)[few] for name in ("site_node", "site_edge", "site_fraction")}
         forgeries.append(replace(proof, **listed, trip=false))
@@ -131,7 +138,7 @@ def test_every_branch_is_checked():
     check(plan)
     split, forgeries = proof.outside > 0, []
     for half in (proof.inside, proof.outside):
-        blank = proof.prices.reshape(len(split), -1).copy()
+        blank = proof.multipliers.reshape(len(split), -1).copy()
         blank[half[split][0]] = 0
         ended = np.where(np.arange(len(split)) == half[split][0], 0, proof.inside)
         forgeries.append({"prices": blank.ravel(), "inside": ended})
@@ -149,6 +156,6 @@ def test_a_false_fewest_is_refused(aim):
     plan = solve(town(1, 5, aim=aim, p=None, target=90, share=80))
     check(plan)
     with pytest.raises(CheckError, match="new centers are needed"):
-        check(replace(plan, fewest=Fewest(plan.fewest.bound + 1, plan.fewest.proof)))
+        check(replace(plan, fewest=FewestCenters(plan.fewest.bound + 1, plan.fewest.proof)))
     with pytest.raises(CheckError, match="do not meet the target"):
         check(replace(plan, chosen=plan.chosen[1:], lower_bound=0.0))

@@ -10,8 +10,9 @@ import numpy as np
 import shapely
 
 from pcenter import tables
-from pcenter.model.problem import Problem, Settings
-from pcenter.model.project import Project
+from pcenter.model.problem import Problem
+from pcenter.model.settings import Settings
+from pcenter.plans.project import Project
 from pcenter.solve import solve
 from pcenter.storage import save_project
 from tests.roads.maps import Map
@@ -72,7 +73,9 @@ def runs_file(start=60.0, factor=1.5):
     asked, random, lines = problem(stations=True, cost="time", travel="typical"), np.random.default_rng(3), []
     places = list(zip(network().geography.lon, network().geography.lat, strict=True))
     for site in asked.existing.sites * 4:
-        seconds = (start + factor * asked.arcs.trips([site]).cost) * random.lognormal(0, 0.05, len(places))
+        seconds = (start + factor * asked.arcs.shortest_paths([site]).cost) * random.lognormal(
+            0, 0.05, len(places)
+        )
         lines += [
             f"{site.name},{lon},{lat},{each:.0f}" for (lon, lat), each in zip(places, seconds, strict=True)
         ]

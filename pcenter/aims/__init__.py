@@ -1,8 +1,20 @@
 """What a plan may be asked to keep small: one module an aim. docs/architecture.md shows how to add one."""
 
-from pcenter.aims._aim import Aim, Choice, Proof
-from pcenter.base.modules import ModuleTable
+from pcenter.aims._base import Aim, AimChoice, Proof
+from pcenter.base.errors import InputError
+from pcenter.base.registry import Registry
+from pcenter.model.settings import Settings
 
-AIMS: ModuleTable[Aim] = ModuleTable(__name__, "AIM")
+AIMS: Registry[Aim] = Registry(__name__, "AIM")
 
-__all__ = ["AIMS", "Aim", "Choice", "Proof"]
+__all__ = ["AIMS", "Aim", "AimChoice", "Proof", "aim_of"]
+
+
+def aim_of(settings: Settings) -> Aim:
+    """The aim that the settings name. Raises `InputError` if there is none, or if it refuses them."""
+    try:
+        aim = AIMS[settings.aim]
+    except KeyError:
+        raise InputError(f"{settings.aim!r} is no choice for aim. Use one of: {', '.join(AIMS)}.") from None
+    aim.require(settings)
+    return aim

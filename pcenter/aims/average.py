@@ -1,54 +1,52 @@
 """The p-median problem: keep the mean trip short."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 import numpy as np
 
-from pcenter.aims._aim import Choice
-from pcenter.aims._sums import BY_PRICES, PLACES, SumAim, counting, noun
+from pcenter.aims._base import AimChoice
+from pcenter.aims._minisum import BY_PRICES, PLACES, MinisumAim, demand_noun, entry_weights
 from pcenter.base.arrays import TIE
 from pcenter.base.errors import InputError
+from pcenter.model.assignment import Assignment
+from pcenter.model.problem import Problem
+from pcenter.model.settings import Settings
+from pcenter.model.units import Units
 
-if TYPE_CHECKING:
-    from pcenter.model.plan import Plan
-    from pcenter.model.problem import Problem, Settings
-    from pcenter.model.units import Units
 
-
-class Average(SumAim):
-    choices = (Choice(40, "Shorten the average trip", "The least travel in all, as for clinics and depots."),)
+class Average(MinisumAim):
+    choices = (
+        AimChoice(40, "Shorten the average trip", "The least travel in all, as for clinics and depots."),
+    )
     uses = frozenset({"max_trip"})
     explanation = (
         f"The search moves one station at a time for as long as that shortens the average trip. {BY_PRICES}"
     )
 
-    def value(self, plan: Plan) -> float:
-        """The mean over those who have a route. A plan that leaves others out is not `complete`."""
-        weight = counting(plan.problem, plan.served)
-        served = weight > 0
-        return float(np.average(plan.trips.cost[served], weights=weight[served])) if served.any() else 0.0
+    def objective(self, problem: Problem, assignment: Assignment) -> float:
+        """The mean over those who have a route. A plan that leaves others out is infeasible."""
+        served = assignment.served
+        if not len(served.node):
+            return 0.0
+        return float(np.average(served.trip, weights=entry_weights(problem, served)))
 
-    def measure(self, problem: Problem, units: Units) -> str:
-        return "average trip of a place" if noun(problem) is PLACES else "average trip"
+    def objective_name(self, problem: Problem, units: Units) -> str:
+        return "average trip of a place" if demand_noun(problem) is PLACES else "average trip"
 
-    def wish(self, problem: Problem, units: Units) -> str:
+    def purpose(self, problem: Problem, units: Units) -> str:
         return f"so that the average trip is as short as possible{self.proviso(problem, units)}"
 
-    def goal(self, problem: Problem, units: Units) -> str:
+    def describe_target(self, problem: Problem, units: Units) -> str:
         target = units.trip(problem.settings.target or 0.0)
         return f"the average trip within {target}{self.proviso(problem, units)}"
 
-    def meets_target(self, plan: Plan) -> bool:
-        return plan.objective <= (plan.problem.settings.target or 0.0) * (1 + TIE)
+    def meets_target(self, problem: Problem, assignment: Assignment) -> bool:
+        return self.objective(problem, assignment) <= (problem.settings.target or 0.0) * (1 + TIE)
 
     def share(self, settings: Settings) -> float:
         """Everyone counts in an average."""
         return 100.0
 
-    def may_lack_route(self, problem: Problem) -> float:
-        return self.may_miss(problem)
+    def allowed_unreachable(self, problem: Problem) -> float:
+        return self.allowed_uncovered(problem)
 
     def caveats(self, problem: Problem) -> list[str]:
         junctions = (

@@ -1,24 +1,22 @@
 """Maximal covering: leave the fewest people beyond the target."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
-from pcenter.aims._aim import Choice
-from pcenter.aims._sums import BY_PRICES, SumAim, beyond, noun
+from pcenter.aims._base import AimChoice
+from pcenter.aims._minisum import BY_PRICES, MinisumAim, demand_noun, uncovered_weight
 from pcenter.base.errors import InputError
+from pcenter.model.assignment import Assignment
+from pcenter.model.problem import Problem
+from pcenter.model.settings import Settings
+from pcenter.model.units import Units
 
-if TYPE_CHECKING:
-    from pcenter.model.plan import Plan
-    from pcenter.model.problem import Problem, Settings
-    from pcenter.model.units import Units
 
-
-class Coverage(SumAim):
+class Coverage(MinisumAim):
     choices = (
-        Choice(30, "Reach the most people in time", "The most people within the target, as for fire cover."),
+        AimChoice(
+            30, "Reach the most people in time", "The most people within the target, as for fire cover."
+        ),
     )
     uses = frozenset({"target", "max_trip"})
     explanation = (
@@ -26,28 +24,28 @@ class Coverage(SumAim):
         f"target. {BY_PRICES}"
     )
 
-    def value(self, plan: Plan) -> float:
-        return beyond(plan, plan.problem.settings.target or 0.0)
+    def objective(self, problem: Problem, assignment: Assignment) -> float:
+        return uncovered_weight(problem, assignment, problem.settings.target or 0.0)
 
-    def measure(self, problem: Problem, units: Units) -> str:
-        return f"number of {noun(problem).many} beyond {_target(problem, units)}"
+    def objective_name(self, problem: Problem, units: Units) -> str:
+        return f"number of {demand_noun(problem).many} beyond {_target(problem, units)}"
 
-    def label(self, problem: Problem, units: Units) -> str:
-        return f"{noun(problem).title} beyond {_target(problem, units)}"
+    def short_name(self, problem: Problem, units: Units) -> str:
+        return f"{demand_noun(problem).title} beyond {_target(problem, units)}"
 
-    def wish(self, problem: Problem, units: Units) -> str:
-        most = f"to bring the most {noun(problem).many} within {_target(problem, units)}"
+    def purpose(self, problem: Problem, units: Units) -> str:
+        most = f"to bring the most {demand_noun(problem).many} within {_target(problem, units)}"
         return most + self.proviso(problem, units)
 
     def unit(self, problem: Problem, units: Units) -> Units:
-        return replace(units, label=noun(problem).many, size=1.0, target=None)
+        return replace(units, label=demand_noun(problem).many, size=1.0, target=None)
 
-    def text(self, value: float, problem: Problem, units: Units) -> str:
-        return noun(problem).counted(value)
+    def format_value(self, value: float, problem: Problem, units: Units) -> str:
+        return demand_noun(problem).counted(value)
 
-    def shortfall(self, objective: float, bound: float, problem: Problem, units: Units) -> str | None:
+    def describe_gap(self, objective: float, bound: float, problem: Problem, units: Units) -> str | None:
         """Even a bound of 0 says something here: no more can be gained than are beyond the target."""
-        more, who = max(math.ceil(objective - bound - 1e-9), 1), noun(problem)
+        more, who = max(math.ceil(objective - bound - 1e-9), 1), demand_noun(problem)
         return (
             f"at most {more:,} more {who.one if more == 1 else who.many} "
             f"could be within {_target(problem, units)}"

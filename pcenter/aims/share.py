@@ -1,24 +1,20 @@
 """The partial p-center problem: keep short the trip that a given share of people are within."""
 
-from __future__ import annotations
-
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from pcenter.aims._aim import Choice
-from pcenter.aims._sums import BY_PRICES, SumAim, everyone, noun
+from pcenter.aims._base import AimChoice
+from pcenter.aims._minisum import BY_PRICES, MinisumAim, demand_noun, entry_weights
+from pcenter.model.assignment import Assignment
+from pcenter.model.problem import Problem
+from pcenter.model.settings import Settings
+from pcenter.model.units import Units
 
-if TYPE_CHECKING:
-    from pcenter.model.plan import Plan
-    from pcenter.model.problem import Problem, Settings
-    from pcenter.model.units import Units
 
-
-class Share(SumAim):
+class Share(MinisumAim):
     choices = (
-        Choice(50, "Shorten the trip for most people", "The shortest trip that, say, 90% are within."),
+        AimChoice(50, "Shorten the trip for most people", "The shortest trip that, say, 90% are within."),
     )
     uses = frozenset({"share", "max_trip"})
     explanation = (
@@ -29,29 +25,29 @@ class Share(SumAim):
     def share(self, settings: Settings) -> float:
         return settings.share or (100.0 if settings.p is None else 90.0)
 
-    def value(self, plan: Plan) -> float:
-        """If too few have any route, the longest trip of those who do. Such a plan is not `complete`."""
-        served, weight = plan.served > 0, everyone(plan.problem)
-        trips = plan.trips.cost[served]
+    def objective(self, problem: Problem, assignment: Assignment) -> float:
+        """If too few have any route, the longest trip of those who do. Such a plan is infeasible."""
+        served, weight = assignment.is_served, entry_weights(problem, assignment)
+        trips = assignment.trip[served]
         if not len(trips):
             return 0.0
         longest_first = np.argsort(-trips)
         missed = weight[~served].sum() + np.cumsum(weight[served][longest_first])
-        spared = int(np.searchsorted(missed, self.may_miss(plan.problem), side="right"))
+        spared = int(np.searchsorted(missed, self.allowed_uncovered(problem), side="right"))
         return float(trips[longest_first[min(spared, len(trips) - 1)]])
 
-    def measure(self, problem: Problem, units: Units) -> str:
-        return f"trip that {self.share(problem.settings):g}% of {noun(problem).many} are within"
+    def objective_name(self, problem: Problem, units: Units) -> str:
+        return f"trip that {self.share(problem.settings):g}% of {demand_noun(problem).many} are within"
 
-    def label(self, problem: Problem, units: Units) -> str:
+    def short_name(self, problem: Problem, units: Units) -> str:
         return f"{self.share(problem.settings):g}% are within"
 
-    def wish(self, problem: Problem, units: Units) -> str:
-        most = f"{self.share(problem.settings):g}% of {noun(problem).many}"
+    def purpose(self, problem: Problem, units: Units) -> str:
+        most = f"{self.share(problem.settings):g}% of {demand_noun(problem).many}"
         return f"so that {most} are as close as possible{self.proviso(problem, units)}"
 
-    def may_lack_route(self, problem: Problem) -> float:
-        return self.may_miss(problem)
+    def allowed_unreachable(self, problem: Problem) -> float:
+        return self.allowed_uncovered(problem)
 
     def caveats(self, problem: Problem) -> list[str]:
         rest = 100 - self.share(problem.settings)

@@ -1,26 +1,22 @@
 """The p-center problem: keep the largest weight × trip small. With equal weights, the longest trip."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from pcenter.aims._aim import Aim, Choice, Proof
+from pcenter.aims._base import Aim, AimChoice, Proof
 from pcenter.base.arrays import Floats
 from pcenter.base.errors import InputError
-
-if TYPE_CHECKING:
-    from pcenter.model.plan import Plan
-    from pcenter.model.problem import Problem, Settings
-    from pcenter.model.units import Units
+from pcenter.model.assignment import Assignment
+from pcenter.model.problem import Problem
+from pcenter.model.settings import Settings
+from pcenter.model.units import Units
 
 _AS_BAD = 1 - 1e-6
 
 
 @dataclass(frozen=True)
-class Witnesses(Proof):
+class WitnessProof(Proof):
     """Nodes that no plan serves better than the bound, even if it cares for nobody else."""
 
     nodes: tuple[int, ...] = ()
@@ -32,33 +28,35 @@ class Witnesses(Proof):
         return f"{len(self.nodes)} witnesses"
 
 
-def burden(plan: Plan) -> Floats:
+def weighted_trips(problem: Problem, assignment: Assignment) -> Floats:
     """Weight times trip at each served node, and 0 elsewhere."""
-    trip = np.where(plan.served > 0, plan.trips.cost, 0.0)
-    return plan.served * trip if plan.problem.weighted else trip
+    served, result = assignment.served, np.zeros(problem.network.n)
+    weight = problem.demand.people[served.node] if problem.weighted else 1.0
+    np.maximum.at(result, served.node, weight * served.trip)
+    return result
 
 
 class Worst(Aim):
-    proof_type = Witnesses
+    proof_type = WitnessProof
     choices = (
-        Choice(
+        AimChoice(
             10, "Help the worst served, by people", "The smallest people × trip: crowded places count most."
         ),
-        Choice(
+        AimChoice(
             20, "Shorten the longest trip", "Every inhabited place counts alike, however remote.", "equal"
         ),
     )
 
-    def value(self, plan: Plan) -> float:
-        return float(burden(plan).max(initial=0.0))
+    def objective(self, problem: Problem, assignment: Assignment) -> float:
+        return float(weighted_trips(problem, assignment).max(initial=0.0))
 
-    def measure(self, problem: Problem, units: Units) -> str:
+    def objective_name(self, problem: Problem, units: Units) -> str:
         return "largest people × trip of any place" if problem.weighted else "longest trip"
 
-    def label(self, problem: Problem, units: Units) -> str:
+    def short_name(self, problem: Problem, units: Units) -> str:
         return "Worst place" if problem.weighted else "Longest trip"
 
-    def wish(self, problem: Problem, units: Units) -> str:
+    def purpose(self, problem: Problem, units: Units) -> str:
         weighing = ", counting each place by its people" * problem.weighted
         return f"so that the worst-served are as close as possible{weighing}"
 
@@ -67,7 +65,7 @@ class Worst(Aim):
             return units
         return replace(units, label=f"person-{units.label or 'units'}", target=None)
 
-    def text(self, value: float, problem: Problem, units: Units) -> str:
+    def format_value(self, value: float, problem: Problem, units: Units) -> str:
         if not problem.weighted:
             return units.trip(value)
         scaled = value / units.size
@@ -81,11 +79,13 @@ class Worst(Aim):
         )
         return [weighing] * problem.weighted
 
-    def limiting_nodes(self, plan: Plan) -> dict[int, bool]:
+    def limiting_nodes(
+        self, problem: Problem, assignment: Assignment, proof: Proof | None
+    ) -> dict[int, bool]:
         """Those served exactly as badly as the objective says, and the witnesses."""
-        load = burden(plan)
-        tight = load > plan.objective * _AS_BAD
-        witnesses = plan.proof.nodes if isinstance(plan.proof, Witnesses) else ()
+        load = weighted_trips(problem, assignment)
+        tight = load > load.max(initial=0.0) * _AS_BAD
+        witnesses = proof.nodes if isinstance(proof, WitnessProof) else ()
         nodes = np.union1d(np.flatnonzero(tight), np.array(witnesses, dtype=np.int64))
         return {node: bool(tight[node]) for node in nodes[np.argsort(-load[nodes], kind="stable")].tolist()}
 
@@ -95,10 +95,6 @@ class Worst(Aim):
                 "A limit on the longest trip goes with the other aims. This one keeps the worst trip small "
                 "by itself. Drop the limit, or choose coverage, average or share."
             )
-
-    def weighs_people(self, settings: Settings) -> bool:
-        """A target is a plain trip, so the search for the fewest centers weighs all places alike."""
-        return super().weighs_people(settings) and settings.p is not None
 
     def reporting_only(self, settings: Settings) -> frozenset[str]:
         return frozenset() if settings.p is None else frozenset({"target"})

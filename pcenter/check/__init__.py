@@ -4,11 +4,11 @@ import math
 from collections.abc import Callable
 
 from pcenter.base.errors import CheckError
-from pcenter.base.modules import ModuleTable
+from pcenter.base.registry import Registry
 from pcenter.check.streets import ROUNDING
-from pcenter.model.plan import Plan
+from pcenter.plans.plan import Plan
 
-CHECKS: ModuleTable[Callable[[Plan, float], None]] = ModuleTable(f"{__name__}.aims", "verify")
+CHECKS: Registry[Callable[[Plan, float], None]] = Registry(f"{__name__}.aims", "verify")
 
 
 def check(plan: Plan, *, seconds: float = 1800.0) -> None:
@@ -24,11 +24,10 @@ def check(plan: Plan, *, seconds: float = 1800.0) -> None:
         raise CheckError("The plan has a center where none is allowed.")
     if claims and not plan.allowed:
         raise CheckError("The plan closes too few stations, or one that may not be closed.")
-    candidates = plan.problem.candidates
-    if claims and not plan.judged and candidates and any(site.node is None for site in candidates.sites):
+    if claims and not plan.evaluation_only and plan.problem.allowed_sites.has_partial_edges:
         raise CheckError("A candidate site lies inside a street, and no proof covers such a site.")
-    if (plan.fewest or (plan.method != "manual" and not plan.judged)) and not plan.complete:
+    if (plan.fewest or (plan.method != "manual" and not plan.evaluation_only)) and not plan.feasible:
         raise CheckError("The plan's centers do not reach everyone.")
-    if (plan.complete or plan.judged) and plan.lower_bound > plan.objective * (1 + ROUNDING):
+    if (plan.feasible or plan.evaluation_only) and plan.lower_bound > plan.objective * (1 + ROUNDING):
         raise CheckError(f"The lower bound {plan.lower_bound:.10g} is above the plan's own objective.")
     CHECKS[plan.problem.settings.aim](plan, seconds)

@@ -19,7 +19,7 @@ class Streets:
         """Open edges as (u, v, cost, two-way), where a trip traced from a center may go from u to v."""
         self.onward: dict[int, list[tuple[int, float]]] = defaultdict(list)
         self.back: dict[int, list[tuple[int, float]]] = defaultdict(list)
-        closed = set(problem.closed)
+        closed = set(problem.closed_edges)
         columns = (column.tolist() for column in (network.tail, network.head, problem.cost, network.oneway))
         for edge, (u, v, cost, oneway) in enumerate(zip(*columns, strict=True)):
             if edge in closed:

@@ -7,6 +7,7 @@ from typing import Any
 
 from pcenter import __version__
 from pcenter.aims import AIMS
+from pcenter.model.settings import DECLARATIONS, PUBLIC_DEFAULTS, TRIP
 
 ROLES = ("population", "existing", "candidates", "runs", "districts")
 TABLE_OPTIONS = {
@@ -179,45 +180,38 @@ def _tables(solve: argparse.ArgumentParser) -> None:
 
 
 def _question(add: Callable[..., Any]) -> None:
-    add("-p", type=int, metavar="N", help="new centers, beside any existing ones; 0 judges the existing ones")
-    add(
-        "--target",
-        type=float,
-        metavar="X",
-        help="a trip in metres or seconds; with no -p, find the fewest centers",
-    )
-    add("--aim", choices=sorted(AIMS), default="worst", help="what to keep small (default: worst)")
-    add(
-        "--share",
-        type=float,
-        metavar="PERCENT",
-        help="for --aim share (default: 90), or with --target and no -p (default: 100)",
-    )
-    add("--max-trip", type=float, metavar="X", help="with the other aims: nobody may be beyond X")
-    add("--close", type=int, default=0, metavar="K", help="close K existing stations; with -p K, move them")
+    """An option for each public setting."""
+    for name, default in PUBLIC_DEFAULTS.items():
+        flag = f"-{name}" if len(name) == 1 else f"--{name.replace('_', '-')}"
+        declared, kind = DECLARATIONS[name], DECLARATIONS[name].kind
+        words = declared.help.replace("%", "%%")
+        if kind.type is bool:
+            add(
+                flag,
+                action=argparse.BooleanOptionalAction if default else "store_true",
+                default=default,
+                help=words,
+            )
+            continue
+        choices = sorted(AIMS) if name == "aim" else list(kind.choices)
+        if kind is TRIP:
+            words += f" In {kind.unit}."
+        if default is not None:
+            words += f" Default: {default:g}." if kind.type is float else f" Default: {default}."
+        add(
+            flag,
+            type=kind.type,
+            default=default,
+            choices=choices or None,
+            metavar=None if choices else kind.metavar,
+            help=words,
+        )
     add(
         "--protect",
         action="append",
         default=[],
         metavar="NAME",
         help="repeatable: a station that may not be closed",
-    )
-    add("--start-delay", type=float, default=0.0, metavar="S", help="seconds added to every trip in time")
-    for flag, choices, words in (
-        ("--centers", ("vertex", "absolute"), "on junctions, or anywhere along a road"),
-        ("--method", ("exact", "heuristic"), "a proven best plan, or a quick one with a bound"),
-        ("--weighting", ("population", "equal"), "people x trip, or each populated node once"),
-        ("--cost", ("distance", "time"), "metres or seconds"),
-        ("--travel", ("limits", "typical", "iso"), "speed limits, typical driving, or ISO's formula"),
-        ("--direction", ("outbound", "inbound", "ignore"), "center to people, back, or all streets two-way"),
-    ):
-        add(flag, choices=choices, default=choices[0], help=f"{words} (default: {choices[0]})")
-    add(
-        "--time-limit",
-        type=float,
-        default=60.0,
-        metavar="S",
-        help="then return the best plan so far (default: 60)",
     )
 
 

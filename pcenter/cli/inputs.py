@@ -13,9 +13,9 @@ from pcenter.base.files import read_file
 from pcenter.cli.arguments import LINE_OPTIONS, ROLES, options_of, table_flag
 from pcenter.cli.output import say
 from pcenter.model.network import Network
-from pcenter.model.project import Project, Upload
+from pcenter.plans.project import Project
 from pcenter.workspace import aiming, assembling, sample
-from pcenter.workspace.assembling import File
+from pcenter.workspace.assembling import InputFile
 
 
 def load(args: Namespace) -> Project:
@@ -50,6 +50,7 @@ def load(args: Namespace) -> Project:
             population_from=args.population_from,
             district_column=args.district_column,
             protect=args.protect,
+            keep_files=any(path.suffix.lower() == ".pcenter" for path in args.export),
             refresh=args.refresh,
             progress=say,
         )
@@ -60,12 +61,14 @@ def load(args: Namespace) -> Project:
         ) from question
     problem = project.problem
     if args.leave_out_islands:
-        by_part = np.bincount(network.part, problem.demand.people)
+        by_component = np.bincount(network.component, problem.demand.people)
         problem = replace(
-            problem, skipped_parts=tuple(part for part in range(len(by_part)) if part != by_part.argmax())
+            problem,
+            skipped_components=tuple(
+                component for component in range(len(by_component)) if component != by_component.argmax()
+            ),
         )
-    saving = any(path.suffix.lower() == ".pcenter" for path in args.export)
-    return replace(project, problem=problem, uploads=_uploads(files) if saving else {})
+    return replace(project, problem=problem)
 
 
 def _refusal(question: AmbiguousInputError, flag: str) -> InputError:
@@ -78,7 +81,7 @@ def _refusal(question: AmbiguousInputError, flag: str) -> InputError:
     )
 
 
-def _files(args: Namespace) -> dict[str, File]:
+def _files(args: Namespace) -> dict[str, InputFile]:
     files = {}
     for role in ROLES:
         if (path := getattr(args, role)) is not None:
@@ -87,29 +90,14 @@ def _files(args: Namespace) -> dict[str, File]:
             options = {name: value for name, value in (*shared.items(), *given.items()) if value is not None}
             # The people may be a country's raster, of which only a window is read.
             source = path if role == "population" and _is_large(path) else read_file(path)
-            files[role.replace("population", "people")] = File(path.name, source, options)
+            files[role.replace("population", "people")] = InputFile(path.name, source, options)
     if args.population_areas:
-        files["areas"] = File(args.population_areas.name, read_file(args.population_areas))
-    if args.runs and args.population and args.runs.samefile(args.population):
-        files["people"] = replace(files["runs"], options={**files["runs"].options, "of_runs": True})
+        files["areas"] = InputFile(args.population_areas.name, read_file(args.population_areas))
     return files
 
 
 def _is_large(path: Path) -> bool:
     return path.is_file() and path.stat().st_size > limits.UPLOAD_BYTES // 10
-
-
-def _uploads(files: dict[str, File]) -> dict[str, Upload]:
-    """A raster past the limit stays out of the project, which holds its people all the same."""
-    kept = {
-        role: Upload(file.name, file.data, file.options)
-        for role, file in files.items()
-        if role != "districts"
-        and (not isinstance(file.source, Path) or file.source.stat().st_size <= limits.UPLOAD_BYTES)
-    }
-    if (areas := kept.pop("areas", None)) is not None:
-        kept["people"] = replace(kept["people"], areas=areas)
-    return kept
 
 
 def _network(args: Namespace) -> tuple[Network, bool]:

@@ -10,8 +10,8 @@ from pcenter.base.errors import InputError
 from pcenter.base.files import save_file
 from pcenter.cli.arguments import EXPORT_ENDINGS, ROLES
 from pcenter.model.network import Network
-from pcenter.model.plan import Plan
-from pcenter.model.project import Project
+from pcenter.plans.plan import Plan
+from pcenter.plans.project import Project
 from pcenter.report import export
 from pcenter.report.summary import summary
 from pcenter.report.text import plan_text, printable

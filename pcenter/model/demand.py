@@ -14,28 +14,16 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
-class _Table:
-    """A field for a DataFrame, or for a function that makes it when first needed: pandas loads slowly."""
-
-    def __get__(self, rows: object, owner: type) -> "pd.DataFrame":
-        if callable(table := vars(rows)["table"]):
-            table = vars(rows)["table"] = table()
-        return table
-
-    def __set__(self, rows: object, table: "pd.DataFrame | Callable[[], pd.DataFrame]") -> None:
-        vars(rows)["table"] = table
-
-
 @dataclass(frozen=True, eq=False)
-class Rows:
+class SourceRows:
     """What became of each uploaded row.
 
     Share k puts `share_people[k]` of row `share_row[k]` on node `share_node[k]`. A point has one
     share, a polygon may have many, and a row that is left out has none.
     """
 
-    table: "pd.DataFrame"
-    """The file's own columns, under distinct names, every cell as text and "" where blank."""
+    cells: "pd.DataFrame | Callable[[], pd.DataFrame]"
+    """`table`, or a function that builds it. That lets a saved project open before pandas has loaded."""
     people: Floats
     """0 where the row gives no usable number."""
     lon: Floats
@@ -48,8 +36,17 @@ class Rows:
     share_node: Ints
     share_people: Floats
 
+    @cached_property
+    def table(self) -> "pd.DataFrame":
+        """The file's own columns, under distinct names, every cell as text and "" where blank."""
+        return self.cells() if callable(self.cells) else self.cells
 
-Rows.table = _Table()  # Inside the class it would count as a default.
+    @property
+    def unplaced(self) -> Floats:
+        """Each row's people who are on no node."""
+        placed = np.bincount(self.share_row, self.share_people, len(self.people))
+        # A polygon's shares add up to its people only within rounding, which must not count as a loss.
+        return np.where(self.reason == 0, 0.0, np.maximum(self.people - placed, 0.0))
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,7 +55,7 @@ class Demand:
 
     people: Floats
     unplaced: float = 0.0
-    rows: Rows | None = None
+    rows: SourceRows | None = None
     """None when no file was given and each node counts as one person."""
     source: str = ""
     credit: str = ""

@@ -21,7 +21,7 @@ BY_CAR = ("drive", "emergency")
 
 
 @dataclass(frozen=True, eq=False)
-class Hindrances:
+class Delays:
     """What slows a car on each edge. A signal or sign at a junction counts half on each of its streets."""
 
     signals: Floats
@@ -41,7 +41,7 @@ class Speeds:
     tagged: Floats
     """Each edge's own speed, or NaN where its class's default applies."""
     defaults: Mapping[str, float]
-    hindrances: Hindrances | None = None
+    delays: Delays | None = None
     """None where the source does not tell."""
 
     @property
@@ -107,8 +107,8 @@ class Network:
         return digest(self.ids, *ends, self.length, self.oneway, speed, *where)
 
     @cached_property
-    def part(self) -> Ints:
-        """Each node's separate part, ignoring one-way rules. Part 0 has the most nodes."""
+    def component(self) -> Ints:
+        """Each node's connected component, ignoring one-way rules. Component 0 has the most nodes."""
         links = coo_array((np.ones(self.m, dtype=bool), (self.tail, self.head)), shape=(self.n, self.n))
         _, label = connected_components(links, directed=False)
         by_size = np.argsort(-np.bincount(label), kind="stable")

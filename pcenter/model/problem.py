@@ -1,101 +1,26 @@
 """The planner's question: roads, people, stations and settings."""
 
-import math
 from collections.abc import Sequence
-from dataclasses import astuple, dataclass, field, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from numbers import Real
-from typing import Any, Literal, get_args
+from typing import Any
 
 import numpy as np
 
-from pcenter.aims import AIMS, Aim
-from pcenter.base import limits
-from pcenter.base.arrays import Bools, Floats, digest
-from pcenter.base.errors import InputError
+from pcenter.base.arrays import Bools, Floats, Ints, digest
+from pcenter.base.caching import SharedResults
 from pcenter.base.wording import counted
-from pcenter.model import minutes
+from pcenter.model.allowed_sites import AllowedSites
 from pcenter.model.demand import Demand
 from pcenter.model.fit import Fit
 from pcenter.model.network import Network
+from pcenter.model.settings import Settings
+from pcenter.model.shortest_paths import Arcs
 from pcenter.model.site import Site, Sites, numbered
-from pcenter.model.trips import Arcs
+from pcenter.model.travel import STALE_FIT, TravelModel
 
-Centers = Literal["vertex", "absolute"]
-Method = Literal["exact", "heuristic"]
-Weighting = Literal["population", "equal"]
-Cost = Literal["distance", "time"]
-Direction = Literal["outbound", "inbound", "ignore"]
-MainBody = Literal["people", "nodes"]
-
-_CHOICES = {
-    "centers": Centers,
-    "method": Method,
-    "weighting": Weighting,
-    "cost": Cost,
-    "direction": Direction,
-    "main_body": MainBody,
-    "travel": minutes.Travel,
-}
-
-
-@dataclass(frozen=True)
-class Settings:
-    p: int | None = 10
-    """New centers, pinned ones included. None asks for the fewest that meet the target."""
-    centers: Centers = "vertex"
-    method: Method = "exact"
-    weighting: Weighting = "population"
-    cost: Cost = "distance"
-    direction: Direction = "outbound"
-    target: float | None = None
-    """A plain trip, never weighted, in the cost's unit: metres or seconds."""
-    time_limit: float = 60.0
-    serve_cut_off: bool = False
-    """Whether people whom closures cut off must get centers of their own."""
-    main_body: MainBody = "people"
-    """Which side of a closure is served: that with most people. Plans saved in format 1 went by nodes."""
-    aim: str = "worst"
-    """A key of `AIMS`."""
-    share: float | None = None
-    """The percentage of people who have to be within the trip, where the aim asks for one."""
-    max_trip: float | None = None
-    """Nobody may have a longer trip."""
-    close: int = 0
-    """How many of the existing stations the search has to close."""
-    start_delay: float = 0.0
-    """Seconds for call handling and turnout, added to every trip in time."""
-    travel: minutes.Travel = "limits"
-    """Which minutes a trip in time is measured in."""
-
-    def __post_init__(self) -> None:
-        allowed = {name: get_args(kind) for name, kind in _CHOICES.items()} | {"aim": tuple(AIMS)}
-        for name, values in allowed.items():
-            if getattr(self, name) not in values:
-                choices = ", ".join(values)
-                raise InputError(f"{getattr(self, name)!r} is no choice for {name}. Use one of: {choices}.")
-        if self.p is None:
-            if self.target is None:
-                raise InputError("Give the number of new stations (p), or a target to find the fewest.")
-        elif not isinstance(self.p, int) or self.p < 0:
-            raise InputError(f"p is {self.p!r}. Give a whole number of new stations, 0 or more.")
-        else:
-            limits.require(self.p, limits.CENTERS, "new stations", "Lower p, or plan one area at a time.")
-        if self.target is not None and not 0 <= self.target < math.inf:
-            raise InputError(f"The target is {self.target}. Give a trip of 0 or more.")
-        if not self.time_limit >= 0:
-            raise InputError(f"The time limit is {self.time_limit}. Give a number of seconds, 0 or more.")
-        if self.share is not None and not 0 < self.share <= 100:
-            raise InputError(f"The share is {self.share:g}. Give a percentage above 0, and up to 100.")
-        if self.max_trip is not None and not 0 <= self.max_trip < math.inf:
-            raise InputError(f"The longest trip allowed is {self.max_trip}. Give a trip of 0 or more.")
-        if not 0 <= self.start_delay < math.inf:
-            raise InputError(f"The start delay is {self.start_delay}. Give a number of seconds, 0 or more.")
-        if not isinstance(self.close, int) or self.close < 0:
-            raise InputError(f"{self.close!r} stations cannot be closed. Give a whole number, 0 or more.")
-        if self.close and self.p is None:
-            raise InputError("Closing stations needs a number of new ones. Give p, which may be 0.")
-        AIMS[self.aim].require(self)
+_ARCS: SharedResults[Arcs] = SharedResults()
+"""Problems that differ only in p or in the aim share their arcs, and so their shortest paths."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,10 +36,10 @@ class Problem:
     """Nodes that new centers must be chosen from; None allows every site."""
     pinned: tuple[Site, ...] = ()
     """New centers that the planner has fixed. They count towards p."""
-    closed: tuple[int, ...] = ()
+    closed_edges: tuple[int, ...] = ()
     """Edges that nothing may use. A center inside one reaches nobody."""
-    skipped_parts: tuple[int, ...] = ()
-    """Values of `network.part` whose people the planner leaves out."""
+    skipped_components: tuple[int, ...] = ()
+    """Values of `network.component` whose people the planner leaves out."""
     as_loaded: Sites | None = None
     """The existing stations before the planner moved or closed any; None while `existing` still are those."""
     protected: tuple[int, ...] = ()
@@ -141,14 +66,14 @@ class Problem:
             tuple(site for site in numbered(self.existing.sites) if site.number not in closable) + self.pinned
         )
 
+    @cached_property
+    def travel(self) -> TravelModel:
+        return TravelModel.of(self.network, self.settings, self.fit)
+
     @property
     def delay(self) -> float:
         """What every trip costs before it starts."""
-        return minutes.delay(self)
-
-    @cached_property
-    def aim(self) -> Aim:
-        return AIMS[self.settings.aim]
+        return self.travel.delay
 
     @property
     def today(self) -> Sites:
@@ -180,28 +105,31 @@ class Problem:
         named = {
             f"the {counted(staying, kind)}{edited}": staying or edited,
             f"the {counted(len(self.pinned), 'pinned station')}": self.pinned,
-            f"the {counted(len(set(self.closed)), 'closed street section')}": self.closed,
-            f"the {counted(len(self.skipped_parts), 'island')} left out": self.skipped_parts,
+            f"the {counted(len(set(self.closed_edges)), 'closed street section')}": self.closed_edges,
+            f"the {counted(len(self.skipped_components), 'island')} left out": self.skipped_components,
         }
         return [words for words, applies in named.items() if applies]
 
-    def allows(self, site: Site) -> bool:
-        """Whether the solver may choose this site."""
-        if self.candidates is not None:
-            return any(site.place == candidate.place for candidate in self.candidates.sites)
-        return site.edge is None or self.settings.centers == "absolute"
+    @cached_property
+    def allowed_sites(self) -> AllowedSites:
+        """Where the solver may put a new center."""
+        return AllowedSites.of(self.network, self.settings.centers, self.candidates)
 
     @cached_property
     def cost(self) -> Floats:
         """Each edge's metres or seconds."""
-        return minutes.cost(self)
+        return self.travel.edge_costs()
 
     @cached_property
     def arcs(self) -> Arcs:
         """The streets as seen from the centers: an inbound trip is traced backwards."""
+        key = self.travel, frozenset(self.closed_edges), self.settings.direction
+        return _ARCS.get(key, self._build_arcs)
+
+    def _build_arcs(self) -> Arcs:
         network = self.network
         is_open = np.ones(network.m, dtype=bool)
-        is_open[list(self.closed)] = False
+        is_open[list(self.closed_edges)] = False
         two_way = is_open & ~network.oneway
         forward = two_way if self.settings.direction == "inbound" else is_open
         backward = two_way if self.settings.direction == "outbound" else is_open
@@ -209,21 +137,26 @@ class Problem:
 
     @cached_property
     def skipped(self) -> Bools:
-        """Nodes in the parts that the planner leaves out."""
-        if not self.skipped_parts:
+        """Nodes in the components that the planner leaves out."""
+        if not self.skipped_components:
             return np.zeros(self.network.n, dtype=bool)
-        return np.isin(self.network.part, self.skipped_parts)
+        return np.isin(self.network.component, self.skipped_components)
+
+    @cached_property
+    def inhabited(self) -> Ints:
+        """The nodes with people, but for those that the planner leaves out."""
+        return np.flatnonzero((self.demand.people > 0) & ~self.skipped)
 
     @cached_property
     def cut_off(self) -> Bools:
         """Nodes that closures part from both the main body of their streets and every given station."""
         if self.settings.close and self.settings.p == 0:  # With none to open, nobody new can be reached.
-            return np.isinf(self.arcs.trips(self.existing.sites).cost)
-        if not self.closed or self.settings.serve_cut_off:
+            return np.isinf(self.arcs.shortest_paths(self.existing.sites).cost)
+        if not self.closed_edges or self.settings.serve_cut_off:
             return np.zeros(self.network.n, dtype=bool)
         by_people = self.settings.main_body == "people"
-        hubs = self.arcs.hubs(self.network.part, self.demand.people * by_people)
-        return np.isinf(self.arcs.trips([*self.existing.sites, *self.pinned, *hubs]).cost)
+        main_body = self.arcs.main_body_nodes(self.network.component, self.demand.people * by_people)
+        return np.isinf(self.arcs.shortest_paths([*self.existing.sites, *self.pinned, *main_body]).cost)
 
     @cached_property
     def people(self) -> Floats:
@@ -233,7 +166,7 @@ class Problem:
     @cached_property
     def weighted(self) -> bool:
         """Whether places count by their people, and that makes a difference."""
-        return self.aim.weighs_people(self.settings) and bool((self.demand.people != 1).any())
+        return self.settings.weighs_people and bool((self.demand.people != 1).any())
 
     @cached_property
     def weight(self) -> Floats:
@@ -249,7 +182,7 @@ class Problem:
     @property
     def notes(self) -> tuple[str, ...]:
         files = (self.demand, self.existing, self.candidates or Sites())
-        stale = (minutes.STALE_FIT,) * minutes.is_stale(self)
+        stale = (STALE_FIT,) if self.travel.is_stale else ()
         own = tuple(note for file in files for note in file.notes)
         return self.readings + stale + self.network.notes + own
 
@@ -259,17 +192,13 @@ class Problem:
         return digest(
             self.network.fingerprint,
             self.demand.fingerprint,
-            minutes.fingerprint(self),
-            # 4 and 4.0 ask the same.
-            [
-                float(each) if isinstance(each, Real) else each
-                for each in astuple(replace(self.settings, time_limit=0, travel="limits", start_delay=0))
-            ],
+            self.travel.fingerprint,
+            self.settings.fingerprint,
             [site.place for site in self.closable],
             [(site.place, site.name, site.number) for site in numbered(self.existing.sites)],
             self.candidates and [(site.place, site.name) for site in self.candidates.sites],
             [site.place for site in self.pinned],
-            sorted(map(int, self.closed)),
-            sorted(map(int, self.skipped_parts)),
+            sorted(map(int, self.closed_edges)),
+            sorted(map(int, self.skipped_components)),
             self.as_loaded and [(site.place, site.name) for site in self.as_loaded.sites],
         )

@@ -10,7 +10,7 @@ import shapely
 from pcenter.base.arrays import Bools
 from pcenter.base.errors import AmbiguousInputError, InputError, NeedsAreasError
 from pcenter.base.wording import counted, listed, persons, quoted
-from pcenter.model.demand import Demand, Rows
+from pcenter.model.demand import Demand, SourceRows
 from pcenter.model.network import Network
 from pcenter.population.pairing import Pair, find_pair
 from pcenter.tables import Table, TableOptions, positions_of, read_table, to_demand
@@ -117,7 +117,7 @@ def _one_for_each_code(pair: Pair, positions: Positions) -> Any:
     return shapes
 
 
-def _mismatches(table: Table, pair: Pair, rows: Rows, near: Bools) -> list[str]:
+def _mismatches(table: Table, pair: Pair, rows: SourceRows, near: Bools) -> list[str]:
     """Notes on codes that only one file has, or that either repeats. `near` marks shapes at the roads."""
     notes, name, shape_of, first = [], pair.layer.name, pair.shape_of, pair.shapes.first_row
 

@@ -11,7 +11,7 @@ import shapely
 from pcenter.base.arrays import Bools, Floats
 from pcenter.base.errors import InputError
 from pcenter.base.wording import counted, persons
-from pcenter.model.demand import Demand, Rows
+from pcenter.model.demand import Demand, SourceRows
 from pcenter.model.network import Network
 from pcenter.population.cells import Cells
 from pcenter.tables import SNAP_LIMIT, TableOptions
@@ -64,7 +64,7 @@ def place_cells(
     table = pd.DataFrame({title: _text(values[ours]) for title, values in columns.items()})
     where = cells.lon[ours], cells.lat[ours]
     row = (np.cumsum(ours) - 1)[row]
-    rows = Rows(table, people[ours], *where, reason[ours], reach.texts(snap_limit), row, node, shares)
+    rows = SourceRows(table, people[ours], *where, reason[ours], reach.texts(snap_limit), row, node, shares)
     lost = (people - placed)[ours]
     notes = [
         f"Left out {persons(lost[rows.reason == code].sum())} in "

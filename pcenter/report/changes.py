@@ -9,9 +9,9 @@ from pcenter.base.arrays import Floats
 from pcenter.base.wording import count, counted, percent
 from pcenter.model.geography import great_circle
 from pcenter.model.network import NEAR_METRES, Network
-from pcenter.model.plan import Plan
 from pcenter.model.site import Site, Station, numbered
 from pcenter.model.units import Units
+from pcenter.plans.plan import Plan
 from pcenter.report import insights
 from pcenter.report.figures import TripFigures, plan_trips
 
@@ -89,7 +89,9 @@ def _distances(plan: Plan, closed: list[Station], opened: list[Station]) -> Floa
         return great_circle(old[:, :1], old[:, 1:], new[:, 0], new[:, 1])
     sites = [station.site for station in opened]
     ends = [[s.node, s.node] if s.edge is None else [arcs.tail[s.edge], arcs.head[s.edge]] for s in sites]
-    trips = np.array([arcs.trips([station.site]).cost[np.array(ends)].min(axis=1) for station in closed])
+    trips = np.array(
+        [arcs.shortest_paths([station.site]).cost[np.array(ends)].min(axis=1) for station in closed]
+    )
     return np.minimum(trips, arcs.delay + 2 * arcs.cost.sum() + 1)
 
 
@@ -143,8 +145,8 @@ def recommendation(plan: Plan, units: Units) -> list[str]:
     sentences += [f"Open {called(station)} {where(station)}." for station in found.opened]
     if sentences or not plan.centers:
         return sentences
-    if plan.problem.settings.p is None and plan.complete:
-        return [f"No new station is needed to bring {plan.problem.aim.goal(plan.problem, units)}."]
+    if plan.problem.settings.p is None and plan.feasible:
+        return [f"No new station is needed to bring {plan.aim.describe_target(plan.problem, units)}."]
     stations = counted(len(plan.centers), "station")
     return [f"No station opens, closes or moves: the figures are for today's {stations}."]
 

@@ -9,8 +9,8 @@ import numpy as np
 
 from pcenter.base.arrays import Floats, Ints, within
 from pcenter.model.geography import Geography
-from pcenter.model.plan import Plan
 from pcenter.model.units import Units
+from pcenter.plans.plan import Plan
 
 # After the palettes of Okabe and Ito and of Paul Tol, shifted until every pair stays apart for each kind
 # of colour blindness. Entry k of a dark list stands in for entry k of the light one.
@@ -119,7 +119,7 @@ def trip_bands(plan: Plan, units: Units, *, dark: bool = False, beside: Plan | N
 
 def _usual_trip(plan: Plan) -> float:
     """A trip that few places exceed, so that one remote farm does not put the town in a single band."""
-    trips = plan.trips.cost[plan.served > 0]
+    trips = plan.assignment.served.trip
     return float(np.quantile(trips, 0.98)) if len(trips) else 0.0
 
 
@@ -178,7 +178,7 @@ def _borders(plan: Plan) -> list[dict[int, float]]:
 
     Districts that only face each other, over a river or a narrow third one, count for less than any street.
     """
-    network, center = plan.problem.network, plan.trips.center
+    network, center = plan.problem.network, plan.assignment.catchments.center
     borders: list[dict[int, float]] = [{} for _ in plan.centers]
     if network.geography is not None:
         for cells, weight in ((12, 1e-6), (40, 1e-3)):

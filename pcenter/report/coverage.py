@@ -9,7 +9,7 @@ from pcenter.base.arrays import Bools, Floats, Ints
 from pcenter.base.errors import InputError
 from pcenter.model.geography import Geography
 from pcenter.model.network import Network
-from pcenter.model.plan import Plan
+from pcenter.plans.plan import Plan
 
 SLIVER = 1e-9
 """A share of an edge that only rounding can produce."""
@@ -92,7 +92,7 @@ def stretches(plan: Plan, cuts: Sequence[float] = ()) -> Stretches:
 
 def _spans(plan: Plan) -> tuple[Ints, Floats, Floats, tuple[Floats, Ints], tuple[Floats, Ints]]:
     """Edges cut at the centers inside them, with the trip and the center at both ends of each span."""
-    network, trips = plan.problem.network, plan.trips
+    network, trips = plan.problem.network, plan.assignment.catchments
     inside = [(*site.place[1:], index) for index, site in enumerate(plan.centers) if site.edge is not None]
     on_edge, fraction, index = np.array(inside, dtype=np.float64).reshape(-1, 3).T
     edges = np.arange(network.m)
@@ -143,19 +143,19 @@ def lines(network: Network, stretches: Stretches) -> Lines:
 def route(plan: Plan, node: int) -> Floats:
     """Rows of (unwrapped lon, lat) from a node's center to the node; none if no center reaches it."""
     geography = geography_of(plan.problem.network)
-    if plan.trips.center[node] < 0:
+    if plan.assignment.catchments.center[node] < 0:
         return np.empty((0, 2))
     edge, start, end = _arrivals(plan)
     pieces = [np.array([[geography.unwrap(geography.lon[node]), geography.lat[node]]])]
     while node >= 0 and edge[node] >= 0:
         pieces.append(geography.piece(edge[node], start[node], end[node])[:-1])
-        node = int(plan.trips.previous[node])
+        node = int(plan.assignment.catchments.previous[node])
     return np.concatenate(pieces[::-1])
 
 
 def road_radii(plan: Plan) -> Floats:
     """The road distance of each center's longest trip, also where trips are measured in time."""
-    trips = plan.trips
+    trips = plan.assignment.catchments
     edge, start, end = _arrivals(plan)
     distance = np.zeros(len(edge))
     distance[edge >= 0] = plan.problem.network.length[edge[edge >= 0]] * np.abs(end - start)[edge >= 0]
@@ -164,17 +164,17 @@ def road_radii(plan: Plan) -> Floats:
     while (going := np.flatnonzero(back >= 0)).size:
         distance[going] += distance[back[going]]
         back[going] = back[back[going]]
-    nodes = np.flatnonzero(plan.served > 0)
-    nodes = nodes[np.argsort(-trips.cost[nodes], kind="stable")]
-    centers, farthest = np.unique(trips.center[nodes], return_index=True)
+    served = plan.assignment.served
+    longest_first = np.argsort(-served.trip, kind="stable")
+    centers, farthest = np.unique(served.center[longest_first], return_index=True)
     radii = np.zeros(len(plan.centers))
-    radii[centers] = distance[nodes[farthest]]
+    radii[centers] = distance[served.node[longest_first[farthest]]]
     return radii
 
 
 def _arrivals(plan: Plan) -> tuple[Ints, Floats, Floats]:
     """The edge on which each node's trip ends, or -1, and from which fraction to which it runs there."""
-    arcs, trips = plan.problem.arcs, plan.trips
+    arcs, trips = plan.problem.arcs, plan.assignment.catchments
     forward = np.flatnonzero(arcs.forward & (trips.previous[arcs.head] == arcs.tail))
     backward = np.flatnonzero(arcs.backward & (trips.previous[arcs.tail] == arcs.head))
     edges = np.concatenate([forward, backward])

@@ -5,12 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from pcenter.base.arrays import Ints
 from pcenter.model.districts import Districts
-from pcenter.model.plan import Plan
 from pcenter.model.problem import Problem
+from pcenter.plans.plan import Plan
 from pcenter.report import insights
-from pcenter.report.figures import TripFigures, served_trips, trip_figures
+from pcenter.report.figures import TripFigures, trip_figures
 
 NO_DISTRICT = "In no district"
 FEW_RUNS = 5
@@ -61,24 +60,21 @@ def district_table(plan: Plan, districts: Districts, *, single_runs: bool = True
         district = np.where(few[district], len(names), district)
         names.append(f"Districts with fewer than {FEW_RUNS} runs")
         listed = np.append(listed & ~few, few.any())
-    trips = [None if stage is None else served_trips(stage) for stage in (plan, earlier)]
-    counted = (members.node >= 0) & ~problem.skipped[members.node]
 
-    def row(name: str, own: Ints, real: bool) -> District:
-        placed = own[counted[own]]
-        now, today = (
-            None
-            if trip is None
-            else trip_figures(problem, members.people[placed], trip[members.node[placed]])
-            for trip in trips
-        )
-        assert now is not None
-        return District(name, float(members.people[own].sum()), now, today, real)
+    def by_district(stage: Plan) -> list[TripFigures]:
+        """The figures of each district, and last those of all together."""
+        group, entries = stage.assignment.of_groups(members.node, members.people)
+        order = np.argsort(district[group], kind="stable")
+        parts = np.split(order, np.cumsum(np.bincount(district[group], minlength=len(names)))[:-1])
+        return [trip_figures(problem, entries.people[own], entries.trip[own]) for own in (*parts, order)]
 
-    order = np.argsort(district, kind="stable")
-    groups = np.split(order, np.cumsum(np.bincount(district, minlength=len(names)))[:-1])
-    rows = [row(names[k], groups[k], k < len(members.names)) for k in np.flatnonzero(listed).tolist()]
-    total = row("All", order, False)
+    now, today = by_district(plan), None if earlier is None else by_district(earlier)
+    people = np.bincount(district, members.people, len(names))
+    rows = [
+        District(names[k], float(people[k]), now[k], today[k] if today else None, real=k < len(members.names))
+        for k in np.flatnonzero(listed).tolist()
+    ]
+    total = District("All", float(members.people.sum()), now[-1], today[-1] if today else None, real=False)
     return DistrictTable(tuple(sorted(rows, key=_rank)), total, districts.notes + members.notes)
 
 

@@ -5,10 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from pcenter.base.arrays import TIE, Floats, within
-from pcenter.model import minutes
-from pcenter.model.plan import Plan
 from pcenter.model.problem import Problem
 from pcenter.model.site import Role, Site
+from pcenter.plans.plan import Plan
 
 UNPLACED = "not on or near the roads"
 
@@ -65,7 +64,7 @@ class Figures(TripFigures):
 def trip_figures(problem: Problem, people: Floats, trip: Floats) -> TripFigures:
     """For groups of people and their trips, which are infinite for the stranded."""
     target, reached = problem.settings.target, np.isfinite(trip)
-    expected = minutes.expected_within_target(problem, trip, people)
+    expected = problem.travel.expected_within(target, trip, people)
     stranded, people, trip = float(people[~reached].sum()), people[reached], trip[reached]
     served = float(people.sum())
     beyond = None if target is None else float(people[~within(trip, target)].sum()) + stranded
@@ -83,26 +82,29 @@ def trip_figures(problem: Problem, people: Floats, trip: Floats) -> TripFigures:
     )
 
 
-def served_trips(plan: Plan) -> Floats:
-    """Each node's trip, infinite where the plan leaves out whoever lives or might live there."""
-    problem = plan.problem
-    left_out = problem.skipped | ((problem.demand.people > 0) & (plan.served == 0))
-    return np.where(left_out, np.inf, plan.trips.cost)
+def node_trips(plan: Plan) -> Floats:
+    """Each node's trip: the mean of its people's, or where nobody lives, that from its catchment's center.
+
+    It is infinite where the plan leaves out whoever lives or might live there.
+    """
+    entries, problem = plan.assignment, plan.problem
+    trips = np.where(problem.skipped, np.inf, entries.catchments.cost)
+    part_of_node = entries.people / problem.demand.people[entries.node]
+    trips[entries.node] = np.bincount(entries.node, part_of_node * entries.trip)[entries.node]
+    return trips
 
 
 def plan_trips(plan: Plan) -> TripFigures:
-    problem = plan.problem
-    counted = (problem.demand.people > 0) & ~problem.skipped
-    return trip_figures(problem, problem.demand.people[counted], served_trips(plan)[counted])
+    return trip_figures(plan.problem, plan.assignment.people, plan.assignment.trip)
 
 
 def figures(plan: Plan) -> Figures:
-    nodes, stations = np.flatnonzero(plan.served > 0), _stations(plan)
+    served, stations = plan.assignment.served, _stations(plan)
     return Figures(
         **vars(plan_trips(plan)),
         read=plan.problem.demand.read,
         left_out=_left_out(plan),
-        worst_node=int(nodes[plan.trips.cost[nodes].argmax()]) if len(nodes) else None,
+        worst_node=int(served.node[served.trip.argmax()]) if len(served.node) else None,
         stations=stations[: len(plan.centers)],
         closed=stations[len(plan.centers) :],
     )
@@ -111,7 +113,7 @@ def figures(plan: Plan) -> Figures:
 def _left_out(plan: Plan) -> dict[str, float]:
     problem = plan.problem
     missed = problem.demand.people - plan.served
-    unreached = "cut off from every station" if problem.closed else "with no route from any station"
+    unreached = "cut off from every station" if problem.closed_edges else "with no route from any station"
     reasons = {
         UNPLACED: float(problem.demand.unplaced),
         "on islands that were left out": float(missed[problem.skipped].sum()),
@@ -122,12 +124,11 @@ def _left_out(plan: Plan) -> dict[str, float]:
 
 def _stations(plan: Plan) -> tuple[StationFigures, ...]:
     network, size = plan.problem.network, len(plan.stations)
-    nodes = np.flatnonzero(plan.served > 0)
-    center, trip = plan.trips.center[nodes], plan.trips.cost[nodes]
-    people = np.bincount(center, plan.served[nodes], size)
-    travel = np.bincount(center, plan.served[nodes] * trip, size)
+    served = plan.assignment.served
+    people = np.bincount(served.center, served.people, size)
+    travel = np.bincount(served.center, served.people * served.trip, size)
     radius = np.zeros(size)
-    np.maximum.at(radius, center, trip)
+    np.maximum.at(radius, served.center, served.trip)
     stations = []
     for index, (number, role, site) in enumerate(plan.stations):
         lon, lat = network.position(site) or (None, None)

@@ -9,16 +9,20 @@ from scipy.sparse.csgraph import dijkstra
 from pcenter.base.arrays import TIE, Floats, within
 from pcenter.base.errors import InputError
 from pcenter.model.network import Network
-from pcenter.model.plan import Plan, today
 from pcenter.model.problem import Problem
 from pcenter.model.site import Site
-from pcenter.report.figures import served_trips
+from pcenter.plans.plan import Plan, today
+from pcenter.report.figures import node_trips
 
 
 def before(plan: Plan) -> Plan | None:
     """Today, unless there are no existing stations or the plan is today."""
     problem = plan.problem
-    return today(problem) if plan.new or plan.shut or problem.closed or problem.as_loaded else None
+    return (
+        today(problem)
+        if plan.new or plan.closed_numbers or problem.closed_edges or problem.as_loaded
+        else None
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,9 +39,9 @@ class Curve:
 
 def curve(plan: Plan, *, points: int = 400) -> Curve:
     """People against trip, thinned to about `points` exact points, the target's among them."""
-    nodes = np.flatnonzero(plan.served > 0)
-    trip, place = np.unique(np.append(plan.trips.cost[nodes], 0.0), return_inverse=True)
-    people = np.cumsum(np.bincount(place, np.append(plan.served[nodes], 0.0)), dtype=np.float64)
+    served = plan.assignment.served
+    trip, place = np.unique(np.append(served.trip, 0.0), return_inverse=True)
+    people = np.cumsum(np.bincount(place, np.append(served.people, 0.0)), dtype=np.float64)
     if len(trip) > points:
         # Even steps along both axes keep the steep start and the long tail alike.
         steps = np.linspace(0.0, 1.0, max(points // 2, 2))
@@ -46,7 +50,7 @@ def curve(plan: Plan, *, points: int = 400) -> Curve:
             keep.append(np.flatnonzero(within(trip, target))[-1:])
         kept = np.unique(np.concatenate(keep))
         trip, people = trip[kept], people[kept]
-    return Curve(trip, people, people / (plan.sharing or 1.0))
+    return Curve(trip, people, people / (plan.assignment.people.sum() or 1.0))
 
 
 def second_trips(plan: Plan) -> Floats:
@@ -55,7 +59,8 @@ def second_trips(plan: Plan) -> Floats:
     Such a trip enters the nearest station's district for the last time somewhere, and up to there it
     is a nearest trip. So one search that starts from all borders and crosses none finds them all.
     """
-    arcs, first = plan.problem.arcs, plan.trips
+    arcs = plan.problem.arcs
+    first = arcs.shortest_paths(plan.centers)
     start = np.repeat(np.arange(arcs.n), np.diff(arcs.matrix.indptr))
     end, cost = arcs.matrix.indices, arcs.matrix.data
     border = first.center[start] != first.center[end]
@@ -78,13 +83,21 @@ def second_trips(plan: Plan) -> Floats:
     return dijkstra(graph, indices=arcs.n)[: arcs.n]
 
 
+def backup_trips(plan: Plan) -> Floats:
+    """For each entry of the assignment, the trip from the nearest station other than its own."""
+    entries, nearest = plan.assignment, plan.problem.arcs.shortest_paths(plan.centers)
+    goes_to_nearest = entries.center == nearest.center[entries.node]
+    trips = np.where(goes_to_nearest, second_trips(plan)[entries.node], nearest.cost[entries.node])
+    return np.where(entries.is_served, trips, np.inf)
+
+
 def second_station_share(plan: Plan) -> float | None:
     """The share of people with two stations within the target; None without a target."""
     target = plan.problem.settings.target
     if target is None:
         return None
     lacking = plan.served[~within(second_trips(plan), target)].sum() + plan.stranded
-    return float(1 - lacking / plan.sharing) if plan.served.any() else 0.0
+    return float(1 - lacking / plan.assignment.people.sum()) if plan.served.any() else 0.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -125,7 +138,7 @@ def compare(a: Plan, b: Plan) -> Comparison:
             "One plan measures distance and the other travel time, so their trips cannot be compared. "
             "Solve both with the same measure."
         )
-    first, second, people = served_trips(a), served_trips(b), b.problem.demand.people
+    first, second, people = node_trips(a), node_trips(b), b.problem.demand.people
     with np.errstate(invalid="ignore"):
         change = second - first
     change[np.isfinite(change) & (np.abs(change) <= TIE * first)] = 0.0
@@ -161,7 +174,7 @@ def _differences(a: Problem, b: Problem) -> tuple[str, ...]:
         notes.append("The plans use different speeds, which changes trips too.")
     if a.settings.direction != b.settings.direction and a.network.oneway.any():
         notes.append("The plans treat one-way streets differently, which changes trips too.")
-    if set(a.closed) != set(b.closed):
+    if set(a.closed_edges) != set(b.closed_edges):
         notes.append("The plans close different streets, which changes trips too.")
     return tuple(notes)
 
@@ -169,7 +182,7 @@ def _differences(a: Problem, b: Problem) -> tuple[str, ...]:
 @dataclass(frozen=True)
 class Island:
     part: int
-    """Its value in `network.part`, and so in `problem.skipped_parts`."""
+    """Its value in `network.component`, and so in `problem.skipped_components`."""
     people: float
     name: str
     """That of its most populated place."""
@@ -177,7 +190,7 @@ class Island:
 
 def islands(problem: Problem) -> tuple[Island, ...]:
     """The populated parts that no road joins to the most populated one, largest first."""
-    network, part, living = problem.network, problem.network.part, problem.demand.people
+    network, part, living = problem.network, problem.network.component, problem.demand.people
     people, junctions = np.bincount(part, living), np.bincount(part)
     fullest = np.lexsort((-living, part))[np.cumsum(junctions) - junctions]
     return tuple(

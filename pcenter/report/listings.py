@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 from pcenter.base.wording import count, percent, titled
-from pcenter.model.plan import Plan
 from pcenter.model.units import Units
+from pcenter.plans.plan import Plan
 from pcenter.report.districts import DistrictTable
 from pcenter.report.figures import TripFigures, plan_trips
 from pcenter.report.outages import Outage

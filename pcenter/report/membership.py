@@ -10,8 +10,8 @@ import shapely
 from scipy.spatial import KDTree
 
 from pcenter.base.arrays import Floats, Ints
+from pcenter.base.caching import cached_per_object
 from pcenter.base.errors import InputError
-from pcenter.base.memo import per_object
 from pcenter.base.wording import quoted
 from pcenter.model.demand import Demand
 from pcenter.model.districts import Districts
@@ -43,7 +43,7 @@ class Membership:
 _DRAWN: WeakKeyDictionary[Membership, dict[str, Any]] = WeakKeyDictionary()
 
 
-@per_object
+@cached_per_object
 def _known(_districts: Districts) -> WeakKeyDictionary[Demand, Membership]:
     return WeakKeyDictionary()
 
@@ -94,8 +94,7 @@ def _groups(problem: Problem) -> tuple[Ints, Floats, Ints, Floats]:
         places = np.full((len(node), 2), np.nan)
     else:
         size = len(rows.people)
-        lost = (rows.people - np.bincount(rows.share_row, rows.share_people, size)) * (rows.reason > 0)
-        row, people = np.append(rows.share_row, np.arange(size)), np.append(rows.share_people, lost)
+        row, people = np.append(rows.share_row, np.arange(size)), np.append(rows.share_people, rows.unplaced)
         node = np.append(rows.share_node, np.full(size, -1))
         places = np.column_stack([rows.lon, rows.lat])[row]
         # A point's people live at the point, whichever junction counts them. An area's are spread out.

@@ -4,12 +4,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from pcenter.aims import aim_of
+from pcenter.base.caching import cached_per_object
 from pcenter.base.errors import InputError
-from pcenter.base.memo import per_object
-from pcenter.model.plan import Plan
 from pcenter.model.site import Sites
+from pcenter.plans.plan import Plan
 from pcenter.report.figures import TripFigures, trip_figures
-from pcenter.report.insights import second_trips
+from pcenter.report.insights import backup_trips
 
 
 @dataclass(frozen=True)
@@ -19,22 +20,21 @@ class Outage(TripFigures):
     number: int
     name: str
     people: float
-    """Those whose nearest station it is."""
+    """Those whom it serves."""
     cut_off: float
     """Those of them whom no other station reaches. They are among the `stranded`."""
     own_worst: float
     """The longest trip of the rest of them."""
 
 
-@per_object
+@cached_per_object
 def outages(plan: Plan) -> tuple[Outage, ...]:
     """Worst first: by the people beyond any target, then those cut off, then its own longest trip."""
-    problem, trips = plan.problem, plan.trips
-    nodes = np.flatnonzero((problem.demand.people > 0) & ~problem.skipped)
+    problem, entries = plan.problem, plan.assignment
     # An outage changes few trips, and trips that are nearly in order sort quickly.
-    nodes = nodes[np.argsort(trips.cost[nodes], kind="stable")]
-    people, center = problem.demand.people[nodes], trips.center[nodes]
-    first, second = trips.cost[nodes], second_trips(plan)[nodes]
+    order = np.argsort(entries.trip, kind="stable")
+    people, center = entries.people[order], entries.center[order]
+    first, second = entries.trip[order], backup_trips(plan)[order]
     found = []
     for index, station in enumerate(plan.stations[: len(plan.centers)]):
         own = center == index
@@ -64,7 +64,7 @@ def without(plan: Plan, number: int) -> Plan:
     today = tuple(each.site for each in stations if each.role == "existing" or each.number == number)
     new = tuple(each.site for each in stations if each.site.number not in {site.number for site in today})
     problem = plan.problem
-    settings = replace(problem.aim.for_count(problem.settings, len(new)), close=0)
+    settings = replace(aim_of(problem.settings).for_count(problem.settings, len(new)), close=0)
     whole = replace(
         problem, settings=settings, existing=Sites(today), as_loaded=None, pinned=(), protected=()
     )

@@ -2,15 +2,15 @@
 
 from typing import Any
 
-from pcenter.model import minutes
 from pcenter.model.districts import Districts
-from pcenter.model.plan import Plan
 from pcenter.model.units import Units
+from pcenter.plans.plan import Plan
 from pcenter.report import verdict
 from pcenter.report.changes import recommendation
 from pcenter.report.districts import District, district_table
 from pcenter.report.figures import UNPLACED, Figures, StationFigures, TripFigures, figures
 from pcenter.report.outages import outages as outages_of
+from pcenter.report.wording import travel_times
 
 
 def summary(
@@ -36,14 +36,14 @@ def summary(
         "closed": [_center(plan, station) for station in found.closed],
         "people": {"read": read, "served": read - left_out, "left_out": left_out},
         "trips": _trips(found),
-        "measured_by": minutes.describe(plan.problem),
+        "measured_by": travel_times.describe(plan.problem),
         "recommendation": recommendation(plan, Units.of(plan.problem)),
         "credits": verdict.credits(plan.problem),
         "network": {"nodes": network.n, "edges": network.m},
         "seconds": {"load": load_seconds, "solve": plan.solve_seconds, "polish": plan.polish_seconds},
         "warnings": warnings(plan, found),
     }
-    if (fit := minutes.fit_in_use(plan.problem)) is not None:
+    if (fit := plan.problem.travel.fit) is not None:
         facts["fit"] = fit.summary()
     if outages:
         facts["outages"] = [
@@ -107,6 +107,7 @@ def _center(plan: Plan, station: StationFigures) -> dict[str, Any]:
             "offset": length * site.fraction,
         }
     return {
+        "number": station.number,
         "node": None if site.node is None else str(network.ids[site.node]),
         "edge": edge,
         "existing": station.role in ("existing", "closed"),

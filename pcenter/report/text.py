@@ -3,15 +3,15 @@
 import re
 
 from pcenter.base.wording import count, percent
-from pcenter.model import minutes
 from pcenter.model.districts import Districts
-from pcenter.model.plan import Plan
 from pcenter.model.units import Units
+from pcenter.plans.plan import Plan
 from pcenter.report import listings, verdict
 from pcenter.report.changes import changes, lead, recommendation
 from pcenter.report.districts import district_table
 from pcenter.report.figures import figures
 from pcenter.report.outages import outages as outages_of
+from pcenter.report.wording import travel_times
 
 
 def plan_text(
@@ -43,7 +43,7 @@ def plan_text(
         if found.expected_within_target is not None:
             lines.append(f"Expected of real runs: {percent(found.expected_within_target)}")
     if plan.problem.network.geography is not None:
-        lines.append(f"Measured by: {minutes.describe(plan.problem)}")
+        lines.append(f"Measured by: {travel_times.describe(plan.problem)}")
     lines += verdict.cautions([plan])
     lines += ["", f"{'No.':>4}  {'Role':8}  {noun.title:>10}  {'Longest':>10}  Place"]
     for station in sorted(found.stations + found.closed, key=lambda station: station.number):

@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 
+from pcenter.aims import aim_of
 from pcenter.base.arrays import within
 from pcenter.base.wording import counted, joined
-from pcenter.model import minutes
-from pcenter.model.plan import TOLERANCE, Plan
 from pcenter.model.problem import Problem
 from pcenter.model.site import BY_HAND
 from pcenter.model.units import Units
+from pcenter.plans.plan import TOLERANCE, Plan
 
 
 def headline(plan: Plan, units: Units | None = None) -> str:
@@ -19,12 +19,12 @@ def headline(plan: Plan, units: Units | None = None) -> str:
 
 def _claim(plan: Plan, units: Units) -> str:
     problem = plan.problem
-    if not plan.new and plan.judged:
+    if not plan.new and plan.evaluation_only:
         return "Existing stations only" + ", changed by hand" * (problem.as_loaded is not None)
     restrictions = {
         "pins": problem.pinned,
         "protected stations": problem.settings.close and len(problem.fixed) > len(problem.pinned),
-        "closures": problem.closed,
+        "closures": problem.closed_edges,
         "changes by hand": problem.as_loaded,
     }
     names = [name for name, applies in restrictions.items() if applies]
@@ -40,24 +40,24 @@ def _claim(plan: Plan, units: Units) -> str:
 
 def shortfall(plan: Plan, units: Units) -> str | None:
     """How much better a plan might be, in the aim's words. None where nothing is proven."""
-    if not plan.allowed or not plan.complete:
+    if not plan.allowed or not plan.feasible:
         return None
-    return plan.problem.aim.shortfall(plan.objective, plan.lower_bound, plan.problem, units)
+    return plan.aim.describe_gap(plan.objective, plan.lower_bound, plan.problem, units)
 
 
 def explanation(plan: Plan, units: Units) -> str:
     """A few sentences on what the headline covers."""
-    problem, aim = plan.problem, plan.problem.aim
-    measure, value = aim.measure(problem, units), aim.text(plan.objective, problem, units)
+    problem, aim = plan.problem, plan.aim
+    measure, value = aim.objective_name(problem, units), aim.format_value(plan.objective, problem, units)
     if measure.startswith("number of"):  # It names its unit already.
         value = value.rpartition(" ")[0] or value
     sentences = [f"The {measure} is {value}."]
     choice = f"No choice of {_choice(plan, units)}"
-    if not plan.judged and plan.gap <= TOLERANCE:
+    if not plan.evaluation_only and plan.gap <= TOLERANCE:
         sentences.append(f"{choice} does better{_given(problem)}.")
-    elif not plan.judged and plan.lower_bound > 0 and shortfall(plan, units):
+    elif not plan.evaluation_only and plan.lower_bound > 0 and shortfall(plan, units):
         sentences.append(
-            f"{choice} gets below {aim.text(plan.lower_bound, problem, units)}{_given(problem)}."
+            f"{choice} gets below {aim.format_value(plan.lower_bound, problem, units)}{_given(problem)}."
         )
     if breach := over_limit(plan, units):
         sentences.append(breach)
@@ -80,8 +80,8 @@ def _choice(plan: Plan, units: Units) -> str:
 
 def over_limit(plan: Plan, units: Units) -> str:
     """A sentence on those whose trip is longer than the planner allows; "" if there are none."""
-    limit = plan.problem.settings.max_trip
-    if limit is None or not (people := float(plan.served[~within(plan.trips.cost, limit)].sum())):
+    limit, served = plan.problem.settings.max_trip, plan.assignment.served
+    if limit is None or not (people := float(served.people[~within(served.trip, limit)].sum())):
         return ""
     whom = plan.problem.demand.noun.counted(people)
     return f"The limit of {units.trip(limit)} on any trip is broken for {whom}."
@@ -91,7 +91,7 @@ def fewest(plan: Plan, units: Units) -> str:
     """What was proven about the number of stations."""
     assert plan.fewest is not None
     problem, needed = plan.problem, counted(plan.fewest.bound, "new station")
-    goal = problem.aim.goal(problem, units)
+    goal = aim_of(problem.settings).describe_target(problem, units)
     return f"It takes at least {needed} {_where(problem)} to bring {goal}{_given(problem)}."
 
 
@@ -104,7 +104,7 @@ def cautions(plans: Sequence[Plan]) -> list[str]:
             "The trip figures leave them out, "
             "while shares count them as beyond any target."
         )
-    if any(minutes.fit_in_use(plan.problem) and plan.problem.settings.target is not None for plan in plans):
+    if any(plan.problem.travel.fit and plan.problem.settings.target is not None for plan in plans):
         sentences.append(
             "The share within the target counts typical trips. Real runs scatter around those, so the share "
             "expected of real runs is another figure: an estimate, of which no proof speaks."

@@ -100,7 +100,7 @@ def _merge(segments: Segments, mode: str) -> Network:
             road_class=road_class[road],
             tagged=np.array([each.kmh for each in segments.roads])[road],
             defaults={name: default_speed(name, mode) for name in by_rank},
-            hindrances=hindrances(segments, steps >> 1, start, curve),
+            delays=hindrances(segments, steps >> 1, start, curve),
         ),
         mode=mode,
         credit=OSM_CREDIT,

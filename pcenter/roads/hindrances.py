@@ -3,11 +3,11 @@
 import numpy as np
 
 from pcenter.base.arrays import Bools, Floats, Ints
-from pcenter.model.network import Hindrances
+from pcenter.model.network import Delays
 from pcenter.roads.segments import Segments
 
 
-def hindrances(segments: Segments, order: Ints, start: Ints, curve: Ints) -> Hindrances | None:
+def hindrances(segments: Segments, order: Ints, start: Ints, curve: Ints) -> Delays | None:
     """Edge e is the segments `order[start[e]:start[e + 1]]`. `curve` lists all points, with ends."""
     points = segments.points
     if points.signal is None or points.stop is None or segments.rough is None:
@@ -24,4 +24,4 @@ def hindrances(segments: Segments, order: Ints, start: Ints, curve: Ints) -> Hin
     length = segments.length[order]
     rough, whole = (np.add.reduceat(each, start[:-1]) for each in (length * segments.rough[order], length))
     share = np.minimum(rough / np.maximum(whole, 1e-9), 1.0)
-    return Hindrances(met(points.signal), met(points.stop), share)
+    return Delays(met(points.signal), met(points.stop), share)

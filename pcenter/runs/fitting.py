@@ -7,7 +7,7 @@ import pandas as pd
 
 from pcenter.base.arrays import Floats
 from pcenter.base.wording import counted
-from pcenter.model import typical
+from pcenter.model import typical_driving
 from pcenter.model.fit import Fit
 from pcenter.model.problem import Problem
 from pcenter.runs import line
@@ -87,7 +87,7 @@ def _fit(runs: Runs, name: str, problem: Problem) -> tuple[Fit | None, str]:
         error=float(np.median(np.abs(runs.observed - unseen))),
         error_before=float(np.median(np.abs(runs.observed - runs.typical))),
         spread=line.spread(runs.observed / unseen),
-        roads=typical.fingerprint(problem.network),
+        roads=typical_driving.fingerprint(problem.network),
         source=name,
         bands=line.bands(unseen, runs.observed),
     )

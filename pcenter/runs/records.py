@@ -10,7 +10,8 @@ from pcenter.base.errors import InputError
 from pcenter.base.wording import counted, listed, quoted
 from pcenter.model.demand import Demand
 from pcenter.model.network import BY_CAR, Network
-from pcenter.model.problem import Problem, Settings
+from pcenter.model.problem import Problem
+from pcenter.model.settings import Settings
 from pcenter.runs.names import SEVERAL, UNKNOWN, Stations
 from pcenter.runs.options import RunOptions
 from pcenter.runs.times import run_times
@@ -121,5 +122,5 @@ def _trips(problem: Problem, station: Ints, node: Ints) -> tuple[Floats, Floats]
     sites, own = problem.today.sites, np.full(len(node), np.inf)
     for index in np.unique(station[station >= 0]):
         answered = (station == index) & (node >= 0)
-        own[answered] = arcs.trips([sites[index]]).cost[node[answered]]
-    return own, arcs.trips(sites).cost[node]
+        own[answered] = arcs.shortest_paths([sites[index]]).cost[node[answered]]
+    return own, arcs.shortest_paths(sites).cost[node]

@@ -10,8 +10,8 @@ from typing import Literal, TypeVar
 import numpy as np
 
 from pcenter.base.arrays import Bools
-from pcenter.model.plan import Plan
 from pcenter.model.site import Site
+from pcenter.plans.plan import Plan
 
 Result = TypeVar("Result")
 
@@ -25,7 +25,7 @@ class Progress:
     objective: float
     lower_bound: float
     chosen: tuple[Site, ...]
-    shut: tuple[int, ...] = ()
+    closed_numbers: tuple[int, ...] = ()
     proven: Plan | None = None
     """Once the search proper has ended, its plan and proof, fit to show while the polish goes on."""
 

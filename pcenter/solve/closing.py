@@ -8,8 +8,8 @@ may be `keep + count` in all, since a new station may stand where a closed one s
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-from pcenter.model.plan import Plan
 from pcenter.model.site import Site
+from pcenter.plans.plan import Plan
 
 
 def stations_among(sites: Iterable[Site]) -> list[Site]:
@@ -37,5 +37,5 @@ def as_plan(plan: Plan, sites: Sequence[Site]) -> Plan:
     problem, stations = plan.problem, stations_among(sites)
     keep = len(problem.closable) - problem.settings.close
     reopened = [Site(site.node, site.edge, site.fraction) for site in stations[keep:]]
-    shut = tuple(site.number for site in left_out(problem.closable, stations[:keep]))
-    return replace(plan, chosen=(*new_among(sites), *reopened), shut=shut)
+    closed_numbers = tuple(site.number for site in left_out(problem.closable, stations[:keep]))
+    return replace(plan, chosen=(*new_among(sites), *reopened), closed_numbers=closed_numbers)

@@ -119,11 +119,11 @@ class Graph:
         self.closable = problem.closable
         self.keep = len(problem.closable) - problem.settings.close
         """How many of the closable stations stay."""
-        self.absolute = problem.settings.centers == "absolute"
-        self.restricted = problem.candidates is not None
-        self.allowed: Bools = np.full(n, not self.restricted)
-        if problem.candidates is not None:
-            self.allowed[self.nodes(problem.candidates.sites)] = True
+        self._allowed_sites = problem.allowed_sites
+        self.allowed: Bools = problem.allowed_sites.node.take(self.original)
+        """The nodes on which a new center may stand."""
+        self.restricted = not self.allowed.all()
+        self.absolute = problem.allowed_sites.inside_edges
 
     def given(self, stations: Sequence[Site]) -> "Graph":
         """The same with these of the closable stations as fixed centers, and the others gone."""
@@ -137,14 +137,14 @@ class Graph:
 
     def _only(self, keep: Bools) -> Links:
         links = self.two_way
-        if not self.directed:
+        if keep.all():
             return links
         before = np.concatenate([[0], np.cumsum(keep)]).astype(np.uint32)
         return Links(before[links.first], links.to[keep], links.cost[keep], links.thin)
 
     @cached_property
     def streets(self) -> Streets:
-        keep = self._along & self._against
+        keep = self._along & self._against & self._allowed_sites.whole_edge[self._edge]
         first, to, cost, _ = self._only(keep)
         return Streets(first, to, cost, self._edge[keep].astype(np.uint32))
 

@@ -67,7 +67,7 @@ class ClosingReach:
     def sites(self, keep: int, count: int) -> list[Site] | None:
         graph, sets, stations = self._graph, self._sets, len(self._graph.closable)
         if not count:
-            sets = sets.part(np.arange(stations, dtype=np.uint32), np.ones(sets.rows, dtype=bool))
+            sets = sets.submatrix(np.arange(stations, dtype=np.uint32), np.ones(sets.rows, dtype=bool))
         quota, nobody = Quota(stations, keep), np.full(sets.rows, -1, np.int32)
         try:
             verdict, found = decide_with_quota(

@@ -4,6 +4,7 @@ from bisect import bisect_left
 
 import numpy as np
 
+from pcenter.aims import aim_of
 from pcenter.base.arrays import TIE
 from pcenter.base.errors import InputError
 from pcenter.base.wording import counted
@@ -14,6 +15,7 @@ from pcenter.solve.budget import Budget
 
 def require_answerable(problem: Problem) -> None:
     settings = problem.settings
+    aim_of(settings)
     if settings.close:
         _require_closable(problem)
     if not (problem.people > 0).any():
@@ -39,14 +41,13 @@ def require_answerable(problem: Problem) -> None:
                 "With p = 0 there is nothing to judge, because there are no existing stations. "
                 "Add existing stations, or ask for 1 or more new ones."
             )
-    elif problem.candidates is not None:
-        if settings.centers == "absolute":
-            raise InputError(
-                "Candidate sites cannot be combined with absolute centers, which may stand anywhere along "
-                "a road. Choose vertex centers (on junctions), or remove the candidate sites."
-            )
-        if any(site.node is None for site in problem.candidates.sites):
-            raise InputError("A candidate site lies inside a street. Put each candidate on a junction.")
+    elif problem.candidates is not None and settings.centers == "absolute":
+        raise InputError(
+            "Candidate sites cannot be combined with absolute centers, which may stand anywhere along "
+            "a road. Choose vertex centers (on junctions), or remove the candidate sites."
+        )
+    elif problem.allowed_sites.has_partial_edges:
+        raise InputError("A candidate site lies inside a street. Put each candidate on a junction.")
     if settings.close:
         _require_nobody_cut_off(problem)
 
@@ -76,7 +77,7 @@ def _require_nobody_cut_off(problem: Problem) -> None:
     close, p, closable = problem.settings.close, problem.settings.p or 0, problem.closable
     keep, count = len(closable) - close, p - len(problem.pinned)
     if np.isfinite(
-        problem.arcs.trips([*problem.fixed, *closable[: keep + count]]).cost[problem.people > 0]
+        problem.arcs.shortest_paths([*problem.fixed, *closable[: keep + count]]).cost[problem.people > 0]
     ).all():
         return
     from pcenter.solve import compiled, reach  # They bring numba, which most refusals do without.
@@ -101,8 +102,8 @@ def _fewer(most: int) -> str:
 
 def refuse_candidates(problem: Problem) -> InputError:
     """Why even a center on every candidate site would not do."""
-    assert problem.candidates is not None
-    trip = problem.arcs.trips([*problem.fixed, *problem.closable, *problem.candidates.sites]).cost
+    allowed = [Site(node) for node in np.flatnonzero(problem.allowed_sites.node).tolist()]
+    trip = problem.arcs.shortest_paths([*problem.fixed, *problem.closable, *allowed]).cost
     populated = problem.people > 0
     worst = int(np.where(populated, trip, -1.0).argmax())
     street = problem.network.street(Site(node=worst))

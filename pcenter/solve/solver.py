@@ -9,9 +9,10 @@ from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from pcenter.base.modules import ModuleTable
-from pcenter.model.plan import Plan
-from pcenter.model.problem import Problem, Settings
+from pcenter.base.registry import Registry
+from pcenter.model.problem import Problem
+from pcenter.model.settings import DEFAULT_AIM
+from pcenter.plans.plan import Plan
 from pcenter.solve.budget import Budget, Progress
 from pcenter.solve.refusals import require_answerable
 from pcenter.solve.ties import with_gentler_closing
@@ -42,7 +43,7 @@ class Solver(ABC):
         """Answer `self.problem`, or the same for another p."""
 
 
-SOLVERS: ModuleTable[type[Solver]] = ModuleTable("pcenter.solve.aims", "SOLVER")
+SOLVERS: Registry[type[Solver]] = Registry("pcenter.solve.aims", "SOLVER")
 
 
 def solve(
@@ -56,7 +57,11 @@ def solve(
     prepare(problem)
     budget = Budget(problem.settings.time_limit, cancel)
     plan = SOLVERS[problem.settings.aim](problem, progress, cancel).solve(problem)
-    return with_gentler_closing(plan, budget.at_least(0.3)) if plan.shut and plan.method == "exact" else plan
+    return (
+        with_gentler_closing(plan, budget.at_least(0.3))
+        if plan.closed_numbers and plan.method == "exact"
+        else plan
+    )
 
 
 def solve_range(
@@ -78,8 +83,6 @@ def solve_range(
         # Closing stations with none to open serves only those who are reached today.
         if solver is None or (own.settings.close and (own.cut_off != solver.problem.cut_off).any()):
             solver = SOLVERS[own.settings.aim](own, progress, cancel)
-        # One copy of the arcs serves all the plans, which the caller may well keep.
-        vars(own)["arcs"] = solver.problem.arcs
         yield solver.solve(own)
         if cancel is not None and cancel.is_set():
             return
@@ -96,7 +99,7 @@ def _needed(problem: Problem) -> tuple[Any, ...]:
     settings = problem.settings
     if settings.p == 0 and not settings.close and SOLVERS[settings.aim].judges_without_kernels:
         return ()
-    return _kernels(settings.aim, absolute=settings.centers == "absolute")
+    return _kernels(settings.aim, absolute=problem.allowed_sites.inside_edges)
 
 
 def prepare(problem: Problem) -> None:
@@ -114,7 +117,7 @@ def prepared(problem: Problem) -> bool:
 
 def _all_aims() -> list[str]:
     """The default first."""
-    return sorted(SOLVERS, key=lambda aim: aim != Settings.aim)
+    return sorted(SOLVERS, key=lambda aim: aim != DEFAULT_AIM)
 
 
 def warm_up(*aims: str) -> None:

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from pcenter.model.plan import Plan
 from pcenter.model.site import Site
+from pcenter.plans.plan import Plan
 from pcenter.solve.graph import Graph
 from pcenter.solve.paths import Districts
 
@@ -37,7 +37,7 @@ def spare_notes(plan: Plan) -> tuple[str, ...]:
             f"The plan has {len(plan.new):,} of the {plan.p:,} new stations asked for, "
             f"because there are no more free {kind}."
         )
-    busy = np.unique(plan.trips.center[plan.served > 0])
+    busy = np.unique(plan.assignment.served.center)
     idle = len(plan.chosen) - int((busy >= len(plan.centers) - len(plan.chosen)).sum())
     if idle:
         notes.append(

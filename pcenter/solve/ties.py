@@ -3,7 +3,7 @@
 from dataclasses import replace
 from itertools import product
 
-from pcenter.model.plan import Plan
+from pcenter.plans.plan import Plan
 from pcenter.solve.budget import Budget, Stopped
 
 MOST_VISITS = 3_000_000
@@ -23,7 +23,7 @@ def with_gentler_closing(plan: Plan, budget: Budget) -> Plan:
             except Stopped:
                 return plan
             tries -= 1
-            other = replace(plan, shut=tuple(sorted({*plan.shut, out} - {back})))
+            other = replace(plan, closed_numbers=tuple(sorted({*plan.closed_numbers, out} - {back})))
             if _is_gentler(other, plan):
                 plan = other
                 break
@@ -34,17 +34,16 @@ def with_gentler_closing(plan: Plan, budget: Budget) -> Plan:
 
 def _exchanges(plan: Plan) -> list[tuple[int, int]]:
     """A station to close, and one to open again."""
-    numbers = plan.numbers(plan.trips.center)
-    staying = [site.number for site in plan.problem.closable if site.number not in plan.shut]
-    staying.sort(key=lambda number: plan.served[numbers == number].sum())
-    return list(product(staying, (number for number in plan.shut if number not in plan.reopened)))
+    numbers = plan.numbers(plan.assignment.center)
+    staying = [site.number for site in plan.problem.closable if site.number not in plan.closed_numbers]
+    staying.sort(key=lambda number: plan.assignment.people[numbers == number].sum())
+    return list(product(staying, (number for number in plan.closed_numbers if number not in plan.reopened)))
 
 
 def _is_gentler(other: Plan, plan: Plan) -> bool:
-    if not other.complete or other.objective > plan.objective * (1 + 1e-12):
+    if not other.feasible or other.objective > plan.objective * (1 + 1e-12):
         return False
     if other.stranded != plan.stranded:
         return other.stranded < plan.stranded
-    served = plan.served > 0
-    now, then = (each.trips.cost[served] @ plan.served[served] for each in (other, plan))
+    now, then = (each.assignment.served.trip @ each.assignment.served.people for each in (other, plan))
     return bool(now < then * (1 - 1e-9))

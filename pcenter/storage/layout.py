@@ -1,159 +1,288 @@
-"""What a project file holds. A change here needs a new VERSION, a migration and a new fixture."""
+"""What a project file holds: every stored field, once, under the name that it has in the model.
+
+Settings need no entry here. Any other change to a released format needs a new VERSION, a step in
+migrations.py and a new fixture. docs/project-file.md describes the fields.
+"""
 
 import math
+from dataclasses import asdict, fields
 from typing import Any
 
-from pcenter.model.plan import Plan, relative_gap
+import numpy as np
+
+from pcenter.aims import Proof
+from pcenter.base.errors import InputError
+from pcenter.base.wording import quoted
+from pcenter.model.network import Delays, Facility
+from pcenter.model.settings import DECLARATIONS, Settings
+from pcenter.model.site import Site, Sites
+from pcenter.plans.plan import Plan, relative_gap
+from pcenter.plans.project import Project, Scenario, Upload
+from pcenter.storage import validation
+from pcenter.storage.codecs import (
+    AMOUNT,
+    ANY_JSON,
+    BYTES,
+    FLAG,
+    INDEX,
+    INDICES,
+    TEXT,
+    TEXTS,
+    Codec,
+    array,
+    cached,
+    dict_of,
+    enum,
+    listed,
+    member,
+    need,
+    number,
+    optional,
+    record,
+    tuple_of,
+)
+from pcenter.storage.members import ArchiveReader, ArchiveWriter, Record, text_frame
 
 FORMAT = "pcenter-project"
-VERSION = 2
+VERSION = 3
 MANIFEST = "project.json"
-ARRAY_TYPES = {"f64": "<f8", "i64": "<i8", "i32": "<i4", "bool": "u1"}
-
-Record = dict[str, Any]
 
 
-def claims(plan: Plan) -> Record:
-    """Figures saved beside a plan, which its centers and bound must give again on opening."""
-    reached = plan.served > 0
-    gap = relative_gap(plan.objective, plan.lower_bound) if plan.complete or plan.judged else math.inf
+class AlteredPlanError(InputError):
+    """The file reads well, but a plan in it does not give the figures that were saved with it."""
+
+
+def _read_shape(reader: ArchiveReader, name: str) -> bytes:
+    import shapely
+
+    data = reader.raw(name)
+    need(shapely.from_wkb(data, on_invalid="ignore") is not None, "shape")
+    return data
+
+
+def stored_settings(settings: Settings) -> Record:
+    """JSON has no infinity, so no limit is stored as null."""
+    return {name: None if value == math.inf else value for name, value in asdict(settings).items()}
+
+
+def _read_settings(stored: Record, reader: ArchiveReader) -> Settings:
+    """A setting that the file lacks takes its default. One that only a later release knows must be at its."""
+    known: dict[str, Any] = {}
+    their_defaults = reader.manifest["default_settings"]
+    for name, value in stored.items():
+        if name in DECLARATIONS:
+            known[name] = math.inf if value is None and not DECLARATIONS[name].takes_none else value
+        elif name not in their_defaults or value != their_defaults[name]:
+            raise InputError(
+                f"{reader.name} uses the setting {quoted(name)}, which this pcenter does not know. "
+                "Update pcenter to open it."
+            )
+    return Settings(**known)
+
+
+def _write_proof(proof: Proof, writer: ArchiveWriter) -> Record:
+    values = {field.name: getattr(proof, field.name) for field in fields(proof)}
     return {
-        "objective": plan.objective,
-        "gap": gap if math.isfinite(gap) else None,
-        "served": float(plan.served.sum()),
-        "travel": float((plan.served[reached] * plan.trips.cost[reached]).sum()),
+        name: writer.array(value) if isinstance(value, np.ndarray) else value
+        for name, value in values.items()
     }
 
 
-def _object(**fields: Record) -> Record:
-    return {"type": "object", "properties": fields, "required": list(fields)}
+def _read_proof(stored: Record, reader: ArchiveReader) -> dict[str, Any]:
+    arrays = {name: reader.array(value) for name, value in stored.items() if isinstance(value, str)}
+    tuples = {name: tuple(value) for name, value in stored.items() if isinstance(value, list)}
+    return stored | arrays | tuples
 
 
-def _list(items: Record) -> Record:
-    return {"type": "array", "items": items}
+def _claims(plan: Plan) -> Record:
+    """Figures saved beside a plan, which its centers and bound must give again on opening."""
+    served = plan.assignment.served
+    gap = (
+        relative_gap(plan.objective, plan.lower_bound) if plan.feasible or plan.evaluation_only else math.inf
+    )
+    return {
+        "objective": plan.objective,
+        "gap": gap if math.isfinite(gap) else None,
+        "served": float(served.people.sum()),
+        "travel": float((served.people * served.trip).sum()),
+    }
 
 
-def _or_null(kind: Record) -> Record:
-    return {**kind, "type": [kind["type"], "null"]}
+def _agree(found: float | None, saved: float | None) -> bool:
+    if found is None or saved is None:
+        return found is saved
+    return math.isclose(found, saved, rel_tol=1e-9, abs_tol=1e-9)
 
 
-_TEXT: Record = {"type": "string"}
-_TEXTS = _list(_TEXT)
-_MEMBER = _TEXT
-_AMOUNT: Record = {"type": "number", "minimum": 0, "maximum": 1e300}
-_DEGREES: Record = {"type": "number", "minimum": -180, "maximum": 180}
-_INDEX: Record = {"type": "integer", "minimum": 0, "maximum": 2**31 - 1}
-_INDICES = _list(_INDEX)
-_SITE = _object(node=_or_null(_INDEX), edge=_or_null(_INDEX), fraction=_AMOUNT, name=_TEXT, number=_INDEX)
-_SITES = _object(sites=_list(_SITE), source=_TEXT, left_out=_or_null(_MEMBER), notes=_TEXTS, reading=_TEXT)
+def _with_claims(codec: Codec) -> Codec:
+    def read(stored: Record, reader: ArchiveReader) -> Plan:
+        plan = codec.read(stored, reader)
+        altered = [key for key, value in _claims(plan).items() if not _agree(value, stored[key])]
+        if plan.feasible and plan.lower_bound > plan.objective * (1 + 1e-9):
+            altered.append("lower bound")
+        if altered:
+            raise AlteredPlanError(
+                f"A plan in {reader.name} was altered after it was saved: its centers and bound do not give "
+                f"the saved figures ({', '.join(altered)}). Use the original file."
+            )
+        return plan
 
-GEOGRAPHY_ARRAYS = ("lon", "lat", "curve_start", "curve_lon", "curve_lat", "curve_id", "street")
-HINDRANCE_ARRAYS = ("signals", "stops", "rough")
-ROWS_ARRAYS = ("people", "lon", "lat", "reason", "share_row", "share_node", "share_people")
+    return Codec(codec.schema, lambda plan, writer: codec.write(plan, writer) | _claims(plan), read)
 
-_NETWORK = _object(
-    **dict.fromkeys(("ids", "tail", "head", "length", "oneway"), _MEMBER),
-    geography=_or_null(_object(**dict.fromkeys(GEOGRAPHY_ARRAYS, _MEMBER), street_names=_MEMBER)),
-    speeds=_or_null(
-        _object(
-            classes=_TEXTS,
-            road_class=_MEMBER,
-            tagged=_MEMBER,
-            defaults={"type": "object", "additionalProperties": _AMOUNT},
-            hindrances=_or_null(_object(**dict.fromkeys(HINDRANCE_ARRAYS, _MEMBER))),
-        )
-    ),
-    **dict.fromkeys(("name", "mode", "date", "credit"), _TEXT),
-    facilities=_list(_object(kind=_TEXT, name=_TEXT, lon=_DEGREES, lat=_DEGREES)),
-    area=_or_null(_MEMBER),
-    dropped=_or_null(_MEMBER),
-    notes=_TEXTS,
+
+_SHAPE = member(ArchiveWriter.raw, _read_shape)
+_INDEX_ARRAY, _AMOUNT_ARRAY = array("i", 0), array("f", 0)
+_LON_ARRAY, _LAT_ARRAY = array("f", -180, 180), array("f", -90, 90)
+
+_GEOGRAPHY = record(
+    validation.geography,
+    lon=_LON_ARRAY,
+    lat=_LAT_ARRAY,
+    curve_start=_INDEX_ARRAY,
+    curve_lon=_LON_ARRAY,
+    curve_lat=_LAT_ARRAY,
+    curve_id=array("i"),
+    street=_INDEX_ARRAY,
+    street_names=member(ArchiveWriter.json, lambda reader, name: tuple(reader.texts(name))),
 )
-_DEMAND = _object(
-    people=_MEMBER,
-    unplaced=_AMOUNT,
-    rows=_or_null(_object(**dict.fromkeys(ROWS_ARRAYS, _MEMBER), table=_MEMBER, reasons=_TEXTS)),
-    source=_TEXT,
-    credit=_TEXT,
-    reading=_TEXT,
-    of_runs={"type": "boolean"},
-    notes=_TEXTS,
+_SPEEDS = record(
+    validation.speeds,
+    classes=TEXTS,
+    road_class=_INDEX_ARRAY,
+    tagged=array("f", 0, blanks=True),
+    defaults=dict_of(AMOUNT),
+    delays=optional(record(Delays, signals=_AMOUNT_ARRAY, stops=_AMOUNT_ARRAY, rough=array("f", 0, 1))),
 )
-_SPREAD: Record = {**_list(_AMOUNT), "minItems": 1}
-_FIT = _object(
-    **dict.fromkeys(("start", "error", "error_before"), _AMOUNT),
-    factor={"type": "number", "minimum": 1e-6, "maximum": 1e6},
-    **dict.fromkeys(("runs_read", "runs_used"), _INDEX),
+_NETWORK = record(
+    validation.network,
+    ids=array("iO"),
+    tail=_INDEX_ARRAY,
+    head=_INDEX_ARRAY,
+    length=_AMOUNT_ARRAY,
+    oneway=array("b"),
+    geography=optional(_GEOGRAPHY),
+    speeds=optional(_SPEEDS),
+    name=TEXT,
+    mode=TEXT,
+    date=TEXT,
+    credit=TEXT,
+    facilities=tuple_of(record(Facility, kind=TEXT, name=TEXT, lon=number(-180, 180), lat=number(-180, 180))),
+    notes=TEXTS,
+    area=optional(_SHAPE),
+    dropped=optional(_SHAPE),
+)
+
+_SOURCE_ROWS = record(
+    validation.source_rows,
+    table=member(ArchiveWriter.table, ArchiveReader.columns),
+    people=_AMOUNT_ARRAY,
+    lon=array("f"),
+    lat=array("f"),
+    reason=_INDEX_ARRAY,
+    reasons=TEXTS,
+    share_row=_INDEX_ARRAY,
+    share_node=_INDEX_ARRAY,
+    share_people=_AMOUNT_ARRAY,
+)
+_DEMAND = record(
+    validation.demand,
+    people=_AMOUNT_ARRAY,
+    unplaced=AMOUNT,
+    rows=optional(_SOURCE_ROWS),
+    source=TEXT,
+    credit=TEXT,
+    notes=TEXTS,
+    reading=TEXT,
+    of_runs=FLAG,
+)
+
+_SITE = record(Site, node=optional(INDEX), edge=optional(INDEX), fraction=AMOUNT, name=TEXT, number=INDEX)
+_TABLE = member(ArchiveWriter.table, lambda reader, name: text_frame(reader.columns(name)))
+_SITES = cached(
+    record(Sites, sites=tuple_of(_SITE), source=TEXT, left_out=optional(_TABLE), notes=TEXTS, reading=TEXT)
+)
+
+_SPREAD = tuple_of(AMOUNT, minItems=1)
+_BAND = Codec(
+    {"type": "array", "items": [AMOUNT.schema, _SPREAD.schema]},
+    read=lambda band, _: (band[0], tuple(band[1])),
+)
+_FIT = record(
+    validation.fit,
+    start=AMOUNT,
+    factor=number(1e-6, 1e6),
+    runs_read=INDEX,
+    runs_used=INDEX,
+    error=AMOUNT,
+    error_before=AMOUNT,
     spread=_SPREAD,
-    bands={**_list({"type": "array", "items": [_AMOUNT, _SPREAD]}), "maxItems": 100},
-    **dict.fromkeys(("roads", "source"), _TEXT),
+    roads=TEXT,
+    source=TEXT,
+    bands=tuple_of(_BAND, maxItems=100),
 )
-_PROBLEM = _object(
-    network=_INDEX,
-    demand=_INDEX,
-    settings=_object(
-        p=_or_null(_INDEX),
-        **dict.fromkeys(("centers", "method", "weighting", "cost", "direction", "main_body", "aim"), _TEXT),
-        target=_or_null(_AMOUNT),
-        time_limit=_or_null(_AMOUNT),
-        share=_or_null(_AMOUNT),
-        max_trip=_or_null(_AMOUNT),
-        close=_INDEX,
-        start_delay=_AMOUNT,
-        travel=_TEXT,
-        serve_cut_off={"type": "boolean"},
-    ),
+
+_STRICT_FIT = _FIT._replace(schema=_FIT.schema | {"additionalProperties": False})
+
+_PROBLEM = record(
+    validation.problem,
+    network=listed("networks", cached(_NETWORK)),
+    demand=listed("demands", cached(_DEMAND)),
+    settings=Codec(ANY_JSON.schema, lambda settings, _: stored_settings(settings), _read_settings),
     existing=_SITES,
-    as_loaded=_or_null(_SITES),
-    candidates=_or_null(_SITES),
-    pinned=_list(_SITE),
-    closed=_INDICES,
-    protected=_INDICES,
-    skipped_parts=_INDICES,
-    fit=_or_null(_FIT),
+    candidates=optional(_SITES),
+    pinned=tuple_of(_SITE),
+    closed_edges=INDICES,
+    skipped_components=INDICES,
+    as_loaded=optional(_SITES),
+    protected=INDICES,
+    fit=optional(_STRICT_FIT),
 )
-_PROOF: Record = {
-    "type": "object",
-    "additionalProperties": {"type": ["number", "array", "string"], "items": {"type": "number"}},
-}
-"""The fields of the aim's type of proof. A string names the member that holds an array."""
-_PLAN = _object(
-    problem=_INDEX,
-    chosen=_list(_SITE),
-    shut=_INDICES,
-    lower_bound=_AMOUNT,
-    proof=_or_null(_PROOF),
-    method={"enum": ["exact", "heuristic", "manual"]},
-    stopped={"enum": ["time", "cancelled", None]},
-    fewest=_or_null(_object(bound=_INDEX, proof=_PROOF)),
-    heuristic_objective=_or_null(_AMOUNT),
-    solve_seconds=_AMOUNT,
-    polish_seconds=_AMOUNT,
-    notes=_TEXTS,
-    objective=_AMOUNT,
-    gap=_or_null(_AMOUNT),
-    served=_AMOUNT,
-    travel=_AMOUNT,
+_PROBLEM_INDEX = listed("problems", _PROBLEM)
+
+_PROOF_FIELD = {"type": ["number", "array", "string"], "items": {"type": "number"}}
+"""A string names the member that holds an array."""
+_PROOF = cached(Codec({"type": "object", "additionalProperties": _PROOF_FIELD}, _write_proof, _read_proof))
+_FINITE_OR_NULL = optional(AMOUNT)._replace(write=lambda value, _: None if value == math.inf else value)
+_PLAN = record(
+    validation.plan,
+    problem=_PROBLEM_INDEX,
+    chosen=tuple_of(_SITE),
+    lower_bound=AMOUNT,
+    proof=optional(_PROOF),
+    method=enum("exact", "heuristic", "manual"),
+    stopped=enum("time", "cancelled", None),
+    fewest=optional(record(dict, bound=INDEX, proof=_PROOF)),
+    heuristic_objective=_FINITE_OR_NULL,
+    solve_seconds=AMOUNT,
+    polish_seconds=AMOUNT,
+    notes=TEXTS,
+    closed_numbers=INDICES,
 )
-_FILE = _object(name=_TEXT, data=_MEMBER, options={"type": "object"})
-_UPLOADS: Record = {
-    "type": "object",
-    "additionalProperties": {**_FILE, "properties": {**_FILE["properties"], "areas": _FILE}},
-}
-_SCENARIOS = _list(_object(name=_TEXT, plan=_INDEX, uploads=_UPLOADS, key=_TEXT, solved={"type": "boolean"}))
-SCHEMA = _object(
-    networks=_list(_NETWORK),
-    demands=_list(_DEMAND),
-    problems=_list(_PROBLEM),
-    plans=_list(_PLAN),
-    problem=_INDEX,
-    plan=_or_null(_INDEX),
-    best=_or_null(_INDEX),
+_PLAN_INDEX = listed("plans", _with_claims(_PLAN))
+
+_FILE = {"name": TEXT, "data": BYTES, "options": ANY_JSON}
+_UPLOADS = dict_of(cached(record(Upload, **_FILE, areas=optional(record(Upload, **_FILE)))))
+_SCENARIOS = tuple_of(record(Scenario, name=TEXT, plan=_PLAN_INDEX, uploads=_UPLOADS, key=TEXT, solved=FLAG))
+_DISTRICTS = record(
+    validation.districts,
+    source=TEXT,
+    column=optional(TEXT),
+    names=TEXTS,
+    shapes=tuple_of(_SHAPE),
+    notes=TEXTS,
+)
+PROJECT = record(
+    Project,
+    problem=_PROBLEM_INDEX,
+    plan=optional(_PLAN_INDEX),
+    best=optional(_PLAN_INDEX),
     scenarios=_SCENARIOS,
-    deleted=_SCENARIOS,
-    districts=_or_null(
-        _object(source=_TEXT, column=_or_null(_TEXT), names=_TEXTS, shapes=_list(_MEMBER), notes=_TEXTS)
-    ),
     uploads=_UPLOADS,
-    view={"type": "object"},
+    view=ANY_JSON,
+    deleted=_SCENARIOS,
+    districts=optional(cached(_DISTRICTS)),
 )
+
+LISTS = {"networks": _NETWORK, "demands": _DEMAND, "problems": _PROBLEM, "plans": _PLAN}
+_SHARED = record(dict, default_settings=ANY_JSON, **{name: tuple_of(codec) for name, codec in LISTS.items()})
+SCHEMA = {"allOf": [PROJECT.schema, _SHARED.schema]}

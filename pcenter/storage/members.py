@@ -4,6 +4,7 @@ import gzip
 import hashlib
 import json
 import zipfile
+from collections import defaultdict
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
@@ -12,17 +13,22 @@ from numpy.typing import NDArray
 
 from pcenter.base import limits
 from pcenter.base.files import parse_json, require_unpacked_size
-from pcenter.storage.layout import ARRAY_TYPES
 
 if TYPE_CHECKING:
     import pandas as pd
+ARRAY_TYPES = {"f64": "<f8", "i64": "<i8", "i32": "<i4", "bool": "u1"}
 
 
-class Packer:
+Record = dict[str, Any]
+
+
+class ArchiveWriter:
     """Each method adds a member and returns its name."""
 
     def __init__(self) -> None:
         self.members: dict[str, bytes] = {}
+        self.lists: dict[str, list[Record]] = defaultdict(list)
+        """The manifest's lists of records that several others may refer to."""
 
     def raw(self, data: bytes, ending: str = "bin") -> str:
         name = f"data/{hashlib.sha256(data).hexdigest()[:32]}.{ending}"
@@ -46,13 +52,23 @@ class Packer:
         return self.raw(gzip.compress(data, compresslevel=3, mtime=0), f"{ending}.gz")
 
 
-class Unpacker:
+class ArchiveReader:
     """Reads members within one allowance for the whole file. Damage raises `ValueError` and its kin."""
 
     def __init__(self, archive: zipfile.ZipFile, name: str) -> None:
-        self._archive, self._name = archive, name
+        self._archive, self.name = archive, name
         self._size = 0
         self._arrays: dict[str, NDArray[Any]] = {}
+        self._blobs: dict[str, bytes] = {}
+        self.manifest: Record = {}
+        self.listed: dict[tuple[str, int], Any] = {}
+        """What has been read of the manifest's lists, by the list's name and the index."""
+
+    def blob(self, member: str) -> bytes:
+        """As `raw`, but read once, since scenarios share their uploads."""
+        if member not in self._blobs:
+            self._blobs[member] = self.raw(member)
+        return self._blobs[member]
 
     def raw(self, member: str) -> bytes:
         entry = self._archive.getinfo(member)
@@ -62,11 +78,11 @@ class Unpacker:
         # Measured before it is kept, so that refusing a member takes no memory.
         for chunk in self._chunks(entry):
             self._size += len(chunk)
-            require_unpacked_size(self._size, self._name)
+            require_unpacked_size(self._size, self.name)
         return b"".join(self._chunks(entry))
 
     def _chunks(self, entry: zipfile.ZipInfo) -> Iterator[bytes]:
-        require_unpacked_size(entry.file_size, self._name)
+        require_unpacked_size(entry.file_size, self.name)
         with self._archive.open(entry) as stored:
             stream = gzip.GzipFile(fileobj=stored) if entry.filename.endswith(".gz") else stored
             while chunk := stream.read(2**22):
@@ -84,7 +100,7 @@ class Unpacker:
         return self._arrays[member]
 
     def json(self, member: str) -> Any:
-        return parse_json(self.raw(member).decode(), self._name)
+        return parse_json(self.raw(member).decode(), self.name)
 
     def texts(self, member: str) -> list[str]:
         return _texts(self.json(member))
@@ -95,12 +111,12 @@ class Unpacker:
         if len(sizes) > 1:
             raise ValueError("a table's columns differ in length")
         limits.require(
-            max(sizes, default=0), limits.ROWS, f"rows in {self._name}", "Save the project again with fewer."
+            max(sizes, default=0), limits.ROWS, f"rows in {self.name}", "Save the project again with fewer."
         )
         return columns
 
 
-def frame(columns: dict[str, list[str]], rows: int | None = None) -> "pd.DataFrame":
+def text_frame(columns: dict[str, list[str]], rows: int | None = None) -> "pd.DataFrame":
     import pandas as pd
 
     return pd.DataFrame(columns, index=None if rows is None else range(rows), dtype=str)

@@ -1,7 +1,7 @@
 """Bring the manifest of an earlier format up to the present one. Damage raises `LookupError` and its kin."""
 
 from pcenter.base.arrays import digest
-from pcenter.storage.layout import Record
+from pcenter.storage.members import Record
 
 _UPLOADED_AS = {"people": "demand", "existing": "existing", "candidates": "candidates"}
 
@@ -9,14 +9,14 @@ _UPLOADED_AS = {"people": "demand", "existing": "existing", "candidates": "candi
 def migrate(manifest: Record) -> None:
     if manifest["version"] == 1:
         _from_1(manifest)
+    if manifest["version"] == 2:
+        _from_2(manifest)
 
 
 def _from_1(manifest: Record) -> None:
     problems, plans = manifest["problems"], manifest["plans"]
     for problem in problems:
-        problem["settings"] |= {"aim": "worst", "main_body": "nodes" if problem["closed"] else "people"}
-        problem["settings"] |= {"share": None, "max_trip": None, "close": 0, "start_delay": 0.0}
-        problem["settings"]["travel"] = "limits"
+        problem["settings"]["main_body"] = "nodes" if problem["closed"] else "people"
         problem |= {"as_loaded": None, "protected": [], "fit": None}
         _unnumbered(problem["pinned"])
         for sites in filter(None, [problem["existing"], problem["candidates"]]):
@@ -46,6 +46,28 @@ def _from_1(manifest: Record) -> None:
         # Not random, so that two servers which open the same work agree on it.
         scenario["key"] = digest(index, scenario["name"], plans[scenario["plan"]])[:16]
     manifest |= {"version": 2, "deleted": [], "districts": None}
+
+
+def _from_2(manifest: Record) -> None:
+    for network in manifest["networks"]:
+        if network["speeds"]:
+            _rename(network["speeds"], hindrances="delays")
+    for problem in manifest["problems"]:
+        _rename(problem, closed="closed_edges", skipped_parts="skipped_components")
+    for plan in manifest["plans"]:
+        _rename(plan, shut="closed_numbers")
+        for claim in filter(None, [plan, plan["fewest"]]):
+            if claim["proof"] and "prices" in claim["proof"]:
+                _rename(claim["proof"], prices="multipliers")
+    for owner in (manifest, *manifest["scenarios"], *manifest["deleted"]):
+        for upload in owner["uploads"].values():
+            upload.setdefault("areas", None)
+    manifest |= {"version": 3, "default_settings": {}}
+
+
+def _rename(record: Record, **names: str) -> None:
+    for old, new in names.items():
+        record[new] = record.pop(old)
 
 
 def _unnumbered(sites: list[Record]) -> None:

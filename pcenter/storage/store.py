@@ -14,7 +14,7 @@ from filelock import FileLock
 from pcenter.base import limits
 from pcenter.base.errors import InputError
 from pcenter.base.files import data_folder, replace_file, write_atomically
-from pcenter.model.project import Project
+from pcenter.plans.project import Project
 from pcenter.storage import open_project, save_project
 
 MAX_DAYS = 90

@@ -1,112 +1,94 @@
-"""The settings that most planners never open."""
+"""The "Advanced options" of the app: a field for each setting, drawn from its declaration."""
+
+from typing import Any
 
 import streamlit as st
 
-from pcenter.model.minutes import TRAVEL
+from pcenter.aims import aim_of
+from pcenter.model.settings import DECLARATIONS, SECONDS, TIME_LIMIT, TRIP
+from pcenter.report.wording.travel_times import WHEN_TO_USE
 from pcenter.ui import lists, text
 from pcenter.ui.controls import change
 from pcenter.ui.screen import Screen
-from pcenter.workspace import inputs
+from pcenter.workspace import aiming
 
-_DIRECTIONS = {
-    "outbound": "Trips go from the station to people",
-    "inbound": "Trips go from people to the station",
-    "ignore": "Treat all streets as two-way",
-}
-_METHODS = {"exact": "Exact: the best plan, with a proof", "heuristic": "Heuristic: quick, rarely the best"}
-
-
-def minutes(screen: Screen) -> None:
-    """How trips in time are reckoned."""
-    problem = screen.problem
-    offered = {name: words for name, words in TRAVEL.items() if name != "fitted" or problem.fit is not None}
-    lists.dropdown(
-        "Minutes",
-        offered,
-        format_func=lambda name: TRAVEL[name].label,
-        help="  \n".join(f"**{words.label}.** {words.when}" for words in TRAVEL.values()),
-        **screen.bound(
-            "travel",
-            problem.settings.travel,
-            lambda name: change(screen, "the choice of minutes", travel=name),
-            list(offered),
-        ),
-    )
-    text.small(
-        TRAVEL[problem.settings.travel].when,
-        *["Your own runs are fitted under “Served today?”, “Real runs”."] * (problem.fit is None),
-    )
-    st.number_input(
-        "Start delay (seconds)",
-        min_value=0.0,
-        step=15.0,
-        format="%g",
-        help="Call handling and turnout. It is added to every trip in minutes.",
-        **screen.bound(
-            "start_delay",
-            float(problem.settings.start_delay),
-            lambda value: change(screen, "the start delay", start_delay=value),
-        ),
-    )
-
-
-def _longest_allowed(screen: Screen) -> None:
-    units, limit = screen.units, screen.problem.settings.max_trip
-
-    def entered(value: float | None) -> None:
-        change(screen, "the longest trip allowed", max_trip=None if value is None else value * units.size)
-
-    st.number_input(
-        f"Nobody beyond ({units.label})" if units.label else "Nobody beyond",
-        min_value=0.0,
-        format="%g",
-        placeholder="no limit",
-        **screen.bound(
-            "max_trip", None if limit is None else round(limit / units.size, 6), entered, clearable=True
-        ),
-    )
+_LONGEST_TIME_LIMIT = 3600.0
+"""Seconds. One visitor's search should not hold a shared server for longer."""
 
 
 def show(screen: Screen) -> None:
     with screen.fold("Advanced options", "advanced") as is_open:
         if not is_open:
             return
-        if screen.problem.settings.cost == "time":
+        settings = screen.problem.settings
+        if settings.cost == "time":
             minutes(screen)
-        if "max_trip" in screen.problem.aim.uses:
-            _longest_allowed(screen)
-        if len(screen.problem.aim.choices) == 1:
-            st.toggle(
-                "Count each inhabited place once",
-                **screen.bound(
-                    "weighting",
-                    screen.problem.settings.weighting == "equal",
-                    lambda once: change(screen, "the weighting", weighting="equal" if once else "population"),
-                ),
-            )
+        if len(aim_of(settings).choices) == 1:  # Otherwise the list of aims has one for each weighting.
+            _weighting(screen)
+        unused = aiming.unused_settings(settings.aim)
+        for name, declared in DECLARATIONS.items():
+            if not declared.own_control and name not in unused:
+                setting_field(screen, name)
+
+
+def setting_field(screen: Screen, name: str) -> None:
+    """The widget that suits this setting's kind."""
+    declared, kind = DECLARATIONS[name], DECLARATIONS[name].kind
+    label = declared.label or declared.title
+    if kind.choices:
+        binding = screen.setting(name)
         lists.dropdown(
-            "One-way streets",
-            list(_DIRECTIONS),
-            format_func=_DIRECTIONS.__getitem__,
-            help="Fire engines drive out to people; patients travel in to a clinic.",
-            **screen.setting("direction", "the rule for one-way streets"),
+            label, kind.choices, format_func=kind.choices.__getitem__, help=declared.help, **binding
         )
-        lists.dropdown(
-            "Method",
-            list(_METHODS),
-            format_func=_METHODS.__getitem__,
-            **screen.setting("method", "the method"),
-        )
-        st.number_input(
-            "Time limit (seconds)",
-            min_value=0.0,
-            max_value=3600.0,
-            step=10.0,
-            format="%g",
-            help="Then you get the best plan so far, and how far from the best possible it may be.",
-            **screen.bound(
-                "time_limit",
-                min(float(screen.problem.settings.time_limit), 3600.0),
-                lambda value: screen.work.change("the time limit", inputs.with_settings, time_limit=value),
-            ),
-        )
+    elif kind.type is bool:
+        st.toggle(label, help=declared.help, **screen.setting(name))
+    elif kind.type is str:
+        st.text_input(label, help=declared.help, **screen.setting(name))
+    else:
+        _number_field(screen, name, label)
+
+
+def _number_field(screen: Screen, name: str, label: str) -> None:
+    declared, kind = DECLARATIONS[name], DECLARATIONS[name].kind
+    unit, size = (screen.units.label, screen.units.size) if kind is TRIP else (kind.unit, 1)
+    value = getattr(screen.problem.settings, name)
+    style: dict[str, Any] = {"min_value": kind.type(0), "format": "%g" if kind.type is float else "%d"}
+    if kind in (SECONDS, TIME_LIMIT):
+        style["step"] = 15.0
+    if kind is TIME_LIMIT:
+        style["max_value"], value = _LONGEST_TIME_LIMIT, min(value, _LONGEST_TIME_LIMIT)
+
+    def entered(number: float | None) -> None:
+        change(screen, declared.noun, **{name: None if number is None else number * size})
+
+    shown = None if value is None else kind.type(round(value / size, 6))
+    binding = screen.bound(name, shown, entered, clearable=declared.takes_none)
+    st.number_input(
+        f"{label} ({unit})" if unit else label, placeholder="none", help=declared.help, **style, **binding
+    )
+
+
+def minutes(screen: Screen) -> None:
+    """How trips in time are reckoned."""
+    problem, declared = screen.problem, DECLARATIONS["travel"]
+    labels = declared.kind.choices
+    offered = [name for name in WHEN_TO_USE if name != "fitted" or problem.fit is not None]
+    lists.dropdown(
+        declared.label,
+        offered,
+        format_func=labels.__getitem__,
+        help="  \n".join(f"**{labels[name]}.** {when}" for name, when in WHEN_TO_USE.items()),
+        **screen.setting("travel", offered),
+    )
+    text.small(WHEN_TO_USE[problem.settings.travel])
+    if problem.fit is None:
+        text.small("Your own runs are fitted under “Served today?”, “Real runs”.")
+    setting_field(screen, "start_delay")
+
+
+def _weighting(screen: Screen) -> None:
+    def switched(once: bool) -> None:
+        change(screen, "the weighting", weighting="equal" if once else "population")
+
+    is_equal = screen.problem.settings.weighting == "equal"
+    st.toggle("Count each inhabited place once", **screen.bound("weighting", is_equal, switched))

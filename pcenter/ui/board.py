@@ -5,27 +5,27 @@ from html import escape
 
 import streamlit as st
 
-from pcenter.base.memo import per_object
+from pcenter.base.caching import cached_per_object
 from pcenter.base.wording import count, counted, percent, titled
-from pcenter.model import minutes
-from pcenter.model.plan import Plan
 from pcenter.model.units import Units
+from pcenter.plans.plan import Plan
 from pcenter.report import insights, verdict
 from pcenter.report.figures import figures
+from pcenter.report.wording import travel_times
 from pcenter.ui import text
 from pcenter.ui.screen import Screen
 from pcenter.workspace import aiming, inputs
 
 MOST_ROWS = 200
 _ROLES = {"existing": "Existing", "pinned": "New, pinned", "new": "New", "closed": "Closed"}
-figures_of = per_object(figures)
-today_of = per_object(insights.before)
+figures_of = cached_per_object(figures)
+today_of = cached_per_object(insights.before)
 
 
 def name_of_best(best: Plan) -> str:
     if today_of(best) is None and not best.new:
         return "today"
-    if best.judged or best.problem.pinned or best.problem.closed:
+    if best.evaluation_only or best.problem.pinned or best.problem.closed_edges:
         return "earlier plan"
     return "best plan" if best.optimal else "first plan"
 
@@ -119,10 +119,10 @@ def _column(plan: Plan, units: Units, plans: Sequence[tuple[str, Plan]], full: b
     column[f"{whom} served"] = count(found.served)
     if full:
         column[f"{whom} left out"] = count(found.left_out_total)
-        column["Closed streets"] = f"{len(problem.closed):,}"
-        column["Aim"] = "–" if plan.judged else aiming.label_of(problem.settings)
+        column["Closed streets"] = f"{len(problem.closed_edges):,}"
+        column["Aim"] = "–" if plan.evaluation_only else aiming.label_of(problem.settings)
         column["Proof"] = verdict.headline(plan, units)
-        column["Trips"] = minutes.describe(problem)
+        column["Trips"] = travel_times.describe(problem)
         column["Roads"] = problem.network.name
         column["Population"] = problem.demand.source or "none: junctions are counted"
     return column

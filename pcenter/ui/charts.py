@@ -7,13 +7,14 @@ from typing import Any
 import altair as alt
 import pandas as pd
 
+from pcenter.aims import aim_of
 from pcenter.base.arrays import Floats
 from pcenter.base.wording import Noun, count, percent
 from pcenter.model.units import Units
 from pcenter.report.figures import Figures, StationFigures
 from pcenter.report.insights import Curve
 from pcenter.report.outages import Outage
-from pcenter.workspace.series import Point
+from pcenter.workspace.state import SeriesPoint
 
 BLUE, ORANGE, GREY = "#2a7cc7", "#e06a10", "#8a939e"
 MOST_BARS = 25
@@ -24,17 +25,17 @@ _BARE: dict[str, Any] = {
 }
 
 
-def result(point: Point, units: Units) -> str:
-    value = point.plan.problem.aim.text(point.objective, point.plan.problem, units)
-    return value + " (not proven)" * (not point.optimal and not point.plan.judged)
+def result(point: SeriesPoint, units: Units) -> str:
+    value = point.plan.aim.format_value(point.objective, point.plan.problem, units)
+    return value + " (not proven)" * (not point.optimal and not point.plan.evaluation_only)
 
 
 def by_number(
-    points: Sequence[Point], units: Units, target: float | None, shown: int | None
+    points: Sequence[SeriesPoint], units: Units, target: float | None, shown: int | None
 ) -> alt.LayerChart:
     """The best result against the number of new stations. Clicks select "point"."""
     problem = points[0].plan.problem
-    unit = problem.aim.unit(problem, units)
+    unit = aim_of(problem.settings).unit(problem, units)
     data = pd.DataFrame(
         {
             "p": [point.plan.p for point in points],
@@ -44,7 +45,7 @@ def by_number(
             "open": [point.plan.p == shown for point in points],
         }
     )
-    title = _axis(problem.aim.label(problem, units), unit)
+    title = _axis(aim_of(problem.settings).short_name(problem, units), unit)
     base = alt.Chart(data).encode(
         x=alt.X("p:O", title="New stations", axis=alt.Axis(labelAngle=0, labelOverlap=True)),
         y=alt.Y("value:Q", title=title),

@@ -6,13 +6,15 @@ from typing import Any
 
 import streamlit as st
 
+from pcenter.aims import aim_of
 from pcenter.base.errors import InputError
 from pcenter.base.files import APP_FOLDER
 from pcenter.base.wording import counted
-from pcenter.model.plan import Plan
 from pcenter.model.problem import Problem
-from pcenter.model.project import Project
+from pcenter.model.settings import DECLARATIONS
 from pcenter.model.site import Site
+from pcenter.plans.plan import Plan
+from pcenter.plans.project import Project
 from pcenter.ui import lists, text
 from pcenter.ui.map_view import MapEvent
 from pcenter.ui.screen import Screen
@@ -20,7 +22,6 @@ from pcenter.workspace import aiming, edits, inputs, searches
 
 NEAR_PIXELS = 14
 FAR_METRES = 1000.0
-_SITES = {"vertex": "On junctions", "absolute": "Anywhere on a road"}
 _UNITS = {"min": "minutes", "km": "km", "mi": "miles"}
 
 
@@ -75,15 +76,15 @@ def _preset(project: Project, unit: str, target: float) -> Project:
 
 
 def sites(screen: Screen) -> None:
+    declared = DECLARATIONS["centers"]
     lists.row(
-        "New stations may stand",
-        list(_SITES),
-        format_func=_SITES.__getitem__,
+        declared.label,
+        declared.kind.choices,
+        format_func=declared.kind.choices.__getitem__,
         width="stretch",
         disabled=screen.problem.candidates is not None,
-        help="Vertex centers stand on junctions; absolute centers may stand anywhere along a road. "
-        "Candidate sites always stand on junctions.",
-        **screen.setting("centers", "the choice of sites"),
+        help=declared.help,
+        **screen.setting("centers"),
     )
 
 
@@ -97,7 +98,7 @@ def aim(screen: Screen) -> None:
         **screen.bound("aim", label, partial(screen.work.change, "the choice of aim", inputs.with_aim)),
     )
     text.small(offers[label].choice.help)
-    if "share" in screen.problem.aim.uses:
+    if "share" in aim_of(screen.problem.settings).uses:
         share(
             screen.bound(
                 "share", float(settings.share or 90), lambda value: change(screen, "the share", share=value)
@@ -127,9 +128,9 @@ def restrictions(screen: Screen) -> None:
 
 def closures(screen: Screen) -> None:
     problem, work = screen.problem, screen.work
-    if problem.closed:
+    if problem.closed_edges:
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-            text.small(f"{counted(len(problem.closed), 'street section')} closed.")
+            text.small(f"{counted(len(problem.closed_edges), 'street section')} closed.")
             screen.button("Reopen all", work.change, "reopening streets", edits.with_closed, ())
 
 

@@ -18,3 +18,8 @@ def dropdown(label: str, options: Iterable[Any], *, value: Any, **style: Any) ->
 
 def several(label: str, options: Iterable[Any], *, value: Any, **style: Any) -> Any:
     return st.multiselect(label, list(options), value, **style)
+
+
+def switch(label: str, options: Iterable[str], *, labelled: bool = False, **binding: Any) -> None:
+    """A row across the whole panel, which chooses what stands below it."""
+    row(label, options, width="stretch", label_visibility="visible" if labelled else "collapsed", **binding)

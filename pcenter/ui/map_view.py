@@ -16,8 +16,8 @@ import numpy as np
 import streamlit as st
 
 from pcenter.model.geography import wrap
-from pcenter.model.plan import Plan
 from pcenter.model.problem import Problem
+from pcenter.plans.plan import Plan
 from pcenter.report.coverage import NO_MAP
 from pcenter.report.map import MapOptions, assets
 from pcenter.report.map.scene import scene

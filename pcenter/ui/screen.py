@@ -12,10 +12,11 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
-from pcenter.model.plan import Plan
 from pcenter.model.problem import Problem
-from pcenter.model.project import Project
+from pcenter.model.settings import DECLARATIONS
 from pcenter.model.units import Units
+from pcenter.plans.plan import Plan
+from pcenter.plans.project import Project
 from pcenter.ui import lists
 from pcenter.ui.map_view import MapEvent, Tool
 from pcenter.workspace import inputs
@@ -164,40 +165,36 @@ class Screen:
         binding = self.bound(name, value, change, labels, **options)
         return {"options": list(labels), "format_func": labels.__getitem__, **binding}
 
-    def setting(self, name: str, step: str) -> dict[str, Any]:
+    def setting(self, name: str, labels: object = None) -> dict[str, Any]:
         """Tie a widget to a field of `Settings`."""
-        return self.bound(
-            name,
-            getattr(self.problem.settings, name),
-            lambda value: self.work.change(step, inputs.with_settings, **{name: value}),
-        )
 
-    def remembered(self, key: str, default: Any, choices: Any = None) -> dict[str, Any]:
-        """Tie a widget to a choice that outlasts page changes but is no part of the project."""
-        value = self.work.scratch.get(key, default)
-        value = value if choices is None or value in choices else default
-        return self.bound(key, value, lambda new: self.work.scratch.update({key: new}), choices)
+        def change(value: Any) -> None:
+            self.work.change(DECLARATIONS[name].noun, inputs.with_settings, **{name: value})
 
-    def switch(self, label: str, key: str, choices: Sequence[str], *, labelled: bool = False) -> str:
-        """A row of choices, one of which is remembered; the first one to begin with."""
-        known = self.work.scratch.get(key)
-        value = str(known) if known in choices else choices[0]
-        lists.row(
-            label,
-            choices,
-            width="stretch",
-            label_visibility="visible" if labelled else "collapsed",
-            **self.remembered(key, value, choices),
-        )
+        return self.bound(name, getattr(self.problem.settings, name), change, labels)
+
+    def remembered(self, name: str, default: Any = None, choices: Any = None) -> dict[str, Any]:
+        """Tie a widget to a field of `FormState`. `default` stands in for None, and for a stale choice."""
+        value = getattr(self.work.form, name)
+        if value is None or (choices is not None and value not in choices):
+            value = default
+        return self.bound(name, value, partial(self._remember, name), choices)
+
+    def _remember(self, name: str, value: object) -> None:
+        setattr(self.work.form, name, value)
+
+    def switch(self, label: str, name: str, choices: Sequence[str], *, labelled: bool = False) -> str:
+        """A row of choices, tied to a field of `FormState`; the first one to begin with."""
+        known = getattr(self.work.form, name)
+        value = known if known in choices else choices[0]
+        lists.switch(label, choices, labelled=labelled, **self.remembered(name, value, choices))
         return value
 
-    def pick(self, label: str, key: str, labels: Mapping[Any, str]) -> Any:
-        """A select box whose choice is remembered; the first one to begin with."""
-        known = self.work.scratch.get(key)
+    def pick(self, label: str, name: str, labels: Mapping[Any, str]) -> Any:
+        """A select box, tied to a field of `FormState`; the first choice to begin with."""
+        known = getattr(self.work.form, name)
         value = known if known in labels else next(iter(labels))
-        lists.dropdown(
-            label, **self.listed(key, labels, value, lambda new: self.work.scratch.update({key: new}))
-        )
+        lists.dropdown(label, **self.listed(name, labels, value, partial(self._remember, name)))
         return value
 
     @contextmanager

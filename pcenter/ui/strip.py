@@ -5,11 +5,11 @@ from html import escape
 import streamlit as st
 
 from pcenter.base.wording import count, counted, percent
-from pcenter.model import minutes
-from pcenter.model.plan import Plan
 from pcenter.model.units import Units
+from pcenter.plans.plan import Plan
 from pcenter.report import verdict
 from pcenter.report.export.names import shorten
+from pcenter.report.wording import travel_times
 from pcenter.ui.board import figures_of, people_account
 from pcenter.ui.screen import Screen
 from pcenter.workspace import aiming, inputs
@@ -25,7 +25,7 @@ def show(screen: Screen) -> None:
         units = inputs.units(screen.project, scene.plan)
         cards = [*_trip_cards(scene.plan, scene.reference, units), _verdict_card(screen, scene.plan, units)]
     problem = scene.plan.problem if scene.plan else screen.problem
-    footing = [f"Trips: {minutes.describe(problem)}", _expected(scene.plan)] if scene.plan else []
+    footing = [f"Trips: {travel_times.describe(problem)}", _expected(scene.plan)] if scene.plan else []
     footing.append(problem.demand.credit)
     st.html(
         f'<div class="ui-figures{" ui-stale" * scene.stale}">{"".join(cards)}</div>'
@@ -35,13 +35,10 @@ def show(screen: Screen) -> None:
 
 def _expected(plan: Plan) -> str:
     """Kept out of the cards, as no proof speaks of it."""
-    problem = plan.problem
-    share = minutes.expected_within_target(problem, plan.trips, problem.demand.people * ~problem.skipped)
-    return (
-        ""
-        if share is None
-        else f"Real runs scatter, so expect {percent(share)} within the target (an estimate, not proven)"
-    )
+    share = figures_of(plan).expected_within_target
+    if share is None:
+        return ""
+    return f"Real runs scatter, so expect {percent(share)} within the target (an estimate, not proven)"
 
 
 def _card(name: str, label: str, value: str, detail: str = "", tone: str = "", hint: str = "") -> str:
@@ -86,9 +83,9 @@ def _verdict_card(screen: Screen, plan: Plan, units: Units) -> str:
     label += (
         " station" if (len(plan.new) or len(plan.staying)) == 1 else " stations"
     ) + f", {closed:,} closed" * bool(closed)
-    detail = "" if plan.judged else f"Aim: {aiming.label_of(plan.problem.settings).lower()}"
+    detail = "" if plan.evaluation_only else f"Aim: {aiming.label_of(plan.problem.settings).lower()}"
     value = "Out of date" if scene.stale else verdict.headline(plan, units)
-    tone = "ui-verdict" + " ui-proven" * (plan.optimal and not plan.judged and not scene.stale)
+    tone = "ui-verdict" + " ui-proven" * (plan.optimal and not plan.evaluation_only and not scene.stale)
     label = f"{scene.caption} · {label}" if scene.caption else label
     return _card("verdict", label, value, detail, tone, verdict.explanation(plan, units))
 

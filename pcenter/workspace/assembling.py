@@ -9,16 +9,20 @@ from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
+from pcenter.base import limits
 from pcenter.base.errors import AmbiguousInputError, InputError
 from pcenter.base.files import read_file
 from pcenter.base.wording import listed, quoted
 from pcenter.model.demand import Demand
 from pcenter.model.districts import Districts
 from pcenter.model.network import Network
-from pcenter.model.plan import Plan
-from pcenter.model.problem import Problem, Settings
-from pcenter.model.project import Project
+from pcenter.model.problem import Problem
+from pcenter.model.settings import Settings
 from pcenter.model.site import Sites
+from pcenter.plans.plan import Plan
+from pcenter.plans.project import Project, Upload
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -36,7 +40,7 @@ class OpenQuestionError(AmbiguousInputError):
 
 
 @dataclass(frozen=True, eq=False)
-class File:
+class InputFile:
     name: str
     source: "bytes | Path | pd.DataFrame"
     options: Mapping[str, Any] = field(default_factory=dict)
@@ -69,7 +73,33 @@ class File:
         return tables.table_from_frame(self.source, self.name)
 
 
-def people(file: File, network: Network, areas: File | None = None, table: "Table | None" = None) -> Demand:
+def same_content(first: InputFile, second: InputFile) -> bool:
+    """Whether two files hold the same table, whatever their names, formats and ways of writing numbers.
+
+    Dispatch records that also serve as the people must be recognised, or exports would show single runs.
+    """
+    import pandas as pd
+
+    try:
+        if first.data == second.data:
+            return True
+        ours, theirs = first.table().cells, second.table().cells
+    except InputError:  # Such as a raster. Reading the file in its own role reports any fault.
+        return False
+    if len(ours) != len(theirs) or list(ours.columns) != list(theirs.columns):
+        return False
+
+    def agree(a: "pd.Series", b: "pd.Series") -> bool:
+        differs = a.to_numpy() != b.to_numpy()
+        x, y = (pd.to_numeric(cells[differs], errors="coerce").to_numpy(float) for cells in (a, b))
+        return bool(np.isclose(x, y, rtol=1e-12, atol=0).all())
+
+    return all(agree(ours[name], theirs[name]) for name in ours.columns)
+
+
+def people(
+    file: InputFile, network: Network, areas: InputFile | None = None, table: "Table | None" = None
+) -> Demand:
     """`table` is the file's, where it has been read already."""
     from pcenter import population, runs, tables
 
@@ -83,19 +113,19 @@ def people(file: File, network: Network, areas: File | None = None, table: "Tabl
     )
 
 
-def sites(role: str, file: File, network: Network, table: "Table | None" = None) -> Sites:
+def sites(role: str, file: InputFile, network: Network, table: "Table | None" = None) -> Sites:
     from pcenter import tables
 
     return tables.to_sites(table or file.table(), network, file.reading, nodes_only=role == "candidates")
 
 
-def fitting(file: File, problem: Problem) -> "Fitting":
+def fitting(file: InputFile, problem: Problem) -> "Fitting":
     from pcenter import runs
 
     return runs.fit_runs(file.data, file.name, problem, file.reading)
 
 
-def districts(file: File) -> Districts:
+def districts(file: InputFile) -> Districts:
     from pcenter.tables.placing.districts import read_districts
 
     return read_districts(file.data, file.name, file.reading)
@@ -104,17 +134,26 @@ def districts(file: File) -> Districts:
 def assemble(
     network: Network,
     settings: Settings,
-    files: Mapping[str, File],
+    files: Mapping[str, InputFile],
     *,
     demand: Demand | None = None,
     existing: Sites | None = None,
     population_from: str | None = None,
     district_column: str | None = None,
-    protect: Sequence[str | int] = (),
+    protect: Sequence[str | int] | str | int = (),
+    keep_files: bool = False,
     refresh: bool = False,
     progress: Callable[[str], None] | None = None,
 ) -> Project:
-    """`files` are by role. `demand` and `existing` stand in where there is no file for them."""
+    """`files` are by role. `demand` and `existing` stand in where there is no file for them.
+
+    With `keep_files`, the project holds the files as its uploads.
+    """
+    if "people" in files and "runs" in files and same_content(files["people"], files["runs"]):
+        files = {
+            **files,
+            "people": replace(files["runs"], options={**files["runs"].options, "of_runs": True}),
+        }
     if population_from is not None:
         from pcenter.population import download_people
 
@@ -139,7 +178,8 @@ def assemble(
         with _about("runs"):
             problem = _fitted(problem, files["runs"])
     with _about("districts"):
-        return Project(problem, districts=_districts(problem.demand, files.get("districts"), district_column))
+        found = _districts(problem.demand, files.get("districts"), district_column)
+    return Project(problem, uploads=_uploads(files) if keep_files else {}, districts=found)
 
 
 @contextlib.contextmanager
@@ -150,10 +190,10 @@ def _about(role: str) -> Iterator[None]:
         raise OpenQuestionError(question, role) from question
 
 
-def _numbers(problem: Problem, protect: Sequence[str | int]) -> tuple[int, ...]:
+def _numbers(problem: Problem, protect: Sequence[str | int] | str | int) -> tuple[int, ...]:
     """A name goes before a number, as stations are often called "3"."""
     stations, numbers = Plan(problem, ()).stations, set()
-    for wanted in protect:
+    for wanted in [protect] if isinstance(protect, str | int) else protect:
         found = [each.number for each in stations if each.site.name == wanted]
         found = found or [each.number for each in stations if str(each.number) == str(wanted)]
         if not found:
@@ -165,7 +205,7 @@ def _numbers(problem: Problem, protect: Sequence[str | int]) -> tuple[int, ...]:
     return tuple(sorted(numbers))
 
 
-def _fitted(problem: Problem, file: File) -> Problem:
+def _fitted(problem: Problem, file: InputFile) -> Problem:
     """Runs that give no fit change nothing, and a note says so."""
     if problem.settings.cost != "time":
         raise InputError(
@@ -177,7 +217,7 @@ def _fitted(problem: Problem, file: File) -> Problem:
     return problem if found.fit is None else replace(problem.with_settings(travel="fitted"), fit=found.fit)
 
 
-def _districts(demand: Demand, file: File | None, column: str | None) -> Districts | None:
+def _districts(demand: Demand, file: InputFile | None, column: str | None) -> Districts | None:
     """With a file, the column is the one that names its polygons."""
     if file is not None:
         return districts(replace(file, options={**file.options, "name_column": column}) if column else file)
@@ -186,3 +226,16 @@ def _districts(demand: Demand, file: File | None, column: str | None) -> Distric
     from pcenter.tables.placing.districts import districts_from_column
 
     return districts_from_column(demand, column)
+
+
+def _uploads(files: Mapping[str, InputFile]) -> dict[str, Upload]:
+    """A raster past the limit stays out of the project, which holds its people all the same."""
+    kept = {
+        role: Upload(file.name, file.data, file.options)
+        for role, file in files.items()
+        if role != "districts"
+        and (not isinstance(file.source, Path) or file.source.stat().st_size <= limits.UPLOAD_BYTES)
+    }
+    if (areas := kept.pop("areas", None)) is not None:
+        kept["people"] = replace(kept["people"], areas=areas)
+    return kept

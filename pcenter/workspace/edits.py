@@ -8,12 +8,13 @@ from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
 
+from pcenter.aims import aim_of
+from pcenter.base.caching import cached_per_object
 from pcenter.base.errors import InputError
-from pcenter.base.memo import per_object
-from pcenter.model.plan import Plan
 from pcenter.model.problem import Problem
-from pcenter.model.project import Project
 from pcenter.model.site import Role, Site, Station, numbered
+from pcenter.plans.plan import Plan
+from pcenter.plans.project import Project
 
 
 def with_plan(project: Project, plan: Plan) -> Project:
@@ -22,7 +23,7 @@ def with_plan(project: Project, plan: Plan) -> Project:
         return project
     free = project.best or project.plan
     # The optimum without pins or closures stays in sight, to show what they cost.
-    restricted = bool(plan.problem.pinned or plan.problem.closed)
+    restricted = bool(plan.problem.pinned or plan.problem.closed_edges)
     if free is None or not restricted or _question(free.problem) != _question(plan.problem, free=True):
         free = None
     return replace(project, plan=_numbered_as(project.plan, plan), best=free)
@@ -99,24 +100,26 @@ def with_closed(project: Project, edges: Iterable[int]) -> Project:
     closed = tuple(sorted({int(edge) for edge in edges}))
 
     def closing(problem: Problem) -> Problem:
-        return replace(problem.with_settings(main_body="people"), closed=closed)
+        return replace(problem.with_settings(main_body="people"), closed_edges=closed)
 
     if project.current is None:
         return replace(project, problem=closing(project.problem))
     plan = _editable(project)
-    return _by_hand(project, plan, Plan(closing(plan.problem), plan.chosen, shut=plan.shut))
+    return _by_hand(
+        project, plan, Plan(closing(plan.problem), plan.chosen, closed_numbers=plan.closed_numbers)
+    )
 
 
-@per_object
+@cached_per_object
 def with_streets_open(plan: Plan) -> Plan:
     """The same stations without the closures."""
-    return Plan(replace(plan.problem, closed=()), plan.chosen, shut=plan.shut)
+    return Plan(replace(plan.problem, closed_edges=()), plan.chosen, closed_numbers=plan.closed_numbers)
 
 
 def with_known_proof(project: Project, earlier: Iterable[Project]) -> Project:
     """Where an edit leads back to a problem that was solved before, take up that proof again."""
     plan = project.current
-    if plan is None or plan.method != "manual" or plan.judged:
+    if plan is None or plan.method != "manual" or plan.evaluation_only:
         return project
     for solved in (each.plan for each in earlier if each.plan is not None and each.plan.method != "manual"):
         if solved.problem.fingerprint == plan.problem.fingerprint:
@@ -127,7 +130,7 @@ def with_known_proof(project: Project, earlier: Iterable[Project]) -> Project:
 def _question(problem: Problem, *, free: bool = False) -> str:
     """A fingerprint that ignores the rule for cut-off people, and if `free`, the pins and closures."""
     problem = problem.with_settings(serve_cut_off=False, main_body="people")
-    return (replace(problem, pinned=(), closed=()) if free else problem).fingerprint
+    return (replace(problem, pinned=(), closed_edges=()) if free else problem).fingerprint
 
 
 def _editable(project: Project) -> Plan:
@@ -138,7 +141,7 @@ def _editable(project: Project) -> Plan:
     problem = plan.problem
     if problem.settings.p is not None:
         return plan
-    settings = problem.aim.for_count(problem.settings, plan.p)
+    settings = aim_of(problem.settings).for_count(problem.settings, plan.p)
     return replace(plan, problem=replace(problem, settings=settings), fewest=None)
 
 
@@ -159,10 +162,10 @@ def _with_stations(project: Project, before: Plan, problem: Problem, stations: I
     sites: dict[Role, tuple[Site, ...]] = defaultdict(tuple)
     for station in sorted(stations, key=lambda each: (order.get(each.number, math.inf), each.number)):
         sites[station.role] += (station.site,)
-    problem, shut = replace(problem, pinned=sites["pinned"]), before.shut
+    problem, closed_numbers = replace(problem, pinned=sites["pinned"]), before.closed_numbers
     if sites["existing"] != before.staying:  # The planner now decides which stand where, and not the search.
-        problem, shut = problem.with_existing_at(sites["existing"]).with_settings(close=0), ()
-    return _by_hand(project, before, Plan(problem, sites["new"], shut=shut))
+        problem, closed_numbers = problem.with_existing_at(sites["existing"]).with_settings(close=0), ()
+    return _by_hand(project, before, Plan(problem, sites["new"], closed_numbers=closed_numbers))
 
 
 def _by_hand(project: Project, before: Plan, plan: Plan) -> Project:
@@ -180,5 +183,7 @@ def _with_proof_of(solved: Plan, plan: Plan) -> Plan:
     if solved.places == plan.places:
         return replace(solved, chosen=plan.chosen)
     return (
-        plan if plan.lower_bound > solved.lower_bound else replace(solved, shut=plan.shut).edited(plan.chosen)
+        plan
+        if plan.lower_bound > solved.lower_bound
+        else replace(solved, closed_numbers=plan.closed_numbers).edited(plan.chosen)
     )

@@ -9,16 +9,18 @@ from pcenter.model.demand import Demand
 from pcenter.model.districts import Districts
 from pcenter.model.fit import Fit
 from pcenter.model.network import Network
-from pcenter.model.plan import Plan, existing_alone
-from pcenter.model.problem import Problem, Settings
-from pcenter.model.project import Project, Upload
+from pcenter.model.problem import Problem
+from pcenter.model.settings import DECLARATIONS, DEFAULT_AIM, TRIP
 from pcenter.model.site import BY_HAND, Site, Sites, numbered
 from pcenter.model.units import Units
+from pcenter.plans.plan import Plan, existing_stations_only
+from pcenter.plans.project import Project, Upload
 from pcenter.workspace import aiming
 
 Role = Literal["people", "existing", "candidates", "runs", "districts"]
 ROLES: tuple[Role, ...] = get_args(Role)
 USUAL_P = 3
+_TRIP_SETTINGS = [name for name, declared in DECLARATIONS.items() if declared.kind is TRIP]
 
 
 def with_view(project: Project, **choices: Any) -> Project:
@@ -41,7 +43,7 @@ def units(project: Project, plan: Plan | None = None) -> Units:
 
 def judging_existing(project: Project) -> Project:
     """Make the existing stations alone the plan, with the moves and closures that the planner has made."""
-    plan = existing_alone(project.problem)
+    plan = existing_stations_only(project.problem)
     if plan is None:
         return replace(project, plan=None, best=None)
     # The weighting is kept for the next search, whatever judging makes of it.
@@ -59,8 +61,8 @@ def with_problem(project: Project, **changes: Any) -> Project:
     """Change the inputs. A verdict on today's stations needs no search, so it follows at once."""
     changed = replace(project, problem=replace(project.problem, **changes))
     first_stations = project.plan is None and "existing" in changes and not changed.problem.pinned
-    judged = changed.problem.settings.p == 0 and not changed.problem.settings.close
-    return judging_existing(changed) if first_stations or judged else changed
+    evaluation_only = changed.problem.settings.p == 0 and not changed.problem.settings.close
+    return judging_existing(changed) if first_stations or evaluation_only else changed
 
 
 def with_settings(project: Project, **changes: Any) -> Project:
@@ -69,7 +71,7 @@ def with_settings(project: Project, **changes: Any) -> Project:
     def following(plan: Plan | None) -> Plan | None:
         if plan is None or plan.problem.settings.cost != project.problem.settings.cost:
             return plan
-        if not changes.keys() <= plan.problem.aim.reporting_only(plan.problem.settings):
+        if not changes.keys() <= plan.aim.reporting_only(plan.problem.settings):
             return plan
         return replace(plan, problem=plan.problem.with_settings(**changes))
 
@@ -109,16 +111,17 @@ def with_unit(project: Project, unit: str) -> Project:
     if cost == settings.cost:
         return project
     trips: dict[str, float | None] = {}
-    for name in ("target", "max_trip"):
+    for name in _TRIP_SETTINGS:
         earlier, leaving = viewed(project, f"{cost} {name}", -1.0), getattr(settings, name)
-        trips[name] = earlier if earlier >= 0 else None
+        trips[name] = earlier if earlier >= 0 else DECLARATIONS[name].default
         project = with_view(
             project, **{f"{settings.cost} {name}": -1.0 if leaving is None else float(leaving)}
         )
     if trips["target"] is None and aiming.needs_target(settings.aim):
         trips["target"] = aiming.USUAL_TARGETS[cost]
-    if "max_trip" not in project.problem.aim.uses:
-        trips["max_trip"] = None
+    trips |= {
+        name: default for name, default in aiming.unused_settings(settings.aim).items() if name in trips
+    }
     p = asked_p(project) if settings.p is None and trips["target"] is None else settings.p
     return with_settings(project, cost=cost, p=p, **trips)
 
@@ -130,8 +133,9 @@ def with_roads(project: Project, network: Network) -> Project:
     settings = replace(project.problem.settings, p=asked_p(project), close=0, serve_cut_off=False)
     if network.geography is None or project.problem.network.geography is None:
         # An edge list has a unit of its own.
-        aim = Settings.aim if aiming.needs_target(settings.aim) else settings.aim
-        settings = replace(settings, target=None, max_trip=None, aim=aim)
+        no_trips: dict[str, Any] = {name: DECLARATIONS[name].default for name in _TRIP_SETTINGS}
+        aim = DEFAULT_AIM if aiming.needs_target(settings.aim) else settings.aim
+        settings = replace(settings, aim=aim, **no_trips)
     if settings.travel == "fitted":
         settings = replace(settings, travel="typical")
     problem = Problem(network, Demand.uniform(network.n), settings)

@@ -3,8 +3,8 @@
 from dataclasses import astuple, replace
 from operator import attrgetter
 
-from pcenter.model.plan import Plan
-from pcenter.model.project import Project, Scenario
+from pcenter.plans.plan import Plan
+from pcenter.plans.project import Project, Scenario
 from pcenter.workspace import inputs, scenarios
 
 RESCUED = "Saved from another window"

@@ -1,7 +1,7 @@
 """Jobs that bring in other roads: from a file, from OpenStreetMap, or with a whole project."""
 
 import tempfile
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -11,22 +11,12 @@ from pcenter.base.errors import AmbiguousInputError, DownloadError, InputError, 
 from pcenter.base.wording import counted
 from pcenter.model.demand import Demand
 from pcenter.model.network import Network
-from pcenter.model.project import Project, Upload
+from pcenter.plans.project import Project, Upload
 from pcenter.storage import open_project
 from pcenter.workspace import inputs, merging, scenarios, searches, table_loading
 from pcenter.workspace.jobs import Action, Job
+from pcenter.workspace.state import RoadFile
 from pcenter.workspace.workspace import Workspace
-
-
-@dataclass(frozen=True)
-class RoadFile:
-    """The latest file, kept to be read again with other choices. `upload.options` are `LineOptions`."""
-
-    upload: Upload
-    mode: str
-    clip: Any
-    fields: roads.LineFields | None = None
-    question: AmbiguousInputError | None = None
 
 
 def read_file(work: Workspace, upload: Upload, mode: str, clip: Any = None) -> None:
@@ -43,16 +33,19 @@ def read_file(work: Workspace, upload: Upload, mode: str, clip: Any = None) -> N
             except AmbiguousInputError as question:
                 if not hasattr(options, question.option):
                     raise
-                return partial(work.scratch.update, {"roads file": replace(file, question=question)})
+                return partial(remember, replace(file, question=question))
         return partial(finish, file, network)
+
+    def remember(file: RoadFile) -> None:
+        work.results.road_file = file
 
     def finish(file: RoadFile, network: Network) -> None:
         _take(work, network)
-        work.scratch["roads file"] = file
+        remember(file)
 
     work.start(Job(f"Reading {upload.name}"), run)
     if not upload.options:  # A file that is too large can then be cut without uploading it again.
-        work.scratch["roads file"] = RoadFile(upload, mode, clip)
+        remember(RoadFile(upload, mode, clip))
 
 
 def download(
@@ -68,14 +61,17 @@ def download(
         except DownloadError as error:
             remedies: dict[str, Action] = {
                 "Try again": partial(download, work, area, name, mode, refresh=refresh, people=people),
-                "Upload a file instead": lambda: work.scratch.update({"road-source": "Upload a file"}),
+                "Upload a file instead": turn_to_upload,
             }
             return partial(work.say, "error", f"{error} The roads you had are still loaded.", **remedies)
         return partial(finish, network)
 
+    def turn_to_upload() -> None:
+        work.form.road_source = "Upload a file"
+
     def finish(network: Network) -> None:
         _take(work, network)
-        work.scratch.pop("roads file", None)
+        work.results.road_file = None
         if people:
             work.notice = None
             download_people(work, then_plan=True)
@@ -115,7 +111,7 @@ def search(work: Workspace, query: str) -> None:
         places = roads.search_places(query, cancel=job.cancel)
 
         def finish() -> None:
-            work.scratch.update({"places": places, "place": 0})
+            work.results.places, work.form.place_index = places, 0
             if not places:
                 work.say("warning", f"No place called “{query}” was found. Add the country, or pick a point.")
 
@@ -137,7 +133,7 @@ def open_file(work: Workspace, name: str, data: bytes) -> None:
         for key in theirs:
             work.change_scenarios(scenarios.restoring, key)
         work.change_scenarios(merging.with_scenarios_of, opened, None)
-        work.scratch.clear()
+        work.forget_unsaved_state()
         work.say(
             "done", f"Opened {name}." + f" You still have your own {counted(mine, 'scenario')}." * bool(mine)
         )
@@ -149,8 +145,8 @@ def _take(work: Workspace, network: Network) -> None:
     before = work.project
     work.change("loading roads", inputs.with_roads, network)
     table_loading.set_aside(work, before.uploads)
-    for name in ("question", "points", "aims", "selected", "other method"):
-        work.scratch.pop(name, None)
+    work.form.question = work.form.selected_station = None
+    work.results.series, work.results.other_method = {}, None
     kept = " Your scenarios are kept." * bool(before.scenarios)
     work.say(
         "done",

@@ -7,8 +7,9 @@ from functools import cache
 from pcenter.base.files import APP_FOLDER
 from pcenter.model.demand import Demand
 from pcenter.model.network import Network
-from pcenter.model.problem import Problem, Settings
-from pcenter.model.project import Project
+from pcenter.model.problem import Problem
+from pcenter.model.settings import Settings
+from pcenter.plans.project import Project
 from pcenter.storage import open_project
 
 SAMPLE_NAME = "Coquimbo and La Serena"

@@ -4,8 +4,8 @@ from dataclasses import replace
 from itertools import chain, count
 
 from pcenter.base.errors import InputError
-from pcenter.model.plan import Plan
-from pcenter.model.project import Project, Scenario
+from pcenter.plans.plan import Plan
+from pcenter.plans.project import Project, Scenario
 from pcenter.report import insights
 from pcenter.workspace import inputs
 

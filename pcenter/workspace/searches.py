@@ -6,11 +6,12 @@ from functools import partial
 from typing import Any
 
 from pcenter import solve
+from pcenter.aims import aim_of
 from pcenter.base.errors import InputError, TooFewCentersError
-from pcenter.model.plan import Plan
 from pcenter.model.problem import Problem
-from pcenter.model.project import Project, Scenario
 from pcenter.model.units import Units
+from pcenter.plans.plan import Plan
+from pcenter.plans.project import Project, Scenario
 from pcenter.workspace import aiming, edits, inputs, scenarios
 from pcenter.workspace.jobs import Action, Job
 from pcenter.workspace.workspace import Workspace
@@ -37,7 +38,7 @@ def find_fewest(work: Workspace, share: float = 100.0) -> None:
     problem = work.project.problem
     asked = aiming.for_fewest(problem, share)
     _search(work, "Finding the fewest stations", **asked)
-    if (answering := problem.with_settings(**asked)).aim is not problem.aim:
+    if (answering := problem.with_settings(**asked)).settings.aim != problem.settings.aim:
         work.say(
             "info",
             f"This question goes with the aim “{aiming.label_of(answering.settings)}”, which is now chosen.",
@@ -62,10 +63,12 @@ def progress_text(progress: solve.Progress, problem: Problem, units: Units) -> t
     stage = progress.stage[:1].upper() + progress.stage[1:]
     if not progress.chosen or not 0 < progress.objective < math.inf:
         return stage, None
-    best = problem.aim.text(progress.objective, problem, units)
+    best = aim_of(problem.settings).format_value(progress.objective, problem, units)
     if problem.settings.p is None:
         return f"{stage}: {len(progress.chosen) + len(problem.pinned)} new stations reach {best}", None
-    shortfall = problem.aim.shortfall(progress.objective, progress.lower_bound, problem, units)
+    shortfall = aim_of(problem.settings).describe_gap(
+        progress.objective, progress.lower_bound, problem, units
+    )
     if shortfall is None:
         return f"{stage}: best so far {best}", None
     return f"{stage}: best so far {best}, {shortfall}", min(progress.lower_bound / progress.objective, 1.0)

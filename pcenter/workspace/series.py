@@ -1,31 +1,23 @@
 """Several plans to choose from: the best for each number of stations, and the best for each aim."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from pcenter import solve
 from pcenter.base.errors import InputError, TooFewCentersError
-from pcenter.model.plan import Plan
-from pcenter.model.problem import Problem, Settings
-from pcenter.model.project import Project
-from pcenter.report.figures import Figures, figures
+from pcenter.model.problem import Problem
+from pcenter.model.settings import DECLARATIONS, DEFAULT_AIM
+from pcenter.plans.plan import Plan
+from pcenter.plans.project import Project
+from pcenter.report.figures import figures
 from pcenter.workspace import aiming, edits, inputs, searches
 from pcenter.workspace.jobs import Action, Job
+from pcenter.workspace.state import Series, SeriesPoint
 from pcenter.workspace.workspace import Workspace
 
 MOST_POINTS = 40
 SECONDS_EACH = 15.0
 """The most that one plan of a comparison of aims may take. Its row then gives the gap."""
-
-
-@dataclass(frozen=True)
-class Point:
-    """One plan of a series."""
-
-    plan: Plan
-    figures: Figures
-    objective: float
-    optimal: bool
 
 
 def chart(work: Workspace, ps: Sequence[int], aim: str) -> None:
@@ -38,7 +30,7 @@ def chart(work: Workspace, ps: Sequence[int], aim: str) -> None:
 
     def run(job: Job) -> Action:
         searches.prepare(job, problem)
-        found: list[Point] = []
+        found: list[SeriesPoint] = []
         wanted, too_few = list(ps), None
         while wanted and not job.cancel.is_set():
             try:
@@ -53,7 +45,7 @@ def chart(work: Workspace, ps: Sequence[int], aim: str) -> None:
                 found, wanted, too_few = [], [p for p in wanted if p >= error.needed], error.needed
 
         def finish() -> None:
-            work.scratch["points"] = sorted(found, key=lambda point: point.plan.p)
+            work.results.series["by_count"] = sorted(found, key=lambda point: point.plan.p)
             if too_few:
                 work.say("info", f"The chart starts at {too_few}: fewer stations cannot reach everyone.")
 
@@ -96,7 +88,7 @@ def compare_aims(work: Workspace) -> None:
                 refusals.append(f"{label}: {error}")
 
         def finish() -> None:
-            work.scratch["aims"] = found
+            work.results.series["by_aim"] = found
             if refusals:
                 work.say("warning", " ".join(refusals))
 
@@ -105,9 +97,9 @@ def compare_aims(work: Workspace) -> None:
     work.start(Job("Solving every aim", gives_way=True), run)
 
 
-def points(work: Workspace, series: str = "points") -> list[Point]:
-    """The plans of "points" or "aims", unless the inputs have changed since."""
-    found: list[Point] = work.scratch.get(series, [])
+def points(work: Workspace, series: Series = "by_count") -> list[SeriesPoint]:
+    """The plans of a series, unless the inputs have changed since."""
+    found = work.results.series.get(series, [])
     now = work.project.problem
     if not found or _inputs(found[0].plan.problem) != _inputs(now):
         return []
@@ -117,24 +109,24 @@ def points(work: Workspace, series: str = "points") -> list[Point]:
     ):
         return []
     asked = (shared_count(work.project), now.settings.close)
-    if series == "aims" and any((each.plan.p, each.plan.problem.settings.close) != asked for each in found):
+    if series == "by_aim" and any((each.plan.p, each.plan.problem.settings.close) != asked for each in found):
         return []
     if now.settings.target is None or all(
         each.plan.problem.settings.target == now.settings.target for each in found
     ):
         return found
-    if all("target" in each.plan.problem.aim.reporting_only(each.plan.problem.settings) for each in found):
+    if all("target" in each.plan.aim.reporting_only(each.plan.problem.settings) for each in found):
         target = now.settings.target
         found = [
             _point(replace(each.plan, problem=each.plan.problem.with_settings(target=target)))
             for each in found
         ]
-        work.scratch[series] = found
+        work.results.series[series] = found
         return found
     return []
 
 
-def open_point(work: Workspace, index: int, series: str = "points") -> None:
+def open_point(work: Workspace, index: int, series: Series = "by_count") -> None:
     now = work.project.problem
     for point in points(work, series)[index : index + 1]:
         settings = replace(point.plan.problem.settings, time_limit=now.settings.time_limit)
@@ -146,12 +138,11 @@ def open_point(work: Workspace, index: int, series: str = "points") -> None:
 
 def _inputs(problem: Problem) -> str:
     """A fingerprint without the settings that a series varies."""
-    plain = Settings()
-    varied = ("p", "close", "aim", "weighting", "target", "share", "max_trip")
-    return searches.asking(problem, **{name: getattr(plain, name) for name in varied}).fingerprint
+    varied = {name: DECLARATIONS[name].default for name in ("p", "close", "aim", "weighting", "target")}
+    return searches.asking(problem, **varied, **aiming.unused_settings(DEFAULT_AIM)).fingerprint
 
 
-def _point(plan: Plan) -> Point:
+def _point(plan: Plan) -> SeriesPoint:
     # Copies hold none of the arrays that the originals have cached.
     light = replace(plan, problem=replace(plan.problem))
-    return Point(light, figures(plan), plan.objective, plan.optimal)
+    return SeriesPoint(light, figures(plan), plan.objective, plan.optimal)

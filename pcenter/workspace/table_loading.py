@@ -2,7 +2,7 @@
 
 import contextlib
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -10,11 +10,12 @@ from pcenter import population, tables
 from pcenter.base.errors import AmbiguousInputError, InputError, NeedsAreasError
 from pcenter.base.wording import counted
 from pcenter.model.problem import Problem
-from pcenter.model.project import Upload
+from pcenter.plans.project import Upload
 from pcenter.tables import Table, TableOptions
 from pcenter.workspace import assembling, inputs
 from pcenter.workspace.inputs import Role
 from pcenter.workspace.jobs import Action, Job, explain
+from pcenter.workspace.state import Draft, Preview
 from pcenter.workspace.workspace import Workspace
 
 if TYPE_CHECKING:
@@ -24,51 +25,33 @@ _POSITIONS = ({"lon_column", "lat_column"}, {"position_column"}, {"node_column"}
 _READING = ("sheet", "encoding")
 
 
-@dataclass(frozen=True)
-class Draft:
-    """A file that is not in use: it awaits an answer, could not be read, or went with earlier roads."""
-
-    upload: Upload
-    message: str = ""
-    option: str = ""
-    """The field of `TableOptions` that would settle the question."""
-    choices: tuple[str, ...] = ()
-    labels: tuple[str, ...] = ()
-    """Each choice in words, with what it would give."""
-    needs_areas: bool = False
-    """Whether it has only codes, and awaits a second file with their shapes."""
-
-
-@dataclass(frozen=True)
-class Preview:
-    upload: Upload
-    table: Table
-    detected: TableOptions
-
-
 def draft(work: Workspace, role: Role) -> Draft | None:
-    return work.scratch.get(f"draft {role}")
+    return work.results.drafts.get(role)
 
 
 def discard(work: Workspace, role: Role) -> None:
-    work.scratch.pop(f"draft {role}", None)
+    work.results.drafts.pop(role, None)
 
 
 def set_aside(work: Workspace, uploads: Mapping[str, Upload]) -> None:
     """Offer the files of earlier roads again, in place of any that were waiting."""
     for role in inputs.ROLES:
         if role in uploads:
-            work.scratch[f"draft {role}"] = Draft(uploads[role])
+            work.results.drafts[role] = Draft(uploads[role])
         elif (waiting := draft(work, role)) is not None:
-            work.scratch[f"draft {role}"] = Draft(waiting.upload)
+            work.results.drafts[role] = Draft(waiting.upload)
 
 
 def options_of(upload: Upload) -> TableOptions:
     return _file(upload).reading
 
 
-def _file(upload: Upload) -> assembling.File:
-    return assembling.File(upload.name, upload.data, upload.options)
+def _file(upload: Upload) -> assembling.InputFile:
+    return assembling.InputFile(upload.name, upload.data, upload.options)
+
+
+def _same_content(first: Upload, second: Upload) -> bool:
+    return assembling.same_content(_file(first), _file(second))
 
 
 def with_options(upload: Upload, **changes: Any) -> Upload:
@@ -88,20 +71,23 @@ def with_options(upload: Upload, **changes: Any) -> Upload:
 
 def preview(work: Workspace, role: Role, upload: Upload) -> Preview | None:
     """None for a file that cannot be read as a table. The latest one is remembered."""
-    if work.scratch.get(f"unreadable {role}") is upload or upload.options.get("of_runs"):
+    if work.results.unreadable.get(role) is upload or upload.options.get("of_runs"):
         return None
     with contextlib.suppress(InputError):
-        work.scratch[f"preview {role}"] = known = _preview(work.scratch.get(f"preview {role}"), role, upload)
+        work.results.previews[role] = known = _preview(work.results.previews.get(role), role, upload)
         return known
     return None
 
 
 def load(work: Workspace, role: Role, upload: Upload) -> None:
-    problem, known = work.project.problem, work.scratch.get(f"preview {role}")
+    problem, known, uploads = work.project.problem, work.results.previews.get(role), work.project.uploads
 
     def run(job: Job) -> Action:
+        nonlocal upload
         read = None
         try:
+            if role == "people" and "runs" in uploads and _same_content(upload, uploads["runs"]):
+                upload = with_options(uploads["runs"], of_runs=True)
             if role in ("people", "existing", "candidates") and not population.is_raster(
                 upload.data, upload.options.get("sheet")
             ):
@@ -114,12 +100,20 @@ def load(work: Workspace, role: Role, upload: Upload) -> None:
             result = Draft(upload, str(error), needs_areas=role == "people")
         except Exception as error:
             result = Draft(upload, explain(error))
+        if role == "runs" and "people" in uploads and _same_content(upload, uploads["people"]):
+            return partial(finish_runs_as_people, result)
         return partial(finish, read, result)
 
+    def finish_runs_as_people(result: Any) -> None:
+        """The people turn out to be these very runs, so from now on exports must hold them back."""
+        finish(None, result)
+        if work.project.uploads.get("people") is uploads["people"] and not problem.demand.of_runs:
+            load(work, "people", with_options(uploads["people"], of_runs=True))
+
     def finish(read: Preview | None, result: Any) -> None:
-        work.scratch.update({f"preview {role}": read, f"unreadable {role}": None if read else upload})
+        work.results.previews[role], work.results.unreadable[role] = read, None if read else upload
         if isinstance(result, Draft):
-            work.scratch[f"draft {role}"] = result
+            work.results.drafts[role] = result
             return
         if work.project.problem.network.ids is not problem.network.ids:
             raise InputError(f"The roads changed while {upload.name} was being read. Upload it again.")
@@ -143,8 +137,9 @@ def plan_for_runs(work: Workspace) -> None:
 
 def fitting(work: Workspace) -> "Fitting | None":
     """The latest runs that were read, while the roads and the fit in the project are theirs."""
-    network, found = work.scratch.get("fitting", (None, None))
-    problem = work.project.problem
+    if work.results.fitting is None:
+        return None
+    (network, found), problem = work.results.fitting, work.project.problem
     return found if network is problem.network and found.fit in (None, problem.fit) else None
 
 
@@ -164,7 +159,7 @@ def _read(role: Role, upload: Upload, problem: Problem, table: Table | None) -> 
 def _take(work: Workspace, role: Role, upload: Upload, result: Any) -> None:
     before, step = work.project, "reading a file"
     if role == "runs":
-        work.scratch["fitting"] = before.problem.network, result
+        work.results.fitting = before.problem.network, result
         if result.fit is not None:
             work.change(step, inputs.with_fit, result.fit, upload)
     elif role == "districts":

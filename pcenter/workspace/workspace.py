@@ -8,11 +8,12 @@ from functools import partial
 from typing import Any, Literal
 
 from pcenter.base.errors import InputError
-from pcenter.model.project import Project
+from pcenter.plans.project import Project
 from pcenter.storage import store
 from pcenter.workspace import merging
 from pcenter.workspace.edits import with_known_proof
 from pcenter.workspace.jobs import Action, Job, Notice, Task, explain
+from pcenter.workspace.state import FormState, JobResults
 
 UNDO_STEPS = 30
 WINDING_UP = 20.0
@@ -42,8 +43,8 @@ class Workspace:
         self.notice: Notice | None = None
         self.unsaved: str | None = None
         """Why the latest save failed."""
-        self.scratch: dict[str, Any] = {}
-        """What is not worth saving: the open question, a file that awaits an answer, a chart's points."""
+        self.form = FormState()
+        self.results = JobResults()
         self.revision = 0
         """Goes up whenever an open page has to be drawn again."""
         self._seen = saved
@@ -152,9 +153,12 @@ class Workspace:
             self._abandon()
             self._past.clear()
             self._future.clear()
-            self.scratch = {}
+            self.forget_unsaved_state()
             self.project, self._seen, self._changed, self.unsaved = fresh, None, False, None
             self.revision += 1
+
+    def forget_unsaved_state(self) -> None:
+        self.form, self.results = FormState(), JobResults()
 
     @property
     def busy(self) -> bool:

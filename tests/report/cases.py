@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from pcenter.model.plan import Plan
 from pcenter.model.site import Site, Sites
+from pcenter.plans.plan import Plan
 from tests.builders import grid_network, problem
 
 TRIPS = ("served", "stranded", "worst", "p90", "mean", "within_target", "beyond_target")
@@ -25,19 +25,19 @@ def random_plan(seed, lon=8.0):
         else Site(edge=int(rng.integers(network.m)), fraction=float(rng.random()))
         for _ in range(6)
     ]
-    shut = (int(rng.integers(1, 4)),) * (seed % 2)
+    closed_numbers = (int(rng.integers(1, 4)),) * (seed % 2)
     asked = problem(
         network,
         rng.integers(0, 50, network.n) * (rng.random(network.n) < 0.8),
         p=3,
         centers="absolute",
-        close=len(shut),
+        close=len(closed_numbers),
         cost="time",
         start_delay=float(rng.choice([0, 20])),
         direction=str(rng.choice(["outbound", "inbound"])),
         target=None if seed % 3 == 0 else 60.0,
         existing=Sites(tuple(sites[:3])),
         pinned=(sites[3],),
-        closed=tuple(rng.choice(network.m, rng.integers(0, 14), replace=False).tolist()),
+        closed_edges=tuple(rng.choice(network.m, rng.integers(0, 14), replace=False).tolist()),
     )
-    return Plan(asked, tuple(sites[4:]), shut=shut)
+    return Plan(asked, tuple(sites[4:]), closed_numbers=closed_numbers)

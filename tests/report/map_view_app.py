@@ -6,8 +6,8 @@ import time
 import shapely
 import streamlit as st
 
-from pcenter.model.plan import Plan
 from pcenter.model.site import Site, Sites
+from pcenter.plans.plan import Plan
 from pcenter.report.map import MapOptions
 from pcenter.tables import nearest_site
 from pcenter.ui.map_view import show_map, take_event
@@ -21,7 +21,7 @@ if "towns" not in state:
 state.runs += 1
 network = state.towns[st.sidebar.radio("Roads", list(state.towns))]
 tool = st.sidebar.radio("Tool", ["view", "click", "move", "box", "polygon"])
-frozen, slow, away, outline, twin, tiles, shut = map(
+frozen, slow, away, outline, twin, tiles, closed_numbers = map(
     st.sidebar.checkbox, ["Frozen", "Slow", "Away", "Outline", "Twin", "Tiles", "Shut"]
 )
 if (event := take_event("map")) is not None:
@@ -33,9 +33,9 @@ if (event := take_event("map")) is not None:
 if slow:
     time.sleep(0.5)
 town = network and problem(network)
-if shut:  # On the very spot of a new station.
+if closed_numbers:  # On the very spot of a new station.
     town = problem(network, existing=Sites((Site(19, number=7),)), close=1)
-plan = town and Plan(town, tuple(state.chosen), shut=(7,) * shut)
+plan = town and Plan(town, tuple(state.chosen), closed_numbers=(7,) * closed_numbers)
 options = MapOptions(
     outline=shapely.box(2.2, 48.8, 2.5, 48.9) if outline else None,
     selected=next((each["center"] for each in state.events[::-1] if each["kind"] == "center"), None),

@@ -1,8 +1,8 @@
 from dataclasses import replace
 
-from pcenter.model.plan import Plan
 from pcenter.model.site import Site, Sites, numbered
 from pcenter.model.units import Units
+from pcenter.plans.plan import Plan
 from pcenter.report.changes import changes, lead, recommendation
 from tests.builders import edge_network, grid_network, problem
 
@@ -10,9 +10,9 @@ LINE = edge_network([(v, v + 1, 1) for v in range(9)])
 TODAY = Sites((Site(0, name="West"), Site(5, name="Middle"), Site(9, name="East")))
 
 
-def line(chosen, shut=(), **options):
-    options = {"p": len(chosen), "close": len(shut), "existing": TODAY, **options}
-    return Plan(problem(LINE, [10] * 10, **options), tuple(chosen), shut=shut)
+def line(chosen, closed_numbers=(), **options):
+    options = {"p": len(chosen), "close": len(closed_numbers), "existing": TODAY, **options}
+    return Plan(problem(LINE, [10] * 10, **options), tuple(chosen), closed_numbers=closed_numbers)
 
 
 def said(plan):
@@ -45,8 +45,8 @@ def test_changes_by_hand_are_taken_from_today():
         "Move station 2 (Middle), now at Cross Road & Main Street, to a site on Main Street near Cross Road.",
         "Close station 3 (East) at Cross Road & Main Street.",
     ]
-    shut = changes(Plan(moved.with_settings(close=1), (), shut=(2,)))
-    assert not shut.moves and [station.site.node for station in shut.closed] == [5, 9]
+    found = changes(Plan(moved.with_settings(close=1), (), closed_numbers=(2,)))
+    assert not found.moves and [station.site.node for station in found.closed] == [5, 9]
     assert not changes(Plan(asked, ())) and "today's 3 stations" in said(Plan(asked, ()))[0]
 
 
@@ -60,4 +60,4 @@ def test_the_lead_is_in_people_and_trips():
     )
     assert "30 fewer than today (70%)" in led(line([], (2,), target=1.0))
     assert led(line([])) == "For the 100 people served, the average trip is 1 and the longest is 2."
-    assert led(line([], (1,), closed=(0,))).endswith("; 10 people cannot be reached.")
+    assert led(line([], (1,), closed_edges=(0,))).endswith("; 10 people cannot be reached.")

@@ -6,9 +6,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from pcenter.model.plan import Plan
 from pcenter.model.site import Site
 from pcenter.model.units import Units
+from pcenter.plans.plan import Plan
 from pcenter.report import colours
 from tests.builders import edge_network, grid_network, problem
 
@@ -54,7 +54,7 @@ def test_colours_on_one_map_stay_apart_for_colour_blind_readers(palette, least, 
 def test_districts_that_touch_differ(nodes):
     network = grid_network(15, 15)
     plan = Plan(problem(network), tuple(map(Site, nodes)))
-    colour, center = np.array(colours.center_colours(plan)), plan.trips.center
+    colour, center = np.array(colours.center_colours(plan)), plan.assignment.catchments.center
     a, b = center[network.tail], center[network.head]
     assert ((colour[a] != colour[b]) | (a == b)).all()
 
@@ -83,7 +83,13 @@ def test_neighbours_are_further_apart_than_any_two_colours_for_every_kind_of_sig
     for _ in range(8):
         plan = Plan(problem(network), tuple(map(Site, random.choice(network.n, 10, replace=False))))
         labs = np.array([[lab(each, s) for s in SIGHT] for each in colours.center_colours(plan, dark=dark)])
-        touching = set(zip(plan.trips.center[network.tail], plan.trips.center[network.head], strict=True))
+        touching = set(
+            zip(
+                plan.assignment.catchments.center[network.tail],
+                plan.assignment.catchments.center[network.head],
+                strict=True,
+            )
+        )
         apart += [np.linalg.norm(labs[a] - labs[b], axis=1).min() for a, b in touching if a != b]
     assert np.mean(np.array(apart) < 30) < 0.12 and np.median(apart) > 50
 

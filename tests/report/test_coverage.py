@@ -6,11 +6,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from pcenter.aims.worst import Witnesses
+from pcenter.aims.worst import WitnessProof
 from pcenter.base.errors import InputError
 from pcenter.model.geography import great_circle
-from pcenter.model.plan import Plan
 from pcenter.model.site import Site
+from pcenter.plans.plan import Plan
 from pcenter.report import coverage
 from pcenter.report.figures import figures
 from tests.builders import edge_network, grid_network, problem
@@ -37,7 +37,7 @@ def plans(draw, network=None):
     sites = st.lists(st.builds(Site, node=st.integers(0, network.n - 1)) | inside, max_size=3)
     direction = draw(st.sampled_from(["outbound", "inbound", "ignore"]))
     closed = tuple(draw(st.lists(edge, max_size=1)))
-    return Plan(problem(network, direction=direction, closed=closed), tuple(draw(sites)))
+    return Plan(problem(network, direction=direction, closed_edges=closed), tuple(draw(sites)))
 
 
 def town():
@@ -50,7 +50,7 @@ def trips_to(plan, edge, fraction):
     network, direction = plan.problem.network, plan.problem.settings.direction
     graph = nx.MultiDiGraph()
     graph.add_nodes_from([*range(network.n), "here", *(("center", k) for k in range(len(plan.centers)))])
-    for e in set(range(network.m)) - set(plan.problem.closed):
+    for e in set(range(network.m)) - set(plan.problem.closed_edges):
         stops = [(site.fraction, ("center", k)) for k, site in enumerate(plan.centers) if site.edge == e]
         stops = sorted(stops + [(fraction, "here")] * int(e == edge), key=lambda stop: stop[0])
         stops = [(0, int(network.tail[e])), *stops, (1, int(network.head[e]))]
@@ -84,7 +84,7 @@ def test_a_start_delay_is_added_to_every_stretch_and_moves_no_border_route_or_ra
             _, low, high, _, there, to = rows(other[(other.edge == edge) & (other.start <= middle)])[-1]
             trip = np.interp(middle, [low, high], [there, to]) - b.problem.delay
             assert (first + last) / 2 - a.problem.delay == pytest.approx(trip, abs=1e-6)
-    speed, trip = 30 / 3.6, late.trips.cost[node] - 64
+    speed, trip = 30 / 3.6, late.assignment.catchments.cost[node] - 64
     assert metres(coverage.route(late, node)) == pytest.approx(trip * speed if trip < np.inf else 0, abs=1e-3)
     radii = [max(station.radius - 64, 0) * speed for station in figures(late).stations]
     assert coverage.road_radii(late) == pytest.approx(radii, abs=1e-6)
@@ -131,11 +131,14 @@ def test_lines_follow_the_curves_across_longitude_180(plan):
 @given(plans(town()), st.integers(0, 11))
 def test_a_route_runs_from_the_center_to_the_place_and_is_as_long_as_the_trip(plan, node):
     network, line = plan.problem.network, coverage.route(plan, node)
-    if np.isinf(plan.trips.cost[node]):
+    if np.isinf(plan.assignment.catchments.cost[node]):
         assert len(line) == 0
         return
-    assert metres(line) == pytest.approx(plan.trips.cost[node], abs=1e-3)
-    assert great_circle(*line[0], *network.position(plan.centers[plan.trips.center[node]])) < 1e-3
+    assert metres(line) == pytest.approx(plan.assignment.catchments.cost[node], abs=1e-3)
+    assert (
+        great_circle(*line[0], *network.position(plan.centers[plan.assignment.catchments.center[node]]))
+        < 1e-3
+    )
     assert great_circle(*line[-1], *network.position(Site(node))) < 1e-3
 
 
@@ -152,13 +155,13 @@ def test_by_time_the_road_radius_is_the_length_of_the_slowest_trip_and_not_of_th
 
 
 def limiting(plan):
-    return tuple(plan.problem.aim.limiting_nodes(plan))
+    return tuple(plan.aim.limiting_nodes(plan.problem, plan.assignment, plan.proof))
 
 
 def test_the_limiting_places_are_the_worst_served_and_then_the_other_witnesses():
     path = problem(edge_network([(0, 1, 3), (1, 2, 1), (2, 3, 2)]))
     assert limiting(Plan(path, (Site(1),))) == (0, 3)
-    assert limiting(Plan(path, (Site(2),), 3.0, proof=Witnesses((1, 3)))) == (0, 3, 1)
+    assert limiting(Plan(path, (Site(2),), 3.0, proof=WitnessProof((1, 3)))) == (0, 3, 1)
     assert limiting(Plan(path, tuple(map(Site, range(4))))) == ()
 
 

@@ -10,7 +10,7 @@ from pcenter import tables
 from pcenter.base.errors import AmbiguousInputError, InputError
 from pcenter.model.demand import Demand
 from pcenter.model.geography import wrap
-from pcenter.model.plan import today
+from pcenter.plans.plan import today
 from pcenter.report.districts import NO_DISTRICT, district_shapes, district_table
 from pcenter.report.figures import figures
 from pcenter.report.summary import summary

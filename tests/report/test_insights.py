@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from pcenter.base.errors import InputError
-from pcenter.model.plan import Plan
 from pcenter.model.site import Site, Sites
+from pcenter.plans.plan import Plan
 from pcenter.report import insights
 from pcenter.report.figures import figures
 from tests.builders import edge_network, grid_network, problem
@@ -40,7 +40,7 @@ def random_plan(rng, network=None):
         [rng.randint(0, 3) for _ in range(network.n)],
         direction=rng.choice(["outbound", "inbound", "ignore"]),
         target=rng.randint(0, 6),
-        closed=tuple(edge for edge in range(network.m) if rng.random() < 0.1),
+        closed_edges=tuple(edge for edge in range(network.m) if rng.random() < 0.1),
     )
     return Plan(question, tuple(sites))
 
@@ -50,7 +50,7 @@ def sorted_trips(plan):
     network, direction = plan.problem.network, plan.problem.settings.direction
     graph = nx.MultiDiGraph()
     graph.add_nodes_from([*range(network.n), *((site.edge, site.fraction) for site in plan.centers)])
-    for edge in set(range(network.m)) - set(plan.problem.closed):
+    for edge in set(range(network.m)) - set(plan.problem.closed_edges):
         inner = sorted({site.fraction for site in plan.centers if site.edge == edge})
         stops = [network.tail[edge], *((edge, fraction) for fraction in inner), network.head[edge]]
         for u, v, share in zip(stops, stops[1:], np.diff([0, *inner, 1]), strict=False):
@@ -155,7 +155,7 @@ def test_other_roads_or_units_are_refused():
 
 def test_islands_are_the_populated_parts_beside_the_most_populated():
     network = edge_network([(0, 1, 1), (1, 2, 1), (3, 4, 1), (5, 6, 1), (7, 8, 1)])
-    question = problem(network, [1, 2, 1, 50, 50, 0, 0, 3, 4], skipped_parts=(0,))
+    question = problem(network, [1, 2, 1, 50, 50, 0, 0, 3, 4], skipped_components=(0,))
     found = [(island.part, island.people, island.name) for island in insights.islands(question)]
     assert found == [(3, 7, "Node 8"), (0, 4, "Node 1")]
     assert insights.islands(problem(PATH)) == ()

@@ -9,9 +9,9 @@ import shapely
 
 from pcenter.base.wording import count
 from pcenter.model.districts import Districts
-from pcenter.model.plan import Plan
 from pcenter.model.site import Site, Sites
 from pcenter.model.units import Units
+from pcenter.plans.plan import Plan
 from pcenter.report import changes, colours
 from pcenter.report.figures import figures
 from pcenter.report.map import MapOptions, ShadedArea, Spots, plan_id, plan_map
@@ -113,7 +113,7 @@ def test_streets_change_colour_on_their_curves_where_districts_meet_and_where_th
 
 def test_each_switch_in_the_legend_changes_the_map(show):
     network = grid_network()
-    town = problem(network, closed=(0, 16), candidates=Sites((Site(7),)), existing=Sites((Site(4),)))
+    town = problem(network, closed_edges=(0, 16), candidates=Sites((Site(7),)), existing=Sites((Site(4),)))
     page = show(map_html(Plan(town, (Site(12),))))
 
     def picture():
@@ -182,7 +182,7 @@ def relocation():
     """Station 1 moves and becomes 4."""
     old = Sites((Site(0, name="Old"), Site(15), Site(19)))
     town = problem(grid_network(), range(100, 120), existing=old, p=1, close=1, cost="time", target=60)
-    return Plan(town.with_settings(start_delay=20), (Site(3),), shut=(1,))
+    return Plan(town.with_settings(start_delay=20), (Site(3),), closed_numbers=(1,))
 
 
 def halves():

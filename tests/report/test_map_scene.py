@@ -15,8 +15,8 @@ from hypothesis import strategies as st
 
 from pcenter.base.errors import InputError
 from pcenter.model.demand import Demand
-from pcenter.model.plan import Plan
 from pcenter.model.site import Site, Sites
+from pcenter.plans.plan import Plan
 from pcenter.report.map import MapOptions, places, plan_id, plan_map
 from pcenter.report.map.encoding import pack, to_json
 from pcenter.report.map.scene import scene
@@ -60,7 +60,7 @@ def test_json_keeps_any_text_and_cannot_open_or_close_an_element(text):
 def test_everyone_who_is_left_out_is_on_the_map_with_the_reason():
     network = grid_network(4, 1)
     table = b"lon,lat,population\n8.0,50,50\n8.006,50,20\n9.5,51,300\n"
-    town = replace(problem(network, closed=(2,)), demand=to_demand(read_table(table, "a.csv"), network))
+    town = replace(problem(network, closed_edges=(2,)), demand=to_demand(read_table(table, "a.csv"), network))
     for shown in (drawn(Plan(town, (Site(0),))), scene(town, None, MapOptions())):
         groups = {group["reason"]: people_in(group) for group in shown["leftOut"]}
         assert groups == {"Cut off from every station": 20, "Not on or near the roads": 300}
@@ -140,7 +140,7 @@ def test_an_outline_that_is_split_at_longitude_180_is_drawn_in_one_piece():
 def test_closed_stations_stay_on_the_map_and_each_move_that_gains_something_is_an_arrow():
     network = grid_network()
     town = problem(network, existing=Sites((Site(0), Site(4), Site(10), Site(19))), p=2, close=2)
-    plan = Plan(town, (Site(4), Site(1)), shut=(1, 2))
+    plan = Plan(town, (Site(4), Site(1)), closed_numbers=(1, 2))
     shown = drawn(plan, other=Plan(town, ()))
     roles = {center["number"]: center["role"] for center in shown["centers"]}
     assert roles == {3: "existing", 4: "existing", 5: "new", 6: "new", 1: "closed", 2: "closed"}
@@ -162,7 +162,7 @@ def test_stations_that_were_closed_or_moved_by_hand_show_with_no_plan():
 
 def test_single_runs_stay_out_of_the_export_unless_they_are_asked_for():
     runs = Demand(np.array([1.0, 0, 2, 1]), of_runs=True)
-    plan = Plan(replace(problem(grid_network(4, 1), closed=(2,)), demand=runs), (Site(0),))
+    plan = Plan(replace(problem(grid_network(4, 1), closed_edges=(2,)), demand=runs), (Site(0),))
 
     def held(**options):
         text = map_html(plan, **options).split(").show(")[-1]

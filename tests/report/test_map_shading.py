@@ -6,9 +6,9 @@ import shapely
 
 from pcenter.model.demand import Demand
 from pcenter.model.districts import Districts
-from pcenter.model.plan import Plan
 from pcenter.model.site import Site
 from pcenter.model.units import Units
+from pcenter.plans.plan import Plan
 from pcenter.report import colours
 from pcenter.report.districts import district_table
 from pcenter.report.map import ShadedArea, Spots, shading
@@ -66,7 +66,7 @@ def test_many_spots_are_merged_into_medians_that_an_outlier_does_not_move():
 
 @pytest.mark.parametrize(("target", "cut_off"), [(None, np.inf), (1.0, 1.0)])
 def test_a_district_that_is_cut_off_is_the_worst_and_one_with_nobody_has_no_shade(target, cut_off):
-    town = problem(grid_network(3, 1), closed=(1,), target=target)
+    town = problem(grid_network(3, 1), closed_edges=(1,), target=target)
     plan = Plan(replace(town, demand=Demand(np.array([5.0, 0, 7]))), (Site(0),))
     shapes = [shapely.Point(8 + 0.002 * k, 50).buffer(0.0009).wkb for k in range(3)]
     districts = Districts(names=("Near", "Empty", "Far"), shapes=tuple(shapes))

@@ -4,8 +4,8 @@ from dataclasses import replace
 import pytest
 
 from pcenter.base.errors import InputError
-from pcenter.model.plan import Plan
 from pcenter.model.site import Site, Sites
+from pcenter.plans.plan import Plan
 from pcenter.report.figures import figures
 from pcenter.report.outages import outages, without
 from pcenter.report.summary import summary

@@ -67,7 +67,7 @@ def test_two_halves_of_a_town_with_one_way_between_them_both_stay(tmp_path):
     osm = Map().grid().grid(x=1100)
     osm.way((1000, 0), (1100, 0), oneway="yes")
     network = osm.read(tmp_path)
-    assert (network.n, network.m, network.part.max()) == (72, 120, 1)
+    assert (network.n, network.m, network.component.max()) == (72, 120, 1)
 
 
 def test_nothing_but_traps(tmp_path):

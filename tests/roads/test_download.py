@@ -68,7 +68,7 @@ def test_the_margin_keeps_routes_but_no_part_of_its_own(server):
     network = download_roads(AREA)
     assert "Way round" in network.geography.street_names
     assert server.osm.node(9000, 400) not in network.ids
-    assert network.part.max() == 0
+    assert network.component.max() == 0
 
 
 @pytest.mark.slow

@@ -21,7 +21,7 @@ def town(marked):
 def test_signals_stops_and_gravel_are_summed_by_edge_and_split_none(tmp_path):
     plain, network = (town(marked).read(tmp_path) for marked in (False, True))
     assert network.fingerprint == plain.fingerprint
-    known, geography = network.speeds.hindrances, network.geography
+    known, geography = network.speeds.delays, network.geography
     west, loop = (geography.street == geography.street_names.index(name) for name in ("West", "Loop"))
     assert (known.stops[west].tolist(), known.stops.sum()) == ([0.5], 0.5)
     assert (known.rough[west][0], known.rough.sum()) == pytest.approx((0.25, 0.25), abs=1e-3)

@@ -5,7 +5,7 @@ from pcenter.workspace.sample import SAMPLE_PEOPLE, SAMPLE_ROADS, sample_people,
 
 def test_the_sample_city_is_whole():
     network = sample_roads()
-    assert (network.n, network.part.max()) == (15_492, 0)
+    assert (network.n, network.component.max()) == (15_492, 0)
     assert network.ids.max() > 2**32
     assert 0.2 < network.oneway.mean() < 0.3
     assert "Avenida Francisco de Aguirre" in network.geography.street_names

@@ -5,7 +5,6 @@ import pandas as pd
 import pytest
 
 from pcenter.base.errors import InputError
-from pcenter.model import minutes
 from pcenter.model.site import Site, Sites
 from pcenter.runs import fit_runs, runs_as_demand
 from pcenter.runs.line import explains, held_out
@@ -29,18 +28,20 @@ def test_a_known_delay_and_factor_are_recovered_among_outliers():
 def test_the_expected_share_is_that_of_runs_which_the_fit_never_saw():
     fit = fit_runs(csv(invented(2000, scatter=0.4)), "runs.csv", TOWN).fit
     asked = replace(TOWN.with_settings(travel="fitted"), fit=fit)
-    trips = asked.arcs.trips(STATIONS.sites)
-    true = 70 + 0.8 * TOWN.arcs.trips(STATIONS.sites).cost
+    trips = asked.arcs.shortest_paths(STATIONS.sites).cost
+    true = 70 + 0.8 * TOWN.arcs.shortest_paths(STATIONS.sites).cost
     real = true * np.random.default_rng(2).lognormal(0, 0.4, (200, GRID.n))
     for target in (120, 180, 240):
-        expected = minutes.expected_within_target(asked.with_settings(target=target), trips, np.ones(GRID.n))
+        expected = asked.travel.expected_within(target, trips, np.ones(GRID.n))
         assert expected == pytest.approx((real <= target).mean(), abs=0.03)
-    assert (trips.cost <= 240).mean() > expected + 0.05
+    assert (trips <= 240).mean() > expected + 0.05
 
 
 def test_a_fit_goes_by_today_whatever_is_being_planned_and_in_any_order():
     runs = invented(60, scatter=0.1)
-    edited = replace(TOWN.with_existing_at([]), closed=(0, 5)).with_settings(start_delay=60, cost="distance")
+    edited = replace(TOWN.with_existing_at([]), closed_edges=(0, 5)).with_settings(
+        start_delay=60, cost="distance"
+    )
     one, other = fit_runs(csv(runs), "a", TOWN), fit_runs(csv(runs[::-1]), "a", edited)
     assert other.fit.spread == one.fit.spread
     assert (other.fit.start, other.fit.factor) == pytest.approx((one.fit.start, one.fit.factor))

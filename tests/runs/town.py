@@ -14,7 +14,7 @@ TOWN = problem(GRID, cost="time", travel="typical", existing=STATIONS)
 def invented(count, seed=0, *, start=70.0, factor=0.8, scatter=0.0):
     rng = np.random.default_rng(seed)
     station, node = rng.integers(3, size=count), rng.integers(GRID.n, size=count)
-    typical = np.array([TOWN.arcs.trips([site]).cost for site in STATIONS.sites])[station, node]
+    typical = np.array([TOWN.arcs.shortest_paths([site]).cost for site in STATIONS.sites])[station, node]
     seconds = (start + factor * typical) * rng.lognormal(0, scatter, count)
     return pd.DataFrame(
         {

@@ -1,4 +1,4 @@
-"""Optima of tiny problems by trying everything. It shares no code with the solver or with `Plan.trips`."""
+"""Optima of tiny problems by trying everything. It shares no code with the solver or the model."""
 
 from itertools import combinations
 
@@ -9,7 +9,7 @@ from pcenter.model.site import Site
 
 def ways(problem, edge):
     """Whether a trip traced from a center may follow the edge from its tail, and from its head."""
-    if edge in problem.closed:
+    if edge in problem.closed_edges:
         return False, False
     if not problem.network.oneway[edge] or problem.settings.direction == "ignore":
         return True, True

@@ -42,9 +42,9 @@ def tiny(seed, **options):
         "direction": rng.choice(["outbound", "inbound", "ignore"]),
         "existing": Sites(some_sites(0.3)),
         "pinned": pinned,
-        "closed": (rng.randrange(len(pairs)),) if pairs and rng.random() < 0.2 else (),
+        "closed_edges": (rng.randrange(len(pairs)),) if pairs and rng.random() < 0.2 else (),
         "serve_cut_off": rng.random() < 0.5,
-        "skipped_parts": (1,) if rng.random() < 0.1 else (),
+        "skipped_components": (1,) if rng.random() < 0.1 else (),
     }
     drawn |= options
     if drawn["centers"] == "vertex" and rng.random() < 0.35 and "candidates" not in drawn:

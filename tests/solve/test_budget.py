@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from scipy.optimize import LinearConstraint, milp
 
-from pcenter.model.plan import Plan
+from pcenter.plans.plan import Plan
 from pcenter.solve import budget, solve, solve_range
 from pcenter.solve.cover import decide
 from pcenter.solve.minimax import best, polish
@@ -44,7 +44,7 @@ def test_a_search_that_is_cancelled_at_any_point_has_a_plan_and_a_true_bound(opt
     for looks in np.linspace(0, 10**9 - unlimited.left, 14).astype(int):
         plan = solve(case, cancel=Countdown(looks))
         stops.append(plan.stopped)
-        assert plan.complete and len(plan.chosen) == plan.p and (plan.optimal or plan.stopped == "cancelled")
+        assert plan.feasible and len(plan.chosen) == plan.p and (plan.optimal or plan.stopped == "cancelled")
         if plan.lower_bound:
             assert centers_needed(case, witnesses(plan), plan.lower_bound * (1 - 1e-6)) > plan.p
         if plan.fewest:
@@ -90,7 +90,9 @@ def test_the_proven_plan_is_shown_before_the_polish():
     first = next(step for step in seen if step.proven is not None)
     assert first.stage == "Shortening the average trip" and first.proven.optimal
     assert first.proven.objective == pytest.approx(plan.objective) and first.proven.proof == plan.proof
-    assert first.proven.trips.cost @ case.people > plan.trips.cost @ case.people
+    assert (
+        first.proven.assignment.catchments.cost @ case.people > plan.assignment.catchments.cost @ case.people
+    )
     assert seen[-1].proven is plan
 
 

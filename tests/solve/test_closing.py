@@ -9,8 +9,8 @@ import pytest
 
 from pcenter.base.errors import CheckError, InputError, TooFewCentersError
 from pcenter.check import check
-from pcenter.model.plan import Plan
 from pcenter.model.site import Site, Sites
+from pcenter.plans.plan import Plan
 from pcenter.solve import solve, solve_range
 from pcenter.solve.cover import quota
 from pcenter.solve.minimax import best
@@ -77,7 +77,7 @@ def plans(first_seed, cases, **options):
                 most = max(k for k in range(close) if optimum(case, close=k) < np.inf)
                 assert (f"Close at most {most}," if most else "Close none") in str(error)
         else:
-            assert plan.allowed and plan.complete and len(plan.shut) == close
+            assert plan.allowed and plan.feasible and len(plan.closed_numbers) == close
             assert plan.objective == pytest.approx(brute.objective(case, plan.staying + plan.chosen))
             assert plan.lower_bound <= optimum(case, witnesses(plan)) * (1 + 2e-8)
             yield plan
@@ -121,7 +121,7 @@ ROAD = edge_network([(v, v + 1, 10.0) for v in range(6)])
 def test_a_station_that_stands_best_mid_street_is_opened_again_in_place():
     existing = Sites((Site(edge=0, fraction=0.5, name="Old"),))
     plan = solve(problem(edge_network([(0, 1, 10.0)]), p=1, close=1, existing=existing))
-    assert (plan.objective, plan.shut, plan.reopened, plan.optimal) == (5, (1,), (1,), True)
+    assert (plan.objective, plan.closed_numbers, plan.reopened, plan.optimal) == (5, (1,), (1,), True)
     assert [(station.number, station.role) for station in plan.stations] == [(2, "new"), (1, "closed")]
 
 
@@ -130,8 +130,8 @@ def test_closing_and_opening_are_one_problem():
     existing = Sites((Site(node=1), Site(node=2)))
     road = problem(edge_network([(v, v + 1, 10.0) for v in range(5)]), close=1, existing=existing)
     alone, moved = solve_range(road, [0, 1])
-    assert (alone.shut, alone.objective) == ((1,), 30)
-    assert (moved.shut, moved.chosen, moved.objective) == ((2,), (Site(node=4),), 10)
+    assert (alone.closed_numbers, alone.objective) == ((1,), 30)
+    assert (moved.closed_numbers, moved.chosen, moved.objective) == ((2,), (Site(node=4),), 10)
     assert solve(replace(road, protected=(2,)).with_settings(p=1)).objective == 20
 
 
@@ -140,14 +140,14 @@ def test_among_closings_with_one_objective_the_least_missed_station_goes():
     for spare in range(3):
         people = [9 - 8 * (v == spare) for v in range(7)]
         case = problem(ROAD, people, p=0, close=1, existing=existing, weighting="equal")
-        assert solve(case).shut == (spare + 1,)
+        assert solve(case).closed_numbers == (spare + 1,)
 
 
 def test_the_check_refutes_a_bound_that_overlooks_a_closing_or_a_reopening():
     existing = Sites((Site(node=0), Site(node=3)))
     plan = solve(problem(ROAD, p=0, close=1, existing=existing))
     with pytest.raises(CheckError, match="do not prove"):
-        check(replace(plan, shut=(2,), lower_bound=60.0))
+        check(replace(plan, closed_numbers=(2,), lower_bound=60.0))
     street = problem(
         edge_network([(0, 1, 10.0)]), p=1, close=1, existing=Sites((Site(edge=0, fraction=0.5),))
     )
@@ -187,7 +187,9 @@ def test_a_relocation_that_is_cancelled_at_any_point_has_a_plan_and_a_true_bound
     finished = solve(case, cancel=unlimited)
     for looks in np.linspace(0, 10**9 - unlimited.left, 20).astype(int):
         plan = solve(case, cancel=Countdown(looks))
-        assert len(plan.chosen) == len(plan.shut) == 4 and (plan.optimal or plan.stopped == "cancelled")
+        assert len(plan.chosen) == len(plan.closed_numbers) == 4 and (
+            plan.optimal or plan.stopped == "cancelled"
+        )
         assert plan.lower_bound <= finished.objective * (1 + 1e-9)
         check(plan)
 
@@ -198,6 +200,6 @@ def test_progress_names_the_stations_that_close(monkeypatch):
     solve(case, progress=seen.append)
     assert len(seen) > 4
     for before, after in pairwise(seen):
-        shown = Plan(case, after.chosen, shut=after.shut)
+        shown = Plan(case, after.chosen, closed_numbers=after.closed_numbers)
         assert shown.allowed and shown.objective == pytest.approx(after.objective)
         assert after.objective <= before.objective * (1 + 1e-9)

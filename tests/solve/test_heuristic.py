@@ -18,7 +18,7 @@ from tests.builders import edge_network, problem
 from tests.solve import brute
 from tests.solve.cases import tiny, town
 
-ALONE = {"existing": Sites(), "pinned": (), "closed": (), "skipped_parts": ()}
+ALONE = {"existing": Sites(), "pinned": (), "closed_edges": (), "skipped_components": ()}
 
 
 def test_each_pick_is_a_heaviest_unlabelled_node_as_in_the_paper():

@@ -41,7 +41,7 @@ def test_districts_that_are_kept_up_to_date_equal_fresh_ones():
             sites = [site if rng.random() < 0.7 else some_site(rng, case.network) for site in districts.sites]
             districts.move_to(sites[: rng.randint(2, 5)])
             districts.add(rng.randrange(graph.n))
-            fresh = case.arcs.trips([*case.fixed, *districts.sites]).cost
+            fresh = case.arcs.shortest_paths([*case.fixed, *districts.sites]).cost
             assert districts.trip[graph.number].tolist() == fresh.tolist()
 
 
@@ -52,5 +52,5 @@ def test_the_second_trip_is_the_trip_without_the_nearest_center():
         districts = Districts(graph, sites)
         second, owner = districts.second_trips()[graph.number], districts.owner[graph.number]
         for slot in range(3):
-            without = case.arcs.trips([*case.fixed, *sites[:slot], *sites[slot + 1 :]]).cost
+            without = case.arcs.shortest_paths([*case.fixed, *sites[:slot], *sites[slot + 1 :]]).cost
             assert second[owner == slot + 1] == pytest.approx(without[owner == slot + 1])

@@ -21,7 +21,7 @@ def assert_no_move_helps(plan, steps):
     if case.settings.centers == "absolute":
         sites += [Site(edge=e, fraction=k / steps) for e in range(case.network.m) for k in range(1, steps)]
     options = np.array([brute.trips_from(case, site, table)[populated] for site in sites])
-    travel = plan.trips.cost[populated] @ case.people[populated]
+    travel = plan.assignment.catchments.cost[populated] @ case.people[populated]
     for slot in range(len(plan.chosen)):
         others = brute.trips(case, plan.chosen[:slot] + plan.chosen[slot + 1 :], table)
         trips = np.minimum(options, others[populated])

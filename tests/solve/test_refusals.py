@@ -17,7 +17,7 @@ ENDS = Sites((Site(node=0), Site(node=2)))
     ("case", "message"),
     [
         (problem(PATH, [0, 0, 0]), "no people on these roads"),
-        (problem(PATH, skipped_parts=(0,)), "Nobody is left to serve"),
+        (problem(PATH, skipped_components=(0,)), "Nobody is left to serve"),
         (problem(PATH, p=0), "nothing to judge"),
         (problem(PATH, p=1, pinned=(Site(node=0), Site(node=1))), "Raise p to 2"),
         (problem(PATH, centers="absolute", candidates=FIRST), "cannot be combined with absolute"),

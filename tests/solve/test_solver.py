@@ -37,7 +37,7 @@ def assert_sound(plan):
     assert plan.objective == pytest.approx(brute.objective(case, plan.chosen), rel=1e-12)
     assert plan.lower_bound <= plan.objective
     assert plan.lower_bound <= brute.optimum(case, count, witnesses(plan)) * (1 + 2e-8)
-    assert all(case.allows(site) for site in plan.chosen)
+    assert all(site in case.allowed_sites for site in plan.chosen)
     nodes = range(case.network.n) if case.candidates is None else [s.node for s in case.candidates.sites]
     free = set(nodes) - {site.node for site in case.fixed}
     assert min(count, len(free)) <= len(set(plan.chosen)) == len(plan.chosen) <= count
@@ -45,22 +45,23 @@ def assert_sound(plan):
 
 
 def plans(first_seed, **options):
+    """Most cases must have an answer, or a test that loops over them would check nothing."""
+    solved = 0
     for seed in range(first_seed, first_seed + CASES):
         print("seed", seed)
         if plan := answered(tiny(seed, **options)):
             assert_sound(plan)
+            solved += 1
             yield plan
+    assert solved > CASES / 2
 
 
 @pytest.mark.parametrize("centers", ["vertex", "absolute"])
 def test_exact_plans_are_optimal_and_proven(centers):
-    solved = 0
     for plan in plans(0, centers=centers):
         assert plan.objective == pytest.approx(brute.optimum(plan.problem), rel=2e-8)
         assert plan.optimal and plan.stopped is None and plan.method == "exact"
         assert plan.heuristic_objective >= plan.objective * (1 - 1e-9)
-        solved += 1
-    assert solved > CASES / 2
 
 
 def test_the_heuristic_is_within_twice_its_bound_on_two_way_streets_with_free_sites():
@@ -144,7 +145,7 @@ def test_weights_that_differ_vastly_still_end_in_a_proof():
 @pytest.mark.parametrize("options", [{"p": 9}, {"p": 14, "weighting": "equal"}, {"p": None, "target": 300}])
 @pytest.mark.slow
 def test_proofs_for_towns_pass_the_independent_check(centers, options):
-    for seed in range(CASES // 60):
+    for seed in range(max(CASES // 60, 1)):
         existing = Sites((Site(edge=50, fraction=0.4),) * (seed % 2))
         plan = solve(town(seed, 16, one_way=0.3, centers=centers, existing=existing, **options))
         assert plan.optimal

@@ -17,5 +17,5 @@ def test_of_equally_good_closings_the_least_busy_station_closes(aim, quiet):
         edge_network(ring), people, p=0, close=1, aim=aim, target=2.0, weighting="equal", existing=stations
     )
     plan = solve(asked)
-    assert plan.shut == (quiet + 1,) and plan.optimal
+    assert plan.closed_numbers == (quiet + 1,) and plan.optimal
     check(plan)

@@ -8,13 +8,14 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from pcenter.aims.worst import Witnesses
-from pcenter.model.demand import Demand, Rows
+from pcenter.aims.worst import WitnessProof
+from pcenter.model.demand import Demand, SourceRows
 from pcenter.model.network import Facility
-from pcenter.model.plan import Plan
-from pcenter.model.problem import Problem, Settings
-from pcenter.model.project import Project, Scenario, Upload
+from pcenter.model.problem import Problem
+from pcenter.model.settings import Settings
 from pcenter.model.site import Site, Sites
+from pcenter.plans.plan import Plan
+from pcenter.plans.project import Project, Scenario, Upload
 from tests.builders import edge_network, grid_network, problem
 
 
@@ -25,8 +26,8 @@ def example():
         notes=("Dropped 2 stray fragments.",),
     )
     nodes, people = np.array([0, 7, 19]), np.array([10.0, 20.5, 30.0])
-    rows = Rows(
-        table=pd.DataFrame({"code": ["007", "=1+1", "a\r\nb", ""], "people": ["10", "20.5", "30", "4"]}),
+    rows = SourceRows(
+        cells=pd.DataFrame({"code": ["007", "=1+1", "a\r\nb", ""], "people": ["10", "20.5", "30", "4"]}),
         people=np.append(people, 4),
         lon=np.append(network.geography.lon[nodes], np.nan),
         lat=np.append(network.geography.lat[nodes], np.nan),
@@ -43,13 +44,13 @@ def example():
         existing=Sites((Site(edge=3, fraction=0.5, name="Old"),), "old.csv", pd.DataFrame({"why": ["far"]})),
         candidates=Sites((Site(node=7), Site(node=18), Site(node=4))),
         pinned=(Site(node=1),),
-        closed=(5,),
+        closed_edges=(5,),
     )
     best = Plan(
         asked,
         (Site(node=18),),
         10.0,
-        Witnesses((0, 7, 19)),
+        WitnessProof((0, 7, 19)),
         "exact",
         "time",
         None,
@@ -60,7 +61,7 @@ def example():
     )
     lettered = replace(edge_network([(0, 1, 2, 1)]), ids=np.array(["a", "007"], dtype=object))
     other = Plan(
-        problem(lettered, p=1, time_limit=float("inf")), (Site(node=0),), 2.0, Witnesses((0, 1)), "exact"
+        problem(lettered, p=1, time_limit=float("inf")), (Site(node=0),), 2.0, WitnessProof((0, 1)), "exact"
     )
     return Project(
         asked,

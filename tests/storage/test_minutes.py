@@ -6,12 +6,13 @@ import pytest
 import shapely
 
 from pcenter.base.errors import InputError
-from pcenter.model import minutes, typical
+from pcenter.model import typical_driving
 from pcenter.model.fit import Fit
-from pcenter.model.network import Hindrances
-from pcenter.model.plan import Plan
-from pcenter.model.project import Project
+from pcenter.model.network import Delays
 from pcenter.model.site import Site
+from pcenter.plans.plan import Plan
+from pcenter.plans.project import Project
+from pcenter.report.wording import travel_times
 from pcenter.storage import open_project, save_project
 from tests.builders import grid_network, problem
 from tests.storage.example import rewritten
@@ -19,10 +20,12 @@ from tests.storage.example import rewritten
 
 def fitted():
     grid = grid_network()
-    speeds = replace(grid.speeds, hindrances=Hindrances(*np.random.default_rng(0).random((3, grid.m))))
+    speeds = replace(grid.speeds, delays=Delays(*np.random.default_rng(0).random((3, grid.m))))
     network = replace(grid, speeds=speeds, dropped=shapely.MultiLineString([[(8, 50), (8, 51)]]).wkb)
     bands = ((90.0, (0.4, 2.5)), (200.0, (0.8, 1.3)))
-    fit = Fit(80.0, 0.5, 120, 100, 30.0, 45.0, (0.5, 2.0), typical.fingerprint(network), "runs.csv", bands)
+    fit = Fit(
+        80.0, 0.5, 120, 100, 30.0, 45.0, (0.5, 2.0), typical_driving.fingerprint(network), "runs.csv", bands
+    )
     asked = problem(network, p=1, cost="time", travel="fitted", start_delay=45, fit=fit)
     return Project(asked, Plan(asked, (Site(node=3),)))
 
@@ -30,7 +33,7 @@ def fitted():
 def test_a_project_keeps_its_minutes():
     before = fitted()
     after = open_project(save_project(before), "a.pcenter")
-    assert after.problem.fit == before.problem.fit and not minutes.is_stale(after.problem)
+    assert after.problem.fit == before.problem.fit and not after.problem.travel.is_stale
     assert after.problem.fingerprint == before.problem.fingerprint
     assert after.current.objective == before.plan.objective
     assert after.problem.network.dropped == before.problem.network.dropped
@@ -47,6 +50,6 @@ def test_a_damaged_fit_is_refused(edit):
 
 def test_roads_of_version_1_keep_speed_limits_and_can_be_driven_typically():
     old = open_project((Path(__file__).parent / "version-1.pcenter").read_bytes(), "old").problem
-    assert minutes.describe(old) == "speed limits"
+    assert travel_times.describe(old) == "speed limits"
     new = old.with_settings(travel="typical")
-    assert (new.cost > old.cost).all() and "mark no traffic signals" in minutes.assumption(new)
+    assert (new.cost > old.cost).all() and "mark no traffic signals" in travel_times.assumption(new)

@@ -23,7 +23,7 @@ def test_work_from_the_app_of_version_1_gives_the_figures_that_it_gave_then():
         assert list(plans) == list(expected)
         for name, facts in expected.items():
             found = summary(plans[name])
-            assert _rounded({key: found[key] for key in facts}) == _rounded(facts)
+            assert _rounded(_keys_of(facts, found)) == _rounded(facts)
             assert [each.number for each in plans[name].stations] == list(range(1, len(facts["centers"]) + 1))
         files = {each.name: set(each.uploads) for each in opened.scenarios}
         assert files["Vertex"] == set(opened.uploads) == {"people", "existing"}
@@ -40,9 +40,18 @@ def test_version_2_opens_whole():
     for name, facts in expected.items():
         found = summary(plans[name], districts=project.districts)
         found["stations"] = [[each.number, each.role] for each in plans[name].stations]
-        assert _rounded({key: found[key] for key in facts}) == _rounded(facts)
+        assert _rounded(_keys_of(facts, found)) == _rounded(facts)
     assert project.uploads["people"].areas.name == "areas.geojson" and "runs" in project.scenarios[-1].uploads
     assert main(["check", str(path)]) == 0
+
+
+def _keys_of(saved, found):
+    """What was found, without the keys that later releases have added."""
+    if isinstance(saved, dict):
+        return {key: _keys_of(saved[key], found[key]) for key in saved}
+    if isinstance(saved, list):
+        return [_keys_of(*pair) for pair in zip(saved, found, strict=True)]
+    return found
 
 
 def _rounded(facts):
@@ -56,7 +65,7 @@ def test_version_1_opens_whole():
     assert (found.read, found.served) == (64.5, 60.5)
     assert [station.name for station in found.stations] == ["Old", *["Rua São João & 東通り"] * 2]
     assert (problem.settings.p, problem.settings.cost, problem.settings.target) == (2, "time", 60)
-    assert (problem.closed, len(problem.pinned), len(problem.candidates.sites)) == ((5,), 1, 3)
+    assert (problem.closed_edges, len(problem.pinned), len(problem.candidates.sites)) == ((5,), 1, 3)
     assert problem.demand.rows.table["code"].tolist() == ["007", "=1+1", "a\r\nb", ""]
     assert problem.existing.left_out["why"].tolist() == ["far"]
     assert problem.network.facilities[0].name == "École"

@@ -3,8 +3,8 @@
 import tempfile
 from dataclasses import replace
 
-from pcenter.model.project import Project
 from pcenter.model.site import Sites
+from pcenter.plans.project import Project
 from pcenter.storage import save_project
 from pcenter.workspace.sample import sample_project
 from tests import browser

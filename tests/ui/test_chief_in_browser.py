@@ -10,7 +10,7 @@ from playwright.sync_api import expect
 from pypdf import PdfReader
 
 from pcenter.base.wording import count, percent
-from pcenter.model.plan import today
+from pcenter.plans.plan import today
 from pcenter.report.districts import district_table
 from pcenter.report.figures import figures
 from pcenter.report.outages import outages
@@ -49,7 +49,7 @@ def test_the_six_questions(planner):
     planner.click("Find the best to close")
     closing = solve(asked.with_settings(p=0, close=1))
     assert [each["number"] for each in browser.wait_for_map(planner.page, centers=1)["shut"]] == list(
-        closing.shut
+        closing.closed_numbers
     )
     planner.click("Find the best move")
     expect(planner.figure("within")).to_have_text(share(solve(asked.with_settings(p=1, close=1))))

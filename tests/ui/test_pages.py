@@ -31,7 +31,7 @@ def test_every_page_and_question_draws(work, monkeypatch):
     headings = set()
     for group, questions in QUESTIONS.items():
         for question in questions:
-            work.scratch |= {"question": group, f"part-{group}": question}
+            work.form.question, work.form.subquestions[group] = group, question
             headings.add(heading())
     for page in ("roads", "people", "compare", "export", "method"):
         app.switch_page(f"pages/{page}.py")

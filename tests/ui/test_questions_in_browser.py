@@ -6,9 +6,9 @@ from playwright.sync_api import expect
 
 from pcenter import tables
 from pcenter.base.wording import count, percent
-from pcenter.model.plan import Plan
 from pcenter.model.units import MILE, Units
 from pcenter.paper import range_steps
+from pcenter.plans.plan import Plan
 from pcenter.report import insights
 from pcenter.report.figures import figures
 from pcenter.report.map import plan_id
@@ -143,7 +143,7 @@ def test_what_if_this_bridge_closes(planner):
     planner.ask("A street closes")
     planner.on_map(browser.click_map, *town.at(*town.BRIDGE), tool="click")
     bridge, _ = tables.nearest_edge(town.network(), *town.at(*town.BRIDGE))
-    closed = Plan(replace(today.problem, closed=(bridge,)), ())
+    closed = Plan(replace(today.problem, closed_edges=(bridge,)), ())
     east_bank = today.problem.demand.people[town.network().geography.lon > town.at(*town.BRIDGE)[0]].sum()
     assert insights.compare(today, closed).cut_off == east_bank > 0
     expect(planner.panel).to_contain_text(f"{count(east_bank)} people are cut off")
@@ -161,7 +161,7 @@ def test_what_if_this_bridge_closes(planner):
     corners = [town.at(x, y) for x, y in ((240, 340), (360, 340), (360, 660), (240, 660))]
     planner.on_map(browser.draw_polygon, corners, tool="polygon")
     edges = sorted(tables.nearest_edge(town.network(), *town.at(300, y))[0] for y in (400, 600))
-    flooded = Plan(replace(today.problem, closed=tuple(edges)), ())
+    flooded = Plan(replace(today.problem, closed_edges=tuple(edges)), ())
     expect(planner.panel).to_contain_text(
         f"{count(insights.compare(today, flooded).lose)} people have a longer"
     )
@@ -176,7 +176,7 @@ def test_a_plan_made_around_a_closure_is_set_against_the_earlier_plan(planner):
     planner.switch("Give cut-off people stations of their own")
     planner.click("Re-solve with these closures")
     bridge, _ = tables.nearest_edge(town.network(), *town.at(*town.BRIDGE))
-    around = solve(replace(town.problem(p=2, weighting="equal", serve_cut_off=True), closed=(bridge,)))
+    around = solve(replace(town.problem(p=2, weighting="equal", serve_cut_off=True), closed_edges=(bridge,)))
     expect(planner.panel).to_contain_text("Against the earlier plan on open streets")
     expect(planner.row("closures", "Average trip")).to_have_text(
         [KM.trip(figures(plan).mean) for plan in (earlier, around)]

@@ -128,9 +128,9 @@ def test_an_entry_whose_callback_never_ran_is_taken_by_the_next_drawing(work, mo
     monkeypatch.setattr(shell, "take_event", lambda key: None)
     visit = screen.Visit(work)
     drawn = screen.Screen(visit, work.project, screen.Scene(None, None), None, None, None)
-    state[drawn.setting("p", "the number")["key"]] = 7
+    state[drawn.setting("p")["key"]] = 7
     for _ in range(2):
         shell._act(visit)
     assert work.project.problem.settings.p == 7
     work.undo()
-    assert work.steps == (None, "the number")
+    assert work.steps == (None, "the number of new stations")

@@ -14,9 +14,9 @@ from hypothesis.stateful import RuleBasedStateMachine, invariant, rule, run_stat
 from pcenter.base.errors import InputError
 from pcenter.check import check
 from pcenter.model.demand import Demand
-from pcenter.model.plan import Plan
-from pcenter.model.project import Project, Upload
 from pcenter.model.site import Site, Sites
+from pcenter.plans.plan import Plan
+from pcenter.plans.project import Project, Upload
 from pcenter.report import verdict
 from pcenter.storage import store
 from pcenter.workspace import aiming, edits, inputs, scenarios, searches, series, visitors
@@ -30,12 +30,17 @@ server, node, number = st.integers(0, 1), st.integers(0, 5), st.integers(1, 5)
 
 def every_plan(asked, p):
     """All that meet the aim's conditions. A plan's own trips are held to networkx in test_plan.py."""
-    for shut in combinations(asked.closable, asked.settings.close):
-        sites = [*(Site(node=v) for v in range(ROADS.n)), *shut]
+    for closing in combinations(asked.closable, asked.settings.close):
+        sites = [*(Site(node=v) for v in range(ROADS.n)), *closing]
         for size in range(p - len(asked.pinned) + 1):
             for chosen in combinations(sites, size):
-                plan = Plan(asked, chosen, method="exact", shut=tuple(site.number for site in shut))
-                if plan.complete:
+                plan = Plan(
+                    asked,
+                    chosen,
+                    method="exact",
+                    closed_numbers=tuple(site.number for site in closing),
+                )
+                if plan.feasible:
                     yield plan
 
 
@@ -163,7 +168,7 @@ class Session(RuleBasedStateMachine):
         for work in self.servers:
             assert work.project.problem.today.sites == TODAY.sites
             plan = work.project.current
-            if plan is None or plan.judged:
+            if plan is None or plan.evaluation_only:
                 continue
             check(plan)
             assert len({station.number for station in plan.stations}) == len(plan.stations)

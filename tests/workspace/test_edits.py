@@ -4,9 +4,9 @@ import pytest
 
 from pcenter import tables
 from pcenter.base.errors import InputError
-from pcenter.model.plan import Plan
-from pcenter.model.project import Project
 from pcenter.model.site import BY_HAND
+from pcenter.plans.plan import Plan
+from pcenter.plans.project import Project
 from pcenter.report import insights
 from pcenter.report.export import frames
 from pcenter.report.export.document import Document

@@ -3,8 +3,8 @@ from dataclasses import replace
 import pytest
 
 from pcenter.base.errors import InputError
-from pcenter.model.project import Project, Upload
 from pcenter.model.site import Sites
+from pcenter.plans.project import Project, Upload
 from pcenter.solve import solve
 from pcenter.storage import open_project, save_project
 from pcenter.workspace import edits, inputs, scenarios
@@ -18,7 +18,7 @@ def test_new_roads_inherit_only_settings_and_scenarios():
     project = inputs.with_people(project, town.people(), Upload("people.csv", b""))
     fresh = inputs.with_roads(project, grid_network())
     problem = fresh.problem
-    assert (problem.fixed, problem.closed, problem.demand.read, fresh.plan) == ((), (), 20, None)
+    assert (problem.fixed, problem.closed_edges, problem.demand.read, fresh.plan) == ((), (), 20, None)
     assert (fresh.uploads, fresh.scenarios, problem.settings.target) == ({}, project.scenarios, 500.0)
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from pcenter.base.files import data_folder
-from pcenter.model.project import Upload
+from pcenter.plans.project import Upload
 from pcenter.storage import store
 from pcenter.tables.placing.districts import read_districts
 from pcenter.workspace import inputs, merging, scenarios, visitors

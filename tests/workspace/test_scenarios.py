@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 
 from pcenter.base.errors import InputError
-from pcenter.model.project import Upload
+from pcenter.plans.project import Upload
 from pcenter.storage import open_project, save_project
 from pcenter.workspace import edits, inputs, scenarios
 from tests import town
@@ -57,4 +57,4 @@ def test_a_plan_that_only_closes_a_station_is_a_scenario_like_any_other():
     closing = edits.removing(town.solved(stations=True, p=1, close=1), 3)
     kept = scenarios.keeping(closing, "")
     assert list(scenarios.plans(kept)) == ["Option 1"]
-    assert scenarios.opening(kept, "Option 1").current.shut == closing.current.shut != ()
+    assert scenarios.opening(kept, "Option 1").current.closed_numbers == closing.current.closed_numbers != ()

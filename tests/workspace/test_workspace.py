@@ -9,7 +9,7 @@ from pcenter import solve as solving
 from pcenter.base import limits
 from pcenter.base.errors import InputError
 from pcenter.base.files import APP_FOLDER
-from pcenter.model.project import Upload
+from pcenter.plans.project import Upload
 from pcenter.solve import Progress, solve
 from pcenter.storage import store
 from pcenter.workspace import aiming, inputs, searches, series, table_loading, visitors
@@ -146,18 +146,18 @@ def test_each_aim_is_best_on_its_own_measure(work):
     work.change("target", inputs.with_target, 400.0)
     series.compare_aims(work)
     finish(work)
-    points = series.points(work, "aims")
+    points = series.points(work, "by_aim")
     assert len(points) == len(aiming.offers()) == 5
     _, longest, coverage, average, share = (point.figures for point in points)
     for best, measure in ((longest, "worst"), (coverage, "beyond_target"), (average, "mean"), (share, "p90")):
         assert getattr(best, measure) == pytest.approx(min(getattr(each.figures, measure) for each in points))
-    series.open_point(work, 2, "aims")
+    series.open_point(work, 2, "by_aim")
     assert work.project.current.optimal and work.project.problem.settings.aim == "coverage"
     work.change("p", inputs.with_settings, p=4)
-    assert series.points(work, "aims") == []
+    assert series.points(work, "by_aim") == []
     work.undo()
     work.change("target", inputs.with_target, 500.0)
-    assert work.project.current is None and series.points(work, "aims") == []
+    assert work.project.current is None and series.points(work, "by_aim") == []
 
 
 def test_the_gap_is_rounded_up():

@@ -6,7 +6,7 @@ from time import perf_counter
 
 import numpy as np
 
-from pcenter.aims._sums import Prices
+from pcenter.aims._minisum import LagrangianProof
 from pcenter.base.arrays import Bools, Floats, Ints
 from pcenter.base.errors import UndecidedCheckError
 
@@ -40,13 +40,13 @@ class Market(ABC):
 
 
 def least_above(
-    market: Market, proof: Prices, quota: tuple[int, int, int], level: float, deadline: Deadline
+    market: Market, proof: LagrangianProof, quota: tuple[int, int, int], level: float, deadline: Deadline
 ) -> bool:
     """Whether the proof shows that every plan's sum is above `level`.
 
     `quota` is the number of closable stations, how many of them stay open, and the number of new ones.
     """
-    prices = proof.prices.reshape(len(proof.inside), len(proof.rows))
+    prices = proof.multipliers.reshape(len(proof.inside), len(proof.rows))
     # A site's label names the set that it is in, of which the case has at least one open. 0 is none.
     waiting = [(0, market, market.sites, np.zeros(len(market.sites), np.int64), frozenset[int]())]
     seen = set()

@@ -9,16 +9,16 @@ from copy import copy
 import numpy as np
 from scipy.sparse import csr_array
 
-from pcenter.aims._sums import Prices
+from pcenter.aims._minisum import LagrangianProof
 from pcenter.base.arrays import Floats, Ints
 from pcenter.base.errors import CheckError
 from pcenter.check.aims._cases import Deadline, Market
-from pcenter.check.aims._roads import Roads, allowed_nodes
+from pcenter.check.aims._roads import Roads
 from pcenter.model.site import Site
 
 
 class Covers(Market):
-    def __init__(self, roads: Roads, proof: Prices, trip: float, deadline: Deadline) -> None:
+    def __init__(self, roads: Roads, proof: LagrangianProof, trip: float, deadline: Deadline) -> None:
         problem, n = roads.problem, roads.n
         self._roads, self._deadline = roads, deadline
         is_must, rows = proof.rows >= n, proof.rows % n
@@ -37,7 +37,7 @@ class Covers(Market):
         listed = [Site(node) if node >= 0 else Site(None, edge, part) for node, edge, part in places]
         exits = roads.exits([*problem.closable, *listed])
         self.sites = np.arange(len(exits.node))
-        self._inner = np.flatnonzero(roads.two_way & (problem.settings.centers == "absolute"))
+        self._inner = np.flatnonzero(roads.two_way & problem.allowed_sites.whole_edge)
         by_node = np.zeros((n, len(rows) // 8 + 1), np.uint8)
         pairs, events = [np.zeros((2, 0), np.int32)], [np.zeros((4, 0))]
         positions: list[int] = []
@@ -60,7 +60,10 @@ class Covers(Market):
         vacated, kept = own_sets[:old], own_sets[old : len(self.sites)]
         by_row = by_bit[old:].T.tocsr()
         holders = [_number(line, len(kept)) for line in np.split(by_row.indices, by_row.indptr[1:-1])]
-        at_nodes = (int.from_bytes(by_node[node].tobytes(), "little") for node in allowed_nodes(problem))
+        at_nodes = (
+            int.from_bytes(by_node[node].tobytes(), "little")
+            for node in np.flatnonzero(problem.allowed_sites.node)
+        )
         for sets in (vacated, at_nodes, self._inner_sets(by_node, np.concatenate(events, axis=1))):
             self._require_outdone(sets, kept, holders)
 

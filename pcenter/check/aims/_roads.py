@@ -7,7 +7,7 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
-from pcenter.aims._sums import Prices
+from pcenter.aims._minisum import LagrangianProof
 from pcenter.base.arrays import Floats, Ints
 from pcenter.check.aims._cases import Deadline
 from pcenter.check.streets import ROUNDING
@@ -36,7 +36,7 @@ class Roads:
         network, direction = problem.network, problem.settings.direction
         self.problem, self.n, self.cost = problem, network.n, problem.cost
         self.open = np.ones(network.m, dtype=bool)
-        self.open[list(problem.closed)] = False
+        self.open[list(problem.closed_edges)] = False
         self.two_way = self.open & (~network.oneway | (direction == "ignore"))
         self.along = self.two_way if direction == "inbound" else self.open
         self.against = self.two_way if direction == "outbound" else self.open
@@ -74,12 +74,12 @@ class Roads:
     def trips_from_node(self, node: int, reach: float) -> Floats:
         return dijkstra(self._onward, indices=node, limit=reach)
 
-    def rows_of(self, proof: Prices) -> Ints:
+    def rows_of(self, proof: LagrangianProof) -> Ints:
         """The row, as the proof calls it, of each node; or -1."""
         return proof.group if len(proof.group) else np.arange(self.n)
 
     def trips_to(
-        self, proof: Prices, rows: Ints, reach: Floats, deadline: Deadline
+        self, proof: LagrangianProof, rows: Ints, reach: Floats, deadline: Deadline
     ) -> Iterator[tuple[Ints, Floats]]:
         """Some positions in `rows` at a time, with each node's trip to the nearest place of those rows.
 
@@ -107,9 +107,3 @@ def _matrix(starts: list[Ints], ends: list[Ints], costs: list[Floats], size: int
     order = order[np.argsort(start[order], kind="stable")]
     first = np.searchsorted(start[order], np.arange(size + 1))
     return csr_array((cost[order], end[order].astype(np.int32), first.astype(np.int32)), shape=(size, size))
-
-
-def allowed_nodes(problem: Problem) -> Ints:
-    if problem.candidates is None:
-        return np.arange(problem.network.n)
-    return np.unique([site.node for site in problem.candidates.sites if site.node is not None]).astype(int)

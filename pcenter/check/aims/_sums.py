@@ -6,14 +6,14 @@ from collections.abc import Callable
 import numpy as np
 
 from pcenter.aims import Proof
-from pcenter.aims._sums import Prices
+from pcenter.aims._minisum import LagrangianProof
 from pcenter.base.arrays import Floats
 from pcenter.base.errors import CheckError
 from pcenter.check.aims._cases import Deadline, Market, least_above
 from pcenter.check.aims._covers import Covers
 from pcenter.check.aims._roads import Roads
 from pcenter.check.streets import ROUNDING
-from pcenter.model.plan import TOLERANCE, Plan
+from pcenter.plans.plan import TOLERANCE, Plan
 
 
 class Audit:
@@ -34,7 +34,7 @@ class Audit:
     def beyond(self, trip: float) -> float:
         return float(self.weight[self.trip > trip * (1 + ROUNDING)].sum())
 
-    def may_miss(self, usual_share: float) -> float:
+    def allowed_uncovered(self, usual_share: float) -> float:
         share = self.problem.settings.share or usual_share
         return (self.lost if share == 100 else float(self.weight.sum()) * (100 - share) / 100) * (
             1 + ROUNDING
@@ -48,7 +48,7 @@ class Audit:
 
     def claims_above(self, obvious: float) -> bool:
         """Whether the lower bound needs a proof. With nothing to choose, the plan itself is the only one."""
-        most = self.plan.objective if self.plan.judged else obvious
+        most = self.plan.objective if self.plan.evaluation_only else obvious
         if math.isnan(self.plan.lower_bound):
             raise self.unproven()
         return self.plan.lower_bound * (1 - TOLERANCE) > most
@@ -56,12 +56,12 @@ class Audit:
     def unproven(self) -> CheckError:
         return CheckError(f"The prices do not prove the lower bound {self.plan.lower_bound:.10g}.")
 
-    def prices(self, proof: Proof | None) -> Prices:
-        if not isinstance(proof, Prices) or not proof.fits(self.problem):
+    def prices(self, proof: Proof | None) -> LagrangianProof:
+        if not isinstance(proof, LagrangianProof) or not proof.fits(self.problem):
             raise CheckError("The plan has no proof that fits its problem.")
         return proof
 
-    def above(self, market: Market, proof: Prices, p: int, level: float) -> bool:
+    def above(self, market: Market, proof: LagrangianProof, p: int, level: float) -> bool:
         """Whether every plan with p new centers, pinned ones included, has a sum above the level."""
         old = len(self.problem.closable)
         quota = old, old - self.problem.settings.close, p - len(self.problem.pinned)
@@ -81,12 +81,12 @@ class Audit:
     def whole_people(self) -> bool:
         return not (self.problem.weight % 1).any()
 
-    def misses_more(self, proof: Prices, p: int, trip: float, most: float) -> bool:
+    def misses_more(self, proof: LagrangianProof, p: int, trip: float, most: float) -> bool:
         """Whether every plan with p new centers leaves more than `most` beyond the trip."""
         level = self.more_than(most - self.lost, whole=self.whole_people)
         return self.above(Covers(self.roads, proof, trip, self.deadline), proof, p, level)
 
-    def verify_fewest(self, meets: bool, too_few: Callable[[Prices, int], bool]) -> None:
+    def verify_fewest(self, meets: bool, too_few: Callable[[LagrangianProof, int], bool]) -> None:
         if (fewest := self.plan.fewest) is None:
             return
         if self.problem.settings.p is not None or not meets:
@@ -97,7 +97,7 @@ class Audit:
             raise CheckError(f"The prices do not prove that {fewest.bound} new centers are needed.")
 
     def verify_fewest_for_share(self) -> None:
-        target, most = self.problem.settings.target or 0.0, self.may_miss(100.0)
+        target, most = self.problem.settings.target or 0.0, self.allowed_uncovered(100.0)
         self.verify_fewest(
             self.beyond(target) <= most, lambda proof, p: self.misses_more(proof, p, target, most)
         )

@@ -5,17 +5,17 @@ from copy import copy
 
 import numpy as np
 
-from pcenter.aims._sums import Prices
+from pcenter.aims._minisum import LagrangianProof
 from pcenter.base.arrays import Floats, Ints
 from pcenter.check.aims._cases import Deadline, Market
-from pcenter.check.aims._roads import Roads, allowed_nodes
+from pcenter.check.aims._roads import Roads
 
 MOST_KEPT = 25_000_000
 """With more pairs of a site and a row, the trips are searched for again rather than kept."""
 
 
 class Travel(Market):
-    def __init__(self, roads: Roads, proof: Prices, deadline: Deadline) -> None:
+    def __init__(self, roads: Roads, proof: LagrangianProof, deadline: Deadline) -> None:
         problem, n = roads.problem, roads.n
         self._roads, self._proof, self._deadline = roads, proof, deadline
         row_of, inhabited = roads.rows_of(proof) + 1, problem.weight > 0
@@ -25,10 +25,10 @@ class Travel(Market):
         self._weight = np.bincount(row_of, problem.weight, 2 * n + 1)[1:][proof.rows].astype(float)
         real = self._weight > 0
         self.cap = self._weight * np.where(real, nearest[1:][proof.rows], 0.0)
-        highest = np.minimum(proof.prices.reshape(len(proof.inside), -1).max(axis=0), self.cap)
+        highest = np.minimum(proof.multipliers.reshape(len(proof.inside), -1).max(axis=0), self.cap)
         self._reach = np.where(real, np.minimum(highest / np.where(real, self._weight, 1), roads.longest), -1)
 
-        old, nodes = len(problem.closable), allowed_nodes(problem)
+        old, nodes = len(problem.closable), np.flatnonzero(problem.allowed_sites.node)
         vacated = [
             k for k, site in enumerate(problem.closable) if site.node is None or site.node not in nodes
         ]

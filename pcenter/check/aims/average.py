@@ -5,11 +5,11 @@ It tries no point inside a street, since one of the street's ends does as well (
 
 import numpy as np
 
-from pcenter.aims._sums import Prices
+from pcenter.aims._minisum import LagrangianProof
 from pcenter.check.aims._sums import Audit
 from pcenter.check.aims._travel import Travel
 from pcenter.check.streets import ROUNDING
-from pcenter.model.plan import TOLERANCE, Plan
+from pcenter.plans.plan import TOLERANCE, Plan
 
 
 def verify(plan: Plan, seconds: float) -> None:
@@ -21,7 +21,7 @@ def verify(plan: Plan, seconds: float) -> None:
     streets = roads.cost[roads.open & (problem.network.tail != problem.network.head)]
     whole = audit.whole_people and not (streets % 1).any() and not (ways[np.isfinite(ways)] % 1).any()
 
-    def above(proof: Prices, p: int, level: float) -> bool:
+    def above(proof: LagrangianProof, p: int, level: float) -> bool:
         return audit.above(Travel(roads, proof, audit.deadline), proof, p, level)
 
     if audit.claims_above(problem.delay):

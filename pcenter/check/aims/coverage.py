@@ -2,7 +2,7 @@
 
 from pcenter.check.aims._covers import Covers
 from pcenter.check.aims._sums import Audit
-from pcenter.model.plan import TOLERANCE, Plan
+from pcenter.plans.plan import TOLERANCE, Plan
 
 
 def verify(plan: Plan, seconds: float) -> None:

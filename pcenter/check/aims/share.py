@@ -5,12 +5,12 @@ from bisect import bisect_left
 import numpy as np
 
 from pcenter.check.aims._sums import Audit
-from pcenter.model.plan import TOLERANCE, Plan
+from pcenter.plans.plan import TOLERANCE, Plan
 
 
 def verify(plan: Plan, seconds: float) -> None:
     audit = Audit(plan, seconds)
-    most = audit.may_miss(100.0 if plan.problem.settings.p is None else 90.0)
+    most = audit.allowed_uncovered(100.0 if plan.problem.settings.p is None else 90.0)
     trips = np.unique(audit.trip[(audit.weight > 0) & np.isfinite(audit.trip)]).tolist() or [0.0]
     first = bisect_left(trips, True, key=lambda trip: audit.weight[audit.trip > trip].sum() <= most)
     audit.require_objective(trips[min(first, len(trips) - 1)])

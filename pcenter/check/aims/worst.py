@@ -8,14 +8,15 @@ import math
 from collections import defaultdict
 from collections.abc import Sequence
 
+import numpy as np
 from scipy.optimize import LinearConstraint, milp
 from scipy.sparse import coo_array
 
 from pcenter.aims import Proof
-from pcenter.aims.worst import Witnesses
+from pcenter.aims.worst import WitnessProof
 from pcenter.base.errors import CheckError, UndecidedCheckError
 from pcenter.check.streets import ROUNDING, Streets, dijkstra
-from pcenter.model.plan import TOLERANCE, Plan
+from pcenter.plans.plan import TOLERANCE, Plan
 
 
 def verify(plan: Plan, seconds: float) -> None:
@@ -30,7 +31,7 @@ def verify(plan: Plan, seconds: float) -> None:
             f"The plan's centers give the objective {objective:.10g}, not {plan.objective:.10g}."
         )
 
-    witnesses = [v for v in _nodes(plan.proof) if not plan.judged or v in served]
+    witnesses = [v for v in _nodes(plan.proof) if not plan.evaluation_only or v in served]
     radius = plan.lower_bound * (1 - TOLERANCE)
     if plan.lower_bound > 0 and _can_cover(streets, witnesses, radius, plan.p, seconds):
         raise CheckError(f"The witnesses do not prove the lower bound {plan.lower_bound:.10g}.")
@@ -44,7 +45,7 @@ def verify(plan: Plan, seconds: float) -> None:
 
 
 def _nodes(proof: Proof | None) -> tuple[int, ...]:
-    return proof.nodes if isinstance(proof, Witnesses) else ()
+    return proof.nodes if isinstance(proof, WitnessProof) else ()
 
 
 def _can_cover(streets: Streets, witnesses: Sequence[int], radius: float, p: int, seconds: float) -> bool:
@@ -61,10 +62,11 @@ def _can_cover(streets: Streets, witnesses: Sequence[int], radius: float, p: int
     for row, witness in enumerate(waiting):
         for node, trip in dijkstra(streets.back, [(0.0, witness)], reach[witness]).items():
             spare[node][row] = reach[witness] - trip
-    nodes = list(spare) if problem.candidates is None else [s.place[0] for s in problem.candidates.sites]
-    sets = {frozenset(spare[node]) for node in nodes}
-    if problem.settings.centers == "absolute" and problem.candidates is None:
-        for u, v, cost, two_way in streets.edges.values():
+    allowed = problem.allowed_sites
+    sets = {frozenset(rows) for node, rows in spare.items() if allowed.node[node]}
+    for edge in np.flatnonzero(allowed.whole_edge).tolist():
+        if edge in streets.edges:
+            u, v, cost, two_way = streets.edges[edge]
             # Slide a center towards v until a witness reached by u is about to be lost. On a one-way
             # edge that never happens, so its end v is as good as any point inside.
             for stop in [stop for stop in spare[u].values() if two_way and stop < cost]:

@@ -7,9 +7,9 @@ from typing import NamedTuple
 from pcenter.base.errors import InputError
 from pcenter.model.districts import Districts
 from pcenter.model.network import Network
-from pcenter.model.plan import Plan
 from pcenter.model.problem import Problem
 from pcenter.model.site import Sites
+from pcenter.plans.plan import Plan
 from pcenter.report.export.document import Document
 from pcenter.report.export.names import file_name
 

@@ -4,13 +4,14 @@ from dataclasses import dataclass
 from typing import Literal
 
 from pcenter.base.wording import JUNCTIONS, count, counted, percent
-from pcenter.model import minutes
 from pcenter.model.problem import Problem
+from pcenter.model.settings import DECLARATIONS, SWITCH, TRIP
 from pcenter.report import insights, verdict
 from pcenter.report.changes import lead
 from pcenter.report.export import effects, proof
 from pcenter.report.export.document import Document
 from pcenter.report.export.names import plain
+from pcenter.report.wording import travel_times
 
 _DIRECTIONS = {
     "outbound": "Out from the station, obeying one-way streets",
@@ -45,8 +46,8 @@ def question(document: Document) -> str:
     existing += " that stay open" * bool(problem.closed_stations)
     beside = f", beside the {existing}," if problem.existing.sites else ""
     if problem.settings.p is None and problem.settings.target is not None:
-        return f"How few new stations{beside} can bring {problem.aim.goal(problem, document.units)}?"
-    wish, new = problem.aim.wish(problem, document.units), counted(plan.p, "new station")
+        return f"How few new stations{beside} can bring {plan.aim.describe_target(problem, document.units)}?"
+    wish, new = plan.aim.purpose(problem, document.units), counted(plan.p, "new station")
     if problem.settings.close:
         opening = f", and where should {new} go," if plan.p else ""
         return f"Which {problem.settings.close} of the {existing} should close{opening} {wish}?"
@@ -85,21 +86,43 @@ def settings(document: Document) -> list[tuple[str, str]]:
         ("Moved by hand", ", ".join(str(m.origin.number) for m in document.changes.moves if m.by_hand)),
         ("New stations", new + (f" ({plan.p} asked for)" if plan.p != len(plan.new) else "")),
         ("Possible sites", sites if plan.p else ""),
-        ("Aim", "" if plan.judged else f"Stations are chosen {problem.aim.wish(problem, document.units)}"),
+        (
+            "Aim",
+            ""
+            if plan.evaluation_only
+            else f"Stations are chosen {plan.aim.purpose(problem, document.units)}",
+        ),
         ("Trips measured by", measured_by(problem)),
         ("Direction", _DIRECTIONS[chosen.direction]),
         ("Weighting", weights),
         ("Target", "None" if chosen.target is None else document.units.trip(chosen.target)),
-        ("Longest trip allowed", "" if chosen.max_trip is None else document.units.trip(chosen.max_trip)),
+        *_other_settings(document),
         ("Closed streets", _closures(document)),
-        ("Islands left out", str(len(problem.skipped_parts) or "")),
-        ("Method", _METHODS[plan.method] if plan.new or plan.shut else ""),
+        ("Islands left out", str(len(problem.skipped_components) or "")),
+        ("Method", _METHODS[plan.method] if plan.new or plan.closed_numbers else ""),
     ]
     return [(label, plain(value)) for label, value in rows if value]
 
 
+def _other_settings(document: Document) -> list[tuple[str, str]]:
+    """The advanced options that have no words of their own above, where they are not at their defaults."""
+    rows = []
+    for name, value in document.plan.problem.settings.changed.items():
+        declared, kind = DECLARATIONS[name], DECLARATIONS[name].kind
+        if declared.own_control or name in ("direction", "method", "time_limit"):
+            continue
+        if kind is TRIP and value is not None:
+            words = document.units.trip(value)
+        elif kind is SWITCH:
+            words = "Yes" if value else "No"
+        else:
+            words = kind.choices.get(value) or f"{value} {kind.unit}"
+        rows.append((declared.title, words))
+    return rows
+
+
 def measured_by(problem: Problem) -> str:
-    named = minutes.describe(problem)
+    named = travel_times.describe(problem)
     return f"Travel time: {named}" if problem.settings.cost == "time" else named[:1].upper() + named[1:]
 
 
@@ -108,7 +131,7 @@ def _sourced(what: str, source: str) -> str:
 
 
 def _closures(document: Document) -> str:
-    closed, geography = document.plan.problem.closed, document.plan.problem.network.geography
+    closed, geography = document.plan.problem.closed_edges, document.plan.problem.network.geography
     if not closed:
         return ""
     names = sorted({geography.street_names[geography.street[e]] for e in closed} - {""}) if geography else []
@@ -150,11 +173,11 @@ def results(document: Document) -> dict[str, Result]:
         if found.expected_within_target is not None:
             label = f"Real runs within {target} (estimate)"
             rows["expected"] = share(label, found.expected_within_target)
-    problem, aim = plan.problem, plan.problem.aim
-    unit, measure = aim.unit(problem, units), aim.measure(problem, units)
+    problem, aim = plan.problem, plan.aim
+    unit, measure = aim.unit(problem, units), aim.objective_name(problem, units)
     label = measure[:1].upper() + measure[1:]
-    if all(result.label not in (label, aim.label(problem, units)) for result in rows.values()):
-        text = aim.text(plan.objective, problem, units)
+    if all(result.label not in (label, aim.short_name(problem, units)) for result in rows.values()):
+        text = aim.format_value(plan.objective, problem, units)
         rows["objective"] = served(Result(label, "objective", plan.objective / unit.size, text))
     return rows
 
@@ -182,7 +205,7 @@ def assumptions(document: Document) -> list[str]:
     sentences = ["Everyone is served by the nearest station, which is always available and never full."]
     if network.geography is None:
         return [*sentences, "The network is an edge list, taken as it is. Lengths keep the file's own unit."]
-    sentences.append(minutes.assumption(problem))
+    sentences.append(travel_times.assumption(problem))
     counting = (
         "modelled trips to past runs" if problem.demand.of_runs else f"{document.noun.many}, not incidents"
     )
@@ -208,12 +231,12 @@ def basis(document: Document) -> list[str]:
         sentences.append(f"{_ONE_EACH}.")
     if problem.network.date:
         sentences.append(f"Roads as of {plain(problem.network.date)}.")
-    if document.plan.method == "manual" and (document.plan.new or document.plan.shut):
+    if document.plan.method == "manual" and (document.plan.new or document.plan.closed_numbers):
         sentences.append("The plan was changed by hand, with no new search.")
     if problem.pinned:
         sentences.append(f"{counted(len(problem.pinned), 'new station')} pinned by the planner.")
-    if problem.closed:
-        sentences.append(f"{counted(len(set(problem.closed)), 'street segment')} closed.")
+    if problem.closed_edges:
+        sentences.append(f"{counted(len(set(problem.closed_edges)), 'street segment')} closed.")
     if document.figures.left_out and not document.plan.stranded:
         sentences.append(f"Trips and shares count only the {document.noun.many} served.")
     return sentences + cautions(document)
@@ -231,7 +254,10 @@ def credits(document: Document) -> list[str]:
 
 def provenance(document: Document) -> dict[str, str]:
     """Columns for a table whose rows may travel without any summary."""
-    return {"measured_by": minutes.describe(document.plan.problem), "credit": " ".join(credits(document))}
+    return {
+        "measured_by": travel_times.describe(document.plan.problem),
+        "credit": " ".join(credits(document)),
+    }
 
 
 def digest(document: Document) -> list[tuple[str, str]]:

@@ -15,7 +15,7 @@ from scipy.spatial import Delaunay, KDTree
 
 from pcenter.base.arrays import Floats, Ints
 from pcenter.model.geography import EARTH_RADIUS
-from pcenter.model.plan import Plan
+from pcenter.plans.plan import Plan
 from pcenter.report import coverage
 
 GRID = 1e-7
@@ -57,7 +57,7 @@ def _labelled_points(plan: Plan, metres: Floats) -> tuple[Floats, Ints]:
     geography = coverage.geography_of(network)
     # A motorway serves no land beside it, and a closed street takes none away.
     usable = network.frontage.copy()
-    usable[list(problem.closed)] = False
+    usable[list(problem.closed_edges)] = False
     parts = coverage.stretches(plan)
     parts = parts[usable[parts.edge]]
     lines = coverage.lines(network, parts)
@@ -75,7 +75,7 @@ def _labelled_points(plan: Plan, metres: Floats) -> tuple[Floats, Ints]:
     counted[network.tail[usable]] = counted[network.head[usable]] = True
     nodes = np.flatnonzero(counted)
     places = [np.column_stack([geography.unwrap(geography.lon[nodes]), geography.lat[nodes]])]
-    label = np.concatenate([plan.trips.center[nodes], parts.center[part]])
+    label = np.concatenate([plan.assignment.catchments.center[nodes], parts.center[part]])
     label[problem.skipped[np.concatenate([nodes, network.tail[parts.edge[part]]])]] = -1
     return np.concatenate([*places, np.column_stack(between)]), label
 

@@ -32,7 +32,7 @@ def closeup(sheet: Sheet, box: Box, document: Document, station: StationFigures,
     near = np.zeros(network.m, dtype=bool)
     near[geography.curve_edge[np.abs(corners - view.middle).max(axis=1) < 4 * reach]] = True
     near[[] if station.site.edge is None else [station.site.edge]] = True
-    main, closed = importance(network) > 1, np.isin(np.arange(network.m), document.plan.problem.closed)
+    main, closed = importance(network) > 1, np.isin(np.arange(network.m), document.plan.problem.closed_edges)
     styles = [
         (near & ~main, {"color": "#b9c0ca", "lw": 3.4}),
         (near & main, {"color": "#c9ad66", "lw": 5.0}),

@@ -6,8 +6,8 @@ from functools import cached_property
 
 from pcenter.base.wording import Noun
 from pcenter.model.districts import Districts
-from pcenter.model.plan import Plan
 from pcenter.model.units import Units
+from pcenter.plans.plan import Plan
 from pcenter.report import insights
 from pcenter.report.changes import Changes, changes, recommendation
 from pcenter.report.colours import center_colours

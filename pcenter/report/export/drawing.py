@@ -143,7 +143,7 @@ def _streets(
     points, line = frame.view.project(lines.points), lines.index
     # Strokes cover about a quarter of a built-up block, whatever the scale.
     width = float(np.clip(0.22 * np.median(network.length) / frame.scale, 0.33, 1.0)) if network.m else 1
-    closed = np.isin(parts.edge, problem.closed)
+    closed = np.isin(parts.edge, problem.closed_edges)
     shade = np.where(problem.skipped[network.tail[parts.edge]], -1, shade)
     unserved = (shade < 0) & ~closed
     groups = [(unserved, colours.UNREACHED), *((shade == k, colour) for k, colour in enumerate(palette))]

@@ -6,7 +6,7 @@ from pcenter.base.arrays import within
 from pcenter.base.wording import count, joined, percent
 from pcenter.report.export.document import Document
 from pcenter.report.export.names import plain, shorten
-from pcenter.report.figures import served_trips
+from pcenter.report.figures import node_trips
 
 
 def gains(document: Document) -> str:
@@ -43,7 +43,7 @@ def losses(document: Document) -> str:
     if not sentences:
         return "No trip gets longer."
     if (target := document.plan.problem.settings.target) is not None:
-        was, now = (within(served_trips(stage.plan), target) for stage in (document.before, document))
+        was, now = (within(node_trips(stage.plan), target) for stage in (document.before, document))
         dropped = float(compared.people[was & ~now].sum())
         who = count(dropped) if dropped else "none"
         sentences.append(f"Of those within {trip(target)} today, {who} would no longer be.")

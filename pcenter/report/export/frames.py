@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pcenter.base.arrays import Bools, Floats, within
-from pcenter.model.demand import Rows
-from pcenter.model.plan import Plan
+from pcenter.base.arrays import Bools, Floats, Ints, within
+from pcenter.model.demand import SourceRows
 from pcenter.model.problem import Problem
 from pcenter.model.site import Site, Sites
+from pcenter.plans.plan import Plan
 from pcenter.report.export.document import ROLES, Document
 from pcenter.report.export.names import plain
 
@@ -52,7 +52,7 @@ def _places(problem: Problem, sites: list[Site]) -> dict[str, Any]:
     return columns
 
 
-def rows_of(problem: Problem) -> Rows:
+def rows_of(problem: Problem) -> SourceRows:
     """The uploaded rows; with no file, a row for each populated node stands in."""
     if problem.demand.rows is not None:
         return problem.demand.rows
@@ -64,7 +64,7 @@ def rows_of(problem: Problem) -> Rows:
         lon, lat = geography.lon[nodes], geography.lat[nodes]
         table["lat"], table["lon"] = (_text(np.char.mod("%.7f", axis)) for axis in (lat, lon))
     order = np.arange(len(nodes))
-    return Rows(table, people, lon, lat, np.zeros_like(order), ("",), order, nodes, people)
+    return SourceRows(table, people, lon, lat, np.zeros_like(order), ("",), order, nodes, people)
 
 
 def reached(subject: Plan | Problem) -> Bools:
@@ -72,22 +72,21 @@ def reached(subject: Plan | Problem) -> Bools:
     if isinstance(subject, Problem):
         return ~(subject.skipped | subject.cut_off)
     empty = subject.problem.demand.people == 0
-    return (subject.served > 0) | (empty & np.isfinite(subject.trips.cost) & ~subject.problem.skipped)
+    return (subject.served > 0) | (
+        empty & np.isfinite(subject.assignment.catchments.cost) & ~subject.problem.skipped
+    )
 
 
 def node_reasons(problem: Problem) -> tuple[str, str]:
     """Why people on the roads are not served: on a skipped island, and anywhere else."""
-    unreached = "cut off from every station" if problem.closed else "no route from any station"
+    unreached = "cut off from every station" if problem.closed_edges else "no route from any station"
     return "on an island that was left out", unreached
 
 
-def _outcome(problem: Problem, rows: Rows, served: Bools) -> tuple[Floats, Any]:
+def _outcome(problem: Problem, rows: SourceRows, served: Bools) -> tuple[Floats, Any]:
     """Each row's people left out and the reason, given which shares are served."""
     size = len(rows.people)
-    placed = np.bincount(rows.share_row, rows.share_people, size)
-    # Shares of a polygon add up to its people only within rounding, which must not count as a loss.
-    lost = np.where(rows.reason == 0, 0.0, np.maximum(rows.people - placed, 0.0))
-    lost = lost + np.bincount(rows.share_row[~served], rows.share_people[~served], size)
+    lost = rows.unplaced + np.bincount(rows.share_row[~served], rows.share_people[~served], size)
     lost = np.where(np.bincount(rows.share_row[served], minlength=size) == 0, rows.people, lost)
     code, texts = rows.reason.astype(np.int64), list(rows.reasons)
     skipped = problem.skipped[rows.share_node]
@@ -95,6 +94,20 @@ def _outcome(problem: Problem, rows: Rows, served: Bools) -> tuple[Floats, Any]:
         code[np.unique(rows.share_row[shares])] += len(texts)
         texts += [f"{text}; {reason}" if text else reason for text in texts]
     return lost, _text(texts).take(code)
+
+
+def _served_shares(plan: Plan, rows: SourceRows, served: Bools) -> tuple[Ints, Ints, Floats, Floats]:
+    """The row, center, people and trip of each served share, split as its node is."""
+    share, entries = plan.assignment.served.of_groups(rows.share_node, rows.share_people)
+    # A row with nobody in it, at a node where nobody lives, still gets the center whose catchment it is in.
+    empty = np.flatnonzero(served & (plan.problem.demand.people[rows.share_node] == 0))
+    catchments, node = plan.assignment.catchments, rows.share_node[empty]
+    return (
+        rows.share_row[np.append(share, empty)],
+        np.append(entries.center, catchments.center[node]),
+        np.append(entries.people, np.zeros(len(empty))),
+        np.append(entries.trip, catchments.cost[node]),
+    )
 
 
 def people(document: Document) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -105,11 +118,8 @@ def people(document: Document) -> tuple[pd.DataFrame, pd.DataFrame]:
     plan, problem = document.plan, document.plan.problem
     rows = rows_of(problem)
     size, served = len(rows.people), reached(plan)[rows.share_node]
-    row, node, living = rows.share_row[served], rows.share_node[served], rows.share_people[served]
-    trip = plan.trips.cost[node]
-    shares = pd.DataFrame(
-        {"row": row, "station": plan.trips.center[node] + 1, "people": living, "trip": trip}
-    )
+    row, center, living, trip = _served_shares(plan, rows, served)
+    shares = pd.DataFrame({"row": row, "station": center + 1, "people": living, "trip": trip})
     parts = shares.groupby(["row", "station"], as_index=False).agg({"people": "sum", "trip": "max"})
     main = parts.sort_values("people", ascending=False, kind="stable").drop_duplicates("row")
     station = np.zeros(size, dtype=np.int64)
@@ -127,9 +137,9 @@ def people(document: Document) -> tuple[pd.DataFrame, pd.DataFrame]:
         document.column("trip"): longest / document.units.size,
     }
     if problem.settings.target is not None:
-        in_time = served & within(plan.trips.cost[rows.share_node], problem.settings.target)
-        beyond = ~in_time & ~problem.skipped[rows.share_node]
-        columns["people_beyond_target"] = np.bincount(rows.share_row[beyond], rows.share_people[beyond], size)
+        share, entries = plan.assignment.of_groups(rows.share_node, rows.share_people)
+        late = ~within(entries.trip, problem.settings.target)
+        columns["people_beyond_target"] = np.bincount(rows.share_row[share[late]], entries.people[late], size)
     split = parts[parts["row"].duplicated(keep=False)]
     shared = {
         "row": split["row"].to_numpy() + 1,

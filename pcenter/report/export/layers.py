@@ -89,28 +89,30 @@ def streets(document: Document) -> pd.DataFrame:
         **({} if target is None else {"within_target": within(parts.trip, target)}),
         "length_m": network.length[parts.edge] * (parts.end - parts.start),
         "oneway": network.oneway[parts.edge],
-        "closed": np.isin(parts.edge, problem.closed),
+        "closed": np.isin(parts.edge, problem.closed_edges),
     }
     return pd.DataFrame(columns | {"geometry": _on_the_globe(shapes, shapely.MultiLineString)})
 
 
 def demand(document: Document) -> pd.DataFrame:
-    """The junctions with people."""
+    """The junctions with people, with a row for each station that they go to."""
     plan, problem = document.plan, document.plan.problem
     geography, target = coverage.geography_of(problem.network), problem.settings.target
-    nodes = np.flatnonzero(problem.demand.people > 0)
-    served, trip = plan.served[nodes] > 0, plan.trips.cost[nodes]
-    island, unreached = frames.node_reasons(problem)
+    entries, skipped = plan.assignment, np.flatnonzero((problem.demand.people > 0) & problem.skipped)
+    nodes = np.append(entries.node, skipped)
+    center = np.append(entries.center, np.full(len(skipped), -1))
+    trip = np.append(entries.trip, np.full(len(skipped), np.inf))
+    served, (island, unreached) = center >= 0, frames.node_reasons(problem)
     columns = {
         "node": problem.network.ids[nodes].astype(str),
-        "people": problem.demand.people[nodes],
-        "station": pd.arrays.IntegerArray(plan.numbers(plan.trips.center[nodes]), ~served),
+        "people": np.append(entries.people, problem.demand.people[skipped]),
+        "station": pd.arrays.IntegerArray(plan.numbers(center), ~served),
         document.column("trip"): np.where(served, trip / document.units.size, np.nan),
-        **({} if target is None else {"within_target": served & within(trip, target)}),
+        **({} if target is None else {"within_target": within(trip, target)}),
         "reason": np.where(served, "", np.where(problem.skipped[nodes], island, unreached)),
         "geometry": shapely.points(geography.lon[nodes], geography.lat[nodes]),
     }
-    return pd.DataFrame(columns)
+    return pd.DataFrame(columns).iloc[np.argsort(nodes, kind="stable")].reset_index(drop=True)
 
 
 def _on_the_globe(shapes: np.ndarray, kind: Any) -> np.ndarray:

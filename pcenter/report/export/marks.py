@@ -117,16 +117,15 @@ def radii(frame: Frame, document: Document) -> list[Key]:
 def people(frame: Frame, document: Document) -> list[Key]:
     """Dots with areas in proportion to the people: those beyond the target, or else everyone."""
     plan, target = document.plan, document.plan.problem.settings.target
-    shown = plan.served > 0
-    if target is not None:
-        shown &= ~within(plan.trips.cost, target)
-    if document.private or not shown.any() or (target is None and np.ptp(plan.served[shown]) == 0):
+    served = plan.assignment.served
+    shown = np.ones(len(served.node), dtype=bool) if target is None else ~within(served.trip, target)
+    living = served.people[shown]
+    if document.private or not len(living) or (target is None and np.ptp(living) == 0):
         return []
-    living = plan.served[shown]
     ink = 0.012 * frame.box.width * frame.box.height / plan.served.sum()
     area = living * min(ink * (1 if target is None else 3), 70 / living.max())
     colour = "#1c243066" if target is None else "#1c2430b0"
-    x, y = frame.view.nodes(np.flatnonzero(shown)).T
+    x, y = frame.view.nodes(served.node[shown]).T
     frame.axes.scatter(x, y, s=np.maximum(area, 0.3), c=colour, lw=0, zorder=3)
     label = document.noun.title + ("" if target is None else f" beyond {document.units.trip(target)}")
     return [Key(f"{label}, by dot size", {"marker": "o", "ms": 4.5, "mfc": colour, "mew": 0})]
@@ -138,9 +137,8 @@ def missed(document: Document) -> tuple[Floats, Floats]:
     geography, rows = coverage.geography_of(problem.network), problem.demand.rows
     lon, lat, lost = geography.lon, geography.lat, problem.demand.people - document.plan.served
     if rows is not None:
-        placed = np.bincount(rows.share_row, rows.share_people, len(rows.people))
         lon, lat = np.append(lon, rows.lon), np.append(lat, rows.lat)
-        lost = np.append(lost, (rows.people - placed) * (rows.reason > 0))
+        lost = np.append(lost, rows.unplaced)
     shown = (lost > 0) & np.isfinite(lon) & (np.abs(lat) < 89) & (not document.private)
     return np.column_stack([lon[shown], lat[shown]]), lost[shown]
 

@@ -2,15 +2,16 @@
 
 from typing import NamedTuple
 
+from pcenter.aims import aim_of
 from pcenter.base.wording import joined
-from pcenter.model import minutes
-from pcenter.model.plan import Plan
 from pcenter.model.units import Units
+from pcenter.plans.plan import Plan
 from pcenter.report import insights, verdict
 from pcenter.report.changes import changes
 from pcenter.report.export.document import Document
 from pcenter.report.export.names import plain
-from pcenter.report.figures import TripFigures, served_trips, trip_figures
+from pcenter.report.figures import TripFigures, trip_figures
+from pcenter.report.wording import travel_times
 
 
 class Option(NamedTuple):
@@ -58,30 +59,29 @@ def _option(document: Document, name: str, plan: Plan) -> Option:
     problem, ours, own = plan.problem, document.plan.problem, Units.of(plan.problem, miles=document.miles)
     comparable = own.label == document.units.label
     target = ours.settings.target if comparable else None
-    # Only the target matters here, and not every aim can do without one.
-    judged = problem.with_settings(aim="worst", p=0, close=0, max_trip=None, share=None, target=target)
-    counted = (problem.demand.people > 0) & ~problem.skipped
-    trips = trip_figures(judged, problem.demand.people[counted], served_trips(plan)[counted])
+    with_our_target = problem.with_settings(p=plan.p, target=target)
+    trips = trip_figures(with_our_target, plan.assignment.people, plan.assignment.trip)
     found = changes(plan)
     moves = sum(not move.in_place for move in found.moves)
     counts = {"open": len(found.opened), "close": len(found.closed), "move": moves}
     steps = joined([f"{verb} {number:,}" for verb, number in counts.items() if number]).capitalize()
     remarks = []
-    if not plan.judged:
-        remarks += [f"Chosen {problem.aim.wish(problem, own)}."] * (plan.method != "manual")
+    if not plan.evaluation_only:
+        remarks += [f"Chosen {aim_of(problem.settings).purpose(problem, own)}."] * (plan.method != "manual")
         remarks.append(f"{verdict.headline(plan, own)}.")
     is_today = document.before is not None and plan is document.before.plan
     differences = {
-        f"measured by {minutes.describe(problem)}": minutes.describe(problem) != minutes.describe(ours),
+        f"measured by {travel_times.describe(problem)}": travel_times.describe(problem)
+        != travel_times.describe(ours),
         "other roads or speeds": problem.network.fingerprint != ours.network.fingerprint,
         f"other {problem.demand.noun.many}": problem.demand.fingerprint != ours.demand.fingerprint,
-        "other islands left out": set(problem.skipped_parts) != set(ours.skipped_parts),
-        "other streets closed": set(problem.closed) != set(ours.closed) and not is_today,
+        "other islands left out": set(problem.skipped_components) != set(ours.skipped_components),
+        "other streets closed": set(problem.closed_edges) != set(ours.closed_edges) and not is_today,
         "another direction of travel": problem.settings.direction != ours.settings.direction,
     }
     if unlike := [words for words, differs in differences.items() if differs]:
         remarks.append(f"Not like for like: {'; '.join(unlike)}.")
-    if plan.stranded and plan.judged:
+    if plan.stranded and plan.evaluation_only:
         remarks.append(f"Cut off: {problem.demand.noun.counted(plan.stranded)}.")
     units = document.units if comparable else Units(own.label, own.size)
     return Option(name, plan, units, trips, steps or "No change", " ".join(remarks))

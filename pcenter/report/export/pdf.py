@@ -91,7 +91,7 @@ def _front(document: Document, view: View | None, steps: list[str], width: float
         "Who loses": [effects.losses(document)],
         "Real runs": [effects.real_runs(document)],
         "Who counts": [shorten(counted.strip(), 400)],
-        "How sure": [] if plan.judged else [proof.brief(document)],
+        "How sure": [] if plan.evaluation_only else [proof.brief(document)],
     }
     story.append(labelled({label: texts for label, texts in lines.items() if any(texts)}, width, _LABEL))
     if view is None:

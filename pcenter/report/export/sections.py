@@ -4,6 +4,7 @@ from typing import Any
 
 from reportlab.platypus import CondPageBreak, KeepTogether
 
+from pcenter.aims import aim_of
 from pcenter.base.wording import count, counted
 from pcenter.report import listings
 from pcenter.report.export import account, plates
@@ -45,7 +46,7 @@ def results(document: Document, width: float) -> list[Any]:
         key: [result.label, *(column[key].text for column in columns)] for key, result in columns[0].items()
     }
     # The proof gives the objective. Here it stands only if it is a trip, and one that no other row has.
-    is_trip = problem.aim.unit(problem, document.units) == document.units
+    is_trip = aim_of(problem.settings).unit(problem, document.units) == document.units
     if "objective" in rows and (not is_trip or rows["objective"][1:] == rows["p90"][1:]):
         del rows["objective"]
     widths = [width - 110 * len(columns), *[110] * len(columns)]

@@ -8,8 +8,8 @@ from matplotlib.patches import Rectangle
 
 from pcenter.base.arrays import Floats, Ints
 from pcenter.model.geography import EARTH_RADIUS, Geography
-from pcenter.model.plan import Plan
 from pcenter.model.units import MILE
+from pcenter.plans.plan import Plan
 from pcenter.report import coverage
 from pcenter.report.export.sheet import INK, RULE, Box, Sheet
 

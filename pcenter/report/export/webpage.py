@@ -9,13 +9,13 @@ import folium
 from folium.template import Template
 
 from pcenter.base.wording import count
-from pcenter.model import minutes
 from pcenter.report import changes, listings, verdict
 from pcenter.report.export import account, proof
 from pcenter.report.export.document import Document
 from pcenter.report.map import MapOptions, ShadedArea, assets, plan_map
 from pcenter.report.map.districts import shaded_districts
 from pcenter.report.map.page import Page, Verbatim
+from pcenter.report.wording import travel_times
 
 FEW_CHANGES = 4
 """Further sentences of the recommendation are folded away, so that the map stays near the top on a phone."""
@@ -77,7 +77,7 @@ def _panel(document: Document) -> str:
     return Template(assets.static("panel.html"), autoescape=True).render(
         title=document.title,
         lead=changes.lead(plan, units),
-        minutes=minutes.describe(plan.problem),
+        minutes=travel_times.describe(plan.problem),
         figures=_figures(document),
         people=" Left out: ".join([served, *account.left_out(document)]),
         cautions=account.cautions(document),

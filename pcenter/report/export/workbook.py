@@ -8,9 +8,10 @@ import numpy as np
 import pandas as pd
 import xlsxwriter
 
+from pcenter.aims import aim_of
 from pcenter.base import limits
 from pcenter.base.arrays import Floats
-from pcenter.model.demand import Rows
+from pcenter.model.demand import SourceRows
 from pcenter.report.changes import lead
 from pcenter.report.export import account, comparisons, frames, proof
 from pcenter.report.export.document import Document
@@ -71,7 +72,7 @@ def _everyone(document: Document) -> list[tuple[str, pd.DataFrame, dict[str, Flo
     return [("People", table, _numbers(rows.table, rows)), *[("Shared rows", split, {})] * bool(len(split))]
 
 
-def _numbers(table: pd.DataFrame, rows: Rows | None) -> dict[str, Floats]:
+def _numbers(table: pd.DataFrame, rows: SourceRows | None) -> dict[str, Floats]:
     """For each column of a user's file that is safe to turn into numbers, those, with NaN for text."""
     known = () if rows is None else (rows.people, rows.lon, rows.lat)
     found = {}
@@ -171,7 +172,7 @@ def _summary(sheet: Any, styles: dict[str, Any], document: Document) -> None:
             prose(sentence)
     heading("Results", *document.stages)
     problem = document.plan.problem
-    units = {"trip": document.units, "objective": problem.aim.unit(problem, document.units)}
+    units = {"trip": document.units, "objective": aim_of(problem.settings).unit(problem, document.units)}
     suffix = {kind: f" ({unit.label})" for kind, unit in units.items() if unit.label}
     for same in zip(*(account.results(stage).values() for stage in document.stages.values()), strict=True):
         figure(same[0].label + suffix.get(same[0].kind, ""), same[0].kind, *(result.value for result in same))

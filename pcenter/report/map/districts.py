@@ -2,8 +2,8 @@
 
 from pcenter.base.wording import count
 from pcenter.model.districts import Districts
-from pcenter.model.plan import Plan
 from pcenter.model.units import Units
+from pcenter.plans.plan import Plan
 from pcenter.report import listings
 from pcenter.report.districts import District, DistrictTable, district_shapes
 from pcenter.report.map.options import ShadedArea

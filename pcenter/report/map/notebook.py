@@ -2,8 +2,8 @@
 
 from typing import TYPE_CHECKING
 
-from pcenter.model.plan import Plan
 from pcenter.model.problem import Problem
+from pcenter.plans.plan import Plan
 from pcenter.report.map.encoding import to_json
 from pcenter.report.map.options import MapOptions
 from pcenter.report.map.scene import scene

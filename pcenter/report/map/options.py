@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal
 
 from pcenter.base.arrays import Floats
-from pcenter.model.plan import Plan
+from pcenter.plans.plan import Plan
 
 if TYPE_CHECKING:
     from shapely.geometry.base import BaseGeometry

@@ -8,10 +8,10 @@ from pcenter.base.arrays import Floats
 from pcenter.base.wording import count
 from pcenter.model.geography import Geography
 from pcenter.model.network import Network
-from pcenter.model.plan import Plan
 from pcenter.model.problem import Problem
 from pcenter.model.site import Site
 from pcenter.model.units import MILE, Units
+from pcenter.plans.plan import Plan
 from pcenter.report import coverage
 from pcenter.report.changes import changes
 from pcenter.report.figures import Figures
@@ -49,8 +49,8 @@ def centers(plan: Plan, found: Figures, miles: bool) -> list[Json]:
         if station.street not in ("", station.name):
             facts.append(("Street", station.street))
         result.append({**center, "facts": facts, "metres": metres, "circle": circle})
-    shut = [_center(problem.network, each.site, each.role, each.number, each.name) for each in found.closed]
-    return result + shut
+    closed = [_center(problem.network, each.site, each.role, each.number, each.name) for each in found.closed]
+    return result + closed
 
 
 def fixed_centers(problem: Problem, plan: Plan | None) -> list[Json]:
@@ -104,20 +104,23 @@ def worst(plan: Plan, found: Figures, units: Units) -> Json | None:
 
 def limits(plan: Plan, units: Units, most: int = 1000) -> list[Json]:
     result = []
-    for node, tight in list(plan.problem.aim.limiting_nodes(plan).items())[:most]:
+    for node, tight in list(plan.aim.limiting_nodes(plan.problem, plan.assignment, plan.proof).items())[
+        :most
+    ]:
         kind = "Sets the limit: no place is served worse" if tight else "Part of the proof of the limit"
         result.append({**_place(plan, node, units), "kind": kind, "tight": tight})
     return result
 
 
 def _place(plan: Plan, node: int, units: Units) -> Json:
-    problem, site = plan.problem, Site(node=node)
+    problem, site, entries = plan.problem, Site(node=node), plan.assignment
+    own = entries.node == node
     facts = [
         (problem.demand.noun.title, count(problem.demand.people[node])),
-        ("Trip", units.trip(plan.trips.cost[node])),
+        ("Trip", units.trip(entries.trip[own].max() if own.any() else np.inf)),
     ]
-    if plan.served[node]:
-        facts.append(("Nearest station", str(plan.stations[plan.trips.center[node]].number)))
+    if numbers := plan.numbers(entries.center[own & entries.is_served]).tolist():
+        facts.append(("Nearest station", ", ".join(map(str, numbers))))
     name = problem.network.place_name(site)
     return {**position(problem.network, site), "name": name, "facts": facts}
 
@@ -138,14 +141,13 @@ def left_out(problem: Problem, plan: Plan | None) -> list[Json]:
     """For each reason, the people who are not served, as far as their position is known."""
     geography, demand = coverage.geography_of(problem.network), problem.demand
     missed = demand.people - (problem.people if plan is None else plan.served)
-    unreached = "Cut off from every station" if problem.closed else "No route from any station"
+    unreached = "Cut off from every station" if problem.closed_edges else "No route from any station"
     groups = [
         (unreached, node_dots(geography, missed * ~problem.skipped)),
         ("On an island that is left out", node_dots(geography, missed * problem.skipped)),
     ]
     if (rows := demand.rows) is not None:
-        unplaced = rows.people - np.bincount(rows.share_row, rows.share_people, len(rows.people))
-        away = _dots(geography, rows.lon, rows.lat, np.where(rows.reason > 0, unplaced, 0.0))
+        away = _dots(geography, rows.lon, rows.lat, rows.unplaced)
         groups.append(("Not on or near the roads", away))
     return [{**dots, "reason": reason} for reason, dots in groups if dots is not None]
 

@@ -11,16 +11,16 @@ from weakref import WeakKeyDictionary
 from pcenter.base.arrays import digest
 from pcenter.base.errors import InputError
 from pcenter.base.wording import count, counted, titled
-from pcenter.model import minutes
 from pcenter.model.network import Network
-from pcenter.model.plan import Plan
 from pcenter.model.problem import Problem
 from pcenter.model.units import Units
+from pcenter.plans.plan import Plan
 from pcenter.report import colours, coverage, insights
 from pcenter.report.figures import figures
 from pcenter.report.map import places, shading, streets
 from pcenter.report.map.encoding import Json, pack, pack_lines, to_json, unwrapped
 from pcenter.report.map.options import MapOptions
+from pcenter.report.wording import travel_times
 
 if TYPE_CHECKING:
     from shapely.geometry.base import BaseGeometry
@@ -111,7 +111,7 @@ def _problem_part(problem: Problem, plan: Plan | None) -> Json:
         "credit": network.credit,
         "stale": stale,
         "whom": problem.demand.noun.title,
-        "closed": pack(problem.closed),
+        "closed": pack(problem.closed_edges),
         "dropped": network.dropped and _dropped(network.dropped, geography.middle_lon),
         "people": places.node_dots(geography, problem.demand.people),
         "leftOut": places.left_out(problem, current),
@@ -155,7 +155,9 @@ def _plan_part(plan: Plan, options: MapOptions) -> Json:
         "centers": places.centers(plan, found, options.miles),
         "moves": places.moves(plan),
         "colourings": colourings,
-        "minutes": f"Trips: {minutes.describe(plan.problem)}" if plan.problem.settings.cost == "time" else "",
+        "minutes": f"Trips: {travel_times.describe(plan.problem)}"
+        if plan.problem.settings.cost == "time"
+        else "",
         "worst": places.worst(plan, found, units),
         "limits": places.limits(plan, units),
     }

@@ -10,8 +10,8 @@ from pcenter.base.arrays import TIE, Floats, Ints, digest
 from pcenter.base.wording import count
 from pcenter.model.geography import Geography
 from pcenter.model.network import Network
-from pcenter.model.plan import Plan
 from pcenter.model.units import Units
+from pcenter.plans.plan import Plan
 from pcenter.report import colours, coverage
 from pcenter.report.coverage import Stretches
 from pcenter.report.insights import Comparison
@@ -75,8 +75,8 @@ def by_center(plan: Plan, names: list[str]) -> Json:
 def by_trip(plan: Plan, units: Units, other: Plan | None) -> Json:
     bands, dark = (colours.trip_bands(plan, units, dark=dark, beside=other) for dark in (False, True))
     stretches = coverage.stretches(plan, bands.cuts)
-    served = plan.served > 0
-    people = np.bincount(bands.of(plan.trips.cost[served]), plan.served[served], len(bands.labels))
+    served = plan.assignment.served
+    people = np.bincount(bands.of(served.trip), served.people, len(bands.labels))
     target = plan.problem.settings.target
     kinds = [
         {"colour": (light, dark), "label": label, "people": count(amount)}
@@ -97,7 +97,7 @@ def by_trip(plan: Plan, units: Units, other: Plan | None) -> Json:
 def _unreached(plan: Plan, stretches: Stretches) -> str:
     """The legend's words for plain road, if there is any that is not closed."""
     missed = stretches.edge[stretches.center < 0]
-    return "" if np.isin(missed, plan.problem.closed).all() else "No station reaches it"
+    return "" if np.isin(missed, plan.problem.closed_edges).all() else "No station reaches it"
 
 
 def by_change(plan: Plan, other: Plan, other_name: str, comparison: Comparison) -> Json:

@@ -6,7 +6,8 @@ from contextlib import suppress
 
 import numpy as np
 
-from pcenter.aims._sums import SumAim, cut_off, everyone, noun
+from pcenter.aims import aim_of
+from pcenter.aims._minisum import MinisumAim, cut_off_weight, demand_noun, node_weights
 from pcenter.base import limits
 from pcenter.base.arrays import Floats
 from pcenter.base.errors import InputError, TooFewCentersError
@@ -27,9 +28,10 @@ LEAST_SECONDS = 1.0
 """There is no plan to fall back on yet, so these searches may outlast a shorter time limit."""
 
 
-def _aim(problem: Problem) -> SumAim:
-    assert isinstance(problem.aim, SumAim)
-    return problem.aim
+def minisum_aim(problem: Problem) -> MinisumAim:
+    aim = aim_of(problem.settings)
+    assert isinstance(aim, MinisumAim)
+    return aim
 
 
 def _least_trips(ground: Ground) -> Floats:
@@ -39,19 +41,25 @@ def _least_trips(ground: Ground) -> Floats:
 
 def _may_lack_route(ground: Ground, problem: Problem) -> float:
     """The weight that a plan need not reach at all, besides those who are cut off."""
-    return 0.0 if np.isfinite(ground.longest) else _aim(problem).may_lack_route(problem) - cut_off(problem)
+    return (
+        0.0
+        if np.isfinite(ground.longest)
+        else minisum_aim(problem).allowed_unreachable(problem) - cut_off_weight(problem)
+    )
 
 
 def require_possible(ground: Ground, problem: Problem) -> None:
     """Refuse what no number of stations could do."""
-    aim, settings, units = _aim(problem), problem.settings, Units.of(problem)
-    weight, least, total = ground.graph.weight, _least_trips(ground), float(everyone(problem).sum())
-    spare = min(aim.may_lack_route(problem), aim.may_miss(problem) if settings.p is None else np.inf)
-    if spare < cut_off(problem):
-        cause = "closed streets" if problem.closed else "separate parts or one-way streets"
+    aim, settings, units = minisum_aim(problem), problem.settings, Units.of(problem)
+    weight, least, total = ground.graph.weight, _least_trips(ground), float(node_weights(problem).sum())
+    spare = min(
+        aim.allowed_unreachable(problem), aim.allowed_uncovered(problem) if settings.p is None else np.inf
+    )
+    if spare < cut_off_weight(problem):
+        cause = "closed streets" if problem.closed_edges else "separate parts or one-way streets"
         raise InputError(
-            f"No plan reaches {aim.share(settings):g}% of {noun(problem).many}, because {cause} cut "
-            f"{percent(cut_off(problem) / total)} of them off. Lower the share, or give them a route."
+            f"No plan reaches {aim.share(settings):g}% of {demand_noun(problem).many}, because {cause} cut "
+            f"{percent(cut_off_weight(problem) / total)} of them off. Lower the share, or give them a route."
         )
     if weight[np.isinf(least)].sum() > _may_lack_route(ground, problem):
         raise refuse_candidates(problem)
@@ -70,7 +78,7 @@ def require_possible(ground: Ground, problem: Problem) -> None:
 def unreachable_target(problem: Problem) -> InputError:
     return InputError(
         f"The target cannot be met: even a station on every site would not bring "
-        f"{_aim(problem).goal(problem, Units.of(problem))}. Raise the target"
+        f"{minisum_aim(problem).describe_target(problem, Units.of(problem))}. Raise the target"
         + ", or add candidate sites" * (problem.candidates is not None)
         + "."
     )
@@ -90,8 +98,8 @@ def meet_conditions(
         job = f"keep everyone within {Units.of(problem).trip(limit)}"
         remedy = "raise the longest trip allowed"
     else:
-        share = _aim(problem).share(problem.settings) if _may_lack_route(ground, problem) > 0 else 100
-        who = "everyone" if share == 100 else f"{share:g}% of {noun(problem).many}"
+        share = minisum_aim(problem).share(problem.settings) if _may_lack_route(ground, problem) > 0 else 100
+        who = "everyone" if share == 100 else f"{share:g}% of {demand_noun(problem).many}"
         job = f"reach {who}, because the roads have separate parts or one-way streets"
         remedy = "leave out the people who live apart"
     closing = f"With {counted(problem.settings.close, 'station')} closed, " * bool(problem.settings.close)
@@ -113,7 +121,7 @@ def _fewest(
 
     def ask(count: int, start: Sequence[Site], insist: bool) -> Answer:
         answer = covering.ask(count, spare, start, budget, insist=insist)
-        return answer if answer.sites is None or plan_of(problem, answer.sites).complete else Answer()
+        return answer if answer.sites is None or plan_of(problem, answer.sites).feasible else Answer()
 
     search = FewestSearch(sites, ask)
     by_minimax = problem.settings.max_trip is not None and not problem.settings.close

@@ -4,7 +4,7 @@ import threading
 from collections.abc import Callable
 from typing import NamedTuple
 
-from pcenter.aims.worst import Witnesses
+from pcenter.aims.worst import WitnessProof
 from pcenter.model.problem import Problem
 from pcenter.model.site import Site
 from pcenter.solve.budget import Progress
@@ -50,5 +50,5 @@ def cover_everyone(
 
     changes = {"aim": "worst", "p": None, "target": trip, "max_trip": None, "time_limit": seconds}
     plan = solve(problem.with_settings(**changes), progress=listen, cancel=done)
-    assert plan.fewest is not None and isinstance(plan.fewest.proof, Witnesses)
+    assert plan.fewest is not None and isinstance(plan.fewest.proof, WitnessProof)
     return Found(plan.chosen, plan.fewest.bound - len(problem.pinned), plan.fewest.proof.nodes)

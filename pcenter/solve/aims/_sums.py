@@ -8,12 +8,12 @@ from typing import Literal
 
 import numpy as np
 
-from pcenter.aims._sums import Prices, SumAim, cut_off
+from pcenter.aims._minisum import LagrangianProof, MinisumAim, cut_off_weight
 from pcenter.base import limits
-from pcenter.model.plan import Fewest, Plan
 from pcenter.model.problem import Problem
 from pcenter.model.site import Site
-from pcenter.solve.aims._conditions import meet_conditions, require_possible, unreachable_target
+from pcenter.plans.plan import FewestCenters, Plan
+from pcenter.solve.aims._conditions import meet_conditions, minisum_aim, require_possible, unreachable_target
 from pcenter.solve.aims._everyone import cover_everyone
 from pcenter.solve.budget import Budget, Stopped
 from pcenter.solve.solver import Solver
@@ -44,9 +44,8 @@ class SumSolver(Solver):
         return Ground(self.problem, self.graph)
 
     @property
-    def aim(self) -> SumAim:
-        assert isinstance(self.problem.aim, SumAim)
-        return self.problem.aim
+    def aim(self) -> MinisumAim:
+        return minisum_aim(self.problem)
 
     @property
     def target_radius(self) -> float:
@@ -59,9 +58,9 @@ class SumSolver(Solver):
             self._covering = Covering(self.ground, radius, budget)
         return self._covering
 
-    def may_miss(self, problem: Problem) -> float:
+    def allowed_uncovered(self, problem: Problem) -> float:
         """The weight that a plan may leave beyond the trip, besides those who are cut off."""
-        return self.aim.may_miss(problem) - cut_off(problem)
+        return self.aim.allowed_uncovered(problem) - cut_off_weight(problem)
 
     @abstractmethod
     def minimise(self, best: Best, count: int) -> None:
@@ -72,7 +71,7 @@ class SumSolver(Solver):
 
     def enough_sites(self, problem: Problem) -> list[Site]:
         """Any number of stations that meet the target, if any do."""
-        radius, weight, enough = self.target_radius, self.graph.weight, self.may_miss(problem)
+        radius, weight, enough = self.target_radius, self.graph.weight, self.allowed_uncovered(problem)
         return first_sites(
             self.ground,
             4 * limits.CENTERS,
@@ -84,7 +83,10 @@ class SumSolver(Solver):
 
     def ask(self, best: Best, count: int, start: Sequence[Site], insist: bool) -> Answer:
         """Whether `count` new stations can meet the target."""
-        covering, enough = self.covering(self.target_radius, best.budget), self.may_miss(best.problem)
+        covering, enough = (
+            self.covering(self.target_radius, best.budget),
+            self.allowed_uncovered(best.problem),
+        )
         return covering.ask(
             count, enough, start, best.budget, insist=insist, quick=not best.exact, tick=best.report
         )
@@ -115,7 +117,9 @@ class SumSolver(Solver):
         if search is not None:
             count = search.count
             _require_few(count + len(problem.pinned))
-            fewest = Fewest(search.least + len(problem.pinned), Prices(**(search.proof or nothing)()))
+            fewest = FewestCenters(
+                search.least + len(problem.pinned), LagrangianProof(**(search.proof or nothing)())
+            )
         return self._answer(best, replace(_in_place(self._filled(best.plan, count)), fewest=fewest), stopped)
 
     def _first_plan(self, best: Best, count: int) -> None:
@@ -143,7 +147,7 @@ class SumSolver(Solver):
         """Where nobody may be missed, the p-center solver finds the number sooner, and the few places that
         force it. Prices on those alone then prove it."""
         problem, budget, weight = best.problem, best.budget, self.graph.weight
-        if not self.counts_people or self.may_miss(problem) >= weight[weight > 0].min():
+        if not self.counts_people or self.allowed_uncovered(problem) >= weight[weight > 0].min():
             return
 
         def heard(sites: Sequence[Site]) -> None:
@@ -161,7 +165,12 @@ class SumSolver(Solver):
             only = self.graph.number[list(found.witnesses)]
             covering = Covering(self.ground, self.target_radius, budget, only)
             answer = covering.ask(
-                found.least - 1, self.may_miss(problem), (), budget, insist=best.exact, tick=best.report
+                found.least - 1,
+                self.allowed_uncovered(problem),
+                (),
+                budget,
+                insist=best.exact,
+                tick=best.report,
             )
             if answer.proof is not None:
                 search.least, search.proof = found.least, answer.proof
@@ -169,7 +178,7 @@ class SumSolver(Solver):
     def _accept(self, best: Best, sites: Sequence[Site]) -> bool:
         """Take a plan with fewer stations, if it really meets the target."""
         plan = plan_of(best.problem, sites)
-        if meets := plan.complete and self.aim.meets_target(plan):
+        if meets := plan.feasible and self.aim.meets_target(plan.problem, plan.assignment):
             best.take(plan)
         return meets
 
@@ -177,25 +186,27 @@ class SumSolver(Solver):
         """Stations that the objective has no use for go where people travel most."""
         if len(plan.chosen) == count:
             return plan
-        graph = self.graph.given([site for site in plan.problem.closable if site.number not in plan.shut])
+        graph = self.graph.given(
+            [site for site in plan.problem.closable if site.number not in plan.closed_numbers]
+        )
         return replace(plan, chosen=tuple(with_spare_centers(graph, list(plan.chosen), count)))
 
     def _answer(self, best: Best, plan: Plan, stopped: Literal["time", "cancelled"] | None) -> Plan:
-        if best.bound > plan.objective * (1 + 1e-9) + 1e-12 or not plan.complete:
+        """Attach the bound and its proof, and test them against the plan's own trips."""
+        claimed, best.objective = best.bound, plan.objective
+        best.bound = plan.objective if best.proven or plan.evaluation_only else claimed
+        proof = LagrangianProof(**best.proof()) if best.proof and not plan.evaluation_only else None
+        bounded = replace(plan, lower_bound=best.bound, proof=proof, solve_seconds=best.budget.elapsed)
+        notes = spare_notes(bounded)
+        if not bounded.optimal and best.merged:
+            notes += (COARSE,)
+        elif not bounded.optimal and stopped is None and plan.method == "exact":
+            notes += (LONG_PROOF,)
+        answer = replace(bounded, notes=notes, stopped=None if bounded.optimal else stopped)
+        if claimed > answer.objective * (1 + 1e-9) + 1e-12 or not answer.feasible:
             raise RuntimeError(
-                f"The bound {best.bound} contradicts the plan's {plan.objective}. This is a bug."
+                f"The bound {claimed} contradicts the plan's {answer.objective}. This is a bug."
             )
-        best.objective = plan.objective
-        best.bound = bound = plan.objective if best.proven or plan.judged else best.bound
-        proof = Prices(**best.proof()) if best.proof and not plan.judged else None
-        answer = replace(plan, lower_bound=bound, proof=proof, solve_seconds=best.budget.elapsed)
-        vars(answer)["trips"] = plan.trips
-        notes = spare_notes(answer)
-        if not answer.optimal:
-            unfinished = stopped is None and plan.method == "exact"
-            notes += (COARSE,) if best.merged else (LONG_PROOF,) * unfinished
-        answer = replace(answer, notes=notes, stopped=None if answer.optimal else stopped)
-        vars(answer)["trips"] = plan.trips
         best.plan = answer
         best.report("Done")
         return answer
@@ -206,15 +217,22 @@ def _in_place(plan: Plan) -> Plan:
     problem = plan.problem
     for old in problem.closable:
         ways = problem.arcs.exits(old)
-        if old.number not in plan.shut or not ways or old.place in {site.place for site in plan.centers}:
+        if (
+            old.number not in plan.closed_numbers
+            or not ways
+            or old.place in {site.place for site in plan.centers}
+        ):
             continue
         stayed = Site(old.node, old.edge, old.fraction)
         # Only the new stations that have taken over next to it are tried.
-        for k in {int(plan.trips.center[node]) - len(plan.centers) + len(plan.chosen) for node, _ in ways}:
+        for k in {
+            int(plan.assignment.catchments.center[node]) - len(plan.centers) + len(plan.chosen)
+            for node, _ in ways
+        }:
             if k < 0 or plan.chosen[k].place in {site.place for site in problem.closable}:
                 continue
             other = replace(plan, chosen=(*plan.chosen[:k], stayed, *plan.chosen[k + 1 :]))
-            if other.complete and other.objective <= plan.objective * (1 + 1e-12):
+            if other.feasible and other.objective <= plan.objective * (1 + 1e-12):
                 plan = other
                 break
     return plan

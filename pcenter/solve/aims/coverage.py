@@ -2,7 +2,7 @@
 
 from contextlib import suppress
 
-from pcenter.aims._sums import cut_off
+from pcenter.aims._minisum import cut_off_weight
 from pcenter.base.errors import InputError
 from pcenter.model.site import Site
 from pcenter.solve.aims._everyone import cover_everyone
@@ -16,15 +16,17 @@ class CoverageSolver(SumSolver):
         return first_sites(self.ground, count, self.target_radius)
 
     def minimise(self, best: Best, count: int) -> None:
-        best.prove(cut_off(best.problem), None)
+        best.prove(cut_off_weight(best.problem), None)
         if not best.proven:
             covering = self.covering(self.target_radius, best.budget)
-            covering.minimise(best, count, cut_off(best.problem), lambda: self._try_everyone(best, count))
+            covering.minimise(
+                best, count, cut_off_weight(best.problem), lambda: self._try_everyone(best, count)
+            )
 
     def _try_everyone(self, best: Best, count: int) -> None:
         """While the bound leaves room to cover everyone, prices say little, and the p-center solver more."""
         problem, settings = best.problem, best.problem.settings
-        if best.proven or best.bound > cut_off(problem) or settings.close:
+        if best.proven or best.bound > cut_off_weight(problem) or settings.close:
             return
         best.budget.check()
         trip = min(limit for limit in (settings.target, settings.max_trip) if limit is not None)

@@ -38,7 +38,7 @@ class ShareSolver(SumSolver):
         best.merged |= covering.covers.merged
         answer = covering.ask(
             count,
-            self.may_miss(best.problem),
+            self.allowed_uncovered(best.problem),
             best.sites,
             best.budget,
             insist=insist,

@@ -6,9 +6,9 @@ from functools import cached_property
 import numpy as np
 
 from pcenter.aims import worst
-from pcenter.model.plan import Fewest, Plan
 from pcenter.model.problem import Problem
 from pcenter.model.site import Site
+from pcenter.plans.plan import FewestCenters, Plan
 from pcenter.solve.budget import Budget, Progress, Stopped
 from pcenter.solve.closing import arranged, as_plan, new_among, stations_among
 from pcenter.solve.graph import Graph
@@ -58,7 +58,9 @@ class WorstSolver(Solver):
         def tell(progress: Progress) -> None:
             assert self._progress
             now = as_plan(plan, progress.chosen)
-            self._progress(replace(progress, chosen=now.chosen, shut=now.shut, proven=proven))
+            self._progress(
+                replace(progress, chosen=now.chosen, closed_numbers=now.closed_numbers, proven=proven)
+            )
 
         budget = Budget(settings.time_limit, self._cancel)
         best = Best(budget, tell if self._progress else None)
@@ -78,7 +80,7 @@ class WorstSolver(Solver):
         plan = _with_bound(plan, best.bound.value, proof)
         if self._progress:
             figures = budget.elapsed, plan.objective, plan.lower_bound
-            self._progress(Progress("Done", *figures, plan.chosen, plan.shut, plan))
+            self._progress(Progress("Done", *figures, plan.chosen, plan.closed_numbers, plan))
         return plan
 
     def _fewest(self, plan: Plan, best: Best, budget: Budget) -> tuple[Plan, int]:
@@ -97,7 +99,7 @@ class WorstSolver(Solver):
         except Stopped as stop:
             plan = replace(plan, stopped=stop.reason)
         search.require_within_limit(len(best.sites))
-        fewest = Fewest(search.least + self.graph.pinned, self._original(search.proof))
+        fewest = FewestCenters(search.least + self.graph.pinned, self._original(search.proof))
         return replace(plan, fewest=fewest), len(best.sites)
 
     def _minimise(self, plan: Plan, count: int, best: Best, budget: Budget) -> Plan:
@@ -146,8 +148,8 @@ class WorstSolver(Solver):
         finally:
             best.sites = stations + districts.sites
 
-    def _original(self, nodes: tuple[int, ...]) -> worst.Witnesses:
-        return worst.Witnesses(tuple(sorted(self.graph.original[list(nodes)].tolist())))
+    def _original(self, nodes: tuple[int, ...]) -> worst.WitnessProof:
+        return worst.WitnessProof(tuple(sorted(self.graph.original[list(nodes)].tolist())))
 
 
 def _made_up(graph: Graph, sites: list[Site], count: int) -> list[Site]:
@@ -159,19 +161,20 @@ def _made_up(graph: Graph, sites: list[Site], count: int) -> list[Site]:
 
 def _judge(plan: Plan) -> Plan:
     """With nothing to choose, the worst-served place is its own proof."""
-    return _with_bound(plan, plan.objective, worst.Witnesses((int(worst.burden(plan).argmax()),)))
+    return _with_bound(
+        plan,
+        plan.objective,
+        worst.WitnessProof((int(worst.weighted_trips(plan.problem, plan.assignment).argmax()),)),
+    )
 
 
-def _with_bound(plan: Plan, bound: float, proof: worst.Witnesses) -> Plan:
-    """Attach the proof, once the plan's own trips, which no kernel had a hand in, agree with it."""
-    objective = plan.objective
-    if bound > objective * (1 + ROUNDING) or not (plan.judged or plan.complete):
-        raise RuntimeError(f"The solver's bound {bound} contradicts its plan of {objective}. This is a bug.")
-    if bound >= objective * (1 - ROUNDING):
-        bound = objective
+def _with_bound(plan: Plan, bound: float, proof: worst.WitnessProof) -> Plan:
+    """Attach the proof, and test it against the plan's own trips, which no kernel had a hand in."""
+    rounded = plan.objective if bound >= plan.objective * (1 - ROUNDING) else bound
     notes = spare_notes(plan) + plan.notes
-    proven = replace(plan, lower_bound=bound, proof=proof if bound > 0 else None, notes=notes)
-    vars(proven)["trips"] = plan.trips  # The same centers, so spare the caller a second search.
+    proven = replace(plan, lower_bound=rounded, proof=proof if rounded > 0 else None, notes=notes)
+    if bound > proven.objective * (1 + ROUNDING) or not (proven.evaluation_only or proven.feasible):
+        raise RuntimeError(f"The bound {bound} contradicts the plan's {proven.objective}. This is a bug.")
     return proven
 
 

@@ -86,7 +86,7 @@ def _search(sets: Sets, k: int, slot_of_row: Labels, budget: Budget, *, insist: 
 def into_slots(sets: Sets, chosen: Index, k: int, slot_of_row: Labels) -> Labels:
     """Give each chosen column to a slot that serves much of it now, so that few centers have to move."""
     chosen = np.unique(chosen)
-    wanted = closest_columns(*sets.part(chosen, np.ones(sets.rows, dtype=bool)), slot_of_row, k)
+    wanted = closest_columns(*sets.submatrix(chosen, np.ones(sets.rows, dtype=bool)), slot_of_row, k)
     granted, winner = np.unique(wanted, return_index=True)
     slots = np.full(k, -1, np.int32)
     slots[winner[granted >= 0]] = chosen[granted[granted >= 0]]

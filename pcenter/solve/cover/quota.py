@@ -62,9 +62,9 @@ def decide_with_quota(
 def _core(sets: Sets, privileged: int) -> tuple[Sets, Index, Index]:
     """The needed rows on the privileged columns and the maximal others; and those rows and columns."""
     needed, every = needed_rows(sets), np.arange(sets.columns, dtype=np.uint32)
-    others = maximal_columns(sets.part(every[privileged:], needed)) + np.uint32(privileged)
+    others = maximal_columns(sets.submatrix(every[privileged:], needed)) + np.uint32(privileged)
     columns = np.concatenate([every[:privileged], others])
-    return sets.part(columns, needed), np.flatnonzero(needed).astype(np.uint32), columns
+    return sets.submatrix(columns, needed), np.flatnonzero(needed).astype(np.uint32), columns
 
 
 def _without_quota(sets: Sets, k: int, quota: Quota, budget: Budget) -> Answer:
@@ -73,7 +73,7 @@ def _without_quota(sets: Sets, k: int, quota: Quota, budget: Budget) -> Answer:
     beyond = np.ones(sets.rows, dtype=bool)
     beyond[sets.row[: sets.first[quota.privileged]]] = False
     for rows, slots in ((beyond, open_slots), (np.ones(sets.rows, dtype=bool), k)):
-        part = sets.part(every, rows)
+        part = sets.submatrix(every, rows)
         verdict, found = decide(part, slots, np.full(part.rows, -1, np.int32), budget, insist=False)
         if verdict == IMPOSSIBLE:
             return Answer(IMPOSSIBLE, np.flatnonzero(rows)[found].astype(np.uint32))

@@ -32,7 +32,7 @@ class Sets(NamedTuple):
         first, order = group_by(self.row, self.rows)
         return first, np.repeat(np.arange(self.columns, dtype=np.uint32), np.diff(self.first)).take(order)
 
-    def part(self, columns: Index, rows: Bools) -> "Sets":
+    def submatrix(self, columns: Index, rows: Bools) -> "Sets":
         """These columns on the marked rows, both numbered afresh."""
         return Sets(*_part(self.first, self.row, columns, rows))
 
@@ -165,9 +165,9 @@ def reduce(sets: Sets, budget: Budget) -> Core:
     keep = needed_rows(sets)
     while True:
         budget.check()
-        sets = sets.part(np.arange(sets.columns, dtype=np.uint32), keep)
+        sets = sets.submatrix(np.arange(sets.columns, dtype=np.uint32), keep)
         maximal = maximal_columns(sets)
-        sets = sets.part(maximal, np.ones(sets.rows, dtype=bool))
+        sets = sets.submatrix(maximal, np.ones(sets.rows, dtype=bool))
         rows, columns = rows[keep], columns.take(maximal)
         if (keep := needed_rows(sets)).all():
             break
@@ -175,5 +175,5 @@ def reduce(sets: Sets, budget: Budget) -> Core:
     alone = np.diff(sets.first) == 1
     forcing = sets.row[sets.first[:-1][alone]]
     keep[forcing] = False
-    rest = sets.part(np.flatnonzero(~alone).astype(np.uint32), keep)
+    rest = sets.submatrix(np.flatnonzero(~alone).astype(np.uint32), keep)
     return Core(rest, rows[keep], columns[~alone], rows[forcing], columns[alone])

@@ -216,4 +216,4 @@ class Columns:
             tails, arcs, marked = _mixed_streets(first, to, self._kind, parent, last_row, size)
             reach = _spare_reach(*self._balls.arrays, self.rows, self.radius, marked, self._kind, size)
             sets = sets.joined(Sets(*_inner_sets(tails, arcs, to, cost, *reach, sets.rows), sets.rows))
-        return sets.part(maximal_columns(sets), np.ones(sets.rows, dtype=bool))
+        return sets.submatrix(maximal_columns(sets), np.ones(sets.rows, dtype=bool))

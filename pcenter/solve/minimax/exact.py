@@ -1,6 +1,6 @@
 """Closing the gap between the best plan and its bound."""
 
-from pcenter.model.plan import TOLERANCE
+from pcenter.plans.plan import TOLERANCE
 from pcenter.solve.budget import Budget
 from pcenter.solve.cover.branch import COVERED, IMPOSSIBLE, UNDECIDED
 from pcenter.solve.minimax.best import Best, Bound

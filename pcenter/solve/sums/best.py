@@ -4,9 +4,9 @@ import math
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
-from pcenter.model.plan import Plan
 from pcenter.model.problem import Problem
 from pcenter.model.site import Site
+from pcenter.plans.plan import Plan
 from pcenter.solve.budget import Budget, Progress
 
 REPORT_SECONDS = 0.1
@@ -31,7 +31,7 @@ def plan_of(problem: Problem, sites: Sequence[Site]) -> Plan:
     taken = {site.place for site in (*problem.fixed, *staying)}
     chosen = {site.place: site for site in sites if not site.number and site.place not in taken}
     closing = tuple(sorted(site.number for site in shut))
-    return Plan(problem, tuple(chosen.values()), method=problem.settings.method, shut=closing)
+    return Plan(problem, tuple(chosen.values()), method=problem.settings.method, closed_numbers=closing)
 
 
 class Best:
@@ -49,7 +49,7 @@ class Best:
 
     @property
     def sites(self) -> list[Site]:
-        staying = [site for site in self.problem.closable if site.number not in self.plan.shut]
+        staying = [site for site in self.problem.closable if site.number not in self.plan.closed_numbers]
         return [*staying, *self.plan.chosen]
 
     @property
@@ -58,7 +58,7 @@ class Best:
 
     def offer(self, sites: Sequence[Site]) -> Plan:
         plan = plan_of(self.problem, sites)
-        if plan.complete and plan.objective < self.objective:
+        if plan.feasible and plan.objective < self.objective:
             self.take(plan)
         return plan
 

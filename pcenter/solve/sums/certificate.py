@@ -33,7 +33,7 @@ def written(root: Case, bound: float, legend: Legend) -> dict[str, Any]:
     inside, outside = np.array(follow).T.copy()
     return {
         "rows": legend.rows[real],
-        "prices": np.concatenate([case.price[real] for case in cases]),
+        "multipliers": np.concatenate([case.price[real] for case in cases]),
         "inside": inside,
         "outside": outside,
         "first": np.cumsum([0, *map(len, members)]),

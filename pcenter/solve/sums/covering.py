@@ -3,8 +3,8 @@
 from collections.abc import Callable, Sequence
 from functools import partial
 
-from pcenter.model.plan import Plan
 from pcenter.model.site import Site
+from pcenter.plans.plan import Plan
 from pcenter.solve.budget import Budget
 from pcenter.solve.compiled import Index, Labels
 from pcenter.solve.sums.ascent import QUICK, WHOLE

@@ -42,7 +42,7 @@ class Ground:
     def places(self, budget: Budget) -> Places:
         if self._places is None:
             self._places = Places(
-                self.graph, int(self.graph.number[self.problem.network.part.argmin()]), budget
+                self.graph, int(self.graph.number[self.problem.network.component.argmin()]), budget
             )
         return self._places
 

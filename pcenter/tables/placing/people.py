@@ -9,7 +9,7 @@ import shapely
 from pcenter.base.arrays import Floats, Ints
 from pcenter.base.errors import AmbiguousInputError
 from pcenter.base.wording import counted, listed, persons, quoted
-from pcenter.model.demand import Demand, Rows
+from pcenter.model.demand import Demand, SourceRows
 from pcenter.model.network import Network
 from pcenter.tables import headers
 from pcenter.tables.formats.table import Table
@@ -63,7 +63,7 @@ def to_demand(table: Table, network: Network, options: TableOptions = DETECT) ->
     shares = spread(placed, row)
     reasons = reach.texts(options.snap_limit)
     cells = table.cells.reset_index(drop=True)
-    rows = Rows(cells, people, positions.lon, positions.lat, reason, reasons, row, node, shares)
+    rows = SourceRows(cells, people, positions.lon, positions.lat, reason, reasons, row, node, shares)
     unplaced, used = float((people - placed).sum()), chosen.counting & counts.given
     return Demand(
         people=np.bincount(node, shares, minlength=network.n).astype(np.float64),
@@ -142,7 +142,7 @@ def place(
     return row[order], node[order], placed
 
 
-def _left_out(table: Table, rows: Rows, lost: Floats) -> tuple[str, ...]:
+def _left_out(table: Table, rows: SourceRows, lost: Floats) -> tuple[str, ...]:
     notes = []
     for code in np.flatnonzero(np.bincount(rows.reason)[1:]) + 1:
         affected = rows.reason == code

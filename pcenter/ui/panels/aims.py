@@ -18,7 +18,7 @@ def show(screen: Screen) -> None:
         "and see what each gives up."
     )
     controls.search_button(screen, "Compare the aims", series.compare_aims, type="secondary")
-    points = series.points(screen.work, "aims")
+    points = series.points(screen.work, "by_aim")
     if not points:
         return
     problem = points[0].plan.problem
@@ -48,7 +48,7 @@ def show(screen: Screen) -> None:
             "aims",
             [*header, *extra, "Proof"],
             table,
-            on_open=partial(series.open_point, screen.work, series="aims"),
+            on_open=partial(series.open_point, screen.work, series="by_aim"),
             chosen=next(iter(shown), None),
         )
         text.small("Click a row to open its plan.")

@@ -16,12 +16,11 @@ from pcenter.workspace import road_loading
 from pcenter.workspace.workspace import Workspace
 
 _WAYS = ["Place name", "Around a point", "A box"]
-_RADIUS_KM = 5.0
 
 
 def for_download(screen: Screen) -> bool:
     """Whether an area has been chosen that can be downloaded."""
-    way = screen.switch("Area", "way", _WAYS, labelled=True)
+    way = screen.switch("Area", "area_kind", _WAYS, labelled=True)
     {"Place name": _place, "Around a point": _point, "A box": _box_fields}[way](screen)
     size = _outline(screen, lambda: chosen(screen.work)[1], entered=_entered(screen.work, way))
     if size is not None and size > limits.DOWNLOAD_KM2:
@@ -39,33 +38,37 @@ def box(screen: Screen) -> None:
 
 def chosen(work: Workspace) -> tuple[str, Any]:
     """The name and the area to download."""
-    scratch = work.scratch
-    way, metres = scratch.get("way", _WAYS[0]), scratch.get("radius", _RADIUS_KM) * 1000
+    form = work.form
+    way, metres = form.area_kind, form.radius_km * 1000
     if way == "A box":
         return "", _box(work)
     if way == "Around a point":
-        lat, lon = _numbers(scratch.get("point-text", ""), 2, "latitude and longitude, such as 39.29, -76.61")
+        lat, lon = _numbers(form.point_text, 2, "latitude and longitude, such as 39.29, -76.61")
         return "", roads.around(lon, lat, metres)
-    if not scratch.get("places"):
+    if not work.results.places:
         raise InputError("Search for a place first.")
-    place = scratch["places"][scratch.get("place", 0)]
-    whole = place.outline is not None and not scratch.get("place-radius")
+    place = work.results.places[form.place_index]
+    whole = place.outline is not None and not form.circle_around_place
     return place.name.split(",")[0], place.outline if whole else roads.around(place.lon, place.lat, metres)
 
 
 def clip(work: Workspace) -> Any:
     """The area to cut an uploaded file to, or None for all of it."""
-    cut = work.scratch.get("cut")
+    cut = work.form.cut
     if cut == "A boundary":
-        if "boundary" not in work.scratch:
+        if work.results.boundary is None:
             raise InputError("Upload the boundary to cut to, and then read the file again.")
-        return work.scratch["boundary"][1]
+        return work.results.boundary[1]
     return _box(work) if cut == "A box" else None
 
 
 def _entered(work: Workspace, way: str) -> bool:
     return bool(
-        work.scratch.get({"Place name": "places", "Around a point": "point-text", "A box": "box-text"}[way])
+        {
+            "Place name": work.results.places,
+            "Around a point": work.form.point_text,
+            "A box": work.form.box_text,
+        }[way]
     )
 
 
@@ -106,13 +109,13 @@ def _place(screen: Screen) -> None:
             disabled=work.busy,
             on_click=lambda: screen.queue(lambda: road_loading.search(work, st.session_state["query"])),
         )
-    if places := work.scratch.get("places"):
+    if places := work.results.places:
         names = {index: f"{index + 1}. {place.name}" for index, place in enumerate(places)}
-        index = screen.pick("Match", "place", names)
+        index = screen.pick("Match", "place_index", names)
         if places[index].outline is None:
             text.small("This place has no outline, so a circle around it is used.")
         if places[index].outline is None or st.toggle(
-            "Use a circle instead", **screen.remembered("place-radius", False)
+            "Use a circle instead", **screen.remembered("circle_around_place")
         ):
             _radius(screen)
         text.small(roads.PLACE_CREDIT)
@@ -126,41 +129,39 @@ def _runs_the_app() -> bool:
 
 def _point(screen: Screen) -> None:
     def clicked(event: MapEvent) -> None:
-        screen.work.scratch["point-text"] = f"{event.lat:.5f}, {event.lon:.5f}"
+        screen.work.form.point_text = f"{event.lat:.5f}, {event.lon:.5f}"
 
     screen.scene.tool, screen.scene.on_event = "click", clicked
     st.text_input(
         "Latitude, longitude",
         placeholder="Click the map, or type them",
-        **screen.remembered("point-text", ""),
+        **screen.remembered("point_text"),
     )
     _radius(screen)
 
 
 def _radius(screen: Screen) -> None:
-    st.number_input(
-        "Radius (km)", min_value=0.1, step=1.0, format="%g", **screen.remembered("radius", _RADIUS_KM)
-    )
+    st.number_input("Radius (km)", min_value=0.1, step=1.0, format="%g", **screen.remembered("radius_km"))
 
 
 def _box_fields(screen: Screen) -> None:
     def drawn(event: MapEvent) -> None:
         if event.area is not None:
             corners = ", ".join(f"{side:.5f}" for side in event.area.bounds)
-            screen.work.scratch.update({"box-text": corners, "drawing-box": False})
+            screen.work.form.box_text, screen.work.form.drawing_box = corners, False
 
-    if st.toggle("Drag a box on the map", **screen.remembered("drawing-box", False)):
+    if st.toggle("Drag a box on the map", **screen.remembered("drawing_box")):
         screen.scene.tool, screen.scene.on_event = "box", drawn
     st.text_input(
         "West, south, east, north",
         placeholder="-76.65, 39.26, -76.55, 39.32",
-        **screen.remembered("box-text", ""),
+        **screen.remembered("box_text"),
     )
 
 
 def _box(work: Workspace) -> Any:
     wanted = "west, south, east and north in degrees, or drag a box on the map"
-    return roads.box(*_numbers(work.scratch.get("box-text", ""), 4, wanted))
+    return roads.box(*_numbers(work.form.box_text, 4, wanted))
 
 
 def _numbers(typed: str, number: int, wanted: str) -> list[float]:

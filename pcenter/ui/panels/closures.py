@@ -7,9 +7,9 @@ import streamlit as st
 from pcenter import tables
 from pcenter.base.errors import InputError
 from pcenter.base.wording import count, counted
-from pcenter.model.plan import Plan
+from pcenter.plans.plan import Plan
 from pcenter.report import insights
-from pcenter.ui import board, controls, text
+from pcenter.ui import advanced, board, controls, text
 from pcenter.ui.map_view import MapEvent, Tool
 from pcenter.ui.screen import Screen
 from pcenter.workspace import edits, searches
@@ -34,33 +34,35 @@ def show(screen: Screen) -> None:
     if problem.network.geography is None:
         text.note("info", "Streets are closed on the map, and these roads have none.")
         return
-    choice = screen.switch("How to close streets", "closing-tool", list(_TOOLS))
+    choice = screen.switch("How to close streets", "closing_tool", list(_TOOLS))
     screen.scene.tool, hint = _TOOLS[choice]
     screen.scene.on_event = partial(_clicked, work)
     text.small(hint)
-    if problem.closed:
+    if problem.closed_edges:
         geography = problem.network.geography
-        names = sorted({geography.street_names[geography.street[edge]] for edge in problem.closed} - {""})
+        names = sorted(
+            {geography.street_names[geography.street[edge]] for edge in problem.closed_edges} - {""}
+        )
         listed = ", ".join(names[:3]) + (" and others" if len(names) > 3 else "")
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-            text.line(f"{counted(len(problem.closed), 'street section')} closed" + (listed and f": {listed}"))
+            text.line(
+                f"{counted(len(problem.closed_edges), 'street section')} closed" + (listed and f": {listed}")
+            )
             screen.button("Reopen all", work.change, "reopening streets", edits.with_closed, ())
     plan = controls.current_plan(screen)
-    if plan is not None and problem.closed:
+    if plan is not None and problem.closed_edges:
         _effect(screen, plan)
-    if problem.closed and (problem.settings.p != 0 or problem.settings.close):
+    if problem.closed_edges and (problem.settings.p != 0 or problem.settings.close):
         controls.search_button(screen, "Re-solve with these closures", searches.update)
-        st.toggle(
-            "Give cut-off people stations of their own",
-            help="Otherwise the search leaves out whoever the closures part from the rest of the city.",
-            **screen.setting("serve_cut_off", "the rule for cut-off people"),
-        )
+        advanced.setting_field(screen, "serve_cut_off")
 
 
 def _effect(screen: Screen, plan: Plan) -> None:
     # A plan that was made around the closures would show them as harmless.
-    earlier = edits.reference(screen.project) if plan.method != "manual" and not plan.judged else None
-    if earlier is not None and not earlier.problem.closed:
+    earlier = (
+        edits.reference(screen.project) if plan.method != "manual" and not plan.evaluation_only else None
+    )
+    if earlier is not None and not earlier.problem.closed_edges:
         before, name, basis = earlier, "earlier plan", "Against the earlier plan on open streets"
         titles, other = ("Earlier plan", "Re-solved"), "the earlier plan"
     else:
@@ -83,7 +85,7 @@ def _effect(screen: Screen, plan: Plan) -> None:
 
 def _clicked(work: Workspace, event: MapEvent) -> None:
     problem = work.project.problem
-    closed = set(problem.closed)
+    closed = set(problem.closed_edges)
     if event.kind == "area":
         edges = set(tables.edges_within(problem.network, event.area))
         if not edges:

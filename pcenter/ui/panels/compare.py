@@ -6,7 +6,7 @@ import streamlit as st
 
 from pcenter.base.errors import InputError
 from pcenter.base.wording import count
-from pcenter.model.plan import Plan
+from pcenter.plans.plan import Plan
 from pcenter.report import insights
 from pcenter.ui import board, lists, text
 from pcenter.ui.panels import aims
@@ -28,7 +28,7 @@ def show(screen: Screen) -> None:
         if screen.project.scenarios:
             text.note("info", "Now change the plan in step 3, and come back to set it against this one.")
     else:
-        _pair(screen, plans, screen.switch("Show", "view", _VIEWS))
+        _pair(screen, plans, screen.switch("Show", "compare_view", _VIEWS))
     if plans:
         with screen.below:
             text.section("All scenarios")
@@ -65,8 +65,8 @@ def _keep(screen: Screen) -> None:
     work, ready = screen.work, screen.project.current is not None
 
     def keep() -> None:
-        work.change_scenarios(scenarios.keeping, work.scratch.get("scenario-name", ""))
-        work.scratch.pop("scenario-name", None)
+        work.change_scenarios(scenarios.keeping, work.form.scenario_name)
+        work.form.scenario_name = ""
 
     with st.container(horizontal=True, vertical_alignment="bottom", wrap=False):
         st.text_input(
@@ -74,7 +74,7 @@ def _keep(screen: Screen) -> None:
             max_chars=60,
             placeholder=scenarios.suggested_name(screen.project),
             disabled=not ready,
-            **screen.remembered("scenario-name", ""),
+            **screen.remembered("scenario_name"),
         )
         screen.button("Keep", keep, type="primary", disabled=not ready)
     if not ready:
@@ -84,8 +84,8 @@ def _keep(screen: Screen) -> None:
 def _pair(screen: Screen, plans: dict[str, Plan], view: str) -> None:
     names = list(plans)
     with st.container(horizontal=True, wrap=False):
-        first = lists.dropdown("From", names, **screen.remembered("first", names[-2], names))
-        second = lists.dropdown("To", names, **screen.remembered("second", names[-1], names))
+        first = lists.dropdown("From", names, **screen.remembered("compare_from", names[-2], names))
+        second = lists.dropdown("To", names, **screen.remembered("compare_to", names[-1], names))
     a, b = plans[first], plans[second]
     screen.show(b, second)
     screen.scene.shown = view != "Table"
@@ -122,7 +122,7 @@ def _manage(screen: Screen) -> None:
     if not names:
         return
     with st.expander(f"Open, rename or delete a scenario ({len(names)})", key="manage"):
-        name = lists.dropdown("Scenario", names, **screen.remembered("managed", names[-1], names))
+        name = lists.dropdown("Scenario", names, **screen.remembered("managed_scenario", names[-1], names))
         st.text_input("Rename it", max_chars=60, **screen.bound("rename", name, partial(_rename, work, name)))
         with st.container(horizontal=True, wrap=False):
             screen.button("Open", _open, work, name, width="stretch")
@@ -134,7 +134,7 @@ def _deleted(screen: Screen) -> None:
     if deleted:
         with st.expander(f"Deleted scenarios ({len(deleted)})", key="deleted"):
             labels = {each.key: f"{number}. {each.name}" for number, each in enumerate(deleted, 1)}
-            key = screen.pick("Deleted scenario", "restored", labels)
+            key = screen.pick("Deleted scenario", "deleted_scenario", labels)
             screen.button("Restore", screen.work.change_scenarios, scenarios.restoring, key)
 
 
@@ -146,7 +146,7 @@ def _delete(work: Workspace, name: str) -> None:
 
 def _rename(work: Workspace, old: str, new: str) -> None:
     work.change_scenarios(scenarios.renaming, old, new)
-    work.scratch["managed"] = new.strip() or old
+    work.form.managed_scenario = new.strip() or old
 
 
 def _open(work: Workspace, name: str) -> None:

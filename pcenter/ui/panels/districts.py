@@ -4,12 +4,12 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
+from pcenter.base.caching import cached_per_object
 from pcenter.base.errors import InputError
-from pcenter.base.memo import per_object
 from pcenter.base.wording import count
 from pcenter.model.districts import Districts
-from pcenter.model.plan import Plan
 from pcenter.model.units import Units
+from pcenter.plans.plan import Plan
 from pcenter.report import listings
 from pcenter.report.districts import District, DistrictTable, district_table
 from pcenter.report.figures import TripFigures
@@ -20,7 +20,7 @@ from pcenter.ui.panels import table_file
 from pcenter.ui.screen import Screen
 from pcenter.workspace import inputs
 
-_known: Callable[[Plan], dict[Any, Any]] = per_object(lambda plan: {})
+_known: Callable[[Plan], dict[Any, Any]] = cached_per_object(lambda plan: {})
 
 
 def show(screen: Screen) -> None:

@@ -5,7 +5,7 @@ from functools import partial
 
 import streamlit as st
 
-from pcenter.model.plan import Plan
+from pcenter.plans.plan import Plan
 from pcenter.report import export
 from pcenter.storage import save_project, store
 from pcenter.ui import board, text
@@ -58,7 +58,7 @@ def _title(screen: Screen) -> str:
 
 
 def _exports(screen: Screen, plan: Plan, title: str, stem: str) -> None:
-    project, scratch, endings = screen.project, screen.work.scratch, export.endings(plan)
+    project, form, endings = screen.project, screen.work.form, export.endings(plan)
 
     def build(ending: str) -> bytes:
         return export.export(
@@ -68,8 +68,8 @@ def _exports(screen: Screen, plan: Plan, title: str, stem: str) -> None:
             miles=inputs.miles(project),
             districts=project.districts,
             scenarios=list(scenarios.plans(project).items()),
-            radii=scratch.get("radii", False),
-            single_runs=scratch.get("single-runs", False),
+            radii=form.radii,
+            single_runs=form.single_runs,
         )
 
     groups: dict[str, tuple[str, ...]] = {
@@ -95,11 +95,11 @@ def _exports(screen: Screen, plan: Plan, title: str, stem: str) -> None:
                             width="stretch",
                         )
     if plan.problem.network.geography is not None:
-        st.toggle("Draw coverage radii in the report and the picture", **screen.remembered("radii", False))
+        st.toggle("Draw coverage radii in the report and the picture", **screen.remembered("radii"))
     if plan.problem.demand.of_runs:
         st.toggle(
             "Include single runs, which tell where emergencies were",
-            **screen.remembered("single-runs", False),
+            **screen.remembered("single_runs"),
         )
     if board.figures_of(plan).left_out_total and plan.problem.demand.rows is not None:
         screen.download(

@@ -12,7 +12,7 @@ from pcenter.report import verdict
 from pcenter.ui import advanced, board, charts, controls, lists, text
 from pcenter.ui.screen import Screen
 from pcenter.workspace import aiming, inputs, searches, series
-from pcenter.workspace.series import Point
+from pcenter.workspace.state import SeriesPoint
 
 
 def show(screen: Screen) -> None:
@@ -23,16 +23,16 @@ def show(screen: Screen) -> None:
     controls.measure(screen, presets=True)
     settings = screen.problem.settings
     share = controls.share(
-        screen.remembered("fewest-share", float(settings.share or 100) if settings.p is None else 100.0)
+        screen.remembered("fewest_share", float(settings.share or 100) if settings.p is None else 100.0)
     )
     controls.restrictions(screen)
     controls.search_button(
         screen,
         "Find the fewest stations",
-        lambda work: searches.find_fewest(work, work.scratch.get("fewest-share", share)),
+        lambda work: searches.find_fewest(work, work.form.fewest_share or share),
     )
     if plan is not None and plan.fewest is not None and target is not None:
-        number, goal = len(plan.new), plan.problem.aim.goal(plan.problem, screen.units)
+        number, goal = len(plan.new), plan.aim.describe_target(plan.problem, screen.units)
         if number == 0:
             text.note("done", f"The existing stations already bring {goal}.", "No new station.")
         else:
@@ -57,22 +57,23 @@ def _range(screen: Screen) -> None:
     last = min(max(inputs.asked_p(screen.project) + 2, 6), limits.CENTERS)
     bounds: dict[str, Any] = {"min_value": 0, "max_value": limits.CENTERS}
     with st.container(horizontal=True, vertical_alignment="bottom", wrap=False):
-        low = st.number_input("From", **bounds, **screen.remembered("chart-from", max(least, last - 11)))
-        high = st.number_input("To", **bounds, **screen.remembered("chart-to", last))
+        low = st.number_input("From", **bounds, **screen.remembered("chart_from", max(least, last - 11)))
+        high = st.number_input("To", **bounds, **screen.remembered("chart_to", last))
     # People × trip makes a chart that nobody can read, so the paper's aim is drawn as the longest trip.
     usual = aiming.label_of(replace(screen.problem.settings, weighting="equal"))
-    aim = lists.dropdown("Aim of the chart", aiming.offers(), **screen.remembered("chart-aim", usual))
+    aim = lists.dropdown("Aim of the chart", aiming.offers(), **screen.remembered("chart_aim", usual))
 
     def draw() -> None:
         # Fixed from here on, so that opening a point does not shift the range.
-        scratch = screen.work.scratch
-        first, final = scratch.setdefault("chart-from", low), scratch.setdefault("chart-to", high)
-        series.chart(screen.work, range(max(first, least), final + 1), scratch.get("chart-aim", aim))
+        form = screen.work.form
+        form.chart_from = first = low if form.chart_from is None else form.chart_from
+        form.chart_to = final = high if form.chart_to is None else form.chart_to
+        series.chart(screen.work, range(max(first, least), final + 1), form.chart_aim or aim)
 
     screen.button("Draw the chart", draw, width="stretch", disabled=screen.work.busy)
 
 
-def _chart(screen: Screen, points: list[Point]) -> None:
+def _chart(screen: Screen, points: list[SeriesPoint]) -> None:
     plan, work = screen.project.current, screen.work
     shown = next(
         (index for index, point in enumerate(points) if plan and plan.places == point.plan.places), None

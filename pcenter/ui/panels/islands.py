@@ -2,14 +2,14 @@
 
 import streamlit as st
 
-from pcenter.base.memo import per_object
+from pcenter.base.caching import cached_per_object
 from pcenter.base.wording import counted
 from pcenter.report import insights
 from pcenter.ui import lists, text
 from pcenter.ui.screen import Screen
 from pcenter.workspace import inputs
 
-_islands = per_object(insights.islands)
+_islands = cached_per_object(insights.islands)
 
 
 def show(screen: Screen) -> None:
@@ -17,10 +17,10 @@ def show(screen: Screen) -> None:
     if not found:
         return
     noun = screen.problem.demand.noun
-    work, skipped = screen.work, screen.problem.skipped_parts
+    work, skipped = screen.work, screen.problem.skipped_components
 
     def leave_out(parts: list[int]) -> None:
-        work.change("the choice of islands", inputs.with_problem, skipped_parts=tuple(sorted(parts)))
+        work.change("the choice of islands", inputs.with_problem, skipped_components=tuple(sorted(parts)))
 
     labels = {
         part: f"{number}. {noun.counted(island.people)}, {island.name}"

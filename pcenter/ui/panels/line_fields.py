@@ -7,10 +7,10 @@ from typing import Any
 import streamlit as st
 
 from pcenter import roads
-from pcenter.model.project import Upload
+from pcenter.plans.project import Upload
 from pcenter.ui import lists, text
 from pcenter.ui.screen import Screen
-from pcenter.workspace.road_loading import RoadFile
+from pcenter.workspace.state import RoadFile
 
 _FIELDS = {
     "name_field": "Street name",

@@ -59,21 +59,21 @@ def town(*, weighted: bool) -> nx.Graph:
 def show(screen: Screen) -> None:
     screen.scene.shown = False
     text.heading("How it works", "Try the first stage of the search on eight villages.")
-    weighted = st.toggle("Weigh villages by their people", **screen.remembered("demo-weighted", True))
+    weighted = st.toggle("Weigh villages by their people", **screen.remembered("demo_weighted"))
     unit = "person-km" if weighted else "km"
-    p = st.slider("Stations to place (p)", 1, 5, **screen.remembered("demo-p", 3))
+    p = st.slider("Stations to place (p)", 1, 5, **screen.remembered("demo_p"))
     if weighted:
         r = st.slider(
-            "Result to test (r), in person-km", 100, 2000, step=100, **screen.remembered("demo-r", 500)
+            "Result to test (r), in person-km", 100, 2000, step=100, **screen.remembered("demo_person_km")
         )
     else:
-        r = st.slider("Result to test (r), in km", 1, 8, **screen.remembered("demo-km", 2))
+        r = st.slider("Result to test (r), in km", 1, 8, **screen.remembered("demo_km"))
     steps = range_steps(town(weighted=weighted), r)
-    question, done = screen.work.scratch.get("demo-step", (None, 0))
+    question, done = screen.work.form.demo_step
     done = done if question == (weighted, r) else 0
 
     def go(step: int) -> None:
-        screen.work.scratch["demo-step"] = ((weighted, r), step)
+        screen.work.form.demo_step = ((weighted, r), step)
 
     with st.container(horizontal=True, wrap=False):
         screen.button("Back", go, done - 1, disabled=done == 0, width="stretch")

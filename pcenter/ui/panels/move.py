@@ -25,7 +25,7 @@ def show(screen: Screen) -> None:
     stations = {
         each.number: each for each in sorted(found.stations + found.closed, key=lambda each: each.number)
     }
-    selected = work.scratch.get("selected") if work.scratch.get("selected") in stations else None
+    selected = work.form.selected_station if work.form.selected_station in stations else None
     labels = {
         number: titled(number, station.name) + f" ({station.role})" * (station.role != "new")
         for number, station in stations.items()
@@ -55,15 +55,15 @@ def show(screen: Screen) -> None:
             width="stretch",
         )
     if plan.problem.network.geography is not None:
-        st.toggle("Add a station with the next click", **screen.remembered("adding", False))
+        st.toggle("Add a station with the next click", **screen.remembered("adding_station"))
     screen.scene.tool, screen.scene.on_event = "move", partial(_clicked, work)
     screen.scene.options["selected"] = selected
-    if not plan.judged:
+    if not plan.evaluation_only:
         controls.search_button(screen, "Re-solve around the pinned stations", searches.update)
         pinned = len(plan.problem.pinned)
         kept = f"{counted(pinned, 'pinned station')} will stay." if pinned else "Nothing is pinned yet."
         placing = f" Re-solving places {counted(plan.p - pinned, 'station')} afresh." * (plan.p > pinned)
-        text.small(kept + placing + " It chooses again which to close." * bool(plan.shut))
+        text.small(kept + placing + " It chooses again which to close." * bool(plan.closed_numbers))
     if best is not None:
         name = board.name_of_best(best)
         screen.scene.options.update(other=best, other_name=name if name == "today" else f"the {name}")
@@ -72,27 +72,27 @@ def show(screen: Screen) -> None:
 
 
 def _select(work: Workspace, number: int | None) -> None:
-    work.scratch["selected"] = number
+    work.form.selected_station = number
 
 
 def _clicked(work: Workspace, event: MapEvent) -> None:
     plan = work.project.current
     if plan is None or event.kind == "area":
         return
-    selected = work.scratch.get("selected")
+    selected = work.form.selected_station
     if event.kind == "center":
         _select(work, None if event.center == selected else event.center)
         return
     roles = {station.number: station.role for station in plan.stations}
-    adding = event.kind == "click" and work.scratch.get("adding")
+    adding = event.kind == "click" and work.form.adding_station
     number = event.center if event.kind == "drag" else None if adding else selected
     new = number not in roles or roles[number] in ("pinned", "new")
     site = controls.clicked_site(
-        plan.problem, event, nodes_only=new and plan.problem.settings.centers == "vertex"
+        plan.problem, event, nodes_only=new and not plan.problem.allowed_sites.inside_edges
     )
     if adding:
         work.change("adding a station", edits.adding, site)
-        work.scratch["adding"] = False
+        work.form.adding_station = False
         _select(work, min(set(range(1, len(roles) + 2)) - roles.keys()))
     elif number is None or number not in roles:
         work.say("info", "Click a station first, and then the place where it should stand.")

@@ -52,7 +52,7 @@ def _before_and_after(screen: Screen) -> None:
         return
     board.against_today(screen, plan)
     if plan.problem.network.geography and st.toggle(
-        "Show both maps side by side", **screen.remembered("both-maps", False)
+        "Show both maps side by side", **screen.remembered("both_maps")
     ):
         screen.scene.beside = ("Today", before)
         screen.scene.options["circles"] = False
@@ -61,7 +61,7 @@ def _before_and_after(screen: Screen) -> None:
 def _candidates(screen: Screen) -> None:
     candidates = screen.problem.candidates
     label = "Candidate sites" + (" (optional)" if candidates is None else f" ({len(candidates.sites):,})")
-    in_use = candidates is not None or "draft candidates" in screen.work.scratch
+    in_use = candidates is not None or "candidates" in screen.work.results.drafts
     with screen.fold(label, "candidates", expanded=in_use) as is_open:
         if not is_open:
             return

@@ -1,5 +1,7 @@
 """What happens when a station is out?"""
 
+from functools import partial
+
 import streamlit as st
 
 from pcenter.base.wording import count, percent, titled
@@ -19,7 +21,7 @@ def show(screen: Screen) -> None:
     if len(found) < 2:
         text.note("info", "With one station, an outage leaves everyone without service.")
         return
-    chosen = next((each for each in found if each.number == work.scratch.get("outage")), found[0])
+    chosen = next((each for each in found if each.number == work.form.station_out), found[0])
     short = outages.without(plan, chosen.number)
     screen.show(short, "What if")
     screen.scene.verdict = f"Station {chosen.number} is out"
@@ -54,7 +56,7 @@ def show(screen: Screen) -> None:
         "outages",
         ["Station out", lead, "Longest", *["Cut off"] * cutting],
         table,
-        on_open=lambda number: work.scratch.update(outage=number),
+        on_open=partial(setattr, work.form, "station_out"),
         chosen=chosen.number,
     )
     controls.measure(screen, presets=True)

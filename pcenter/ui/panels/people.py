@@ -6,7 +6,7 @@ import numpy as np
 import streamlit as st
 
 from pcenter.base.wording import count
-from pcenter.model.demand import Demand, Rows
+from pcenter.model.demand import Demand, SourceRows
 from pcenter.report import export
 from pcenter.ui import board, controls, text
 from pcenter.ui.panels import islands, table_file
@@ -66,12 +66,11 @@ def show(screen: Screen) -> None:
             )
 
 
-def _left_out(screen: Screen, rows: Rows) -> None:
+def _left_out(screen: Screen, rows: SourceRows) -> None:
     rows_by_reason = np.bincount(rows.reason, minlength=len(rows.reasons))
     if not rows_by_reason[1:].any():
         return
-    placed = np.bincount(rows.share_row, rows.share_people, len(rows.people))
-    people = np.bincount(rows.reason, np.maximum(rows.people - placed, 0.0), len(rows.reasons))
+    people = np.bincount(rows.reason, rows.unplaced, len(rows.reasons))
     lines = [
         (reason[:1].upper() + reason[1:], f"{rows_by_reason[index]:,}", count(float(people[index])))
         for index, reason in enumerate(rows.reasons)

@@ -1,9 +1,10 @@
 """The row of questions, and the panel of the one that is open."""
 
+from functools import partial
 from importlib import import_module
 
-from pcenter.model.problem import Settings
-from pcenter.ui import board
+from pcenter.model.settings import Settings
+from pcenter.ui import board, lists
 from pcenter.ui.screen import Screen
 
 QUESTIONS = {
@@ -18,14 +19,18 @@ QUESTIONS = {
 
 
 def show(screen: Screen) -> None:
-    group, question = _asked(screen.problem.settings)
-    if "question" not in screen.work.scratch:
-        screen.work.scratch |= {"question": group, f"part-{group}": question}
+    form = screen.work.form
+    if form.question is None:
+        form.question, subquestion = _asked(screen.problem.settings)
+        form.subquestions[form.question] = subquestion
     with screen.top:
-        group = screen.switch("Question", "question", list(QUESTIONS))
-    panels = QUESTIONS[group]
-    question = screen.switch(group, f"part-{group}", list(panels)) if len(panels) > 1 else next(iter(panels))
-    import_module(f"{__package__}.{panels[question]}").show(screen)
+        question = screen.switch("Question", "question", list(QUESTIONS))
+    panels = QUESTIONS[question]
+    subquestion = form.subquestions.get(question, next(iter(panels)))
+    if len(panels) > 1:
+        choose = partial(form.subquestions.__setitem__, question)
+        lists.switch(question, panels, **screen.bound(f"part-{question}", subquestion, choose))
+    import_module(f"{__package__}.{panels[subquestion]}").show(screen)
     board.plan_details(screen)
 
 

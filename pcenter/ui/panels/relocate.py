@@ -4,7 +4,7 @@ import streamlit as st
 
 from pcenter.base import limits
 from pcenter.base.wording import titled
-from pcenter.model.plan import Plan
+from pcenter.plans.plan import Plan
 from pcenter.report import changes
 from pcenter.ui import advanced, board, controls, lists, text
 from pcenter.ui.screen import Screen
@@ -21,12 +21,12 @@ def show(screen: Screen) -> None:
         "Stations to close or move",
         min_value=1,
         max_value=limits.CENTERS,
-        **screen.remembered("to-close", problem.settings.close or 1),
+        **screen.remembered("to_close", problem.settings.close or 1),
     )
 
     def search(*, moving: bool) -> None:
-        close = work.scratch.get("to-close", number)
-        opened = len(work.project.problem.pinned) + work.scratch.get("to-add", 0)
+        close = work.form.to_close or number
+        opened = len(work.project.problem.pinned) + work.form.to_add
         searches.find_closures(work, close, opened + close * moving)
 
     with st.container(horizontal=True, wrap=False, gap="xsmall"):
@@ -46,7 +46,7 @@ def show(screen: Screen) -> None:
                 "Further new stations",
                 min_value=0,
                 max_value=limits.CENTERS,
-                **screen.remembered("to-add", 0),
+                **screen.remembered("to_add"),
             )
             controls.sites(screen)
     advanced.show(screen)

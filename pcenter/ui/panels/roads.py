@@ -7,8 +7,8 @@ import streamlit as st
 
 from pcenter import roads, tables
 from pcenter.base.wording import counted
-from pcenter.model.project import Project, Upload
 from pcenter.model.units import MILE
+from pcenter.plans.project import Project, Upload
 from pcenter.ui import advanced, board, controls, lists, text
 from pcenter.ui.panels import areas, line_fields
 from pcenter.ui.screen import Screen
@@ -23,7 +23,7 @@ def show(screen: Screen) -> None:
     board.inputs_line(screen)
     screen.show(None)
     text.heading("Which roads?", "Download your area from OpenStreetMap, or upload a road file.")
-    source = screen.switch("Roads from", "road-source", _SOURCES)
+    source = screen.switch("Roads from", "road_source", _SOURCES)
     lists.row(
         "Roads for",
         list(_MODES),
@@ -40,7 +40,7 @@ def show(screen: Screen) -> None:
 
 
 def _mode(work: Workspace) -> str:
-    return work.scratch.get("mode", work.project.problem.network.mode)
+    return work.form.mode or work.project.problem.network.mode
 
 
 def _upload(screen: Screen) -> None:
@@ -57,7 +57,7 @@ def _upload(screen: Screen) -> None:
         "shapefile, GeoPackage, GeoJSON or zipped file geodatabase; an osmnx .graphml file; or an edge list "
         "with the columns from, to and length.",
     )
-    file: road_loading.RoadFile | None = work.scratch.get("roads file")
+    file = work.results.road_file
     if file is not None:
         line_fields.show(screen, file, read)
     with st.expander("Cut a large file to an area", key="cutting"):
@@ -74,11 +74,11 @@ def _upload(screen: Screen) -> None:
 
 def _boundary(screen: Screen) -> None:
     def take(name: str, data: bytes) -> None:
-        screen.work.scratch["boundary"] = (name, tables.read_boundary(data, name))
+        screen.work.results.boundary = (name, tables.read_boundary(data, name))
 
     screen.uploader("Boundary file", "boundary", take, help="GeoJSON, GeoPackage or a zipped shapefile.")
-    if "boundary" in screen.work.scratch:
-        name, outline = screen.work.scratch["boundary"]
+    if screen.work.results.boundary is not None:
+        name, outline = screen.work.results.boundary
         text.small(f"{name} encloses {roads.area_km2(outline):,.1f} km².")
         screen.scene.options["outline"] = outline
 
@@ -91,15 +91,13 @@ def _download(screen: Screen) -> None:
 
     def start(refresh: bool) -> None:
         name, area = areas.chosen(work)
-        road_loading.download(
-            work, area, name, _mode(work), refresh=refresh, people=work.scratch.get("with-people", True)
-        )
+        road_loading.download(work, area, name, _mode(work), refresh=refresh, people=work.form.with_people)
 
     disabled = work.busy or not ready
     st.toggle(
         "Download the people too",
         help="Modelled people on a 100 m grid, from GHS-POP. Your own file in step 2 can replace them.",
-        **screen.remembered("with-people", True),
+        **screen.remembered("with_people"),
     )
     with st.container(horizontal=True, wrap=False):
         screen.button("Download the roads", start, False, type="primary", width="stretch", disabled=disabled)

@@ -4,10 +4,10 @@ from functools import partial
 
 import streamlit as st
 
-from pcenter.model import minutes
 from pcenter.model.site import Sites
 from pcenter.report import export
 from pcenter.report.map.options import Spots
+from pcenter.report.wording import travel_times
 from pcenter.runs import Fitting
 from pcenter.ui import advanced, charts, controls, text
 from pcenter.ui.panels import table_file
@@ -31,7 +31,7 @@ def show(screen: Screen) -> None:
     if (fitting := table_loading.fitting(work)) is not None:
         _fitting(screen, fitting)
     elif upload is not None:
-        text.note("warning" if minutes.is_stale(problem) else "done", minutes.assumption(problem))
+        text.note("warning" if problem.travel.is_stale else "done", travel_times.assumption(problem))
         screen.button(
             "Fit the runs again, and draw them", table_loading.load, work, "runs", upload, width="stretch"
         )

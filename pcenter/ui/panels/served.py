@@ -5,9 +5,10 @@ import streamlit as st
 
 from pcenter.base.arrays import within
 from pcenter.base.wording import count, percent
-from pcenter.model.plan import Plan
 from pcenter.model.site import Site
+from pcenter.plans.plan import Plan
 from pcenter.report import insights
+from pcenter.report.figures import node_trips
 from pcenter.ui import board, charts, controls, text
 from pcenter.ui.screen import Screen
 
@@ -35,13 +36,13 @@ def show(screen: Screen) -> None:
     text.section("Load on each station")
     _load(screen, plan)
     text.section("Places with the longest trips")
-    nodes = np.flatnonzero(plan.served > 0)
-    worst = nodes[np.argsort(-plan.trips.cost[nodes], kind="stable")[:5]]
+    served = plan.assignment.served
+    worst = served.node[np.argsort(-served.trip, kind="stable")[:5]]
     text.table("worst-places", [place_row(screen, plan, int(node)) for node in worst], ["", whom, "Trip"])
 
 
 def place_row(screen: Screen, plan: Plan, node: int) -> list[str]:
-    trip = screen.units.trip(float(plan.trips.cost[node]))
+    trip = screen.units.trip(float(node_trips(plan)[node]))
     return [plan.problem.network.place_name(Site(node=node)), count(float(plan.served[node])), trip]
 
 
@@ -49,8 +50,9 @@ def _load(screen: Screen, plan: Plan) -> None:
     target = plan.problem.settings.target
     beyond = np.zeros(len(plan.centers))
     if target is not None:
-        late = (plan.served > 0) & ~within(plan.trips.cost, target)
-        beyond = np.bincount(plan.trips.center[late], plan.served[late], len(plan.centers)).astype(float)
+        served = plan.assignment.served
+        late = ~within(served.trip, target)
+        beyond = np.bincount(served.center[late], served.people[late], len(plan.centers)).astype(float)
         text.small("Blue is within the target, and orange beyond it.")
     st.altair_chart(
         charts.load(board.figures_of(plan).stations, beyond, plan.problem.demand.noun.title), width="stretch"

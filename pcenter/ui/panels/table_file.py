@@ -6,15 +6,15 @@ from typing import Any
 import streamlit as st
 
 from pcenter.base.wording import counted
-from pcenter.model.project import Upload
 from pcenter.model.site import Sites
+from pcenter.plans.project import Upload
 from pcenter.report import export
 from pcenter.tables import ALL_ROWS, ONE_PER_ROW, PLUS, SNAP_LIMIT
 from pcenter.ui import lists, text
 from pcenter.ui.screen import Screen
 from pcenter.workspace import table_loading
 from pcenter.workspace.inputs import Role
-from pcenter.workspace.table_loading import Draft, Preview
+from pcenter.workspace.state import Draft, Preview
 
 _FORMATS = (
     "CSV, Excel, JSON, GeoJSON, GeoPackage or a zipped shapefile, with coordinates, polygons, grid ids, "

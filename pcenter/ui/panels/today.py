@@ -6,10 +6,10 @@ from functools import partial
 import streamlit as st
 
 from pcenter import tables
-from pcenter.base.memo import per_object
+from pcenter.base.caching import cached_per_object
 from pcenter.base.wording import counted
-from pcenter.model.plan import today
 from pcenter.model.site import Sites
+from pcenter.plans.plan import today
 from pcenter.ui import controls, text
 from pcenter.ui.map_view import MapEvent
 from pcenter.ui.panels import table_file
@@ -25,19 +25,21 @@ _KINDS = {
     "school": "Schools",
 }
 _SOURCES = ["A file", "OpenStreetMap", "Click the map"]
-_today = per_object(today)
+_today = cached_per_object(today)
 
 
 def show(screen: Screen) -> None:
     text.heading("How well are we served today?", "Add the stations that exist, and judge them alone.")
     problem, work = screen.problem, screen.work
     current = screen.project.current
-    judged = current is not None and current.judged and not current.new and problem.as_loaded is None
-    screen.show(current if judged and not problem.closed else _today(problem))
+    shows_today = (
+        current is not None and current.evaluation_only and not current.new and problem.as_loaded is None
+    )
+    screen.show(current if shows_today and not problem.closed_edges else _today(problem))
     screen.scene.options["people"] = problem.demand.rows is not None
     source = _SOURCES[0]
     if problem.network.geography is not None:
-        source = screen.switch("Existing stations from", "station-source", _SOURCES, labelled=True)
+        source = screen.switch("Existing stations from", "station_source", _SOURCES, labelled=True)
     if source == "A file":
         table_file.show(screen, "existing", "Stations file")
     elif source == "OpenStreetMap":
@@ -52,9 +54,9 @@ def show(screen: Screen) -> None:
             screen.button("Remove all", work.change, "removing the stations", inputs.with_existing, Sites())
         table_file.account(screen, existing, "existing")
         controls.measure(screen, presets=True)
-        if problem.closed:
+        if problem.closed_edges:
             text.small("Today is judged on open streets. The other questions keep your closures.")
-        if not judged:
+        if not shows_today:
             text.small("The other questions and the exports still use your plan.")
             screen.button(
                 "Use today's stations as the plan",
@@ -76,7 +78,7 @@ def _from_openstreetmap(screen: Screen) -> None:
         )
         return
     kind = screen.pick(
-        "Kind of station", "kind", {kind: f"{_KINDS[kind]} ({found[kind]:,})" for kind in kinds}
+        "Kind of station", "facility_kind", {kind: f"{_KINDS[kind]} ({found[kind]:,})" for kind in kinds}
     )
     screen.button("Use these stations", _take, screen.work, kind, type="primary", width="stretch")
     text.small(

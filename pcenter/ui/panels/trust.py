@@ -6,13 +6,14 @@ from functools import partial
 import streamlit as st
 
 from pcenter import solve
+from pcenter.aims import aim_of
 from pcenter.base.errors import UndecidedCheckError
 from pcenter.base.files import APP_FOLDER
 from pcenter.base.wording import counted
 from pcenter.check import check
-from pcenter.model import minutes
-from pcenter.model.plan import Plan
+from pcenter.plans.plan import Plan
 from pcenter.report import verdict
+from pcenter.report.wording import travel_times
 from pcenter.ui import board, controls, text
 from pcenter.ui.panels.served import place_row
 from pcenter.ui.screen import Screen
@@ -27,7 +28,7 @@ def show(screen: Screen) -> None:
     text.heading("Can I trust it?")
     plan = controls.current_plan(screen)
     if plan is not None:
-        proven = plan.optimal and not plan.judged
+        proven = plan.optimal and not plan.evaluation_only
         text.note(
             "done" if proven else "info",
             verdict.explanation(plan, screen.units),
@@ -51,7 +52,7 @@ def show(screen: Screen) -> None:
     with st.expander("What the figures assume"):
         network = screen.problem.network
         text.small(
-            minutes.assumption(screen.problem),
+            travel_times.assumption(screen.problem),
             "People stand at the junction nearest to them and use their nearest station, however busy it is.",
             "The figures come from a model, so they do not show compliance with a standard.",
             *([f"The roads are as of {network.date}."] if network.date else []),
@@ -60,11 +61,11 @@ def show(screen: Screen) -> None:
 
 
 def _limits(screen: Screen, plan: Plan) -> None:
-    places = list(plan.problem.aim.limiting_nodes(plan))
+    places = list(plan.aim.limiting_nodes(plan.problem, plan.assignment, plan.proof))
     screen.scene.options["limits"] = True
     if places:
         text.section("The places that set the limit")
-        bound = plan.problem.aim.text(plan.lower_bound, plan.problem, screen.units)
+        bound = plan.aim.format_value(plan.lower_bound, plan.problem, screen.units)
         stars = f"Stars on the map mark {counted(len(places), 'place')}."
         why = f" No plan of this size serves even these alone better than {bound}."
         text.small(
@@ -79,10 +80,10 @@ def _limits(screen: Screen, plan: Plan) -> None:
 
 
 def _other_method(screen: Screen, plan: Plan) -> None:
-    if plan.method == "manual" or plan.judged:
+    if plan.method == "manual" or plan.evaluation_only:
         return
     text.section("The heuristic beside the exact search")
-    known = screen.work.scratch.get("other method")
+    known = screen.work.results.other_method
     if known is not None and known[0] is plan:
         pair = sorted([plan, known[1]], key=lambda each: each.method != "heuristic")
         board.side_by_side(screen, "methods", [(each.method.capitalize(), each) for each in pair])
@@ -90,8 +91,8 @@ def _other_method(screen: Screen, plan: Plan) -> None:
     if plan.heuristic_objective is not None and plan.fewest is None:
         results = {"Heuristic": plan.heuristic_objective, "Exact": plan.objective}
         problem, units = plan.problem, screen.units
-        values = [problem.aim.text(value, problem, units) for value in results.values()]
-        label = problem.aim.label(problem, units)
+        values = [aim_of(problem.settings).format_value(value, problem, units) for value in results.values()]
+        label = aim_of(problem.settings).short_name(problem, units)
         text.table("methods", [[label, *values]], ["", *results])
     controls.search_button(screen, "Compare the two plans in full", _solve_other, plan, type="secondary")
 
@@ -101,7 +102,11 @@ def _solve_other(work: Workspace, plan: Plan) -> None:
 
     def run(job: Job) -> Action:
         other = solve.solve(replace(plan.problem, settings=settings), cancel=job.cancel)
-        return lambda: work.scratch.update({"other method": (plan, other)})
+
+        def finish() -> None:
+            work.results.other_method = plan, other
+
+        return finish
 
     work.start(Job(f"Running the {settings.method} method", gives_way=True), run)
 

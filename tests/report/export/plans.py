@@ -5,10 +5,11 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from pcenter.model.demand import Demand, Rows
-from pcenter.model.plan import Plan
-from pcenter.model.problem import Problem, Settings
+from pcenter.model.demand import Demand, SourceRows
+from pcenter.model.problem import Problem
+from pcenter.model.settings import Settings
 from pcenter.model.site import Site, Sites
+from pcenter.plans.plan import Plan
 from tests.builders import edge_network, grid_network, problem
 
 ODD_NAMES = (
@@ -48,8 +49,8 @@ def with_losses(**columns):
     row, node, people = np.array(
         [(0, 1, 10), (1, 1, 1), (1, 2, 2), (1, 3, 3), (1, 4, 4), (2, 6, 30), (5, 0, 25), (6, 2, 0)]
     ).T
-    rows = Rows(
-        table=pd.DataFrame({"id": list("abcdefg"), **columns}, dtype="str"),
+    rows = SourceRows(
+        cells=pd.DataFrame({"id": list("abcdefg"), **columns}, dtype="str"),
         people=np.array([10.0, 10, 30, 40, 0, 50, 0]),
         lon=np.full(7, np.nan),
         lat=np.full(7, np.nan),
@@ -60,5 +61,5 @@ def with_losses(**columns):
         share_people=people.astype(float),
     )
     demand = Demand(np.bincount(node, people, 7), unplaced=65.0, rows=rows)
-    question = Problem(network, demand, Settings(p=2, target=1.5), closed=(3,), skipped_parts=(1,))
+    question = Problem(network, demand, Settings(p=2, target=1.5), closed_edges=(3,), skipped_components=(1,))
     return Plan(question, (Site(node=0), Site(node=3)))

@@ -2,9 +2,9 @@ from dataclasses import replace
 
 import pytest
 
-from pcenter.aims.worst import Witnesses
-from pcenter.model.plan import Fewest, Plan
+from pcenter.aims.worst import WitnessProof
 from pcenter.model.site import BY_HAND, Site
+from pcenter.plans.plan import FewestCenters, Plan
 from pcenter.report.export import account
 from pcenter.report.export.document import Document
 from tests.report.export.plans import town, with_losses
@@ -38,12 +38,14 @@ CASES = {
         ["Proven best", "The proof", "Exact search"],
     ),
     "none needed": (
-        Plan(town(p=None, target=9000.0).problem, (), method="exact", fewest=Fewest(0, Witnesses(()))),
+        Plan(
+            town(p=None, target=9000.0).problem, (), method="exact", fewest=FewestCenters(0, WitnessProof(()))
+        ),
         ["No new station is needed"],
         ["No search was run"],
     ),
     "only the number proven": (
-        solved(town(p=None, target=900.0), 0.0, fewest=Fewest(2, Witnesses(()))),
+        solved(town(p=None, target=900.0), 0.0, fewest=FewestCenters(2, WitnessProof(()))),
         ["The proof covers only the number of new stations. The other"],
         ["Nothing is proven", "Proven best"],
     ),
@@ -54,7 +56,7 @@ CASES = {
     ),
     "closed": (solved(with_losses()), ["closed streets closed", "left out play no part"], ["free-flow"]),
     "fewest": (
-        solved(town(p=None, cost="time", target=120.0), fewest=Fewest(1, Witnesses(()))),
+        solved(town(p=None, cost="time", target=120.0), fewest=FewestCenters(1, WitnessProof(()))),
         ["How few", "within 2.0 min", "at least 1", "free-flow", "not proven that", "counts the same"],
         ["Proven best"],
     ),
@@ -78,7 +80,11 @@ def test_figures_that_could_mislead_come_with_a_caution():
     plan = town()
     corner = tuple(edge for edge in range(plan.problem.network.m) if plan.problem.network.head[edge] == 47)
     moved = replace(plan.problem.existing, notes=(BY_HAND,))
-    document = Document(replace(plan, problem=replace(plan.problem, existing=moved, closed=corner)))
+    document = Document(replace(plan, problem=replace(plan.problem, existing=moved, closed_edges=corner)))
     no_route, by_hand = account.cautions(document)
-    assert "leave them out" in no_route and by_hand == BY_HAND and document.before.plan.problem.closed == ()
+    assert (
+        "leave them out" in no_route
+        and by_hand == BY_HAND
+        and document.before.plan.problem.closed_edges == ()
+    )
     assert {no_route, by_hand} <= set(account.basis(document))

@@ -14,9 +14,9 @@ import pytest
 
 from pcenter.base.wording import percent
 from pcenter.model.fit import Fit
-from pcenter.model.plan import Plan
 from pcenter.model.site import Site, Sites
-from pcenter.model.typical import fingerprint
+from pcenter.model.typical_driving import fingerprint
+from pcenter.plans.plan import Plan
 from pcenter.report import verdict
 from pcenter.report.changes import lead
 from pcenter.report.districts import district_shapes, district_table
@@ -45,7 +45,7 @@ def moved(lon=8.0, **options):
     network = replace(network, geography=replace(network.geography, street=street, street_names=names))
     existing = Sites((Site(0, name="Old"), Site(5, name="Kept")))
     options = {"p": 2, "close": 1, "cost": "time", "target": 42.0, "existing": existing, **options}
-    plan = living(Plan(problem(network, **options), (Site(13), Site(28)), shut=(1,)), homes(1, lon))
+    plan = living(Plan(problem(network, **options), (Site(13), Site(28)), closed_numbers=(1,)), homes(1, lon))
     return replace(plan, method="exact", lower_bound=plan.objective)
 
 
@@ -89,11 +89,15 @@ def test_a_plan_that_breaks_the_limit_claims_nothing():
 def test_those_who_lose_are_counted_and_placed():
     plan = moved()
     document = Document(plan, districts=wards())
-    people, old, new = plan.served, document.before.plan.trips.cost, plan.trips.cost
+    people, old, new = (
+        plan.served,
+        document.before.plan.assignment.catchments.cost,
+        plan.assignment.catchments.cost,
+    )
     said = effects.losses(document)
     assert f"longer for {people[new > old + 1e-6].sum():,.0f} people" in said
     assert f"today, {people[(old <= 42) & (new > 42)].sum():,.0f} would no longer be" in said
-    assert effects.losses(Document(replace(plan, shut=()))) == "No trip gets longer."
+    assert effects.losses(Document(replace(plan, closed_numbers=()))) == "No trip gets longer."
     assert "rises most for those in 01 (by" in effects.losses(
         Document(replace(plan, chosen=()), districts=wards())
     )
@@ -242,7 +246,7 @@ def drawn(document, monkeypatch):
 @pytest.mark.slow
 def test_a_map_of_runs_has_no_dot_ring_or_route(monkeypatch):
     plan = runs()
-    plan = replace(plan, problem=replace(plan.problem, closed=(20, 43)))  # The north-west corner.
+    plan = replace(plan, problem=replace(plan.problem, closed_edges=(20, 43)))  # The north-west corner.
     telling = {"Runs beyond 0.7 min, by dot size", "Place with the longest trip", "Route to it"}
     assert telling <= set(drawn(Document(plan, single_runs=True), monkeypatch)[1])
     assert len(marks.missed(Document(plan, single_runs=True))[0])

@@ -5,8 +5,8 @@ from dataclasses import replace
 import pandas as pd
 import pytest
 
-from pcenter.model.plan import Plan
 from pcenter.model.site import Sites
+from pcenter.plans.plan import Plan
 from pcenter.report.export import export, left_out_csv, sites_left_out_csv
 from pcenter.report.export.delimited import to_csv
 from pcenter.report.figures import figures

@@ -9,9 +9,9 @@ import pypdf
 import pytest
 
 from pcenter.base.errors import InputError
-from pcenter.model.plan import Plan
 from pcenter.model.site import Site, Sites
 from pcenter.model.units import Units
+from pcenter.plans.plan import Plan
 from pcenter.report.export import FORMATS, endings, export
 from pcenter.report.figures import figures
 from tests.browser import chromium, new_page, wait_for_map

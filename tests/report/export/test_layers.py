@@ -12,7 +12,7 @@ import pyogrio
 import pytest
 import shapely
 
-from pcenter.model.plan import Plan
+from pcenter.plans.plan import Plan
 from pcenter.report.export import export
 from pcenter.report.figures import figures
 from tests.report.export.plans import ODD_NAMES, town
@@ -38,7 +38,7 @@ def check_areas(plan, numbers, shapes):
             assert part.exterior.is_ccw
             assert not any(hole.is_ccw for hole in part.interiors)
         inside = shapely.intersects_xy(shape, geography.lon, geography.lat)
-        assert inside.tolist() == (plan.trips.center == number - 1).tolist()
+        assert inside.tolist() == (plan.assignment.catchments.center == number - 1).tolist()
 
 
 @pytest.mark.parametrize("lon", LONGITUDES)
@@ -91,7 +91,7 @@ def shape_of(blob):
 @pytest.mark.parametrize("lon", LONGITUDES)
 def test_geopackage_through_sqlite(lon, tmp_path):
     corner = (41, 81)  # The two streets to the north-east junction.
-    plan = town(lon=lon, closed=corner)
+    plan = town(lon=lon, closed_edges=corner)
     found = figures(plan)
     with closing(sqlite3.connect(saved(plan, ".gpkg", tmp_path))) as base:
 

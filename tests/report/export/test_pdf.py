@@ -6,9 +6,9 @@ import pypdf
 import pytest
 
 from pcenter.base.wording import count, percent
-from pcenter.model.plan import Plan
 from pcenter.model.site import Site, Sites
 from pcenter.model.units import Units
+from pcenter.plans.plan import Plan
 from pcenter.report import insights, verdict
 from pcenter.report.export import export
 from pcenter.report.figures import figures
@@ -62,7 +62,10 @@ def test_people_left_out_are_listed_by_reason():
         assert f"{count(people)} people {reason}" in text
     assert re.search(r"two stations within 1.5 \S+ Distance by road. Some people have no route", text)
     assert "those with no route count in every share as beyond the target" in text
-    assert "none of the trips or shares" in read(replace(plan, problem=replace(plan.problem, closed=())))[1]
+    assert (
+        "none of the trips or shares"
+        in read(replace(plan, problem=replace(plan.problem, closed_edges=())))[1]
+    )
 
 
 @pytest.mark.slow

@@ -15,6 +15,8 @@ SEEDS = [range(15), pytest.param(range(15, 130), marks=pytest.mark.slow)]
 
 
 def answerable(aim, seeds, **options):
+    """Most seeds must give a problem, or a test that loops over them would check nothing."""
+    found = []
     for seed in seeds:
         try:
             problem = exhaustive.drawn(seed, aim, **options)
@@ -22,7 +24,9 @@ def answerable(aim, seeds, **options):
         except InputError:
             continue
         if problem.settings.p != 0 or problem.settings.close:
-            yield seed, problem
+            found.append((seed, problem))
+    assert len(found) >= len(seeds) / 2
+    return found
 
 
 def agrees(problem):
@@ -38,7 +42,7 @@ def agrees(problem):
         return
     plan = solve(problem)
     assert plan.objective == pytest.approx(best, rel=1e-6, abs=1e-12)
-    assert plan.optimal and plan.stopped is None and len(plan.shut) == problem.settings.close
+    assert plan.optimal and plan.stopped is None and len(plan.closed_numbers) == problem.settings.close
     check(plan)
     quick = solve(problem.with_settings(method="heuristic"))
     assert quick.lower_bound <= best * (1 + 1e-6) + 1e-12 and best <= quick.objective * (1 + 1e-6)

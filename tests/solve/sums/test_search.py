@@ -126,7 +126,7 @@ def test_a_proof_that_grows_too_long_keeps_its_bound(monkeypatch):
 @pytest.mark.parametrize("p", [4, None])
 def test_no_time_at_all_still_gives_a_plan(aim, p):
     plan = solve(town(1, 9, aim=aim, p=p, target=150, time_limit=0))
-    assert plan.stopped == "time" and plan.complete and not plan.optimal and len(plan.new) == plan.p
+    assert plan.stopped == "time" and plan.feasible and not plan.optimal and len(plan.new) == plan.p
     check(plan)
 
 

@@ -1,20 +1,16 @@
 """What coverage, average and share have in common: who counts, and the proof by prices."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from pcenter.aims._aim import Aim, Proof
-from pcenter.base.arrays import TIE, Floats, Ints
+from pcenter.aims._base import Aim, Proof
+from pcenter.base.arrays import TIE, Floats, Ints, within
 from pcenter.base.wording import Noun, counted
-
-if TYPE_CHECKING:
-    from pcenter.model.plan import Plan
-    from pcenter.model.problem import Problem, Settings
-    from pcenter.model.units import Units
+from pcenter.model.assignment import Assignment
+from pcenter.model.problem import Problem
+from pcenter.model.settings import Settings
+from pcenter.model.units import Units
 
 PLACES = Noun("place", "places")
 BY_PRICES = (
@@ -27,7 +23,7 @@ BY_PRICES = (
 
 
 @dataclass(frozen=True, eq=False)
-class Prices(Proof):
+class LagrangianProof(Proof):
     """A tree of cases, each with a price for every row. docs/aims.md gives the argument.
 
     Sites are numbered: first the closable stations, then the listed sites. For the average, the nodes
@@ -36,7 +32,7 @@ class Prices(Proof):
 
     rows: Ints
     """Each a node, or a group if there are groups. With n added, its need to be within the longest trip."""
-    prices: Floats
+    multipliers: Floats
     """Case by case, one for each row. Case 0 is the whole problem."""
     inside: Ints
     """For each case, the one that follows with a station on one of its `members`; 0 if none follows."""
@@ -60,13 +56,13 @@ class Prices(Proof):
         kinds: list[tuple[object, str]] = [
             (array, "iu") for array in (*whole, self.site_node, self.site_edge)
         ]
-        kinds += [(self.prices, "f"), (self.site_fraction, "f")]
+        kinds += [(self.multipliers, "f"), (self.site_fraction, "f")]
         if not all(isinstance(a, np.ndarray) and a.ndim == 1 and a.dtype.kind in kind for a, kind in kinds):
             return False
         cases, listed = len(self.inside), len(self.site_node)
         ranges = (
             (self.rows, 0, 2 * n - 1),
-            (self.prices, 0, np.finfo(np.float32).max),
+            (self.multipliers, 0, np.finfo(np.float32).max),
             (self.inside, 0, cases - 1),
             (self.outside, 0, cases - 1),
             (self.first, 0, len(self.members)),
@@ -80,7 +76,7 @@ class Prices(Proof):
             isinstance(self.trip, int | float)
             and 0 <= self.trip < np.inf
             and 0 < cases == len(self.outside) == len(self.first) - 1
-            and len(self.prices) == cases * len(self.rows)
+            and len(self.multipliers) == cases * len(self.rows)
             and len(self.group) in (0, n)
             and listed == len(self.site_edge) == len(self.site_fraction)
             and all(((low <= array) & (array <= high)).all() for array, low, high in ranges)
@@ -93,74 +89,82 @@ class Prices(Proof):
         return rows if len(self.inside) == 1 else f"{len(self.inside):,} sets of {rows}"
 
 
-def counting(problem: Problem, people: Floats) -> Floats:
-    """What these people at each node count for: their number, or one for each inhabited place."""
+def entry_weights(problem: Problem, assignment: Assignment) -> Floats:
+    """What each entry counts for: its people, or else its part of one inhabited place."""
+    if problem.weighted:
+        return assignment.people
+    return assignment.people / problem.demand.people[assignment.node]
+
+
+def node_weights(problem: Problem) -> Floats:
+    """What each node counts for in a share: its people, or else 1. Those who are cut off count too."""
+    people = problem.demand.people * ~problem.skipped
     return people if problem.weighted else (people > 0).astype(np.float64)
 
 
-def everyone(problem: Problem) -> Floats:
-    """The weights of which a share is taken. Those whom closures cut off are among them."""
-    return counting(problem, problem.demand.people * ~problem.skipped)
-
-
-def cut_off(problem: Problem) -> float:
+def cut_off_weight(problem: Problem) -> float:
     """The weight that is beyond any target, whatever the solver chooses."""
-    return float(everyone(problem)[problem.cut_off].sum())
+    return float(node_weights(problem)[problem.cut_off].sum())
 
 
-def beyond(plan: Plan, trip: float) -> float:
-    """The weight that the plan does not bring within a trip."""
-    within = (plan.served > 0) & (plan.trips.cost <= trip * (1 + TIE))
-    return float(everyone(plan.problem)[~within].sum())
+def uncovered_weight(problem: Problem, assignment: Assignment, trip: float) -> float:
+    """The weight that is not served within a trip."""
+    covered = assignment.is_served & within(assignment.trip, trip)
+    return float(entry_weights(problem, assignment)[~covered].sum())
 
 
-def noun(problem: Problem) -> Noun:
+def demand_noun(problem: Problem) -> Noun:
     by_place = problem.settings.weighting == "equal" and (problem.demand.people != 1).any()
     return PLACES if by_place else problem.demand.noun
 
 
-class SumAim(Aim):
-    proof_type = Prices
+class MinisumAim(Aim):
+    proof_type = LagrangianProof
 
     def share(self, settings: Settings) -> float:
         """The percentage that has to be within the trip."""
         return settings.share or 100.0
 
-    def may_miss(self, problem: Problem) -> float:
+    def allowed_uncovered(self, problem: Problem) -> float:
         """The weight that may be left beyond the trip. 100% means everyone who is not cut off."""
         share = self.share(problem.settings)
-        left = cut_off(problem) if share == 100 else float(everyone(problem).sum()) * (100 - share) / 100
+        left = (
+            cut_off_weight(problem)
+            if share == 100
+            else float(node_weights(problem).sum()) * (100 - share) / 100
+        )
         return left * (1 + TIE)
 
-    def may_lack_route(self, problem: Problem) -> float:
+    def allowed_unreachable(self, problem: Problem) -> float:
         """The weight that a complete plan need not reach at all."""
         return np.inf
 
-    def meets_target(self, plan: Plan) -> bool:
+    def meets_target(self, problem: Problem, assignment: Assignment) -> bool:
         """Whether the plan does what the fewest stations are asked to."""
-        return beyond(plan, plan.problem.settings.target or 0.0) <= self.may_miss(plan.problem)
+        return uncovered_weight(
+            problem, assignment, problem.settings.target or 0.0
+        ) <= self.allowed_uncovered(problem)
 
-    def goal(self, problem: Problem, units: Units) -> str:
+    def describe_target(self, problem: Problem, units: Units) -> str:
         share, target = self.share(problem.settings), units.trip(problem.settings.target or 0.0)
         if share == 100:
-            return super().goal(problem, units)
-        return f"{share:g}% of {noun(problem).many} within {target}{self.proviso(problem, units)}"
+            return super().describe_target(problem, units)
+        return f"{share:g}% of {demand_noun(problem).many} within {target}{self.proviso(problem, units)}"
 
     def proviso(self, problem: Problem, units: Units) -> str:
         limit = problem.settings.max_trip
         return "" if limit is None else f", with nobody beyond {units.trip(limit)}"
 
-    def complete(self, plan: Plan) -> bool:
+    def is_feasible(self, problem: Problem, assignment: Assignment) -> bool:
         """No bound speaks of a plan that was changed by hand to serve people who are cut off."""
-        problem = plan.problem
-        if plan.served[problem.cut_off].any():
+        if problem.cut_off[assignment.served.node].any():
             return False
-        reaches = beyond(plan, np.inf) <= self.may_lack_route(problem)
-        return reaches and (problem.settings.max_trip is None or super().complete(plan))
+        reaches = uncovered_weight(problem, assignment, np.inf) <= self.allowed_unreachable(problem)
+        return reaches and (problem.settings.max_trip is None or super().is_feasible(problem, assignment))
 
     def caveats(self, problem: Problem) -> list[str]:
         alike = "Each inhabited place counts once, however many people live there."
-        return [alike] * (noun(problem) is PLACES)
+        return [alike] * (demand_noun(problem) is PLACES)
 
     def for_count(self, settings: Settings, p: int) -> Settings:
         return replace(settings, p=p)

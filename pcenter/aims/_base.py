@@ -7,9 +7,10 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, ClassVar, NamedTuple
 
-if TYPE_CHECKING:
-    from pcenter.model.plan import Plan
-    from pcenter.model.problem import Problem, Settings
+if TYPE_CHECKING:  # `pcenter --help` lists the aims, and must not wait for numpy.
+    from pcenter.model.assignment import Assignment
+    from pcenter.model.problem import Problem
+    from pcenter.model.settings import Settings
     from pcenter.model.units import Units
 
 
@@ -29,7 +30,7 @@ class Proof(ABC):
         """What it consists of, in words that follow "proven again from"."""
 
 
-class Choice(NamedTuple):
+class AimChoice(NamedTuple):
     """One way in which the app offers an aim, in a planner's words."""
 
     rank: int
@@ -43,38 +44,38 @@ class Aim(ABC):
     """Every aim is minimised, so an objective, a lower bound and a gap mean the same for all."""
 
     proof_type: ClassVar[type[Proof]]
-    choices: ClassVar[tuple[Choice, ...]] = ()
+    choices: ClassVar[tuple[AimChoice, ...]] = ()
     uses: ClassVar[frozenset[str]] = frozenset()
-    """Which of the settings `target`, `share` and `max_trip` bear on the objective or the search."""
+    """The settings that bear on this aim, out of `target` and those declared with `needs_aim`."""
     explanation: ClassVar[str] = ""
     """A paragraph of Markdown for "How it works", on how the bound is proven."""
 
     @abstractmethod
-    def value(self, plan: Plan) -> float:
-        """The objective, from the plan's trips alone."""
+    def objective(self, problem: Problem, assignment: Assignment) -> float:
+        """What the aim keeps small, from who goes where alone."""
 
     @abstractmethod
-    def measure(self, problem: Problem, units: Units) -> str:
+    def objective_name(self, problem: Problem, units: Units) -> str:
         """The objective's name, such as "longest trip"."""
 
     @abstractmethod
-    def wish(self, problem: Problem, units: Units) -> str:
+    def purpose(self, problem: Problem, units: Units) -> str:
         """Words that follow "Where should 3 new stations go"."""
 
-    def label(self, problem: Problem, units: Units) -> str:
+    def short_name(self, problem: Problem, units: Units) -> str:
         """The objective's name where room is short."""
-        measure = self.measure(problem, units)
+        measure = self.objective_name(problem, units)
         return measure[:1].upper() + measure[1:]
 
     def unit(self, problem: Problem, units: Units) -> Units:
         """The objective's unit, given that of trips."""
         return units
 
-    def text(self, value: float, problem: Problem, units: Units) -> str:
+    def format_value(self, value: float, problem: Problem, units: Units) -> str:
         """An objective or a bound, with its unit."""
         return units.trip(value)
 
-    def shortfall(self, objective: float, bound: float, problem: Problem, units: Units) -> str | None:
+    def describe_gap(self, objective: float, bound: float, problem: Problem, units: Units) -> str | None:
         """How much better a plan might be, rounded so that it stays true. None if the bound says nothing."""
         if bound <= 0:
             return None
@@ -83,7 +84,7 @@ class Aim(ABC):
         most = math.ceil(gap * 100 * 10**digits - 1e-9) / 10**digits
         return f"at most {max(most, 0.1):,g}% above the best possible"
 
-    def goal(self, problem: Problem, units: Units) -> str:
+    def describe_target(self, problem: Problem, units: Units) -> str:
         """What the fewest stations have to bring about, in words that follow "bring"."""
         everyone = (
             "everyone who is not cut off" if problem.demand.people[problem.cut_off].any() else "everyone"
@@ -94,7 +95,9 @@ class Aim(ABC):
         """Sentences that a reader of the proof needs."""
         return []
 
-    def limiting_nodes(self, plan: Plan) -> dict[int, bool]:
+    def limiting_nodes(
+        self, problem: Problem, assignment: Assignment, proof: Proof | None
+    ) -> dict[int, bool]:
         """Places that hold every plan back, the worst first, and whether each sets the objective."""
         return {}
 
@@ -102,15 +105,14 @@ class Aim(ABC):
         """Raise `InputError` for settings that this aim lacks or has no use for."""
         return
 
-    def complete(self, plan: Plan) -> bool:
-        """Whether the plan meets the aim's conditions: as a rule, to reach everyone within any limit."""
-        problem = plan.problem
-        limit, asked = problem.settings.max_trip, problem.people > 0
-        trips = plan.trips.cost[asked]
-        return bool((plan.served[asked] > 0).all() and (limit is None or (trips <= limit * (1 + 1e-9)).all()))
+    def is_feasible(self, problem: Problem, assignment: Assignment) -> bool:
+        """Whether a plan meets the aim's constraints: as a rule, to reach everyone within any limit."""
+        from pcenter.base.arrays import within
 
-    def weighs_people(self, settings: Settings) -> bool:
-        return settings.weighting == "population"
+        asked, limit = ~problem.cut_off[assignment.node], problem.settings.max_trip
+        if not assignment.is_served[asked].all():
+            return False
+        return limit is None or bool(within(assignment.trip[asked], limit).all())
 
     def reporting_only(self, settings: Settings) -> frozenset[str]:
         """The settings whose change keeps a plan and its proof. Any other change of the inputs ends both."""
@@ -118,4 +120,4 @@ class Aim(ABC):
 
     def for_count(self, settings: Settings, p: int) -> Settings:
         """The settings for p new centers under which a plan keeps its objective."""
-        return replace(settings, p=p, weighting="population" if self.weighs_people(settings) else "equal")
+        return replace(settings, p=p, weighting="population" if settings.weighs_people else "equal")

@@ -13,17 +13,21 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components, dijkstra
 
 from pcenter.base.arrays import Bools, Floats, Ints
+from pcenter.base.caching import SharedResults
 from pcenter.model.site import Site
 
 
 @dataclass(frozen=True, eq=False)
-class Trips:
+class ShortestPaths:
     cost: Floats
     """Infinite where no center reaches the node."""
     center: Ints
     """Index of the nearest center, or -1."""
     previous: Ints
     """The node before this one on the way from that center, or -1 for the first."""
+
+
+_SEARCHES: SharedResults[ShortestPaths] = SharedResults()
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,10 +62,15 @@ class Arcs:
         to_head = [(int(self.head[edge]), cost * (1 - site.fraction))] if self.forward[edge] else []
         return [(node, self.delay + so_far) for node, so_far in to_tail + to_head]
 
-    def trips(self, sites: Sequence[Site]) -> Trips:
+    def shortest_paths(self, sites: Sequence[Site]) -> ShortestPaths:
+        """From the nearest of these sites to every node. Plans with the same sites share the result."""
+        key = self, tuple(site.place for site in sites)
+        return _SEARCHES.get(key, lambda: self._search(sites))
+
+    def _search(self, sites: Sequence[Site]) -> ShortestPaths:
         n, size = self.n, self.n + len(sites)
         if not sites:
-            return Trips(np.full(n, np.inf), np.full(n, -1), np.full(n, -1))
+            return ShortestPaths(np.full(n, np.inf), np.full(n, -1), np.full(n, -1))
         # Each site joins the graph as one more node, so that it can stand inside an edge.
         exits = [self.exits(site) for site in sites]
         nodes = np.array([node for own in exits for node, _ in own], dtype=np.int32)
@@ -79,13 +88,13 @@ class Arcs:
             graph, indices=np.arange(n, size), min_only=True, return_predecessors=True
         )
         previous = np.where((previous < 0) | (previous >= n), -1, previous)
-        return Trips(cost[:n], np.maximum(source[:n] - n, -1), previous[:n])
+        return ShortestPaths(cost[:n], np.maximum(source[:n] - n, -1), previous[:n])
 
-    def hubs(self, part: Ints, people: Floats) -> list[Site]:
-        """For each part, a node of its most populous group of nodes that can all reach each other."""
+    def main_body_nodes(self, component: Ints, people: Floats) -> list[Site]:
+        """For each component, a node of its most populous group of nodes that can all reach each other."""
         links = self.matrix.copy()
         links.sum_duplicates()  # scipy's search for strong components can loop on parallel arcs.
         _, group = connected_components(links, connection="strong")
-        order = np.lexsort((-np.bincount(group)[group], -np.bincount(group, people)[group], part))
-        _, first = np.unique(part[order], return_index=True)
+        order = np.lexsort((-np.bincount(group)[group], -np.bincount(group, people)[group], component))
+        _, first = np.unique(component[order], return_index=True)
         return [Site(node=int(node)) for node in order[first]]

@@ -8,7 +8,7 @@ from typing import TypeVar
 Entry = TypeVar("Entry")
 
 
-class ModuleTable(Mapping[str, Entry]):
+class Registry(Mapping[str, Entry]):
     """Each module's `attribute`, by the module's name. A module is imported when it is first looked up.
 
     Modules whose names start with an underscore are shared helpers, and no entries.

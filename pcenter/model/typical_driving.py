@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pcenter.base.arrays import Bools, Floats, digest
-from pcenter.base.memo import per_object
+from pcenter.base.caching import cached_per_object
 from pcenter.model.network import Network
 
 FREEWAYS = ("motorway", "motorway_link")
@@ -48,7 +48,7 @@ def seconds(network: Network, driving: Driving = DRIVING) -> Floats:
     pace = 3.6 / kmh
     junctions = _halves(network, _streets_at(network) >= 3) * ~main
     delay = driving.junction * junctions + driving.signal * _signals(network, main)
-    if (known := speeds.hindrances) is not None:
+    if (known := speeds.delays) is not None:
         pace = pace + known.rough * np.maximum(3.6 / driving.rough_kmh - pace, 0)
         delay = delay + driving.stop * known.stops
     return np.asarray(network.length * pace + delay)
@@ -56,17 +56,17 @@ def seconds(network: Network, driving: Driving = DRIVING) -> Floats:
 
 def knows_signals(network: Network) -> bool:
     """False for a source that marks no signal at all."""
-    known = network.speeds.hindrances if network.speeds else None
+    known = network.speeds.delays if network.speeds else None
     return known is not None and bool(known.signals.any())
 
 
-@per_object
+@cached_per_object
 def fingerprint(network: Network) -> str:
     """Equal for roads with the same typical driving."""
     speeds = network.speeds
     if speeds is None:
         return network.fingerprint
-    known = speeds.hindrances
+    known = speeds.delays
     kinds = [_of_class(network, names) for names in (FREEWAYS, MAIN_ROADS)]
     marks = (known.signals, known.stops, known.rough) if known else ()
     return digest(network.fingerprint, np.isnan(speeds.tagged), *kinds, *marks)
@@ -74,8 +74,8 @@ def fingerprint(network: Network) -> str:
 
 def _signals(network: Network, main: Bools) -> Floats:
     if knows_signals(network):
-        assert network.speeds is not None and network.speeds.hindrances is not None
-        return network.speeds.hindrances.signals
+        assert network.speeds is not None and network.speeds.delays is not None
+        return network.speeds.delays.signals
     at_grade = ~_of_class(network, FREEWAYS)
     return SIGNALLED * _halves(network, _streets_at(network, main & at_grade) >= 3) * at_grade
 

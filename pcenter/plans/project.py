@@ -5,9 +5,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from pcenter.aims import aim_of
 from pcenter.model.districts import Districts
-from pcenter.model.plan import Plan
 from pcenter.model.problem import Problem
+from pcenter.plans.plan import Plan
 
 
 @dataclass(frozen=True)
@@ -56,6 +57,7 @@ class Project:
 
     def __post_init__(self) -> None:
         """A plan that still answers the inputs takes them over, down to what its proof does not depend on."""
+        aim_of(self.problem.settings)  # No project holds settings that its aim refuses.
         plan = self.current
         if plan is not None and plan.problem is not self.problem:
             object.__setattr__(self, "plan", replace(plan, problem=self.problem))

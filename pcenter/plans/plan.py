@@ -7,18 +7,18 @@ from typing import Literal
 
 import numpy as np
 
-from pcenter.aims import Proof
+from pcenter.aims import Aim, Proof, aim_of
 from pcenter.base.arrays import Floats, Ints
+from pcenter.model.assignment import Assignment, assign_to_nearest
 from pcenter.model.problem import Problem
 from pcenter.model.site import Role, Site, Station, numbered
-from pcenter.model.trips import Trips
 
 TOLERANCE = 1e-6
 """A plan is optimal when its objective is within this share of its lower bound."""
 
 
 @dataclass(frozen=True)
-class Fewest:
+class FewestCenters:
     """No fewer than `bound` new centers, pinned ones included, meet the target, as the `proof` shows."""
 
     bound: int
@@ -27,7 +27,7 @@ class Fewest:
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    """The existing stations but those that are `shut`, the pinned ones, and the `chosen` ones.
+    """The existing stations that stay open, the pinned ones, and the `chosen` ones.
 
     The objective is never stored: it is computed from the centers. The `proof`, of the aim's own type,
     shows that no choice of `p` new centers has an objective below `lower_bound`.
@@ -40,13 +40,13 @@ class Plan:
     method: Literal["exact", "heuristic", "manual"] = "manual"
     stopped: Literal["time", "cancelled"] | None = None
     """Why the search ended before its proof was complete."""
-    fewest: Fewest | None = None
+    fewest: FewestCenters | None = None
     heuristic_objective: float | None = None
     """What the heuristic alone reached, where the exact search started from it."""
     solve_seconds: float = 0.0
     polish_seconds: float = 0.0
     notes: tuple[str, ...] = ()
-    shut: tuple[int, ...] = ()
+    closed_numbers: tuple[int, ...] = ()
     """The numbers of the existing stations that it closes, out of `problem.closable`."""
 
     @property
@@ -56,16 +56,18 @@ class Plan:
     @cached_property
     def staying(self) -> tuple[Site, ...]:
         """The existing stations that stay open."""
-        return tuple(site for site in numbered(self.problem.existing.sites) if site.number not in self.shut)
+        return tuple(
+            site for site in numbered(self.problem.existing.sites) if site.number not in self.closed_numbers
+        )
 
     @property
-    def judged(self) -> bool:
+    def evaluation_only(self) -> bool:
         """Whether there was nothing to choose: no station to open, and none to close."""
         return self.p == 0 and not self.problem.settings.close
 
     @property
     def centers(self) -> tuple[Site, ...]:
-        """Existing, then pinned, then chosen. `trips.center` is an index into these."""
+        """Existing, then pinned, then chosen. `assignment.center` is an index into these."""
         return self.staying + self.new
 
     @property
@@ -77,8 +79,10 @@ class Plan:
     def stations(self) -> tuple[Station, ...]:
         """One for each of `centers`, in that order, and then the closed ones."""
         problem = self.problem
-        shut = tuple(site for site in numbered(problem.existing.sites) if site.number in self.shut)
-        existing, closed = self.staying, shut + problem.closed_stations
+        closing = tuple(
+            site for site in numbered(problem.existing.sites) if site.number in self.closed_numbers
+        )
+        existing, closed = self.staying, closing + problem.closed_stations
         new = numbered(self.new, (site.number for site in existing + closed))
         pins = len(problem.pinned)
         roles: dict[Role, tuple[Site, ...]]
@@ -96,64 +100,63 @@ class Plan:
         return len(self.new) if asked is None else asked
 
     @cached_property
-    def trips(self) -> Trips:
-        return self.problem.arcs.trips(self.centers)
+    def aim(self) -> Aim:
+        return aim_of(self.problem.settings)
+
+    @cached_property
+    def assignment(self) -> Assignment:
+        """Who goes to which center."""
+        # A center placed by hand may stand among people whom the solver would take as cut off.
+        return assign_to_nearest(self.problem, self.centers, serve_cut_off=self.method == "manual")
 
     @cached_property
     def served(self) -> Floats:
-        """The people at each node whom a center reaches. Only a judged or edited plan misses any."""
-        problem = self.problem
-        # A center placed by hand may stand among people whom the solver would take as cut off.
-        asked = problem.demand.people * ~problem.skipped if self.method == "manual" else problem.people
-        return np.where(np.isfinite(self.trips.cost), asked, 0.0)
+        """The people at each node who have a center."""
+        entries = self.assignment.served
+        return np.bincount(entries.node, entries.people, self.problem.network.n).astype(np.float64)
 
     @cached_property
     def stranded(self) -> float:
         """People on the roads whom no center reaches. They miss any target."""
-        return float((self.problem.demand.people - self.served)[~self.problem.skipped].sum())
-
-    @property
-    def sharing(self) -> float:
-        """The people of whom every share is taken: those served and those stranded."""
-        return float(self.served.sum()) + self.stranded
+        return float(self.assignment.people[~self.assignment.is_served].sum())
 
     @cached_property
     def objective(self) -> float:
-        return self.problem.aim.value(self)
+        return self.aim.objective(self.problem, self.assignment)
 
     @cached_property
     def allowed(self) -> bool:
         """Whether it is one of the plans that the problem asks about: at most p centers, on allowed sites."""
         problem = self.problem
-        shut = {site.number for site in problem.closable if site.number in self.shut}
-        closes = len(shut) == len(self.shut) >= problem.settings.close
+        closing = {site.number for site in problem.closable if site.number in self.closed_numbers}
+        closes = len(closing) == len(self.closed_numbers) >= problem.settings.close
         return closes and len(self.new) <= self.p and self.on_allowed_sites
 
     @property
     def on_allowed_sites(self) -> bool:
         """Beside the problem's own sites, a new center may always stand where the plan closes a station."""
-        vacated = {site.place for site in self.problem.closable if site.number in self.shut}
-        return all(site.place in vacated or self.problem.allows(site) for site in self.chosen)
+        vacated = {site.place for site in self.problem.closable if site.number in self.closed_numbers}
+        return all(site.place in vacated or site in self.problem.allowed_sites for site in self.chosen)
 
     @property
     def reopened(self) -> tuple[int, ...]:
-        """Those of `shut` in whose very place a new station stands, so that nothing has to move."""
+        """Those of `closed_numbers` in whose very place a new station stands, so that nothing has to move."""
         places, numbers = [site.place for site in self.new], []
         for site in self.problem.closable:
-            if site.number in self.shut and site.place in places:
+            if site.number in self.closed_numbers and site.place in places:
                 places.remove(site.place)
                 numbers.append(site.number)
         return tuple(numbers)
 
     @property
-    def complete(self) -> bool:
+    def feasible(self) -> bool:
         """Whether the centers reach everyone whom the problem and its aim ask them to."""
-        return self.problem.aim.complete(self)
+        return self.aim.is_feasible(self.problem, self.assignment)
 
     @property
     def gap(self) -> float:
         """The share by which the objective may exceed the best possible; infinite where nothing is proven."""
-        if not self.allowed or not (self.judged or self.complete):
+        if not self.allowed or not (self.evaluation_only or self.feasible):
             return float("inf")
         return relative_gap(self.objective, self.lower_bound)
 
@@ -165,7 +168,7 @@ class Plan:
 
     def edited(self, chosen: Sequence[Site]) -> "Plan":
         """Other centers for the same problem. The bound carries over only if it speaks of such plans."""
-        bare = Plan(self.problem, tuple(chosen), shut=self.shut)
+        bare = Plan(self.problem, tuple(chosen), closed_numbers=self.closed_numbers)
         if not bare.allowed or self.problem.settings.p is None:
             return bare
         return replace(bare, lower_bound=self.lower_bound, proof=self.proof)
@@ -177,14 +180,14 @@ def relative_gap(objective: float, bound: float) -> float:
     return objective / bound - 1 if bound > 0 else float("inf")
 
 
-def existing_alone(problem: Problem) -> Plan | None:
+def existing_stations_only(problem: Problem) -> Plan | None:
     """The problem's existing stations with no new one, judged by its own measure; None if there are none."""
     if not problem.existing.sites:
         return None
-    settings = replace(problem.aim.for_count(problem.settings, 0), close=0)
+    settings = replace(aim_of(problem.settings).for_count(problem.settings, 0), close=0)
     return Plan(replace(problem, settings=settings, pinned=()), ())
 
 
 def today(problem: Problem) -> Plan | None:
     """Every "before": the stations as they were loaded, on open streets."""
-    return existing_alone(replace(problem, existing=problem.today, as_loaded=None, closed=()))
+    return existing_stations_only(replace(problem, existing=problem.today, as_loaded=None, closed_edges=()))

@@ -1,0 +1,240 @@
+"""`pcenter.locate`: checks its arguments, builds the problem from the graph and the tables, and solves it."""
+
+import inspect
+import textwrap
+from collections.abc import Mapping, Sequence
+from dataclasses import fields
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
+
+from pcenter import roads
+from pcenter.aims import AIMS
+from pcenter.api.solution import Solution, solution_of
+from pcenter.base.errors import InputError
+from pcenter.base.wording import quoted
+from pcenter.model.settings import DECLARATIONS, PUBLIC_DEFAULTS
+from pcenter.runs import RunOptions
+from pcenter.solve import solve
+from pcenter.tables import TableOptions
+from pcenter.workspace import aiming, assembling
+from pcenter.workspace.inputs import ROLES
+
+if TYPE_CHECKING:
+    import networkx as nx
+    import pandas as pd
+
+    Source: TypeAlias = pd.DataFrame | str | PathLike[str]
+
+
+def locate(
+    graph: "nx.Graph",
+    people: "Source | None" = None,
+    *,
+    existing: "Source | None" = None,
+    candidates: "Source | None" = None,
+    protect: Sequence[str | int] | str | int = (),
+    runs: "Source | None" = None,
+    districts: "Source | None" = None,
+    district_column: str | None = None,
+    outages: bool = False,
+    population_column: str | None = None,
+    population_areas: "Source | None" = None,
+    population_from: Literal["ghsl"] | None = None,
+    crs: str | None = None,
+    snap_limit: float | None = None,
+    reading: Mapping[str, Mapping[str, Any]] | None = None,
+    length: str = "length",
+    **settings: Any,
+) -> Solution:
+    """Place p new centers on a graph, and prove how good the plan is.
+
+    A node's trip is its shortest path from the nearest center, and its weight is its people. By default
+    the largest `weight x trip` is made as small as possible, which is the p-center problem [1]_. `aim`
+    chooses maximal covering, the p-median or the partial p-center problem instead. The plan comes with a
+    proven lower bound, and is `optimal` when it meets it.
+
+    Trips are in metres, in seconds with `cost="time"`, or in a plain graph's own unit.
+
+    Parameters
+    ----------
+    graph : networkx.Graph
+        An osmnx graph, or any networkx graph. A directed graph's edges are one-way streets.
+    people : DataFrame or path, optional
+        A table with a `node` column or positions, and a number of people; or any population file, a raster
+        included. Without it, every node weighs 1.
+    {settings}
+    existing : DataFrame or path, optional
+        Stations that are there already, with a `node` column or positions, and an optional `name`.
+    candidates : DataFrame or path, optional
+        The only sites for new centers, in the same form.
+    protect : name, number, or a list of them
+        Existing stations that `close` may not close.
+    runs : DataFrame or path, optional
+        Dispatch records to fit the minutes to, with `cost="time"`. If `people` holds the same table, each
+        run counts once, and exports show no single run.
+    districts : GeoDataFrame or path, optional
+        Polygons to give figures for, in `Solution.districts`.
+    district_column : str, optional
+        The column of `districts` with their names. Without `districts`, a column of `people` to group by.
+    outages : bool, default False
+        Whether to judge the plan with each station out in turn, in `Solution.outages`.
+    population_column : str, optional
+        The column of `people` that counts them, or several as "men + women". It is usually detected.
+    population_areas : GeoDataFrame or path, optional
+        The shapes or points for a table of people that has only area codes.
+    population_from : {"ghsl"}, optional
+        Download modelled people from GHS-POP, in place of `people`.
+    crs : str, optional
+        The coordinate system of projected positions in any of the tables, such as "EPSG:3035".
+    snap_limit : float, optional
+        Rows that are more than this many metres from a street are left out, and counted.
+    reading : dict, optional
+        Answers to questions about a table, by its argument's name and then the option, such as
+        `{"people": {"only": "year=2021"}}`. An error says when one is needed.
+    length : str, default "length"
+        The edge attribute that holds lengths.
+
+    Returns
+    -------
+    Solution
+        The centers, their figures and the bound. Its `warnings` say who was left out.
+
+    Raises
+    ------
+    InputError
+        If the input cannot be used. The message gives the cause and the remedy.
+
+    Examples
+    --------
+    Five places lie along a road, 1 apart, and most people live at its start.
+
+    >>> import networkx as nx, pandas as pd
+    >>> road = nx.path_graph(5)
+    >>> nx.set_edge_attributes(road, 1, "length")
+    >>> people = pd.DataFrame({"node": range(5), "population": [60, 10, 10, 10, 10]})
+
+    The worst served, by people x trip, and then by the trip alone:
+
+    >>> plan = locate(road, people, p=1)
+    >>> plan.centers[0].node, plan.objective, plan.optimal
+    (0, 40.0, True)
+    >>> locate(road, people, p=1, weighting="equal").centers[0].node
+    2
+
+    A center between two nodes does better:
+
+    >>> round(locate(road, people, p=1, centers="absolute").objective, 2)
+    34.29
+
+    The most people within a trip of 1. The objective is the people beyond it:
+
+    >>> plan = locate(road, people, p=1, aim="coverage", target=1)
+    >>> plan.centers[0].node, plan.objective
+    (1, 20.0)
+
+    The shortest average trip:
+
+    >>> locate(road, people, p=1, aim="average").objective
+    1.0
+
+    The shortest trip that 80% of people are within:
+
+    >>> locate(road, people, p=1, aim="share", share=80).objective
+    1.0
+
+    The fewest centers that bring everyone within 1:
+
+    >>> len(locate(road, people, target=1).centers)
+    2
+
+    References
+    ----------
+    .. [1] J. Plesník, "A heuristic for the p-center problem in graphs", Discrete Applied Mathematics 17
+       (1987), 263-268.
+    """
+    for name in settings.keys() - PUBLIC_DEFAULTS.keys():
+        raise TypeError(f"locate() got an unexpected keyword argument {name!r}")
+    asked = aiming.settings_from(settings)
+    answers = _checked(reading or {})
+    answers["people"].setdefault("population_column", population_column)
+    shared = {
+        name: value for name, value in {"crs": crs, "snap_limit": snap_limit}.items() if value is not None
+    }
+    sources = {
+        "people": people,
+        "areas": population_areas,
+        "existing": existing,
+        "candidates": candidates,
+        "runs": runs,
+        "districts": districts,
+    }
+    files = {
+        role: _file(role, source, shared | answers.get(role, {}))
+        for role, source in sources.items()
+        if source is not None
+    }
+    try:
+        project = assembling.assemble(
+            roads.from_networkx(graph, length=length),
+            asked,
+            files,
+            population_from=population_from,
+            district_column=district_column,
+            protect=protect,
+        )
+    except assembling.OpenQuestionError as question:
+        raise InputError(f"{question} Pass {_how_to_answer(question)}.") from question
+    return solution_of(
+        solve(project.problem), project.districts, outages, {str(node): node for node in graph}
+    )
+
+
+def _checked(reading: Mapping[str, Mapping[str, Any]]) -> dict[str, dict[str, Any]]:
+    """The answers for every role. A misspelt one would be ignored in silence, so it is refused."""
+    for role, options in reading.items():
+        if role not in ROLES:
+            raise InputError(f"reading= has no table called {quoted(role)}. Use one of: {', '.join(ROLES)}.")
+        if not isinstance(options, Mapping):
+            raise InputError(f'reading= needs options for {role}, such as {{"{role}": {{"sheet": "2021"}}}}.')
+        known = [each.name for each in fields(RunOptions if role == "runs" else TableOptions)]
+        for option in options:
+            if option not in known:
+                remedy = f"Use one of: {', '.join(known)}."
+                raise InputError(f"reading= has no option {quoted(option)} for {role}. {remedy}")
+    return {role: dict(reading.get(role, {})) for role in ROLES}
+
+
+def _how_to_answer(question: assembling.OpenQuestionError) -> str:
+    option, role = question.option, question.role
+    choices = f"one of {list(question.choices)}" if question.choices else "a value"
+    if option in ("district_column", "crs") or (option, role) == ("population_column", "people"):
+        return f"{option}={choices}"
+    return f"reading={{{role!r}: {{{option!r}: ...}}}} with {choices}"
+
+
+def _file(role: str, source: "Source", options: dict[str, Any]) -> assembling.InputFile:
+    if isinstance(source, str | PathLike):
+        return assembling.InputFile(Path(source).name, Path(source), options)
+    return assembling.InputFile(role, source, options)
+
+
+def _describe_settings(function: Any) -> None:
+    """Spell `**settings` out in the signature and the docstring, for `help` and for editors."""
+    signature = inspect.signature(function)
+    graph, people, *others, _ = signature.parameters.values()
+    keywords, entries = [], []
+    for name, default in PUBLIC_DEFAULTS.items():
+        declared = DECLARATIONS[name]
+        keywords.append(inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=default))
+        choices = list(AIMS if name == "aim" else declared.kind.choices)
+        kind = f"{{{', '.join(map(repr, choices))}}}" if choices else declared.kind.type.__name__
+        usual = "optional" if default is None else f"default {default!r}"
+        entries.append(
+            f"{name} : {kind}, {usual}\n{textwrap.indent(textwrap.fill(declared.help, 100), '    ')}"
+        )
+    function.__signature__ = signature.replace(parameters=[graph, people, *keywords, *others])
+    function.__doc__ = inspect.cleandoc(function.__doc__ or "").replace("{settings}", "\n".join(entries))
+
+
+_describe_settings(locate)

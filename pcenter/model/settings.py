@@ -1,0 +1,294 @@
+"""Every setting of a problem, each declared once.
+
+A field of `Settings` is all that a new setting needs. Its declaration gives it an option of `pcenter solve`,
+a keyword of `pcenter.locate`, a field under "Advanced options" in the app, a line in the report, a place in
+the project file, and a part in `Problem.fingerprint`.
+
+Never change a default. Scripts rely on it, and so does every project that was saved without that setting.
+"""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, fields
+from numbers import Real
+from typing import Any, Literal
+
+from pcenter.base import limits
+from pcenter.base.errors import InputError
+
+Centers = Literal["vertex", "absolute"]
+Method = Literal["exact", "heuristic"]
+Weighting = Literal["population", "equal"]
+Cost = Literal["distance", "time"]
+Direction = Literal["outbound", "inbound", "ignore"]
+Travel = Literal["limits", "typical", "iso", "fitted"]
+
+DEFAULT_AIM = "worst"
+
+
+@dataclass(frozen=True)
+class Kind:
+    """The values that a setting may take."""
+
+    type: type
+    accepts: Callable[[Any], bool]
+    remedy: str
+    """What to tell someone who gave another value."""
+    metavar: str | None = None
+    """What stands for the value in `pcenter solve --help`."""
+    unit: str = ""
+    choices: Mapping[str, str] = field(default_factory=dict)
+    """Each value, with its label in the app."""
+
+
+def _is_amount(value: float) -> bool:
+    return 0 <= value < math.inf
+
+
+def _is_count(value: object) -> bool:
+    return isinstance(value, int) and value >= 0
+
+
+TRIP = Kind(float, _is_amount, "Give a trip of 0 or more.", "X", "metres or seconds")
+"""In the cost's unit. The app converts it from and to the minutes, km or miles that it shows."""
+SECONDS = Kind(float, _is_amount, "Give a number of seconds, 0 or more.", "S", "seconds")
+TIME_LIMIT = Kind(float, lambda value: value >= 0, SECONDS.remedy, "S", "seconds")
+"""Seconds, which may be infinite."""
+PERCENT = Kind(
+    float, lambda value: 0 < value <= 100, "Give a percentage above 0, and up to 100.", "PERCENT", "%"
+)
+NUMBER = Kind(float, _is_amount, "Give a number, 0 or more.", "X")
+COUNT = Kind(int, _is_count, "Give a whole number, 0 or more.", "N")
+SWITCH = Kind(bool, lambda value: value in (True, False), "Give True or False.")
+TEXT = Kind(str, lambda value: isinstance(value, str), "Give it as text.", "NAME")
+
+
+def one_of(**labels: str) -> Kind:
+    """A choice among the keywords, each with its label in the app."""
+    return Kind(str, labels.__contains__, f"Use one of: {', '.join(labels)}.", choices=labels)
+
+
+@dataclass(frozen=True)
+class Declaration:
+    """All that the command line, the API, the app and the project file know about one setting."""
+
+    default: Any
+    kind: Kind
+    noun: str
+    """What messages and reports call it, such as "the time limit"."""
+    help: str
+    label: str = ""
+    """Its field's label in the app, where the noun will not do."""
+    optional: bool = False
+    """Whether it may be None. A default of None implies that."""
+    public: bool = True
+    """Whether the command line and `locate` offer it."""
+    own_control: bool = False
+    """Whether a panel of the app draws its field. Otherwise "Advanced options" does."""
+    needs_aim: bool = False
+    """Whether it applies only under the aims that name it in `Aim.uses`."""
+    in_fingerprint: bool = True
+    """Whether a change of its value makes a plan out of date."""
+
+    @property
+    def takes_none(self) -> bool:
+        return self.optional or self.default is None
+
+    @property
+    def title(self) -> str:
+        """The noun as a heading, such as "Time limit"."""
+        words = self.noun.removeprefix("the ")
+        return words[:1].upper() + words[1:]
+
+    def check(self, name: str, value: Any) -> None:
+        if value is None and self.takes_none:
+            return
+        try:
+            accepted = self.kind.accepts(value)
+        except TypeError:
+            accepted = False
+        if accepted:
+            return
+        if self.kind.choices:
+            raise InputError(f"{value!r} is no choice for {name}. {self.kind.remedy}")
+        shown = f"{value:g}" if isinstance(value, float) else repr(value)
+        raise InputError(f"{self.noun[:1].upper()}{self.noun[1:]} is {shown}. {self.kind.remedy}")
+
+
+def setting(default: Any, kind: Kind, noun: str, help: str, **options: Any) -> Any:
+    """Declare a field of `Settings`. The arguments are those of `Declaration`."""
+    return field(default=default, metadata={"declaration": Declaration(default, kind, noun, help, **options)})
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """What the planner asks, apart from the roads, people and stations. `aims.aim_of` checks the aim."""
+
+    p: int | None = setting(
+        10,
+        COUNT,
+        "the number of new stations",
+        "New centers, beside any existing ones. 0 judges the existing ones. "
+        "Without it, find the fewest that meet the target.",
+        optional=True,
+        own_control=True,
+    )
+    target: float | None = setting(
+        None,
+        TRIP,
+        "the target",
+        "The trip that people should be within. It is a plain trip, never weighted.",
+        own_control=True,
+    )
+    aim: str = setting(
+        DEFAULT_AIM,
+        TEXT,
+        "the aim",
+        "What to keep small: the largest weight x trip (worst), the people beyond the target (coverage), "
+        "the mean trip (average), or the trip that a share of people are within (share).",
+        own_control=True,
+    )
+    share: float | None = setting(
+        None,
+        PERCENT,
+        "the share",
+        "The percentage of people who have to be within the trip: 90 unless given for the aim share, "
+        "and 100 unless given for the fewest centers.",
+        own_control=True,
+        needs_aim=True,
+    )
+    max_trip: float | None = setting(
+        None,
+        TRIP,
+        "the longest trip allowed",
+        "Nobody may have a longer trip. It goes with every aim but worst.",
+        label="Nobody beyond",
+        needs_aim=True,
+    )
+    close: int = setting(
+        0,
+        COUNT,
+        "the number of stations to close",
+        "How many existing stations to close. With as many new ones, that moves them.",
+        own_control=True,
+    )
+    centers: Centers = setting(
+        "vertex",
+        one_of(vertex="On junctions", absolute="Anywhere on a road"),
+        "the choice of sites",
+        "Vertex centers stand on junctions; absolute centers may stand anywhere along a road. "
+        "Candidate sites always stand on junctions.",
+        label="New stations may stand",
+        own_control=True,
+    )
+    weighting: Weighting = setting(
+        "population",
+        one_of(population="By people", equal="Each inhabited place once"),
+        "the weighting",
+        "Whether places count by their people, or each inhabited place once.",
+        own_control=True,
+    )
+    cost: Cost = setting(
+        "distance",
+        one_of(distance="Distance", time="Time"),
+        "the measure of trips",
+        "Whether trips are in metres or in seconds.",
+        own_control=True,
+    )
+    # These two count only for trips in time, so they reach the fingerprint through `TravelModel`.
+    travel: Travel = setting(
+        "limits",
+        one_of(
+            limits="Speed limits",
+            typical="Typical driving",
+            iso="ISO's formula",
+            fitted="Fitted to our own runs",
+        ),
+        "the choice of minutes",
+        "How trips in time are reckoned: at the speed limits, as typical driving, or by ISO's formula. "
+        "Dispatch records make them fitted.",
+        label="Minutes",
+        own_control=True,
+        in_fingerprint=False,
+    )
+    start_delay: float = setting(
+        0.0,
+        SECONDS,
+        "the start delay",
+        "Call handling and turnout. It is added to every trip in time.",
+        own_control=True,
+        in_fingerprint=False,
+    )
+    direction: Direction = setting(
+        "outbound",
+        one_of(
+            outbound="Trips go from the station to people",
+            inbound="Trips go from people to the station",
+            ignore="Treat all streets as two-way",
+        ),
+        "the rule for one-way streets",
+        "Fire engines drive out to people; patients travel in to a clinic.",
+        label="One-way streets",
+    )
+    method: Method = setting(
+        "exact",
+        one_of(exact="Exact: the best plan, with a proof", heuristic="Heuristic: quick, rarely the best"),
+        "the method",
+        "The best plan with its proof, or a quick plan with a lower bound.",
+    )
+    time_limit: float = setting(
+        60.0,
+        TIME_LIMIT,
+        "the time limit",
+        "After this long you get the best plan so far, and how far from the best possible it may be.",
+        in_fingerprint=False,
+    )
+    serve_cut_off: bool = setting(
+        False,
+        SWITCH,
+        "the rule for cut-off people",
+        "Otherwise the search leaves out whoever the closures part from the rest of the city.",
+        label="Give cut-off people stations of their own",
+        public=False,
+        own_control=True,
+    )
+    main_body: Literal["people", "nodes"] = setting(
+        "people",
+        one_of(people="Most people", nodes="Most junctions"),
+        "the side of a closure that is served",
+        "That with the most people. Plans that were saved in format 1 go by nodes.",
+        public=False,
+        own_control=True,
+    )
+
+    def __post_init__(self) -> None:
+        for name, declared in DECLARATIONS.items():
+            declared.check(name, getattr(self, name))
+        if self.p is not None:
+            limits.require(self.p, limits.CENTERS, "new stations", "Lower p, or plan one area at a time.")
+        elif self.target is None:
+            raise InputError("Give the number of new stations (p), or a target to find the fewest.")
+        elif self.close:
+            raise InputError("Closing stations needs a number of new ones. Give p, which may be 0.")
+
+    @property
+    def weighs_people(self) -> bool:
+        """The p-center's search for the fewest centers holds plain trips to the target, so it does not."""
+        return self.weighting == "population" and not (self.p is None and self.aim == DEFAULT_AIM)
+
+    @property
+    def changed(self) -> dict[str, Any]:
+        """The settings that are not at their defaults."""
+        values = {name: getattr(self, name) for name in DECLARATIONS}
+        return {name: value for name, value in values.items() if value != DECLARATIONS[name].default}
+
+    @property
+    def fingerprint(self) -> list[object]:
+        values = [getattr(self, name) for name, declared in DECLARATIONS.items() if declared.in_fingerprint]
+        return [float(value) if isinstance(value, Real) else value for value in values]  # 4 and 4.0 agree.
+
+
+DECLARATIONS: dict[str, Declaration] = {each.name: each.metadata["declaration"] for each in fields(Settings)}
+
+PUBLIC_DEFAULTS = {name: each.default for name, each in DECLARATIONS.items() if each.public} | {"p": None}
+"""What the command line and `locate` offer, and take where nothing is given. They assume no p."""

@@ -1,0 +1,76 @@
+"""The minutes that a problem is measured in, and the words that name them."""
+
+from pcenter.base.wording import counted
+from pcenter.model import typical_driving
+from pcenter.model.network import BY_CAR
+from pcenter.model.problem import Problem
+from pcenter.model.settings import Travel
+from pcenter.model.travel import STALE_FIT
+
+WHEN_TO_USE: dict[Travel, str] = {
+    "typical": "A car on quiet streets, slowed by junctions and signals. "
+    "Use it until you have dispatch records.",
+    "fitted": "Minutes that match your dispatch records. "
+    "Use it for figures that will be held against real runs.",
+    "iso": "0.65 min plus 1.7 min a mile, on any street. "
+    "Use it to compare with a study that used the formula.",
+    "limits": "At the limit with no stops, which is faster than real trips. "
+    "Use it to repeat an earlier result.",
+}
+_OWN_SPEEDS = {"walk": "walking", "bike": "cycling"}
+
+
+def describe(problem: "Problem") -> str:
+    """For example "typical driving, after a start delay of 60 s", or "distance by road"."""
+    chosen, fit, mode = problem.travel.kind, problem.travel.fit, problem.network.mode
+    if chosen is None:
+        return "distance by road"
+    if mode in _OWN_SPEEDS:
+        words = f"{_OWN_SPEEDS[mode]} speeds"
+    elif fit is not None:
+        words = f"minutes fitted to {counted(fit.runs_used, 'run')}"
+        words += " on other roads or speeds" * problem.travel.is_stale
+    else:
+        words = {"limits": "speed limits", "typical": "typical driving", "iso": "ISO's formula"}.get(
+            chosen, "fitted minutes"
+        )
+    own = problem.settings.start_delay
+    return f"{words}, after a start delay of {own:g} s" if own else words
+
+
+def assumption(problem: "Problem") -> str:
+    """What a report has to say of its trips, in whole sentences."""
+    if problem.travel.kind is None:
+        return "Trips are distances along the roads. Speeds and traffic play no part."
+    own = problem.settings.start_delay
+    if own:
+        start = f"Every trip has {own:g} s added for call handling and turnout."
+    elif problem.travel.fit:
+        start = "Call handling and turnout count only as far as the records include them."
+    else:
+        start = "Call handling and turnout are not counted."
+    return f"{_basis(problem)} {start}"
+
+
+def _basis(problem: "Problem") -> str:
+    network, chosen = problem.network, problem.travel.kind
+    if (fit := problem.travel.fit) is not None:
+        return (
+            f"Times are fitted to {counted(fit.runs_used, 'real run')}: {fit.start:.0f} s plus "
+            f"{fit.factor:.2f} times typical driving. They give the typical run, so about half of all runs "
+            f"take longer. Half of the runs that the fit did not see were within {fit.error:.0f} s of it."
+        ) + f" {STALE_FIT}" * problem.travel.is_stale
+    if chosen == "iso":
+        return (
+            "Times follow ISO's formula, 0.65 min plus 1.7 min a mile by road, whatever the street or hour."
+        )
+    if chosen == "limits":
+        limits = "speed limits or " if network.mode in BY_CAR else ""
+        return (
+            f"Times are travel at free-flow speeds, from {limits}a default for each class of road, "
+            "with no stops and no traffic."
+        )
+    words = "Times are typical driving with no congestion: below the speed limit, with delays at junctions"
+    if typical_driving.knows_signals(network):
+        return f"{words}, signals and stop signs."
+    return f"{words}. These roads mark no traffic signals, so they are estimated from where main roads meet."

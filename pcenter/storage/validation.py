@@ -1,0 +1,124 @@
+"""Builds the model's values from a project file's fields, after checking that they fit each other.
+
+A file may be damaged or forged, and an index out of range would crash a compiled kernel. Each function
+takes the fields that layout.py names, and raises `ValueError` if they do not fit.
+"""
+
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pcenter.aims import Proof
+from pcenter.base import limits
+from pcenter.model.demand import Demand, SourceRows
+from pcenter.model.districts import Districts
+from pcenter.model.fit import Fit
+from pcenter.model.geography import Geography
+from pcenter.model.network import Network, Speeds
+from pcenter.model.problem import Problem
+from pcenter.model.site import Site, Sites
+from pcenter.plans.plan import FewestCenters, Plan
+from pcenter.storage.codecs import HUGE, need
+from pcenter.storage.members import text_frame
+
+_MANY_ROWS = 50_000
+"""So many take far less memory as a DataFrame than as lists."""
+
+
+def _same_size(size: int, *arrays: NDArray[Any]) -> bool:
+    return all(len(values) == size for values in arrays)
+
+
+def _below(size: int, indices: NDArray[Any] | tuple[int, ...]) -> bool:
+    return bool((np.asarray(indices) < size).all())
+
+
+def _on(network: Network, sites: tuple[Site, ...]) -> bool:
+    return all(site.place[0] < network.n and site.place[1] < network.m for site in sites)
+
+
+def geography(**fields: Any) -> Geography:
+    built = Geography(**fields)
+    start = built.curve_start
+    need(start[0] == 0 and (np.diff(start) >= 2).all() and len(start) == len(built.street) + 1, "curve_start")
+    need(_same_size(int(start[-1]), built.curve_lon, built.curve_lat, built.curve_id), "curves")
+    need(len(built.lon) == len(built.lat) and _below(len(built.street_names), built.street), "geography")
+    return built
+
+
+def speeds(**fields: Any) -> Speeds:
+    built = Speeds(**fields)
+    delays = vars(built.delays).values() if built.delays else ()
+    need(_same_size(len(built.road_class), built.tagged, *delays), "speeds")
+    need(_below(len(built.classes), built.road_class) and (built.kmh > 1 / HUGE).all(), "speeds")
+    return built
+
+
+def network(**fields: Any) -> Network:
+    built = Network(**fields)
+    n, m = built.n, built.m
+    limits.require(n, limits.NODES, "junctions in the project", "Save a project of a smaller area.")
+    need(n > 0 and _same_size(m, built.head, built.length, built.oneway), "network")
+    need(_below(n, built.tail) and _below(n, built.head), "ends of edges")
+    if built.geography is not None:
+        need(len(built.geography.lon) == n and len(built.geography.street) == m, "geography")
+    need(built.speeds is None or len(built.speeds.tagged) == m, "speeds")
+    return built
+
+
+def source_rows(table: dict[str, list[str]], **fields: Any) -> SourceRows:
+    size = len(fields["people"])
+    need(all(len(cells) == size for cells in table.values()), "table")
+    cells = partial(text_frame, table, size)
+    built = SourceRows(cells if size < _MANY_ROWS else cells(), **fields)
+    need(_same_size(size, built.lon, built.lat, built.reason), "rows")
+    need(_same_size(len(built.share_row), built.share_node, built.share_people), "shares")
+    need(_below(len(built.reasons), built.reason) and _below(size, built.share_row), "rows")
+    return built
+
+
+def demand(**fields: Any) -> Demand:
+    built = Demand(**fields)
+    need(built.rows is None or _below(len(built.people), built.rows.share_node), "share_node")
+    return built
+
+
+def fit(**fields: Any) -> Fit:
+    built = Fit(**fields)
+    rising = (built.spread, [seconds for seconds, _ in built.bands], *(spread for _, spread in built.bands))
+    need(all(list(values) == sorted(values) for values in rising), "spread")
+    return built
+
+
+def districts(**fields: Any) -> Districts:
+    built = Districts(**fields)
+    need(len(built.shapes) == (len(built.names) if built.column is None else 0), "districts")
+    return built
+
+
+def problem(**fields: Any) -> Problem:
+    built = Problem(**fields)
+    for sites in (built.existing, built.as_loaded, built.candidates, Sites(built.pinned)):
+        need(sites is None or _on(built.network, sites.sites), "site")
+    need(_below(built.network.m, built.closed_edges), "closed_edges")
+    return built
+
+
+def plan(proof: dict[str, Any] | None, fewest: dict[str, Any] | None, **fields: Any) -> Plan:
+    """The proofs come as their fields, since their type follows from the problem's aim."""
+    built = Plan(**fields)
+    need(_on(built.problem.network, built.chosen), "site")
+
+    def typed(own: dict[str, Any]) -> Proof:
+        result = built.aim.proof_type(**own)
+        need(result.fits(built.problem), "proof")
+        return result
+
+    return replace(
+        built,
+        proof=None if proof is None else typed(proof),
+        fewest=None if fewest is None else FewestCenters(fewest["bound"], typed(fewest["proof"])),
+    )

@@ -1,0 +1,148 @@
+"""A setting is declared once, the allowed sites are one value, and so is who goes to which station."""
+
+import inspect
+import io
+from dataclasses import replace
+
+import numpy as np
+import openpyxl
+import pytest
+
+import pcenter
+from pcenter.base.errors import CheckError, InputError
+from pcenter.check import check
+from pcenter.cli.arguments import parse
+from pcenter.model.allowed_sites import AllowedSites
+from pcenter.model.assignment import Assignment
+from pcenter.model.settings import DECLARATIONS
+from pcenter.model.site import Site
+from pcenter.plans.plan import Plan
+from pcenter.plans.project import Project
+from pcenter.report.export import export
+from pcenter.report.figures import figures
+from pcenter.report.outages import outages
+from pcenter.solve import solve
+from pcenter.storage import open_project, save_project
+from tests import town
+from tests.builders import edge_network, problem
+from tests.storage.example import example, rewritten
+
+OTHER_VALUES = {
+    "p": 3, "target": 5.0, "aim": "average", "share": 80.0, "max_trip": 9.0, "close": 1,
+    "centers": "absolute", "weighting": "equal", "cost": "time", "travel": "iso", "start_delay": 30.0,
+    "direction": "ignore", "method": "heuristic", "time_limit": float("inf"), "serve_cut_off": True,
+    "main_body": "nodes",
+}  # fmt: skip
+
+
+def test_the_released_defaults_stay():
+    released = {
+        "p": None, "target": None, "aim": "worst", "share": None, "max_trip": None, "close": 0,
+        "centers": "vertex", "weighting": "population", "cost": "distance", "travel": "limits",
+        "start_delay": 0.0, "direction": "outbound", "method": "exact", "time_limit": 60.0,
+    }  # fmt: skip
+    options, parameters = vars(parse(["solve"])), inspect.signature(pcenter.locate).parameters
+    assert {name: options[name] for name in released} == released
+    assert {name: parameters[name].default for name in released} == released
+
+
+def test_locate_describes_every_parameter():
+    names = list(inspect.signature(pcenter.locate).parameters)
+    assert len(names) >= 30
+    assert [name for name in names if f"\n{name} : " not in pcenter.locate.__doc__] == []
+    with pytest.raises(TypeError, match="main_body"):
+        pcenter.locate(None, p=1, main_body="nodes")
+
+
+@pytest.mark.parametrize(("name", "value"), OTHER_VALUES.items())
+def test_each_setting_is_saved_and_takes_its_default_where_a_file_lacks_it(name, value):
+    plain = town.problem(cost="time", aim="share")
+    asked = plain.with_settings(**{name: value})
+    saved = save_project(Project(asked))
+    assert open_project(saved, "a").problem.settings == asked.settings
+    older = rewritten(saved, lambda manifest: manifest["problems"][0]["settings"].pop(name))
+    assert getattr(open_project(older, "a").problem.settings, name) == DECLARATIONS[name].default
+
+
+@pytest.mark.parametrize(("name", "value"), OTHER_VALUES.items())
+def test_each_setting_but_the_time_limit_changes_the_fingerprint(name, value):
+    plain = town.problem(cost="distance" if name == "cost" else "time", p=2, target=4.0)
+    assert (plain.with_settings(**{name: value}).fingerprint == plain.fingerprint) == (name == "time_limit")
+
+
+@pytest.mark.parametrize(("value", "defaults"), [(2, {"uptake": 1}), (1, {}), (None, {})])
+def test_a_later_releases_setting_is_refused_by_name_unless_at_its_default(value, defaults):
+    def from_later_release(value, defaults):
+        def edit(manifest):
+            manifest["problems"][0]["settings"]["uptake"] = value
+            manifest["default_settings"] |= defaults
+
+        return rewritten(save_project(example()), edit)
+
+    assert open_project(from_later_release(1, {"uptake": 1}), "a").problem.settings.p == 2
+    with pytest.raises(InputError, match='setting "uptake"'):
+        open_project(from_later_release(value, defaults), "a")
+
+
+def test_no_project_holds_settings_that_its_aim_refuses():
+    road = edge_network([(0, 1, 1)])
+    for settings, words in (
+        ({"aim": "coverage"}, "Give a target"),
+        ({"aim": "nearest"}, "no choice for aim"),
+    ):
+        with pytest.raises(InputError, match=words):
+            Project(problem(road, p=1, **settings))
+
+
+@pytest.mark.parametrize(
+    ("settings", "free", "barred"),
+    [({}, 6, 10), ({"aim": "share", "share": 100}, 6, 10), ({"aim": "coverage", "target": 6.5}, 0, 1)],
+)
+def test_searches_and_checks_follow_the_allowed_sites(monkeypatch, settings, free, barred):
+    """On the road 0 -- 1 -------- 2, the best point lies inside the long edge."""
+    road = edge_network([(0, 1, 2), (1, 2, 10)])
+    anywhere = solve(problem(road, p=1, centers="absolute", **settings))
+    assert anywhere.objective == pytest.approx(free)
+
+    short_edge = AllowedSites(road, np.ones(3, dtype=bool), np.array([0]), np.zeros(1), np.ones(1))
+    monkeypatch.setattr(AllowedSites, "of", lambda *_: short_edge)
+    asked = problem(road, p=1, centers="absolute", **settings)
+    plan = solve(asked)
+    assert (plan.objective, plan.optimal) == (pytest.approx(barred), True)
+    check(plan)
+    with pytest.raises(CheckError, match="where none is allowed"):
+        check(replace(anywhere, problem=asked))
+
+
+def test_objectives_figures_and_exports_follow_the_assignment(monkeypatch):
+    """Half of the people at node 0 are sent past their nearest center, to the one 7 away."""
+    road = edge_network([(0, 1, 1), (1, 2, 6)])
+    asked = problem(road, [10, 0, 4], p=2, aim="average", target=5.0)
+    paths = asked.arcs.shortest_paths([Site(1), Site(2)])
+    split = Assignment(
+        np.array([0, 0, 2]), np.array([0, 1, 1]), np.array([5.0, 5, 4]), np.array([1.0, 7, 0]), paths
+    )
+    monkeypatch.setattr("pcenter.plans.plan.assign_to_nearest", lambda *_, **__: split)
+    plan = Plan(asked, (Site(1), Site(2)))
+
+    found = figures(plan)
+    assert (plan.objective, found.mean, found.worst, found.beyond_target) == (40 / 14, 40 / 14, 7, 5)
+    assert [(station.people, station.radius) for station in found.stations] == [(5, 1), (9, 7)]
+    assert {each.number: (each.people, each.own_worst) for each in outages(plan)} == {1: (5, 7), 2: (9, 6)}
+    book = openpyxl.load_workbook(io.BytesIO(export(plan, ".xlsx")))
+    assert [(row[1], *row[3:]) for row in list(book["Shared rows"].values)[1:]] == [(1, 5, 1), (2, 5, 7)]
+
+    group, entries = split.of_groups(np.array([2, -1, 1, 0]), np.array([4.0, 3, 0, 2]))
+    assert (group.tolist(), entries.people.tolist(), entries.trip.tolist()) == (
+        [0, 3, 3],
+        [4, 1, 1],
+        [0, 1, 7],
+    )
+
+
+def test_plans_with_the_same_centers_share_one_search():
+    plan = town.solved().plan
+    other = replace(plan, problem=plan.problem.with_settings(time_limit=1.0))
+    assert other.assignment.catchments is plan.assignment.catchments
+    closed = replace(plan, problem=replace(plan.problem, closed_edges=(0,)))
+    assert closed.assignment.catchments is not plan.assignment.catchments
