@@ -18,7 +18,7 @@ from pcenter.storage import open_project, save_project
 from pcenter.workspace import inputs
 from tests.builders import edge_network, problem
 from tests.solve.cases import town
-from tests.solve.sums.test_search import even_town
+from tests.solve.minisum.test_branch_and_bound import even_town
 
 AIMS = ["coverage", "average", "share"]
 PATH = edge_network([(0, 1, 1), (1, 2, 2), (2, 3, 4)])
@@ -141,7 +141,7 @@ def test_every_branch_is_checked():
         blank = proof.multipliers.reshape(len(split), -1).copy()
         blank[half[split][0]] = 0
         ended = np.where(np.arange(len(split)) == half[split][0], 0, proof.inside)
-        forgeries.append({"prices": blank.ravel(), "inside": ended})
+        forgeries.append({"multipliers": blank.ravel(), "inside": ended})
     forgeries += [{"outside": proof.outside * 0}, {"inside": proof.inside * ~split}]
     forgeries += [{"outside": proof.inside * split}]
     for changes in forgeries:

@@ -1,4 +1,4 @@
-"""What coverage, average and share have in common: who counts, and the proof by prices."""
+"""What coverage, average and share have in common: who counts, and the proof by multipliers."""
 
 from dataclasses import dataclass, replace
 
@@ -13,7 +13,7 @@ from pcenter.model.settings import Settings
 from pcenter.model.units import Units
 
 PLACES = Noun("place", "places")
-BY_PRICES = (
+HOW_IT_IS_PROVEN = (
     "The proof puts a price on every place, and values each possible site by the prices that it could "
     "collect. No plan can collect more than the most valuable sites together, and what is left over is a "
     "limit that no plan can beat. Where that limit falls short, the search splits the question in two, "
@@ -24,7 +24,7 @@ BY_PRICES = (
 
 @dataclass(frozen=True, eq=False)
 class LagrangianProof(Proof):
-    """A tree of cases, each with a price for every row. docs/aims.md gives the argument.
+    """A tree of nodes, each with a multiplier for every row. docs/aims.md gives the argument.
 
     Sites are numbered: first the closable stations, then the listed sites. For the average, the nodes
     come second, and last the places of the closable stations as sites for new ones.
@@ -33,13 +33,13 @@ class LagrangianProof(Proof):
     rows: Ints
     """Each a node, or a group if there are groups. With n added, its need to be within the longest trip."""
     multipliers: Floats
-    """Case by case, one for each row. Case 0 is the whole problem."""
+    """Node by node, one for each row. Node 0 is the whole problem."""
     inside: Ints
-    """For each case, the one that follows with a station on one of its `members`; 0 if none follows."""
+    """For each node, the one that follows with a station on one of its `members`; 0 if none follows."""
     outside: Ints
-    """The one that follows with no station there; 0 if the case only rules sites out."""
+    """The one that follows with no station there; 0 if the node only rules sites out."""
     first: Ints
-    """The members of case k are `members[first[k]:first[k + 1]]`."""
+    """The members of node k are `members[first[k]:first[k + 1]]`."""
     members: Ints
     group: Ints
     """Each node's group or -1, where places were merged to fit in memory. Otherwise empty."""
@@ -136,7 +136,7 @@ class MinisumAim(Aim):
         return left * (1 + TIE)
 
     def allowed_unreachable(self, problem: Problem) -> float:
-        """The weight that a complete plan need not reach at all."""
+        """The weight that a feasible plan need not reach at all."""
         return np.inf
 
     def meets_target(self, problem: Problem, assignment: Assignment) -> bool:

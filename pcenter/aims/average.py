@@ -3,7 +3,7 @@
 import numpy as np
 
 from pcenter.aims._base import AimChoice
-from pcenter.aims._minisum import BY_PRICES, PLACES, MinisumAim, demand_noun, entry_weights
+from pcenter.aims._minisum import HOW_IT_IS_PROVEN, PLACES, MinisumAim, demand_noun, entry_weights
 from pcenter.base.arrays import TIE
 from pcenter.base.errors import InputError
 from pcenter.model.assignment import Assignment
@@ -18,7 +18,8 @@ class Average(MinisumAim):
     )
     uses = frozenset({"max_trip"})
     explanation = (
-        f"The search moves one station at a time for as long as that shortens the average trip. {BY_PRICES}"
+        "The search moves one station at a time for as long as that shortens the average trip. "
+        + HOW_IT_IS_PROVEN
     )
 
     def objective(self, problem: Problem, assignment: Assignment) -> float:

@@ -4,7 +4,7 @@ import math
 from dataclasses import replace
 
 from pcenter.aims._base import AimChoice
-from pcenter.aims._minisum import BY_PRICES, MinisumAim, demand_noun, uncovered_weight
+from pcenter.aims._minisum import HOW_IT_IS_PROVEN, MinisumAim, demand_noun, uncovered_weight
 from pcenter.base.errors import InputError
 from pcenter.model.assignment import Assignment
 from pcenter.model.problem import Problem
@@ -21,7 +21,7 @@ class Coverage(MinisumAim):
     uses = frozenset({"target", "max_trip"})
     explanation = (
         "The search moves one station at a time for as long as that brings more people within the "
-        f"target. {BY_PRICES}"
+        f"target. {HOW_IT_IS_PROVEN}"
     )
 
     def objective(self, problem: Problem, assignment: Assignment) -> float:

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from pcenter.aims._base import AimChoice
-from pcenter.aims._minisum import BY_PRICES, MinisumAim, demand_noun, entry_weights
+from pcenter.aims._minisum import HOW_IT_IS_PROVEN, MinisumAim, demand_noun, entry_weights
 from pcenter.model.assignment import Assignment
 from pcenter.model.problem import Problem
 from pcenter.model.settings import Settings
@@ -19,7 +19,7 @@ class Share(MinisumAim):
     uses = frozenset({"share", "max_trip"})
     explanation = (
         "The search tries shorter and shorter trips, and asks of each whether any plan brings the share "
-        f"within it. {BY_PRICES}"
+        f"within it. {HOW_IT_IS_PROVEN}"
     )
 
     def share(self, settings: Settings) -> float:

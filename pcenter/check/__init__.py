@@ -1,11 +1,15 @@
-"""Check a plan from first principles, sharing no code with the solver."""
+"""The independent check of a plan: a `Plan` goes in, and `CheckError` is raised unless its claims hold.
+
+It recomputes the objective and proves the lower bound again, with none of the solver's code, so that one bug
+cannot fool both. Read `check` below first, then the aim's own module in `aims/`.
+"""
 
 import math
 from collections.abc import Callable
 
 from pcenter.base.errors import CheckError
 from pcenter.base.registry import Registry
-from pcenter.check.streets import ROUNDING
+from pcenter.check.plain_graph import ROUNDING
 from pcenter.plans.plan import Plan
 
 CHECKS: Registry[Callable[[Plan, float], None]] = Registry(f"{__name__}.aims", "verify")

@@ -156,11 +156,9 @@ class Extract:
         ids, way_tags, sizes, refs = _joined(self._way_blocks, 4)
         keep = np.zeros(len(ids), dtype=bool)
         keep[_last_of_each(ids)] = True
-        self.way_tags, self.start, self.refs = (
-            way_tags[keep],
-            starts_of(sizes[keep]),
-            refs[keep.repeat(sizes)],
-        )
+        self.way_tags = way_tags[keep]
+        self.start = starts_of(sizes[keep])
+        self.refs = refs[keep.repeat(sizes)]
 
     def _relation_outlines(self) -> Iterator[Outline]:
         """The ways around a campus carry no tags themselves, so they take a scan of their own."""

@@ -1,4 +1,9 @@
-"""Finding plans and proving them. docs/method.md explains how."""
+"""Facility location on a road network: a `Problem` goes in, and a `Plan` with a proven lower bound comes out.
+
+Read `solver.py` first. It hands the problem to its aim's module in `aims/`, which uses one of two engines:
+`minimax/` for the p-center problem, and `minisum/` for the p-median and covering problems. `set_cover/`
+serves the first. The other files are shared. docs/method.md and docs/aims.md give the mathematics.
+"""
 
 from pcenter.solve.budget import Progress
 from pcenter.solve.solver import (

@@ -1,4 +1,7 @@
-"""When to stop, and what to tell the caller meanwhile."""
+"""Time limits, cancelling and progress reports, which every search shares.
+
+A search calls `Budget.check` often. That raises `Stopped` once the time is up or the user has cancelled.
+"""
 
 import threading
 from collections.abc import Callable

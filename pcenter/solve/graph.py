@@ -1,7 +1,7 @@
-"""A problem in the form that the kernels read.
+"""The road network as the arrays that the kernels read: adjacency lists in compressed sparse row form.
 
-Nodes are numbered afresh, depth first, so that neighbours lie close in memory. A `Site` always
-keeps the network's own numbers; every plain node number in this package is a new one.
+Nodes are numbered afresh, depth first, so that neighbours lie close in memory. A `Site` always keeps the
+network's own numbers; every plain node number in this package is a new one.
 """
 
 from collections.abc import Sequence
@@ -15,19 +15,19 @@ import numpy as np
 from pcenter.base.arrays import Bools, Floats, Ints
 from pcenter.model.problem import Problem
 from pcenter.model.site import Site
-from pcenter.solve.compiled import Index, Labels, kernel
+from pcenter.solve.kernels import Index, Int32s, kernel
 
 
-class Links(NamedTuple):
-    """The arcs out of node v are `first[v]:first[v + 1]`. A thin node has at most two streets."""
+class Adjacency(NamedTuple):
+    """The arcs out of node v are `first[v]:first[v + 1]`. A node `in_chain` has at most two streets."""
 
     first: Index
     to: Index
     cost: Floats
-    thin: Bools
+    in_chain: Bools
 
 
-class Streets(NamedTuple):
+class TwoWayEdges(NamedTuple):
     """The two-way edges, listed at both ends: only inside these can a center beat every node."""
 
     first: Index
@@ -36,12 +36,14 @@ class Streets(NamedTuple):
     edge: Index
 
 
-class Seeds(NamedTuple):
-    """Where trips start, what they have cost by then, and whose they are."""
+class Sources(NamedTuple):
+    """The nodes at which a search starts, the cost up to each, and the label of the center that it belongs
+    to.
+    """
 
     node: Index
     cost: Floats
-    label: Labels
+    label: Int32s
 
 
 @kernel
@@ -83,10 +85,10 @@ def _depth_first(first: Index, to: Index) -> Index:
     return order
 
 
-class Graph:
+class SearchGraph:
     def __init__(self, problem: Problem, *, with_delay: bool = False) -> None:
         self.start = problem.delay if with_delay else 0.0
-        """What a trip has cost as it leaves its center, in `exits`, `seeds` and `Districts`."""
+        """What a trip has cost as it leaves its center, in `exits`, `sources` and `Districts`."""
         self.delay = problem.delay - self.start
         """Left out of those trips, so whoever weighs or limits one has to add it."""
         arcs = self._arcs = replace(problem.arcs, delay=self.start)
@@ -104,7 +106,7 @@ class Graph:
         self._along = np.concatenate([arcs.forward[edge], arcs.backward[edge]]).take(order)
         self._against = np.concatenate([arcs.backward[edge], arcs.forward[edge]]).take(order)
         cost = np.asarray(arcs.cost, dtype=np.float64).take(self._edge)
-        self.two_way = Links(first, self.number.take(end.take(order)), cost, np.diff(first) <= 2)
+        self.two_way = Adjacency(first, self.number.take(end.take(order)), cost, np.diff(first) <= 2)
         """Every open street in both directions."""
         self.directed = not self._along.all()
         self.outward = self._only(self._along)
@@ -125,28 +127,28 @@ class Graph:
         self.restricted = not self.allowed.all()
         self.absolute = problem.allowed_sites.inside_edges
 
-    def given(self, stations: Sequence[Site]) -> "Graph":
+    def given(self, stations: Sequence[Site]) -> "SearchGraph":
         """The same with these of the closable stations as fixed centers, and the others gone."""
         if not self.closable:
             return self
         settled = copy(self)
         settled.fixed, settled.closable, settled.keep = (*self.fixed, *stations), (), 0
         if self.absolute:
-            settled.streets = self.streets
+            settled.two_way_edges = self.two_way_edges
         return settled
 
-    def _only(self, keep: Bools) -> Links:
-        links = self.two_way
+    def _only(self, keep: Bools) -> Adjacency:
+        arcs = self.two_way
         if keep.all():
-            return links
+            return arcs
         before = np.concatenate([[0], np.cumsum(keep)]).astype(np.uint32)
-        return Links(before[links.first], links.to[keep], links.cost[keep], links.thin)
+        return Adjacency(before[arcs.first], arcs.to[keep], arcs.cost[keep], arcs.in_chain)
 
     @cached_property
-    def streets(self) -> Streets:
+    def two_way_edges(self) -> TwoWayEdges:
         keep = self._along & self._against & self._allowed_sites.whole_edge[self._edge]
         first, to, cost, _ = self._only(keep)
-        return Streets(first, to, cost, self._edge[keep].astype(np.uint32))
+        return TwoWayEdges(first, to, cost, self._edge[keep].astype(np.uint32))
 
     @cached_property
     def arc_starts(self) -> Ints:
@@ -163,7 +165,7 @@ class Graph:
 
     def inner_site(self, node: int, arc: int, offset: float) -> Site:
         """The point `offset` along one of `streets` out of `node`."""
-        streets = self.streets
+        streets = self.two_way_edges
         edge, share = int(streets.edge[arc]), float(offset / streets.cost[arc])
         if not 0 < share < 1:
             return self.site(node if share <= 0 else streets.to[arc])
@@ -177,7 +179,7 @@ class Graph:
     def exits(self, site: Site) -> list[tuple[int, float]]:
         return [(self.number.item(node), cost) for node, cost in self._arcs.exits(site)]
 
-    def seeds(self, sites: Sequence[Site], labels: Sequence[int]) -> Seeds:
+    def sources(self, sites: Sequence[Site], labels: Sequence[int]) -> Sources:
         rows = [(*way, label) for site, label in zip(sites, labels, strict=True) for way in self.exits(site)]
         node, cost, label = zip(*rows, strict=True) if rows else ((), (), ())
-        return Seeds(np.array(node, np.uint32), np.array(cost, np.float64), np.array(label, np.int32))
+        return Sources(np.array(node, np.uint32), np.array(cost, np.float64), np.array(label, np.int32))

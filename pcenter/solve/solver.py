@@ -1,6 +1,7 @@
-"""From a problem to a plan, through the solver of its aim.
+"""The solver's entry points: `solve` turns a problem into a plan, and `solve_range` does so for several p.
 
-numba takes a while to import, so nothing here does that before a kernel is asked for.
+Both look up the aim's own solver in `aims/`. numba takes a while to import, so nothing here does that before
+a kernel is asked for.
 """
 
 import threading
@@ -14,11 +15,11 @@ from pcenter.model.problem import Problem
 from pcenter.model.settings import DEFAULT_AIM
 from pcenter.plans.plan import Plan
 from pcenter.solve.budget import Budget, Progress
-from pcenter.solve.refusals import require_answerable
-from pcenter.solve.ties import with_gentler_closing
+from pcenter.solve.closing import break_closing_ties
+from pcenter.solve.feasibility import require_answerable
 
 if TYPE_CHECKING:
-    from pcenter.solve.graph import Graph
+    from pcenter.solve.graph import SearchGraph
 
 Listener = Callable[[Progress], None]
 
@@ -33,10 +34,10 @@ class Solver(ABC):
         self.problem, self._progress, self._cancel = problem, progress, cancel
 
     @cached_property
-    def graph(self) -> "Graph":
-        from pcenter.solve.graph import Graph
+    def graph(self) -> "SearchGraph":
+        from pcenter.solve.graph import SearchGraph
 
-        return Graph(self.problem)
+        return SearchGraph(self.problem)
 
     @abstractmethod
     def solve(self, problem: Problem) -> Plan:
@@ -58,7 +59,7 @@ def solve(
     budget = Budget(problem.settings.time_limit, cancel)
     plan = SOLVERS[problem.settings.aim](problem, progress, cancel).solve(problem)
     return (
-        with_gentler_closing(plan, budget.at_least(0.3))
+        break_closing_ties(plan, budget.at_least(0.3))
         if plan.closed_numbers and plan.method == "exact"
         else plan
     )
@@ -89,10 +90,10 @@ def solve_range(
 
 
 def _kernels(aim: str, *, absolute: bool) -> tuple[Any, ...]:
-    from pcenter.solve import compiled
+    from pcenter.solve import kernels
 
     module = SOLVERS[aim].__module__
-    return compiled.used_by(module, "pcenter.solve.graph", absolute=absolute)
+    return kernels.used_by(module, "pcenter.solve.graph", absolute=absolute)
 
 
 def _needed(problem: Problem) -> tuple[Any, ...]:
@@ -104,15 +105,15 @@ def _needed(problem: Problem) -> tuple[Any, ...]:
 
 def prepare(problem: Problem) -> None:
     """Return once the kernels that this problem needs are compiled or loaded from the cache."""
-    from pcenter.solve import compiled
+    from pcenter.solve import kernels
 
-    compiled.load(_needed(problem))
+    kernels.load(_needed(problem))
 
 
 def prepared(problem: Problem) -> bool:
-    from pcenter.solve import compiled
+    from pcenter.solve import kernels
 
-    return compiled.ready(_needed(problem))
+    return kernels.ready(_needed(problem))
 
 
 def _all_aims() -> list[str]:
@@ -122,20 +123,20 @@ def _all_aims() -> list[str]:
 
 def warm_up(*aims: str) -> None:
     """As `prepare`, for every problem with these aims, or else with any."""
-    from pcenter.solve import compiled
+    from pcenter.solve import kernels
 
     for aim in aims or _all_aims():
-        compiled.load(_kernels(aim, absolute=True))
+        kernels.load(_kernels(aim, absolute=True))
 
 
 def warm_up_in_background() -> None:
     """Prepare for every problem, the likeliest first, without holding up a solve meanwhile."""
 
     def run() -> None:
-        from pcenter.solve import compiled
+        from pcenter.solve import kernels
 
         for aim in _all_aims():
             for absolute in (False, True):
-                compiled.load_quietly(_kernels(aim, absolute=absolute))
+                kernels.load_quietly(_kernels(aim, absolute=absolute))
 
     threading.Thread(target=run, name="pcenter-warm-up", daemon=True).start()

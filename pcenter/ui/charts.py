@@ -115,10 +115,8 @@ def outages(found: Sequence[Outage], whole: Figures, units: Units, noun: Noun, c
     """What each outage adds: people beyond the target or, with none, to the average trip."""
     worst = found[:MOST_BARS]
     if units.target is None:
-        title, harm = (
-            _axis("Longer average", units),
-            [(each.mean - whole.mean) / units.size for each in worst],
-        )
+        title = _axis("Longer average", units)
+        harm = [(each.mean - whole.mean) / units.size for each in worst]
     else:
         title = f"More {noun.many} beyond {units.trip(units.target)}"
         harm = [round((each.beyond_target or 0.0) - (whole.beyond_target or 0.0)) for each in worst]

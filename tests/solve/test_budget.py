@@ -9,9 +9,9 @@ import pytest
 from scipy.optimize import LinearConstraint, milp
 
 from pcenter.plans.plan import Plan
-from pcenter.solve import budget, solve, solve_range
-from pcenter.solve.cover import decide
-from pcenter.solve.minimax import best, polish
+from pcenter.solve import budget, incumbent, solve, solve_range
+from pcenter.solve.minimax import polish
+from pcenter.solve.set_cover import decide
 from tests.builders import witnesses
 from tests.solve import brute
 from tests.solve.cases import town
@@ -73,7 +73,7 @@ def test_a_cancel_ends_a_range():
 
 
 def test_progress_shows_true_plans_and_a_gap_that_only_closes(monkeypatch):
-    monkeypatch.setattr(best, "REPORT_EVERY", 0.0)
+    monkeypatch.setattr(incumbent, "REPORT_SECONDS", 0.0)
     case, seen = town(5, 14, p=8, weighting="equal"), []
     plan = solve(case, progress=seen.append)
     assert len({step.lower_bound for step in seen}) > 2 and len({step.stage for step in seen}) == 4

@@ -11,9 +11,8 @@ from pcenter.base.errors import CheckError, InputError, TooFewCentersError
 from pcenter.check import check
 from pcenter.model.site import Site, Sites
 from pcenter.plans.plan import Plan
-from pcenter.solve import solve, solve_range
-from pcenter.solve.cover import quota
-from pcenter.solve.minimax import best
+from pcenter.solve import incumbent, solve, solve_range
+from pcenter.solve.set_cover import reserved_slots
 from tests.builders import edge_network, problem, witnesses
 from tests.solve import brute
 from tests.solve.cases import tiny, town
@@ -101,7 +100,7 @@ def test_exact_closings_are_optimal_with_the_fewest_moves_and_pass_the_check(cen
 
 @pytest.mark.slow
 def test_the_mip_alone_finds_the_optimum(monkeypatch):
-    monkeypatch.setattr(quota, "swap_to_cover", lambda sets, *_: not sets.rows)
+    monkeypatch.setattr(reserved_slots, "swap_to_cover", lambda sets, *_: not sets.rows)
     for plan in plans(10**6, CASES):
         assert plan.optimal and plan.objective == pytest.approx(optimum(plan.problem), rel=2e-8)
 
@@ -195,7 +194,7 @@ def test_a_relocation_that_is_cancelled_at_any_point_has_a_plan_and_a_true_bound
 
 
 def test_progress_names_the_stations_that_close(monkeypatch):
-    monkeypatch.setattr(best, "REPORT_EVERY", 0.0)
+    monkeypatch.setattr(incumbent, "REPORT_SECONDS", 0.0)
     case, seen = moving_town(3, p=2, close=3), []
     solve(case, progress=seen.append)
     assert len(seen) > 4

@@ -3,7 +3,7 @@ import pytest
 
 from pcenter.model.site import Site
 from pcenter.solve.budget import Budget
-from pcenter.solve.graph import Graph
+from pcenter.solve.graph import SearchGraph
 from pcenter.solve.minimax.balls import Balls
 from pcenter.solve.minimax.columns import Columns
 from tests.solve import brute
@@ -30,7 +30,7 @@ def test_columns_are_the_maximal_sets_that_one_site_serves(centers):
     small = [(tiny(seed, centers=centers), np.pi ** (seed % 7 - 2.5)) for seed in range(100)]
     towns = [(town(seed, 10, one_way=0.3, centers=centers), 900 * np.pi) for seed in range(2)]
     for case, radius in small + towns:
-        graph, nodes = Graph(case), np.flatnonzero(case.weight > 0)
+        graph, nodes = SearchGraph(case), np.flatnonzero(case.weight > 0)
         balls = Balls(graph)
         columns = Columns(balls, radius, absolute=graph.absolute)
         for batch in np.array_split(nodes, 2):

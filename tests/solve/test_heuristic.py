@@ -8,12 +8,12 @@ import pytest
 from pcenter.model.site import Sites
 from pcenter.solve import solve
 from pcenter.solve.budget import Budget
-from pcenter.solve.graph import Graph
+from pcenter.solve.graph import SearchGraph
 from pcenter.solve.minimax.balls import Balls
+from pcenter.solve.minimax.location_allocation import recenter
 from pcenter.solve.minimax.one_center import one_center
-from pcenter.solve.minimax.range import range_picks
-from pcenter.solve.minimax.recenter import recenter
-from pcenter.solve.paths import Districts
+from pcenter.solve.minimax.range_procedure import range_picks
+from pcenter.solve.voronoi import Voronoi
 from tests.builders import edge_network, problem
 from tests.solve import brute
 from tests.solve.cases import tiny, town
@@ -24,9 +24,9 @@ ALONE = {"existing": Sites(), "pinned": (), "closed_edges": (), "skipped_compone
 def test_each_pick_is_a_heaviest_unlabelled_node_as_in_the_paper():
     for seed in range(100):
         case, radius = tiny(seed, direction="ignore", **ALONE), np.pi ** (seed % 5 - 2)
-        graph, table, weight = Graph(case), brute.distances(case), case.weight
+        graph, table, weight = SearchGraph(case), brute.distances(case), case.weight
         unlabelled = set(np.flatnonzero(weight > 0).tolist())
-        for pick, _ in range_picks(Districts(graph, two_way=True), radius):
+        for pick, _ in range_picks(Voronoi(graph, two_way=True), radius):
             u = graph.original[pick]
             assert u in unlabelled and weight[u] == max(weight[v] for v in unlabelled)
             unlabelled = {v for v in unlabelled if weight[v] * table[u, v] > 2 * radius}
@@ -36,11 +36,11 @@ def test_each_pick_is_a_heaviest_unlabelled_node_as_in_the_paper():
 def test_the_one_center_is_exact():
     for seed in range(200):
         case = tiny(seed, p=1, **ALONE)
-        graph, best = Graph(case), brute.optimum(case)
+        graph, best = SearchGraph(case), brute.optimum(case)
         balls = Balls(graph)
         group = [balls.of(node, 1e12) for node in np.flatnonzero(graph.weight > 0)]
-        site, burden = one_center(balls, group, 1e12)
-        assert burden == pytest.approx(best)
+        site, weighted_trip = one_center(balls, group, 1e12)
+        assert weighted_trip == pytest.approx(best)
         assert brute.objective(case, [site] if site else []) == pytest.approx(best)
 
 
@@ -55,11 +55,11 @@ def test_recentering_one_center_reaches_the_optimum(centers, weighting):
 
 
 def test_recentering_never_raises_the_objective():
-    graph = Graph(town(0, 20, centers="absolute"))
-    districts = Districts(graph, [graph.site(node) for node in range(6)])
-    objectives = [districts.objective, *recenter(districts, Budget())]
+    graph = SearchGraph(town(0, 20, centers="absolute"))
+    voronoi = Voronoi(graph, [graph.site(node) for node in range(6)])
+    objectives = [voronoi.objective, *recenter(voronoi, Budget())]
     assert len(objectives) > 2 and all(after <= before for before, after in pairwise(objectives))
-    assert any(site.edge is not None for site in districts.sites)
+    assert any(site.edge is not None for site in voronoi.sites)
 
 
 def test_recentering_mends_the_papers_worst_case():

@@ -5,9 +5,9 @@ from pcenter.model.site import Site, Sites
 from pcenter.solve import solve
 from pcenter.solve.aims.worst import UNPOLISHED
 from pcenter.solve.budget import Budget
-from pcenter.solve.graph import Graph
+from pcenter.solve.graph import SearchGraph
 from pcenter.solve.minimax import polish
-from pcenter.solve.paths import Districts
+from pcenter.solve.voronoi import Voronoi
 from tests.builders import edge_network, problem
 from tests.solve import brute
 from tests.solve.cases import tiny, town
@@ -67,11 +67,11 @@ def test_a_center_slides_towards_the_people_until_the_objective_stops_it():
 
 
 def test_polishing_lowers_the_mean_and_keeps_the_objective():
-    graph = Graph(town(0, 15))
-    districts = Districts(graph, [graph.site(node) for node in range(5)])
-    objective, travel = districts.objective, districts.travel
-    assert polish.Polish(districts, Budget()).run(lambda: None)
-    assert districts.objective <= objective and districts.travel < 0.8 * travel
+    graph = SearchGraph(town(0, 15))
+    voronoi = Voronoi(graph, [graph.site(node) for node in range(5)])
+    objective, travel = voronoi.objective, voronoi.travel
+    assert polish.Polish(voronoi, Budget()).run(lambda: None)
+    assert voronoi.objective <= objective and voronoi.travel < 0.8 * travel
 
 
 def test_the_plan_says_when_the_work_ran_out(monkeypatch):

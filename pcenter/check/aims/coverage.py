@@ -1,7 +1,7 @@
 """The check of a plan for the most people within the target."""
 
-from pcenter.check.aims._covers import Covers
-from pcenter.check.aims._sums import Audit
+from pcenter.check.aims._minisum import Audit
+from pcenter.check.covering import CoveringRelaxation
 from pcenter.plans.plan import TOLERANCE, Plan
 
 
@@ -9,8 +9,10 @@ def verify(plan: Plan, seconds: float) -> None:
     audit, target = Audit(plan, seconds), plan.problem.settings.target or 0.0
     audit.require_objective(audit.beyond(target))
     if audit.claims_above(audit.lost):
-        proof, bound = audit.prices(plan.proof), plan.lower_bound
+        proof, bound = audit.lagrangian_proof(plan.proof), plan.lower_bound
         level = audit.at_least(bound - audit.lost, bound * TOLERANCE, whole=audit.whole_people)
-        if not audit.above(Covers(audit.roads, proof, target, audit.deadline), proof, plan.p, level):
+        if not audit.above(
+            CoveringRelaxation(audit.graph, proof, target, audit.deadline), proof, plan.p, level
+        ):
             raise audit.unproven()
     audit.verify_fewest_for_share()

@@ -4,7 +4,7 @@ from bisect import bisect_left
 
 import numpy as np
 
-from pcenter.check.aims._sums import Audit
+from pcenter.check.aims._minisum import Audit
 from pcenter.plans.plan import TOLERANCE, Plan
 
 
@@ -15,7 +15,7 @@ def verify(plan: Plan, seconds: float) -> None:
     first = bisect_left(trips, True, key=lambda trip: audit.weight[audit.trip > trip].sum() <= most)
     audit.require_objective(trips[min(first, len(trips) - 1)])
     if audit.claims_above(plan.problem.delay):
-        proof = audit.prices(plan.proof)
+        proof = audit.lagrangian_proof(plan.proof)
         high_enough = proof.trip >= plan.lower_bound * (1 - TOLERANCE)
         if not (high_enough and audit.misses_more(proof, plan.p, proof.trip, most)):
             raise audit.unproven()

@@ -15,13 +15,13 @@ from scipy.sparse import coo_array
 from pcenter.aims import Proof
 from pcenter.aims.worst import WitnessProof
 from pcenter.base.errors import CheckError, UndecidedCheckError
-from pcenter.check.streets import ROUNDING, Streets, dijkstra
+from pcenter.check.plain_graph import ROUNDING, PlainGraph, dijkstra
 from pcenter.plans.plan import TOLERANCE, Plan
 
 
 def verify(plan: Plan, seconds: float) -> None:
-    problem, streets = plan.problem, Streets(plan.problem)
-    trip = streets.trips_from(plan.centers)
+    problem, graph = plan.problem, PlainGraph(plan.problem)
+    trip = graph.trips_from(plan.centers)
     served = {node: people for node, people in enumerate(plan.served.tolist()) if people > 0}
     delay, weighted = problem.delay, problem.weighted
     burdens = ((delay + trip.get(v, math.inf)) * (people if weighted else 1) for v, people in served.items())
@@ -33,14 +33,14 @@ def verify(plan: Plan, seconds: float) -> None:
 
     witnesses = [v for v in _nodes(plan.proof) if not plan.evaluation_only or v in served]
     radius = plan.lower_bound * (1 - TOLERANCE)
-    if plan.lower_bound > 0 and _can_cover(streets, witnesses, radius, plan.p, seconds):
+    if plan.lower_bound > 0 and _can_cover(graph, witnesses, radius, plan.p, seconds):
         raise CheckError(f"The witnesses do not prove the lower bound {plan.lower_bound:.10g}.")
 
     if plan.fewest is not None:
         target = (problem.settings.target or 0.0) * (1 + ROUNDING)
         if problem.settings.p is not None or objective > target * (1 + ROUNDING):
             raise CheckError("The plan's centers do not bring everyone within the target.")
-        if _can_cover(streets, _nodes(plan.fewest.proof), target, plan.fewest.bound - 1, seconds):
+        if _can_cover(graph, _nodes(plan.fewest.proof), target, plan.fewest.bound - 1, seconds):
             raise CheckError(f"The witnesses do not prove that {plan.fewest.bound} new centers are needed.")
 
 
@@ -48,34 +48,34 @@ def _nodes(proof: Proof | None) -> tuple[int, ...]:
     return proof.nodes if isinstance(proof, WitnessProof) else ()
 
 
-def _can_cover(streets: Streets, witnesses: Sequence[int], radius: float, p: int, seconds: float) -> bool:
+def _can_cover(graph: PlainGraph, witnesses: Sequence[int], radius: float, p: int, seconds: float) -> bool:
     """Whether p new centers, pinned ones included, bring all to weight x (delay + trip) <= radius."""
-    problem = streets.problem
+    problem = graph.problem
     free, weight = p - len(problem.pinned), problem.weight
-    fixed = streets.trips_from(problem.fixed)
+    fixed = graph.trips_from(problem.fixed)
     reach = {v: radius / weight[v] - problem.delay for v in witnesses if weight[v] > 0}
     waiting = [v for v in reach if fixed.get(v, math.inf) > reach[v]]
     if free < 0 or not waiting:
         return free >= 0
 
-    spare: dict[int, dict[int, float]] = defaultdict(dict)  # By node and witness: the trip still allowed.
+    slack: dict[int, dict[int, float]] = defaultdict(dict)  # By node and witness: the trip still allowed.
     for row, witness in enumerate(waiting):
-        for node, trip in dijkstra(streets.back, [(0.0, witness)], reach[witness]).items():
-            spare[node][row] = reach[witness] - trip
+        for node, trip in dijkstra(graph.back, [(0.0, witness)], reach[witness]).items():
+            slack[node][row] = reach[witness] - trip
     allowed = problem.allowed_sites
-    sets = {frozenset(rows) for node, rows in spare.items() if allowed.node[node]}
+    sets = {frozenset(rows) for node, rows in slack.items() if allowed.node[node]}
     for edge in np.flatnonzero(allowed.whole_edge).tolist():
-        if edge in streets.edges:
-            u, v, cost, two_way = streets.edges[edge]
+        if edge in graph.edges:
+            u, v, cost, two_way = graph.edges[edge]
             # Slide a center towards v until a witness reached by u is about to be lost. On a one-way
             # edge that never happens, so its end v is as good as any point inside.
-            for stop in [stop for stop in spare[u].values() if two_way and stop < cost]:
-                by_u = [row for row, left in spare[u].items() if left >= stop]
-                by_v = [row for row, left in spare[v].items() if left >= cost - stop]
+            for stop in [stop for stop in slack[u].values() if two_way and stop < cost]:
+                by_u = [row for row, left in slack[u].items() if left >= stop]
+                by_v = [row for row, left in slack[v].items() if left >= cost - stop]
                 sets.add(frozenset(by_u + by_v))
     stations = [
         frozenset(
-            row for cost, node in streets.exits(site) for row, left in spare[node].items() if left >= cost
+            row for cost, node in graph.exits(site) for row, left in slack[node].items() if left >= cost
         )
         for site in problem.closable
     ]

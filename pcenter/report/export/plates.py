@@ -131,10 +131,8 @@ def outages(document: Document, width: float) -> Image.Image:
         bases = [base] * len(found)
         texts = [f"{count(value)} (+{count(max(round(value) - round(base), 0))})" for value in values]
     else:
-        title, radii = (
-            f"Longest trip for its {document.noun.many}",
-            {s.number: s.radius for s in now.stations},
-        )
+        title = f"Longest trip for its {document.noun.many}"
+        radii = {s.number: s.radius for s in now.stations}
         bases, values = [radii[each.number] for each in found], [each.own_worst for each in found]
         texts = [units.trip(each.own_worst) if each.people > each.cut_off else "–" for each in found]
     texts = [

@@ -77,10 +77,8 @@ def _shown(document: Document) -> list[str]:
 
 
 def _results(sheet: Sheet, x: float, y: float, document: Document) -> float:
-    stages, shown = (
-        {name: account.results(stage) for name, stage in document.stages.items()},
-        _shown(document),
-    )
+    stages = {name: account.results(stage) for name, stage in document.stages.items()}
+    shown = _shown(document)
     top, right = _heading(sheet, x, y, "Results"), x + _PANEL
     for index, (name, results) in enumerate(reversed(stages.items())):
         sheet.text(right, y + 1, name if len(stages) > 1 else "", 7.5, color=GREY, ha="right")

@@ -1,21 +1,21 @@
-"""The most people within the target."""
+"""The solver for the most people within the target: maximal covering (Church and ReVelle 1974)."""
 
 from contextlib import suppress
 
 from pcenter.aims._minisum import cut_off_weight
 from pcenter.base.errors import InputError
 from pcenter.model.site import Site
-from pcenter.solve.aims._everyone import cover_everyone
-from pcenter.solve.aims._sums import SumSolver
-from pcenter.solve.sums.best import Best
-from pcenter.solve.sums.start import first_sites
+from pcenter.solve.aims._constraints import cover_everyone
+from pcenter.solve.aims._minisum import MinisumSolver
+from pcenter.solve.minisum.greedy import greedy_sites
+from pcenter.solve.minisum.incumbent import MinisumIncumbent
 
 
-class CoverageSolver(SumSolver):
+class CoverageSolver(MinisumSolver):
     def start(self, count: int) -> list[Site]:
-        return first_sites(self.ground, count, self.target_radius)
+        return greedy_sites(self.instance, count, self.target_radius)
 
-    def minimise(self, best: Best, count: int) -> None:
+    def minimise(self, best: MinisumIncumbent, count: int) -> None:
         best.prove(cut_off_weight(best.problem), None)
         if not best.proven:
             covering = self.covering(self.target_radius, best.budget)
@@ -23,8 +23,8 @@ class CoverageSolver(SumSolver):
                 best, count, cut_off_weight(best.problem), lambda: self._try_everyone(best, count)
             )
 
-    def _try_everyone(self, best: Best, count: int) -> None:
-        """While the bound leaves room to cover everyone, prices say little, and the p-center solver more."""
+    def _try_everyone(self, best: MinisumIncumbent, count: int) -> None:
+        """Look for a plan that covers everyone, which the p-center solver finds sooner."""
         problem, settings = best.problem, best.problem.settings
         if best.proven or best.bound > cut_off_weight(problem) or settings.close:
             return
@@ -34,7 +34,7 @@ class CoverageSolver(SumSolver):
         with suppress(InputError):  # No number of stations covers everyone.
             sites = cover_everyone(problem, trip, seconds, self._cancel, enough=count).sites
             if len(sites) <= count:
-                best.offer(sites)
+                best.consider(sites)
 
 
 SOLVER = CoverageSolver

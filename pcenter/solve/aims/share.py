@@ -1,15 +1,18 @@
-"""The shortest trip that a share of people are within: a bisection on the target of a covering."""
+"""The solver for the shortest trip that a share of people are within: the partial p-center problem.
 
-from pcenter.solve.aims._sums import SumSolver
-from pcenter.solve.sums.best import Best
+As in Daskin and Owen (1999), it bisects on the trip, and solves a maximal covering problem for each value.
+"""
+
+from pcenter.solve.aims._minisum import MinisumSolver
+from pcenter.solve.minisum.incumbent import MinisumIncumbent
 
 CLOSE = 0.004
 """Bisecting without branching ends when its range is this share of the trip."""
 JUST_UNDER = 1 - 3e-7
 
 
-class ShareSolver(SumSolver):
-    def minimise(self, best: Best, count: int) -> None:
+class ShareSolver(MinisumSolver):
+    def minimise(self, best: MinisumIncumbent, count: int) -> None:
         best.prove(self.graph.delay, None)
         exact = best.exact
         close = CLOSE if exact else 4 * CLOSE
@@ -32,10 +35,10 @@ class ShareSolver(SumSolver):
                     low = trip
                 low = low if low < best.objective else best.bound
 
-    def _attempt(self, best: Best, count: int, trip: float, *, insist: bool) -> bool:
+    def _attempt(self, best: MinisumIncumbent, count: int, trip: float, *, insist: bool) -> bool:
         """Whether a plan was found that brings the share within the trip."""
-        covering = self.covering(self.ground.radius(trip), best.budget)
-        best.merged |= covering.covers.merged
+        covering = self.covering(self.instance.radius(trip), best.budget)
+        best.merged |= covering.coverage.merged
         answer = covering.ask(
             count,
             self.allowed_uncovered(best.problem),
@@ -43,7 +46,7 @@ class ShareSolver(SumSolver):
             best.budget,
             insist=insist,
             quick=not best.exact,
-            found=best.offer,
+            found=best.consider,
             tick=best.report,
         )
         if (proof := answer.proof) is not None:

@@ -1,4 +1,8 @@
-"""The p-center solver: the heuristic, the proof and the polish, in that order."""
+"""The solver for the p-center problem, which keeps the largest weighted trip small.
+
+It runs Plesník's heuristic, then the exact search that proves the optimum, and then a local search (the
+"polish") that shortens the mean trip without raising the objective.
+"""
 
 from dataclasses import replace
 from functools import cached_property
@@ -6,23 +10,26 @@ from functools import cached_property
 import numpy as np
 
 from pcenter.aims import worst
+from pcenter.base.arrays import TIE
 from pcenter.model.problem import Problem
 from pcenter.model.site import Site
 from pcenter.plans.plan import FewestCenters, Plan
 from pcenter.solve.budget import Budget, Progress, Stopped
-from pcenter.solve.closing import arranged, as_plan, new_among, stations_among
-from pcenter.solve.graph import Graph
-from pcenter.solve.minimax.best import Best
-from pcenter.solve.minimax.exact import close_gap
-from pcenter.solve.minimax.fewest import FewestSearch, radius_of
+from pcenter.solve.closing import as_plan, new_among, stations_among, stations_first
+from pcenter.solve.feasibility import candidates_too_far
+from pcenter.solve.fewest import require_few_enough
+from pcenter.solve.graph import SearchGraph
+from pcenter.solve.incumbent import Incumbent
+from pcenter.solve.minimax.fewest import FewestCovering
 from pcenter.solve.minimax.heuristic import Heuristic
 from pcenter.solve.minimax.polish import Polish
+from pcenter.solve.minimax.radius_search import close_gap
+from pcenter.solve.minimax.range_procedure import Witnesses
 from pcenter.solve.minimax.relocation import ClosingHeuristic, exchange_stations, undo_moves
-from pcenter.solve.minimax.witnesses import Witnesses
-from pcenter.solve.paths import Districts
-from pcenter.solve.refusals import refuse_candidates
+from pcenter.solve.minimax.row_generation import RowGeneration
+from pcenter.solve.redundant_centers import redundancy_notes, with_redundant_centers
 from pcenter.solve.solver import Solver
-from pcenter.solve.spare import spare_notes, with_spare_centers
+from pcenter.solve.voronoi import Voronoi
 
 ROUNDING = 1e-8
 """A bound this close to the objective is the objective."""
@@ -35,19 +42,19 @@ UNPOLISHED = (
 
 class WorstSolver(Solver):
     judges_without_kernels = True
-    _previous: Best | None = None
+    _previous: Incumbent[Witnesses] | None = None
 
     @cached_property
-    def graph(self) -> Graph:
-        return Graph(self.problem, with_delay=True)
+    def graph(self) -> SearchGraph:
+        return SearchGraph(self.problem, with_delay=True)
 
     @cached_property
     def heuristic(self) -> Heuristic:
         return (ClosingHeuristic if self.graph.closable else Heuristic)(self.graph)
 
     @cached_property
-    def witnesses(self) -> Witnesses:
-        return Witnesses(self.graph)
+    def row_generation(self) -> RowGeneration:
+        return RowGeneration(self.graph)
 
     def solve(self, problem: Problem) -> Plan:
         settings = problem.settings
@@ -63,46 +70,45 @@ class WorstSolver(Solver):
             )
 
         budget = Budget(settings.time_limit, self._cancel)
-        best = Best(budget, tell if self._progress else None)
+        best = Incumbent[Witnesses](budget, tell if self._progress else None)
         if self.heuristic.floor.value == np.inf:
-            raise refuse_candidates(problem)
+            raise candidates_too_far(problem)
         if settings.p is None:
-            plan, count = self._fewest(plan, best, budget)
+            plan, count = self._fewest(plan, best)
         else:
             count = settings.p - len(problem.pinned)
         plan = self._minimise(plan, count, best, budget)
         best.sites = _made_up(self.graph, best.sites, count)
         plan = replace(as_plan(plan, best.sites), solve_seconds=budget.elapsed)
-        proof = self._original(best.bound.witnesses)
+        proof = self._original(best.proof or ())
         if settings.method == "exact" and plan.stopped != "cancelled" and best.sites:
-            proven = _with_bound(plan, best.bound.value, proof) if self._progress else None
+            proven = _with_bound(plan, best.bound, proof) if self._progress else None
             plan = self._polish(plan, best, budget.at_least(LEAST_POLISH_SECONDS))
-        plan = _with_bound(plan, best.bound.value, proof)
+        plan = _with_bound(plan, best.bound, proof)
         if self._progress:
             figures = budget.elapsed, plan.objective, plan.lower_bound
             self._progress(Progress("Done", *figures, plan.chosen, plan.closed_numbers, plan))
         return plan
 
-    def _fewest(self, plan: Plan, best: Best, budget: Budget) -> tuple[Plan, int]:
+    def _fewest(self, plan: Plan, best: Incumbent[Witnesses]) -> tuple[Plan, int]:
         """Leaves in `best` the fewest centers found that meet the target, and returns their number."""
         settings = plan.problem.settings
         assert settings.target is not None
-        if self.heuristic.floor.value > radius_of(settings.target):
-            raise refuse_candidates(plan.problem)
+        radius = settings.target * (1 + TIE)
+        if self.heuristic.floor.value > radius:
+            raise candidates_too_far(plan.problem)
         best.report("Finding the fewest stations")
-        search = FewestSearch(self.heuristic, settings.target, best)
+        covering = FewestCovering(self.heuristic, radius, best)
         try:
-            if settings.method == "exact":
-                search.lower_exactly(self.witnesses, budget)
-            else:
-                search.lower_by_heuristic(budget)
+            covering.run(self.row_generation if settings.method == "exact" else None)
         except Stopped as stop:
             plan = replace(plan, stopped=stop.reason)
-        search.require_within_limit(len(best.sites))
-        fewest = FewestCenters(search.least + self.graph.pinned, self._original(search.proof))
+        require_few_enough(len(best.sites) + self.graph.pinned)
+        search = covering.search
+        fewest = FewestCenters(search.least + self.graph.pinned, self._original(search.proof or ()))
         return replace(plan, fewest=fewest), len(best.sites)
 
-    def _minimise(self, plan: Plan, count: int, best: Best, budget: Budget) -> Plan:
+    def _minimise(self, plan: Plan, count: int, best: Incumbent[Witnesses], budget: Budget) -> Plan:
         if plan.stopped is not None:
             return plan
         try:
@@ -114,14 +120,14 @@ class WorstSolver(Solver):
                 if previous is not None and len(previous.sites) <= self.graph.keep + count:
                     best.offer(previous.sites, previous.objective)
                 best.report("Searching for the best plan")
-                close_gap(self.witnesses, count, best, budget)
-                undo_moves(self.witnesses, count, best, budget)
+                close_gap(self.row_generation, count, best, budget)
+                undo_moves(self.row_generation, count, best, budget)
         except Stopped as stop:
-            if best.objective > best.bound.value * (1 + ROUNDING):
+            if best.objective > best.bound * (1 + ROUNDING):
                 return replace(plan, stopped=stop.reason)
         return plan
 
-    def _polish(self, plan: Plan, best: Best, budget: Budget) -> Plan:
+    def _polish(self, plan: Plan, best: Incumbent[Witnesses], budget: Budget) -> Plan:
         """Take turns at moving the new centers and at changing which stations close, until neither helps."""
         best.report("Shortening the average trip")
         try:
@@ -133,30 +139,30 @@ class WorstSolver(Solver):
         notes = () if finished else (UNPOLISHED,)
         return replace(as_plan(plan, best.sites), polish_seconds=budget.elapsed, notes=notes)
 
-    def _move_new(self, best: Best, budget: Budget) -> bool:
+    def _move_new(self, best: Incumbent[Witnesses], budget: Budget) -> bool:
         stations, new = stations_among(best.sites), new_among(best.sites)
         if not new:
             return True
-        districts = Districts(self.graph.given(stations), new)
+        voronoi = Voronoi(self.graph.given(stations), new)
 
         def report() -> None:
-            best.sites = stations + districts.sites
+            best.sites = stations + voronoi.sites
             best.report()
 
         try:
-            return Polish(districts, budget).run(report)
+            return Polish(voronoi, budget).run(report)
         finally:
-            best.sites = stations + districts.sites
+            best.sites = stations + voronoi.sites
 
     def _original(self, nodes: tuple[int, ...]) -> worst.WitnessProof:
         return worst.WitnessProof(tuple(sorted(self.graph.original[list(nodes)].tolist())))
 
 
-def _made_up(graph: Graph, sites: list[Site], count: int) -> list[Site]:
+def _made_up(graph: SearchGraph, sites: list[Site], count: int) -> list[Site]:
     """Use the centers that the objective can spare: first to leave stations where they are."""
     total = graph.keep + count
-    stations = stations_among(arranged(graph.closable, sites, total - len(new_among(sites))))
-    return stations + with_spare_centers(graph.given(stations), new_among(sites), total - len(stations))
+    stations = stations_among(stations_first(graph.closable, sites, total - len(new_among(sites))))
+    return stations + with_redundant_centers(graph.given(stations), new_among(sites), total - len(stations))
 
 
 def _judge(plan: Plan) -> Plan:
@@ -171,7 +177,7 @@ def _judge(plan: Plan) -> Plan:
 def _with_bound(plan: Plan, bound: float, proof: worst.WitnessProof) -> Plan:
     """Attach the proof, and test it against the plan's own trips, which no kernel had a hand in."""
     rounded = plan.objective if bound >= plan.objective * (1 - ROUNDING) else bound
-    notes = spare_notes(plan) + plan.notes
+    notes = redundancy_notes(plan) + plan.notes
     proven = replace(plan, lower_bound=rounded, proof=proof if rounded > 0 else None, notes=notes)
     if bound > proven.objective * (1 + ROUNDING) or not (proven.evaluation_only or proven.feasible):
         raise RuntimeError(f"The bound {bound} contradicts the plan's {proven.objective}. This is a bug.")

@@ -1,18 +1,32 @@
-"""For chosen demand nodes, the sites that can serve them and at what burden."""
+"""Shortest-path balls: for chosen demand nodes, the sites that can serve them within a radius.
+
+They are the few rows of the distance matrix that the p-center search ever needs.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 
 from pcenter.base.arrays import Floats
-from pcenter.solve.compiled import Index, Longs, kernel
-from pcenter.solve.graph import Graph
-from pcenter.solve.paths import Walker, seed_at
+from pcenter.solve.dijkstra import Dijkstra, source_at
+from pcenter.solve.graph import SearchGraph
+from pcenter.solve.kernels import Index, Int64s, kernel
 
 ROUNDING = 1e-9
 """Sums of the same lengths in another order differ by far less than this share."""
 
 
+class BallArrays(NamedTuple):
+    """`Balls` as the kernels read them. `weight` is that of each ball's demand node."""
+
+    start: Int64s
+    site: Index
+    trip: Floats
+    weight: Floats
+
+
 @kernel
-def _trim(start: Longs, site: Index, trip: Floats, limit: Floats) -> None:
+def _trim(start: Int64s, site: Index, trip: Floats, limit: Floats) -> None:
     count = begin = 0
     for ball in range(len(limit)):
         for i in range(begin, start[ball + 1]):
@@ -25,12 +39,12 @@ def _trim(start: Longs, site: Index, trip: Floats, limit: Floats) -> None:
 class Balls:
     """Ball b lists the sites `start[b]:start[b + 1]` with their trips to `node[b]`.
 
-    It holds every allowed node that serves `node[b]` with a burden of at most `reach[b]`.
+    It holds every allowed node that serves `node[b]` with a weighted trip of at most `reach[b]`.
     """
 
-    def __init__(self, graph: Graph) -> None:
+    def __init__(self, graph: SearchGraph) -> None:
         self.graph = graph
-        self.walker = Walker(graph.n)
+        self.search = Dijkstra(graph.n)
         self.node: list[int] = []
         self.reach: list[float] = []
         self.latest: dict[int, int] = {}
@@ -41,14 +55,14 @@ class Balls:
         self.trip = np.empty(4 * graph.n)
         self.from_stations: list[Floats] = []
         """For each ball, the trips from the closable stations; infinite for some past its reach."""
-        self._stations = graph.seeds(graph.closable, range(len(graph.closable)))
+        self._stations = graph.sources(graph.closable, range(len(graph.closable)))
 
     def __len__(self) -> int:
         return len(self.node)
 
     @property
-    def arrays(self) -> tuple[Longs, Index, Floats, Floats]:
-        return self.start, self.site, self.trip, self.weight
+    def arrays(self) -> BallArrays:
+        return BallArrays(self.start, self.site, self.trip, self.weight)
 
     def of(self, node: int, reach: float) -> int:
         """A ball around `node` of at least this reach, which is searched unless there is one."""
@@ -64,12 +78,12 @@ class Balls:
             self.site.resize(begin + begin // 4 + 2 * graph.n, refcheck=False)
             self.trip.resize(len(self.site), refcheck=False)
         limit = reach * (1 + ROUNDING) / weight
-        count = self.walker.search(graph.inward, seed_at(node, graph.start), limit)
+        count = self.search.run(graph.inward, source_at(node, graph.start), limit)
         if graph.closable:
             exits, trips = self._stations, np.full(len(graph.closable), np.inf)
-            np.minimum.at(trips, exits.label, self.walker.trip[exits.node] + (exits.cost - graph.start))
+            np.minimum.at(trips, exits.label, self.search.trip[exits.node] + (exits.cost - graph.start))
             self.from_stations.append(trips)
-        end = self.walker.collect(count, graph.allowed, self.site, self.trip, begin)
+        end = self.search.collect(count, graph.allowed, self.site, self.trip, begin)
         self.start[ball + 1], self.weight[ball] = end, weight
         self.node.append(node)
         self.reach.append(reach)

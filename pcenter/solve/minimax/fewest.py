@@ -1,86 +1,77 @@
-"""The fewest centers that bring everyone within a target."""
+"""The fewest centers that bring everyone within a target: location set covering (Toregas et al. 1971).
 
+RANGE gives a first bound, and a greedy plan a first number. `FewestSearch` narrows them, with the heuristic
+or with row generation to decide each number.
+"""
+
+from collections.abc import Sequence
 from contextlib import suppress
 from itertools import islice
 
 from pcenter.base import limits
 from pcenter.base.errors import TooFewCentersError
 from pcenter.model.site import Site
-from pcenter.solve.budget import Budget
-from pcenter.solve.cover.branch import IMPOSSIBLE
-from pcenter.solve.minimax.best import Best
+from pcenter.solve.fewest import Decision, FewestSearch, require_few_enough
+from pcenter.solve.incumbent import Incumbent
 from pcenter.solve.minimax.heuristic import Heuristic
-from pcenter.solve.minimax.range import range_picks
-from pcenter.solve.minimax.witnesses import Witnesses
-from pcenter.solve.paths import Districts
+from pcenter.solve.minimax.range_procedure import Witnesses, range_picks
+from pcenter.solve.minimax.row_generation import RowGeneration
+from pcenter.solve.set_cover.branch_and_bound import IMPOSSIBLE
+from pcenter.solve.voronoi import Voronoi
 
 
-def radius_of(target: float) -> float:
-    """The longest trip that meets a target, allowing for rounding as a plan's figures do."""
-    return target * (1 + 1e-9)
+class FewestCovering:
+    """Keeps in `best` the fewest centers found that meet the target, and in `search` the bound on them."""
 
-
-class FewestSearch:
-    """The sites in `best` meet the target throughout, and `proof` shows that fewer than `least` cannot."""
-
-    def __init__(self, heuristic: Heuristic, target: float, best: Best) -> None:
+    def __init__(self, heuristic: Heuristic, radius: float, best: Incumbent[Witnesses]) -> None:
         graph = heuristic.graph
-        self._heuristic, self._radius, self._best = heuristic, radius_of(target), best
+        self._heuristic, self._radius, self._best = heuristic, radius, best
+        self._rows: RowGeneration | None = None
         # Two picks are twice the way allowed apart, and the delay counts once between them.
-        picks = range_picks(Districts(graph, two_way=True), self._radius - graph.start / 2)
-        self.proof = tuple(node for node, _ in islice(picks, limits.CENTERS + 1))
-        self.least = len(self.proof)
-        self.require_within_limit(self.least)
-        districts = Districts(graph)
-        worst, burden = districts.worst()
-        if not self.least and burden.max() > self._radius:
-            self.least, self.proof = 1, (int(worst[burden.argmax()]),)
-        # This greedy start may well take a few times the fewest.
-        heuristic.add_centers(districts, 4 * limits.CENTERS, self._radius)
-        if districts.objective > self._radius:
-            self.require_within_limit(len(districts.sites))
-        self._take(districts.sites, districts.objective)
+        picks = range_picks(Voronoi(graph, two_way=True), radius - graph.start / 2)
+        witnesses = tuple(node for node, _ in islice(picks, limits.CENTERS + 1))
+        require_few_enough(len(witnesses) + graph.pinned)
 
-    def require_within_limit(self, count: int) -> None:
-        count += self._heuristic.graph.pinned
-        remedy = "Raise the target, or plan one area at a time."
-        limits.require(count, limits.CENTERS, "new stations for this target", remedy)
+        self._voronoi = voronoi = Voronoi(graph)
+        worst, weighted_trip = voronoi.worst()
+        if not witnesses and weighted_trip.max() > radius:
+            witnesses = (int(worst[weighted_trip.argmax()]),)
+        # This greedy start may well take a few times the fewest.
+        heuristic.add_centers(voronoi, 4 * limits.CENTERS, radius)
+        if voronoi.objective > radius:
+            require_few_enough(len(voronoi.sites) + graph.pinned)
+        self._take(voronoi.sites, voronoi.objective)
+        self.search = FewestSearch(best.sites, self._decide)
+        self.search.least, self.search.proof = len(witnesses), witnesses
+
+    def run(self, rows: RowGeneration | None) -> None:
+        """With row generation the number is proven. Without, the heuristic only looks for smaller plans."""
+        self._rows = rows
+        if rows is None:
+            self.search.lower_count()
+            return
+        rows.suggest(self.search.proof or ())
+        rows.look_within(self._radius)
+        self.search.run(exact=True)
+        if self.search.least < self.search.count:
+            self._best.budget.check()
+
+    def _decide(self, count: int, start: Sequence[Site], insist: bool) -> Decision[Witnesses]:
+        best, rows, proof = self._best, self._rows, None
+        if rows is None:
+            best.budget.check()
+            trial = Incumbent[Witnesses](best.budget)
+            with suppress(TooFewCentersError):
+                self._heuristic.run(count, trial, best.budget)
+            self._take(trial.sites, trial.objective)
+        else:
+            self._voronoi.move_to(start[:count])
+            for objective in rows.attempt(self._voronoi, count, self._radius, best.budget, insist=insist):
+                self._take(self._voronoi.sites, objective)
+            proof = rows.proof if rows.verdict == IMPOSSIBLE else None
+        return Decision(best.sites if len(best.sites) <= count else None, proof)
 
     def _take(self, sites: list[Site], objective: float) -> None:
-        self._best.sites, self._best.objective = list(sites), objective
+        if objective <= self._radius:
+            self._best.sites, self._best.objective = list(sites), objective
         self._best.report()
-
-    def lower_by_heuristic(self, budget: Budget) -> None:
-        """Bisect on the number of centers that the heuristic is given."""
-        low = self.least
-        while low < len(self._best.sites):
-            budget.check()
-            count, trial = (low + len(self._best.sites)) // 2, Best(budget)
-            with suppress(TooFewCentersError):
-                self._heuristic.run(count, trial, budget)
-            if trial.objective <= self._radius:
-                self._take(trial.sites, trial.objective)
-            else:
-                low = count + 1
-
-    def lower_exactly(self, witnesses: Witnesses, budget: Budget) -> None:
-        """Bisect on the number of centers, and insist only on one fewer than the best."""
-        best, low = self._best, self.least
-        districts = Districts(witnesses.graph, best.sites)
-        witnesses.suggest(self.proof)
-        witnesses.look_within(self._radius)
-        while self.least < (high := len(best.sites)):
-            count = min((low + high) // 2, high - 1)
-            last = count == high - 1
-            districts.move_to(best.sites[:count])
-            for objective in witnesses.attempt(districts, count, self._radius, budget, insist=last):
-                if objective <= self._radius:
-                    self._take(districts.sites, objective)
-                best.report()
-            if witnesses.verdict == IMPOSSIBLE:
-                self.least, self.proof = count + 1, witnesses.proof
-            if len(best.sites) > count:
-                low = count + 1
-                if last and witnesses.verdict != IMPOSSIBLE:
-                    budget.check()
-                    return

@@ -65,10 +65,8 @@ def _by_id(table: Table, network: Network, options: TableOptions, name: str | No
             at, inner = node >= 0, point >= 0
             lon[at], lat[at] = geography.lon[node[at]], geography.lat[node[at]]
             lon[inner], lat[inner] = geography.curve_lon[point[inner]], geography.curve_lat[point[inner]]
-            edge[inner], fraction[inner] = (
-                geography.curve_edge[point[inner]],
-                geography.curve_fraction[point[inner]],
-            )
+            edge[inner] = geography.curve_edge[point[inner]]
+            fraction[inner] = geography.curve_fraction[point[inner]]
     reason[(node >= 0) | (edge >= 0)] = Reason.USED
     return Positions(replace(options, node_column=name), lon, lat, reason, node, edge, fraction)
 

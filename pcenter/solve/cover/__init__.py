@@ -1,1 +1,0 @@
-"""Set cover: can k columns cover every row? Nothing here knows of streets."""

@@ -1,0 +1,123 @@
+"""Refusing problems that have no solution, before any search, with the cause and the remedy."""
+
+from bisect import bisect_left
+
+import numpy as np
+
+from pcenter.aims import aim_of
+from pcenter.base.arrays import TIE
+from pcenter.base.errors import InputError
+from pcenter.base.wording import counted
+from pcenter.model.problem import Problem
+from pcenter.model.site import Site
+from pcenter.solve.budget import Budget
+
+
+def require_answerable(problem: Problem) -> None:
+    settings = problem.settings
+    aim_of(settings)
+    if settings.close:
+        _require_closable(problem)
+    if not (problem.people > 0).any():
+        if (problem.demand.people > 0).any():
+            raise InputError(
+                "Nobody is left to serve: everyone lives on a part that is left out or is cut off by "
+                "closed streets. Bring back a part, or reopen a street."
+            )
+        raise InputError("There are no people on these roads. Load a population file that covers them.")
+    if settings.p is not None and settings.p < len(problem.pinned):
+        raise InputError(
+            f"{len(problem.pinned)} stations are pinned, but p is {settings.p}, and pinned stations count "
+            f"towards it. Raise p to {len(problem.pinned)} or more, or unpin some."
+        )
+    if settings.p is None and settings.target is not None and problem.delay > settings.target * (1 + TIE):
+        raise InputError(
+            f"No number of stations can meet a target of {settings.target:,.10g} s, because every trip "
+            f"starts with a delay of {problem.delay:,.10g} s. Raise the target, or lower the delay."
+        )
+    if settings.p == 0:
+        if not problem.existing.sites:
+            raise InputError(
+                "With p = 0 there is nothing to judge, because there are no existing stations. "
+                "Add existing stations, or ask for 1 or more new ones."
+            )
+    elif problem.candidates is not None and settings.centers == "absolute":
+        raise InputError(
+            "Candidate sites cannot be combined with absolute centers, which may stand anywhere along "
+            "a road. Choose vertex centers (on junctions), or remove the candidate sites."
+        )
+    elif problem.allowed_sites.has_partial_edges:
+        raise InputError("A candidate site lies inside a street. Put each candidate on a junction.")
+    if settings.close:
+        _require_nobody_cut_off(problem)
+
+
+def _require_closable(problem: Problem) -> None:
+    close, p = problem.settings.close, problem.settings.p
+    existing, closable = len(problem.existing.sites), len(problem.closable)
+    asked = f"{counted(close, 'station')} cannot be closed, because"
+    if not existing:
+        raise InputError(f"{asked} there are no existing stations. Add today's stations, or close none.")
+    most = min(closable, existing - (p == 0))
+    fewer = _fewer(most)
+    if close > existing:
+        raise InputError(f"{asked} there {'is' if existing == 1 else 'are'} only {existing:,}. {fewer}.")
+    if close > closable:
+        protected = existing - closable
+        raise InputError(
+            f"{asked} {protected:,} of the {existing:,} {'is' if protected == 1 else 'are'} protected. "
+            f"{fewer}, or take the protection off a station."
+        )
+    if close > most:
+        raise InputError(f"{asked} none would be left. {fewer}, or open a new station as well.")
+
+
+def _require_nobody_cut_off(problem: Problem) -> None:
+    """Refuse a closing that must leave people without a route who would otherwise have one."""
+    close, p, closable = problem.settings.close, problem.settings.p or 0, problem.closable
+    keep, count = len(closable) - close, p - len(problem.pinned)
+    if np.isfinite(
+        problem.arcs.shortest_paths([*problem.fixed, *closable[: keep + count]]).cost[problem.people > 0]
+    ).all():
+        return
+    from pcenter.solve import kernels, reachability
+    from pcenter.solve.graph import SearchGraph
+
+    kernels.load(kernels.used_by(reachability.__name__))
+    search = reachability.ClosingReach(SearchGraph(problem), Budget(0.0))
+    staying = bisect_left(range(len(closable) + 1), True, keep, key=lambda own: search.possible(own, count))
+    if keep < staying <= len(closable) and search.proven:
+        most = len(closable) - staying
+        raise InputError(
+            f"Closing {counted(close, 'station')} would leave some people with no route to any, whichever "
+            f"{'is' if close == 1 else 'are'} chosen, because they live on separate parts of the roads or "
+            f"beyond one-way or closed streets. {_fewer(most)}, open more new stations, or leave out the "
+            "people who live apart."
+        )
+
+
+def _fewer(most: int) -> str:
+    return f"Close at most {most:,}" if most else "Close none"
+
+
+def candidates_too_far(problem: Problem) -> InputError:
+    """Why even a center on every candidate site would not do."""
+    allowed = [Site(node) for node in np.flatnonzero(problem.allowed_sites.node).tolist()]
+    trip = problem.arcs.shortest_paths([*problem.fixed, *problem.closable, *allowed]).cost
+    populated = problem.people > 0
+    worst = int(np.where(populated, trip, -1.0).argmax())
+    street = problem.network.street(Site(node=worst))
+    place = f"node {problem.network.ids[worst]}" + (f" ({street})" if street else "")
+    if np.isinf(trip[worst]):
+        people = problem.people[np.isinf(trip)].sum()
+        who = "1 person" if people < 1.5 else f"{people:,.0f} people"
+        return InputError(
+            f"No candidate site or existing station has a route to {who}, for example at {place}. "
+            "Add a candidate site there, or leave those people out."
+        )
+    unit = "s" if problem.settings.cost == "time" else "m" if problem.network.geography else ""
+    least = f"{np.ceil(trip[worst] * 100) / 100:,.10g} {unit}".strip()
+    return InputError(
+        f"The target cannot be met: even with a station on every candidate site, the trip to {place} is "
+        f"{least}. Raise the target to that, or add a candidate site near there."
+    )

@@ -1,0 +1,175 @@
+"""Batched Dijkstra: the trips to 32 neighbouring demand points from every site near them, in one search.
+
+Neighbours share most of their routes, so each node carries one trip for each of the 32, in SIMD lanes. It is
+a multi-source label-correcting search (Yanagisawa 2010).
+"""
+
+import threading
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import TypeVar
+
+import numpy as np
+
+from pcenter.base.arrays import Floats
+from pcenter.model.site import Site
+from pcenter.solve.budget import Budget
+from pcenter.solve.dijkstra import nearest_source
+from pcenter.solve.graph import Adjacency, SearchGraph
+from pcenter.solve.kernels import Index, Int32s, vectorised_kernel
+from pcenter.solve.minisum.cost_matrix import BLOCK
+from pcenter.solve.minisum.demand_points import DemandPoints, padded
+
+Result = TypeVar("Result")
+THREADS = 2
+SCATTERED = 40
+"""With more nodes than this to a row, the rows of a block are no neighbours."""
+
+
+@vectorised_kernel
+def _search(
+    first: Index,
+    to: Index,
+    cost: Floats,
+    sources: int,
+    limit: Floats,
+    slot: Int32s,
+    reached: Index,
+    trip: Floats,
+) -> int:
+    """Lower each lane's trips from the first `sources` slots on, and return the number of slots in use.
+
+    Node v has the trips `trip[slot[v] * lanes:][:lanes]`, which start at the lanes' limits. Nodes are taken
+    by their trip from the nearest seed, and taken again whenever any lane improves. Neighbours share most of
+    their routes, so that is seldom.
+    """
+    n, lanes, one = len(slot), np.uint64(len(limit)), np.uint64(1)
+    near, queued = np.empty(n + 1, np.float64), np.empty(n + 1, np.bool_)
+    keys, held = np.empty(n + 2, np.float64), np.empty(n + 2, np.uint32)
+    own = np.empty(len(limit), np.float64)
+    for k in range(sources):
+        near[k], queued[k], keys[k + 1], held[k + 1] = 0.0, True, 0.0, k
+    count, size = sources, np.uint64(sources)
+    while size:
+        u, key, last = held[1], keys[size], held[size]
+        keys[size] = np.inf
+        size -= one
+        at, child = one, one + one
+        while child <= size:
+            child += np.uint64(keys[child + one] < keys[child])
+            if keys[child] >= key:
+                break
+            keys[at], held[at] = keys[child], held[child]
+            at, child = child, child + child
+        keys[at], held[at], queued[u] = key, last, False
+        for lane in range(lanes):
+            own[lane] = trip[np.uint64(u) * lanes + lane]
+        for arc in range(first[reached[u]], first[reached[u] + one]):
+            v, length = to[arc], cost[arc]
+            s = np.uint64(count if slot[v] < 0 else slot[v])
+            if slot[v] < 0:
+                near[s], queued[s] = np.inf, False
+                for lane in range(lanes):
+                    trip[s * lanes + lane] = limit[lane]
+            lowered = 0
+            for lane in range(lanes):
+                old, new = trip[s * lanes + lane], own[lane] + length
+                lowered += new < old
+                trip[s * lanes + lane] = new if new < old else old
+            if not lowered:
+                continue
+            if slot[v] < 0:
+                slot[v], reached[count] = count, v
+                count += 1
+            near[s] = key = min(near[s], near[u] + length)
+            if not queued[s]:
+                size += one
+                at = size
+                while at > one and keys[at >> one] > key:
+                    keys[at], held[at] = keys[at >> one], held[at >> one]
+                    at >>= one
+                keys[at], held[at], queued[s] = key, s, True
+    return count
+
+
+class BatchedDijkstra:
+    """The streets from the people back to the sites. Station k of `stations` is the node `graph.n + k`."""
+
+    def __init__(self, graph: SearchGraph, stations: Sequence[Site]) -> None:
+        self.size = graph.n + len(stations)
+        first, to, cost, in_chain = graph.inward
+        ways = [(v, graph.n + k, trip) for k, site in enumerate(stations) for v, trip in graph.exits(site)]
+        start, end, length = np.array(sorted(ways)).reshape(-1, 3).T
+        at = first[start.astype(int)].astype(int)
+        first = np.append(first, np.full(len(stations), first[-1]))
+        first = (first + np.searchsorted(start, np.arange(len(first)))).astype(np.uint32)
+        in_chain = np.append(in_chain, np.ones(len(stations), dtype=bool))
+        in_chain[start.astype(int)] = False
+        self.arcs = Adjacency(first, np.insert(to, at, end), np.insert(cost, at, length), in_chain)
+
+    def scan(
+        self,
+        rows: DemandPoints,
+        limit: Floats,
+        budget: Budget,
+        digest: Callable[[int, Index, Floats], Result],
+    ) -> Iterator[Result]:
+        """For each block in turn, `digest(its first row, nodes, their trips by lane)`.
+
+        A trip that is not below its row's limit is given as the limit. `digest` runs in another thread, and
+        must copy what it keeps.
+        """
+        limit, local = padded(limit), threading.local()
+        scattered = rows.merged or self.size > SCATTERED * rows.size
+
+        def block(row: int) -> Result:
+            if not hasattr(local, "space"):
+                local.space = _Scratch(self.arcs)
+            space, own = local.space, limit[row : row + BLOCK]
+            if scattered:
+                count = space.one_by_one(rows, row, own, budget)
+            else:
+                count = space.together(rows.nodes[row : row + BLOCK], own)
+            space.slot[space.reached[:count]] = -1
+            return digest(row, space.reached[:count], space.trip[:count])
+
+        with ThreadPoolExecutor(THREADS, thread_name_prefix="pcenter-lanes") as pool:
+            running: deque[Future[Result]] = deque()
+            for row in range(0, rows.size, BLOCK):
+                budget.check()
+                running.append(pool.submit(block, row))
+                if len(running) > THREADS:
+                    yield running.popleft().result()
+            while running:
+                yield running.popleft().result()
+
+
+class _Scratch:
+    """One thread's working space. Both searches fill it as `_search` does, and return the slots in use."""
+
+    def __init__(self, arcs: Adjacency) -> None:
+        self._arcs, size = arcs, len(arcs.in_chain) + 1
+        self.slot, self.reached = np.full(size, -1, np.int32), np.empty(size, np.uint32)
+        self.trip = np.empty((size, BLOCK))
+
+    def together(self, nodes: Index, limit: Floats) -> int:
+        lanes = np.arange(len(nodes))
+        self.reached[lanes], self.slot[nodes], self.trip[lanes] = nodes, lanes, limit
+        self.trip[lanes, lanes] = 0.0
+        return _search(*self._arcs[:3], len(nodes), limit, self.slot, self.reached, self.trip.ravel())
+
+    def one_by_one(self, rows: DemandPoints, first: int, limit: Floats, budget: Budget) -> int:
+        """For rows that lie far apart, and so share few routes."""
+        count = 0
+        for lane, row in enumerate(range(first, min(first + BLOCK, rows.size))):
+            budget.check()
+            trip, _ = nearest_source(
+                self._arcs, rows.nodes[rows.first[row] : rows.first[row + 1]], limit[lane]
+            )
+            nodes = np.flatnonzero(trip < limit[lane])
+            new = nodes[self.slot[nodes] < 0]
+            own, count = slice(count, count + len(new)), count + len(new)
+            self.reached[own], self.slot[new], self.trip[own] = new, np.arange(own.start, count), limit
+            self.trip[self.slot[nodes], lane] = trip[nodes]
+        return count

@@ -1,0 +1,99 @@
+"""The sparse matrix of what each site (a column) would cost each demand point (a row).
+
+The engine minimises the sum over the rows of `min(cap, the least cost among the open sites)`. Rows come in
+blocks of 32 neighbours, which SIMD instructions handle at once, and a site lists only the blocks near it.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from pcenter.base.arrays import Floats
+from pcenter.solve.kernels import Float32s, Index, vectorised_kernel
+
+BLOCK = 32
+MOST_COSTS = 100_000_000
+"""The most costs that a matrix may hold, at four bytes each."""
+
+
+class TooLarge(Exception):
+    """The matrix would not fit in `MOST_COSTS`."""
+
+
+class SparseBlocks(NamedTuple):
+    """Column j has the entries `first[j]:first[j + 1]`: a block's first `row`, and where its costs are."""
+
+    first: Index
+    row: Index
+    at: Index
+    cost: Float32s
+    width: int = BLOCK
+    """Not a constant to the compiler, which would then unroll the loops and not vectorise them."""
+
+
+class CostMatrix(NamedTuple):
+    """The first `closable` columns are existing stations, which have a quota of their own."""
+
+    costs: SparseBlocks
+    cap: Floats
+    weight: Floats
+    """How fast each row's multiplier should move. Costs and caps already include it."""
+    closable: int
+    whole: bool
+    """Whether every plan's sum is a whole number."""
+    everyone: float
+    """The weight of all places, with a row or without, which is the scale of the check's rounding."""
+
+    @property
+    def columns(self) -> int:
+        return len(self.costs.first) - 1
+
+    def reduced_profits(self, multiplier: Float32s, columns: Index) -> Floats:
+        return _reduced_profits(self.costs, multiplier, columns)
+
+    def packed(self, columns: Index, most: Float32s) -> SparseBlocks:
+        """These columns side by side in memory, and only their blocks with some cost of at most `most`."""
+        return SparseBlocks(*_pack(self.costs, columns, most))
+
+    def column(self, j: int) -> Float32s:
+        first, row, at, cost, _ = self.costs
+        dense, own = np.full(len(self.cap), np.inf, np.float32), slice(first[j], first[j + 1])
+        dense.reshape(-1, BLOCK)[row[own] // BLOCK] = cost.reshape(-1, BLOCK)[at[own] // BLOCK]
+        return dense
+
+
+@vectorised_kernel
+def _pack(costs: SparseBlocks, columns: Index, most: Float32s) -> tuple[Index, Index, Index, Float32s]:
+    first, row, at, cost, width = costs
+    room, lanes = np.int64(0), np.uint64(width)
+    for j in columns:
+        room += np.int64(first[j + 1] - first[j])
+    new_first, new_cost = np.empty(len(columns) + 1, np.uint32), np.empty(room * width, np.float32)
+    new_row, new_at = np.empty(room, np.uint32), np.empty(room, np.uint32)
+    size = new_first[0] = 0
+    for k in range(len(columns)):
+        for entry in range(first[columns[k]], first[columns[k] + 1]):
+            i, c, to, low = np.uint64(row[entry]), np.uint64(at[entry]), np.uint64(size * width), 0
+            for lane in range(lanes):
+                new_cost[to + lane] = cost[c + lane]
+                low += cost[c + lane] <= most[i + lane]
+            new_row[size], new_at[size] = i, to
+            size += low > 0
+        new_first[k + 1] = size
+    return new_first, new_row, new_at, new_cost
+
+
+@vectorised_kernel
+def _reduced_profits(costs: SparseBlocks, multiplier: Float32s, columns: Index) -> Floats:
+    """For each column, the sum over the rows of `max(0, multiplier - cost)`, in 64 bits."""
+    first, row, at, cost, width = costs
+    profit = np.empty(len(columns), np.float64)
+    for k in range(len(columns)):
+        total = 0.0
+        for entry in range(first[columns[k]], first[columns[k] + 1]):
+            i, c = np.uint64(row[entry]), np.uint64(at[entry])
+            for lane in range(np.uint64(width)):
+                gain = np.float64(multiplier[i + lane]) - np.float64(cost[c + lane])
+                total += gain if gain > 0 else 0.0
+        profit[k] = total
+    return profit

@@ -1,0 +1,119 @@
+"""The cost matrix for the p-median problem: a demand point costs its people times its trip.
+
+Each point lists sites only up to a trip of its own, and its cap is no more than its cost at that trip. So the
+matrix never overstates a plan's cost, and its bounds are true however short the lists are.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+
+from pcenter.base.arrays import Bools, Floats, Ints
+from pcenter.solve.budget import Budget
+from pcenter.solve.dijkstra import Dijkstra
+from pcenter.solve.graph import group_by
+from pcenter.solve.kernels import Float32s, Index
+from pcenter.solve.minisum.cost_matrix import BLOCK, MOST_COSTS, CostMatrix, SparseBlocks, TooLarge
+from pcenter.solve.minisum.demand_points import DemandPoints, padded
+from pcenter.solve.minisum.instance import Instance
+from pcenter.solve.minisum.tree import ProofNumbering
+
+Entries: TypeAlias = tuple[Ints | int, Ints | int, Float32s]
+"""Blocks of costs, after their first rows and their columns."""
+
+
+class CostLists(NamedTuple):
+    """The rows, how far each one's sites are listed, and what it costs if none of those is open."""
+
+    instance: Instance
+    rows: DemandPoints
+    limit: Floats
+    cap: Floats
+
+    @classmethod
+    def up_to(cls, instance: Instance, rows: DemandPoints, wanted: Floats) -> "CostLists":
+        """`wanted` is by node. A row that no list may be long enough for costs more than any allowed plan."""
+        graph = instance.graph
+        longest = np.nextafter(min(instance.longest, graph.beyond), np.inf)
+        fixed = rows.each(np.minimum, instance.fixed_trip)
+        limit = np.minimum(np.minimum(rows.each(np.maximum, wanted), fixed), longest)
+        unserved = 2 * longest * rows.weight.sum() + 1
+        return cls(instance, rows, limit, padded(np.where(limit < longest, limit * rows.weight, unserved)))
+
+    def matrix(self, candidates: Ints, budget: Budget) -> CostMatrix:
+        """A column for each candidate. The closable stations must come first."""
+        # A search from each of a few sites is quicker than one to each block.
+        few = 8 * len(candidates) < self.rows.size and not self.rows.merged
+        cost = np.empty((min(MOST_COSTS, len(candidates) * len(self.cap)) // BLOCK, BLOCK), np.float32)
+        owner, start, size = np.empty(len(cost), np.uint32), np.empty(len(cost), np.uint32), 0
+        for rows, columns, costs in (self._by_site if few else self._by_block)(candidates, budget):
+            own, size = slice(size, size + len(costs)), size + len(costs)
+            if size > len(cost):
+                raise TooLarge
+            owner[own], start[own], cost[own] = columns, rows, costs
+        first, order = group_by(owner[:size], len(candidates))
+        entries = SparseBlocks(first, start[order], order * np.uint32(BLOCK), cost[:size].ravel())
+        weight = padded(self.rows.weight)
+        return CostMatrix(
+            entries, self.cap, weight, len(self.instance.closable), self.instance.whole_travel, weight.sum()
+        )
+
+    def _by_block(self, candidates: Ints, budget: Budget) -> Iterator[Entries]:
+        column = np.full(self.instance.batched_dijkstra.size, -1)
+        column[candidates] = np.arange(len(candidates))
+        weight, limit = padded(self.rows.weight), padded(self.limit)
+        binding = self.cap > weight * limit
+
+        def digest(row: int, nodes: Index, trips: Floats) -> Entries:
+            # In the order of the columns, so that a pass over them reads memory in order.
+            own, order = slice(row, row + BLOCK), np.flatnonzero(column[nodes] >= 0)
+            order = order[np.argsort(column[nodes[order]])]
+            nodes, trips = nodes[order], trips.take(order, axis=0)
+            if binding[own].any():
+                trips[(trips >= limit[own]) & binding[own]] = np.inf
+            return row, column[nodes], np.multiply(trips, weight[own], out=trips).astype(np.float32)
+
+        return self.instance.batched_dijkstra.scan(self.rows, self.limit, budget, digest)
+
+    def _by_site(self, candidates: Ints, budget: Budget) -> Iterator[Entries]:
+        graph = self.instance.graph
+        search = Dijkstra(self.instance.graph.n)
+        farthest = float(self.limit.max())
+        for column, candidate in enumerate(candidates.tolist()):
+            budget.check()
+            trips = search.trips(
+                graph.outward, graph.sources([self.instance.site(candidate)], [0]), farthest, self.rows.nodes
+            )
+            costs = padded(np.where(trips < self.limit, trips * self.rows.weight, np.inf), np.inf).reshape(
+                -1, BLOCK
+            )
+            blocks = np.flatnonzero(costs.min(axis=1) < np.inf)
+            yield blocks * BLOCK, column, costs[blocks].astype(np.float32)
+
+    def reduced_profits(self, multiplier: Float32s, budget: Budget) -> Floats:
+        """Every candidate's profit, with no matrix."""
+        weight = padded(self.rows.weight, 1.0)
+        limit = padded(self.limit)
+        reach = np.minimum(limit, np.nextafter(multiplier / weight, np.inf))
+
+        def digest(row: int, nodes: Index, trips: Floats) -> tuple[Index, Floats]:
+            own = slice(row, row + BLOCK)
+            near: Bools = trips < reach[own]
+            gains = np.subtract(multiplier[own], np.multiply(trips, weight[own], out=trips), out=trips)
+            return nodes.copy(), np.einsum("ij,ij->i", gains, near)
+
+        profit = np.zeros(self.instance.batched_dijkstra.size)
+        for nodes, gains in self.instance.batched_dijkstra.scan(
+            self.rows, reach[: self.rows.size], budget, digest
+        ):
+            profit[nodes] += gains
+        return profit
+
+    def numbering(self, candidates: Ints) -> ProofNumbering:
+        graph, closable = self.instance.graph, len(self.instance.closable)
+        old = np.arange(closable)
+        number = np.concatenate([closable + graph.original.astype(np.int64), old, closable + graph.n + old])
+        return ProofNumbering(
+            self.instance.names(self.rows), number[candidates], self.instance.groups(self.rows)
+        )

@@ -1,0 +1,104 @@
+"""The branch-and-bound tree, and how it is written out as the proof that is saved with a plan.
+
+Each node keeps the multipliers that gave its bound, so that `pcenter check` can follow the tree again.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import reduce
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from pcenter.base.arrays import Bools, Floats, Ints
+from pcenter.model.site import Site
+from pcenter.solve.kernels import Float32s, Index, Int32s
+
+
+@dataclass(eq=False)
+class TreeNode:
+    """A node has two children if it branches: `inside` opens one of the `members`, and `outside` none.
+
+    With no members, `inside` is the same subproblem without the sites that these multipliers fix as closed.
+    """
+
+    multiplier: Float32s
+    bound: float
+    """Holds for the plans of this node that beat the cutoff."""
+    members: Index = field(default_factory=lambda: np.zeros(0, np.uint32))
+    inside: "TreeNode | None" = None
+    outside: "TreeNode | None" = None
+
+
+@dataclass(eq=False)
+class Subproblem:
+    """A node that is still being worked on, with the columns that are left to it."""
+
+    node: TreeNode
+    columns: Index
+    label: Int32s
+    """For each column, the required set that it is in, from 1 to `sets`; or 0."""
+    sets: int
+    primal: Floats
+    """How often the multipliers have lately chosen each column."""
+    subgradient: Float32s
+    length: int = 1
+    """How many nodes it has added to the tree."""
+
+    def keep(self, wanted: Bools) -> None:
+        self.columns, self.label, self.primal = self.columns[wanted], self.label[wanted], self.primal[wanted]
+
+    def follow_with(self, node: TreeNode) -> None:
+        self.node.inside, self.node, self.length = node, node, self.length + 1
+
+    def split(self, members: Bools) -> tuple["Subproblem", "Subproblem"]:
+        """The members must share a label. If they are part of a required set, the rest of it is set free."""
+        number = int(self.label[members][0]) or self.sets + 1
+        label = np.where(members, number, np.where(self.label == number, 0, self.label)).astype(np.int32)
+        inside, outside = self._child(label, max(self.sets, number)), self._child(self.label, self.sets)
+        outside.keep(~members)
+        return inside, outside
+
+    def _child(self, label: Int32s, sets: int) -> "Subproblem":
+        node = TreeNode(self.node.multiplier, self.node.bound)
+        return Subproblem(node, self.columns, label, sets, self.primal.copy(), self.subgradient.copy())
+
+
+class ProofNumbering(NamedTuple):
+    """What a matrix's rows and columns are called in a proof. Rows that only fill a block are -1."""
+
+    rows: Ints
+    columns: Ints
+    group: Ints
+    listed: Sequence[Site] = ()
+
+
+def proof_fields(root: TreeNode, bound: float, numbering: ProofNumbering) -> dict[str, Any]:
+    """The fields of the proof. Nodes that have reached the bound need none of those that follow them."""
+    nodes, follow, members = [root], [], []
+    for node in nodes:
+        children = [child for child in (node.inside, node.outside) if child and node.bound < bound]
+        follow.append([*range(len(nodes), len(nodes) + len(children)), 0, 0][:2])
+        members.append(numbering.columns[node.members[: len(node.members) * len(children)]])
+        nodes += children
+    real = (numbering.rows >= 0) & (reduce(np.maximum, (node.multiplier for node in nodes)) > 0)
+    places = np.array([site.place for site in numbering.listed]).reshape(-1, 3)
+    inside, outside = np.array(follow).T.copy()
+    return {
+        "rows": numbering.rows[real],
+        "multipliers": np.concatenate([node.multiplier[real] for node in nodes]),
+        "inside": inside,
+        "outside": outside,
+        "first": np.cumsum([0, *map(len, members)]),
+        "members": np.concatenate(members),
+        "group": numbering.group,
+        "site_node": places[:, 0].astype(np.int64),
+        "site_edge": places[:, 1].astype(np.int64),
+        "site_fraction": places[:, 2].copy(),
+    }
+
+
+def empty_proof_fields() -> dict[str, Any]:
+    """The fields of a proof of what needs none."""
+    none = np.zeros(0, np.int64)
+    return proof_fields(TreeNode(np.zeros(0, np.float32), 0.0), 0.0, ProofNumbering(none, none, none))

@@ -1,0 +1,51 @@
+"""Placing centers that the objective has no use for, and telling the planner about them.
+
+With five centers asked for and an optimum that three already reach, two are redundant. They go where people
+travel most.
+"""
+
+import numpy as np
+
+from pcenter.model.site import Site
+from pcenter.plans.plan import Plan
+from pcenter.solve.graph import SearchGraph
+from pcenter.solve.voronoi import Voronoi
+
+
+def with_redundant_centers(graph: SearchGraph, sites: list[Site], count: int) -> list[Site]:
+    """Make `sites` up to `count` distinct ones where no fixed center stands, as far as there are any."""
+    taken = {site.place for site in graph.fixed}
+    sites = [site for site in dict.fromkeys(sites) if site.place not in taken]
+    if len(sites) == count:
+        return sites
+    free = graph.allowed.copy()
+    free[graph.nodes([*graph.fixed, *sites])] = False
+    options = np.flatnonzero(free)
+    # Where people travel most; failing that, far from other centers but on roads that are in use.
+    people, voronoi = graph.people[options], Voronoi(graph, sites)
+    open_ = np.ones(len(options), dtype=bool)
+    for _ in range(min(count - len(sites), len(options))):
+        trip = np.where(open_, np.nan_to_num(voronoi.trip[options], posinf=-1.0), -2.0)
+        travel = people * trip
+        choice = travel.argmax() if travel.max() > 0 else trip.argmax()
+        voronoi.add(int(options[choice]))
+        open_[choice] = False
+    return voronoi.sites
+
+
+def redundancy_notes(plan: Plan) -> tuple[str, ...]:
+    notes = []
+    if len(plan.new) < plan.p:
+        kind = "junctions" if plan.problem.candidates is None else "candidate sites"
+        notes.append(
+            f"The plan has {len(plan.new):,} of the {plan.p:,} new stations asked for, "
+            f"because there are no more free {kind}."
+        )
+    busy = np.unique(plan.assignment.served.center)
+    idle = len(plan.chosen) - int((busy >= len(plan.centers) - len(plan.chosen)).sum())
+    if idle:
+        notes.append(
+            f"{idle:,} of the new stations {'is' if idle == 1 else 'are'} nobody's nearest. "
+            "A lower p serves everyone just as well."
+        )
+    return tuple(notes)

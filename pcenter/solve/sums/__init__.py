@@ -1,1 +1,0 @@
-"""One engine for the aims that add people up. docs/aims.md explains it."""

@@ -1,0 +1,190 @@
+"""Towns that are large enough to need branches, short lists and merged places."""
+
+import threading
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy.optimize import Bounds, LinearConstraint, milp
+from scipy.sparse import eye_array, hstack, kron
+
+from pcenter.base.errors import TooFewCentersError
+from pcenter.check import check
+from pcenter.model.site import Site, Sites
+from pcenter.solve import solve, solve_range
+from pcenter.solve.aims._minisum import COARSE, LONG_PROOF
+from pcenter.solve.minisum import branch_and_bound, covering_matrix, median_matrix, p_median
+from tests.builders import edge_network, problem
+from tests.solve import brute
+from tests.solve.cases import town
+
+AIMS = ["coverage", "average", "share"]
+
+
+def by_highs(question):
+    """The textbook integer program, with a variable for each pair of a place and a site."""
+    settings, n, places = question.settings, question.network.n, np.flatnonzero(question.people)
+    table, people, closable = brute.distances(question), question.people[places], question.closable
+    stations = [brute.trips_from(question, site, table) for site in closable]
+    trip = np.vstack([table, *stations, *stations])[:, places].T
+    cost = trip / people.sum() if settings.aim == "average" else 1.0 * (trip > settings.target + 1e-6)
+    pairs, sites = trip.size, trip.shape[1]
+    old = np.arange(sites) >= n + len(closable)
+    rules = [
+        LinearConstraint(
+            hstack([kron(eye_array(len(places)), np.ones((1, sites))), np.zeros(trip.shape)]), 1, 1
+        ),
+        LinearConstraint(
+            hstack([eye_array(pairs), -kron(np.ones((len(places), 1)), eye_array(sites))]), ub=0
+        ),
+        LinearConstraint(
+            np.hstack([np.zeros((2, pairs)), [~old, old]]), ub=[settings.p, len(closable) - settings.close]
+        ),
+    ]
+    upper = np.append(trip <= (settings.max_trip or 1e9) + 1e-6, np.ones(sites))
+    objective = np.append(np.nan_to_num(people[:, None] * cost, posinf=0), np.zeros(sites))
+    whole = np.arange(pairs + sites) >= pairs
+    return milp(
+        objective, constraints=rules, integrality=whole, bounds=Bounds(0, upper), options={"mip_rel_gap": 0}
+    ).fun
+
+
+def even_town(side, **options):
+    """Equal blocks and people make many plans nearly as good as the best, so the proof needs branches."""
+    n = side * side
+    edges = [(v, v + 1, 100) for v in range(n) if (v + 1) % side] + [
+        (v, v + side, 100) for v in range(n - side)
+    ]
+    return problem(edge_network(edges), np.random.default_rng(side).uniform(9, 11, n), **options)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("aim", ["coverage", "average"])
+def test_proofs_with_branches_agree_with_an_integer_program(aim, monkeypatch):
+    """With hardly any work on the prices, the branches have to do it all."""
+    monkeypatch.setattr("pcenter.solve.minisum.dual_ascent.STEPS", 8)
+    monkeypatch.setattr(branch_and_bound.BranchAndBound, "_round_primal", lambda *_: None)
+    stations = Sites((Site(3), Site(edge=9, fraction=0.3), Site(30), Site(edge=50, fraction=0.5)))
+    questions = [even_town(6, aim=aim, p=p, target=200 if p < 6 else 100) for p in (4, 9)]
+    questions += [even_town(6, aim=aim, p=3, target=200, existing=stations, close=2)]
+    questions += [town(seed, 5, aim=aim, p=4, target=120, max_trip=260, one_way=0.3) for seed in (1, 2)]
+    plans = [solve(question) for question in questions]
+    assert any(plan.proof and plan.proof.outside.any() for plan in plans)
+    for question, plan in zip(questions, plans, strict=True):
+        assert plan.optimal and plan.objective == pytest.approx(by_highs(question), rel=1e-6, abs=1e-6)
+        check(plan)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("aim", AIMS)
+@pytest.mark.parametrize("centers", ["vertex", "absolute"])
+def test_merged_places_give_a_coarser_bound_that_is_true(aim, centers, monkeypatch):
+    stations = Sites((Site(3), Site(edge=90, fraction=0.3), Site(200)))
+    question = town(3, 20, aim=aim, p=3, target=300, one_way=0.3, centers=centers, existing=stations)
+    question = replace(question.with_settings(close=1), protected=(1,))
+    best = solve(question)
+    monkeypatch.setattr(covering_matrix, "MOST_BITS", 400 * 100)
+    monkeypatch.setattr(p_median, "MOST_TRIPS", 20_000)
+    coarse = solve(question)
+    assert best.optimal and COARSE in coarse.notes and len(coarse.proof.group)
+    assert 0.4 * best.objective < coarse.lower_bound < best.objective <= coarse.objective
+    check(coarse)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("p", [1, 3])
+def test_sites_are_fixed_until_their_lists_fit(p, monkeypatch):
+    question = town(4, 24, aim="average", p=p, one_way=0.3)
+    best = solve(question)
+    for module in (p_median, median_matrix):
+        monkeypatch.setattr(module, "MOST_COSTS", 100_000)
+    sifted = solve(question)
+    assert sifted.optimal and sifted.objective == pytest.approx(best.objective)
+    check(sifted)
+
+
+@pytest.mark.slow
+def test_lists_that_prove_too_short_are_extended(monkeypatch):
+    question = town(5, 12, aim="average", p=5)
+    best, needed = solve(question), p_median.PMedian._needed
+    first = iter([0.1, 0.1])
+    monkeypatch.setattr(p_median.PMedian, "_needed", lambda *given: next(first, 1) * needed(*given))
+    again = solve(question)
+    assert again.optimal and again.objective == pytest.approx(best.objective)
+    check(again)
+
+
+@pytest.mark.slow
+def test_a_proof_that_grows_too_long_keeps_its_bound(monkeypatch):
+    monkeypatch.setattr(branch_and_bound, "MOST_MULTIPLIERS", 1000)
+    plan = solve(even_town(12, aim="coverage", p=11, target=200))
+    assert plan.notes == (LONG_PROOF,) and 0 < plan.lower_bound < plan.objective and plan.stopped is None
+    check(plan)
+
+
+@pytest.mark.parametrize("aim", AIMS)
+@pytest.mark.parametrize("p", [4, None])
+def test_no_time_at_all_still_gives_a_plan(aim, p):
+    plan = solve(town(1, 9, aim=aim, p=p, target=150, time_limit=0))
+    assert plan.stopped == "time" and plan.feasible and not plan.optimal and len(plan.new) == plan.p
+    check(plan)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("aim", AIMS)
+def test_stop_keeps_the_best_plan_and_its_bound(aim, monkeypatch):
+    monkeypatch.setattr("pcenter.solve.incumbent.REPORT_SECONDS", 0.0)
+    cancel, heard = threading.Event(), []
+
+    def listen(progress):
+        heard.append(progress)
+        if progress.lower_bound > 0:
+            cancel.set()
+
+    plan = solve(even_town(12, aim=aim, p=11, target=200), progress=listen, cancel=cancel)
+    assert plan.stopped == "cancelled" and 0 < plan.lower_bound < plan.objective
+    assert plan.objective <= min(each.objective for each in heard) and heard[-1].chosen == plan.chosen
+    check(plan)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("aim", AIMS)
+def test_a_range_of_p_agrees_with_each_alone(aim):
+    question = town(2, 8, aim=aim, target=150, existing=Sites((Site(5), Site(40))), close=1)
+    for plan in solve_range(question, [0, 1, 3, 2]):
+        assert plan.optimal and plan.objective == pytest.approx(solve(plan.problem).objective)
+        check(plan)
+
+
+@pytest.mark.parametrize("aim", AIMS)
+def test_too_few_stations_for_the_longest_trip_are_told_how_many_it_takes(aim):
+    path = edge_network([(v, v + 1, 10) for v in range(8)])
+    with pytest.raises(
+        TooFewCentersError, match="2 new stations cannot keep everyone within 10: 3 are needed"
+    ):
+        solve(problem(path, aim=aim, p=2, target=5, max_trip=10))
+
+
+@pytest.mark.parametrize("aim", AIMS)
+def test_a_move_that_gains_nothing_is_not_made(aim):
+    station = Sites((Site(edge=0, fraction=0.5),))
+    plan = solve(problem(edge_network([(0, 1, 10.0)]), aim=aim, target=5, p=1, close=1, existing=station))
+    assert plan.optimal and plan.reopened == (1,)
+
+
+@pytest.mark.parametrize("aim", AIMS)
+def test_the_longest_trip_can_force_a_station_that_the_target_does_not(aim):
+    streets, station = edge_network([(0, 1, 10.0)]), Sites((Site(1),))
+    plan = solve(
+        problem(streets, [1, 1000], aim=aim, p=None, target=500, share=75, max_trip=5, existing=station)
+    )
+    assert plan.optimal and plan.fewest.bound == 1
+    check(plan)
+
+
+def test_a_share_that_can_spare_no_place_is_proven_for_that_share():
+    plan = solve(
+        problem(edge_network([(0, 1, 10.0)]), [1000, 1000], aim="coverage", p=None, target=1, share=55)
+    )
+    assert plan.optimal and plan.fewest.bound == 2
+    check(plan)
