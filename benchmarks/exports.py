@@ -27,7 +27,7 @@ from pcenter.model.settings import Settings
 from pcenter.model.site import Site, Sites
 from pcenter.plans.plan import Plan
 from pcenter.report.export import FORMATS, export
-from pcenter.report.outages import outages
+from pcenter.report.figures.outages import outages
 from pcenter.roads import read_roads
 from pcenter.workspace.sample import sample_people, sample_roads
 

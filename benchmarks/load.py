@@ -14,7 +14,7 @@ from typing import Any
 from pcenter.model.problem import Problem
 from pcenter.model.settings import Settings
 from pcenter.plans.project import Project
-from pcenter.report.map import plan_id
+from pcenter.report.webmap import plan_id
 from pcenter.solve import solve
 from pcenter.storage import save_project
 from pcenter.workspace.sample import sample_people, sample_roads

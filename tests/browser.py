@@ -107,7 +107,7 @@ def axe_faults(page, include=None, exclude=()):
 def map_state(page):
     """What the first map on the page has drawn.
 
-    scene: differs whenever the drawing does. plan: `pcenter.report.map.plan_id` of the plan, or None.
+    scene: differs whenever the drawing does. plan: `pcenter.report.webmap.plan_id` of the plan, or None.
     centers: number, name, role, lon, lat, inside and selected of each open one; shut: of the closed ones.
     moves: the numbers at both ends of each arrow. inFocus: the number of the one whose radius is strong.
     layers: the names of those shown. Also colouring, tool, stale, dark, streets (their number) and view.

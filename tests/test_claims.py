@@ -16,9 +16,9 @@ from pcenter.model.site import Site, Sites
 from pcenter.model.units import Units
 from pcenter.plans.plan import Plan
 from pcenter.plans.project import Project
-from pcenter.report import verdict
 from pcenter.report.export import export
-from pcenter.report.text import plan_text
+from pcenter.report.wording import verdict
+from pcenter.report.wording.terminal import plan_text
 from pcenter.solve import solve
 from pcenter.storage import save_project
 from tests.builders import edge_network, grid_network, problem

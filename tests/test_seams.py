@@ -19,8 +19,8 @@ from pcenter.model.site import Site
 from pcenter.plans.plan import Plan
 from pcenter.plans.project import Project
 from pcenter.report.export import export
-from pcenter.report.figures import figures
-from pcenter.report.outages import outages
+from pcenter.report.figures.outages import outages
+from pcenter.report.figures.trips import figures
 from pcenter.solve import solve
 from pcenter.storage import open_project, save_project
 from tests import town

@@ -12,7 +12,7 @@ from pcenter.base.files import save_file
 from pcenter.model.districts import Districts
 from pcenter.plans.plan import Plan
 from pcenter.plans.project import Project
-from pcenter.report.summary import summary
+from pcenter.report.datafiles.json_summary import summary
 
 if TYPE_CHECKING:
     import folium
@@ -132,8 +132,8 @@ class Solution:
 
     def map(self) -> "folium.Map":
         """The plan's map, which shows itself in a notebook. It needs a graph with coordinates."""
-        from pcenter.report.export.document import Document
-        from pcenter.report.export.webpage import document_map
+        from pcenter.report.document import Document
+        from pcenter.report.webmap.html_export import document_map
 
         return document_map(Document(self._plan, districts=self._districts))
 

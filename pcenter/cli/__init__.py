@@ -35,7 +35,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
             {"solve": commands.solve, "show": commands.show, "check": commands.check}[args.command](args)
     except PcenterError as error:
-        from pcenter.report.text import printable
+        from pcenter.base.safe_text import printable
 
         print(f"pcenter: {printable(str(error))}", file=sys.stderr)
         return 1 if isinstance(error, DownloadError | CheckError) else 2

@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING
 
 from pcenter.base.errors import CheckError, InputError, UndecidedCheckError
 from pcenter.base.files import read_file
+from pcenter.base.safe_text import printable
 from pcenter.cli.output import deliver, require_exportable, require_writable, say
 from pcenter.model.problem import Problem
 from pcenter.plans.plan import Plan
 from pcenter.plans.project import Project
-from pcenter.report.text import printable
-from pcenter.report.verdict import headline
+from pcenter.report.wording.verdict import headline
 
 if TYPE_CHECKING:
     from pcenter.solve import Progress

@@ -8,13 +8,14 @@ from typing import Any
 
 from pcenter.base.errors import InputError
 from pcenter.base.files import save_file
+from pcenter.base.safe_text import printable
 from pcenter.cli.arguments import EXPORT_ENDINGS, ROLES
 from pcenter.model.network import Network
 from pcenter.plans.plan import Plan
 from pcenter.plans.project import Project
 from pcenter.report import export
-from pcenter.report.summary import summary
-from pcenter.report.text import plan_text, printable
+from pcenter.report.datafiles.json_summary import summary
+from pcenter.report.wording.terminal import plan_text
 
 
 def say(words: str) -> None:

@@ -1,4 +1,7 @@
-"""Colours that colour-blind readers can tell apart, the same on the map and in every export."""
+"""The colours of stations and of trip bands, the same on the web map and in print.
+
+Colour-blind readers can tell them apart, and neighbouring catchments get colours that differ.
+"""
 
 import math
 from dataclasses import dataclass

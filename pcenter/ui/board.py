@@ -9,17 +9,16 @@ from pcenter.base.caching import cached_per_object
 from pcenter.base.wording import count, counted, percent, titled
 from pcenter.model.units import Units
 from pcenter.plans.plan import Plan
-from pcenter.report import insights, verdict
-from pcenter.report.figures import figures
-from pcenter.report.wording import travel_times
+from pcenter.report.figures import comparison
+from pcenter.report.figures.trips import figures
+from pcenter.report.wording import listings, travel_times, verdict
 from pcenter.ui import text
 from pcenter.ui.screen import Screen
 from pcenter.workspace import aiming, inputs
 
 MOST_ROWS = 200
-_ROLES = {"existing": "Existing", "pinned": "New, pinned", "new": "New", "closed": "Closed"}
 figures_of = cached_per_object(figures)
-today_of = cached_per_object(insights.before)
+today_of = cached_per_object(comparison.before)
 
 
 def name_of_best(best: Plan) -> str:
@@ -54,29 +53,15 @@ def side_by_side(screen: Screen, name: str, plans: Sequence[tuple[str, Plan]], *
 
 def stations_table(screen: Screen, plan: Plan) -> None:
     """Plain HTML, as Streamlit's own table would load a megabyte of script before the first map."""
-    trip, found = inputs.units(screen.project, plan).trip, figures_of(plan)
-    rows = [
-        (
-            titled(station.number, station.name),
-            _ROLES[station.role]
-            + ", between junctions" * (station.role in ("pinned", "new") and station.site.node is None),
-            count(station.people),
-            percent(station.people / (found.served or 1.0)),
-            trip(station.radius),
-            trip(station.mean),
-            "–" if station.lat is None else f"{station.lat:.5f}, {station.lon:.5f}",
-        )
-        for station in sorted(found.stations + found.closed, key=lambda station: station.number)[-MOST_ROWS:]
-    ]
-    header = (
-        "Station",
-        "Kind",
-        plan.problem.demand.noun.title,
-        "Share",
-        "Longest trip",
-        "Average trip",
-        "Latitude, longitude",
-    )
+    found, rows = figures_of(plan), []
+    for row in listings.stations(found, inputs.units(screen.project, plan))[-MOST_ROWS:]:
+        station, kind = row.station, row.role.capitalize()
+        if station.role in ("pinned", "new") and station.site.node is None:
+            kind += ", between junctions"
+        name = titled(station.number, station.name)
+        rows.append((name, kind, row.people, row.share, row.longest, row.average, row.position or "–"))
+    whom = plan.problem.demand.noun.title
+    header = ("Station", "Kind", whom, "Share", "Longest trip", "Average trip", "Latitude, longitude")
     text.table("stations", rows, header)
     if len(found.stations) > MOST_ROWS:
         text.small(f"These are the last {MOST_ROWS} stations. The exports list all {len(found.stations):,}.")

@@ -11,9 +11,8 @@ from pcenter.aims import aim_of
 from pcenter.base.arrays import Floats
 from pcenter.base.wording import Noun, count, percent
 from pcenter.model.units import Units
-from pcenter.report.figures import Figures, StationFigures
-from pcenter.report.insights import Curve
-from pcenter.report.outages import Outage
+from pcenter.report.figures.outages import Outage
+from pcenter.report.figures.trips import Figures, StationFigures, TripCurve
 from pcenter.workspace.state import SeriesPoint
 
 BLUE, ORANGE, GREY = "#2a7cc7", "#e06a10", "#8a939e"
@@ -60,7 +59,7 @@ def by_number(
     return alt.LayerChart(layer=layers, height=200, **_BARE)
 
 
-def people_by_trip(curve: Curve, units: Units, target: float | None) -> alt.LayerChart:
+def people_by_trip(curve: TripCurve, units: Units, target: float | None) -> alt.LayerChart:
     data = pd.DataFrame(
         {
             "trip": curve.trip / units.size,

@@ -18,10 +18,10 @@ import streamlit as st
 from pcenter.model.geography import wrap
 from pcenter.model.problem import Problem
 from pcenter.plans.plan import Plan
-from pcenter.report.coverage import NO_MAP
-from pcenter.report.map import MapOptions, assets
-from pcenter.report.map.scene import scene
-from pcenter.report.map.streets import encoded_roads
+from pcenter.report.figures.street_coverage import NO_MAP
+from pcenter.report.webmap import MapOptions, assets
+from pcenter.report.webmap.scene import scene
+from pcenter.report.webmap.streets import encoded_roads
 
 if TYPE_CHECKING:
     from shapely.geometry.base import BaseGeometry

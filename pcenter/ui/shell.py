@@ -13,7 +13,7 @@ from pathlib import Path
 import streamlit as st
 
 from pcenter.base.files import APP_FOLDER
-from pcenter.report.map import MapOptions
+from pcenter.report.webmap import MapOptions
 from pcenter.storage import store
 from pcenter.ui import board, downloads, messages, strip, text
 from pcenter.ui.map_view import show_map, take_event

@@ -4,12 +4,11 @@ from html import escape
 
 import streamlit as st
 
+from pcenter.base.safe_text import shorten
 from pcenter.base.wording import count, counted, percent
 from pcenter.model.units import Units
 from pcenter.plans.plan import Plan
-from pcenter.report import verdict
-from pcenter.report.export.names import shorten
-from pcenter.report.wording import travel_times
+from pcenter.report.wording import travel_times, verdict
 from pcenter.ui.board import figures_of, people_account
 from pcenter.ui.screen import Screen
 from pcenter.workspace import aiming, inputs

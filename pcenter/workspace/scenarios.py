@@ -6,7 +6,7 @@ from itertools import chain, count
 from pcenter.base.errors import InputError
 from pcenter.plans.plan import Plan
 from pcenter.plans.project import Project, Scenario
-from pcenter.report import insights
+from pcenter.report.figures import comparison
 from pcenter.workspace import inputs
 
 MOST = 30
@@ -15,7 +15,7 @@ MOST = 30
 def suggested_name(project: Project) -> str:
     plan = project.current
     taken = {scenario.name for scenario in project.scenarios}
-    if plan is not None and not plan.new and insights.before(plan) is None and "Today" not in taken:
+    if plan is not None and not plan.new and comparison.before(plan) is None and "Today" not in taken:
         return "Today"
     names = (f"Option {number}" for number in count(1))
     return next(name for name in names if name not in taken)

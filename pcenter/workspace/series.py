@@ -9,7 +9,7 @@ from pcenter.model.problem import Problem
 from pcenter.model.settings import DECLARATIONS, DEFAULT_AIM
 from pcenter.plans.plan import Plan
 from pcenter.plans.project import Project
-from pcenter.report.figures import figures
+from pcenter.report.figures.trips import figures
 from pcenter.workspace import aiming, edits, inputs, searches
 from pcenter.workspace.jobs import Action, Job
 from pcenter.workspace.state import Series, SeriesPoint

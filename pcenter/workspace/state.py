@@ -19,7 +19,7 @@ from pcenter.base.errors import AmbiguousInputError
 from pcenter.model.network import Network
 from pcenter.plans.plan import Plan
 from pcenter.plans.project import Upload
-from pcenter.report.figures import Figures
+from pcenter.report.figures.trips import Figures
 
 if TYPE_CHECKING:
     from pcenter.runs import Fitting

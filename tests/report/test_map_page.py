@@ -12,9 +12,11 @@ from pcenter.model.districts import Districts
 from pcenter.model.site import Site, Sites
 from pcenter.model.units import Units
 from pcenter.plans.plan import Plan
-from pcenter.report import changes, colours
-from pcenter.report.figures import figures
-from pcenter.report.map import MapOptions, ShadedArea, Spots, plan_id, plan_map
+from pcenter.report import colours
+from pcenter.report.figures.trips import figures
+from pcenter.report.webmap import MapOptions, ShadedArea, Spots, plan_id
+from pcenter.report.webmap.folium_page import plan_map
+from pcenter.report.wording.recommendation import lead
 from tests import browser as web
 from tests.builders import grid_network, problem
 from tests.report.webpage import map_html
@@ -194,7 +196,7 @@ def test_the_page_leads_with_people_and_minutes_and_draws_a_move(show):
     plan = relocation()
     page, units = show(map_html(plan)), Units.of(plan.problem)
     first = page.locator(".first").inner_text()
-    assert page.locator("aside p").first.inner_text() == changes.lead(plan, units)
+    assert page.locator("aside p").first.inner_text() == lead(plan, units)
     assert "Move station 1 (Old)" in first
     for text in (first, page.locator(".pc-legend").inner_text()):
         assert "speed limits, after a start delay of 20 s" in text

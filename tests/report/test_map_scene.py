@@ -17,14 +17,15 @@ from pcenter.base.errors import InputError
 from pcenter.model.demand import Demand
 from pcenter.model.site import Site, Sites
 from pcenter.plans.plan import Plan
-from pcenter.report.map import MapOptions, places, plan_id, plan_map
-from pcenter.report.map.encoding import pack, to_json
-from pcenter.report.map.scene import scene
-from pcenter.report.map.streets import changes, encoded_roads
+from pcenter.report.webmap import MapOptions, markers, plan_id
+from pcenter.report.webmap.encoding import pack, to_json
+from pcenter.report.webmap.folium_page import plan_map
+from pcenter.report.webmap.scene import scene
+from pcenter.report.webmap.streets import changes, encoded_roads
 from pcenter.tables import read_table, to_demand
 from pcenter.workspace.sample import sample_people, sample_roads
 from tests.builders import edge_network, grid_network, problem
-from tests.report.test_coverage import plans, trips_to
+from tests.report.figures.test_street_coverage import plans, trips_to
 from tests.report.webpage import map_html
 
 
@@ -68,8 +69,8 @@ def test_everyone_who_is_left_out_is_on_the_map_with_the_reason():
 
 
 def test_too_many_dots_are_merged_and_keep_their_people(monkeypatch):
-    monkeypatch.setattr(places, "MOST_DOTS", 50)
-    dots = places.node_dots(grid_network(30, 30).geography, np.full(900, 0.03))
+    monkeypatch.setattr(markers, "MOST_DOTS", 50)
+    dots = markers.node_dots(grid_network(30, 30).geography, np.full(900, 0.03))
     assert 10 < len(unpack(dots["x"])) <= 50
     assert people_in(dots) == 27
 

@@ -10,9 +10,9 @@ from pcenter.model.site import Site
 from pcenter.model.units import Units
 from pcenter.plans.plan import Plan
 from pcenter.report import colours
-from pcenter.report.districts import district_table
-from pcenter.report.map import ShadedArea, Spots, shading
-from pcenter.report.map.districts import shaded_districts
+from pcenter.report.figures.districts import district_table
+from pcenter.report.webmap import ShadedArea, Spots, shading
+from pcenter.report.webmap.shading import shaded_districts
 from tests.builders import grid_network, problem
 from tests.report.test_map_scene import drawn, unpack
 

@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 
 from pcenter.base import limits
 from pcenter.base.errors import InputError
-from pcenter.report.figures import figures
-from pcenter.report.summary import summary
+from pcenter.report.datafiles.json_summary import summary
+from pcenter.report.figures.trips import figures
 from pcenter.storage import AlteredPlanError, open_project, save_project
 from tests.builders import witnesses
 from tests.storage.example import example, rewritten

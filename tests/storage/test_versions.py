@@ -7,8 +7,8 @@ import pytest
 
 from pcenter.check import check
 from pcenter.cli import main
-from pcenter.report.figures import figures
-from pcenter.report.summary import summary
+from pcenter.report.datafiles.json_summary import summary
+from pcenter.report.figures.trips import figures
 from pcenter.storage import open_project, save_project
 
 HERE = Path(__file__).parent

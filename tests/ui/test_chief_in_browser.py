@@ -11,9 +11,9 @@ from pypdf import PdfReader
 
 from pcenter.base.wording import count, percent
 from pcenter.plans.plan import today
-from pcenter.report.districts import district_table
-from pcenter.report.figures import figures
-from pcenter.report.outages import outages
+from pcenter.report.figures.districts import district_table
+from pcenter.report.figures.outages import outages
+from pcenter.report.figures.trips import figures
 from pcenter.solve import solve
 from pcenter.tables.placing.districts import read_districts
 from tests import browser, town

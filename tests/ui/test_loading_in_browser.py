@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 from pcenter import roads
 from pcenter.base.wording import count
 from pcenter.model.units import Units
-from pcenter.report.figures import figures
+from pcenter.report.figures.trips import figures
 from pcenter.solve import solve
 from pcenter.ui.panels.plan import QUESTIONS
 from pcenter.workspace.sample import sample_project, sample_roads

@@ -9,10 +9,11 @@ from pcenter.base.wording import count, percent
 from pcenter.model.units import MILE, Units
 from pcenter.paper import range_steps
 from pcenter.plans.plan import Plan
-from pcenter.report import insights
-from pcenter.report.figures import figures
-from pcenter.report.map import plan_id
-from pcenter.report.verdict import headline
+from pcenter.report.figures import comparison
+from pcenter.report.figures.outages import second_station_share
+from pcenter.report.figures.trips import figures
+from pcenter.report.webmap import plan_id
+from pcenter.report.wording.verdict import headline
 from pcenter.solve import solve
 from pcenter.ui.panels import method
 from tests import browser, town
@@ -63,7 +64,7 @@ def test_where_should_the_next_three_go(planner):
     planner.click("Find the best sites")
     plan = solve(town.problem(stations=True, p=3))
     assert expect_plan(planner, plan)["view"] == view
-    trips = [KM.trip(figures(each).mean) for each in (insights.before(plan), plan)]
+    trips = [KM.trip(figures(each).mean) for each in (comparison.before(plan), plan)]
     expect(planner.row("before-after", "Average trip")).to_have_text(trips)
     planner.switch("Show both maps side by side")
     expect(planner.page.locator(browser.MAP)).to_have_count(2)
@@ -145,7 +146,7 @@ def test_what_if_this_bridge_closes(planner):
     bridge, _ = tables.nearest_edge(town.network(), *town.at(*town.BRIDGE))
     closed = Plan(replace(today.problem, closed_edges=(bridge,)), ())
     east_bank = today.problem.demand.people[town.network().geography.lon > town.at(*town.BRIDGE)[0]].sum()
-    assert insights.compare(today, closed).cut_off == east_bank > 0
+    assert comparison.compare(today, closed).cut_off == east_bank > 0
     expect(planner.panel).to_contain_text(f"{count(east_bank)} people are cut off")
     expect(planner.panel).to_contain_text("Old Bridge")
     assert expect_plan(planner, closed)["colouring"] == "change"
@@ -163,7 +164,7 @@ def test_what_if_this_bridge_closes(planner):
     edges = sorted(tables.nearest_edge(town.network(), *town.at(300, y))[0] for y in (400, 600))
     flooded = Plan(replace(today.problem, closed_edges=tuple(edges)), ())
     expect(planner.panel).to_contain_text(
-        f"{count(insights.compare(today, flooded).lose)} people have a longer"
+        f"{count(comparison.compare(today, flooded).lose)} people have a longer"
     )
     expect_plan(planner, flooded)
 
@@ -188,7 +189,7 @@ def test_who_is_still_badly_served(planner):
     planner.ask("By street")
     planner.enter("Target (km)", 0.55)
     plan = solve(town.problem(stations=True, target=550.0))
-    found, second = figures(plan), insights.second_station_share(plan)
+    found, second = figures(plan), second_station_share(plan)
     assert found.beyond_target > 0 and 0 < second < 1
     expect(planner.row("badly-served", "People beyond 550 m")).to_have_text(count(found.beyond_target))
     expect(planner.row("badly-served", "Have a second station within 550 m")).to_have_text(percent(second))
@@ -209,7 +210,7 @@ def test_which_option_is_better(planner):
     planner.go("Compare")
     planner.click("Keep")
     two, four = (solve(town.problem(p=p)) for p in (2, 4))
-    change = insights.compare(two, four)
+    change = comparison.compare(two, four)
     assert change.gain > 0 and change.lose > 0
     expect(planner.row("gains", "Shorter trip").first).to_have_text(count(change.gain))
     expect(planner.row("gains", "Longer trip").first).to_have_text(count(change.lose))

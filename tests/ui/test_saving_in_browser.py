@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 
 from pcenter.base.errors import InputError
 from pcenter.model.districts import Districts
-from pcenter.report.map import plan_id
+from pcenter.report.webmap import plan_id
 from pcenter.solve import solve, warm_up
 from pcenter.storage import open_project, save_project
 from tests import browser, town

@@ -17,7 +17,7 @@ from pcenter.model.demand import Demand
 from pcenter.model.site import Site, Sites
 from pcenter.plans.plan import Plan
 from pcenter.plans.project import Project, Upload
-from pcenter.report import verdict
+from pcenter.report.wording import verdict
 from pcenter.storage import store
 from pcenter.workspace import aiming, edits, inputs, scenarios, searches, series, visitors
 from pcenter.workspace.workspace import Workspace

@@ -7,9 +7,9 @@ from pcenter.base.errors import InputError
 from pcenter.model.site import BY_HAND
 from pcenter.plans.plan import Plan
 from pcenter.plans.project import Project
-from pcenter.report import insights
-from pcenter.report.export import frames
-from pcenter.report.export.document import Document
+from pcenter.report.datafiles import dataframes
+from pcenter.report.document import Document
+from pcenter.report.figures import comparison
 from pcenter.solve import solve
 from pcenter.storage import open_project, save_project
 from pcenter.workspace import edits, inputs
@@ -51,8 +51,8 @@ def test_numbers_last_through_pinning_moving_removing_and_solving():
     solved = open_project(save_project(edits.with_plan(project, solve(project.problem))), "saved").current
     roles = {station.number: station.role for station in solved.stations}
     assert roles == {1: "closed", 2: "existing", 3: "new", 4: "new", 5: "pinned"}
-    assert frames.stations(Document(solved))["number"].tolist() == [2, 5, 3, 4]
-    assert set(frames.people(Document(solved))[0]["station"]) == {2, 3, 4, 5}
+    assert dataframes.stations(Document(solved))["number"].tolist() == [2, 5, 3, 4]
+    assert set(dataframes.people(Document(solved))[0]["station"]) == {2, 3, 4, 5}
 
 
 def test_solving_around_pins_keeps_the_free_optimum_in_sight():
@@ -69,7 +69,7 @@ def test_today_stays_as_it_was_loaded():
     assert moved.problem.existing.sites[0] == replace(town.junction(0, 0), name="West")
     assert moved.current.lower_bound == 0
     edited = edits.with_closed(edits.removing(moved, 2), [bridge()])
-    then, now = (insights.before(each.current) for each in (project, edited))
+    then, now = (comparison.before(each.current) for each in (project, edited))
     assert (now.stations, now.objective) == (then.stations, then.objective)
     assert inputs.judging_today(edited).problem.existing is project.problem.existing
 

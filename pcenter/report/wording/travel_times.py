@@ -1,4 +1,4 @@
-"""The minutes that a problem is measured in, and the words that name them."""
+"""Words for how trips are measured, such as "typical driving, after a start delay of 60 s"."""
 
 from pcenter.base.wording import counted
 from pcenter.model import typical_driving

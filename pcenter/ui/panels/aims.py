@@ -3,7 +3,7 @@
 from functools import partial
 
 from pcenter.base.wording import count, counted, percent
-from pcenter.report import verdict
+from pcenter.report.wording import verdict
 from pcenter.ui import controls, rows, text
 from pcenter.ui.screen import Screen
 from pcenter.workspace import aiming, inputs, series

@@ -8,7 +8,7 @@ from pcenter import tables
 from pcenter.base.errors import InputError
 from pcenter.base.wording import count, counted
 from pcenter.plans.plan import Plan
-from pcenter.report import insights
+from pcenter.report.figures import comparison
 from pcenter.ui import advanced, board, controls, text
 from pcenter.ui.map_view import MapEvent, Tool
 from pcenter.ui.screen import Screen
@@ -68,7 +68,7 @@ def _effect(screen: Screen, plan: Plan) -> None:
     else:
         before, name, basis = edits.with_streets_open(plan), "all open", "With the stations shown"
         titles, other = ("Streets open", "Closed"), "open streets"
-    change, noun = insights.compare(before, plan), plan.problem.demand.noun
+    change, noun = comparison.compare(before, plan), plan.problem.demand.noun
     screen.scene.reference = (name, before)
     screen.scene.options.update(other=before, other_name=other, colour_by="change")
     if change.cut_off:

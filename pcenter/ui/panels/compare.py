@@ -7,7 +7,7 @@ import streamlit as st
 from pcenter.base.errors import InputError
 from pcenter.base.wording import count
 from pcenter.plans.plan import Plan
-from pcenter.report import insights
+from pcenter.report.figures import comparison
 from pcenter.ui import board, lists, text
 from pcenter.ui.panels import aims
 from pcenter.ui.screen import Screen
@@ -50,7 +50,7 @@ def _plans(screen: Screen) -> dict[str, Plan]:
     plans = dict(
         sorted(
             plans.items(),
-            key=lambda each: insights.same_roads(each[1].problem.network, screen.problem.network),
+            key=lambda each: comparison.same_roads(each[1].problem.network, screen.problem.network),
         )
     )
     if current is not None and (current.problem.fingerprint, current.centers) not in kept:
@@ -92,7 +92,7 @@ def _pair(screen: Screen, plans: dict[str, Plan], view: str) -> None:
     if view == "Side by side":
         screen.scene.beside = (first, a)
     try:
-        change = insights.compare(a, b)
+        change = comparison.compare(a, b)
     except InputError as error:
         text.note("info", str(error))
         return

@@ -10,11 +10,11 @@ from pcenter.base.wording import count
 from pcenter.model.districts import Districts
 from pcenter.model.units import Units
 from pcenter.plans.plan import Plan
-from pcenter.report import listings
-from pcenter.report.districts import District, DistrictTable, district_table
-from pcenter.report.figures import TripFigures
-from pcenter.report.map.districts import shaded_districts
-from pcenter.report.map.options import ShadedArea
+from pcenter.report.figures.districts import District, DistrictTable, district_table
+from pcenter.report.figures.trips import TripFigures
+from pcenter.report.webmap.options import ShadedArea
+from pcenter.report.webmap.shading import shaded_districts
+from pcenter.report.wording import listings
 from pcenter.ui import controls, lists, rows, text
 from pcenter.ui.panels import table_file
 from pcenter.ui.screen import Screen

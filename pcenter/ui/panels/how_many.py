@@ -8,7 +8,7 @@ import streamlit as st
 
 from pcenter.base import limits
 from pcenter.base.wording import counted
-from pcenter.report import verdict
+from pcenter.report.wording import verdict
 from pcenter.ui import advanced, board, charts, controls, lists, text
 from pcenter.ui.screen import Screen
 from pcenter.workspace import aiming, inputs, searches, series

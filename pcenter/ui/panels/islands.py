@@ -4,12 +4,12 @@ import streamlit as st
 
 from pcenter.base.caching import cached_per_object
 from pcenter.base.wording import counted
-from pcenter.report import insights
+from pcenter.report.figures.districts import islands
 from pcenter.ui import lists, text
 from pcenter.ui.screen import Screen
 from pcenter.workspace import inputs
 
-_islands = cached_per_object(insights.islands)
+_islands = cached_per_object(islands)
 
 
 def show(screen: Screen) -> None:

@@ -6,8 +6,8 @@ import streamlit as st
 
 from pcenter.base.wording import count, percent, titled
 from pcenter.model.units import Units
-from pcenter.report import outages
-from pcenter.report.figures import TripFigures
+from pcenter.report.figures import outages
+from pcenter.report.figures.trips import TripFigures
 from pcenter.ui import board, charts, controls, rows, text
 from pcenter.ui.screen import Screen
 

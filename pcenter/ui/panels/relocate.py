@@ -5,7 +5,7 @@ import streamlit as st
 from pcenter.base import limits
 from pcenter.base.wording import titled
 from pcenter.plans.plan import Plan
-from pcenter.report import changes
+from pcenter.report.wording.recommendation import recommendation
 from pcenter.ui import advanced, board, controls, lists, text
 from pcenter.ui.screen import Screen
 from pcenter.workspace import inputs, searches
@@ -34,7 +34,7 @@ def show(screen: Screen) -> None:
         controls.search_button(screen, "Find the best move", lambda _: search(moving=True))
     plan = screen.project.current
     if plan is not None and plan.problem.settings.close:
-        text.note("done", " ".join(changes.recommendation(plan, screen.units)))
+        text.note("done", " ".join(recommendation(plan, screen.units)))
         board.against_today(screen, plan)
     controls.aim(screen)
     controls.measure(screen)

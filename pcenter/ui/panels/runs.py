@@ -6,7 +6,7 @@ import streamlit as st
 
 from pcenter.model.site import Sites
 from pcenter.report import export
-from pcenter.report.map.options import Spots
+from pcenter.report.webmap.options import Spots
 from pcenter.report.wording import travel_times
 from pcenter.runs import Fitting
 from pcenter.ui import advanced, charts, controls, text

@@ -7,8 +7,8 @@ from pcenter.base.arrays import within
 from pcenter.base.wording import count, percent
 from pcenter.model.site import Site
 from pcenter.plans.plan import Plan
-from pcenter.report import insights
-from pcenter.report.figures import node_trips
+from pcenter.report.figures.outages import second_station_share
+from pcenter.report.figures.trips import node_trips, trip_curve
 from pcenter.ui import board, charts, controls, text
 from pcenter.ui.screen import Screen
 
@@ -25,14 +25,12 @@ def show(screen: Screen) -> None:
     if target is not None:
         trip = units.trip(target)
         rows.append((f"{whom} beyond {trip}", count(found.beyond_target or 0.0)))
-        rows.append(
-            (f"Have a second station within {trip}", percent(insights.second_station_share(plan) or 0.0))
-        )
+        rows.append((f"Have a second station within {trip}", percent(second_station_share(plan) or 0.0)))
     rows += [(f"{whom} {reason}", count(people)) for reason, people in found.left_out.items()]
     if rows:
         text.table("badly-served", rows)
     text.section(f"{whom} within each trip")
-    st.altair_chart(charts.people_by_trip(insights.curve(plan), units, target), width="stretch")
+    st.altair_chart(charts.people_by_trip(trip_curve(plan), units, target), width="stretch")
     text.section("Load on each station")
     _load(screen, plan)
     text.section("Places with the longest trips")

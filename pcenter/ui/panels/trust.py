@@ -12,8 +12,7 @@ from pcenter.base.files import APP_FOLDER
 from pcenter.base.wording import counted
 from pcenter.check import check
 from pcenter.plans.plan import Plan
-from pcenter.report import verdict
-from pcenter.report.wording import travel_times
+from pcenter.report.wording import travel_times, verdict
 from pcenter.ui import board, controls, text
 from pcenter.ui.panels.served import place_row
 from pcenter.ui.screen import Screen

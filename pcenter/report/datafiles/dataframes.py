@@ -1,0 +1,176 @@
+"""A plan as pandas DataFrames: its stations, and what became of each row of the population file."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pcenter.base.arrays import Bools, Floats, Ints, within
+from pcenter.base.safe_text import plain
+from pcenter.model.demand import SourceRows
+from pcenter.model.problem import Problem
+from pcenter.model.site import Site, Sites
+from pcenter.plans.plan import Plan
+from pcenter.report.document import Document
+from pcenter.report.figures.trips import ROLES
+
+
+def stations(document: Document, *, closed: bool = False) -> pd.DataFrame:
+    """One row for each open or closed station, with the columns that place it again when it is uploaded."""
+    found, size = document.figures.closed if closed else document.figures.stations, document.units.size
+    columns: dict[str, Any] = {
+        "number": np.array([station.number for station in found], dtype=np.int64),
+        "name": _text([plain(station.name) for station in found]),
+        "role": _text([ROLES[station.role] for station in found]),
+    }
+    if document.plan.problem.network.geography is None:
+        columns |= _places(document.plan.problem, [station.site for station in found])
+    else:
+        columns["street"] = _text([plain(station.street) for station in found])
+        columns["lat"] = np.round([station.lat or 0.0 for station in found], 9)
+        columns["lon"] = np.round([station.lon or 0.0 for station in found], 9)
+    if closed:
+        return pd.DataFrame(columns)
+    columns["people"] = np.array([station.people for station in found])
+    columns[document.column("longest_trip")] = np.array([station.radius / size for station in found])
+    columns[document.column("mean_trip")] = np.array([station.mean / size for station in found])
+    return pd.DataFrame(columns)
+
+
+def _text(values: Any) -> Any:
+    return pd.array(values, dtype="str")
+
+
+def _places(problem: Problem, sites: list[Site]) -> dict[str, Any]:
+    network, ids = problem.network, problem.network.ids
+    columns = {"node": _text(["" if site.node is None else str(ids[site.node]) for site in sites])}
+    if any(site.edge is not None for site in sites):
+        for name, end in {"from": network.tail, "to": network.head}.items():
+            columns[name] = _text(["" if site.edge is None else str(ids[end[site.edge]]) for site in sites])
+        length = np.array([np.nan if site.edge is None else network.length[site.edge] for site in sites])
+        columns |= {"offset": length * [site.fraction for site in sites], "length": length}
+    return columns
+
+
+def rows_of(problem: Problem) -> SourceRows:
+    """The uploaded rows; with no file, a row for each populated node stands in."""
+    if problem.demand.rows is not None:
+        return problem.demand.rows
+    nodes = np.flatnonzero(problem.demand.people > 0)
+    geography, people = problem.network.geography, problem.demand.people[nodes]
+    table = pd.DataFrame({"node": _text(problem.network.ids[nodes].astype(str))})
+    lon = lat = np.full(len(nodes), np.nan)
+    if geography is not None:
+        lon, lat = geography.lon[nodes], geography.lat[nodes]
+        table["lat"], table["lon"] = (_text(np.char.mod("%.7f", axis)) for axis in (lat, lon))
+    order = np.arange(len(nodes))
+    return SourceRows(table, people, lon, lat, np.zeros_like(order), ("",), order, nodes, people)
+
+
+def reached(subject: Plan | Problem) -> Bools:
+    """The nodes whose people are served, or before there is a plan, are to be."""
+    if isinstance(subject, Problem):
+        return ~(subject.skipped | subject.cut_off)
+    empty = subject.problem.demand.people == 0
+    return (subject.served > 0) | (
+        empty & np.isfinite(subject.assignment.catchments.cost) & ~subject.problem.skipped
+    )
+
+
+def node_reasons(problem: Problem) -> tuple[str, str]:
+    """Why people on the roads are not served: on a skipped island, and anywhere else."""
+    unreached = "cut off from every station" if problem.closed_edges else "no route from any station"
+    return "on an island that was left out", unreached
+
+
+def _outcome(problem: Problem, rows: SourceRows, served: Bools) -> tuple[Floats, Any]:
+    """Each row's people left out and the reason, given which shares are served."""
+    size = len(rows.people)
+    lost = rows.unplaced + np.bincount(rows.share_row[~served], rows.share_people[~served], size)
+    lost = np.where(np.bincount(rows.share_row[served], minlength=size) == 0, rows.people, lost)
+    code, texts = rows.reason.astype(np.int64), list(rows.reasons)
+    skipped = problem.skipped[rows.share_node]
+    for shares, reason in zip((skipped, ~served & ~skipped), node_reasons(problem), strict=True):
+        code[np.unique(rows.share_row[shares])] += len(texts)
+        texts += [f"{text}; {reason}" if text else reason for text in texts]
+    return lost, _text(texts).take(code)
+
+
+def _served_shares(plan: Plan, rows: SourceRows, served: Bools) -> tuple[Ints, Ints, Floats, Floats]:
+    """The row, center, people and trip of each served share, split as its node is."""
+    share, entries = plan.assignment.served.of_groups(rows.share_node, rows.share_people)
+    # A row with nobody in it, at a node where nobody lives, still gets the center whose catchment it is in.
+    empty = np.flatnonzero(served & (plan.problem.demand.people[rows.share_node] == 0))
+    catchments, node = plan.assignment.catchments, rows.share_node[empty]
+    return (
+        rows.share_row[np.append(share, empty)],
+        np.append(entries.center, catchments.center[node]),
+        np.append(entries.people, np.zeros(len(empty))),
+        np.append(entries.trip, catchments.cost[node]),
+    )
+
+
+def people(document: Document) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """What the plan gives each of `rows_of(problem)`, and the parts of the rows that stations share.
+
+    A row that is spread over several junctions gets the station that serves most of its people.
+    """
+    plan, problem = document.plan, document.plan.problem
+    rows = rows_of(problem)
+    size, served = len(rows.people), reached(plan)[rows.share_node]
+    row, center, living, trip = _served_shares(plan, rows, served)
+    shares = pd.DataFrame({"row": row, "station": center + 1, "people": living, "trip": trip})
+    parts = shares.groupby(["row", "station"], as_index=False).agg({"people": "sum", "trip": "max"})
+    main = parts.sort_values("people", ascending=False, kind="stable").drop_duplicates("row")
+    station = np.zeros(size, dtype=np.int64)
+    station[main["row"]] = main["station"]
+    longest = np.full(size, np.nan)
+    np.fmax.at(longest, row, trip)
+    lost, reason = _outcome(problem, rows, served)
+    names = _text(["", *(plain(own.name) for own in document.figures.stations)])
+    columns = {
+        "people_read": rows.people,
+        "people_served": rows.people - lost,
+        "people_left_out": lost,
+        "station": np.where(station > 0, plan.numbers(station - 1), np.nan),
+        "station_name": names.take(station),
+        document.column("trip"): longest / document.units.size,
+    }
+    if problem.settings.target is not None:
+        share, entries = plan.assignment.of_groups(rows.share_node, rows.share_people)
+        late = ~within(entries.trip, problem.settings.target)
+        columns["people_beyond_target"] = np.bincount(rows.share_row[share[late]], entries.people[late], size)
+    split = parts[parts["row"].duplicated(keep=False)]
+    shared = {
+        "row": split["row"].to_numpy() + 1,
+        "station": plan.numbers(split["station"].to_numpy() - 1),
+        "station_name": names.take(split["station"].to_numpy()),
+        "people_served": split["people"].to_numpy(),
+        document.column("trip"): split["trip"].to_numpy() / document.units.size,
+    }
+    return pd.DataFrame(columns | {"reason": reason}), pd.DataFrame(shared)
+
+
+def left_out(subject: Plan | Problem) -> pd.DataFrame:
+    problem = subject if isinstance(subject, Problem) else subject.problem
+    rows = rows_of(problem)
+    lost, reason = _outcome(problem, rows, reached(subject)[rows.share_node])
+    chosen = np.flatnonzero(reason != "")
+    return beside(rows.table.iloc[chosen], {"people_left_out": lost[chosen], "reason": reason[chosen]})
+
+
+def sites_left_out(sites: Sites) -> pd.DataFrame:
+    return pd.DataFrame({"reason": _text([])}) if sites.left_out is None else sites.left_out
+
+
+def beside(own: pd.DataFrame, added: Mapping[str, Any] | pd.DataFrame) -> pd.DataFrame:
+    """A file's own columns, then ours, renamed where the file already uses a name."""
+    result = own.reset_index(drop=True)
+    taken = {str(name).casefold() for name in own.columns}
+    for name, values in added.items():
+        free = str(name)
+        while free.casefold() in taken:
+            free = f"plan_{free}"
+        result[free] = values
+    return result

@@ -1,0 +1,71 @@
+"""Writing a plan's layers as GeoJSON (RFC 7946) or as a GeoPackage."""
+
+import json
+from collections.abc import Iterator
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import pandas as pd
+
+from pcenter.report.datafiles import comparison_tables, gis_layers
+from pcenter.report.document import Document
+from pcenter.report.wording import description
+
+
+def write_geojson(document: Document) -> bytes:
+    features = []
+    # Areas come first, so that viewers draw the stations on top of them.
+    tables = {
+        "service_area": gis_layers.areas,
+        "move": gis_layers.moves,
+        "closed": gis_layers.closed,
+        "center": gis_layers.centers,
+    }
+    for kind, build in tables.items():
+        for row in build(document).to_dict("records"):
+            geometry = row.pop("geometry").__geo_interface__
+            features.append({"type": "Feature", "properties": {"kind": kind, **row}, "geometry": geometry})
+    collection = {
+        "type": "FeatureCollection",
+        "title": document.title,
+        "summary": description.digest(document),
+        "features": features,
+    }
+    return json.dumps(collection, ensure_ascii=False, allow_nan=False, separators=(",", ":")).encode()
+
+
+def _layers(document: Document) -> Iterator[tuple[str, pd.DataFrame, str]]:
+    yield "centers", gis_layers.centers(document), "Point"
+    yield "service_areas", gis_layers.areas(document), "MultiPolygon"
+    yield "streets", gis_layers.streets(document), "MultiLineString"
+    if not document.private:
+        yield "demand", gis_layers.demand(document), "Point"
+    if document.figures.closed:
+        yield "closed", gis_layers.closed(document), "Point"
+    if len(moves := gis_layers.moves(document)):
+        yield "moves", moves, "MultiLineString"
+    if document.districts is not None:
+        yield "districts", gis_layers.districts(document), "MultiPolygon"
+
+
+def write_geopackage(document: Document) -> bytes:
+    import geopandas as gpd
+    import pyogrio
+
+    # GDAL cannot add a second layer to a file in memory.
+    with TemporaryDirectory(prefix="pcenter-", ignore_cleanup_errors=True) as folder:
+        path = Path(folder) / "plan.gpkg"
+        summary = pd.DataFrame(
+            [("Title", document.title), *description.digest(document)], columns=["item", "value"]
+        )
+        for name, layer, kind in _layers(document):
+            table = gpd.GeoDataFrame(layer, geometry="geometry", crs="EPSG:4326")
+            # Version 1.2 opens without a warning in the older GIS programs that offices still run.
+            options = {} if path.exists() else {"VERSION": "1.2"}
+            pyogrio.write_dataframe(
+                table, path, layer=name, geometry_type=kind, dataset_options=options, use_arrow=True
+            )
+        if document.outages:
+            pyogrio.write_dataframe(comparison_tables.outages(document), path, layer="outages")
+        pyogrio.write_dataframe(summary, path, layer="summary")
+        return path.read_bytes()

@@ -1,0 +1,137 @@
+"""A plan as map layers: tables with a `geometry` column, in WGS 84 and cut at longitude 180."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from pcenter.base.arrays import within
+from pcenter.base.safe_text import plain
+from pcenter.report.datafiles import comparison_tables, dataframes
+from pcenter.report.document import Document
+from pcenter.report.figures import street_coverage
+from pcenter.report.figures.districts import district_shapes
+from pcenter.report.figures.service_areas import GRID, service_areas
+from pcenter.report.wording import description
+
+
+def centers(document: Document) -> pd.DataFrame:
+    table = dataframes.stations(document).assign(colour=pd.array(document.colours, dtype="str"))
+    return _points(table.assign(**description.provenance(document)))
+
+
+def closed(document: Document) -> pd.DataFrame:
+    return _points(dataframes.stations(document, closed=True))
+
+
+def _points(table: pd.DataFrame) -> pd.DataFrame:
+    return table.assign(geometry=shapely.points(table[["lon", "lat"]].to_numpy()))
+
+
+def moves(document: Document) -> pd.DataFrame:
+    """A straight line from where each station stands today to where it goes."""
+    table = comparison_tables.changes(document)
+    table = (
+        table[table["change"] == "move"]
+        .drop(columns="change")
+        .astype({"from_number": np.int64, "to_number": np.int64})
+    )
+    ends = (
+        table[["from_lon", "from_lat", "to_lon", "to_lat"]].to_numpy(np.float64, copy=True).reshape(-1, 2, 2)
+    )
+    ends[..., 0] = street_coverage.geography_of(document.plan.problem.network).unwrap(ends[..., 0])
+    lines = np.array([shapely.MultiLineString([line]) for line in ends], dtype=object)
+    return table.assign(geometry=_on_the_globe(lines, shapely.MultiLineString))
+
+
+def districts(document: Document) -> pd.DataFrame:
+    """The row of people in no district has no shape, and is there so that the rows add up."""
+    assert document.districts is not None and document.district_table is not None
+    outlines = district_shapes(document.plan.problem, document.districts)
+    found = [outlines.get(row.name) if row.real else None for row in document.district_table.rows]
+    shapes = np.array(
+        [shapely.multipolygons(_polygons(shape)) if shape else None for shape in found], dtype=object
+    )
+    shapes = shapely.orient_polygons(_on_the_globe(shapes, shapely.MultiPolygon))
+    return comparison_tables.districts(document).assign(geometry=shapes)
+
+
+def _polygons(shape: Any) -> Any:
+    parts = shapely.get_parts(shapely.get_parts(shape))
+    return parts[shapely.get_dimensions(parts) == 2]
+
+
+def areas(document: Document) -> pd.DataFrame:
+    """Outer rings run anticlockwise and holes clockwise, as GeoJSON and KML ask."""
+    shapes = np.array(service_areas(document.plan), dtype=object)
+    shapes = shapely.orient_polygons(_on_the_globe(shapes, shapely.MultiPolygon))
+    table = centers(document).drop(columns=["lat", "lon", "street"]).assign(geometry=shapes)
+    return table[~shapely.is_empty(shapes)]
+
+
+def streets(document: Document) -> pd.DataFrame:
+    """Split where the station changes and where the trip crosses the target."""
+    problem, size = document.plan.problem, document.units.size
+    network, target = problem.network, problem.settings.target
+    geography = street_coverage.geography_of(network)
+    parts = street_coverage.stretches(document.plan, () if target is None else (target,))
+    lines = street_coverage.lines(network, parts)
+    shapes = shapely.multilinestrings(
+        shapely.linestrings(lines.points, indices=lines.index), indices=np.arange(len(lines))
+    )
+    names = pd.array([plain(name) for name in geography.street_names], dtype="str")
+    reached = parts.center >= 0
+    columns = {
+        "street": names.take(geography.street[parts.edge]),
+        "station": pd.arrays.IntegerArray(document.plan.numbers(parts.center), ~reached),
+        document.column("trip_start"): np.where(reached, parts.trip_start / size, np.nan),
+        document.column("trip_end"): np.where(reached, parts.trip_end / size, np.nan),
+        **({} if target is None else {"within_target": within(parts.trip, target)}),
+        "length_m": network.length[parts.edge] * (parts.end - parts.start),
+        "oneway": network.oneway[parts.edge],
+        "closed": np.isin(parts.edge, problem.closed_edges),
+    }
+    return pd.DataFrame(columns | {"geometry": _on_the_globe(shapes, shapely.MultiLineString)})
+
+
+def demand(document: Document) -> pd.DataFrame:
+    """The junctions with people, with a row for each station that they go to."""
+    plan, problem = document.plan, document.plan.problem
+    geography, target = street_coverage.geography_of(problem.network), problem.settings.target
+    entries, skipped = plan.assignment, np.flatnonzero((problem.demand.people > 0) & problem.skipped)
+    nodes = np.append(entries.node, skipped)
+    center = np.append(entries.center, np.full(len(skipped), -1))
+    trip = np.append(entries.trip, np.full(len(skipped), np.inf))
+    served, (island, unreached) = center >= 0, dataframes.node_reasons(problem)
+    columns = {
+        "node": problem.network.ids[nodes].astype(str),
+        "people": np.append(entries.people, problem.demand.people[skipped]),
+        "station": pd.arrays.IntegerArray(plan.numbers(center), ~served),
+        document.column("trip"): np.where(served, trip / document.units.size, np.nan),
+        **({} if target is None else {"within_target": within(trip, target)}),
+        "reason": np.where(served, "", np.where(problem.skipped[nodes], island, unreached)),
+        "geometry": shapely.points(geography.lon[nodes], geography.lat[nodes]),
+    }
+    return pd.DataFrame(columns).iloc[np.argsort(nodes, kind="stable")].reset_index(drop=True)
+
+
+def _on_the_globe(shapes: np.ndarray, kind: Any) -> np.ndarray:
+    """Bring unwrapped shapes back within 180 degrees, cutting those that cross it."""
+    west, _, east, _ = shapely.bounds(shapes).T
+    shapes = shapes.copy()
+    for turn, whole in ((360, west >= 180), (-360, east <= -180)):
+        shapes[whole] = _shifted(shapes[whole], -turn)
+    for index in np.flatnonzero(((west < 180) & (east > 180)) | ((west < -180) & (east > -180))):
+        shape, pieces = shapes[index], []
+        for turn in (-360, 0, 360):
+            side = shapely.intersection(shape, shapely.box(turn - 180, -90, turn + 180, 90), grid_size=GRID)
+            parts = shapely.get_parts(_shifted(side, -turn))
+            alike = shapely.get_dimensions(parts) == shapely.get_dimensions(shape)
+            pieces += list(parts[alike & ~shapely.is_empty(parts)])
+        shapes[index] = kind(pieces)
+    return shapes
+
+
+def _shifted(shapes: Any, degrees: float) -> Any:
+    return shapely.transform(shapes, lambda points: np.round(points + np.array([degrees, 0]), 7))

@@ -1,0 +1,118 @@
+"""A plan as the JSON object that the command line prints."""
+
+from typing import Any
+
+from pcenter.model.districts import Districts
+from pcenter.model.units import Units
+from pcenter.plans.plan import Plan
+from pcenter.report.figures.districts import District, district_table
+from pcenter.report.figures.outages import outages as outages_of
+from pcenter.report.figures.trips import UNPLACED, Figures, StationFigures, TripFigures, figures
+from pcenter.report.wording import travel_times, verdict
+from pcenter.report.wording.recommendation import recommendation
+
+
+def summary(
+    plan: Plan,
+    *,
+    load_seconds: float = 0.0,
+    districts: Districts | None = None,
+    outages: bool = False,
+    single_runs: bool = False,
+) -> dict[str, Any]:
+    """The object that docs/command-line.md describes. Outside scripts rely on its names."""
+    found, network = figures(plan), plan.problem.network
+    read, left_out = _people(found.read), _people(found.left_out_total)
+    facts: dict[str, Any] = {
+        "aim": plan.problem.settings.aim,
+        "objective": plan.objective,
+        "lower_bound": float(plan.lower_bound),
+        "optimal": bool(plan.optimal),
+        "p": plan.p,
+        "fewest_bound": None if plan.fewest is None else int(plan.fewest.bound),
+        "method": plan.method,
+        "centers": [_center(plan, station) for station in found.stations],
+        "closed": [_center(plan, station) for station in found.closed],
+        "people": {"read": read, "served": read - left_out, "left_out": left_out},
+        "trips": _trips(found),
+        "measured_by": travel_times.describe(plan.problem),
+        "recommendation": recommendation(plan, Units.of(plan.problem)),
+        "credits": verdict.credits(plan.problem),
+        "network": {"nodes": network.n, "edges": network.m},
+        "seconds": {"load": load_seconds, "solve": plan.solve_seconds, "polish": plan.polish_seconds},
+        "warnings": warnings(plan, found),
+    }
+    if (fit := plan.problem.travel.fit) is not None:
+        facts["fit"] = fit.summary()
+    if outages:
+        facts["outages"] = [
+            {"number": each.number, "name": each.name, **_part(each), "cut_off": _people(each.cut_off)}
+            for each in outages_of(plan)
+        ]
+    if districts is not None:
+        table = district_table(plan, districts, single_runs=single_runs)
+        facts["districts"] = [_district(row) for row in table.rows]
+        facts["warnings"] += table.notes
+    return facts
+
+
+def _trips(found: TripFigures) -> dict[str, float | None]:
+    trips = {"worst": found.worst, "p90": found.p90, "mean": found.mean, "within_target": found.within_target}
+    if found.expected_within_target is not None:
+        trips["expected_within_target"] = found.expected_within_target
+    return trips
+
+
+def _part(found: TripFigures) -> dict[str, float | None]:
+    """Where nobody is served there is no trip, and where nobody lives no share."""
+    if found.served:
+        return _trips(found)
+    return _trips(found) | dict.fromkeys(["worst", "p90", "mean", *["within_target"] * (not found.stranded)])
+
+
+def _district(row: District) -> dict[str, Any]:
+    return {
+        "name": row.name,
+        "people": _people(row.people),
+        "left_out": _people(row.left_out),
+        **_part(row.plan),
+        "today": None if row.today is None else _part(row.today),
+    }
+
+
+def warnings(plan: Plan, found: Figures) -> list[str]:
+    # The people's own notes already account for those who could not be placed.
+    noun = plan.problem.demand.noun
+    missed = {reason: people for reason, people in found.left_out.items() if reason != UNPLACED}
+    left_out = [f"Not served: {noun.counted(people)} {reason}." for reason, people in missed.items()]
+    return [*plan.problem.notes, *plan.notes, *left_out]
+
+
+def _people(amount: float) -> int | float:
+    """Round to a binary fraction: shares of polygons then add up exactly, and whole people stay whole."""
+    rounded = round(amount * 2**20) / 2**20
+    return int(rounded) if rounded.is_integer() else rounded
+
+
+def _center(plan: Plan, station: StationFigures) -> dict[str, Any]:
+    network, site = plan.problem.network, station.site
+    edge = None
+    if site.edge is not None:
+        length = float(plan.problem.cost[site.edge])
+        edge = {
+            "from": str(network.ids[network.tail[site.edge]]),
+            "to": str(network.ids[network.head[site.edge]]),
+            "length": length,
+            "offset": length * site.fraction,
+        }
+    return {
+        "number": station.number,
+        "node": None if site.node is None else str(network.ids[site.node]),
+        "edge": edge,
+        "existing": station.role in ("existing", "closed"),
+        "name": station.name,
+        "lat": station.lat,
+        "lon": station.lon,
+        "people": _people(station.people),
+        "radius": station.radius,
+    }

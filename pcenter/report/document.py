@@ -1,0 +1,127 @@
+"""`Document`: a plan with its export options, which every file writer starts from.
+
+It works out the figures, colours and comparisons once, when a writer first asks for them.
+"""
+
+import re
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from pcenter.base.safe_text import plain, shorten
+from pcenter.base.wording import Noun
+from pcenter.model.districts import Districts
+from pcenter.model.units import Units
+from pcenter.plans.plan import Plan
+from pcenter.report.colours import center_colours
+from pcenter.report.figures import comparison
+from pcenter.report.figures.changes import Changes, changes
+from pcenter.report.figures.districts import DistrictTable, district_table
+from pcenter.report.figures.outages import Outage, outages
+from pcenter.report.figures.trips import Figures, StationFigures, figures
+
+USUAL_OUTAGES = 200
+
+
+@dataclass(frozen=True, eq=False)
+class Document:
+    """A plan on its way into one file, with what is worked out for it once."""
+
+    plan: Plan
+    given_title: str = ""
+    miles: bool = False
+    districts: Districts | None = None
+    scenarios: tuple[tuple[str, Plan], ...] = ()
+    """Other options to compare it with, by name."""
+    with_outages: bool | None = None
+    """None includes them where the plan has from 2 to `USUAL_OUTAGES` stations."""
+    radii: bool = False
+    """Whether the printed maps draw each station's coverage radius."""
+    single_runs: bool = False
+    """Whether the planner asked for single dispatch records to be shown."""
+
+    @property
+    def private(self) -> bool:
+        """Whether rows, dots, the worst place and its route must stay out: they tell of emergencies."""
+        return self.plan.problem.demand.of_runs and not self.single_runs
+
+    @cached_property
+    def changes(self) -> Changes:
+        return changes(self.plan)
+
+    @cached_property
+    def comparison(self) -> comparison.Comparison | None:
+        return None if self.before is None else comparison.compare(self.before.plan, self.plan)
+
+    @cached_property
+    def outages(self) -> tuple[Outage, ...]:
+        usual = 2 <= len(self.plan.centers) <= USUAL_OUTAGES
+        return outages(self.plan) if (usual if self.with_outages is None else self.with_outages) else ()
+
+    @cached_property
+    def district_table(self) -> DistrictTable | None:
+        if self.districts is None:
+            return None
+        return district_table(self.plan, self.districts, single_runs=self.single_runs)
+
+    @cached_property
+    def title(self) -> str:
+        source = plain(self.plan.problem.network.name)
+        place = re.sub(
+            r"(-latest)?(\.(osm|pbf|gz|bz2|graphml|csv|zip|gpkg|geojson|json|gdb|shp|xz))+$", "", source
+        ).replace("_", " ")
+        place = place[:1].upper() + place[1:]
+        return shorten(
+            plain(self.given_title) or (f"Station plan: {place}" if place else "Station plan"), 300
+        )
+
+    @cached_property
+    def units(self) -> Units:
+        return Units.of(self.plan.problem, miles=self.miles)
+
+    @property
+    def noun(self) -> Noun:
+        return self.plan.problem.demand.noun
+
+    @cached_property
+    def figures(self) -> Figures:
+        return figures(self.plan)
+
+    @property
+    def new_first(self) -> list[StationFigures]:
+        """The stations in the order in which readers look for them."""
+        return sorted(self.figures.stations, key=lambda station: (station.role == "existing", station.number))
+
+    @cached_property
+    def placed(self) -> list[StationFigures]:
+        """The stations that need a site: those that are new or moved, but for any that stays in place."""
+        numbers = {move.destination.number for move in self.changes.moves if not move.in_place}
+        numbers |= {station.number for station in self.changes.opened}
+        return [station for station in self.new_first if station.number in numbers]
+
+    @cached_property
+    def colours(self) -> list[str]:
+        return center_colours(self.plan)
+
+    def colour(self, station: StationFigures) -> str:
+        return self.colours[self._index[station.number]]
+
+    @cached_property
+    def _index(self) -> dict[int, int]:
+        return {station.number: index for index, station in enumerate(self.plan.stations)}
+
+    @cached_property
+    def before(self) -> "Document | None":
+        """Today, where the plan differs from it."""
+        today = comparison.before(self.plan)
+        return None if today is None else replace(self, plan=today, scenarios=())
+
+    @property
+    def stages(self) -> "dict[str, Document]":
+        """What is shown side by side, under its heading."""
+        if self.before is not None:
+            return {"Before": self.before, "After": self}
+        return {"This plan" if self.plan.new else "Existing stations": self}
+
+    def column(self, name: str) -> str:
+        """The name of a column of trips, which carries their unit."""
+        return f"{name}_{self.units.label}" if self.units.label else name

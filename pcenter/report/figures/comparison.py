@@ -1,0 +1,101 @@
+"""Comparing two plans place by place: whose trips get shorter, whose get longer, and who is cut off."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from pcenter.base.arrays import TIE, Floats
+from pcenter.base.errors import InputError
+from pcenter.model.network import Network
+from pcenter.model.problem import Problem
+from pcenter.plans.plan import Plan, today
+from pcenter.report.figures.trips import node_trips
+
+
+def before(plan: Plan) -> Plan | None:
+    """Today, unless there are no existing stations or the plan is today."""
+    problem = plan.problem
+    return (
+        today(problem)
+        if plan.new or plan.closed_numbers or problem.closed_edges or problem.as_loaded
+        else None
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """What becomes of people's trips on going from one plan to another.
+
+    The six counts, from `gain` to `unserved`, add up to `people.sum()`.
+    """
+
+    people: Floats
+    """Who is counted at each node: the second plan's people."""
+    change: Floats
+    """The second trip less the first: +inf where cut off, -inf where newly served, NaN if never served."""
+    gain: float
+    lose: float
+    same: float
+    cut_off: float
+    """Served by the first plan only."""
+    newly_served: float
+    unserved: float
+    mean_gain: float
+    """How much shorter the trip gets, on average over those who gain."""
+    mean_loss: float
+    largest_gain: float
+    notes: tuple[str, ...]
+    """What differs between the plans besides their stations."""
+
+
+def compare(a: Plan, b: Plan) -> Comparison:
+    """Who gains and who loses if `b` replaces `a`. Raises InputError where trips cannot be compared."""
+    if not same_roads(a.problem.network, b.problem.network):
+        raise InputError(
+            "These plans use different roads, so their trips cannot be compared place by place. "
+            "Solve both on the same roads."
+        )
+    if a.problem.settings.cost != b.problem.settings.cost:
+        raise InputError(
+            "One plan measures distance and the other travel time, so their trips cannot be compared. "
+            "Solve both with the same measure."
+        )
+    first, second, people = node_trips(a), node_trips(b), b.problem.demand.people
+    with np.errstate(invalid="ignore"):
+        change = second - first
+    change[np.isfinite(change) & (np.abs(change) <= TIE * first)] = 0.0
+    counted = np.isfinite(change) & (people > 0)
+    better, worse = counted & (change < 0), counted & (change > 0)
+    return Comparison(
+        people=people,
+        change=change,
+        gain=float(people[better].sum()),
+        lose=float(people[worse].sum()),
+        same=float(people[change == 0].sum()),
+        cut_off=float(people[np.isposinf(change)].sum()),
+        newly_served=float(people[np.isneginf(change)].sum()),
+        unserved=float(people[np.isnan(change)].sum()),
+        mean_gain=float(np.average(-change[better], weights=people[better])) if better.any() else 0.0,
+        mean_loss=float(np.average(change[worse], weights=people[worse])) if worse.any() else 0.0,
+        largest_gain=float((-change[better]).max(initial=0.0)),
+        notes=_differences(a.problem, b.problem),
+    )
+
+
+def same_roads(a: Network, b: Network) -> bool:
+    return a is b or replace(a, speeds=None).fingerprint == replace(b, speeds=None).fingerprint
+
+
+def _differences(a: Problem, b: Problem) -> tuple[str, ...]:
+    notes = []
+    if not np.array_equal(a.demand.people, b.demand.people):
+        notes.append("The plans have different people. Those of the second plan are counted.")
+    if a.delay != b.delay:
+        notes.append("The plans have different start delays, which changes trips too.")
+    if not np.allclose(a.cost, b.cost, rtol=TIE, atol=0.0):
+        notes.append("The plans use different speeds, which changes trips too.")
+    if a.settings.direction != b.settings.direction and a.network.oneway.any():
+        notes.append("The plans treat one-way streets differently, which changes trips too.")
+    if set(a.closed_edges) != set(b.closed_edges):
+        notes.append("The plans close different streets, which changes trips too.")
+    return tuple(notes)

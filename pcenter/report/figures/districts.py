@@ -1,0 +1,120 @@
+"""A plan's figures for each district, beside today's, and the people on islands that no road joins."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from pcenter.model.districts import Districts
+from pcenter.model.problem import Problem
+from pcenter.model.site import Site
+from pcenter.plans.plan import Plan
+from pcenter.report.figures import comparison
+from pcenter.report.figures.trips import TripFigures, trip_figures
+
+NO_DISTRICT = "In no district"
+FEW_RUNS = 5
+"""A district with fewer runs could give a single one away."""
+
+
+@dataclass(frozen=True)
+class District:
+    name: str
+    people: float
+    """All who were read: `plan.served` and those left out."""
+    plan: TripFigures
+    """Where `served` is 0, its trips are 0 and mean nothing."""
+    today: TripFigures | None
+    """None where there is no before."""
+    real: bool = True
+    """False for the row of people in no district, and for that of pooled runs."""
+
+    @property
+    def left_out(self) -> float:
+        lost = self.people - self.plan.served
+        return lost if lost > 1e-9 * self.people else 0.0
+
+
+@dataclass(frozen=True)
+class DistrictTable:
+    rows: tuple[District, ...]
+    """The worst served first, and people in no district last. Their people add up to those of `total`."""
+    total: District
+    notes: tuple[str, ...]
+
+
+def district_table(plan: Plan, districts: Districts, *, single_runs: bool = True) -> DistrictTable:
+    """Raises InputError if the districts do not go with these people or roads.
+
+    Without `single_runs`, districts with very few dispatch records share one row.
+    """
+    from pcenter.report.figures.membership import membership
+
+    problem, earlier = plan.problem, comparison.before(plan)
+    members = membership(problem, districts)
+    names, district = [*members.names, NO_DISTRICT], members.district
+    people = np.bincount(district, members.people, len(names))
+    # A polygon is a district even if nobody lives in it; a code is one only through its people.
+    listed = (people > 0) | ((np.arange(len(names)) < len(members.names)) & (districts.column is None))
+    if problem.demand.of_runs and not single_runs:
+        few = (people > 0) & (people < FEW_RUNS)
+        district = np.where(few[district], len(names), district)
+        names.append(f"Districts with fewer than {FEW_RUNS} runs")
+        listed = np.append(listed & ~few, few.any())
+
+    def by_district(stage: Plan) -> list[TripFigures]:
+        """The figures of each district, and last those of all together."""
+        group, entries = stage.assignment.of_groups(members.node, members.people)
+        order = np.argsort(district[group], kind="stable")
+        parts = np.split(order, np.cumsum(np.bincount(district[group], minlength=len(names)))[:-1])
+        return [trip_figures(problem, entries.people[own], entries.trip[own]) for own in (*parts, order)]
+
+    now, today = by_district(plan), None if earlier is None else by_district(earlier)
+    people = np.bincount(district, members.people, len(names))
+    rows = [
+        District(names[k], float(people[k]), now[k], today[k] if today else None, real=k < len(members.names))
+        for k in np.flatnonzero(listed).tolist()
+    ]
+    total = District("All", float(members.people.sum()), now[-1], today[-1] if today else None, real=False)
+    return DistrictTable(tuple(sorted(rows, key=_rank)), total, districts.notes + members.notes)
+
+
+def _rank(row: District) -> tuple[float, ...]:
+    found = row.plan
+    share = 1.0 if found.within_target is None else found.within_target
+    return not row.real, not (found.served or found.stranded), share, -found.stranded, -found.p90, -row.people
+
+
+def district_shapes(problem: Problem, districts: Districts) -> dict[str, Any]:
+    """A shapely outline for each name, in the roads' unwrapped longitudes; none where there is no map.
+
+    For a column, each piece of land near people goes to the district of the nearest of them.
+    """
+    from pcenter.report.figures.membership import outlines
+
+    return {} if problem.network.geography is None else outlines(problem, districts)
+
+
+@dataclass(frozen=True)
+class Island:
+    part: int
+    """Its value in `network.component`, and so in `problem.skipped_components`."""
+    people: float
+    name: str
+    """That of its most populated place."""
+
+
+def islands(problem: Problem) -> tuple[Island, ...]:
+    """The populated parts that no road joins to the most populated one, largest first."""
+    network, part, living = problem.network, problem.network.component, problem.demand.people
+    people, junctions = np.bincount(part, living), np.bincount(part)
+    fullest = np.lexsort((-living, part))[np.cumsum(junctions) - junctions]
+    return tuple(
+        Island(
+            part=index,
+            people=float(people[index]),
+            name=network.place_name(Site(node=int(fullest[index]))),
+        )
+        for index in np.argsort(-people, kind="stable")[1:].tolist()
+        if people[index] > 0
+    )

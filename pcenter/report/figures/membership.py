@@ -1,0 +1,217 @@
+"""Assigning people to districts, by point in polygon or by a column of the population file.
+
+Districts that come as a column have no borders, so outlines are drawn for them from where their people live.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+from weakref import WeakKeyDictionary
+
+import numpy as np
+import shapely
+from scipy.spatial import KDTree
+
+from pcenter.base.arrays import Floats, Ints
+from pcenter.base.caching import cached_per_object
+from pcenter.base.errors import InputError
+from pcenter.base.wording import quoted
+from pcenter.model.demand import Demand
+from pcenter.model.districts import Districts
+from pcenter.model.geography import Geography
+from pcenter.model.problem import Problem
+from pcenter.tables.placing.nearest import beside
+
+_SLIVER = 1e-3
+"""Neighbours that were drawn apart overlap by less than this share of the smaller."""
+_VOTERS, _QUORUM = 11, 4
+_CELLS = 150
+"""Outlines are drawn from one place in each cell of a grid that has this many across."""
+
+
+@dataclass(frozen=True, eq=False)
+class Membership:
+    """All who were read, in groups: `people[k]` live at `places[k]` and are counted at `node[k]`, or -1."""
+
+    people: Floats
+    node: Ints
+    places: Floats
+    """Rows of (unwrapped lon, lat); NaN where unknown."""
+    district: Ints
+    """Index into `names`, or one past their end for no district."""
+    names: tuple[str, ...]
+    notes: tuple[str, ...] = ()
+
+
+_DRAWN: WeakKeyDictionary[Membership, dict[str, Any]] = WeakKeyDictionary()
+
+
+@cached_per_object
+def _known(_districts: Districts) -> WeakKeyDictionary[Demand, Membership]:
+    return WeakKeyDictionary()
+
+
+def membership(problem: Problem, districts: Districts) -> Membership:
+    known = _known(districts)
+    if problem.demand not in known:
+        by = _by_polygon if districts.column is None else _by_column
+        known[problem.demand] = by(problem, districts)
+    return known[problem.demand]
+
+
+def outlines(problem: Problem, districts: Districts) -> dict[str, Any]:
+    if districts.column is not None:
+        return dict(_drawn(membership(problem, districts), problem))
+    return dict(zip(districts.names, _polygons(problem.network.geography, districts), strict=True))
+
+
+def _drawn(members: Membership, problem: Problem) -> dict[str, Any]:
+    if members not in _DRAWN:
+        known = (members.node >= 0) & np.isfinite(members.places).all(axis=1)
+        places, district, people = members.places[known], members.district[known], members.people[known]
+        geography = problem.network.geography
+        if problem.demand.of_runs and geography is not None and len(places):
+            places = np.column_stack([geography.unwrap(geography.lon), geography.lat])
+            district = _by_vote(members.places[known], district, places, len(members.names))
+            people = np.ones(len(places))
+        shapes = _territories(places, district, people).items()
+        _DRAWN[members] = {members.names[k]: shape for k, shape in shapes if k < len(members.names)}
+    return _DRAWN[members]
+
+
+def _by_vote(runs: Floats, district: Ints, junctions: Floats, none: int) -> Ints:
+    """Each junction's district, by the runs around it. An outline around a lone run would point at it."""
+    votes = district[KDTree(runs).query(junctions, range(1, min(_VOTERS, len(runs)) + 1))[1]]
+    agreeing = (votes[:, :, None] == votes[:, None, :]).sum(axis=2)
+    return np.where(
+        agreeing.max(axis=1) >= _QUORUM, votes[np.arange(len(votes)), agreeing.argmax(axis=1)], none
+    )
+
+
+def _groups(problem: Problem) -> tuple[Ints, Floats, Ints, Floats]:
+    """The row, people, node and place of each share of a row, and of what is left out of each row."""
+    demand, geography, rows = problem.demand, problem.network.geography, problem.demand.rows
+    if rows is None:
+        node = np.append(np.flatnonzero(demand.people), -1)
+        row, people = np.full(len(node), -1), np.append(demand.people[node[:-1]], demand.unplaced)
+        places = np.full((len(node), 2), np.nan)
+    else:
+        size = len(rows.people)
+        row, people = np.append(rows.share_row, np.arange(size)), np.append(rows.share_people, rows.unplaced)
+        node = np.append(rows.share_node, np.full(size, -1))
+        places = np.column_stack([rows.lon, rows.lat])[row]
+        # A point's people live at the point, whichever junction counts them. An area's are spread out.
+        places[(node >= 0) & (np.bincount(rows.share_row, minlength=size)[row] > 1)] = np.nan
+    if geography is not None:
+        at = (node >= 0) & np.isnan(places[:, 0])
+        places[at] = np.column_stack([geography.lon[node[at]], geography.lat[node[at]]])
+        places[:, 0] = geography.unwrap(places[:, 0])
+    living = people > 0
+    return row[living], people[living], node[living], places[living]
+
+
+def _by_column(problem: Problem, districts: Districts) -> Membership:
+    rows = problem.demand.rows
+    if rows is None or districts.column not in rows.table.columns:
+        raise InputError(
+            f"The districts come from the column {quoted(districts.column)}, which the population file "
+            "no longer has. Choose the districts again, or remove them."
+        )
+    row, people, node, places = _groups(problem)
+    codes = rows.table[districts.column].str.strip()
+    code, names = codes.mask(codes == "").factorize(sort=True)
+    return Membership(people, node, places, np.where(code < 0, len(names), code)[row], tuple(names))
+
+
+def _polygons(geography: Geography | None, districts: Districts) -> Any:
+    if geography is None:
+        raise InputError(
+            "These roads have no coordinates, so nobody can be placed in a district's outline. "
+            "Take the districts from a column of the population file."
+        )
+    parts, owner = shapely.get_parts(shapely.from_wkb(list(districts.shapes)), return_index=True)
+    shapes = shapely.multipolygons(beside(geography, parts), indices=owner)
+    # The halves of a district that was cut at longitude 180 now touch.
+    touching = ~shapely.is_valid(shapes)
+    shapes[touching] = shapely.make_valid(shapes[touching], method="structure", keep_collapsed=False)
+    return shapes
+
+
+def _by_polygon(problem: Problem, districts: Districts) -> Membership:
+    shapes, names = _polygons(problem.network.geography, districts), districts.names
+    _, people, node, places = _groups(problem)
+    district, holders = np.full(len(people), len(names)), np.zeros(len(people), dtype=np.int64)
+    known = np.flatnonzero(np.isfinite(places).all(axis=1))
+    known = known[np.argsort(places[known, 0])]
+    x, y = places[known].T.copy()
+    # The smallest comes last and wins, so that a ward keeps its people from the county around it.
+    for index in np.argsort(shapely.area(shapes), kind="stable")[::-1]:
+        shape = shapes[index]
+        west, south, east, north = shape.bounds
+        near = np.arange(np.searchsorted(x, west), np.searchsorted(x, east, side="right"))
+        near = near[(y[near] >= south) & (y[near] <= north)]
+        shapely.prepare(shape)
+        near = near[shapely.intersects_xy(shape, x[near], y[near])]
+        district[known[near]] = index
+        # People right on a border go to one side, which is no overlap.
+        holders[known[near]] += shapely.contains_xy(shape, x[near], y[near])
+    notes = _overlaps(problem, shapes, names, np.unique(district), float(people[holders > 1].sum()))
+    if (district == len(names)).all():
+        notes += (f"None of the {problem.demand.noun.many} lie in a district of {districts.source}.",)
+    return Membership(people, node, places, district, names, notes)
+
+
+def _overlaps(
+    problem: Problem, shapes: Any, names: tuple[str, ...], inhabited: Ints, shared: float
+) -> tuple[str, ...]:
+    inhabited = inhabited[inhabited < len(names)]
+    first, second = shapely.STRtree(shapes).query(shapes[inhabited], predicate="intersects")
+    pairs = np.unique(np.sort([inhabited[first], second], axis=0), axis=1)
+    a, b = pairs[:, pairs[0] != pairs[1]]
+    area = shapely.area(shapes)
+    common = shapely.area(shapely.intersection(shapes[a], shapes[b])) / np.minimum(area[a], area[b])
+    worst = np.argsort(-common, kind="stable")[: max(int((common > _SLIVER).sum()), int(shared > 0))]
+    if not len(worst):
+        return ()
+    named = "; ".join(f"{quoted(names[a[k]])} and {quoted(names[b[k]])}" for k in worst[:3])
+    more = f"; and {len(worst) - 3:,} more" * (len(worst) > 3)
+    whom = problem.demand.noun.counted(shared)
+    counted = f"The overlaps hold {whom}, counted once, in the smaller district."
+    return (f"Districts overlap: {named}{more}. {counted}",)
+
+
+def _territories(places: Floats, district: Ints, people: Floats) -> dict[int, Any]:
+    """The Voronoi cells of the places, joined by district and cut to the land near them."""
+    if not len(places):
+        return {}
+    stretch = np.array([math.cos(math.radians(float(places[:, 1].mean()))), 1.0])
+    points = places * stretch
+    across = max(float(np.ptp(points, axis=0).max()), 0.005)
+    fullest = np.argsort(-people, kind="stable")
+    kept = fullest[_one_a_cell(points[fullest], across / _CELLS)]
+    # A district whose few people share their cells with others keeps a place, unless that very one is taken.
+    lost = fullest[~np.isin(district[fullest], district[kept])]
+    kept = np.append(kept, lost[np.unique(district[lost], return_index=True)[1]])
+    kept = kept[_one_a_cell(points[kept], 1e-7)]
+    points, district = points[kept], district[kept]
+    spacing = float(np.median(KDTree(points).query(points, 2)[0][:, 1])) if len(points) > 1 else across
+    reach = max(1.5 * spacing, across / 60)
+    discs = shapely.buffer(shapely.points(points[_one_a_cell(points, reach / 2)]), 2 * reach, quad_segs=4)
+    land = shapely.union_all(discs).buffer(-reach)
+    if len(points) == 1:
+        cells = np.array([land])
+    else:
+        cells = shapely.get_parts(
+            shapely.voronoi_polygons(shapely.multipoints(points), extend_to=land, ordered=True)
+        )
+    cells = shapely.make_valid(cells, method="structure", keep_collapsed=False)
+    return {
+        index: shapely.transform(shapely.union_all(cells[district == index]) & land, lambda xy: xy / stretch)
+        for index in np.unique(district).tolist()
+    }
+
+
+def _one_a_cell(points: Floats, side: float) -> Ints:
+    """The first point in each cell of a grid."""
+    x, y = ((points - points.min(axis=0)) / side).astype(np.int64).T
+    return np.unique(x << 32 | y, return_index=True)[1]

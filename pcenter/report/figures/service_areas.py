@@ -1,0 +1,131 @@
+"""Service areas: a polygon for each station, which holds the land near the streets that it serves.
+
+Points are laid along the streets, each labelled with the station that serves it by road. The borders are the
+Voronoi edges between unlike points. All areas are cut from one set of lines, so they cannot overlap.
+"""
+
+import math
+from typing import Any
+
+import contourpy
+import numpy as np
+import shapely
+from scipy import ndimage
+from scipy.spatial import Delaunay, KDTree
+
+from pcenter.base.arrays import Floats, Ints
+from pcenter.model.geography import EARTH_RADIUS
+from pcenter.plans.plan import Plan
+from pcenter.report.figures import street_coverage
+
+GRID = 1e-7
+"""Corners lie on this grid of degrees, so that areas stay valid when written with 7 decimals."""
+_MARGIN = 150.0
+"""Metres that an area reaches beyond its streets. It grows for regions over 75 km across."""
+_SPACING = 15.0
+_POINTS = 400_000
+
+
+def service_areas(plan: Plan) -> list[Any]:
+    """A MultiPolygon for each center, in unwrapped longitudes; empty where it serves no street."""
+    west, south, east, north = street_coverage.geography_of(plan.problem.network).bounds
+    origin = np.array([west + east, south + north]) / 2
+    metres = math.radians(EARTH_RADIUS) * np.array([math.cos(math.radians(origin[1])), 1.0])
+    places, label = _labelled_points(plan, metres)
+    if not (label >= 0).any():
+        return [shapely.MultiPolygon() for _ in plan.centers]
+    points = (places - origin) * metres
+    margin = max(_MARGIN, float(np.ptp(points, axis=0).max()) / 500)
+    outline = _outline(points[label >= 0], margin)
+    kept = _thinned(points, label, margin)
+    points, label = points[kept], label[kept]
+    edges = shapely.transform(
+        [outline.boundary, _borders(points, label, margin)], lambda xy: xy / metres + origin
+    )
+    faces = shapely.get_parts(shapely.polygonize([shapely.union_all(edges, grid_size=GRID)]))
+    inside = (shapely.get_coordinates(shapely.point_on_surface(faces)) - origin) * metres
+    owner = np.where(shapely.contains_xy(outline, inside), label[KDTree(points).query(inside)[1]], -1)
+    return [
+        shapely.MultiPolygon(list(shapely.get_parts(shapely.union_all(faces[owner == center]))))
+        for center in range(len(plan.centers))
+    ]
+
+
+def _labelled_points(plan: Plan, metres: Floats) -> tuple[Floats, Ints]:
+    """Points along the streets, and the junctions themselves, with their center or -1."""
+    problem, network = plan.problem, plan.problem.network
+    geography = street_coverage.geography_of(network)
+    # A motorway serves no land beside it, and a closed street takes none away.
+    usable = network.frontage.copy()
+    usable[list(problem.closed_edges)] = False
+    parts = street_coverage.stretches(plan)
+    parts = parts[usable[parts.edge]]
+    lines = street_coverage.lines(network, parts)
+    along = np.concatenate([[0.0], np.cumsum(np.hypot(*(np.diff(lines.points, axis=0) * metres).T))])
+    start = along[lines.first[:-1]]
+    length = along[lines.first[1:] - 1] - start
+    # Nothing is laid on a stretch under a metre, where it would crowd the junction out of its own area.
+    count = np.ceil(length / max(_SPACING, length.sum() / _POINTS)).astype(np.int64) * (length > 1)
+    part = np.repeat(np.arange(len(parts)), count)
+    step = np.arange(len(part)) - (np.cumsum(count) - count)[part] + 0.5
+    at = start[part] + length[part] * step / count[part]
+    between = [np.interp(at, along, axis) if len(at) else at for axis in lines.points.T]
+
+    counted = problem.demand.people > 0
+    counted[network.tail[usable]] = counted[network.head[usable]] = True
+    nodes = np.flatnonzero(counted)
+    places = [np.column_stack([geography.unwrap(geography.lon[nodes]), geography.lat[nodes]])]
+    label = np.concatenate([plan.assignment.catchments.center[nodes], parts.center[part]])
+    label[problem.skipped[np.concatenate([nodes, network.tail[parts.edge[part]]])]] = -1
+    return np.concatenate([*places, np.column_stack(between)]), label
+
+
+def _outline(points: Floats, margin: float) -> Any:
+    """The land within about `margin` of the points, with the gaps between nearby streets filled."""
+    pixel = margin / 3
+    corner = points.min(axis=0) - 4 * margin
+    column, row = np.round((points - corner) / pixel).astype(np.int64).T
+    empty = np.ones((row.max() + 13, column.max() + 13), dtype=bool)
+    empty[row, column] = False
+    depth = ndimage.distance_transform_edt(ndimage.distance_transform_edt(empty) <= 7)
+    contours = contourpy.contour_generator(z=ndimage.gaussian_filter(depth, 1.0), fill_type="OuterOffset")
+    polygons = []
+    for corners, offsets in zip(*contours.filled(3.7, np.inf), strict=True):
+        shell, *holes = np.split(np.asarray(corners) * pixel + corner, np.asarray(offsets)[1:-1])
+        polygons.append(
+            shapely.Polygon(shell, [h for h in holes if shapely.Polygon(h).area > 12 * margin**2])
+        )
+    return shapely.union_all(shapely.simplify(shapely.make_valid(polygons), pixel / 10))
+
+
+def _thinned(points: Floats, label: Ints, margin: float) -> Ints:
+    """The points that matter: all of them near a border, and ever fewer away from it."""
+    undecided, kept = np.ones(len(points), dtype=bool), []
+    fine_x, fine_y = (((axis - axis.min()) / (margin / 4)).astype(np.int64) for axis in points.T)
+    for level in (4, 3, 2, 1, 0):
+        x, y = fine_x >> level, fine_y >> level
+        shape = (x.max() // 2 + 1, y.max() // 2 + 1)
+        cell = x // 2 * shape[1] + y // 2
+        low, high = np.full(shape, label.max(), dtype=np.int32), np.full(shape, -1, dtype=np.int32)
+        np.minimum.at(low.ravel(), cell, label.astype(np.int32))
+        np.maximum.at(high.ravel(), cell, label.astype(np.int32))
+        alike = ndimage.minimum_filter(low, 3) == ndimage.maximum_filter(high, 3)
+        # One point stands for a quarter of a cell; any unlike point is a whole cell away.
+        calm = np.flatnonzero(undecided & alike.ravel()[cell])
+        kept.append(calm[np.unique(x[calm] << 32 | y[calm], return_index=True)[1]])
+        undecided[calm] = False
+    return np.concatenate([*kept, np.flatnonzero(undecided)])
+
+
+def _borders(points: Floats, label: Ints, margin: float) -> Any:
+    """The Voronoi edges between points with different labels."""
+    far = 4 * (np.abs(points).max() + 4 * margin)
+    frame = far * np.array([[-1, -1], [-1, 1], [1, 1], [1, -1]])
+    mesh = Delaunay(np.concatenate([points, frame]))
+    labels = np.concatenate([label, np.full(4, -1)])[mesh.simplices]
+    # Read off the lifted triangles, a circumcenter stays sound even where the triangle is flat.
+    center = mesh.equations[:, :2] / (-2 * mesh.paraboloid_scale * mesh.equations[:, 2:3])
+    unlike = np.roll(labels, 1, axis=1) != np.roll(labels, -1, axis=1)
+    triangle, side = np.nonzero(unlike & (mesh.neighbors > np.arange(len(labels))[:, None]))
+    segments = np.stack([center[triangle], center[mesh.neighbors[triangle, side]]], axis=1)
+    return shapely.line_merge(shapely.multilinestrings(segments))

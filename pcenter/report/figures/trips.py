@@ -1,0 +1,184 @@
+"""A plan's main figures: the longest and mean trip, the share within the target, and each station's load.
+
+The app, the command line and every export read them from here. They all come from `Plan.assignment`.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pcenter.base.arrays import TIE, Floats, within
+from pcenter.model.problem import Problem
+from pcenter.model.site import Role, Site
+from pcenter.plans.plan import Plan
+
+ROLES = {"existing": "existing", "pinned": "new, pinned", "new": "new", "closed": "closed"}
+"""What each role is called in a table."""
+
+
+UNPLACED = "not on or near the roads"
+
+
+@dataclass(frozen=True)
+class StationFigures:
+    number: int
+    site: Site
+    role: Role
+    name: str
+    street: str
+    lon: float | None
+    lat: float | None
+    people: float
+    radius: float
+    """The longest trip that it serves."""
+    mean: float
+
+
+@dataclass(frozen=True)
+class TripFigures:
+    """How well some people are served. The trips are those of the `served`, and 0 if there are none."""
+
+    served: float
+    stranded: float
+    """People on the roads whom no station reaches."""
+    worst: float
+    p90: float
+    mean: float
+    within_target: float | None
+    """The share, from 0 to 1, of the people who are served or stranded."""
+    beyond_target: float | None
+    """The number of people past the target, the stranded among them."""
+    expected_within_target: float | None
+    """The share that real runs would reach in time, given their spread. No proof speaks of it."""
+
+
+@dataclass(frozen=True)
+class Figures(TripFigures):
+    read: float
+    left_out: dict[str, float]
+    """People by the reason why they are not served; together with `served` they make `read`."""
+    worst_node: int | None
+    """The place with the longest trip."""
+    stations: tuple[StationFigures, ...]
+    """The open ones, in the order of `plan.centers`."""
+    closed: tuple[StationFigures, ...]
+
+    @property
+    def left_out_total(self) -> float:
+        return sum(self.left_out.values())
+
+
+def trip_figures(problem: Problem, people: Floats, trip: Floats) -> TripFigures:
+    """For groups of people and their trips, which are infinite for the stranded."""
+    target, reached = problem.settings.target, np.isfinite(trip)
+    expected = problem.travel.expected_within(target, trip, people)
+    stranded, people, trip = float(people[~reached].sum()), people[reached], trip[reached]
+    served = float(people.sum())
+    beyond = None if target is None else float(people[~within(trip, target)].sum()) + stranded
+    order = np.argsort(trip, kind="stable")
+    ninetieth = np.searchsorted(np.cumsum(people[order]), 0.9 * served * (1 - TIE))
+    return TripFigures(
+        served=served,
+        stranded=stranded,
+        worst=float(trip.max(initial=0.0)),
+        p90=float(trip[order[ninetieth]]) if served else 0.0,
+        mean=float((people * trip).sum() / served) if served else 0.0,
+        within_target=None if beyond is None else (1 - beyond / (served + stranded) if served else 0.0),
+        beyond_target=beyond,
+        expected_within_target=expected,
+    )
+
+
+def node_trips(plan: Plan) -> Floats:
+    """Each node's trip: the mean of its people's, or where nobody lives, that from its catchment's center.
+
+    It is infinite where the plan leaves out whoever lives or might live there.
+    """
+    entries, problem = plan.assignment, plan.problem
+    trips = np.where(problem.skipped, np.inf, entries.catchments.cost)
+    part_of_node = entries.people / problem.demand.people[entries.node]
+    trips[entries.node] = np.bincount(entries.node, part_of_node * entries.trip)[entries.node]
+    return trips
+
+
+def plan_trips(plan: Plan) -> TripFigures:
+    return trip_figures(plan.problem, plan.assignment.people, plan.assignment.trip)
+
+
+def figures(plan: Plan) -> Figures:
+    served, stations = plan.assignment.served, _stations(plan)
+    return Figures(
+        **vars(plan_trips(plan)),
+        read=plan.problem.demand.read,
+        left_out=_left_out(plan),
+        worst_node=int(served.node[served.trip.argmax()]) if len(served.node) else None,
+        stations=stations[: len(plan.centers)],
+        closed=stations[len(plan.centers) :],
+    )
+
+
+def _left_out(plan: Plan) -> dict[str, float]:
+    problem = plan.problem
+    missed = problem.demand.people - plan.served
+    unreached = "cut off from every station" if problem.closed_edges else "with no route from any station"
+    reasons = {
+        UNPLACED: float(problem.demand.unplaced),
+        "on islands that were left out": float(missed[problem.skipped].sum()),
+        unreached: plan.stranded,
+    }
+    return {reason: people for reason, people in reasons.items() if people > 0}
+
+
+def _stations(plan: Plan) -> tuple[StationFigures, ...]:
+    network, size = plan.problem.network, len(plan.stations)
+    served = plan.assignment.served
+    people = np.bincount(served.center, served.people, size)
+    travel = np.bincount(served.center, served.people * served.trip, size)
+    radius = np.zeros(size)
+    np.maximum.at(radius, served.center, served.trip)
+    stations = []
+    for index, (number, role, site) in enumerate(plan.stations):
+        lon, lat = network.position(site) or (None, None)
+        stations.append(
+            StationFigures(
+                number=number,
+                site=site,
+                role=role,
+                name=network.place_name(site),
+                street=network.street(site),
+                lon=lon,
+                lat=lat,
+                people=float(people[index]),
+                radius=float(radius[index]),
+                mean=float(travel[index] / people[index]) if people[index] else 0.0,
+            )
+        )
+    return tuple(stations)
+
+
+@dataclass(frozen=True, eq=False)
+class TripCurve:
+    """`people[k]`, which is `share[k]` of those served or stranded, have a trip of at most `trip[k]`.
+
+    It starts at a trip of 0 and ends at the longest. Draw it as steps that rise at each point.
+    """
+
+    trip: Floats
+    people: Floats
+    share: Floats
+
+
+def trip_curve(plan: Plan, *, points: int = 400) -> TripCurve:
+    """People against trip, thinned to about `points` exact points, the target's among them."""
+    served = plan.assignment.served
+    trip, place = np.unique(np.append(served.trip, 0.0), return_inverse=True)
+    people = np.cumsum(np.bincount(place, np.append(served.people, 0.0)), dtype=np.float64)
+    if len(trip) > points:
+        # Even steps along both axes keep the steep start and the long tail alike.
+        steps = np.linspace(0.0, 1.0, max(points // 2, 2))
+        keep = [np.searchsorted(trip, steps * trip[-1]), np.searchsorted(people, steps * people[-1])]
+        if (target := plan.problem.settings.target) is not None:
+            keep.append(np.flatnonzero(within(trip, target))[-1:])
+        kept = np.unique(np.concatenate(keep))
+        trip, people = trip[kept], people[kept]
+    return TripCurve(trip, people, people / (plan.assignment.people.sum() or 1.0))

@@ -1,0 +1,128 @@
+"""The report for a council: first what to do and what it brings, then the detail, and last the proof."""
+
+from typing import Any
+
+from reportlab.platypus import KeepTogether, PageBreak
+
+from pcenter.base.safe_text import shorten
+from pcenter.base.wording import count
+from pcenter.report.document import Document
+from pcenter.report.printed import maps, pdf_figures, pdf_sections
+from pcenter.report.printed.canvas import ACCENT, GREY
+from pcenter.report.printed.map_extent import MapExtent
+from pcenter.report.printed.pdf_sections import HEADING, SMALL, section
+from pcenter.report.printed.typesetting import (
+    A4,
+    LETTER,
+    MARGIN,
+    Picture,
+    Style,
+    build,
+    bullets,
+    labelled,
+    paragraph,
+    table,
+)
+from pcenter.report.wording import description, effects, verdict
+from pcenter.report.wording.recommendation import lead
+
+_TITLE = Style(19, bold=True, after=2)
+_LABEL = Style(9, bold=True, colour=ACCENT)
+_FRONT_CHARACTERS = 1100
+"""Of the recommendation. More would crowd the map off the first page."""
+
+
+def write(document: Document) -> bytes:
+    # Those who measure in miles mostly print on Letter paper.
+    page = LETTER if document.miles else A4
+    width, height = page[0] - 2 * MARGIN, page[1] - 2 * MARGIN
+    extent = maps.extent_of(document) if document.plan.problem.network.geography else None
+    steps = [shorten(step, 500) for step in description.steps(document)]
+    front = _fitting(steps)
+    story = [
+        *_front(document, extent, front, width, height),
+        *([] if extent is None else [PageBreak()]),
+        *(section("The recommendation in full", bullets(steps, width)) if front != steps else []),
+        *([] if extent is None else pdf_sections.sites(document, width)),
+        *pdf_sections.results(document, width),
+        *pdf_sections.options(document, width),
+        *pdf_sections.trips(document, extent, width),
+        *pdf_sections.districts(document, extent, width),
+        *pdf_sections.outages(document, width),
+        *pdf_sections.stations(document, width),
+        *section(f"{document.noun.title} left out", *_left_out(document, width)),
+        *section(
+            "What was proven, and what was not",
+            paragraph(verdict.paragraph(document)),
+            bullets(verdict.caveats(document), width),
+        ),
+        KeepTogether([paragraph("Settings", HEADING), _settings(document, width)]),
+        *section("Assumptions", bullets(description.assumptions(document), width)),
+    ]
+    if notes := [shorten(note, 1500) for note in description.notes(document)]:
+        story += section("Notes on the data", bullets(notes, width))
+    credits = " ".join([*description.credits(document), "Made with pcenter."])
+    return build([*story, *section("Credits", paragraph(credits), room=50)], page, document.title)
+
+
+def _fitting(steps: list[str]) -> list[str]:
+    used = 0
+    for index, step in enumerate(steps):
+        used += max(len(step), 90)
+        if used > _FRONT_CHARACTERS:
+            return [*steps[:index], f"And {len(steps) - index:,} more, listed below in full."]
+    return steps
+
+
+def _front(
+    document: Document, extent: MapExtent | None, steps: list[str], width: float, height: float
+) -> list[Any]:
+    """The first page tells the whole story to a reader who goes no further."""
+    plan, units, found = document.plan, document.units, document.figures
+    story = [
+        paragraph(document.title, _TITLE if len(document.title) < 90 else _TITLE._replace(size=13)),
+        paragraph(description.question(document), Style(9.5, colour=GREY, after=7)),
+        paragraph(lead(plan, units), Style(11.5, bold=True, colour=ACCENT, after=6)),
+    ]
+    counted = plan.problem.demand.reading
+    if found.left_out:
+        counted += f" Left out of the plan: {document.noun.counted(found.left_out_total)}."
+    lines = {
+        "What to do": steps if document.changes else [],
+        "Stations": [] if document.changes else steps,
+        "Who gains": [effects.gains(document)],
+        "Who loses": [effects.losses(document)],
+        "Real runs": [effects.real_runs(document)],
+        "Who counts": [shorten(counted.strip(), 400)],
+        "How sure": [] if plan.evaluation_only else [verdict.brief(document)],
+    }
+    story.append(labelled({label: texts for label, texts in lines.items() if any(texts)}, width, _LABEL))
+    if extent is None:
+        return story
+    caption = paragraph(" ".join([*description.basis(document), *description.credits(document)]), SMALL)
+    used = sum(part.wrap(width, height)[1] + part.getSpaceAfter() for part in [*story, caption])
+    return [
+        *story,
+        Picture(pdf_figures.overview(document, extent, width, max(height - used - 16, 260))),
+        caption,
+    ]
+
+
+def _left_out(document: Document, width: float) -> list[Any]:
+    found = document.figures
+    if not found.left_out:
+        return [paragraph(f"None: all {document.noun.counted(found.read)} read are served.")]
+    if document.plan.stranded:
+        effect = "none of the trips above, but those with no route count in every share as beyond the target"
+    else:
+        effect = "none of the trips or shares above"
+    text = (
+        f"The plan leaves out {count(found.left_out_total)} of the {document.noun.counted(found.read)} read. "
+        f"They are in {effect}.{' The workbook gives the reason for each row.' * (not document.private)}"
+    )
+    return [paragraph(text), bullets(description.left_out(document), width)]
+
+
+def _settings(document: Document, width: float) -> Any:
+    rows = [[label, shorten(value, 600)] for label, value in description.settings(document)]
+    return table(rows, [110, width - 110], numbers=0, header=False)

@@ -1,0 +1,180 @@
+"""The middle of the PDF report: the sites, before and after, the options, districts, outages and stations."""
+
+from typing import Any
+
+from reportlab.platypus import CondPageBreak, KeepTogether
+
+from pcenter.aims import aim_of
+from pcenter.base.safe_text import shorten
+from pcenter.base.wording import count, counted
+from pcenter.model.site import Site
+from pcenter.report.document import Document
+from pcenter.report.printed import pdf_figures
+from pcenter.report.printed.canvas import ACCENT, GREY
+from pcenter.report.printed.map_extent import MapExtent
+from pcenter.report.printed.typesetting import Picture, Style, paragraph, table
+from pcenter.report.wording import description, listings
+from pcenter.report.wording.scenarios import options as options_of
+
+HEADING = Style(12, bold=True, colour=ACCENT, before=13, after=4)
+SMALL = Style(7.5, colour=GREY)
+CLOSEUPS = 60
+_DISTRICTS = 300
+
+
+def section(heading: str, *parts: Any, room: float = 85) -> list[Any]:
+    """A heading never stands alone at the foot of a page."""
+    return [CondPageBreak(room), paragraph(heading, HEADING), *parts]
+
+
+def sites(document: Document, width: float) -> list[Any]:
+    placed = document.placed[:CLOSEUPS]
+    if not placed:
+        return []
+    columns = 2 if len(placed) in (1, 2, 4) else 3
+    rows = [placed[first : first + columns] for first in range(0, len(placed), columns)]
+    caption = "North is up. A site is a point on the roads: whether land is available was not examined."
+    if rest := len(document.placed) - len(placed):
+        caption += f" The other {rest:,} are in the list of stations."
+    pictures = [Picture(pdf_figures.closeups(document, row, width, columns)) for row in rows]
+    return section("The sites, close up", *pictures, paragraph(caption, SMALL), room=240)
+
+
+def results(document: Document, width: float) -> list[Any]:
+    problem, columns = (
+        document.plan.problem,
+        [description.results(stage) for stage in document.stages.values()],
+    )
+    rows = {
+        key: [result.label, *(column[key].text for column in columns)] for key, result in columns[0].items()
+    }
+    # The proof gives the objective. Here it stands only if it is a trip, and one that no other row has.
+    is_trip = aim_of(problem.settings).unit(problem, document.units) == document.units
+    if "objective" in rows and (not is_trip or rows["objective"][1:] == rows["p90"][1:]):
+        del rows["objective"]
+    widths = [width - 110 * len(columns), *[110] * len(columns)]
+    parts = [table([["", *document.stages], *rows.values()], widths, numbers=len(columns), header=True)]
+    remarks = ["Before is today's stations, on open streets."] * (document.before is not None)
+    remarks += [f"{description.measured_by(problem)}.", *description.cautions(document)]
+    heading = paragraph("Before and after" if document.before else "Results", HEADING)
+    return [KeepTogether([heading, *parts, paragraph(" ".join(remarks), SMALL)])]
+
+
+def options(document: Document, width: float) -> list[Any]:
+    found, units = options_of(document), document.units
+    if not found:
+        return []
+    rows: listings.Listing = [["Option", "Stations", *listings.headings(units)]]
+    for each in found:
+        cells = listings.cells(each.trips, each.units)
+        cells = ["–"] * (len(rows[0]) - 2 - len(cells)) + cells
+        remark = f"{each.steps}. {each.remarks}"
+        rows.append([(shorten(each.name, 200), remark), count(len(each.plan.centers)), *cells])
+    return section("The options compared", _listing(rows, width), room=130)
+
+
+def trips(document: Document, extent: MapExtent | None, width: float) -> list[Any]:
+    if not document.figures.served:
+        return []
+    story = []
+    if extent is not None:
+        streets = Picture(pdf_figures.trips(document, extent, width, 440))
+        caption = paragraph("Every street is coloured, inhabited or not.", SMALL)
+        story.append(KeepTogether([paragraph("Trips, street by street", HEADING), streets, caption]))
+    heading = paragraph(f"How far {document.noun.many} are from a station", HEADING)
+    return [*story, KeepTogether([heading, Picture(pdf_figures.curve(document, width, 170))])]
+
+
+def districts(document: Document, extent: MapExtent | None, width: float) -> list[Any]:
+    found, units = document.district_table, document.units
+    if found is None or document.districts is None:
+        return []
+    header, *rows, total = listings.districts(document.plan, found, units)
+    if len(rows) > _DISTRICTS:
+        rest = f"and {len(rows) - _DISTRICTS:,} more, which the workbook lists"
+        rows[_DISTRICTS:] = [[rest, *[""] * (len(header) - 1)]]
+    notes = ["The worst served come first."]
+    notes += ["Where the plan changes a figure, today's stands below it."] * (document.before is not None)
+    if empty := sum(not row.people for row in found.rows):
+        notes.append(f"Not listed: {counted(empty, 'district')} with no {document.noun.many}.")
+    notes += [shorten(note, 1500) for note in found.notes]
+    parts = [paragraph(" ".join(notes)), _listing([header, *rows, total], width)]
+    if extent is None or not any(row.real and row.plan.served for row in found.rows):
+        return section("Districts", *parts)
+    many = document.noun.many
+    caption = (
+        f"Shaded by the trip that 90% of their {many} are within."
+        if units.target is None
+        else f"Shaded by the share of their {many} within {units.trip(units.target)}."
+    )
+    if document.districts.column is not None:
+        caption += f" The outlines are drawn from where the {many} are, and are no official borders."
+    shaded = Picture(pdf_figures.districts(document, extent, width, 440))
+    return [KeepTogether([paragraph("Districts", HEADING), shaded, paragraph(caption, SMALL)]), *parts]
+
+
+def outages(document: Document, width: float) -> list[Any]:
+    if not document.outages:
+        return []
+    words = (
+        f"Each station is taken out in turn, and its {document.noun.many} go to the next nearest. "
+        "The worst outage comes first. Those cut off are in no trip figure"
+    ) + (", but count as beyond the target." if document.units.target is not None else ".")
+    opening = [paragraph("If a station is out", HEADING), paragraph(words)]
+    rows = listings.outages(document.plan, document.outages, document.units)
+    return [
+        KeepTogether([*opening, Picture(pdf_figures.outages(document, width))]),
+        CondPageBreak(70),
+        _listing(rows, width),
+    ]
+
+
+def _listing(rows: listings.Listing, width: float) -> Any:
+    numbers = len(rows[0]) - 1
+    widths = []
+    for column in list(zip(*rows[1:], strict=True))[1:]:
+        # A number must never break over two lines.
+        longest = max(
+            len(cell) if isinstance(cell, str) else max(len(cell[0]), len(cell[1]) - 2) for cell in column
+        )
+        widths.append(max(8 + 5.1 * longest, 59))
+    named = [[shorten(row[0], 200) if isinstance(row[0], str) else row[0], *row[1:]] for row in rows]
+    return table(named, [max(width - sum(widths), 60), *widths], numbers=numbers, header=True, size=8)
+
+
+def stations(document: Document, width: float) -> list[Any]:
+    if not document.figures.stations:
+        return []
+    if document.plan.problem.network.geography is None:
+        header = ["No.", "Station", "Role", "Place"]
+    else:
+        header = ["No.", "Station and street", "Role", "Latitude, longitude"]
+    rows: listings.Listing = [[*header, document.noun.title, "Longest trip", "Average trip"]]
+    moved = {
+        move.origin.number: f"stays, as {move.destination.number}" if move.in_place else "moved"
+        for move in document.changes.moves
+    }
+    order = {"new": 0, "pinned": 0, "existing": 1, "closed": 2}
+    listed = listings.stations(document.figures, document.units)
+    for row in sorted(listed, key=lambda row: order[row.station.role]):
+        station = row.station
+        name: str | tuple[str, str] = shorten(station.name, 200)
+        if station.street and station.street != station.name:
+            name = shorten(station.name, 200), shorten(station.street, 200)
+        role, place = moved.get(station.number, row.role), row.position or _place(document, station.site)
+        rows.append([str(station.number), name, role, place, row.people, row.longest, row.average])
+    # A number must never break over two lines, so these columns grow with their longest.
+    number, *numbers = (6 + 5.1 * max(len(row[column]) for row in rows[1:]) for column in (0, 4, 5, 6))
+    fixed = [max(number, 24), 44, 108, *(max(needed, 50) for needed in numbers)]
+    widths = [fixed[0], width - sum(fixed), *fixed[1:]]
+    return section("The stations", table(rows, widths, numbers=3, header=True, size=8))
+
+
+def _place(document: Document, site: Site) -> str:
+    """Where a site is on roads without a map."""
+    network = document.plan.problem.network
+    if site.edge is None:
+        return shorten(f"node {network.ids[site.node]}", 200)
+    tail, head = network.ids[network.tail[site.edge]], network.ids[network.head[site.edge]]
+    offset = document.units.trip(float(network.length[site.edge]) * site.fraction)
+    return shorten(f"{offset} from {tail} towards {head}", 200)

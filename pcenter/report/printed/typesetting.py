@@ -1,0 +1,200 @@
+"""Paragraphs, tables and pages for the PDF. Text is never read as markup."""
+
+import io
+import threading
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+from xml.sax.saxutils import escape
+
+import numpy as np
+from matplotlib.path import Path
+from matplotlib.textpath import text_to_path
+from PIL import Image
+from reportlab import platypus, rl_config
+from reportlab.lib.styles import ParagraphStyle
+from reportlab.lib.utils import ImageReader
+from reportlab.pdfbase import pdfmetrics
+from reportlab.pdfbase.ttfonts import TTFont
+from reportlab.pdfgen.canvas import FILL_NON_ZERO
+
+from pcenter.report.printed import fonts
+from pcenter.report.printed.canvas import DPI, GREY, INK, RULE
+
+A4, LETTER = (595.28, 841.89), (612.0, 792.0)
+MARGIN = 48.0
+_REGULAR, _BOLD = "pcenter-regular", "pcenter-bold"
+_LEADING = 1.38
+# All documents share reportlab's settings and fonts, and embedding a font moves a shared file position.
+_IN_USE = threading.Lock()
+
+pdfmetrics.registerFont(TTFont(_REGULAR, str(fonts.REGULAR)))
+pdfmetrics.registerFont(TTFont(_BOLD, str(fonts.BOLD)))
+
+
+class Style(NamedTuple):
+    size: float = 9.0
+    bold: bool = False
+    colour: str = INK
+    before: float = 0.0
+    after: float = 4.0
+    right: bool = False
+    heading: bool = False
+
+
+BODY = Style()
+
+
+def paragraph(text: str, style: Style = BODY) -> Any:
+    text = fonts.tidy(text)
+    if not fonts.is_simple(text):
+        return _Shaped(text, style)
+    look = ParagraphStyle(
+        "text",
+        fontName=_BOLD if style.bold else _REGULAR,
+        fontSize=style.size,
+        leading=style.size * _LEADING,
+        textColor=style.colour,
+        spaceBefore=style.before,
+        spaceAfter=style.after,
+        alignment=2 if style.right else 0,
+        keepWithNext=style.heading,
+    )
+    return platypus.Paragraph(escape(fonts.BEFORE_UNIT.sub("\N{NO-BREAK SPACE}", text)), look)
+
+
+class _Shaped(platypus.Flowable):
+    """Text that needs other fonts, joined letters or right-to-left order, none of which reportlab has.
+
+    matplotlib lays it out, and it goes in as outlines with the characters attached for searching.
+    """
+
+    def __init__(self, text: str, style: Style) -> None:
+        super().__init__()
+        self.text, self.style, self.face = text, style, fonts.Face(text, style.size, bold=style.bold)
+        self.spaceBefore, self.spaceAfter = style.before, style.after
+
+    def wrap(self, width: float, _height: float) -> tuple[float, float]:
+        self.lines = self.face.lines(width, 30)
+        self.width, self.height = width, len(self.lines) * self.style.size * _LEADING
+        return self.width, self.height
+
+    def draw(self) -> None:
+        canvas, size = self.canv, self.style.size
+        canvas.setFillColor(self.style.colour)
+        for index, line in enumerate(self.lines):
+            origin = (0, self.height - size - index * size * _LEADING)
+            corners, codes = text_to_path.get_text_path(self.face.font, line, ismath=False)
+            if len(corners):
+                outline = canvas.beginPath()
+                for ring in Path(corners, codes).to_polygons():
+                    first, *rest = (np.asarray(ring) * size / text_to_path.FONT_SCALE + origin).tolist()
+                    outline.moveTo(*first)
+                    for corner in rest:
+                        outline.lineTo(*corner)
+                canvas.drawPath(outline, stroke=0, fill=1, fillMode=FILL_NON_ZERO)
+        canvas.addLiteral(f"/Span <</ActualText <FEFF{self.text.encode('utf-16-be').hex()}> >> BDC")
+        hidden = canvas.beginText(0, self.height - size)
+        hidden.setFont(_REGULAR, size)
+        hidden.setTextRenderMode(3)
+        hidden.textOut("□" * max(1, int(self.face.width("".join(self.lines[:1])) / size)))
+        canvas.drawText(hidden)
+        canvas.addLiteral("EMC")
+
+
+class Picture(platypus.Flowable):
+    def __init__(self, image: Image.Image) -> None:
+        super().__init__()
+        self.image, self.spaceBefore = image, 4
+        self.width, self.height = (pixels * 72 / DPI for pixels in image.size)
+
+    def draw(self) -> None:
+        self.canv.drawImage(ImageReader(self.image), 0, 0, self.width, self.height)
+
+
+def bullets(sentences: Sequence[str], width: float, style: Style = BODY) -> Any:
+    cells = [[paragraph("•", style), paragraph(sentence, style)] for sentence in sentences]
+    return _grid(cells, [12, width - 12], [("TOPPADDING", (0, 0), (-1, -1), 0)])
+
+
+def labelled(lines: Mapping[str, Sequence[str]], width: float, label: Style) -> Any:
+    """Paragraphs beside their labels."""
+    cells = [
+        [paragraph(name, label), [paragraph(text, BODY._replace(after=1.5)) for text in texts]]
+        for name, texts in lines.items()
+    ]
+    return _grid(cells or [["", ""]], [68, width - 68], [("LINEABOVE", (0, 0), (-1, -1), 0.4, RULE)])
+
+
+def table(
+    rows: Sequence[Sequence[str | tuple[str, str]]],
+    widths: Sequence[float],
+    *,
+    numbers: int,
+    header: bool,
+    size: float = 8.5,
+) -> Any:
+    """Ruled rows whose last `numbers` columns stand to the right. The header repeats on each page.
+
+    A cell of two texts shows the second in grey below the first.
+    """
+    cells = [
+        [
+            paragraph(text, Style(size, bold=header and not index, right=column >= len(row) - numbers))
+            if isinstance(text, str)
+            else [
+                paragraph(text[0], Style(size, after=0, right=column >= len(row) - numbers)),
+                paragraph(text[1], Style(size - 1, colour=GREY, right=column >= len(row) - numbers)),
+            ]
+            for column, text in enumerate(row)
+        ]
+        for index, row in enumerate(rows)
+    ]
+    look: list[Any] = [("LINEBELOW", (0, 0), (-1, -1), 0.4, RULE), ("RIGHTPADDING", (0, 0), (-2, -1), 5)]
+    if header:
+        look.append(("LINEBELOW", (0, 0), (-1, 0), 0.8, GREY))
+    return _grid(cells, widths, look, repeatRows=int(header))
+
+
+def _grid(cells: list[list[Any]], widths: Sequence[float], look: list[Any], **options: Any) -> Any:
+    every = (0, 0), (-1, -1)
+    base = {"VALIGN": "TOP", "LEFTPADDING": 0, "RIGHTPADDING": 0, "TOPPADDING": 2.5, "BOTTOMPADDING": 2}
+    commands = [
+        ("FONTNAME", *every, _REGULAR),
+        *((name, *every, value) for name, value in base.items()),
+        *look,
+    ]
+    return platypus.LongTable(cells, list(widths), style=commands, spaceAfter=6, **options)
+
+
+def build(story: list[Any], page: tuple[float, float], title: str) -> bytes:
+    """Flow the story over pages, each with the title and its number at the foot."""
+    width, height = page[0] - 2 * MARGIN, page[1] - 2 * MARGIN
+    running = "".join(fonts.Face(title, 7).lines(width - 110, 1))
+
+    def foot(canvas: Any, pages: Any) -> None:
+        for text, right in ((running, False), (f"pcenter · page {pages.page}", True)):
+            line = paragraph(text, Style(7, colour=GREY, right=right))
+            line.wrapOn(canvas, width, 20)
+            line.drawOn(canvas, MARGIN, MARGIN - 24)
+
+    stream = io.BytesIO()
+    frame = platypus.Frame(MARGIN, MARGIN, width, height, 0, 0, 0, 0)
+    template = platypus.BaseDocTemplate(
+        stream,
+        pagesize=page,
+        pageTemplates=[platypus.PageTemplate(frames=[frame], onPage=foot)],
+        title=title,
+        author="",
+        subject="Station plan",
+        creator="pcenter",
+        lang="en",
+        initialFontName=_REGULAR,
+    )
+    with _IN_USE:
+        # The ASCII coding of pictures would take longer than all the rest, and only makes the file larger.
+        coding, rl_config.useA85 = rl_config.useA85, 0
+        try:
+            template.build(story)
+        finally:
+            rl_config.useA85 = coding
+    return stream.getvalue()

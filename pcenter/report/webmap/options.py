@@ -1,0 +1,82 @@
+"""`MapOptions`: which layers and colouring the web map shows beside the roads and the centers."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Literal
+
+from pcenter.base.arrays import Floats
+from pcenter.plans.plan import Plan
+
+if TYPE_CHECKING:
+    from shapely.geometry.base import BaseGeometry
+
+Colouring = Literal["center", "trip", "change", "areas", "spots"]
+
+
+@dataclass(frozen=True)
+class ShadedArea:
+    """A district, or any other area that is shaded by how well it is served."""
+
+    name: str
+    shape: "BaseGeometry"
+    """Polygons in degrees."""
+    value: float | None = None
+    """Higher where service is worse. None leaves the area unshaded, as where nobody lives."""
+    label: str = ""
+    """The value in words, such as "62% within 4 min". The legend is made of these."""
+    facts: tuple[tuple[str, str], ...] = ()
+    """The rows of its popup, each a label and a value."""
+
+
+@dataclass(frozen=True, eq=False)
+class Spots:
+    """Places with a signed value, such as by how much real runs were slower than predicted."""
+
+    lon: Floats
+    lat: Floats
+    value: Floats
+    unit: str = "s"
+    above: str = "slower"
+    """What a value above 0 is called."""
+    below: str = "faster"
+
+
+@dataclass(frozen=True)
+class MapOptions:
+    """The switches say which layers start out visible; the legend has a check box for each."""
+
+    colour_by: Colouring | None = None
+    """Streets take their center's colour, their trip's band or the change from `other`, or they are plain
+    beside `areas` or `spots`. None is the first that is given of areas, spots and centers."""
+    circles: bool | None = None
+    """Each center's longest trip as a faint circle. None shows them unless they would be a tangle.
+
+    The station in focus always has its circle, with a strong line and a label."""
+    people: bool = True
+    left_out: bool = True
+    """People whom the plan does not serve: off the roads, on skipped islands, or cut off."""
+    candidates: bool = True
+    worst: bool = True
+    """The place with the longest trip, and the route to it."""
+    limits: bool = False
+    """The few places that set the limit on every plan."""
+    other: Plan | None = None
+    """A plan to compare with. People gain where their trip is shorter than in `other`."""
+    other_name: str = "the other plan"
+    selected: int | None = None
+    """A station's number."""
+    outline: "BaseGeometry | None" = None
+    """A place's boundary or a download box, in degrees. The view moves to a new one that is out of sight."""
+    areas: tuple[ShadedArea, ...] = ()
+    areas_title: str = "Districts"
+    spots: Spots | None = None
+    """Where they are many, neighbours are merged into their median."""
+    spots_title: str = "Real runs against predicted"
+    dropped: bool | None = None
+    """Lines of the roads' file that are not connected. None shows them where there is no plan."""
+    single_runs: bool = True
+    """False keeps every place off the map that would tell where one of the demand's runs went."""
+    miles: bool = False
+    dark: bool | None = None
+    """None follows the app's theme, and is light elsewhere."""
+    tiles: str | None = None
+    """A basemap's URL template, or "" for none. None is PCENTER_TILES_URL in the app, and none elsewhere."""

@@ -1,0 +1,150 @@
+"""The web map's choropleth of districts, and its spots where real runs were slow or fast."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from pcenter.base.arrays import Floats, Ints
+from pcenter.base.wording import count
+from pcenter.model.districts import Districts
+from pcenter.model.geography import EARTH_RADIUS, Geography
+from pcenter.model.units import Units
+from pcenter.plans.plan import Plan
+from pcenter.report import colours
+from pcenter.report.figures.districts import District, DistrictTable, district_shapes
+from pcenter.report.webmap.encoding import Json, pack, pack_lines, pack_points, unwrapped
+from pcenter.report.webmap.options import ShadedArea, Spots
+from pcenter.report.wording import listings
+
+MOST_SPOTS = 600
+"""More than this would hide each other on a map of the whole city."""
+DETAIL = 2e-5
+"""Degrees, about 2 m, by which an area's border may be straightened."""
+
+
+def by_area(geography: Geography, areas: Sequence[ShadedArea], title: str) -> Json:
+    """The shade runs evenly from the best value to the worst. The legend shows a few real areas' labels."""
+    values = np.array([math.nan if area.value is None else area.value for area in areas], dtype=np.float64)
+    finite = values[np.isfinite(values)]
+    low, high = (finite.min(), finite.max()) if len(finite) else (0.0, 0.0)
+    share = np.clip((values - low) / ((high - low) or 1.0), 0.0, 1.0)
+    pairs = [None if math.isnan(at) else (colours.shade(at), colours.shade(at, dark=True)) for at in share]
+    examples = [] if np.isnan(share).all() else [int(np.nanargmin(abs(share - k / 4))) for k in range(5)]
+    kinds = {areas[index].label or f"{values[index]:g}": pairs[index] for index in examples}
+    worst_first = np.argsort(-share, kind="stable")
+    drawn = [_area(geography, areas[index], pairs[index]) for index in worst_first]
+    return {
+        "name": "areas",
+        "label": "Districts",
+        "title": title,
+        "areas": [area for area in drawn if area is not None],
+        "kinds": [{"colour": pair, "label": label} for label, pair in kinds.items()],
+    }
+
+
+def _area(geography: Geography, area: ShadedArea, colour: tuple[str, str] | None) -> Json | None:
+    import shapely
+
+    parts = shapely.get_parts(shapely.get_parts(area.shape))
+    parts = parts[shapely.area(parts) > 0]
+    if not len(parts):
+        return None
+    parts = shapely.simplify(unwrapped(parts, geography.middle_lon), DETAIL)
+    largest = parts[shapely.area(parts).argmax()]
+    middle = largest.representative_point()
+    degrees = math.sqrt(largest.area * math.cos(math.radians(middle.y)))
+    return {
+        "name": area.name,
+        "label": area.label,
+        "facts": area.facts,
+        "colour": colour,
+        "rings": pack_lines(shapely.get_rings(parts)),
+        "middle": {"lon": middle.x, "lat": middle.y},
+        "metres": round(math.radians(degrees) * EARTH_RADIUS),
+    }
+
+
+def by_spot(geography: Geography, spots: Spots, title: str) -> Json:
+    """Five classes, with the middle one around 0."""
+    known = np.isfinite(spots.value) & np.isfinite(spots.lon) & (np.abs(spots.lat) <= 90)
+    lon, lat, value, size = merged(geography.unwrap(spots.lon[known]), spots.lat[known], spots.value[known])
+    near = _round(float(np.quantile(np.abs(value), 0.4)) if len(value) else 0.0)
+    far = 3 * near
+    kind = 2 + np.sign(value).astype(np.int64) * np.searchsorted([near, far], np.abs(value))
+    mild, strong = f"{near:g}–{far:g} {spots.unit}", f"over {far:g} {spots.unit}"
+    labels = [f"{strong} {spots.below}", f"{mild} {spots.below}", f"within {near:g} {spots.unit}"]
+    labels += [f"{mild} {spots.above}", f"{strong} {spots.above}"]
+    pairs = zip(colours.SIGNED, colours.SIGNED_DARK, strict=True)
+    order = np.argsort(size, kind="stable")  # The surest medians lie on top.
+    digits = max(1 - math.floor(math.log10(near)), 0)
+    return {
+        "name": "spots",
+        "label": "Runs",
+        "title": title,
+        "kinds": [{"colour": pair, "label": label} for pair, label in zip(pairs, labels, strict=True)],
+        "spots": {
+            **pack_points(lon[order], lat[order]),
+            "sizes": pack(size[order]),
+            "kinds": pack(kind[order]),
+            "labels": [
+                f"{abs(each):,.{digits}f} {spots.unit} {spots.above if each > 0 else spots.below}"
+                for each in value[order]
+            ],
+        },
+    }
+
+
+def merged(lon: Floats, lat: Floats, value: Floats) -> tuple[Floats, Floats, Floats, Ints]:
+    """The spots of each cell of a grid as one: their middle, their median and their number.
+
+    The median, since one run that waited at a level crossing must not colour its neighbourhood.
+    """
+    narrow = math.cos(math.radians(float(lat.mean()))) if len(lat) else 1.0
+    side = 1e-4
+    while True:
+        cells = np.floor(lon * narrow / side) * 2**22 + np.floor(lat / side)
+        _, cell, size = np.unique(cells, return_inverse=True, return_counts=True)
+        if len(size) <= MOST_SPOTS:
+            break
+        side *= max(math.sqrt(len(size) / MOST_SPOTS), 1.1)
+    ranked, first = value[np.lexsort((value, cell))], np.cumsum(size) - size
+    median = (ranked[first + (size - 1) // 2] + ranked[first + size // 2]) / 2
+    return np.bincount(cell, lon) / size, np.bincount(cell, lat) / size, median, size
+
+
+def _round(value: float) -> float:
+    """The nearest of 1, 2 and 5 times a power of ten."""
+    if value <= 0:
+        return 1.0
+    power = 10.0 ** math.floor(math.log10(value))
+    return min((power * k for k in (1, 2, 5, 10)), key=lambda step: abs(math.log(step / value)))
+
+
+def shaded_districts(
+    plan: Plan, districts: Districts, table: DistrictTable, units: Units
+) -> tuple[tuple[ShadedArea, ...], str]:
+    """`MapOptions.areas` and their title: by the share within the target, or with none by the 90% trip."""
+    shapes, noun = district_shapes(plan.problem, districts), plan.problem.demand.noun
+    headings = listings.headings(units)
+
+    def area(row: District) -> ShadedArea:
+        found, facts = row.plan, [(noun.title, count(row.people))]
+        if row.left_out:
+            facts.append(("Left out", count(row.left_out)))
+        if not found.served:
+            value = None if not found.stranded else float("inf") if units.target is None else 1.0
+            return ShadedArea(row.name, shapes[row.name], value, "None served", tuple(facts))
+        now, today = listings.cells(found, units), listings.cells(row.today or found, units)
+        facts += [
+            (h, a if a == b else f"{a} (today {b})") for h, a, b in zip(headings, now, today, strict=True)
+        ]
+        if units.target is None:
+            value, label = found.p90, f"90% within {now[0]}"
+        else:
+            value, label = 1 - (found.within_target or 0.0), f"{now[0]} within {units.trip(units.target)}"
+        return ShadedArea(row.name, shapes[row.name], value, label, tuple(facts))
+
+    return tuple(
+        area(row) for row in table.rows if row.real and row.name in shapes
+    ), f"{noun.title} by district"

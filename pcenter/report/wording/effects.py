@@ -1,0 +1,74 @@
+"""What a plan does to people, in sentences: who gains, who loses, and what to expect of real runs."""
+
+import numpy as np
+
+from pcenter.base.arrays import within
+from pcenter.base.safe_text import plain, shorten
+from pcenter.base.wording import count, joined, percent
+from pcenter.report.document import Document
+from pcenter.report.figures.trips import node_trips
+
+
+def gains(document: Document) -> str:
+    compared, noun, trip = document.comparison, document.noun, document.units.trip
+    if compared is None:
+        return ""
+    sentences = []
+    if compared.gain:
+        sentences.append(
+            f"Trips get shorter for {noun.counted(compared.gain)}, "
+            f"by {trip(compared.mean_gain)} on average and by up to {trip(compared.largest_gain)}."
+        )
+    if compared.newly_served:
+        sentences.append(
+            f"The plan also serves {noun.counted(compared.newly_served)} that no existing "
+            "station reaches. Their trips count only in the figures for after."
+        )
+    return " ".join(sentences) or "No trip gets shorter."
+
+
+def losses(document: Document) -> str:
+    compared, noun, trip = document.comparison, document.noun, document.units.trip
+    if compared is None or document.before is None:
+        return ""
+    sentences = []
+    if compared.lose:
+        largest = float(compared.change[np.isfinite(compared.change) & (compared.people > 0)].max())
+        sentences.append(
+            f"Trips get longer for {noun.counted(compared.lose)}, "
+            f"by {trip(compared.mean_loss)} on average and by up to {trip(largest)}."
+        )
+    if compared.cut_off:
+        sentences.append(f"The plan cuts off {noun.counted(compared.cut_off)} served today.")
+    if not sentences:
+        return "No trip gets longer."
+    if (target := document.plan.problem.settings.target) is not None:
+        was, now = (within(node_trips(stage.plan), target) for stage in (document.before, document))
+        dropped = float(compared.people[was & ~now].sum())
+        who = count(dropped) if dropped else "none"
+        sentences.append(f"Of those within {trip(target)} today, {who} would no longer be.")
+    return " ".join([*sentences, *_losing_districts(document)])
+
+
+def _losing_districts(document: Document) -> list[str]:
+    rows = document.district_table.rows if document.district_table else ()
+    rises = {
+        (shorten(plain(row.name), 40) if row.real else row.name.lower().removeprefix("in ")): row.plan.mean
+        - row.today.mean
+        for row in rows
+        if row.today and row.today.served and row.plan.mean > row.today.mean * (1 + 1e-9)
+    }
+    worst = sorted(rises, key=rises.__getitem__, reverse=True)[:3]
+    named = joined([f"{name} (by {document.units.trip(rises[name])})" for name in worst])
+    return [f"The average trip rises most for those in {named}."] * bool(worst)
+
+
+def real_runs(document: Document) -> str:
+    """The share expected once the spread of real runs is counted; "" without a fit and a target."""
+    shares = [stage.figures.expected_within_target for stage in document.stages.values()]
+    if shares[-1] is None:
+        return ""
+    target = document.units.trip(document.plan.problem.settings.target or 0.0)
+    today = f" (today: {percent(shares[0] or 0.0)})" * (document.before is not None)
+    estimate = f"An estimated {percent(shares[-1])} arrive within {target}{today}."
+    return f"Many take longer than the typical run. {estimate}"

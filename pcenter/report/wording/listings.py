@@ -1,0 +1,92 @@
+"""Tables of stations, districts and outages as rows of text, for the app, the terminal and reports."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from pcenter.base.wording import count, percent, titled
+from pcenter.model.units import Units
+from pcenter.plans.plan import Plan
+from pcenter.report.figures.districts import DistrictTable
+from pcenter.report.figures.outages import Outage
+from pcenter.report.figures.trips import ROLES, Figures, StationFigures, TripFigures, plan_trips
+
+Listing = list[list[str | tuple[str, str]]]
+"""A header and its rows, each with a name first. A cell of two texts has a remark."""
+
+
+class StationRow(NamedTuple):
+    """One station's cells. Each table shows those that it has room for."""
+
+    station: StationFigures
+    role: str
+    people: str
+    share: str
+    longest: str
+    average: str
+    position: str
+    """Latitude and longitude, or "" on roads without a map."""
+
+
+def stations(found: Figures, units: Units) -> list[StationRow]:
+    """The open and the closed stations, by number. A dash stands for a figure that a station lacks."""
+    rows = []
+    for station in sorted(found.stations + found.closed, key=lambda station: station.number):
+        is_open = station.role != "closed"
+        row = StationRow(
+            station,
+            role=ROLES[station.role],
+            people=count(station.people) if is_open else "–",
+            share=percent(station.people / (found.served or 1.0)) if is_open else "–",
+            longest=units.trip(station.radius) if station.people else "–",
+            average=units.trip(station.mean) if station.people else "–",
+            position="" if station.lat is None else f"{station.lat:.5f}, {station.lon:.5f}",
+        )
+        rows.append(row)
+    return rows
+
+
+def headings(units: Units) -> list[str]:
+    """Those of `cells`."""
+    share = [] if units.target is None else [f"Within {units.trip(units.target)}"]
+    return [*share, "90% within", "Average", "Longest"]
+
+
+def cells(found: TripFigures, units: Units) -> list[str]:
+    trips = [units.trip(trip) if found.served else "–" for trip in (found.p90, found.mean, found.worst)]
+    if units.target is None:
+        return trips
+    return [percent(found.within_target or 0.0) if found.served or found.stranded else "–", *trips]
+
+
+def districts(plan: Plan, table: DistrictTable, units: Units) -> Listing:
+    """Those with people, and the total. Today's figure stands beside each that the plan changes."""
+    losses = bool(table.total.left_out)
+    listing: Listing = [
+        ["District", plan.problem.demand.noun.title, *["Left out"] * losses, *headings(units)]
+    ]
+    for row in (*table.rows, table.total):
+        if row.people:
+            now, today = cells(row.plan, units), cells(row.today or row.plan, units)
+            both = [a if a == b else (a, f"today {b}") for a, b in zip(now, today, strict=True)]
+            listing.append([row.name, count(row.people), *[count(row.left_out)] * losses, *both])
+    return listing
+
+
+def called(outage: Outage) -> str:
+    """A name that is itself a number must not read as the decimals of ours."""
+    return (
+        f"{outage.number}. “{outage.name}”"
+        if outage.name[:1].isdigit()
+        else titled(outage.number, outage.name)
+    )
+
+
+def outages(plan: Plan, found: Sequence[Outage], units: Units) -> Listing:
+    """Under the plan itself, to compare with."""
+    listing: Listing = [
+        ["Station out", f"Its {plan.problem.demand.noun.many}", "Cut off", *headings(units)],
+        ["None", "–", "–", *cells(plan_trips(plan), units)],
+    ]
+    for each in found:
+        listing.append([called(each), count(each.people), count(each.cut_off), *cells(each, units)])
+    return listing

@@ -1,0 +1,109 @@
+"""The sentences that open a report: the result in one line, and which stations open, close or move."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from pcenter.base.wording import count, counted, percent
+from pcenter.model.geography import great_circle
+from pcenter.model.network import NEAR_METRES, Network
+from pcenter.model.site import Site, Station
+from pcenter.model.units import Units
+from pcenter.plans.plan import Plan
+from pcenter.report.figures import comparison
+from pcenter.report.figures.changes import changes
+from pcenter.report.figures.trips import TripFigures, plan_trips
+
+
+def address(network: Network, site: Site) -> str:
+    """Words that say where a site is, such as "at High Street & Mill Lane" or "near Mill Lane"."""
+    place = network.place_name(replace(site, name=""))
+    if street := network.street(site):
+        return f"at {street}" if " & " in street else f"on {street}{_landmark(network, site, street)}"
+    if place == "Unnamed street" and (position := network.position(site)):
+        return f"on an unnamed street at {position[1]:.5f}, {position[0]:.5f}"
+    return "at " * place.startswith("Node") + place[0].lower() + place[1:]
+
+
+def _landmark(network: Network, site: Site, street: str) -> str:
+    """The nearest other street, since one street may run for miles."""
+    geography, position = network.geography, network.position(site)
+    assert geography is not None and position is not None
+    near = np.flatnonzero(np.abs(geography.curve_lat - position[1]) < NEAR_METRES / 100_000)
+    streets = geography.street[geography.curve_edge[near]]
+    other = geography.named[streets] & (streets != geography.street_names.index(street))
+    metres = great_circle(*position, geography.curve_lon[near[other]], geography.curve_lat[near[other]])
+    if metres.min(initial=np.inf) > NEAR_METRES:
+        return ""
+    return f" near {geography.street_names[streets[other][metres.argmin()]]}"
+
+
+def recommendation(plan: Plan, units: Units) -> list[str]:
+    """One sentence for each station that opens, closes or moves; with none, one that says so."""
+    network, found = plan.problem.network, changes(plan)
+
+    def called(station: Station) -> str:
+        return f"station {station.number}" + f" ({station.site.name})" * (
+            station.site.name not in ("", str(station.number))
+        )
+
+    def where(station: Station) -> str:
+        return address(network, station.site)
+
+    sentences = []
+    for move in found.moves:
+        old, new = move.origin, move.destination
+        if move.in_place:
+            sentences.append(
+                f"Keep {called(old)} {where(old)}: new station {new.number} stands in the same place, "
+                "so moving it gains nothing."
+            )
+        else:
+            becomes = "" if move.by_hand else f", as {called(new)}"
+            sentences.append(f"Move {called(old)}, now {where(old)}, to a site {where(new)}{becomes}.")
+    sentences += [f"Close {called(station)} {where(station)}." for station in found.closed]
+    sentences += [f"Open {called(station)} {where(station)}." for station in found.opened]
+    if sentences or not plan.centers:
+        return sentences
+    if plan.problem.settings.p is None and plan.feasible:
+        return [f"No new station is needed to bring {plan.aim.describe_target(plan.problem, units)}."]
+    stations = counted(len(plan.centers), "station")
+    return [f"No station opens, closes or moves: the figures are for today's {stations}."]
+
+
+def lead(plan: Plan, units: Units) -> str:
+    """The result in one sentence, in people and trips, beside today's."""
+    now, noun, trip = plan_trips(plan), plan.problem.demand.noun, units.trip
+    if not now.served:
+        return "Nobody is served."
+    earlier = comparison.before(plan)
+    was = plan_trips(earlier) if earlier is not None and earlier.served.any() else None
+
+    def goes(name: str) -> str:
+        value = getattr(now, name)
+        if was is None:
+            return f"is {trip(value)}"
+        old = getattr(was, name)
+        if trip(old) == trip(value):
+            return f"stays at {trip(value)}"
+        return f"{'falls' if value < old else 'rises'} from {trip(old)} to {trip(value)}"
+
+    trips = f"the average trip {goes('mean')} and the longest {goes('worst')}"
+    unreached = f"; {noun.counted(now.stranded)} cannot be reached" * bool(now.stranded)
+    if (target := plan.problem.settings.target) is None:
+        return f"For the {noun.counted(now.served)} served, {trips}{unreached}."
+    inside = _inside(now)
+    verb = "is" if noun.counted(inside).endswith(f" {noun.one}") else "are"
+    share = percent(now.within_target or 0.0)
+    words = f"{noun.counted(inside)} ({share}) {verb} within {trip(target)} of a station"
+    words += " on a typical run" * (now.expected_within_target is not None)
+    if was is not None:
+        # The difference of the rounded counts, which is what a reader who checks will get.
+        more = round(inside) - round(_inside(was))
+        against = f"{count(abs(more))} {'more' if more > 0 else 'fewer'} than" if more else "as many as"
+        words += f", {against} today ({percent(was.within_target or 0.0)})"
+    return f"{words[0].upper()}{words[1:]}; {trips}{unreached}."
+
+
+def _inside(found: TripFigures) -> float:
+    return (found.within_target or 0.0) * (found.served + found.stranded)

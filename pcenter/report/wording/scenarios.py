@@ -1,0 +1,90 @@
+"""The table of options in a report: today, this plan and the saved scenarios, each with remarks.
+
+The remarks say how an option was chosen, and warn where its figures cannot be compared with this plan's.
+"""
+
+from typing import NamedTuple
+
+from pcenter.aims import aim_of
+from pcenter.base.safe_text import plain
+from pcenter.base.wording import joined
+from pcenter.model.units import Units
+from pcenter.plans.plan import Plan
+from pcenter.report.document import Document
+from pcenter.report.figures import comparison
+from pcenter.report.figures.changes import changes
+from pcenter.report.figures.trips import TripFigures, trip_figures
+from pcenter.report.wording import travel_times, verdict
+
+
+class Option(NamedTuple):
+    name: str
+    plan: Plan
+    units: Units
+    trips: TripFigures
+    """Against this plan's target, and against none if it measures something else."""
+    steps: str
+    """Such as "Open 2 and move 1"."""
+    remarks: str
+    """Its aim, what was proven, and what keeps its figures from being compared."""
+
+
+def options(document: Document) -> list[Option]:
+    """None without a scenario that differs from this plan."""
+    plan = document.plan
+    same = [name for name, other in document.scenarios if _alike(other, plan)]
+    others = [
+        (name, other)
+        for name, other in document.scenarios
+        if not _alike(other, plan) and _same_city(other, plan)
+    ]
+    if not others:
+        return []
+    named = [("Today", document.before.plan)] if document.before else []
+    named += [(f"This plan ({same[0]})" if same else "This plan", plan), *others]
+    return [_option(document, plain(name), each) for name, each in named]
+
+
+def _same_city(a: Plan, b: Plan) -> bool:
+    """Scenarios outlast a change of roads, but another city's are no options for this council."""
+    first, second = a.problem.network, b.problem.network
+    if first.geography is None or second.geography is None:
+        return comparison.same_roads(first, second)
+    (west, south, east, north), other = first.geography.bounds, second.geography.bounds
+    return west <= other[2] and other[0] <= east and south <= other[3] and other[1] <= north
+
+
+def _alike(a: Plan, b: Plan) -> bool:
+    return a.problem.fingerprint == b.problem.fingerprint and a.places == b.places
+
+
+def _option(document: Document, name: str, plan: Plan) -> Option:
+    problem, ours, own = plan.problem, document.plan.problem, Units.of(plan.problem, miles=document.miles)
+    comparable = own.label == document.units.label
+    target = ours.settings.target if comparable else None
+    with_our_target = problem.with_settings(p=plan.p, target=target)
+    trips = trip_figures(with_our_target, plan.assignment.people, plan.assignment.trip)
+    found = changes(plan)
+    moves = sum(not move.in_place for move in found.moves)
+    counts = {"open": len(found.opened), "close": len(found.closed), "move": moves}
+    steps = joined([f"{verb} {number:,}" for verb, number in counts.items() if number]).capitalize()
+    remarks = []
+    if not plan.evaluation_only:
+        remarks += [f"Chosen {aim_of(problem.settings).purpose(problem, own)}."] * (plan.method != "manual")
+        remarks.append(f"{verdict.headline(plan, own)}.")
+    is_today = document.before is not None and plan is document.before.plan
+    differences = {
+        f"measured by {travel_times.describe(problem)}": travel_times.describe(problem)
+        != travel_times.describe(ours),
+        "other roads or speeds": problem.network.fingerprint != ours.network.fingerprint,
+        f"other {problem.demand.noun.many}": problem.demand.fingerprint != ours.demand.fingerprint,
+        "other islands left out": set(problem.skipped_components) != set(ours.skipped_components),
+        "other streets closed": set(problem.closed_edges) != set(ours.closed_edges) and not is_today,
+        "another direction of travel": problem.settings.direction != ours.settings.direction,
+    }
+    if unlike := [words for words, differs in differences.items() if differs]:
+        remarks.append(f"Not like for like: {'; '.join(unlike)}.")
+    if plan.stranded and plan.evaluation_only:
+        remarks.append(f"Cut off: {problem.demand.noun.counted(plan.stranded)}.")
+    units = document.units if comparable else Units(own.label, own.size)
+    return Option(name, plan, units, trips, steps or "No change", " ".join(remarks))

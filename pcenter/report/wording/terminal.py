@@ -1,0 +1,67 @@
+"""A plan as the text that `pcenter solve` prints in a terminal."""
+
+from pcenter.base.safe_text import printable
+from pcenter.base.wording import count, percent
+from pcenter.model.districts import Districts
+from pcenter.model.units import Units
+from pcenter.plans.plan import Plan
+from pcenter.report.figures.changes import changes
+from pcenter.report.figures.districts import district_table
+from pcenter.report.figures.outages import outages as outages_of
+from pcenter.report.figures.trips import figures
+from pcenter.report.wording import listings, travel_times, verdict
+from pcenter.report.wording.recommendation import lead, recommendation
+
+
+def plan_text(
+    plan: Plan,
+    *,
+    miles: bool = False,
+    districts: Districts | None = None,
+    outages: bool = False,
+    single_runs: bool = False,
+) -> str:
+    found, units = figures(plan), Units.of(plan.problem, miles=miles)
+    noun = plan.problem.demand.noun
+    # With nothing closed or moved, the table of stations already says where the new ones go.
+    steps = changes(plan)
+    lines = [
+        lead(plan, units),
+        *(recommendation(plan, units) if steps.moves or steps.closed else ()),
+        "",
+        f"{verdict.headline(plan, units)}. {verdict.explanation(plan, units)}",
+        "",
+        f"{noun.title}: {count(found.read)} read, {count(found.served)} served, "
+        f"{count(found.left_out_total)} left out",
+        f"Trips: longest {units.trip(found.worst)}, 90% within {units.trip(found.p90)}, "
+        f"average {units.trip(found.mean)}",
+    ]
+    target = plan.problem.settings.target
+    if target is not None and found.within_target is not None:
+        lines.append(f"Within {units.trip(target)}: {percent(found.within_target)} of {noun.many}")
+        if found.expected_within_target is not None:
+            lines.append(f"Expected of real runs: {percent(found.expected_within_target)}")
+    if plan.problem.network.geography is not None:
+        lines.append(f"Measured by: {travel_times.describe(plan.problem)}")
+    lines += verdict.cautions([plan])
+    lines += ["", f"{'No.':>4}  {'Role':8}  {noun.title:>10}  {'Longest':>10}  Place"]
+    for row in listings.stations(found, units):
+        station = row.station
+        place = f"{station.name} ({row.position})" if row.position else station.name
+        lines.append(f"{station.number:>4}  {station.role:8}  {row.people:>10}  {row.longest:>10}  {place}")
+    if districts is not None:
+        table = district_table(plan, districts, single_runs=single_runs)
+        lines += ["", "Districts, the worst served first:", *_aligned(listings.districts(plan, table, units))]
+    if outages:
+        listing = listings.outages(plan, outages_of(plan), units)
+        lines += ["", "With one station out, the worst first:", *_aligned(listing)]
+    if credits := verdict.credits(plan.problem):
+        lines += ["", *credits]
+    return "\n".join(map(printable, lines))
+
+
+def _aligned(rows: listings.Listing) -> list[str]:
+    """The names go last, where their length disturbs no column."""
+    cells = [[cell if isinstance(cell, str) else f"{cell[0]} ({cell[1]})" for cell in row] for row in rows]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    return ["  ".join([*map(str.rjust, row[1:], widths[1:]), row[0]]) for row in cells]

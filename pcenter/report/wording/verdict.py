@@ -1,0 +1,204 @@
+"""What was proven about a plan and what was not, in words that a council can follow.
+
+`headline` gives a few words, such as "Proven best". `explanation` and `caveats` give the scope of the proof.
+"""
+
+from collections.abc import Sequence
+
+from pcenter.aims import aim_of
+from pcenter.base.arrays import within
+from pcenter.base.wording import counted, joined
+from pcenter.model.problem import Problem
+from pcenter.model.site import BY_HAND
+from pcenter.model.units import Units
+from pcenter.plans.plan import TOLERANCE, Plan
+from pcenter.report.document import Document
+
+
+def headline(plan: Plan, units: Units | None = None) -> str:
+    """A few words, such as "Proven best" or "At most 3% above the best possible", and who is cut off."""
+    claim = _claim(plan, units or Units.of(plan.problem))
+    return f"{claim}; {plan.problem.demand.noun.counted(plan.stranded)} cut off" if plan.stranded else claim
+
+
+def _claim(plan: Plan, units: Units) -> str:
+    problem = plan.problem
+    if not plan.new and plan.evaluation_only:
+        return "Existing stations only" + ", changed by hand" * (problem.as_loaded is not None)
+    restrictions = {
+        "pins": problem.pinned,
+        "protected stations": problem.settings.close and len(problem.fixed) > len(problem.pinned),
+        "closures": problem.closed_edges,
+        "changes by hand": problem.as_loaded,
+    }
+    names = [name for name, applies in restrictions.items() if applies]
+    given = f", given the {joined(names)}" * bool(names)
+    if plan.fewest is not None and plan.fewest.bound < len(plan.new):
+        return f"{len(plan.new)} new stations are enough; at least {plan.fewest.bound} are needed{given}"
+    if plan.optimal:
+        return f"Proven best{given}"
+    if (words := shortfall(plan, units)) is None:
+        return "Changed by hand, not re-solved" if plan.method == "manual" else "Not proven"
+    return words[:1].upper() + words[1:] + given
+
+
+def shortfall(plan: Plan, units: Units) -> str | None:
+    """How much better a plan might be, in the aim's words. None where nothing is proven."""
+    if not plan.allowed or not plan.feasible:
+        return None
+    return plan.aim.describe_gap(plan.objective, plan.lower_bound, plan.problem, units)
+
+
+def explanation(plan: Plan, units: Units) -> str:
+    """A few sentences on what the headline covers."""
+    problem, aim = plan.problem, plan.aim
+    measure, value = aim.objective_name(problem, units), aim.format_value(plan.objective, problem, units)
+    if measure.startswith("number of"):  # It names its unit already.
+        value = value.rpartition(" ")[0] or value
+    sentences = [f"The {measure} is {value}."]
+    choice = f"No choice of {_choice(plan, units)}"
+    if not plan.evaluation_only and plan.gap <= TOLERANCE:
+        sentences.append(f"{choice} does better{_given(problem)}.")
+    elif not plan.evaluation_only and plan.lower_bound > 0 and shortfall(plan, units):
+        sentences.append(
+            f"{choice} gets below {aim.format_value(plan.lower_bound, problem, units)}{_given(problem)}."
+        )
+    if breach := over_limit(plan, units):
+        sentences.append(breach)
+    if plan.fewest is not None and plan.fewest.bound > 0:
+        sentences.append(fewest(plan, units))
+    if plan.stopped is not None:
+        cause = "ran out of time" if plan.stopped == "time" else "was stopped"
+        sentences.append(f"The search {cause}; a longer one may find a better plan or a stronger proof.")
+    return " ".join(sentences)
+
+
+def _choice(plan: Plan, units: Units) -> str:
+    """What the search was free to choose."""
+    settings = plan.problem.settings
+    parts = [f"{counted(settings.close, 'station')} to close"] * bool(settings.close)
+    parts += [f"{counted(plan.p, 'new station')} {_where(plan.problem)}"] * bool(plan.p)
+    limit = settings.max_trip
+    return joined(parts) + ("" if limit is None else f" that leaves nobody beyond {units.trip(limit)}")
+
+
+def over_limit(plan: Plan, units: Units) -> str:
+    """A sentence on those whose trip is longer than the planner allows; "" if there are none."""
+    limit, served = plan.problem.settings.max_trip, plan.assignment.served
+    if limit is None or not (people := float(served.people[~within(served.trip, limit)].sum())):
+        return ""
+    whom = plan.problem.demand.noun.counted(people)
+    return f"The limit of {units.trip(limit)} on any trip is broken for {whom}."
+
+
+def fewest(plan: Plan, units: Units) -> str:
+    """What was proven about the number of stations."""
+    assert plan.fewest is not None
+    problem, needed = plan.problem, counted(plan.fewest.bound, "new station")
+    goal = aim_of(problem.settings).describe_target(problem, units)
+    return f"It takes at least {needed} {_where(problem)} to bring {goal}{_given(problem)}."
+
+
+def cautions(plans: Sequence[Plan]) -> list[str]:
+    """What must stand beside these plans' figures, wherever they are shown, or they would mislead."""
+    sentences = []
+    if stranded := [plan for plan in plans if plan.stranded]:
+        sentences.append(
+            f"Some {stranded[0].problem.demand.noun.many} have no route from any station. "
+            "The trip figures leave them out, "
+            "while shares count them as beyond any target."
+        )
+    if any(plan.problem.travel.fit and plan.problem.settings.target is not None for plan in plans):
+        sentences.append(
+            "The share within the target counts typical trips. Real runs scatter around those, so the share "
+            "expected of real runs is another figure: an estimate, of which no proof speaks."
+        )
+    if any(BY_HAND in plan.problem.existing.notes for plan in plans):
+        sentences.append(BY_HAND)
+    return sentences
+
+
+def credits(problem: Problem) -> list[str]:
+    """Whose data it is. That of downloaded people also says that they are modelled."""
+    given = {"Roads": problem.network.credit, problem.demand.noun.title: problem.demand.credit}
+    return [f"{what}: {credit.strip().rstrip('.')}." for what, credit in given.items() if credit]
+
+
+def _where(problem: Problem) -> str:
+    if problem.candidates is not None:
+        return "among the candidate sites"
+    return "on junctions" if problem.settings.centers == "vertex" else "anywhere along the roads"
+
+
+def _given(problem: Problem) -> str:
+    return f", given {joined(problem.givens)}" * bool(problem.givens)
+
+
+def paragraph(document: Document) -> str:
+    """The verdict and its explanation, as one paragraph."""
+    plan, units = document.plan, document.units
+    return f"{headline(plan, units)}. {explanation(plan, units)}"
+
+
+def brief(document: Document) -> str:
+    """The verdict without the objective, which only a reader of the proof can use."""
+    plan, units = document.plan, document.units
+    scope = "That holds for the question asked, not for every figure." * (
+        plan.gap <= TOLERANCE and not plan.evaluation_only
+    )
+    return " ".join(filter(None, [f"{headline(plan, units)}.", scope, over_limit(plan, units)]))
+
+
+def caveats(document: Document) -> list[str]:
+    """How the plan came about, and what its proof does not cover."""
+    plan, problem, whom = document.plan, document.plan.problem, document.noun.many
+    if not plan.new and plan.evaluation_only:
+        enough = problem.settings.p is None and plan.feasible and not plan.stranded
+        why = "No new station is needed to meet the target." if enough else "No search was run."
+        return [f"{why} The stations are judged where they stand, with no claim that this is best."]
+    sentences = _origin(plan)
+    bounded = not plan.evaluation_only and (
+        plan.gap <= TOLERANCE or shortfall(plan, document.units) is not None
+    )
+    proven = [aim_of(problem.settings).objective_name(problem, document.units)] * bounded
+    if plan.fewest is not None and plan.fewest.bound > 0:
+        proven.insert(0, "number of new stations")
+    if not proven:
+        return [*sentences, "Nothing is proven about how close this plan is to the best possible."]
+    if not plan.optimal:
+        sentences.append("It is not proven that this plan is the best.")
+    sentences += aim_of(problem.settings).caveats(problem)
+    sentences.append(
+        f"The proof covers only the {' and the '.join(proven)}. The other figures are measured for this "
+        "plan; another plan may do better on them."
+    )
+    closing, protected = problem.settings.close, len(problem.fixed) > len(problem.pinned)
+    limits = {
+        "The search takes the existing stations as given, and does not move them.": protected and not closing,
+        "The stations to close and the new sites were chosen together, as one problem.": closing and plan.p,
+        "A move pairs a closed station with a new site near it. Any other pairing gives the same figures.": (
+            closing and plan.p and max(len(plan.closed_numbers), len(plan.new)) > 1
+        ),
+        "Protected stations had to stay open. Closing one of them might do better.": closing and protected,
+        "Stations that the planner moved or closed by hand are not proven best so.": problem.as_loaded,
+        "Pinned stations were fixed by the planner. Their places are not proven best.": problem.pinned,
+        "The proof holds with the closed streets closed, not for the open network.": problem.closed_edges,
+        f"The {whom} left out play no part in the proof.": document.figures.left_out,
+    }
+    return sentences + [sentence for sentence, applies in limits.items() if applies]
+
+
+def _origin(plan: Plan) -> list[str]:
+    sentences = []
+    if plan.method == "manual":
+        sentences.append(
+            "Stations or streets were changed by hand, with no new search. The figures are for the result."
+        )
+    elif plan.method == "heuristic":
+        sentences.append("The plan comes from the quick heuristic, not from the exact search.")
+    if not plan.evaluation_only and (plan.served[plan.problem.people > 0] == 0).any():
+        sentences.append(
+            f"Some {plan.problem.demand.noun.many} that the plan was meant to serve "
+            "have no route from any station."
+        )
+    return sentences
