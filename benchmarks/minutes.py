@@ -29,7 +29,7 @@ from pcenter.model.shortest_paths import Arcs
 from pcenter.model.site import Site
 from pcenter.runs import fit_runs
 from pcenter.runs.records import read_runs
-from pcenter.tables.placing.streets import on_globe, streets_of
+from pcenter.snapping.street_index import on_globe, street_index
 
 EXTRACTS = {
     "baltimore": "cities/baltimore/baltimore.osm.pbf",
@@ -86,7 +86,7 @@ def cities(folder: Path, trips: Path) -> dict[str, City]:
     for name, rows in pd.read_csv(trips).groupby("roads"):
         network = roads.read_roads(folder / EXTRACTS[str(name)])
         ends = [on_globe(rows[f"{end}_lon"], rows[f"{end}_lat"]) for end in ("from", "to")]
-        origin, destination = (streets_of(network).nearest_nodes(end, usable=False)[0] for end in ends)
+        origin, destination = (street_index(network).nearest_nodes(end, usable=False)[0] for end in ends)
         found[str(name)] = City(network, origin, destination, rows["seconds"].to_numpy())
     return found
 

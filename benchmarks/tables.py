@@ -23,7 +23,9 @@ import shapely
 
 from benchmarks.memory import peak_megabytes
 from pcenter.model.network import Network
-from pcenter.tables import nearest_site, read_table, to_demand
+from pcenter.population import to_demand
+from pcenter.snapping.nearest import nearest_site
+from pcenter.tables import read_table
 
 
 def people(network: Network, rows: int, spread: float = 0.002) -> pd.DataFrame:

@@ -1,6 +1,6 @@
 """Step 3: ask the planner's questions."""
 
 from pcenter.ui import shell
-from pcenter.ui.panels import plan
+from pcenter.ui.panels import questions
 
-shell.fill(plan.show)
+shell.fill(questions.show)

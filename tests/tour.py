@@ -4,7 +4,7 @@ import sys
 
 from playwright.sync_api import expect
 
-from pcenter.ui.panels.plan import QUESTIONS
+from pcenter.ui.panels.questions import QUESTIONS
 from tests import browser
 from tests.ui.planner import Planner
 

@@ -9,10 +9,11 @@ from pathlib import Path
 import numpy as np
 import shapely
 
-from pcenter import tables
+from pcenter import population, tables
 from pcenter.model.problem import Problem
 from pcenter.model.settings import Settings
 from pcenter.plans.project import Project
+from pcenter.snapping.nearest import nearest_site
 from pcenter.solve import solve
 from pcenter.storage import save_project
 from tests.roads.maps import Map
@@ -90,7 +91,7 @@ def network():
 
 def people(data=None, **options):
     table = tables.read_table(data or people_file(), "people.csv")
-    return tables.to_demand(table, network(), tables.TableOptions(**options))
+    return population.to_demand(table, network(), tables.TableOptions(**options))
 
 
 def fire_stations():
@@ -99,7 +100,7 @@ def fire_stations():
 
 
 def junction(x, y):
-    return tables.nearest_site(network(), *at(x, y), nodes_only=True)[0]
+    return nearest_site(network(), *at(x, y), nodes_only=True)[0]
 
 
 def problem(*, stations=False, **settings):

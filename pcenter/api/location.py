@@ -17,7 +17,7 @@ from pcenter.model.settings import DECLARATIONS, PUBLIC_DEFAULTS
 from pcenter.runs import RunOptions
 from pcenter.solve import solve
 from pcenter.tables import TableOptions
-from pcenter.workspace import aiming, assembling
+from pcenter.workspace import aim_choices, project_builder
 from pcenter.workspace.inputs import ROLES
 
 if TYPE_CHECKING:
@@ -155,7 +155,7 @@ def locate(
     """
     for name in settings.keys() - PUBLIC_DEFAULTS.keys():
         raise TypeError(f"locate() got an unexpected keyword argument {name!r}")
-    asked = aiming.settings_from(settings)
+    asked = aim_choices.settings_from(settings)
     answers = _checked(reading or {})
     answers["people"].setdefault("population_column", population_column)
     shared = {
@@ -175,7 +175,7 @@ def locate(
         if source is not None
     }
     try:
-        project = assembling.assemble(
+        project = project_builder.build_project(
             roads.from_networkx(graph, length=length),
             asked,
             files,
@@ -183,7 +183,7 @@ def locate(
             district_column=district_column,
             protect=protect,
         )
-    except assembling.OpenQuestionError as question:
+    except project_builder.OpenQuestionError as question:
         raise InputError(f"{question} Pass {_how_to_answer(question)}.") from question
     return solution_of(
         solve(project.problem), project.districts, outages, {str(node): node for node in graph}
@@ -205,7 +205,7 @@ def _checked(reading: Mapping[str, Mapping[str, Any]]) -> dict[str, dict[str, An
     return {role: dict(reading.get(role, {})) for role in ROLES}
 
 
-def _how_to_answer(question: assembling.OpenQuestionError) -> str:
+def _how_to_answer(question: project_builder.OpenQuestionError) -> str:
     option, role = question.option, question.role
     choices = f"one of {list(question.choices)}" if question.choices else "a value"
     if option in ("district_column", "crs") or (option, role) == ("population_column", "people"):
@@ -213,10 +213,10 @@ def _how_to_answer(question: assembling.OpenQuestionError) -> str:
     return f"reading={{{role!r}: {{{option!r}: ...}}}} with {choices}"
 
 
-def _file(role: str, source: "Source", options: dict[str, Any]) -> assembling.InputFile:
+def _file(role: str, source: "Source", options: dict[str, Any]) -> project_builder.InputFile:
     if isinstance(source, str | PathLike):
-        return assembling.InputFile(Path(source).name, Path(source), options)
-    return assembling.InputFile(role, source, options)
+        return project_builder.InputFile(Path(source).name, Path(source), options)
+    return project_builder.InputFile(role, source, options)
 
 
 def _describe_settings(function: Any) -> None:

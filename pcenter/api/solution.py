@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from pcenter.base.files import save_file
-from pcenter.model.districts import Districts
+from pcenter.model.demand import Districts
 from pcenter.plans.plan import Plan
 from pcenter.plans.project import Project
 from pcenter.report.datafiles.json_summary import summary

@@ -53,3 +53,14 @@ class CheckError(PcenterError):
 
 class UndecidedCheckError(CheckError):
     """A check ran out of time, which says nothing against the plan."""
+
+
+class DamagedFileError(InputError):
+    """The bytes are not what their format demands."""
+
+
+def points_elsewhere(name: str) -> InputError:
+    return InputError(
+        f"{name} names another file or an address, which pcenter never opens. "
+        "Export the layer itself as a GeoPackage."
+    )

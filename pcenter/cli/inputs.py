@@ -14,8 +14,8 @@ from pcenter.cli.arguments import LINE_OPTIONS, ROLES, options_of, table_flag
 from pcenter.cli.output import say
 from pcenter.model.network import Network
 from pcenter.plans.project import Project
-from pcenter.workspace import aiming, assembling, sample
-from pcenter.workspace.assembling import InputFile
+from pcenter.workspace import aim_choices, project_builder, sample
+from pcenter.workspace.project_builder import InputFile
 
 
 def load(args: Namespace) -> Project:
@@ -23,7 +23,7 @@ def load(args: Namespace) -> Project:
         raise InputError("Give -p N for the number of new centers, or --target X to find the fewest.")
     if args.existing and args.existing_from_osm:
         raise InputError("--existing and --existing-from-osm both give the existing stations. Use one.")
-    settings = aiming.settings_from(vars(args))
+    settings = aim_choices.settings_from(vars(args))
     files = _files(args)  # First, so that a mistyped name is caught before a long download.
     try:
         network, is_sample = _network(args)
@@ -41,7 +41,7 @@ def load(args: Namespace) -> Project:
 
         existing = facility_sites(network, args.existing_from_osm)
     try:
-        project = assembling.assemble(
+        project = project_builder.build_project(
             network,
             settings,
             files,
@@ -54,7 +54,7 @@ def load(args: Namespace) -> Project:
             refresh=args.refresh,
             progress=say,
         )
-    except assembling.OpenQuestionError as question:
+    except project_builder.OpenQuestionError as question:
         plain = question.role == "people" or question.option == "district_column"
         raise _refusal(
             question, table_flag("population" if plain else question.role, question.option)

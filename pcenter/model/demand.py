@@ -82,3 +82,15 @@ class Demand:
     @cached_property
     def fingerprint(self) -> str:
         return digest(self.people, float(self.unplaced))
+
+
+@dataclass(frozen=True, eq=False)
+class Districts:
+    """Either named polygons, or a column of the population file."""
+
+    source: str = ""
+    column: str | None = None
+    names: tuple[str, ...] = ()
+    shapes: tuple[bytes, ...] = ()
+    """One for each name, as WKB in degrees."""
+    notes: tuple[str, ...] = ()

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from pcenter.aims import aim_of
-from pcenter.model.districts import Districts
+from pcenter.model.demand import Districts
 from pcenter.model.problem import Problem
 from pcenter.plans.plan import Plan
 

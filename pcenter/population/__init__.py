@@ -1,51 +1,12 @@
-"""People from any file or by download. The libraries that do the work are imported on first use."""
+"""People: a population file or a download goes in, and a `Demand`, the people at each node, comes out.
 
-import threading
-from collections.abc import Callable
-from pathlib import Path
+The steps go one way, and `read.py`, the file to read first, takes them in order. A table is parsed and
+located by the package `tables`, gets shapes for its codes from `joining/` if it needs them, has its people
+counted by `counting/`, and is put on the roads by `placing.py`. A raster is read by `rasters/`, or downloaded
+by `ghsl/`, and goes to the same `placing.py`.
+"""
 
-from pcenter.base.files import read_file
-from pcenter.model.demand import Demand
-from pcenter.model.network import Network
-from pcenter.population.containers import is_raster
-from pcenter.tables import read_table, to_demand
-from pcenter.tables.options import DETECT, TableOptions
+from pcenter.population.rasters.unpacking import is_raster
+from pcenter.population.read import download_people, read_people, to_demand
 
-__all__ = ["download_people", "is_raster", "read_people"]
-
-
-def read_people(
-    data: bytes | Path,
-    name: str,
-    network: Network,
-    options: TableOptions = DETECT,
-    *,
-    areas: tuple[bytes, str] | None = None,
-) -> Demand:
-    """Put a population file's people on the roads. Of a raster's path, only a window is read.
-
-    `areas` is the content and the name of a file with the shapes or points for a table's codes.
-    """
-    if is_raster(data, options.sheet):
-        from pcenter.population.rasters import read_raster
-
-        return read_raster(data, name, network, options)
-    table = read_table(read_file(data) if isinstance(data, Path) else data, name, options)
-    if areas is None:
-        return to_demand(table, network, options)
-    from pcenter.population.joining import join
-
-    return join(table, *areas, network, options)
-
-
-def download_people(
-    network: Network,
-    *,
-    refresh: bool = False,
-    progress: Callable[[str], None] | None = None,
-    cancel: threading.Event | None = None,
-) -> Demand:
-    """GHS-POP's people for the area of the roads. `progress` is called in the caller's thread."""
-    from pcenter.population.download import download
-
-    return download(network, refresh, progress, cancel)
+__all__ = ["download_people", "is_raster", "read_people", "to_demand"]

@@ -1,4 +1,9 @@
-"""From a grid's cells to people on the roads, by the rules for a table's points and polygons."""
+"""Putting counted people on the roads: a point's people go to its nearest junction, an area's to those
+inside.
+
+A table's rows and a raster's cells follow the same rules. Each row keeps its shares of nodes, or its reason
+for being left out, so nobody is dropped in silence.
+"""
 
 from collections.abc import Mapping
 from typing import Any
@@ -8,23 +13,97 @@ import pandas as pd
 import pyarrow as pa
 import shapely
 
-from pcenter.base.arrays import Bools, Floats
+from pcenter.base.arrays import Bools, Floats, Ints
 from pcenter.base.errors import InputError
 from pcenter.base.wording import counted, persons
 from pcenter.model.demand import Demand, SourceRows
 from pcenter.model.network import Network
-from pcenter.population.cells import Cells
-from pcenter.tables import SNAP_LIMIT, TableOptions
-from pcenter.tables.placing import reach
-from pcenter.tables.placing.areas import spread
-from pcenter.tables.placing.people import place
-from pcenter.tables.placing.positions import Positions
-from pcenter.tables.placing.reasons import Reason
-from pcenter.tables.placing.streets import Streets, streets_of
+from pcenter.population.counting.table import CountedRows
+from pcenter.population.rasters.region import RasterCells
+from pcenter.snapping import tolerance
+from pcenter.snapping.polygons import nodes_inside, spread
+from pcenter.snapping.reasons import AWAY, Reason
+from pcenter.snapping.street_index import StreetIndex, street_index
+from pcenter.snapping.tolerance import SNAP_LIMIT
+from pcenter.tables.formats.table import Table
+from pcenter.tables.options import TableOptions
+from pcenter.tables.positions.degrees import Positions
+from pcenter.tables.positions.locate import nothing_placed
+
+
+def place_rows(counted_rows: CountedRows, positions: Positions, network: Network) -> Demand:
+    """Put each row's people on the roads, or record why not. Refuses if nobody lands there."""
+    table, people, reason = counted_rows.table, counted_rows.people, counted_rows.reason.copy()
+    limit = positions.options.snap_limit
+    row, node, placed = _place(table.name, network, positions, people, reason)
+    if not placed.any():
+        streets = street_index(network) if network.geography else None
+        cause = np.where(people > 0, reason, reason[np.argmax(people)])
+        lon, lat = (
+            np.where(people > 0, axis, axis[np.argmax(people)]) for axis in (positions.lon, positions.lat)
+        )
+        raise nothing_placed(table, streets, lon, lat, cause, limit, "people")
+    shares, reasons = spread(placed, row), tolerance.texts(limit)
+    cells = table.cells.reset_index(drop=True)
+    rows = SourceRows(cells, people, positions.lon, positions.lat, reason, reasons, row, node, shares)
+    unplaced = float((people - placed).sum())
+    notes = table.notes + positions.notes + counted_rows.notes + counted_rows.warnings(reason == 0)
+    return Demand(
+        people=np.bincount(node, shares, minlength=network.n).astype(np.float64),
+        unplaced=unplaced,
+        rows=rows,
+        source=table.name,
+        notes=notes + _left_out(table, rows, people - placed),
+        reading=counted_rows.reading(unplaced),
+    )
+
+
+def _place(
+    name: str, network: Network, positions: Positions, people: Floats, reason: Ints
+) -> tuple[Ints, Ints, Floats]:
+    """Pairs of a row and a node, by row, and each row's people on the roads. Updates `reason`."""
+    rows = np.flatnonzero(reason == 0)
+    if positions.node is not None and positions.edge is not None and positions.fraction is not None:
+        node = positions.node[rows]
+        inner = rows[node < 0]
+        edge = positions.edge[inner]
+        node[node < 0] = np.where(positions.fraction[inner] <= 0.5, network.tail[edge], network.head[edge])
+        return rows, node, np.where(reason == 0, people, 0.0)
+
+    streets, limit = street_index(network), positions.options.snap_limit
+    node, reason[rows] = tolerance.snap(streets, positions.lon[rows], positions.lat[rows], limit, people=True)
+    placed = np.where(reason == 0, people, 0.0)
+    if positions.areas is None:
+        return rows[node >= 0], node[node >= 0], placed
+
+    drawn = rows[~shapely.is_missing(positions.areas[rows])]
+    area, inside, covered = nodes_inside(streets, positions.areas[drawn], limit, name)
+    holding = np.unique(area)
+    filled, partly = drawn[holding], covered[holding] < 0.5
+    reason[filled] = np.where(partly, Reason.PARTLY_OUTSIDE, Reason.USED)
+    placed[filled] = np.where(partly, np.floor(people[filled] * covered[holding] + 0.5), people[filled])
+    placed = np.minimum(placed, people)
+    single = (node >= 0) & ~np.isin(rows, filled)
+    row, node = np.concatenate([rows[single], drawn[area]]), np.concatenate([node[single], inside])
+    order = np.argsort(row, kind="stable")
+    return row[order], node[order], placed
+
+
+def _left_out(table: Table, rows: SourceRows, lost: Floats) -> tuple[str, ...]:
+    notes = []
+    for code in np.flatnonzero(np.bincount(rows.reason)[1:]) + 1:
+        affected = rows.reason == code
+        count, people = int(affected.sum()), float(lost[affected].sum())
+        which = f"row {table.cells.index[np.argmax(affected)]}" if count == 1 else counted(count)
+        if people:
+            notes.append(f"Left out {persons(people)} in {which} of {table.name}: {rows.reasons[code]}.")
+        elif code not in AWAY:
+            notes.append(f"Did not count {which} of {table.name}: {rows.reasons[code]}.")
+    return tuple(notes)
 
 
 def place_cells(
-    cells: Cells,
+    cells: RasterCells,
     people: Floats,
     network: Network,
     name: str,
@@ -37,7 +116,7 @@ def place_cells(
 
     With `roads_only`, cells outside the area of the roads are not the plan's, rather than left out of it.
     """
-    streets = streets_of(network)
+    streets = street_index(network)
     # By default the rule is stricter where the roads end, as nearer streets may be missing there. None are
     # in an area that was asked for, nor along a coast.
     if snap_limit is None and (network.area is not None or _end_with_the_roads(streets, cells, people)):
@@ -45,7 +124,7 @@ def place_cells(
     reason = np.zeros(len(cells), dtype=np.int8)
     areas = None if shapely.is_missing(cells.shapes).all() else cells.shapes
     positions = Positions(TableOptions(snap_limit=snap_limit), cells.lon, cells.lat, reason, areas=areas)
-    row, node, placed = place(name, network, positions, people, reason)
+    row, node, placed = _place(name, network, positions, people, reason)
     if not placed.any():
         raise InputError(
             f"None of the {persons(people.sum())} that {name} has here live near the roads. "
@@ -64,7 +143,9 @@ def place_cells(
     table = pd.DataFrame({title: _text(values[ours]) for title, values in columns.items()})
     where = cells.lon[ours], cells.lat[ours]
     row = (np.cumsum(ours) - 1)[row]
-    rows = SourceRows(table, people[ours], *where, reason[ours], reach.texts(snap_limit), row, node, shares)
+    rows = SourceRows(
+        table, people[ours], *where, reason[ours], tolerance.texts(snap_limit), row, node, shares
+    )
     lost = (people - placed)[ours]
     notes = [
         f"Left out {persons(lost[rows.reason == code].sum())} in "
@@ -80,18 +161,18 @@ def place_cells(
     return Demand(on_nodes, float(lost.sum()), rows, source=name, notes=tuple(notes))
 
 
-def _amid(streets: Streets, cells: Cells) -> Bools:
-    outline = streets.outline(reach.BORDER[0])
+def _amid(streets: StreetIndex, cells: RasterCells) -> Bools:
+    outline = streets.outline(tolerance.BORDER[0])
     return shapely.intersects_xy(outline, streets.geography.unwrap(cells.lon), cells.lat)
 
 
-def _end_with_the_roads(streets: Streets, cells: Cells, people: Floats) -> bool:
+def _end_with_the_roads(streets: StreetIndex, cells: RasterCells, people: Floats) -> bool:
     """Whether the people outside the roads' outline are mostly a fringe within reach, as on an island.
 
     Where a town goes on, the ground that is read beyond reach is wider than that fringe, and holds more.
     """
     outside = ~_amid(streets, cells)
-    _, reason = reach.snap(streets, cells.lon[outside], cells.lat[outside], SNAP_LIMIT, people=True)
+    _, reason = tolerance.snap(streets, cells.lon[outside], cells.lat[outside], SNAP_LIMIT, people=True)
     fringe, beyond = people[outside][reason == 0].sum(), people[outside][reason != 0].sum()
     return bool(2 * beyond < fringe)
 

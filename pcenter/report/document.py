@@ -9,7 +9,7 @@ from functools import cached_property
 
 from pcenter.base.safe_text import plain, shorten
 from pcenter.base.wording import Noun
-from pcenter.model.districts import Districts
+from pcenter.model.demand import Districts
 from pcenter.model.units import Units
 from pcenter.plans.plan import Plan
 from pcenter.report.colours import center_colours

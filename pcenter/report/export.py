@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from pcenter.base.errors import InputError
 from pcenter.base.safe_text import file_name
-from pcenter.model.districts import Districts
+from pcenter.model.demand import Districts
 from pcenter.model.network import Network
 from pcenter.model.problem import Problem
 from pcenter.model.site import Sites

@@ -1,8 +1,11 @@
-"""Roads from files, graphs and OpenStreetMap's servers, as a Network."""
+"""Roads: a file, a graph or an area to download goes in, and a clean `Network` comes out.
+
+Read `read.py` first, which picks the reader for a file's format. Each reader with a map makes `Segments`, and
+`build.py` cleans those and merges them into streets between junctions. docs/roads.md states the rules.
+"""
 
 from pcenter.roads.areas import area_km2, around, box
 from pcenter.roads.download import download_roads
-from pcenter.roads.exchange import from_networkx
 from pcenter.roads.lines.options import CROSSINGS, NO_FIELD, SPEED_UNITS, LineFields, LineOptions
 from pcenter.roads.places import (
     PLACE_CREDIT,
@@ -12,7 +15,7 @@ from pcenter.roads.places import (
     place_search_allowed,
     search_places,
 )
-from pcenter.roads.read import line_fields, read_roads
+from pcenter.roads.read import from_networkx, line_fields, read_roads
 from pcenter.roads.speeds import with_speeds
 from pcenter.roads.tags import FACILITY_KINDS, MODES
 

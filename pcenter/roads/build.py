@@ -7,13 +7,12 @@ from dataclasses import replace
 import numpy as np
 
 from pcenter.base import limits
-from pcenter.base.arrays import Ints
+from pcenter.base.arrays import Bools, Floats, Ints
 from pcenter.base.errors import InputError
 from pcenter.model.geography import Geography
-from pcenter.model.network import Network, Speeds
+from pcenter.model.network import Delays, Network, Speeds
 from pcenter.roads.chains import chains
 from pcenter.roads.cleaning import clean, dropped_lines
-from pcenter.roads.hindrances import hindrances
 from pcenter.roads.segments import Segments
 from pcenter.roads.speeds import DRIVING, default_speed
 from pcenter.roads.tags import Road, verb
@@ -100,7 +99,7 @@ def _merge(segments: Segments, mode: str) -> Network:
             road_class=road_class[road],
             tagged=np.array([each.kmh for each in segments.roads])[road],
             defaults={name: default_speed(name, mode) for name in by_rank},
-            delays=hindrances(segments, steps >> 1, start, curve),
+            delays=_delays(segments, steps >> 1, start, curve),
         ),
         mode=mode,
         credit=OSM_CREDIT,
@@ -110,3 +109,23 @@ def _merge(segments: Segments, mode: str) -> Network:
 def _table(texts: Sequence[str]) -> tuple[tuple[str, ...], Ints]:
     number = {text: index for index, text in enumerate(sorted(set(texts)))}
     return tuple(number), np.array([number[text] for text in texts], dtype=np.int32)
+
+
+def _delays(segments: Segments, order: Ints, start: Ints, curve: Ints) -> Delays | None:
+    """Edge e is the segments `order[start[e]:start[e + 1]]`. `curve` lists all points, with ends."""
+    points = segments.points
+    if points.signal is None or points.stop is None or segments.rough is None:
+        return None
+    first = start + np.arange(len(start))
+    oneway = segments.direction[order[start[:-1]]] != 0
+    # Along a two-way street a signal or sign faces one direction, so it holds up half of the trips.
+    weight = np.repeat(np.where(oneway, 1.0, 0.5), np.diff(first))
+    weight[first[:-1]] = weight[first[1:] - 1] = 0.5
+
+    def met(marked: Bools) -> Floats:
+        return np.add.reduceat(weight * marked[curve], first[:-1])
+
+    length = segments.length[order]
+    rough, whole = (np.add.reduceat(each, start[:-1]) for each in (length * segments.rough[order], length))
+    share = np.minimum(rough / np.maximum(whole, 1e-9), 1.0)
+    return Delays(met(points.signal), met(points.stop), share)

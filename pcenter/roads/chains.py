@@ -1,4 +1,4 @@
-"""Join segments end to end into the streets between junctions."""
+"""Simplifying a road graph: joining segments end to end into the streets between junctions."""
 
 import numpy as np
 

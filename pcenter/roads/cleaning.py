@@ -1,7 +1,7 @@
-"""Keep the roads that can be travelled both ways round; tell real islands from stray fragments.
+"""Cleaning a road network: dropping one-way traps and stray fragments, and keeping real islands.
 
-A *piece* is a largest set of points that can all reach each other. What lies between pieces is a
-one-way trap. docs/roads.md states which pieces stay.
+A *piece* is a strongly connected component. What lies between pieces is a one-way trap. docs/roads.md states
+which pieces stay.
 """
 
 import numpy as np

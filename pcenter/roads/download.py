@@ -12,17 +12,18 @@ import numpy as np
 import shapely
 
 from pcenter.base import limits
-from pcenter.base.errors import InputError
+from pcenter.base.errors import DamagedFileError, InputError
+from pcenter.downloads.job import DownloadJob
 from pcenter.model.network import Network
 from pcenter.roads.areas import METRES_PER_DEGREE, area_km2, checked, require_downloadable, widened
-from pcenter.roads.fetching import Errand
-from pcenter.roads.source import DamagedFileError, Source
+from pcenter.roads.road_file import RoadFile
 from pcenter.roads.tags import FACILITY_KINDS, require_mode
 
 PUBLIC_OVERPASS = "https://overpass-api.de/api"
 MARGIN_METRES = 1_000.0
 """Routes leave town and come back, so roads this far outside the area are kept."""
 MOST_POLYGONS = 12
+FETCH_SCRIPT = Path(__file__).parent / "child" / "fetch_osm.py"
 _OSMNX_BUFFER_METRES = 510.0
 _FEATURES = {"amenity": list(FACILITY_KINDS), "healthcare": ["hospital", "clinic"], "route": "ferry"}
 _REMEDY = "Try again later or with a smaller area, or upload an OpenStreetMap extract."
@@ -46,20 +47,20 @@ def download_roads(
     require_downloadable(area)
     reach = widened(area, MARGIN_METRES)
     hulls = _hulls(reach)
-    job = {
+    request = {
         "server": os.environ.get("PCENTER_OVERPASS_URL") or PUBLIC_OVERPASS,
         "road_polygons": [_short_of_180(hull, _OSMNX_BUFFER_METRES) for hull in hulls],
         "feature_polygons": [_short_of_180(hull, 1.0) for hull in hulls],
         "tags": _FEATURES,
     }
-    errand = Errand("overpass", "download", _REMEDY, progress, cancel)
+    job = DownloadJob("overpass", FETCH_SCRIPT, "download", _REMEDY, progress, cancel)
 
     def read(path: Path, cached: bool) -> Network:
         from pcenter.roads.osm import read_osm
 
-        errand.tell("Building the road network.")
-        network = read_osm(Source(path, name or "the download"), mode=mode, clip=reach, core=area)
-        errand.require_wanted()
+        job.tell("Building the road network.")
+        network = read_osm(RoadFile(path, name or "the download"), mode=mode, clip=reach, core=area)
+        job.require_wanted()
         notes = [f"The roads include a margin of {MARGIN_METRES / 1000:g} km around the chosen area."]
         if cached:
             notes.append(f"These roads are a saved copy from {network.date}. Refresh to get today's.")
@@ -67,13 +68,13 @@ def download_roads(
             network, name=name or "Downloaded roads", notes=(*notes, *network.notes), area=area.wkb
         )
 
-    path, cached = errand.fetch(job, refresh=refresh)
+    path, cached = job.fetch(request, refresh=refresh)
     try:
         return read(path, cached)
     except DamagedFileError as error:
         if not cached:
-            raise errand.failure("the server sent data that cannot be read") from error
-    return read(*errand.fetch(job, refresh=True))
+            raise job.failure("the server sent data that cannot be read") from error
+    return read(*job.fetch(request, refresh=True))
 
 
 def _hulls(reach: Any) -> list[Any]:

@@ -10,12 +10,13 @@ import pyarrow.csv
 from numpy.typing import NDArray
 
 from pcenter.base import limits
+from pcenter.base.archives import ZIP
 from pcenter.base.arrays import Bools, Floats
 from pcenter.base.errors import AmbiguousInputError, InputError
 from pcenter.base.wording import counted, listed, quoted
 from pcenter.model.network import Network
 from pcenter.roads.graphs import LONGEST
-from pcenter.roads.source import Source
+from pcenter.roads.road_file import RoadFile
 
 _COLUMNS = {
     "from": ("from", "fromnode", "fromid", "source", "u", "tail", "start"),
@@ -31,7 +32,7 @@ Columns = tuple[NDArray[Any], Floats, Bools, tuple[str, ...]]
 """All the from ids followed by all the to ids, the lengths, the one-way flags, and notes."""
 
 
-def read_edge_list(source: Source) -> Network:
+def read_edge_list(source: RoadFile) -> Network:
     data = bytearray()
     rows = 0
     for chunk in source.chunks():
@@ -73,10 +74,11 @@ def _plain(data: bytearray) -> Columns | None:
 
 
 def _untidy(data: bytes, name: str) -> Columns:
-    from pcenter.tables.formats.cells import parse_numbers, read_cells
+    from pcenter.tables.formats.csv_text import read_cells
     from pcenter.tables.headers import TOTAL, key
+    from pcenter.tables.numbers import parse_numbers
 
-    if data.startswith(b"PK\x03\x04"):
+    if data.startswith(ZIP):
         raise InputError(f"{name} is a workbook. Save the edge list as CSV.")
     cells = read_cells(data, name)
     frame, notes = cells.frame, cells.notes

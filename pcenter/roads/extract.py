@@ -1,4 +1,4 @@
-"""Gather an extract's nodes, ways and facilities, keeping only what lies in the clip."""
+"""Collecting the nodes, ways and facilities of an OpenStreetMap extract, within an area if one is given."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -12,8 +12,8 @@ from pcenter.roads import tags
 from pcenter.roads.areas import contains
 from pcenter.roads.build import CUT_IT_DOWN
 from pcenter.roads.opl import Objects, Scanner, parse_tags
+from pcenter.roads.road_file import RoadFile
 from pcenter.roads.segments import starts_of
-from pcenter.roads.source import Source
 
 PER_JUNCTION = {"points": 20, "points along ways": 10}
 """Times `limits.NODES`, the most that is held: curves and buildings have many more points than junctions."""
@@ -57,7 +57,7 @@ class Outline:
 class Extract:
     """Way w passes the nodes `refs[start[w]:start[w + 1]]`, and has the tags `tag_texts[way_tags[w]]`."""
 
-    def __init__(self, source: Source, clip: Any = None) -> None:
+    def __init__(self, source: RoadFile, clip: Any = None) -> None:
         self._scanner, self._clip = Scanner(source), clip
         self._node_blocks: list[tuple[Ints, Floats, Floats]] = []
         self._way_blocks: list[tuple[Ints, Ints, Ints, Ints]] = []

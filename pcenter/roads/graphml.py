@@ -12,8 +12,8 @@ import shapely
 from pcenter.base import limits
 from pcenter.base.errors import InputError
 from pcenter.model.network import Network
-from pcenter.roads.graphs import Graph, plain_network
-from pcenter.roads.source import Source
+from pcenter.roads.graphs import SourceGraph, plain_network
+from pcenter.roads.road_file import RoadFile
 from pcenter.roads.street_graph import street_network
 
 _WANTED = frozenset(
@@ -26,11 +26,11 @@ _UTM = re.compile(r"\+proj=utm \+zone=\d\d?( \+(south|no_defs|type=crs|units=m|(
 _EPSG = re.compile(r'(?i)(?:\+init=)?epsg:(\d{4,6})|.*(?:ID|AUTHORITY)\["EPSG", ?"?(\d{4,6})"?\]\s*\]', re.S)
 
 
-def read_graphml(source: Source, *, mode: str, clip: Any = None) -> Network:
+def read_graphml(source: RoadFile, *, mode: str, clip: Any = None) -> Network:
     document = _Document(source)
     whole = all(re.fullmatch(r"0|-?[1-9][0-9]{0,17}", node) for node in document.nodes)
     label = int if whole else str
-    graph = Graph(
+    graph = SourceGraph(
         source.name,
         document.data,
         {label(node): data for node, data in document.nodes.items()},
@@ -68,7 +68,7 @@ def _value(name: str, text: str) -> Any:
 
 
 class _Document:
-    def __init__(self, source: Source) -> None:
+    def __init__(self, source: RoadFile) -> None:
         self.data: dict[str, Any] = {}
         self.nodes: dict[str, dict[str, Any]] = {}
         self.edges: list[tuple[str, str, dict[str, Any], bool]] = []

@@ -1,4 +1,4 @@
-"""Graphs from networkx or GraphML, and those of them that have no map."""
+"""The common form of networkx graphs and GraphML files, and the network of one that has no coordinates."""
 
 import math
 from collections import defaultdict
@@ -28,7 +28,7 @@ class Arc(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Graph:
+class SourceGraph:
     """What a networkx graph and a GraphML file have in common."""
 
     name: str
@@ -79,7 +79,7 @@ def number(value: Any) -> float:
         return math.nan
 
 
-def plain_network(graph: Graph, length: str) -> Network:
+def plain_network(graph: SourceGraph, length: str) -> Network:
     ids, arcs = graph.ids(), graph.arcs(length)
     partner = partners(
         ((arc.tail, arc.head, arc.length), (arc.head, arc.tail, arc.length)) if arc.oneway else None

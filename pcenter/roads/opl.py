@@ -10,6 +10,7 @@ import threading
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from pathlib import Path
 from typing import IO, Any
 
 import numpy as np
@@ -18,11 +19,12 @@ import pyarrow.compute as pc
 
 from pcenter.base.arrays import Floats, Ints
 from pcenter.base.errors import InputError
-from pcenter.roads.children import child, last_words
+from pcenter.base.subprocesses import child, last_words
 from pcenter.roads.osm_bytes import pbf_chunks, xml_chunks
+from pcenter.roads.road_file import RoadFile
 from pcenter.roads.segments import starts_of
-from pcenter.roads.source import Source
 
+_CONVERTER = Path(__file__).parent / "child" / "to_opl.py"
 _BLOCK = 4 * 2**20
 _ESCAPE = re.compile(r"%([0-9a-f]{1,6})%")
 
@@ -93,7 +95,7 @@ class Block:
 class Scanner:
     """Reads one extract as often as asked. The header's facts are known once a scan has begun."""
 
-    def __init__(self, source: Source) -> None:
+    def __init__(self, source: RoadFile) -> None:
         self.source = source
         self.bounds: tuple[float, ...] = ()
         self.date = ""
@@ -106,7 +108,7 @@ class Scanner:
         refusals: list[InputError] = []
         with (
             tempfile.TemporaryFile() as errors,
-            child("to_opl.py", "pbf" if is_pbf else "osm", types, options, *keys, errors=errors) as process,
+            child(_CONVERTER, "pbf" if is_pbf else "osm", types, options, *keys, errors=errors) as process,
         ):
             assert process.stdout is not None
             feeder = threading.Thread(target=_feed, args=(chunks, process.stdin, refusals), daemon=True)

@@ -1,25 +1,25 @@
-"""OpenStreetMap extracts, as XML or PBF."""
+"""Reading an OpenStreetMap extract, as XML or PBF, into roads and facilities such as fire stations."""
 
+from collections import defaultdict
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from pcenter.base.errors import InputError
-from pcenter.model.geography import great_circle
-from pcenter.model.network import Network
+from pcenter.model.geography import great_circle, wrap
+from pcenter.model.network import Facility, Network
 from pcenter.roads import tags
 from pcenter.roads.areas import contains
 from pcenter.roads.build import build
 from pcenter.roads.extract import Extract
-from pcenter.roads.facilities import facilities
-from pcenter.roads.frame import at_frame
+from pcenter.roads.extract_edge import at_extract_edge
 from pcenter.roads.opl import parse_tags
+from pcenter.roads.road_file import RoadFile
 from pcenter.roads.segments import Points, Segments
-from pcenter.roads.source import Source
 
 
-def read_osm(source: Source, *, mode: str, clip: Any = None, core: Any = None) -> Network:
+def read_osm(source: RoadFile, *, mode: str, clip: Any = None, core: Any = None) -> Network:
     """Read what lies in `clip`, and keep the parts that reach into `core`."""
     extract = Extract(source, clip)
     if clip is not None and not len(extract.refs):
@@ -58,7 +58,7 @@ def _segments(extract: Extract, mode: str, core: Any = None) -> Segments:
     broken = step & (known[:-1] != known[1:])
     a, b = point[:-1][whole], point[1:][whole]
 
-    at_edge = at_frame(lon, lat, a, b, way[1:][whole], extract.bounds)
+    at_edge = at_extract_edge(lon, lat, a, b, way[1:][whole], extract.bounds)
     at_edge[np.maximum(point[:-1], point[1:])[broken]] = True
     has_ferry = np.zeros(len(ids), dtype=bool)
     has_ferry[point[known & ferry[text_of]]] = True
@@ -68,3 +68,33 @@ def _segments(extract: Extract, mode: str, core: Any = None) -> Segments:
     length = great_circle(lon[a], lat[a], lon[b], lat[b])
     tagged = text_of[1:][whole]
     return Segments(points, a, b, length, road[tagged], roads, rough[tagged])
+
+
+SAME_SITE_METRES = 100.0
+
+
+def facilities(extract: Extract) -> tuple[Facility, ...]:
+    nodes, found = extract.nodes, []
+    for outline in extract.outlines:
+        at = nodes.find(outline.refs)
+        if len(at := at[at >= 0]):
+            lon, lat = nodes.lon[at[0]] + wrap(nodes.lon[at] - nodes.lon[at[0]]), nodes.lat[at]
+            middle = float(wrap((lon.min() + lon.max()) / 2)), float(lat.min() + lat.max()) / 2
+            found.append(Facility(outline.kind, outline.name, *middle))
+    return _once(sorted(found, key=lambda each: (each.kind, not each.name, each.name, each.lon, each.lat)))
+
+
+def _once(found: list[Facility]) -> tuple[Facility, ...]:
+    """One station is often mapped as a point, a building and a yard. Named ones come first, and stay."""
+    kept = []
+    cells: defaultdict[tuple[str, str, int], list[tuple[float, float]]] = defaultdict(list)
+    for each in found:
+        row = round(each.lat * 1000)  # Rows are taller than SAME_SITE_METRES.
+        near = [place for step in (-1, 0, 1) for place in cells.get((each.kind, each.name, row + step), ())]
+        lon, lat = np.reshape(near[-1000:], (-1, 2)).T
+        if near and great_circle(lon, lat, each.lon, each.lat).min() < SAME_SITE_METRES:
+            continue
+        kept.append(each)
+        for name in {each.name, ""}:
+            cells[each.kind, name, row].append((each.lon, each.lat))
+    return tuple(kept)

@@ -1,17 +1,19 @@
-"""The bytes of an extract on their way to libosmium, which has no limits of ours and ignores deletions."""
+"""Passing an extract's bytes to libosmium, within size limits and without the objects that an
+editor deleted.
+"""
 
 import re
 from collections.abc import Iterator
 
 from pcenter.base.errors import InputError
 from pcenter.base.files import require_unpacked_size
-from pcenter.roads.source import CHUNK, Source
+from pcenter.roads.road_file import CHUNK, RoadFile
 
 _LARGEST_BLOCK = 32 * 2**20
 _DELETED = re.compile(rb"""<(node|way|relation)\s(?>[^<>]*?\baction=["']delete["'])[^<>]*?(/?)>""")
 
 
-def xml_chunks(source: Source) -> Iterator[bytes]:
+def xml_chunks(source: RoadFile) -> Iterator[bytes]:
     """Mark what an editor has deleted as invisible, and refuse an export that a server broke off."""
     rest = b""
     for chunk in source.xml():
@@ -28,7 +30,7 @@ def xml_chunks(source: Source) -> Iterator[bytes]:
     yield rest
 
 
-def pbf_chunks(source: Source) -> Iterator[bytes]:
+def pbf_chunks(source: RoadFile) -> Iterator[bytes]:
     """Pass a PBF file on block by block, adding up the sizes that the blocks unpack to."""
     with source.open() as stream:
         size, limit = 0, source.unpacked_limit()

@@ -13,8 +13,9 @@ import shapely.geometry
 
 from pcenter.base.errors import InputError
 from pcenter.base.files import data_folder, parse_json, write_atomically
+from pcenter.downloads.job import DownloadJob
 from pcenter.roads.areas import checked
-from pcenter.roads.fetching import Errand
+from pcenter.roads.download import FETCH_SCRIPT
 
 PLACE_POLICY_URL = "https://operations.osmfoundation.org/policies/nominatim/"
 PLACE_CREDIT = "Search by Nominatim, data © OpenStreetMap contributors"
@@ -65,13 +66,15 @@ def search_places(query: str, *, cancel: threading.Event | None = None) -> list[
     if not 0 < len(query) <= LONGEST_QUERY:
         raise InputError(f"Give a place name of 1 to {LONGEST_QUERY} characters, such as Coquimbo, Chile.")
     server = os.environ.get("PCENTER_NOMINATIM_URL") or PUBLIC_NOMINATIM
-    errand = Errand("nominatim", "search", "Try again later, or choose the area as a box.", cancel=cancel)
-    path, _ = errand.fetch({"server": server, "query": query, "matches": MATCHES})
+    job = DownloadJob(
+        "nominatim", FETCH_SCRIPT, "search", "Try again later, or choose the area as a box.", cancel=cancel
+    )
+    path, _ = job.fetch({"server": server, "query": query, "matches": MATCHES})
     places: list[Place] = []
     try:
         places = [_place(match) for match in parse_json(path.read_text("ascii"), "the reply")[:MATCHES]]
     except (OSError, KeyError, TypeError, ValueError) as error:
-        raise errand.failure("the server sent places that cannot be read") from error
+        raise job.failure("the server sent places that cannot be read") from error
     finally:
         if not places:
             with suppress(OSError):

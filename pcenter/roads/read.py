@@ -1,4 +1,4 @@
-"""Read a road file of any supported format."""
+"""Reading roads from a file of any supported format, or from a networkx graph."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -7,8 +7,10 @@ from typing import Any
 from pcenter.base.errors import InputError
 from pcenter.model.network import Network
 from pcenter.roads.areas import checked
+from pcenter.roads.graphs import SourceGraph, plain_network
 from pcenter.roads.lines.options import LineFields, LineOptions
-from pcenter.roads.source import Source
+from pcenter.roads.road_file import RoadFile
+from pcenter.roads.street_graph import street_network
 from pcenter.roads.tags import require_mode
 
 
@@ -28,7 +30,7 @@ def read_roads(
     require_mode(mode)
     path = Path(path)
     clip = None if clip is None else checked(clip)
-    network = _read(Source(path, name or path.name), mode, clip, lines or LineOptions())
+    network = _read(RoadFile(path, name or path.name), mode, clip, lines or LineOptions())
     return network if clip is None else replace(network, area=clip.wkb)
 
 
@@ -36,7 +38,7 @@ def line_fields(
     path: Path, options: LineOptions | None = None, *, name: str | None = None
 ) -> LineFields | None:
     """A layer's fields and what they were taken for, or None for another kind of road file."""
-    source, options = Source(Path(path), name or Path(path).name), options or LineOptions()
+    source, options = RoadFile(Path(path), name or Path(path).name), options or LineOptions()
     if source.format() != "lines":
         return None
     from pcenter.roads.lines.fields import detect
@@ -46,7 +48,7 @@ def line_fields(
     return LineFields(table.columns, table.sheets, detect(table, options))
 
 
-def _read(source: Source, mode: str, clip: Any, lines: LineOptions) -> Network:
+def _read(source: RoadFile, mode: str, clip: Any, lines: LineOptions) -> Network:
     kind = source.format()
     if kind in ("pbf", "osm"):
         from pcenter.roads.osm import read_osm
@@ -65,3 +67,19 @@ def _read(source: Source, mode: str, clip: Any, lines: LineOptions) -> Network:
     from pcenter.roads.edge_list import read_edge_list
 
     return read_edge_list(source)
+
+
+def from_networkx(graph: Any, *, length: str = "length", mode: str | None = None) -> Network:
+    """A graph with a `crs` and positions, as osmnx makes them, gets a map, speeds and cleaning.
+
+    Its `length` is in metres, and with a `mode` only that mode's roads are kept. Any other graph is
+    taken as it is. Two opposite arcs of one length are one two-way street.
+    """
+    if not hasattr(graph, "is_directed"):
+        raise InputError(f"A {type(graph).__name__} is no graph. Give a networkx or osmnx graph.")
+    directed = graph.is_directed()
+    edges = ((u, v, data, directed) for u, v, data in graph.edges(data=True))
+    common = SourceGraph(str(graph.name or "the graph"), graph.graph, dict(graph.nodes(data=True)), edges)
+    if common.on_a_map:
+        return street_network(common, length=length, mode=mode)
+    return plain_network(common, length)

@@ -16,8 +16,8 @@ from pcenter.model.network import BY_CAR, Network
 from pcenter.roads import tags
 from pcenter.roads.areas import contains
 from pcenter.roads.build import build
-from pcenter.roads.frame import at_frame
-from pcenter.roads.graphs import Arc, Graph, number, partners
+from pcenter.roads.extract_edge import at_extract_edge
+from pcenter.roads.graphs import Arc, SourceGraph, number, partners
 from pcenter.roads.segments import Points, Segments, starts_of
 from pcenter.roads.speeds import DRIVING, FASTEST, SLOWEST, parse_maxspeed
 
@@ -25,7 +25,7 @@ _RANK = {road_class: rank for rank, road_class in enumerate(DRIVING)}
 _KEYS = ("name", "ref", "access", "area", "service", "junction", "emergency")
 
 
-def street_network(graph: Graph, *, length: str, mode: str | None, clip: Any = None) -> Network:
+def street_network(graph: SourceGraph, *, length: str, mode: str | None, clip: Any = None) -> Network:
     """With no mode, every edge that is a highway counts, since the graph's maker has chosen them."""
     if mode is not None:
         tags.require_mode(mode)
@@ -112,7 +112,7 @@ def _streets(
     return kept_arcs, roads, tuple(text.format(count) for count, text in notes if count)
 
 
-def _degrees(graph: Graph, points: Floats) -> tuple[Floats, Floats]:
+def _degrees(graph: SourceGraph, points: Floats) -> tuple[Floats, Floats]:
     x, y = points.T
     if str(graph.data["crs"]).lower() != "epsg:4326":
         import pyproj
@@ -141,7 +141,7 @@ def _bends(arcs: list[Arc], xy: Floats, tail: Ints, head: Ints) -> tuple[Floats,
     return points[np.where(gaps[1] < gaps[0], first + last - at, at)[inner]], np.maximum(counts - 2, 0)
 
 
-def _segments(graph: Graph, arcs: list[Arc], roads: list[tags.Road | None]) -> Segments:
+def _segments(graph: SourceGraph, arcs: list[Arc], roads: list[tags.Road | None]) -> Segments:
     ids, n = graph.ids(), len(graph.nodes)
     xy = np.array([(number(node.get("x")), number(node.get("y"))) for node in graph.nodes.values()])
     tail, head = np.array([(arc.tail, arc.head) for arc in arcs], dtype=np.int64).reshape(-1, 2).T
@@ -164,7 +164,7 @@ def _segments(graph: Graph, arcs: list[Arc], roads: list[tags.Road | None]) -> S
         osm_id=np.concatenate([np.zeros(n, dtype=np.int64) if ids.dtype == object else ids, blank]),
         # Whoever simplified the graph has chosen its nodes. Without numbers, merged ids would be lost.
         pinned=(np.arange(len(lon)) < n) & (graph.data.get("simplified") is True or ids.dtype == object),
-        at_edge=at_frame(lon, lat, a, b, arc, ()),
+        at_edge=at_extract_edge(lon, lat, a, b, arc, ()),
         ferry=np.zeros(len(lon), dtype=bool),
         wanted=np.ones(len(lon), dtype=bool),
     )

@@ -1,4 +1,4 @@
-"""Minutes fitted to dispatch records."""
+"""Fitting the model's travel times to dispatch records, and saying how well they fit."""
 
 from dataclasses import dataclass
 
@@ -10,7 +10,7 @@ from pcenter.base.wording import counted
 from pcenter.model import typical_driving
 from pcenter.model.fit import Fit
 from pcenter.model.problem import Problem
-from pcenter.runs import line
+from pcenter.runs import regression
 from pcenter.runs.records import Runs, read_runs
 from pcenter.tables import TableOptions
 from pcenter.tables.options import DETECT
@@ -72,13 +72,13 @@ def _fit(runs: Runs, name: str, problem: Problem) -> tuple[Fit | None, str]:
             f"{used:,} of the {counted(read)} in {name} can be used, and a fit needs {FEWEST_RUNS}, so the "
             "minutes stay as they are. Add more runs, or mend the rows that were set aside."
         )
-    unseen, flat = line.held_out(runs.typical, runs.observed)
-    if not line.explains(runs.observed, unseen, flat):
+    unseen, flat = regression.held_out(runs.typical, runs.observed)
+    if not regression.explains(runs.observed, unseen, flat):
         return None, (
             f"The times in {name} do not clearly grow with the trip from the station, so the minutes stay as "
             "they are. Check that each row names the station that answered, and that its time is the trip's."
         )
-    start, factor = line.fit_line(runs.typical, runs.observed)
+    start, factor = regression.fit_line(runs.typical, runs.observed)
     fit = Fit(
         start=start,
         factor=factor,
@@ -86,10 +86,10 @@ def _fit(runs: Runs, name: str, problem: Problem) -> tuple[Fit | None, str]:
         runs_used=used,
         error=float(np.median(np.abs(runs.observed - unseen))),
         error_before=float(np.median(np.abs(runs.observed - runs.typical))),
-        spread=line.spread(runs.observed / unseen),
+        spread=regression.spread(runs.observed / unseen),
         roads=typical_driving.fingerprint(problem.network),
         source=name,
-        bands=line.bands(unseen, runs.observed),
+        bands=regression.bands(unseen, runs.observed),
     )
     return fit, (
         f"Fitted to {used:,} of {counted(read, 'run')}: a typical run takes {start:.0f} s plus {factor:.2f} "

@@ -1,4 +1,4 @@
-"""From a file of dispatch records to runs on the roads."""
+"""Reading a file of dispatch records into runs on the roads, and setting aside those that cannot be used."""
 
 from dataclasses import dataclass, replace
 
@@ -12,10 +12,10 @@ from pcenter.model.demand import Demand
 from pcenter.model.network import BY_CAR, Network
 from pcenter.model.problem import Problem
 from pcenter.model.settings import Settings
-from pcenter.runs.names import SEVERAL, UNKNOWN, Stations
-from pcenter.runs.options import RunOptions
-from pcenter.runs.times import run_times
-from pcenter.tables import ONE_PER_ROW, Table, TableOptions, positions_of, read_table, to_demand
+from pcenter.population import to_demand
+from pcenter.runs.station_names import SEVERAL, UNKNOWN, StationMatcher
+from pcenter.runs.time_columns import RunOptions, run_times
+from pcenter.tables import ONE_PER_ROW, Table, TableOptions, positions_of, read_table
 from pcenter.tables.formats.layout import distinct
 from pcenter.tables.options import DETECT
 
@@ -103,7 +103,7 @@ def read_runs(data: bytes, name: str, problem: Problem, options: TableOptions = 
     return Runs(seconds[used], typical[used], nearest[used], lon, lat, set_aside, reading, notes)
 
 
-def _stations(problem: Problem) -> Stations:
+def _stations(problem: Problem) -> StationMatcher:
     if problem.network.speeds is None or problem.network.mode not in BY_CAR:
         raise InputError("Runs are fitted to driving times. Load roads for driving, with a map.")
     names = [site.name for site in problem.today.sites]
@@ -113,7 +113,7 @@ def _stations(problem: Problem) -> Stations:
         raise InputError(
             "The existing stations have no names for the runs to refer to. Add a column of names."
         )
-    return Stations(names)
+    return StationMatcher(names)
 
 
 def _trips(problem: Problem, station: Ints, node: Ints) -> tuple[Floats, Floats]:

@@ -13,8 +13,7 @@ from numpy.typing import NDArray
 
 from pcenter.aims import Proof
 from pcenter.base import limits
-from pcenter.model.demand import Demand, SourceRows
-from pcenter.model.districts import Districts
+from pcenter.model.demand import Demand, Districts, SourceRows
 from pcenter.model.fit import Fit
 from pcenter.model.geography import Geography
 from pcenter.model.network import Network, Speeds

@@ -1,4 +1,4 @@
-"""What a planner can say about a file, where detection is not enough."""
+"""`TableOptions`: what a planner can say about how to read a table, where detection is not enough."""
 
 import math
 from dataclasses import dataclass
@@ -9,7 +9,7 @@ ONE_PER_ROW = "(one per row)"
 """A `population_column` that counts each row once, as for a list of incidents."""
 ALL_ROWS = "(all rows)"
 """An `only` that keeps every row."""
-NO_WHOLES = "(no wholes)"
+NO_TOTALS = "(no wholes)"
 """An `only` that leaves out the rows that seem to add up others, like a county above its tracts."""
 NTH = "(row {} of each place)"
 """An `only` for a file that repeats its places with no column to tell the rows apart."""

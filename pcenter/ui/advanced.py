@@ -7,10 +7,10 @@ import streamlit as st
 from pcenter.aims import aim_of
 from pcenter.model.settings import DECLARATIONS, SECONDS, TIME_LIMIT, TRIP
 from pcenter.report.wording.travel_times import WHEN_TO_USE
-from pcenter.ui import lists, text
+from pcenter.ui import choice_widgets, text
 from pcenter.ui.controls import change
 from pcenter.ui.screen import Screen
-from pcenter.workspace import aiming
+from pcenter.workspace import aim_choices
 
 _LONGEST_TIME_LIMIT = 3600.0
 """Seconds. One visitor's search should not hold a shared server for longer."""
@@ -25,7 +25,7 @@ def show(screen: Screen) -> None:
             minutes(screen)
         if len(aim_of(settings).choices) == 1:  # Otherwise the list of aims has one for each weighting.
             _weighting(screen)
-        unused = aiming.unused_settings(settings.aim)
+        unused = aim_choices.unused_settings(settings.aim)
         for name, declared in DECLARATIONS.items():
             if not declared.own_control and name not in unused:
                 setting_field(screen, name)
@@ -37,7 +37,7 @@ def setting_field(screen: Screen, name: str) -> None:
     label = declared.label or declared.title
     if kind.choices:
         binding = screen.setting(name)
-        lists.dropdown(
+        choice_widgets.dropdown(
             label, kind.choices, format_func=kind.choices.__getitem__, help=declared.help, **binding
         )
     elif kind.type is bool:
@@ -73,7 +73,7 @@ def minutes(screen: Screen) -> None:
     problem, declared = screen.problem, DECLARATIONS["travel"]
     labels = declared.kind.choices
     offered = [name for name in WHEN_TO_USE if name != "fitted" or problem.fit is not None]
-    lists.dropdown(
+    choice_widgets.dropdown(
         declared.label,
         offered,
         format_func=labels.__getitem__,

@@ -1,4 +1,4 @@
-"""Settings and map clicks that several questions share."""
+"""Widgets that several panels share, such as the target, the aim and the search button."""
 
 from collections.abc import Callable
 from functools import partial
@@ -7,6 +7,7 @@ from typing import Any
 import streamlit as st
 
 from pcenter.aims import aim_of
+from pcenter.base.caching import cached_per_object
 from pcenter.base.errors import InputError
 from pcenter.base.files import APP_FOLDER
 from pcenter.base.wording import counted
@@ -15,10 +16,11 @@ from pcenter.model.settings import DECLARATIONS
 from pcenter.model.site import Site
 from pcenter.plans.plan import Plan
 from pcenter.plans.project import Project
-from pcenter.ui import lists, text
+from pcenter.report.figures.districts import islands
+from pcenter.ui import choice_widgets, text
 from pcenter.ui.map_view import MapEvent
 from pcenter.ui.screen import Screen
-from pcenter.workspace import aiming, edits, inputs, searches
+from pcenter.workspace import aim_choices, edits, inputs, searches
 
 NEAR_PIXELS = 14
 FAR_METRES = 1000.0
@@ -36,7 +38,7 @@ def measure(screen: Screen, *, presets: bool = False) -> None:
 
     with st.container(horizontal=True, wrap=False, vertical_alignment="bottom"):
         if units.label in choices:
-            lists.row(
+            choice_widgets.row(
                 "Measure trips in",
                 choices,
                 format_func=_UNITS.__getitem__,
@@ -64,10 +66,20 @@ def measure(screen: Screen, *, presets: bool = False) -> None:
             st.caption("Usual targets:", width="content")
             if "min" in choices:
                 screen.button(
-                    "4 minutes", work.change, "the new target", _preset, "min", aiming.USUAL_TARGETS["time"]
+                    "4 minutes",
+                    work.change,
+                    "the new target",
+                    _preset,
+                    "min",
+                    aim_choices.USUAL_TARGETS["time"],
                 )
             screen.button(
-                "1.5 miles", work.change, "the new target", _preset, "mi", aiming.USUAL_TARGETS["distance"]
+                "1.5 miles",
+                work.change,
+                "the new target",
+                _preset,
+                "mi",
+                aim_choices.USUAL_TARGETS["distance"],
             )
 
 
@@ -77,7 +89,7 @@ def _preset(project: Project, unit: str, target: float) -> Project:
 
 def sites(screen: Screen) -> None:
     declared = DECLARATIONS["centers"]
-    lists.row(
+    choice_widgets.row(
         declared.label,
         declared.kind.choices,
         format_func=declared.kind.choices.__getitem__,
@@ -89,9 +101,9 @@ def sites(screen: Screen) -> None:
 
 
 def aim(screen: Screen) -> None:
-    offers, settings = aiming.offers(), screen.problem.settings
-    label = aiming.label_of(settings)
-    lists.dropdown(
+    offers, settings = aim_choices.offers(), screen.problem.settings
+    label = aim_choices.label_of(settings)
+    choice_widgets.dropdown(
         "Aim",
         offers,
         help="  \n".join(f"**{name}.** {offer.choice.help}" for name, offer in offers.items()),
@@ -122,7 +134,7 @@ def restrictions(screen: Screen) -> None:
     if problem.pinned:
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
             text.small(f"{counted(len(problem.pinned), 'pinned station')} will stay in place.")
-            screen.button("Unpin all", work.change, "unpinning", edits.unpinning_all)
+            screen.button("Unpin all", work.change, "unpinning", edits.unpin_all)
     closures(screen)
 
 
@@ -167,9 +179,41 @@ def next_step(page: str, label: str) -> None:
 
 
 def clicked_site(problem: Problem, event: MapEvent, *, nodes_only: bool) -> Site:
-    from pcenter.tables import nearest_site
+    from pcenter.snapping.nearest import nearest_site
 
     site, metres = nearest_site(problem.network, event.lon, event.lat, nodes_only=nodes_only)
     if metres > max(FAR_METRES, NEAR_PIXELS * event.metres_per_pixel):
         raise InputError("There is no street near that spot. Click on or beside a street.")
     return site
+
+
+_islands = cached_per_object(islands)
+
+
+def choose_islands(screen: Screen) -> None:
+    found = {island.part: island for island in _islands(screen.problem)}
+    if not found:
+        return
+    noun = screen.problem.demand.noun
+    work, skipped = screen.work, screen.problem.skipped_components
+
+    def leave_out(parts: list[int]) -> None:
+        work.change("the choice of islands", inputs.with_problem, skipped_components=tuple(sorted(parts)))
+
+    labels = {
+        part: f"{number}. {noun.counted(island.people)}, {island.name}"
+        for number, (part, island) in enumerate(found.items(), 1)
+    }
+    with st.expander(f"Islands ({len(found):,})", expanded=True):
+        people = noun.counted(sum(island.people for island in found.values()))
+        text.small(
+            f"There are {people} on {counted(len(found), 'part')} that no road joins to the rest. "
+            "Each needs a station of its own, unless you leave it out."
+        )
+        choice_widgets.several(
+            "Islands to leave out",
+            placeholder="None",
+            **screen.listed("islands", labels, [part for part in skipped if part in found], leave_out),
+        )
+        if len(found) > len(skipped):
+            screen.button("Leave out all islands", leave_out, list(found))

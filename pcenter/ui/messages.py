@@ -8,20 +8,20 @@ from pcenter.ui import text
 from pcenter.ui.screen import Screen
 from pcenter.workspace import searches
 from pcenter.workspace.jobs import Job, Notice
-from pcenter.workspace.workspace import Moment, Workspace
+from pcenter.workspace.workspace import Workspace, WorkspaceSnapshot
 
 POLL = 0.3
 """Seconds between two looks at a running job. With no job, the page sends nothing."""
 
 
-def show(screen: Screen, moment: Moment) -> None:
+def show(screen: Screen, snapshot: WorkspaceSnapshot) -> None:
     work = screen.work
-    job, notice, failure = moment.job, moment.notice, moment.unsaved
+    job, notice, failure = snapshot.job, snapshot.notice, snapshot.unsaved
     with st.container(key="messages", gap="xsmall"):
         # Alone in its container: a poll straight after a drawing can overwrite the fragment's next sibling.
         with st.container():
             if job is not None:
-                st.fragment(_watch, run_every=POLL)(work, job, moment.revision, [True])
+                st.fragment(_watch, run_every=POLL)(work, job, snapshot.revision, [True])
         if notice is not None:
             _notice(screen, notice)
         if failure is not None:

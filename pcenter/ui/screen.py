@@ -1,4 +1,6 @@
-"""What a panel draws on: the project, the map's scene, and widgets that are tied to the project."""
+"""`Screen`: what a panel draws on. It holds the project and the map's scene, and binds widgets to the
+project.
+"""
 
 from collections import deque
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -17,7 +19,7 @@ from pcenter.model.settings import DECLARATIONS
 from pcenter.model.units import Units
 from pcenter.plans.plan import Plan
 from pcenter.plans.project import Project
-from pcenter.ui import lists
+from pcenter.ui import choice_widgets
 from pcenter.ui.map_view import MapEvent, Tool
 from pcenter.workspace import inputs
 from pcenter.workspace.jobs import Action, Notice, explain
@@ -49,7 +51,7 @@ class Scene:
 
 
 @dataclass
-class _Tie:
+class _Binding:
     key: str
     labels: object
     value: Any = _GONE
@@ -65,8 +67,8 @@ class Visit:
     clicked: deque[Action] = field(default_factory=deque)
     on_event: Callable[[MapEvent], object] | None = None
     """What the map, as last drawn, does with a click."""
-    ties: dict[str, _Tie] = field(default_factory=dict)
-    takers: dict[str, Action] = field(default_factory=dict)
+    bindings: dict[str, _Binding] = field(default_factory=dict)
+    callbacks: dict[str, Action] = field(default_factory=dict)
     """Each field's callback, which does nothing unless the field holds something new.
 
     A drawing calls them again, as Streamlit may stop a run midway through its callbacks.
@@ -135,23 +137,23 @@ class Screen:
         a message that was already on its way then cannot change it back. Such a message also makes
         every widget that has just left the page seem changed, so only a value that is new counts.
         """
-        tie = self.visit.ties.get(name)
-        if tie is None or tie.labels != labels or st.session_state.get(tie.key, _GONE) != value:
-            tie = self.visit.ties[name] = _Tie(f"{name}-{next(self.visit.serial)}", labels)
-        if clearable and value is not None and not tie.touched:
+        binding = self.visit.bindings.get(name)
+        if binding is None or binding.labels != labels or st.session_state.get(binding.key, _GONE) != value:
+            binding = self.visit.bindings[name] = _Binding(f"{name}-{next(self.visit.serial)}", labels)
+        if clearable and value is not None and not binding.touched:
             # Only a widget with no default can be cleared, so its value is set, each time, as the browser
             # may skip a drawing. Others get a default, which cannot overwrite a click made meanwhile.
-            st.session_state[tie.key] = value
-        tie.value = value
+            st.session_state[binding.key] = value
+        binding.value = value
 
         def changed() -> None:
-            entered = st.session_state.get(tie.key, _GONE)
-            if self.visit.ties[name] is tie and entered is not _GONE and entered != tie.value:
-                tie.value, tie.touched = entered, True
+            entered = st.session_state.get(binding.key, _GONE)
+            if self.visit.bindings[name] is binding and entered is not _GONE and entered != binding.value:
+                binding.value, binding.touched = entered, True
                 self.work.attempt(partial(change, entered))
 
-        self.visit.takers[name] = changed
-        return {"key": tie.key, "on_change": changed, "value": None if clearable else value}
+        self.visit.callbacks[name] = changed
+        return {"key": binding.key, "on_change": changed, "value": None if clearable else value}
 
     def listed(
         self,
@@ -166,7 +168,7 @@ class Screen:
         return {"options": list(labels), "format_func": labels.__getitem__, **binding}
 
     def setting(self, name: str, labels: object = None) -> dict[str, Any]:
-        """Tie a widget to a field of `Settings`."""
+        """Bind a widget to a field of `Settings`."""
 
         def change(value: Any) -> None:
             self.work.change(DECLARATIONS[name].noun, inputs.with_settings, **{name: value})
@@ -174,7 +176,7 @@ class Screen:
         return self.bound(name, getattr(self.problem.settings, name), change, labels)
 
     def remembered(self, name: str, default: Any = None, choices: Any = None) -> dict[str, Any]:
-        """Tie a widget to a field of `FormState`. `default` stands in for None, and for a stale choice."""
+        """Bind a widget to a field of `FormState`. `default` stands in for None, and for a stale choice."""
         value = getattr(self.work.form, name)
         if value is None or (choices is not None and value not in choices):
             value = default
@@ -184,17 +186,17 @@ class Screen:
         setattr(self.work.form, name, value)
 
     def switch(self, label: str, name: str, choices: Sequence[str], *, labelled: bool = False) -> str:
-        """A row of choices, tied to a field of `FormState`; the first one to begin with."""
+        """A row of choices, bound to a field of `FormState`; the first one to begin with."""
         known = getattr(self.work.form, name)
         value = known if known in choices else choices[0]
-        lists.switch(label, choices, labelled=labelled, **self.remembered(name, value, choices))
+        choice_widgets.switch(label, choices, labelled=labelled, **self.remembered(name, value, choices))
         return value
 
     def pick(self, label: str, name: str, labels: Mapping[Any, str]) -> Any:
-        """A select box, tied to a field of `FormState`; the first choice to begin with."""
+        """A select box, bound to a field of `FormState`; the first choice to begin with."""
         known = getattr(self.work.form, name)
         value = known if known in labels else next(iter(labels))
-        lists.dropdown(label, **self.listed(name, labels, value, partial(self._remember, name)))
+        choice_widgets.dropdown(label, **self.listed(name, labels, value, partial(self._remember, name)))
         return value
 
     @contextmanager
@@ -204,7 +206,7 @@ class Screen:
             yield bool(folded.open)
 
     def is_news(self, name: str, report: object) -> bool:
-        """For a widget that `bound` cannot tie: False when the browser merely repeats its last report."""
+        """For a widget that `bound` cannot bind: False when the browser merely repeats its last report."""
         repeated = self.visit.taken.get(name) == report
         self.visit.taken[name] = report
         return not repeated

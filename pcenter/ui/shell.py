@@ -1,4 +1,4 @@
-"""The frame around every page: the steps, the visitor's work, the figures, the map and the messages.
+"""The layout that every page shares: the steps, the figures, the map and the messages.
 
 The map is drawn from here, not from the pages, so that it stays in place when the page changes.
 """
@@ -15,7 +15,7 @@ import streamlit as st
 from pcenter.base.files import APP_FOLDER
 from pcenter.report.webmap import MapOptions
 from pcenter.storage import store
-from pcenter.ui import board, downloads, messages, strip, text
+from pcenter.ui import downloads, figure_cards, messages, plan_tables, text
 from pcenter.ui.map_view import show_map, take_event
 from pcenter.ui.screen import Scene, Screen, Visit
 from pcenter.workspace import edits, inputs, visitors
@@ -53,11 +53,11 @@ def _draw(page: st.Page, pages: list[st.Page]) -> None:
     if visit.page not in (None, page.title) and work.notice is visit.notice:
         work.notice = None  # It has been read, and was about the page that is being left.
     _act(visit)
-    moment = work.moment()
-    visit.page, visit.notice, project = page.title, moment.notice, moment.project
+    snapshot = work.snapshot()
+    visit.page, visit.notice, project = page.title, snapshot.notice, snapshot.project
     scene = Scene(project.problem, project.plan, stale=project.plan is not None and project.current is None)
     if (best := edits.reference(project)) is not None:
-        scene.reference = (board.name_of_best(best), best)
+        scene.reference = (plan_tables.name_of_best(best), best)
     with st.container(key="top", horizontal=True, vertical_alignment="center", wrap=False):
         top = st.container(key="top-left")
         history = st.container(key="history", horizontal=True, width="content", gap="xxsmall", wrap=False)
@@ -69,7 +69,7 @@ def _draw(page: st.Page, pages: list[st.Page]) -> None:
         # The widgets take a browser a second to build, so the map goes first and then asks for them.
         scene.options.update(circles=True, people=project.problem.demand.rows is not None)
         with figures:
-            strip.show(screen)
+            figure_cards.show(screen)
         with stage:
             st.container(key="messages")
             _maps(screen, alone=True)
@@ -85,13 +85,13 @@ def _draw(page: st.Page, pages: list[st.Page]) -> None:
     with history:
         _history(screen)
     with figures:
-        _guarded(partial(strip.show, screen))
+        _guarded(partial(figure_cards.show, screen))
     with stage:
-        _guarded(partial(messages.show, screen, moment))
+        _guarded(partial(messages.show, screen, snapshot))
         _guarded(partial(_maps, screen))
     with st.container(key="unseen"):
         visit.drawings += 1
-        settled = moment.job is None and work.revision == moment.revision
+        settled = snapshot.job is None and work.revision == snapshot.revision
         st.html(f'<span class="ui-state" data-drawing="{visit.drawings}" data-settled="{settled}"></span>')
         _remember(work)
         st.button("Draw again", key="redraw")
@@ -158,7 +158,7 @@ def _visit() -> Visit:
 def _act(visit: Visit) -> None:
     """Carry out the clicks since the last drawing."""
     work, running = visit.work, visit.work.job
-    for take in list(visit.takers.values()):
+    for take in list(visit.callbacks.values()):
         take()
     while (event := take_event("map")) is not None:
         if visit.on_event is not None:
@@ -208,13 +208,13 @@ def _maps(screen: Screen, *, alone: bool = False) -> None:
                 rerun_once_drawn=alone,
             )
             if scene.beside is not None:
-                board.map_label(scene.caption or "The plan")
+                plan_tables.map_label(scene.caption or "The plan")
         if scene.beside is not None:
             name, other = scene.beside
             with st.container(key="second-map"):
                 options = replace(options, other=scene.plan, other_name=scene.caption or "the plan")
                 show_map(other.problem, other, options, key="beside", height=MAP_HEIGHT)
-                board.map_label(name)
+                plan_tables.map_label(name)
     if event is not None and scene.on_event is not None:
         screen.visit.clicked.append(partial(scene.on_event, event))
         st.rerun()

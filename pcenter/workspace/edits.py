@@ -39,7 +39,7 @@ def _numbered_as(earlier: Plan | None, plan: Plan) -> Plan:
     return replace(plan, chosen=tuple(sorted(numbered(chosen, taken), key=lambda site: site.number)))
 
 
-def adopting(project: Project, plan: Plan) -> Project:
+def adopt_plan(project: Project, plan: Plan) -> Project:
     """Take a plan together with the inputs that it answers."""
     return replace(project, problem=plan.problem, plan=_numbered_as(project.plan, plan), best=None)
 
@@ -49,7 +49,7 @@ def reference(project: Project) -> Plan | None:
     return None if project.current is None or project.best is project.plan else project.best
 
 
-def moving(project: Project, number: int, site: Site) -> Project:
+def move_station(project: Project, number: int, site: Site) -> Project:
     """Move the station with this number. An existing one takes its name along, and a closed one opens."""
     plan = _editable(project)
     station = _station(plan, number)
@@ -58,7 +58,7 @@ def moving(project: Project, number: int, site: Site) -> Project:
     return _with_station(project, plan, Station(number, station.role if new else "existing", site))
 
 
-def removing(project: Project, number: int) -> Project:
+def remove_station(project: Project, number: int) -> Project:
     """Drop a new station, or close an existing one."""
     plan = _editable(project)
     station = _station(plan, number)
@@ -67,7 +67,7 @@ def removing(project: Project, number: int) -> Project:
     return _with_station(project, plan, station._replace(role="closed"))
 
 
-def adding(project: Project, site: Site) -> Project:
+def add_station(project: Project, site: Site) -> Project:
     plan = _editable(project)
     if any(site.place == center.place for center in plan.centers):
         raise InputError("A station already stands there. Click another place.")
@@ -76,7 +76,7 @@ def adding(project: Project, site: Site) -> Project:
     return _with_stations(project, plan, problem, [*plan.stations, Station(site.number, "new", site)])
 
 
-def pinning(project: Project, number: int) -> Project:
+def toggle_pin(project: Project, number: int) -> Project:
     """Pin a new station, or free a pinned one."""
     plan = _editable(project)
     station = _station(plan, number)
@@ -87,7 +87,7 @@ def pinning(project: Project, number: int) -> Project:
     )
 
 
-def unpinning_all(project: Project) -> Project:
+def unpin_all(project: Project) -> Project:
     if project.current is None:
         return replace(project, problem=replace(project.problem, pinned=()))
     plan = _editable(project)

@@ -5,8 +5,7 @@ from dataclasses import replace
 from typing import Any, Literal, get_args
 
 from pcenter.base.errors import InputError
-from pcenter.model.demand import Demand
-from pcenter.model.districts import Districts
+from pcenter.model.demand import Demand, Districts
 from pcenter.model.fit import Fit
 from pcenter.model.network import Network
 from pcenter.model.problem import Problem
@@ -15,7 +14,7 @@ from pcenter.model.site import BY_HAND, Site, Sites, numbered
 from pcenter.model.units import Units
 from pcenter.plans.plan import Plan, existing_stations_only
 from pcenter.plans.project import Project, Upload
-from pcenter.workspace import aiming
+from pcenter.workspace import aim_choices
 
 Role = Literal["people", "existing", "candidates", "runs", "districts"]
 ROLES: tuple[Role, ...] = get_args(Role)
@@ -41,7 +40,7 @@ def units(project: Project, plan: Plan | None = None) -> Units:
     return Units.of(plan.problem if plan else project.problem, miles=miles(project))
 
 
-def judging_existing(project: Project) -> Project:
+def evaluate_existing(project: Project) -> Project:
     """Make the existing stations alone the plan, with the moves and closures that the planner has made."""
     plan = existing_stations_only(project.problem)
     if plan is None:
@@ -51,10 +50,10 @@ def judging_existing(project: Project) -> Project:
     return replace(with_view(project, p=asked_p(project)), problem=plan.problem, plan=plan, best=None)
 
 
-def judging_today(project: Project) -> Project:
+def evaluate_today(project: Project) -> Project:
     """The same, with every existing station back where it was loaded."""
     problem = project.problem
-    return judging_existing(replace(project, problem=problem.with_existing_at(problem.today.sites)))
+    return evaluate_existing(replace(project, problem=problem.with_existing_at(problem.today.sites)))
 
 
 def with_problem(project: Project, **changes: Any) -> Project:
@@ -62,7 +61,7 @@ def with_problem(project: Project, **changes: Any) -> Project:
     changed = replace(project, problem=replace(project.problem, **changes))
     first_stations = project.plan is None and "existing" in changes and not changed.problem.pinned
     evaluation_only = changed.problem.settings.p == 0 and not changed.problem.settings.close
-    return judging_existing(changed) if first_stations or evaluation_only else changed
+    return evaluate_existing(changed) if first_stations or evaluation_only else changed
 
 
 def with_settings(project: Project, **changes: Any) -> Project:
@@ -90,7 +89,7 @@ def asked_p(project: Project) -> int:
 
 def with_aim(project: Project, label: str) -> Project:
     """The fewest stations answer a question of their own, so another aim starts from their number."""
-    changes = aiming.settings_for(project.problem, label)
+    changes = aim_choices.settings_for(project.problem, label)
     if project.problem.settings.p is None:
         changes["p"] = asked_p(project)
     return with_settings(project, **changes)
@@ -117,10 +116,10 @@ def with_unit(project: Project, unit: str) -> Project:
         project = with_view(
             project, **{f"{settings.cost} {name}": -1.0 if leaving is None else float(leaving)}
         )
-    if trips["target"] is None and aiming.needs_target(settings.aim):
-        trips["target"] = aiming.USUAL_TARGETS[cost]
+    if trips["target"] is None and aim_choices.needs_target(settings.aim):
+        trips["target"] = aim_choices.USUAL_TARGETS[cost]
     trips |= {
-        name: default for name, default in aiming.unused_settings(settings.aim).items() if name in trips
+        name: default for name, default in aim_choices.unused_settings(settings.aim).items() if name in trips
     }
     p = asked_p(project) if settings.p is None and trips["target"] is None else settings.p
     return with_settings(project, cost=cost, p=p, **trips)
@@ -134,7 +133,7 @@ def with_roads(project: Project, network: Network) -> Project:
     if network.geography is None or project.problem.network.geography is None:
         # An edge list has a unit of its own.
         no_trips: dict[str, Any] = {name: DECLARATIONS[name].default for name in _TRIP_SETTINGS}
-        aim = DEFAULT_AIM if aiming.needs_target(settings.aim) else settings.aim
+        aim = DEFAULT_AIM if aim_choices.needs_target(settings.aim) else settings.aim
         settings = replace(settings, aim=aim, **no_trips)
     if settings.travel == "fitted":
         settings = replace(settings, travel="typical")
@@ -159,7 +158,7 @@ def with_districts(project: Project, districts: Districts | None) -> Project:
 
 
 def with_district_column(project: Project, column: str | None) -> Project:
-    from pcenter.tables.placing.districts import districts_from_column
+    from pcenter.tables.polygons import districts_from_column
 
     return with_districts(
         project, None if column is None else districts_from_column(project.problem.demand, column)
@@ -186,7 +185,7 @@ def with_candidates(project: Project, sites: Sites | None, upload: Upload | None
     return with_problem(with_upload(project, "candidates", upload), candidates=sites)
 
 
-def adding_existing(project: Project, site: Site) -> Project:
+def add_existing(project: Project, site: Site) -> Project:
     """Correct today's stations: one is missing."""
     today = numbered(project.problem.today.sites)
     if any(site.place == other.place for other in today):
@@ -195,7 +194,7 @@ def adding_existing(project: Project, site: Site) -> Project:
     return _corrected(project, lambda sites: (*sites, site))
 
 
-def without_existing(project: Project, number: int) -> Project:
+def remove_existing(project: Project, number: int) -> Project:
     """Correct today's stations: one does not exist."""
     return _corrected(project, lambda sites: tuple(site for site in sites if site.number != number))
 

@@ -1,4 +1,4 @@
-"""Long work in a thread of its own, and what a planner is told of it."""
+"""Background jobs: slow work that runs in a thread, reports its progress, and can be stopped."""
 
 import logging
 import threading

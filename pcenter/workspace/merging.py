@@ -1,4 +1,6 @@
-"""Joining two states of one visitor's work, so that nothing of either is lost."""
+"""Merging two versions of one visitor's work, as from two browser windows, so that nothing of
+either is lost.
+"""
 
 from dataclasses import astuple, replace
 from operator import attrgetter
@@ -27,22 +29,20 @@ def merged(mine: Project, theirs: Project, base: Project | None) -> Project:
     if _state(theirs) in held:
         return project
     plan = theirs.current or Plan(theirs.problem, ())
-    return scenarios.adding(
-        project, Scenario(RESCUED, plan, theirs.uploads, solved=theirs.current is not None)
-    )
+    return scenarios.add(project, Scenario(RESCUED, plan, theirs.uploads, solved=theirs.current is not None))
 
 
 def with_scenarios_of(mine: Project, theirs: Project, base: Project | None) -> Project:
     """A scenario that only they renamed, deleted or brought back follows them."""
-    before, standing = _standing(base) if base else {}, _standing(mine)
-    for key, other in _standing(theirs).items():
-        if key not in standing or (key in before and _label(standing[key]) == _label(before[key])):
-            standing[key] = other
-    deleted = tuple(scenario for scenario, is_deleted in standing.values() if is_deleted)
+    before, by_key = _by_key(base) if base else {}, _by_key(mine)
+    for key, other in _by_key(theirs).items():
+        if key not in by_key or (key in before and _label(by_key[key]) == _label(before[key])):
+            by_key[key] = other
+    deleted = tuple(scenario for scenario, is_deleted in by_key.values() if is_deleted)
     project = replace(mine, scenarios=(), deleted=deleted[-scenarios.MOST :])
-    for scenario, is_deleted in standing.values():
+    for scenario, is_deleted in by_key.values():
         if not is_deleted:
-            project = scenarios.adding(project, scenario)
+            project = scenarios.add(project, scenario)
     return project
 
 
@@ -54,7 +54,7 @@ def _districts(project: Project) -> object:
     return project.districts and astuple(project.districts)
 
 
-def _standing(project: Project) -> dict[str, tuple[Scenario, bool]]:
+def _by_key(project: Project) -> dict[str, tuple[Scenario, bool]]:
     kept = {each.key: (each, False) for each in project.scenarios}
     return kept | {each.key: (each, True) for each in project.deleted}
 

@@ -15,13 +15,13 @@ from pcenter.plans.project import Project, Upload
 from pcenter.storage import open_project
 from pcenter.workspace import inputs, merging, scenarios, searches, table_loading
 from pcenter.workspace.jobs import Action, Job
-from pcenter.workspace.state import RoadFile
+from pcenter.workspace.state import RoadUpload
 from pcenter.workspace.workspace import Workspace
 
 
 def read_file(work: Workspace, upload: Upload, mode: str, clip: Any = None) -> None:
     def run(job: Job) -> Action:
-        options, file = roads.LineOptions(**upload.options), RoadFile(upload, mode, clip)
+        options, file = roads.LineOptions(**upload.options), RoadUpload(upload, mode, clip)
         with tempfile.TemporaryDirectory(prefix="pcenter-", ignore_cleanup_errors=True) as folder:
             # The visitor's file name is only ever shown; it never becomes part of a path.
             path = Path(folder) / "roads"
@@ -36,16 +36,16 @@ def read_file(work: Workspace, upload: Upload, mode: str, clip: Any = None) -> N
                 return partial(remember, replace(file, question=question))
         return partial(finish, file, network)
 
-    def remember(file: RoadFile) -> None:
+    def remember(file: RoadUpload) -> None:
         work.results.road_file = file
 
-    def finish(file: RoadFile, network: Network) -> None:
+    def finish(file: RoadUpload, network: Network) -> None:
         _take(work, network)
         remember(file)
 
     work.start(Job(f"Reading {upload.name}"), run)
     if not upload.options:  # A file that is too large can then be cut without uploading it again.
-        remember(RoadFile(upload, mode, clip))
+        remember(RoadUpload(upload, mode, clip))
 
 
 def download(
@@ -131,7 +131,7 @@ def open_file(work: Workspace, name: str, data: bytes) -> None:
         mine = sum(each.key not in theirs for each in work.project.scenarios)
         work.change("opening a project", lambda _: opened)
         for key in theirs:
-            work.change_scenarios(scenarios.restoring, key)
+            work.change_scenarios(scenarios.restore, key)
         work.change_scenarios(merging.with_scenarios_of, opened, None)
         work.forget_unsaved_state()
         work.say(

@@ -42,7 +42,8 @@ def sample_roads() -> Network:
 
 
 def sample_people(network: Network) -> Demand:
-    from pcenter.tables import read_table, to_demand
+    from pcenter.population import to_demand
+    from pcenter.tables import read_table
 
     demand = to_demand(read_table(SAMPLE_PEOPLE.read_bytes(), SAMPLE_PEOPLE.name), network)
     return replace(demand, credit="Illustrative population from AequilibraE's example model")

@@ -21,16 +21,16 @@ def suggested_name(project: Project) -> str:
     return next(name for name in names if name not in taken)
 
 
-def keeping(project: Project, name: str) -> Project:
+def keep(project: Project, name: str) -> Project:
     if project.current is None:
         raise InputError("There is no up-to-date plan to keep. Find the best sites first.")
     if len(project.scenarios) >= MOST:
         raise InputError(f"A project holds at most {MOST} scenarios. Delete one that you no longer need.")
     name = _free(project, name.strip() or suggested_name(project))
-    return adding(project, Scenario(name, project.current, project.uploads))
+    return add(project, Scenario(name, project.current, project.uploads))
 
 
-def adding(project: Project, scenario: Scenario) -> Project:
+def add(project: Project, scenario: Scenario) -> Project:
     """Under its own name or, if that is taken, with a number after it."""
     taken = {each.name for each in project.scenarios}
     names = chain([scenario.name], (f"{scenario.name} ({number})" for number in count(2)))
@@ -38,7 +38,7 @@ def adding(project: Project, scenario: Scenario) -> Project:
     return replace(project, scenarios=(*project.scenarios, scenario))
 
 
-def renaming(project: Project, old: str, new: str) -> Project:
+def rename(project: Project, old: str, new: str) -> Project:
     if not new.strip() or new.strip() == old:
         return project
     name = _free(project, new.strip())
@@ -46,21 +46,21 @@ def renaming(project: Project, old: str, new: str) -> Project:
     return replace(project, scenarios=tuple(renamed))
 
 
-def deleting(project: Project, name: str) -> Project:
+def delete(project: Project, name: str) -> Project:
     """The latest `MOST` that were deleted can be brought back."""
     gone = _named(project, name)
     kept = tuple(each for each in project.scenarios if each is not gone)
     return replace(project, scenarios=kept, deleted=(*project.deleted, gone)[-MOST:])
 
 
-def restoring(project: Project, key: str) -> Project:
+def restore(project: Project, key: str) -> Project:
     back = next((each for each in project.deleted if each.key == key), None)
     if back is None:
         return project
-    return adding(replace(project, deleted=tuple(each for each in project.deleted if each is not back)), back)
+    return add(replace(project, deleted=tuple(each for each in project.deleted if each is not back)), back)
 
 
-def opening(project: Project, name: str) -> Project:
+def load(project: Project, name: str) -> Project:
     """Go back to a scenario's inputs, files and plan."""
     then = as_project(_named(project, name))
     return inputs.with_districts_checked(

@@ -1,4 +1,4 @@
-"""The solver's jobs: the best sites, the stations to close, and the fewest stations."""
+"""The jobs that run the solver: finding the best sites, the stations to close, or the fewest stations."""
 
 import math
 from dataclasses import replace
@@ -12,7 +12,7 @@ from pcenter.model.problem import Problem
 from pcenter.model.units import Units
 from pcenter.plans.plan import Plan
 from pcenter.plans.project import Project, Scenario
-from pcenter.workspace import aiming, edits, inputs, scenarios
+from pcenter.workspace import aim_choices, edits, inputs, scenarios
 from pcenter.workspace.jobs import Action, Job
 from pcenter.workspace.workspace import Workspace
 
@@ -36,13 +36,11 @@ def find_fewest(work: Workspace, share: float = 100.0) -> None:
     if work.project.problem.settings.target is None:
         raise InputError("Give a target first: the longest trip that anyone should have.")
     problem = work.project.problem
-    asked = aiming.for_fewest(problem, share)
+    asked = aim_choices.for_fewest(problem, share)
     _search(work, "Finding the fewest stations", **asked)
     if (answering := problem.with_settings(**asked)).settings.aim != problem.settings.aim:
-        work.say(
-            "info",
-            f"This question goes with the aim “{aiming.label_of(answering.settings)}”, which is now chosen.",
-        )
+        label = aim_choices.label_of(answering.settings)
+        work.say("info", f"This question goes with the aim “{label}”, which is now chosen.")
 
 
 def update(work: Workspace) -> None:
@@ -53,7 +51,7 @@ def update(work: Workspace) -> None:
     elif settings.close:
         find_closures(work, settings.close, settings.p)
     elif settings.p == 0 and work.project.problem.existing.sites:
-        work.change("judging the existing stations", inputs.judging_existing)
+        work.change("judging the existing stations", inputs.evaluate_existing)
     else:
         find_sites(work)
 
@@ -77,7 +75,7 @@ def progress_text(progress: solve.Progress, problem: Problem, units: Units) -> t
 def _search(work: Workspace, title: str, **settings: Any) -> None:
     work.make_way()
     asked = work.project.problem
-    problem, units, uploads = asking(asked, **settings), inputs.units(work.project), work.project.uploads
+    problem, units, uploads = for_search(asked, **settings), inputs.units(work.project), work.project.uploads
 
     shown: list[Project] = []
 
@@ -92,7 +90,7 @@ def _search(work: Workspace, title: str, **settings: Any) -> None:
 
     def finish(plan: Plan) -> None:
         if plan.problem.network.fingerprint != work.project.problem.network.fingerprint:
-            work.change_scenarios(scenarios.adding, Scenario("Plan for the earlier roads", plan, uploads))
+            work.change_scenarios(scenarios.add, Scenario("Plan for the earlier roads", plan, uploads))
             work.say("info", "The roads changed during the search, so its plan is kept as a scenario.")
             return
         if not shown:
@@ -128,6 +126,6 @@ def prepare(job: Job, problem: Problem) -> None:
     job.keeps_best = True
 
 
-def asking(problem: Problem, **settings: Any) -> Problem:
+def for_search(problem: Problem, **settings: Any) -> Problem:
     """A new search always serves the side of a closure that has the most people."""
     return problem.with_settings(main_body="people", **settings)

@@ -10,7 +10,7 @@ from pcenter.model.settings import DECLARATIONS, DEFAULT_AIM
 from pcenter.plans.plan import Plan
 from pcenter.plans.project import Project
 from pcenter.report.figures.trips import figures
-from pcenter.workspace import aiming, edits, inputs, searches
+from pcenter.workspace import aim_choices, edits, inputs, searches
 from pcenter.workspace.jobs import Action, Job
 from pcenter.workspace.state import Series, SeriesPoint
 from pcenter.workspace.workspace import Workspace
@@ -21,12 +21,12 @@ SECONDS_EACH = 15.0
 
 
 def chart(work: Workspace, ps: Sequence[int], aim: str) -> None:
-    """`aim` is a label of `aiming.offers`."""
+    """`aim` is a label of `aim_choices.offers`."""
     if not 0 < len(ps) <= MOST_POINTS:
         raise InputError(f"Chart from a smaller number to a larger one, with at most {MOST_POINTS} points.")
     work.make_way()
     asked = work.project.problem
-    problem = searches.asking(asked, p=ps[-1], close=0, **aiming.settings_for(asked, aim))
+    problem = searches.for_search(asked, p=ps[-1], close=0, **aim_choices.settings_for(asked, aim))
 
     def run(job: Job) -> Action:
         searches.prepare(job, problem)
@@ -69,7 +69,7 @@ def compare_aims(work: Workspace) -> None:
     work.make_way()
     asked = work.project.problem
     p = shared_count(work.project)
-    changes = {label: aiming.settings_for(asked, label) for label in aiming.offers()}
+    changes = {label: aim_choices.settings_for(asked, label) for label in aim_choices.offers()}
     # All are measured against one target, also those that need none.
     target = next((own["target"] for own in changes.values() if "target" in own), asked.settings.target)
     shared = {"p": p, "target": target, "time_limit": min(asked.settings.time_limit, SECONDS_EACH)}
@@ -81,7 +81,7 @@ def compare_aims(work: Workspace) -> None:
             if job.cancel.is_set():
                 break
             try:
-                problem = searches.asking(asked, **own | shared)
+                problem = searches.for_search(asked, **own | shared)
                 searches.prepare(job, problem)
                 found.append(_point(solve.solve(problem, cancel=job.cancel)))
             except InputError as error:
@@ -131,15 +131,15 @@ def open_point(work: Workspace, index: int, series: Series = "by_count") -> None
     for point in points(work, series)[index : index + 1]:
         settings = replace(point.plan.problem.settings, time_limit=now.settings.time_limit)
         plan = replace(point.plan, problem=replace(now, settings=settings))
-        work.change("opening a plan", edits.adopting, plan)
-        if (label := aiming.label_of(settings)) != aiming.label_of(now.settings):
+        work.change("opening a plan", edits.adopt_plan, plan)
+        if (label := aim_choices.label_of(settings)) != aim_choices.label_of(now.settings):
             work.say("info", f"The aim is now “{label}”, like that of this plan.")
 
 
 def _inputs(problem: Problem) -> str:
     """A fingerprint without the settings that a series varies."""
     varied = {name: DECLARATIONS[name].default for name in ("p", "close", "aim", "weighting", "target")}
-    return searches.asking(problem, **varied, **aiming.unused_settings(DEFAULT_AIM)).fingerprint
+    return searches.for_search(problem, **varied, **aim_choices.unused_settings(DEFAULT_AIM)).fingerprint
 
 
 def _point(plan: Plan) -> SeriesPoint:

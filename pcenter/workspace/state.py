@@ -21,9 +21,6 @@ from pcenter.plans.plan import Plan
 from pcenter.plans.project import Upload
 from pcenter.report.figures.trips import Figures
 
-if TYPE_CHECKING:
-    from pcenter.runs import Fitting
-
 Series = Literal["by_count", "by_aim"]
 
 
@@ -87,7 +84,7 @@ class FormState:
 class JobResults:
     """What jobs have found, beside what went into the project."""
 
-    road_file: "RoadFile | None" = None
+    road_file: "RoadUpload | None" = None
     boundary: "tuple[str, BaseGeometry] | None" = None
     """The name and the outline of the area to cut a road file to."""
     places: "list[Place]" = field(default_factory=list)
@@ -104,7 +101,7 @@ class JobResults:
 
 
 @dataclass(frozen=True)
-class RoadFile:
+class RoadUpload:
     """The latest file, kept to be read again with other choices. `upload.options` are `LineOptions`."""
 
     upload: Upload

@@ -2,6 +2,7 @@
 
 import contextlib
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
@@ -11,8 +12,12 @@ from pcenter.base.errors import AmbiguousInputError, InputError, NeedsAreasError
 from pcenter.base.wording import counted
 from pcenter.model.problem import Problem
 from pcenter.plans.project import Upload
-from pcenter.tables import Table, TableOptions
-from pcenter.workspace import assembling, inputs
+from pcenter.population.counting.people_column import population_column
+from pcenter.tables.columns.lookup import name_column
+from pcenter.tables.columns.position_columns import with_position
+from pcenter.tables.formats.table import Table
+from pcenter.tables.options import TableOptions
+from pcenter.workspace import inputs, project_builder
 from pcenter.workspace.inputs import Role
 from pcenter.workspace.jobs import Action, Job, explain
 from pcenter.workspace.state import Draft, Preview
@@ -46,12 +51,12 @@ def options_of(upload: Upload) -> TableOptions:
     return _file(upload).reading
 
 
-def _file(upload: Upload) -> assembling.InputFile:
-    return assembling.InputFile(upload.name, upload.data, upload.options)
+def _file(upload: Upload) -> project_builder.InputFile:
+    return project_builder.InputFile(upload.name, upload.data, upload.options)
 
 
 def _same_content(first: Upload, second: Upload) -> bool:
-    return assembling.same_content(_file(first), _file(second))
+    return project_builder.same_content(_file(first), _file(second))
 
 
 def with_options(upload: Upload, **changes: Any) -> Upload:
@@ -146,13 +151,15 @@ def fitting(work: Workspace) -> "Fitting | None":
 def _read(role: Role, upload: Upload, problem: Problem, table: Table | None) -> Any:
     file = _file(upload)
     if role == "people":
-        return assembling.people(file, problem.network, _file(upload.areas) if upload.areas else None, table)
+        return project_builder.people(
+            file, problem.network, _file(upload.areas) if upload.areas else None, table
+        )
     if role == "runs":
-        return assembling.fitting(file, problem)
+        return project_builder.fitting(file, problem)
     return (
-        assembling.districts(file)
+        project_builder.districts(file)
         if role == "districts"
-        else assembling.sites(role, file, problem.network, table)
+        else project_builder.sites(role, file, problem.network, table)
     )
 
 
@@ -189,4 +196,19 @@ def _preview(known: Preview | None, role: Role, upload: Upload) -> Preview:
         table = known.table
     else:
         table = tables.read_table(upload.data, upload.name, options)
-    return Preview(upload, table, tables.detect_columns(table, options, people=role == "people"))
+    return Preview(upload, table, detect_columns(table, options, people=role == "people"))
+
+
+def detect_columns(table: Table, options: TableOptions, *, people: bool) -> TableOptions:
+    """The options with the detected columns filled in. What the file leaves open stays None.
+
+    Of several positions in a row this names the likeliest, since only the roads tell whether they differ.
+    """
+    with suppress(InputError):
+        options = with_position(table, options)
+    with suppress(InputError):
+        if people:
+            options = replace(options, population_column=population_column(table, options))
+        else:
+            options = replace(options, name_column=name_column(table, options))
+    return replace(options, sheet=options.sheet or table.sheet)

@@ -1,4 +1,4 @@
-"""Finds a visitor's work by its id, or starts it on the sample city."""
+"""Finding a visitor's saved work by the id in their cookie, or starting them on the sample city."""
 
 import threading
 from contextlib import suppress

@@ -23,7 +23,7 @@ _History = MutableSequence[tuple[str, Project]]
 
 
 @dataclass(frozen=True)
-class Moment:
+class WorkspaceSnapshot:
     """The workspace as it stood at one instant, since a job may end in the middle of a drawing."""
 
     revision: int
@@ -53,9 +53,9 @@ class Workspace:
         self._future: list[tuple[str, Project]] = []
         self._lock = threading.RLock()
 
-    def moment(self) -> Moment:
+    def snapshot(self) -> WorkspaceSnapshot:
         with self._lock:
-            return Moment(self.revision, self.project, self.job, self.notice, self.unsaved)
+            return WorkspaceSnapshot(self.revision, self.project, self.job, self.notice, self.unsaved)
 
     def change(self, step: str, edit: Edit, *args: Any, **options: Any) -> None:
         """Replace the inputs and the plan by those of `edit(project, ...)`. `step` completes "Undo …"."""

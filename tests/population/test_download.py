@@ -11,9 +11,9 @@ import shapely
 from pcenter.base import limits
 from pcenter.base.errors import DownloadError, InputError
 from pcenter.base.files import cache_folder
+from pcenter.downloads import job
 from pcenter.population import download_people
-from pcenter.population.tiles import Tile, projected
-from pcenter.roads import fetching
+from pcenter.population.ghsl.tiles import Tile, projected
 from tests.builders import grid_network
 from tests.population.files import TOWN, conserved
 from tests.population.standin import MOLLWEIDE, TileServer, cell_of, packed, tile_zip
@@ -105,7 +105,7 @@ def flipped(data):
         (lambda good: lambda request: request.answer(200, good[:200], len(good)), "broke off"),
         (lambda good: b"<html>Sign in</html>", "sign-in page"),
         (lambda good: b"", "empty reply"),
-        (lambda good: 503, r"busy or down \(HTTP 503"),
+        (lambda good: 503, r"is down \(HTTP 503"),
         (lambda good: tile_zip((9, 9), {(0, 0): 5}), "not tile R4_C19"),
     ],
 )
@@ -147,7 +147,7 @@ def test_a_saved_copy_is_replaced_if_damaged_or_on_request(server):
 
 @pytest.mark.slow
 def test_a_city_on_more_tiles_than_the_cache_holds(server, monkeypatch):
-    monkeypatch.setattr(fetching, "CACHE_FILES", 3)
+    monkeypatch.setattr(job, "CACHE_FILES", 3)
     server.put(at_nodes(CROSSROADS, CORNERS))
     assert placed(download_people(CROSSROADS)) == CORNERS
     assert len(saved()) == 3

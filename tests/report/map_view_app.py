@@ -9,7 +9,7 @@ import streamlit as st
 from pcenter.model.site import Site, Sites
 from pcenter.plans.plan import Plan
 from pcenter.report.webmap import MapOptions
-from pcenter.tables import nearest_site
+from pcenter.snapping.nearest import nearest_site
 from pcenter.ui.map_view import show_map, take_event
 from tests.builders import grid_network, problem
 

@@ -32,7 +32,7 @@ from pcenter.report.wording.recommendation import lead
 from pcenter.report.wording.scenarios import options
 from pcenter.report.wording.terminal import plan_text
 from pcenter.tables import read_table, to_sites
-from pcenter.tables.placing.districts import districts_from_column
+from pcenter.tables.polygons import districts_from_column
 from tests.builders import grid_network, problem
 from tests.report.figures.test_districts import homes, living, wards
 

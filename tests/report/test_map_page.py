@@ -8,7 +8,7 @@ import pytest
 import shapely
 
 from pcenter.base.wording import count
-from pcenter.model.districts import Districts
+from pcenter.model.demand import Districts
 from pcenter.model.site import Site, Sites
 from pcenter.model.units import Units
 from pcenter.plans.plan import Plan

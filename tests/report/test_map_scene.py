@@ -17,12 +17,13 @@ from pcenter.base.errors import InputError
 from pcenter.model.demand import Demand
 from pcenter.model.site import Site, Sites
 from pcenter.plans.plan import Plan
+from pcenter.population import to_demand
 from pcenter.report.webmap import MapOptions, markers, plan_id
 from pcenter.report.webmap.encoding import pack, to_json
 from pcenter.report.webmap.folium_page import plan_map
 from pcenter.report.webmap.scene import scene
 from pcenter.report.webmap.streets import changes, encoded_roads
-from pcenter.tables import read_table, to_demand
+from pcenter.tables import read_table
 from pcenter.workspace.sample import sample_people, sample_roads
 from tests.builders import edge_network, grid_network, problem
 from tests.report.figures.test_street_coverage import plans, trips_to

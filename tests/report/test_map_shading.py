@@ -4,8 +4,7 @@ import numpy as np
 import pytest
 import shapely
 
-from pcenter.model.demand import Demand
-from pcenter.model.districts import Districts
+from pcenter.model.demand import Demand, Districts
 from pcenter.model.site import Site
 from pcenter.model.units import Units
 from pcenter.plans.plan import Plan

@@ -12,8 +12,9 @@ import urllib3
 
 from pcenter.base.errors import DownloadError, InputError
 from pcenter.base.files import cache_folder
-from pcenter.roads import around, box, download_roads, fetching
-from pcenter.roads.child import fetch
+from pcenter.downloads import job
+from pcenter.roads import around, box, download_roads
+from pcenter.roads.child import fetch_osm
 from tests.roads.maps import town
 from tests.standin import DATE, EMPTY, HANG, NOT_JSON, REMARK, REPEATED, TOWN_BOX, Reply, StandIn
 
@@ -111,25 +112,25 @@ def test_failures_name_the_cause_and_are_not_kept(server, script, cause):
 @pytest.mark.parametrize(
     ("script", "cause"),
     [
-        ([Reply(504)] * fetch.TRIES, "HTTP 504"),
+        ([Reply(504)] * fetch_osm.TRIES, "HTTP 504"),
         ([Reply(403)], "refused"),
         ([Reply(407)], "proxy that asks for a password"),
-        ([Reply(body=REPEATED.body)] * fetch.TRIES, "refused a repeated query"),
+        ([Reply(body=REPEATED.body)] * fetch_osm.TRIES, "refused a repeated query"),
         ([Reply()], "empty reply"),
         ([Reply(body=bytes(200_001))], "more than the limit"),
         ([Reply(body=b"[" * 200_000)], "other than map data"),
     ],
 )
 def test_the_client_stops_what_osmnx_would_let_through(server, monkeypatch, script, cause):
-    monkeypatch.setattr(fetch, "PAUSE_SECONDS", 0)
+    monkeypatch.setattr(fetch_osm, "PAUSE_SECONDS", 0)
     server.script = list(script)
     connection = urllib3.util.connection
     monkeypatch.setattr(connection, "create_connection", connection.create_connection)  # Undoes the client's.
     url = server.environment["PCENTER_OVERPASS_URL"]
-    client = fetch.Client(
+    client = fetch_osm.OsmServer(
         {"most_bytes": 200_000, "ends": time.time() + 100, "server": url, "user_agent": "t"}
     )
-    with pytest.raises(fetch.FetchError, match=cause):
+    with pytest.raises(fetch_osm.FetchError, match=cause):
         client.ask("GET", "interpreter", lambda seconds: {})
     assert len(server.requests) == len(script)
 
@@ -138,7 +139,7 @@ def test_the_client_stops_what_osmnx_would_let_through(server, monkeypatch, scri
 def test_a_hang_ends_at_the_deadline(server, monkeypatch):
     server.script = [HANG]
     errands = []
-    real = fetching.Errand.fetch
+    real = job.DownloadJob.fetch
 
     def spy(errand, *arguments, **options):
         errands.append(errand)
@@ -148,7 +149,7 @@ def test_a_hang_ends_at_the_deadline(server, monkeypatch):
         server.asked.wait(60)
         errands[0].started -= 100
 
-    monkeypatch.setattr(fetching.Errand, "fetch", spy)
+    monkeypatch.setattr(job.DownloadJob, "fetch", spy)
     monkeypatch.setenv("PCENTER_DOWNLOAD_SECONDS", "100")
     threading.Thread(target=run_the_clock_out, daemon=True).start()
     with pytest.raises(DownloadError, match="within 100 seconds"):
@@ -189,11 +190,11 @@ def test_the_cache_is_bounded_in_age_size_and_count(tmp_path, monkeypatch):
         for index, (size, days) in enumerate(sizes_and_days):
             (tmp_path / f"{index}.kept").write_bytes(bytes(size))
             os.utime(tmp_path / f"{index}.kept", (time.time() - days * 86_400,) * 2)
-        fetching._prune(tmp_path, keep=tmp_path / "0.kept")
+        job._prune(tmp_path, keep=tmp_path / "0.kept")
         return sorted(path.stem for path in tmp_path.glob("*.kept"))
 
-    monkeypatch.setattr(fetching, "CACHE_BYTES", 100)
-    monkeypatch.setattr(fetching, "CACHE_FILES", 3)
+    monkeypatch.setattr(job, "CACHE_BYTES", 100)
+    monkeypatch.setattr(job, "CACHE_FILES", 3)
     assert left_after_pruning((1, 0), (1, 31), (1, 29)) == ["0", "2"]
     assert left_after_pruning((60, 0), (30, 2), (30, 1)) == ["0", "2"]
     assert left_after_pruning((1, 0), (1, 1), (1, 2), (1, 3)) == ["0", "1", "2"]

@@ -13,7 +13,8 @@ import pytest
 
 from pcenter.base.errors import DownloadError
 from pcenter.base.files import cache_folder
-from pcenter.roads import box, download_roads, fetching
+from pcenter.downloads import job
+from pcenter.roads import box, download_roads
 from tests.standin import HANG_UP, REPEATED, TOWN_BOX, Reply, StandIn
 
 pytestmark = pytest.mark.slow
@@ -84,7 +85,7 @@ def test_old_parts_are_not_used(tmp_path):
     for hours in 23, 25:
         (tmp_path / f"{hours}.part").touch()
         os.utime(tmp_path / f"{hours}.part", (time.time() - hours * 3600,) * 2)
-    fetching._prune(tmp_path, keep=tmp_path / "0.kept")
+    job._prune(tmp_path, keep=tmp_path / "0.kept")
     assert [path.name for path in tmp_path.glob("*.part")] == ["23.part"]
 
 

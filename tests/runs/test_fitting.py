@@ -7,7 +7,7 @@ import pytest
 from pcenter.base.errors import InputError
 from pcenter.model.site import Site, Sites
 from pcenter.runs import fit_runs, runs_as_demand
-from pcenter.runs.line import explains, held_out
+from pcenter.runs.regression import explains, held_out
 from tests.runs.town import GRID, STATIONS, TOWN, csv, invented
 
 

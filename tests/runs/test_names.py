@@ -2,10 +2,10 @@ import pandas as pd
 import pytest
 
 from pcenter.base.errors import AmbiguousInputError, InputError
-from pcenter.runs.names import SEVERAL, UNKNOWN, Stations
+from pcenter.runs.station_names import SEVERAL, UNKNOWN, StationMatcher
 from pcenter.tables import Table
 
-STATIONS = Stations(
+STATIONS = StationMatcher(
     ["3", "Fire Station No. 13", "Station 7 - Harbour", "Süd", "North 5", "Mill", "Mill", "30", ""]
 )
 

@@ -4,7 +4,7 @@ import pytest
 
 from pcenter.base.errors import AmbiguousInputError, InputError
 from pcenter.runs import RunOptions
-from pcenter.runs.times import run_times
+from pcenter.runs.time_columns import run_times
 from pcenter.tables import Table
 
 

@@ -10,7 +10,8 @@ import pytest
 import shapely
 
 from pcenter.base.errors import AmbiguousInputError
-from pcenter.tables import TableOptions, read_table, to_demand, to_sites
+from pcenter.population import to_demand
+from pcenter.tables import TableOptions, read_table, to_sites
 from tests.builders import grid_network
 
 TOWN = grid_network()

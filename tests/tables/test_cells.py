@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from pcenter.base.errors import AmbiguousInputError, InputError
-from pcenter.tables.formats.cells import read_cells
+from pcenter.tables.formats.csv_text import read_cells
 from tests.tables.files import CLEAN, PEOPLE, demand, lines, noted, placed, reasons, sites, zipped
 
 BODY = CLEAN.split("\n", 1)[1]

@@ -1,7 +1,9 @@
 import pytest
 
 from pcenter.base.errors import AmbiguousInputError, InputError
-from pcenter.tables import ONE_PER_ROW, TableOptions, detect_columns, to_demand
+from pcenter.population import to_demand
+from pcenter.tables import ONE_PER_ROW, TableOptions
+from pcenter.workspace.table_loading import detect_columns
 from tests.tables.files import CLEAN, PEOPLE, TOWN, demand, lines, noted, placed, table
 
 

@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 from pcenter.base.errors import InputError
 from pcenter.model.geography import great_circle
 from pcenter.model.site import Site
-from pcenter.tables import edges_within, nearest_edge, nearest_site
-from pcenter.tables.placing.streets import streets_of
+from pcenter.snapping.nearest import edges_within, nearest_edge, nearest_site
+from pcenter.snapping.street_index import street_index
 from tests.builders import edge_network, grid_network
 from tests.tables.files import TOWN
 
@@ -55,8 +55,8 @@ def test_no_map_and_no_place_are_refused():
 
 def test_indexes_die_with_their_network_and_are_bounded():
     networks = [grid_network() for _ in range(20)]
-    indexes = [weakref.ref(streets_of(network)) for network in networks]
-    assert streets_of(networks[-1]) is indexes[-1]()
+    indexes = [weakref.ref(street_index(network)) for network in networks]
+    assert street_index(networks[-1]) is indexes[-1]()
     gc.collect()
     assert sum(index() is not None for index in indexes) == 8
     del networks

@@ -9,7 +9,8 @@ from hypothesis import strategies as st
 from pcenter.base.errors import AmbiguousInputError, InputError
 from pcenter.model.geography import great_circle
 from pcenter.model.network import Speeds
-from pcenter.tables import ALL_ROWS, table_from_frame, to_demand
+from pcenter.population import to_demand
+from pcenter.tables import ALL_ROWS, table_from_frame
 from tests.builders import grid_network
 from tests.tables.files import CLEAN, PEOPLE, ROWS, TOWN, demand, layer, lines, noted, placed, reasons
 

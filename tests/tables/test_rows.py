@@ -4,7 +4,7 @@ import pytest
 import shapely
 
 from pcenter.tables import ALL_ROWS
-from pcenter.tables.options import NO_WHOLES
+from pcenter.tables.options import NO_TOTALS
 from tests.tables.files import PEOPLE, ROWS, asked, demand, layer, lines, noted, placed, reasons, sites
 
 
@@ -83,8 +83,8 @@ def test_a_county_beside_its_tracts_is_left_out(county, tract, position):
 
 def test_a_county_that_only_its_sum_gives_away_is_asked_about():
     text = lines("name,lat,lon,pop\nShire,50.003,8.004,3692", lambda y, x, n: f"Ward {n},{y},{x},{n}")
-    assert asked(text).choices == (NO_WHOLES, ALL_ROWS)
-    assert placed(demand(text, only=NO_WHOLES)) == PEOPLE
+    assert asked(text).choices == (NO_TOTALS, ALL_ROWS)
+    assert placed(demand(text, only=NO_TOTALS)) == PEOPLE
     assert demand(text, only=ALL_ROWS).read == 2 * 3692
 
 

@@ -13,7 +13,7 @@ import shapely
 
 from pcenter.base.errors import AmbiguousInputError, InputError
 from pcenter.tables import read_boundary
-from pcenter.tables.placing.systems import declared_system
+from pcenter.tables.positions.crs import declared_system
 from tests.tables.files import (
     CLEAN,
     PEOPLE,

@@ -6,7 +6,7 @@ from pathlib import Path
 from playwright.sync_api import expect
 
 from pcenter.storage import open_project
-from pcenter.ui.panels.plan import QUESTIONS
+from pcenter.ui.panels.questions import QUESTIONS
 from tests import browser
 
 FIRST_START = 400_000

@@ -3,7 +3,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from pcenter.ui.panels.plan import QUESTIONS
+from pcenter.ui.panels.questions import QUESTIONS
 from tests import browser, town
 
 OURS = [".pc-map", '[data-testid="stHtml"]', ".ui-rows"]

@@ -15,7 +15,7 @@ from pcenter.report.figures.districts import district_table
 from pcenter.report.figures.outages import outages
 from pcenter.report.figures.trips import figures
 from pcenter.solve import solve
-from pcenter.tables.placing.districts import read_districts
+from pcenter.tables.polygons import read_districts
 from tests import browser, town
 
 

@@ -11,7 +11,7 @@ from pcenter.base.wording import count
 from pcenter.model.units import Units
 from pcenter.report.figures.trips import figures
 from pcenter.solve import solve
-from pcenter.ui.panels.plan import QUESTIONS
+from pcenter.ui.panels.questions import QUESTIONS
 from pcenter.workspace.sample import sample_project, sample_roads
 from tests import browser, town
 from tests.roads.maps import Map

@@ -5,9 +5,9 @@ from dataclasses import replace
 from streamlit.testing.v1 import AppTest
 
 from pcenter.base.files import APP_FOLDER
-from pcenter.tables.placing.districts import read_districts
-from pcenter.ui import downloads, map_view, rows
-from pcenter.ui.panels.plan import QUESTIONS
+from pcenter.tables.polygons import read_districts
+from pcenter.ui import downloads, map_view, sortable_table
+from pcenter.ui.panels.questions import QUESTIONS
 from pcenter.workspace import visitors
 from tests import town
 
@@ -21,7 +21,7 @@ def test_every_page_and_question_draws(work, monkeypatch):
     app = AppTest.from_file(APP_FOLDER / "app.py", default_timeout=120)
 
     def heading():
-        for declared in (map_view._components, rows._component):
+        for declared in (map_view._components, sortable_table._component):
             declared.cache_clear()  # Each run has a runtime of its own.
         drawn = [each.proto.body for each in app.run().get("html")]
         assert not app.exception and not [each for each in drawn if 'class="ui-note ui-error"' in each]

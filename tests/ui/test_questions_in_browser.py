@@ -14,6 +14,7 @@ from pcenter.report.figures.outages import second_station_share
 from pcenter.report.figures.trips import figures
 from pcenter.report.webmap import plan_id
 from pcenter.report.wording.verdict import headline
+from pcenter.snapping.nearest import nearest_edge
 from pcenter.solve import solve
 from pcenter.ui.panels import method
 from tests import browser, town
@@ -143,7 +144,7 @@ def test_what_if_this_bridge_closes(planner):
     planner.open(town.project_file(stations=True, p=0))
     planner.ask("A street closes")
     planner.on_map(browser.click_map, *town.at(*town.BRIDGE), tool="click")
-    bridge, _ = tables.nearest_edge(town.network(), *town.at(*town.BRIDGE))
+    bridge, _ = nearest_edge(town.network(), *town.at(*town.BRIDGE))
     closed = Plan(replace(today.problem, closed_edges=(bridge,)), ())
     east_bank = today.problem.demand.people[town.network().geography.lon > town.at(*town.BRIDGE)[0]].sum()
     assert comparison.compare(today, closed).cut_off == east_bank > 0
@@ -161,7 +162,7 @@ def test_what_if_this_bridge_closes(planner):
     planner.click("Draw an area")
     corners = [town.at(x, y) for x, y in ((240, 340), (360, 340), (360, 660), (240, 660))]
     planner.on_map(browser.draw_polygon, corners, tool="polygon")
-    edges = sorted(tables.nearest_edge(town.network(), *town.at(300, y))[0] for y in (400, 600))
+    edges = sorted(nearest_edge(town.network(), *town.at(300, y))[0] for y in (400, 600))
     flooded = Plan(replace(today.problem, closed_edges=tuple(edges)), ())
     expect(planner.panel).to_contain_text(
         f"{count(comparison.compare(today, flooded).lose)} people have a longer"
@@ -176,7 +177,7 @@ def test_a_plan_made_around_a_closure_is_set_against_the_earlier_plan(planner):
     planner.on_map(browser.click_map, *town.at(*town.BRIDGE), tool="click")
     planner.switch("Give cut-off people stations of their own")
     planner.click("Re-solve with these closures")
-    bridge, _ = tables.nearest_edge(town.network(), *town.at(*town.BRIDGE))
+    bridge, _ = nearest_edge(town.network(), *town.at(*town.BRIDGE))
     around = solve(replace(town.problem(p=2, weighting="equal", serve_cut_off=True), closed_edges=(bridge,)))
     expect(planner.panel).to_contain_text("Against the earlier plan on open streets")
     expect(planner.row("closures", "Average trip")).to_have_text(

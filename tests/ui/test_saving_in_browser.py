@@ -7,7 +7,7 @@ import pytest
 from playwright.sync_api import expect
 
 from pcenter.base.errors import InputError
-from pcenter.model.districts import Districts
+from pcenter.model.demand import Districts
 from pcenter.report.webmap import plan_id
 from pcenter.solve import solve, warm_up
 from pcenter.storage import open_project, save_project

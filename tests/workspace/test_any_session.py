@@ -19,7 +19,7 @@ from pcenter.plans.plan import Plan
 from pcenter.plans.project import Project, Upload
 from pcenter.report.wording import verdict
 from pcenter.storage import store
-from pcenter.workspace import aiming, edits, inputs, scenarios, searches, series, visitors
+from pcenter.workspace import aim_choices, edits, inputs, scenarios, searches, series, visitors
 from pcenter.workspace.workspace import Workspace
 from tests.builders import edge_network, problem
 
@@ -97,16 +97,16 @@ class Session(RuleBasedStateMachine):
     @rule(index=server, kind=st.integers(0, 9), station=number, place=node)
     def edit(self, index, kind, station, place):
         edit, *arguments = [
-            (edits.moving, station, Site(node=place)),
-            (edits.moving, station, Site(edge=place, fraction=0.25)),
-            (edits.removing, station),
-            (edits.pinning, station),
-            (edits.adding, Site(node=place)),
+            (edits.move_station, station, Site(node=place)),
+            (edits.move_station, station, Site(edge=place, fraction=0.25)),
+            (edits.remove_station, station),
+            (edits.toggle_pin, station),
+            (edits.add_station, Site(node=place)),
             (edits.with_closed, {place, station} if station % 2 else ()),
             (inputs.with_target, float(place + 1)),
             (lambda project: inputs.with_settings(project, weighting=["equal", "population"][place % 2]),),
-            (inputs.judging_today,),
-            (inputs.with_aim, list(aiming.offers())[station - 1]),
+            (inputs.evaluate_today,),
+            (inputs.with_aim, list(aim_choices.offers())[station - 1]),
         ][kind]
         self.act(index, lambda work: work.change("edit", edit, *arguments))
 
@@ -130,7 +130,7 @@ class Session(RuleBasedStateMachine):
     def keep(self, index):
         self.serial += 1
         name = f"Kept {self.serial}"
-        self.act(index, lambda work: work.change_scenarios(scenarios.keeping, name))
+        self.act(index, lambda work: work.change_scenarios(scenarios.keep, name))
         self.kept |= {each.key: each for each in self.servers[index].project.scenarios if each.name == name}
 
     @rule(index=server, which=st.integers(0, 9), kind=st.sampled_from(["open", "delete", "restore"]))
@@ -140,12 +140,12 @@ class Session(RuleBasedStateMachine):
         if among:
             scenario = among[which % len(among)]
             if kind == "open":
-                work.change("open", scenarios.opening, scenario.name)
+                work.change("open", scenarios.load, scenario.name)
             elif kind == "delete":
-                work.change_scenarios(scenarios.deleting, scenario.name)
+                work.change_scenarios(scenarios.delete, scenario.name)
                 self.gone = {*self.gone, scenario.key}
             else:
-                work.change_scenarios(scenarios.restoring, scenario.key)
+                work.change_scenarios(scenarios.restore, scenario.key)
             work.save()
 
     gone = frozenset()

@@ -10,6 +10,7 @@ from pcenter.plans.project import Project
 from pcenter.report.datafiles import dataframes
 from pcenter.report.document import Document
 from pcenter.report.figures import comparison
+from pcenter.snapping.nearest import nearest_edge
 from pcenter.solve import solve
 from pcenter.storage import open_project, save_project
 from pcenter.workspace import edits, inputs
@@ -17,7 +18,7 @@ from tests import town
 
 
 def bridge():
-    return tables.nearest_edge(town.network(), *town.at(*town.BRIDGE))[0]
+    return nearest_edge(town.network(), *town.at(*town.BRIDGE))[0]
 
 
 def same(plan, other):
@@ -26,28 +27,28 @@ def same(plan, other):
 
 def test_a_move_keeps_the_bound_and_moving_back_restores_the_proof():
     project = town.solved()
-    moved = edits.moving(project, 1, town.junction(0, 0))
+    moved = edits.move_station(project, 1, town.junction(0, 0))
     assert moved.current.chosen == (town.junction(0, 0), *project.plan.chosen[1:])
     assert moved.current.lower_bound == project.plan.lower_bound < moved.current.objective
     assert edits.reference(moved) is project.plan
-    back = edits.moving(moved, 1, project.plan.chosen[0])
+    back = edits.move_station(moved, 1, project.plan.chosen[0])
     assert same(back.current, project.plan) and edits.reference(back) is None
 
 
 def test_pinning_changes_the_problem_and_so_drops_the_bound():
     project = town.solved(stations=True)
-    pinned = edits.pinning(project, 4)
+    pinned = edits.toggle_pin(project, 4)
     assert pinned.problem.pinned == (project.plan.chosen[1],) and pinned.current.lower_bound == 0
     assert set(pinned.current.centers) == set(project.plan.centers)
-    assert same(edits.pinning(pinned, 4).current, project.plan)
-    assert same(edits.unpinning_all(pinned).current, project.plan)
+    assert same(edits.toggle_pin(pinned, 4).current, project.plan)
+    assert same(edits.unpin_all(pinned).current, project.plan)
     with pytest.raises(InputError, match="existing station"):
-        edits.pinning(project, 1)
+        edits.toggle_pin(project, 1)
 
 
 def test_numbers_last_through_pinning_moving_removing_and_solving():
-    project = edits.pinning(edits.moving(town.solved(stations=True), 5, town.junction(0, 0)), 5)
-    project = edits.removing(project, 1)
+    project = edits.toggle_pin(edits.move_station(town.solved(stations=True), 5, town.junction(0, 0)), 5)
+    project = edits.remove_station(project, 1)
     solved = open_project(save_project(edits.with_plan(project, solve(project.problem))), "saved").current
     roles = {station.number: station.role for station in solved.stations}
     assert roles == {1: "closed", 2: "existing", 3: "new", 4: "new", 5: "pinned"}
@@ -57,7 +58,7 @@ def test_numbers_last_through_pinning_moving_removing_and_solving():
 
 def test_solving_around_pins_keeps_the_free_optimum_in_sight():
     project = town.solved()
-    pinned = edits.pinning(edits.moving(project, 1, town.junction(0, 0)), 1)
+    pinned = edits.toggle_pin(edits.move_station(project, 1, town.junction(0, 0)), 1)
     assert edits.with_plan(pinned, solve(pinned.problem)).best is project.plan
     other = inputs.with_settings(pinned, p=4)
     assert edits.with_plan(other, solve(other.problem)).best is None
@@ -65,17 +66,19 @@ def test_solving_around_pins_keeps_the_free_optimum_in_sight():
 
 def test_today_stays_as_it_was_loaded():
     project = town.solved(stations=True)
-    moved = edits.moving(project, 1, town.junction(0, 0))
+    moved = edits.move_station(project, 1, town.junction(0, 0))
     assert moved.problem.existing.sites[0] == replace(town.junction(0, 0), name="West")
     assert moved.current.lower_bound == 0
-    edited = edits.with_closed(edits.removing(moved, 2), [bridge()])
+    edited = edits.with_closed(edits.remove_station(moved, 2), [bridge()])
     then, now = (comparison.before(each.current) for each in (project, edited))
     assert (now.stations, now.objective) == (then.stations, then.objective)
-    assert inputs.judging_today(edited).problem.existing is project.problem.existing
+    assert inputs.evaluate_today(edited).problem.existing is project.problem.existing
 
 
 def test_a_corrected_today_no_longer_passes_for_its_file():
-    corrected = inputs.without_existing(edits.moving(town.solved(stations=True), 2, town.junction(0, 0)), 1)
+    corrected = inputs.remove_existing(
+        edits.move_station(town.solved(stations=True), 2, town.junction(0, 0)), 1
+    )
     today = corrected.problem.today
     assert today.source.endswith("by hand") and today.notes.count(BY_HAND) == 1
     assert [(site.number, site.name) for site in today.sites] == [(2, "North")]
@@ -84,9 +87,9 @@ def test_a_corrected_today_no_longer_passes_for_its_file():
 
 def test_adding_raises_p_unless_it_fills_a_gap():
     project = town.solved()
-    more = edits.adding(project, town.junction(0, 0))
+    more = edits.add_station(project, town.junction(0, 0))
     assert (more.problem.settings.p, more.current.lower_bound) == (4, 0)
-    refilled = edits.adding(edits.removing(project, 1), town.junction(0, 0))
+    refilled = edits.add_station(edits.remove_station(project, 1), town.junction(0, 0))
     assert (refilled.problem.settings.p, refilled.current.lower_bound) == (3, project.plan.lower_bound)
 
 
@@ -111,7 +114,7 @@ def test_stations_that_a_new_plan_leaves_in_place_keep_their_numbers():
 
 def test_an_edit_of_the_fewest_stations_is_judged_by_the_longest_trip():
     project = town.solved(p=None, target=500.0)
-    moved = edits.moving(project, 1, town.junction(0, 0)).current
+    moved = edits.move_station(project, 1, town.junction(0, 0)).current
     assert (moved.p, moved.fewest, moved.problem.weighted) == (len(project.plan.new), None, False)
     assert moved.lower_bound == solve(moved.problem).objective
 
@@ -119,7 +122,7 @@ def test_an_edit_of_the_fewest_stations_is_judged_by_the_longest_trip():
 def test_a_stale_plan_cannot_be_edited_and_a_plan_for_other_roads_is_dropped():
     project = town.solved()
     with pytest.raises(InputError, match="up-to-date"):
-        edits.removing(inputs.with_settings(project, p=5), 1)
+        edits.remove_station(inputs.with_settings(project, p=5), 1)
     elsewhere = inputs.with_roads(project, replace(town.network(), length=town.network().length * 2))
     assert edits.with_plan(elsewhere, project.plan) is elsewhere
 
@@ -145,5 +148,5 @@ def test_stations_keep_the_departments_numbers_and_today_keeps_its_order():
     )
     plan = solve(replace(town.problem(p=1), existing=today))
     assert [station.number for station in plan.stations] == [36, 7, 1, 2]
-    moved = edits.moving(Project(plan.problem, plan), 2, town.junction(400, 400))
+    moved = edits.move_station(Project(plan.problem, plan), 2, town.junction(400, 400))
     assert moved.problem.existing is today and moved.current.lower_bound == plan.lower_bound

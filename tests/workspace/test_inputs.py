@@ -13,8 +13,8 @@ from tests.builders import edge_network, grid_network
 
 
 def test_new_roads_inherit_only_settings_and_scenarios():
-    project = scenarios.keeping(town.solved(stations=True, target=500.0), "Kept")
-    project = edits.with_closed(edits.pinning(project, 3), [0])
+    project = scenarios.keep(town.solved(stations=True, target=500.0), "Kept")
+    project = edits.with_closed(edits.toggle_pin(project, 3), [0])
     project = inputs.with_people(project, town.people(), Upload("people.csv", b""))
     fresh = inputs.with_roads(project, grid_network())
     problem = fresh.problem
@@ -48,10 +48,10 @@ def test_time_and_distance_keep_their_own_targets():
 def test_the_first_stations_are_judged_at_once_and_p_is_remembered():
     project = inputs.with_existing(Project(town.problem(p=7)), town.fire_stations())
     assert (project.current.p, len(project.current.centers), inputs.asked_p(project)) == (0, 2, 7)
-    assert len(inputs.without_existing(project, 1).current.centers) == 1
+    assert len(inputs.remove_existing(project, 1).current.centers) == 1
     assert inputs.with_existing(project, Sites()).plan is None
     with pytest.raises(InputError, match="already stands"):
-        inputs.adding_existing(project, project.current.centers[0])
+        inputs.add_existing(project, project.current.centers[0])
 
 
 def test_only_a_corrected_today_parts_from_its_file():
@@ -59,7 +59,7 @@ def test_only_a_corrected_today_parts_from_its_file():
         town.solved(p=0, stations=True), town.fire_stations(), Upload("a.csv", b"")
     )
     site = town.junction(0, 0)
-    changed = inputs.adding_existing(project, site), edits.moving(project, 1, site)
+    changed = inputs.add_existing(project, site), edits.move_station(project, 1, site)
     assert list(project.uploads) == ["existing"] and [len(each.uploads) for each in changed] == [0, 1]
 
 
@@ -84,6 +84,6 @@ def test_a_plan_takes_over_inputs_that_do_not_change_it_and_edits_keep_them():
     project = inputs.with_people(town.solved(stations=True), wards("N", "S"))
     project = inputs.with_district_column(edits.with_plan(project, solve(project.problem)), "ward")
     project = inputs.with_problem(inputs.with_people(project, wards("S", "N")), protected=(1,))
-    opened = open_project(save_project(edits.pinning(project, 3)), "saved")
+    opened = open_project(save_project(edits.toggle_pin(project, 3)), "saved")
     assert opened.current.problem.demand.rows.table["ward"].tolist() == ["S", "N"]
     assert (opened.problem.protected, opened.districts.column) == ((1,), "ward")

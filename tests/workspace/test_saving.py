@@ -8,7 +8,7 @@ import pytest
 from pcenter.base.files import data_folder
 from pcenter.plans.project import Upload
 from pcenter.storage import store
-from pcenter.tables.placing.districts import read_districts
+from pcenter.tables.polygons import read_districts
 from pcenter.workspace import inputs, merging, scenarios, visitors
 from pcenter.workspace.workspace import Workspace
 from tests import town
@@ -19,7 +19,7 @@ def names(project):
 
 
 def keep(work, name):
-    work.change_scenarios(scenarios.keeping, name)
+    work.change_scenarios(scenarios.keep, name)
     work.save()
 
 
@@ -39,8 +39,8 @@ def test_two_servers_keep_each_others_scenarios(work):
     keep(work, "A")
     keep(other, "B")
     assert names(store.recall(work.id).project) == names(other.project) == ["A", "B", "Both"]
-    other.change_scenarios(scenarios.deleting, "Both")
-    other.change_scenarios(scenarios.renaming, "A", "East")
+    other.change_scenarios(scenarios.delete, "Both")
+    other.change_scenarios(scenarios.rename, "A", "East")
     other.save()
     keep(work, "B")
     assert names(work.project) == ["B", "B (2)", "East"] and len(work.project.deleted) == 1
@@ -53,7 +53,7 @@ def test_the_other_servers_inputs_are_kept_though_they_have_no_plan(work):
     other.save()
     work.change("p", inputs.with_settings, p=7)
     work.save()
-    rescued = scenarios.opening(store.recall(work.id).project, merging.RESCUED)
+    rescued = scenarios.load(store.recall(work.id).project, merging.RESCUED)
     assert (rescued.uploads, rescued.plan, work.project.problem.settings.p) == ({"people": file}, None, 7)
 
 
@@ -85,7 +85,7 @@ def test_a_failed_save_is_shown_and_tried_again(work, monkeypatch):
     with monkeypatch.context() as full:
         full.setattr(store, "MAX_TOTAL_BYTES", 1)
         keep(work, "A")
-        assert "is full" in work.moment().unsaved
+        assert "is full" in work.snapshot().unsaved
     work.save()
     assert work.unsaved is None and names(store.recall(work.id).project) == ["A"]
 

@@ -14,47 +14,47 @@ def names(project):
 
 
 def test_no_scenario_replaces_another():
-    project = scenarios.keeping(scenarios.keeping(town.solved(), ""), " ")
+    project = scenarios.keep(scenarios.keep(town.solved(), ""), " ")
     assert names(project) == ["Option 1", "Option 2"]
     with pytest.raises(InputError, match="already"):
-        scenarios.keeping(project, "Option 1")
+        scenarios.keep(project, "Option 1")
     with pytest.raises(InputError, match="already"):
-        scenarios.renaming(project, "Option 2", "Option 1")
-    assert names(scenarios.deleting(scenarios.renaming(project, "Option 2", "East"), "Option 1")) == ["East"]
+        scenarios.rename(project, "Option 2", "Option 1")
+    assert names(scenarios.delete(scenarios.rename(project, "Option 2", "East"), "Option 1")) == ["East"]
 
 
 def test_a_stale_plan_is_not_kept():
     with pytest.raises(InputError, match="up-to-date"):
-        scenarios.keeping(inputs.with_settings(town.solved(), p=4), "Stale")
+        scenarios.keep(inputs.with_settings(town.solved(), p=4), "Stale")
 
 
 def test_undo_is_for_the_plan_and_leaves_scenarios_alone(work):
     work.change("p", inputs.with_settings, time_limit=5.0)
-    work.change_scenarios(scenarios.keeping, "Kept")
+    work.change_scenarios(scenarios.keep, "Kept")
     work.undo()
     work.change("p", inputs.with_settings, p=4)
     assert names(work.project) == ["Kept"]
 
 
 def test_a_deleted_scenario_can_be_brought_back_beside_a_namesake():
-    first = scenarios.keeping(town.solved(), "A")
-    again = scenarios.keeping(scenarios.deleting(first, "A"), "A")
-    back = scenarios.restoring(open_project(save_project(again), "saved"), first.scenarios[0].key)
+    first = scenarios.keep(town.solved(), "A")
+    again = scenarios.keep(scenarios.delete(first, "A"), "A")
+    back = scenarios.restore(open_project(save_project(again), "saved"), first.scenarios[0].key)
     assert (names(back), back.deleted) == (["A", "A (2)"], ())
 
 
 def test_a_scenario_keeps_its_files_each_stored_once():
     own = Upload("people.csv", town.people_file(), {"snap_limit": 50.0})
-    kept = scenarios.keeping(scenarios.keeping(replace(town.solved(), uploads={"people": own}), "A"), "B")
+    kept = scenarios.keep(scenarios.keep(replace(town.solved(), uploads={"people": own}), "A"), "B")
     later = inputs.with_people(kept, town.people(town.people_file()[:200]), Upload("other.csv", b"other"))
     data = save_project(later)
     assert data.count(own.data) == 1
-    opened = scenarios.opening(open_project(data, "saved"), "A")
+    opened = scenarios.load(open_project(data, "saved"), "A")
     assert opened.current.objective == kept.plan.objective and opened.uploads == {"people": own}
 
 
 def test_a_plan_that_only_closes_a_station_is_a_scenario_like_any_other():
-    closing = edits.removing(town.solved(stations=True, p=1, close=1), 3)
-    kept = scenarios.keeping(closing, "")
+    closing = edits.remove_station(town.solved(stations=True, p=1, close=1), 3)
+    kept = scenarios.keep(closing, "")
     assert list(scenarios.plans(kept)) == ["Option 1"]
-    assert scenarios.opening(kept, "Option 1").current.closed_numbers == closing.current.closed_numbers != ()
+    assert scenarios.load(kept, "Option 1").current.closed_numbers == closing.current.closed_numbers != ()

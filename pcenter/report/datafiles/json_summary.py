@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from pcenter.model.districts import Districts
+from pcenter.model.demand import Districts
 from pcenter.model.units import Units
 from pcenter.plans.plan import Plan
 from pcenter.report.figures.districts import District, district_table

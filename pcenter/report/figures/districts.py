@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from pcenter.model.districts import Districts
+from pcenter.model.demand import Districts
 from pcenter.model.problem import Problem
 from pcenter.model.site import Site
 from pcenter.plans.plan import Plan

@@ -16,11 +16,10 @@ from pcenter.base.arrays import Floats, Ints
 from pcenter.base.caching import cached_per_object
 from pcenter.base.errors import InputError
 from pcenter.base.wording import quoted
-from pcenter.model.demand import Demand
-from pcenter.model.districts import Districts
+from pcenter.model.demand import Demand, Districts
 from pcenter.model.geography import Geography
 from pcenter.model.problem import Problem
-from pcenter.tables.placing.nearest import beside
+from pcenter.snapping.nearest import beside
 
 _SLIVER = 1e-3
 """Neighbours that were drawn apart overlap by less than this share of the smaller."""

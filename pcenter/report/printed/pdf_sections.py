@@ -41,10 +41,8 @@ def sites(document: Document, width: float) -> list[Any]:
 
 
 def results(document: Document, width: float) -> list[Any]:
-    problem, columns = (
-        document.plan.problem,
-        [description.results(stage) for stage in document.stages.values()],
-    )
+    problem = document.plan.problem
+    columns = [description.results(stage) for stage in document.stages.values()]
     rows = {
         key: [result.label, *(column[key].text for column in columns)] for key, result in columns[0].items()
     }

@@ -7,7 +7,7 @@ import numpy as np
 
 from pcenter.base.arrays import Floats, Ints
 from pcenter.base.wording import count
-from pcenter.model.districts import Districts
+from pcenter.model.demand import Districts
 from pcenter.model.geography import EARTH_RADIUS, Geography
 from pcenter.model.units import Units
 from pcenter.plans.plan import Plan

@@ -2,7 +2,7 @@
 
 from pcenter.base.safe_text import printable
 from pcenter.base.wording import count, percent
-from pcenter.model.districts import Districts
+from pcenter.model.demand import Districts
 from pcenter.model.units import Units
 from pcenter.plans.plan import Plan
 from pcenter.report.figures.changes import changes

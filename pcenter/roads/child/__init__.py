@@ -1,1 +1,4 @@
-"""Scripts that run in processes of their own. They import nothing from pcenter, to start quickly."""
+"""Scripts that run in processes of their own, because their libraries can crash or keep global settings.
+
+Each is started by the file that uses its output. Read `to_opl.py` first.
+"""

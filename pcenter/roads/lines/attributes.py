@@ -1,4 +1,4 @@
-"""From a layer's fields to each line's road and level."""
+"""Reading each centre line's name, class, direction, speed and level from the layer's fields."""
 
 import math
 import re

@@ -1,45 +1,37 @@
 """From a file to one layer of lines. Nothing that the file names is ever opened."""
 
-import json
-import pickle
 import re
-import subprocess
-import tempfile
 from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
-import shapely
-
 from pcenter.base import limits
-from pcenter.base.errors import AmbiguousInputError, InputError
+from pcenter.base.archives import ZIP, Archive
+from pcenter.base.errors import AmbiguousInputError, InputError, points_elsewhere
 from pcenter.base.files import read_file
 from pcenter.base.wording import listed, quoted
-from pcenter.roads.children import child, last_words
 from pcenter.roads.lines.options import LineOptions
-from pcenter.roads.source import Source, layer_members
-from pcenter.tables.formats.archives import Archive
+from pcenter.roads.road_file import RoadFile, layer_members
+from pcenter.tables.formats import gdal
+from pcenter.tables.formats.gdal import GEOPACKAGE
 from pcenter.tables.formats.geojson import read_geojson
-from pcenter.tables.formats.layout import typed_frame
 from pcenter.tables.formats.shapefile import SHAPEFILE, read_shapefile
 from pcenter.tables.formats.table import Table
 
-READ_SECONDS = 120.0
 _POLYLINES = (3, 13, 23)
 """A shapefile's type: plain, with heights, with measures."""
 _GEODATABASE_PART = re.compile(r"a[0-9a-f]{8}\.gdbtab(le|lx)")
 
 
-def read_layer(source: Source, options: LineOptions) -> Table:
+def read_layer(source: RoadFile, options: LineOptions) -> Table:
     data = read_file(source.path)
-    if data.startswith(b"PK\x03\x04"):
-        return _from_zip(Archive(data, source.name), source, options)
+    if data.startswith(ZIP):
+        return _from_zip(Archive.in_memory(data, source.name), source, options)
     return _from_file(b"".join(source.chunks()), source, options)
 
 
-def _from_file(data: bytes, source: Source, options: LineOptions) -> Table:
-    if data.startswith(b"SQLite format 3\0"):
-        return _through_gdal({"layer.gpkg": data}, "layer.gpkg", source, options.layer)
+def _from_file(data: bytes, source: RoadFile, options: LineOptions) -> Table:
+    if data.startswith(GEOPACKAGE):
+        return _through_gdal({"layer.gpkg": data}, source, options.layer)
     if data.startswith(SHAPEFILE):
         raise InputError(
             f"{source.name} is one part of a shapefile. Zip it with its .shx, .dbf and .prj files."
@@ -49,11 +41,11 @@ def _from_file(data: bytes, source: Source, options: LineOptions) -> Table:
     )
     table = read_geojson(data, source.name, options.encoding)
     if table.crs is None and re.search(rb'"crs"\s*:\s*\{[^}]{0,200}"href"', data):
-        raise source.points_elsewhere()
+        raise points_elsewhere(source.name)
     return table
 
 
-def _from_zip(archive: Archive, source: Source, options: LineOptions) -> Table:
+def _from_zip(archive: Archive, source: RoadFile, options: LineOptions) -> Table:
     members = layer_members(archive.names) or archive.names
     shapefiles = [member for member in members if member.lower().endswith(".shp")]
     others = {member for member in shapefiles if not _holds_lines(archive.read(member))}
@@ -70,7 +62,7 @@ def _from_zip(archive: Archive, source: Source, options: LineOptions) -> Table:
         if member in shapefiles:
             table = _shapefile(archive, member, source, options)
         elif member.lower().endswith(".gdb") or member == ".":
-            table = _through_gdal(_geodatabase(archive, member), "layer.gdb", source, inner)
+            table = _through_gdal(_geodatabase(archive, member), source, inner)
         else:
             table = _from_file(archive.read(member), source, replace(options, layer=inner))
     except AmbiguousInputError as question:
@@ -89,7 +81,7 @@ def _holds_lines(shapefile: bytes) -> bool:
     return not shapefile.startswith(SHAPEFILE) or int.from_bytes(shapefile[32:36], "little") in _POLYLINES
 
 
-def _shapefile(archive: Archive, member: str, source: Source, options: LineOptions) -> Table:
+def _shapefile(archive: Archive, member: str, source: RoadFile, options: LineOptions) -> Table:
     beside = {name[-3:].lower(): name for name in archive.names if name[:-3].lower() == member[:-3].lower()}
     if "dbf" in beside:
         return read_shapefile(archive, member, options.encoding)
@@ -98,7 +90,7 @@ def _shapefile(archive: Archive, member: str, source: Source, options: LineOptio
     if not data.startswith(SHAPEFILE) or len(data) < 2 * int.from_bytes(data[24:28]):
         raise source.damaged("its .shp file is not whole")
     crs = archive.read(beside["prj"]).decode("utf-8-sig", "replace").strip() if "prj" in beside else None
-    return replace(_through_gdal({"layer.shp": data}, "layer.shp", source, None), crs=crs)
+    return replace(_through_gdal({"layer.shp": data}, source, None), crs=crs)
 
 
 def _geodatabase(archive: Archive, folder: str) -> dict[str, bytes]:
@@ -111,30 +103,20 @@ def _geodatabase(archive: Archive, folder: str) -> dict[str, bytes]:
     return files
 
 
-def _through_gdal(files: dict[str, bytes], main: str, source: Source, wanted: str | None) -> Table:
-    with (
-        tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder,
-        tempfile.TemporaryFile() as errors,
-    ):
-        for name, data in files.items():
-            Path(folder, name).parent.mkdir(exist_ok=True)
-            Path(folder, name).write_bytes(data)
-        with child("read_layer.py", str(Path(folder, main)), str(limits.ROWS), errors=errors) as process:
-            try:
-                output, _ = process.communicate(json.dumps(wanted).encode() + b"\n", READ_SECONDS)
-            except subprocess.TimeoutExpired:
-                raise source.damaged(f"it was not read within {READ_SECONDS:g} seconds") from None
-            if process.returncode:
-                raise source.damaged(last_words(errors).replace(folder, "").split(": ", 1)[-1])
-    found = pickle.loads(output)
-    if "refused" in found:
-        raise source.points_elsewhere()
-    if "layer" not in found:
-        return _through_gdal(files, main, source, _choose(source.name, found["layers"], wanted))
-    cells = typed_frame(found["columns"], len(found["wkb"]), source.name)
-    with np.errstate(invalid="ignore"):
-        shapes = shapely.from_wkb(found["wkb"], on_invalid="ignore")
-    return Table(source.name, cells, tuple(found["layers"]), found["layer"], shapes=shapes, crs=found["crs"])
+def _through_gdal(files: dict[str, bytes], source: RoadFile, wanted: str | None) -> Table:
+    of_lines: list[str] = []
+
+    def choose(layers: dict[str, str], foreign: bool) -> str:
+        if foreign:
+            raise points_elsewhere(source.name)
+        of_lines.extend(name for name, kind in layers.items() if "LineString" in kind)
+        of_lines.extend(
+            name for name, kind in layers.items() if kind.startswith(("Unknown", "GeometryCollection"))
+        )
+        return _choose(source.name, of_lines, wanted)
+
+    table = gdal.read_layer(files, source.name, choose)
+    return replace(table, sheets=tuple(of_lines))
 
 
 def no_lines(name: str) -> InputError:

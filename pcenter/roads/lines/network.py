@@ -13,16 +13,16 @@ from pcenter.model.geography import great_circle, wrap
 from pcenter.model.network import BY_CAR, Network
 from pcenter.roads.areas import METRES_PER_DEGREE, contains
 from pcenter.roads.build import CUT_IT_DOWN, build
-from pcenter.roads.frame import at_frame
+from pcenter.roads.extract_edge import at_extract_edge
 from pcenter.roads.lines.attributes import NO_WAY, OWN_CLASS, PLAIN_CLASS, levels_of, roads_of, rough_of
-from pcenter.roads.lines.drawing import Drawing
 from pcenter.roads.lines.fields import detect, from_osm
-from pcenter.roads.lines.joining import Joined, Tally, join
 from pcenter.roads.lines.layer import read_layer
+from pcenter.roads.lines.linework import Linework
+from pcenter.roads.lines.noding import Noded, NodingCounts, join
 from pcenter.roads.lines.options import JOIN_METRES, NO_FIELD, LineOptions
-from pcenter.roads.lines.positions import lines_of
+from pcenter.roads.lines.vertices import lines_of
+from pcenter.roads.road_file import RoadFile
 from pcenter.roads.segments import Points, Segments
-from pcenter.roads.source import Source
 from pcenter.roads.speeds import MPH, default_speed, with_speeds
 from pcenter.roads.tags import Road
 from pcenter.tables.formats.table import Table
@@ -41,7 +41,7 @@ _ROLES = {
 }
 
 
-def read_lines(source: Source, options: LineOptions, *, mode: str, clip: Any = None) -> Network:
+def read_lines(source: RoadFile, options: LineOptions, *, mode: str, clip: Any = None) -> Network:
     table = read_layer(source, options)
     options = detect(table, options)
     lonlat, line, row, position_notes = lines_of(table, options.crs)
@@ -62,8 +62,8 @@ def read_lines(source: Source, options: LineOptions, *, mode: str, clip: Any = N
     middle, scale = _plane(lonlat)
     xy = np.column_stack([wrap(lonlat[:, 0] - middle[0]), lonlat[:, 1] - middle[1]]) * scale
     reach = JOIN_METRES if options.join_metres is None else options.join_metres
-    drawing = Drawing(source.name, xy, line, road[row] >= 0, level[row], end_levels[row])
-    found = join(drawing, reach, options.crossings)
+    linework = Linework(source.name, xy, line, road[row] >= 0, level[row], end_levels[row])
+    found = join(linework, reach, options.crossings)
 
     rough = rough_of(table)
     rough = None if rough is None else rough[row[found.line]]
@@ -75,7 +75,7 @@ def read_lines(source: Source, options: LineOptions, *, mode: str, clip: Any = N
         *position_notes,
         *road_notes,
         *_speed_notes(network, options),
-        *_joining_notes(found.tally, reach, told=options.crossings is not None),
+        *_joining_notes(found.counts, reach, told=options.crossings is not None),
         *network.notes,
     )
     return replace(
@@ -91,12 +91,12 @@ def _plane(lonlat: Floats) -> tuple[Floats, Floats]:
 
 
 def _segments(
-    found: Joined, lonlat: Floats, road: Ints, roads: list[Road], rough: Bools | None, clip: Any
+    found: Noded, lonlat: Floats, road: Ints, roads: list[Road], rough: Bools | None, clip: Any
 ) -> Segments:
     lon, lat, a, b = wrap(lonlat[:, 0]), np.array(lonlat[:, 1]), found.a, found.b
     n = len(lon)
     inside = np.ones(n, dtype=bool) if clip is None else contains(clip, lon, lat)
-    at_edge = at_frame(lon, lat, a, b, found.line, ())
+    at_edge = at_extract_edge(lon, lat, a, b, found.line, ())
     leaving = inside[a] != inside[b]
     at_edge[a[leaving]] = at_edge[b[leaving]] = True
     never = np.zeros(n, dtype=bool)
@@ -141,13 +141,13 @@ def _speed_notes(network: Network, options: LineOptions) -> list[str]:
     return notes
 
 
-def _joining_notes(tally: Tally, reach: float, *, told: bool) -> list[str]:
+def _joining_notes(counts: NodingCounts, reach: float, *, told: bool) -> list[str]:
     why = "as you chose" if told else "since the layer marks its junctions and not these"
     notes = (
-        (tally.ends, f"Joined ends that were up to {reach:g} m apart, at {{}}."),
-        (tally.sides, "Split a street where another ends on its middle, at {}."),
-        (tally.junctions, "Made a junction where lines merely cross, at {}."),
-        (tally.levels, "Kept lines on different levels apart, at {}."),
-        (tally.bridges, f"Took lines that merely cross as a bridge or a tunnel at {{}}, {why}."),
+        (counts.ends, f"Joined ends that were up to {reach:g} m apart, at {{}}."),
+        (counts.sides, "Split a street where another ends on its middle, at {}."),
+        (counts.junctions, "Made a junction where lines merely cross, at {}."),
+        (counts.levels, "Kept lines on different levels apart, at {}."),
+        (counts.bridges, f"Took lines that merely cross as a bridge or a tunnel at {{}}, {why}."),
     )
     return [text.format(counted(count, "place")) for count, text in notes if count]

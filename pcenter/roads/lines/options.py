@@ -1,4 +1,4 @@
-"""What a planner can say about a layer of lines, where detection is not enough."""
+"""`LineOptions`: what a planner can say about a layer of centre lines, where detection is not enough."""
 
 from dataclasses import dataclass
 

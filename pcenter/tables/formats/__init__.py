@@ -1,1 +1,5 @@
-"""From a file's bytes to a table of cells."""
+"""Parsing files: the bytes of a CSV, workbook, GeoJSON, GeoPackage or shapefile go in, and a `Table` comes
+out.
+
+Read `reading.py` first. It tells the format by the content, and calls the file that parses it.
+"""

@@ -1,4 +1,4 @@
-"""From a text file's bytes to its characters."""
+"""Detecting a text file's character encoding, and decoding it."""
 
 import codecs
 import re

@@ -9,7 +9,7 @@ import shapely
 
 from pcenter.base.errors import InputError
 from pcenter.base.files import parse_json
-from pcenter.tables.formats import replies
+from pcenter.tables.formats import portal_json
 from pcenter.tables.formats.encodings import decode
 from pcenter.tables.formats.layout import require_shape, typed_frame
 from pcenter.tables.formats.table import Table
@@ -23,11 +23,11 @@ def read_geojson(data: bytes, name: str, encoding: str | None) -> Table:
     if re.match(r"\s*\x1e?\{.*\}\s*\n\x1e?\{", text[: 2**20]):  # One feature a line.
         text = "[" + ",".join(line for line in text.replace("\x1e", "").split("\n") if line.strip()) + "]"
     document = parse_json(text, name)
-    items = replies.rows_of(document, name)
+    items = portal_json.rows_of(document, name)
     if not all(isinstance(item, dict) for item in items):
         raise InputError(f"{name} is JSON, but not a list of features. Export it as GeoJSON.")
     require_shape(len(items), 1, name)
-    shapes, unread, crs = None, tuple[int, ...](), _crs(document) or replies.esri_system(document, items)
+    shapes, unread, crs = None, tuple[int, ...](), _crs(document) or portal_json.esri_system(document, items)
     if any(_is_feature(item) for item in items[:100]):
         geometries = [
             item if item.keys() & {"coordinates", "geometries"} else item.get("geometry") for item in items
@@ -37,7 +37,7 @@ def read_geojson(data: bytes, name: str, encoding: str | None) -> Table:
         items = [item.get("properties", item.get("attributes")) for item in items]
         items = [item if isinstance(item, dict) else {} for item in items]
     else:
-        items = [replies.flat(item) for item in items]
+        items = [portal_json.flat(item) for item in items]
         if isinstance(document, list) and len(items) == _USUAL_PAGE:
             notes += (f"{name} has exactly 1,000 rows, where many portals stop. Check that it is whole.",)
     labels = dict.fromkeys(label for item in items for label in item)
@@ -65,7 +65,7 @@ def _shapes(geometries: list[Any]) -> Any:
         if geometry.get("type") == "Point" and isinstance(xy, list) and [*map(type, xy)] == [float, float]:
             points[index] = xy  # Far quicker than parsing each point again.
         elif "type" not in geometry:
-            esri[index] = replies.esri_shape(geometry)
+            esri[index] = portal_json.esri_shape(geometry)
         else:
             shapes[index] = _QUOTED.sub(r"\1", json.dumps(geometry))
     shapes = shapely.from_geojson(shapes, on_invalid="ignore")

@@ -1,4 +1,4 @@
-"""Finding the header and the body in a sheet of cells."""
+"""Finding where a table's header and body are, in a sheet of cells that may have title lines above them."""
 
 import re
 from collections.abc import Iterable, Sequence

@@ -9,13 +9,13 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from pcenter.base.archives import ZIP, Archive, decompress
 from pcenter.base.errors import InputError
 from pcenter.base.files import require_size
 from pcenter.base.wording import quoted
-from pcenter.tables.formats.archives import Archive, gunzip
-from pcenter.tables.formats.cells import read_cells
+from pcenter.tables.formats.csv_text import read_cells
+from pcenter.tables.formats.gdal import GEOPACKAGE, read_geopackage
 from pcenter.tables.formats.geojson import read_geojson
-from pcenter.tables.formats.geopackage import read_geopackage
 from pcenter.tables.formats.layout import typed_frame
 from pcenter.tables.formats.shapefile import SHAPEFILE, read_shapefile
 from pcenter.tables.formats.table import Table, choose_sheet
@@ -41,7 +41,7 @@ _FOREIGN = {
 def read_table(data: bytes, name: str, options: TableOptions = DETECT) -> Table:
     """Read a file of people or sites. Of the options, only `sheet` and `encoding` matter here."""
     require_size(len(data), name)
-    table = _read(gunzip(data, name), name, options, packed=False)
+    table = _read(decompress(data, name), name, options, packed=False)
     if not len(table.cells):
         raise InputError(f"{name} has no rows of data. Check that it is the right file.")
     if len(table.sheets) > 1 and not options.sheet:
@@ -52,8 +52,8 @@ def read_table(data: bytes, name: str, options: TableOptions = DETECT) -> Table:
 
 
 def _read(data: bytes, name: str, options: TableOptions, *, packed: bool) -> Table:
-    if data.startswith(b"PK\x03\x04"):
-        archive = Archive(data, name)
+    if data.startswith(ZIP):
+        archive = Archive.in_memory(data, name)
         if is_workbook(archive):
             return read_workbook(data, name, options.sheet, archive)
         if packed:
@@ -61,7 +61,7 @@ def _read(data: bytes, name: str, options: TableOptions, *, packed: bool) -> Tab
         return _read_zip(archive, options)
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         return read_workbook(data, name, options.sheet, None)
-    if data.startswith(b"SQLite format 3\0"):
+    if data.startswith(GEOPACKAGE):
         return read_geopackage(data, name, options.sheet)
     if data.startswith(SHAPEFILE):
         raise InputError(f"{name} is one part of a shapefile. Zip it with its .shx, .dbf and .prj files.")

@@ -1,4 +1,4 @@
-"""Zipped shapefiles."""
+"""Reading a zipped shapefile, and decoding its attributes in the right code page."""
 
 import codecs
 import re
@@ -9,8 +9,8 @@ from pathlib import Path
 import numpy as np
 import shapely
 
+from pcenter.base.archives import Archive
 from pcenter.base.errors import InputError
-from pcenter.tables.formats.archives import Archive
 from pcenter.tables.formats.encodings import decode
 from pcenter.tables.formats.layout import require_shape, typed_frame
 from pcenter.tables.formats.table import Table

@@ -1,4 +1,4 @@
-"""A planner's file, read but not yet put on any roads."""
+"""`Table`: a planner's file as rows of text cells, with the filters that choose among its rows."""
 
 import re
 from collections.abc import Sequence
@@ -14,10 +14,10 @@ from pcenter.base.errors import AmbiguousInputError
 from pcenter.base.wording import listed, quoted
 from pcenter.tables import headers
 from pcenter.tables.formats.layout import Cells
-from pcenter.tables.options import ALL_ROWS, AND, ANY, NO_WHOLES, NTH
+from pcenter.tables.options import ALL_ROWS, AND, ANY, NO_TOTALS, NTH
 
 _MOST_KINDS = 30
-_RULE = re.compile("|".join(map(re.escape, (ALL_ROWS, NO_WHOLES, NTH))).replace(r"\{\}", r"[1-9]\d?"))
+_RULE = re.compile("|".join(map(re.escape, (ALL_ROWS, NO_TOTALS, NTH))).replace(r"\{\}", r"[1-9]\d?"))
 """The filters that name no column. `meaning/` applies them."""
 
 

@@ -1,4 +1,4 @@
-"""Shapes in well-known binary. GEOS takes no curves, so those become short straight pieces."""
+"""Reading shapes in well-known binary (WKB). GEOS takes no curves, so those become short straight pieces."""
 
 import struct
 from collections.abc import Sequence

@@ -1,4 +1,4 @@
-"""Excel and OpenDocument workbooks."""
+"""Reading Excel and OpenDocument workbooks, and choosing the sheet that holds the table."""
 
 import json
 import re
@@ -9,9 +9,9 @@ from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 
+from pcenter.base.archives import Archive
 from pcenter.base.errors import InputError
 from pcenter.tables import headers
-from pcenter.tables.formats.archives import Archive
 from pcenter.tables.formats.layout import CELLS, HEAD_ROWS, arrange, columns_of, find_header
 from pcenter.tables.formats.table import Table, choose_sheet
 from pcenter.tables.numbers import cell_text

@@ -1,15 +1,15 @@
-"""What if this bridge closes?"""
+"""The panel "What if this bridge closes?": closing streets on the map, and seeing who is worse off."""
 
 from functools import partial
 
 import streamlit as st
 
-from pcenter import tables
 from pcenter.base.errors import InputError
 from pcenter.base.wording import count, counted
 from pcenter.plans.plan import Plan
 from pcenter.report.figures import comparison
-from pcenter.ui import advanced, board, controls, text
+from pcenter.snapping.nearest import edges_within, nearest_edge
+from pcenter.ui import advanced, controls, plan_tables, text
 from pcenter.ui.map_view import MapEvent, Tool
 from pcenter.ui.screen import Screen
 from pcenter.workspace import edits, searches
@@ -80,19 +80,19 @@ def _effect(screen: Screen, plan: Plan) -> None:
         "warning" if change.lose else "info",
         ("" if change.cut_off else "Nobody is cut off. ") + f"{basis}, {longer if change.lose else same}",
     )
-    board.side_by_side(screen, "closures", list(zip(titles, (before, plan), strict=True)))
+    plan_tables.side_by_side(screen, "closures", list(zip(titles, (before, plan), strict=True)))
 
 
 def _clicked(work: Workspace, event: MapEvent) -> None:
     problem = work.project.problem
     closed = set(problem.closed_edges)
     if event.kind == "area":
-        edges = set(tables.edges_within(problem.network, event.area))
+        edges = set(edges_within(problem.network, event.area))
         if not edges:
             raise InputError("There is no street in that area. Draw it over the roads.")
         work.change("closing streets", edits.with_closed, closed | edges)
         return
-    edge, metres = tables.nearest_edge(problem.network, event.lon, event.lat)
+    edge, metres = nearest_edge(problem.network, event.lon, event.lat)
     if metres > controls.NEAR_PIXELS * max(event.metres_per_pixel, 1.0):
         raise InputError("There is no street at that spot. Click right on one.")
     work.change(

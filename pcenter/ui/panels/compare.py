@@ -1,24 +1,24 @@
-"""Which option is better?"""
+"""Step 4, "Which option is better?": keeping scenarios, comparing two of them, and comparing the aims."""
 
 from functools import partial
 
 import streamlit as st
 
 from pcenter.base.errors import InputError
-from pcenter.base.wording import count
+from pcenter.base.wording import count, counted, percent
 from pcenter.plans.plan import Plan
 from pcenter.report.figures import comparison
-from pcenter.ui import board, lists, text
-from pcenter.ui.panels import aims
+from pcenter.report.wording import verdict
+from pcenter.ui import choice_widgets, controls, plan_tables, sortable_table, text
 from pcenter.ui.screen import Screen
-from pcenter.workspace import inputs, scenarios
+from pcenter.workspace import aim_choices, inputs, scenarios, series
 from pcenter.workspace.workspace import Workspace
 
 _VIEWS = ["Who gains", "Side by side", "Table"]
 
 
 def show(screen: Screen) -> None:
-    board.inputs_line(screen)
+    plan_tables.inputs_line(screen)
     text.heading(
         "Which option is better?", "Keep a plan under a name, make another in step 3, and compare them."
     )
@@ -32,10 +32,10 @@ def show(screen: Screen) -> None:
     if plans:
         with screen.below:
             text.section("All scenarios")
-            board.side_by_side(screen, "scenarios", list(plans.items()), full=True)
+            plan_tables.side_by_side(screen, "scenarios", list(plans.items()), full=True)
     _manage(screen)
     _deleted(screen)
-    aims.show(screen)
+    _aims(screen)
 
 
 def _plans(screen: Screen) -> dict[str, Plan]:
@@ -43,8 +43,8 @@ def _plans(screen: Screen) -> dict[str, Plan]:
     plans = scenarios.plans(screen.project)
     kept = {(plan.problem.fingerprint, plan.centers) for plan in plans.values()}
     current = screen.project.current
-    today = board.today_of(current) if current is not None else None
-    if today is not None and all(board.today_of(plan) for plan in plans.values()):
+    today = plan_tables.today_of(current) if current is not None else None
+    if today is not None and all(plan_tables.today_of(plan) for plan in plans.values()):
         plans = {"Today (existing stations)": today, **plans}
     # The last two are compared first, so plans for other roads go to the front.
     plans = dict(
@@ -65,7 +65,7 @@ def _keep(screen: Screen) -> None:
     work, ready = screen.work, screen.project.current is not None
 
     def keep() -> None:
-        work.change_scenarios(scenarios.keeping, work.form.scenario_name)
+        work.change_scenarios(scenarios.keep, work.form.scenario_name)
         work.form.scenario_name = ""
 
     with st.container(horizontal=True, vertical_alignment="bottom", wrap=False):
@@ -84,8 +84,8 @@ def _keep(screen: Screen) -> None:
 def _pair(screen: Screen, plans: dict[str, Plan], view: str) -> None:
     names = list(plans)
     with st.container(horizontal=True, wrap=False):
-        first = lists.dropdown("From", names, **screen.remembered("compare_from", names[-2], names))
-        second = lists.dropdown("To", names, **screen.remembered("compare_to", names[-1], names))
+        first = choice_widgets.dropdown("From", names, **screen.remembered("compare_from", names[-2], names))
+        second = choice_widgets.dropdown("To", names, **screen.remembered("compare_to", names[-1], names))
     a, b = plans[first], plans[second]
     screen.show(b, second)
     screen.scene.shown = view != "Table"
@@ -114,7 +114,7 @@ def _pair(screen: Screen, plans: dict[str, Plan], view: str) -> None:
     rows += [(label, count(people), "–") for label, people in others.items() if people]
     text.table("gains", rows, ["", b.problem.demand.noun.title, "On average"])
     text.small(*change.notes)
-    board.side_by_side(screen, "pair", [(first, a), (second, b)])
+    plan_tables.side_by_side(screen, "pair", [(first, a), (second, b)])
 
 
 def _manage(screen: Screen) -> None:
@@ -122,7 +122,9 @@ def _manage(screen: Screen) -> None:
     if not names:
         return
     with st.expander(f"Open, rename or delete a scenario ({len(names)})", key="manage"):
-        name = lists.dropdown("Scenario", names, **screen.remembered("managed_scenario", names[-1], names))
+        name = choice_widgets.dropdown(
+            "Scenario", names, **screen.remembered("managed_scenario", names[-1], names)
+        )
         st.text_input("Rename it", max_chars=60, **screen.bound("rename", name, partial(_rename, work, name)))
         with st.container(horizontal=True, wrap=False):
             screen.button("Open", _open, work, name, width="stretch")
@@ -135,20 +137,65 @@ def _deleted(screen: Screen) -> None:
         with st.expander(f"Deleted scenarios ({len(deleted)})", key="deleted"):
             labels = {each.key: f"{number}. {each.name}" for number, each in enumerate(deleted, 1)}
             key = screen.pick("Deleted scenario", "deleted_scenario", labels)
-            screen.button("Restore", screen.work.change_scenarios, scenarios.restoring, key)
+            screen.button("Restore", screen.work.change_scenarios, scenarios.restore, key)
 
 
 def _delete(work: Workspace, name: str) -> None:
-    work.change_scenarios(scenarios.deleting, name)
-    restore = partial(work.change_scenarios, scenarios.restoring, work.project.deleted[-1].key)
+    work.change_scenarios(scenarios.delete, name)
+    restore = partial(work.change_scenarios, scenarios.restore, work.project.deleted[-1].key)
     work.say("done", f"“{name}” is deleted.", **{"Bring it back": restore})
 
 
 def _rename(work: Workspace, old: str, new: str) -> None:
-    work.change_scenarios(scenarios.renaming, old, new)
+    work.change_scenarios(scenarios.rename, old, new)
     work.form.managed_scenario = new.strip() or old
 
 
 def _open(work: Workspace, name: str) -> None:
-    work.change("opening a scenario", scenarios.opening, name)
+    work.change("opening a scenario", scenarios.load, name)
     work.say("done", f"“{name}” is now the current plan, with its own roads, people and settings.")
+
+
+def _aims(screen: Screen) -> None:
+    text.section("Which aim?")
+    asked = series.shared_count(screen.project)
+    closing = f" and {screen.problem.settings.close:,} to close" * bool(screen.problem.settings.close)
+    text.small(
+        f"Solve every aim for {counted(asked, 'new station')}{closing}, as set in step 3, "
+        "and see what each gives up."
+    )
+    controls.search_button(screen, "Compare the aims", series.compare_aims, type="secondary")
+    points = series.points(screen.work, "by_aim")
+    if not points:
+        return
+    problem = points[0].plan.problem
+    units, current = inputs.units(screen.project, points[0].plan), screen.project.current
+    target = units.trip(problem.settings.target or 0.0)
+    header = ["Aim", f"Within {target}", "Beyond it", "Average trip", "90% are within", "Longest trip"]
+    table = []
+    for index, point in enumerate(points):
+        found = point.figures
+        share, beyond = found.within_target or 0.0, found.beyond_target or 0.0
+        cells = [(percent(share), share), (count(beyond), beyond)]
+        cells += [(units.trip(trip), trip) for trip in (found.mean, found.p90, found.worst)]
+        own = [aim_choices.measured_like(other.plan.problem, point.plan, units) for other in points]
+        extra = {label: cell for label, cell in own if label not in header and "(" in label}
+        cells += [*extra.values(), (verdict.headline(point.plan, units), point.optimal)]
+        table.append(sortable_table.Row(index, aim_choices.label_of(point.plan.problem.settings), cells))
+    shown = [
+        index
+        for index, point in enumerate(points)
+        if current
+        and point.plan.problem.fingerprint == current.problem.fingerprint
+        and point.plan.places == current.places
+    ]
+    with screen.above:
+        sortable_table.table(
+            screen,
+            "aims",
+            [*header, *extra, "Proof"],
+            table,
+            on_open=partial(series.open_point, screen.work, series="by_aim"),
+            chosen=next(iter(shown), None),
+        )
+        text.small("Click a row to open its plan.")

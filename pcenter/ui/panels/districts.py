@@ -1,4 +1,4 @@
-"""Which districts are served worst?"""
+"""The panel "Which districts are served worst?": loading districts, and their table and shaded map."""
 
 from collections.abc import Callable
 from functools import partial
@@ -7,7 +7,7 @@ from typing import Any
 from pcenter.base.caching import cached_per_object
 from pcenter.base.errors import InputError
 from pcenter.base.wording import count
-from pcenter.model.districts import Districts
+from pcenter.model.demand import Districts
 from pcenter.model.units import Units
 from pcenter.plans.plan import Plan
 from pcenter.report.figures.districts import District, DistrictTable, district_table
@@ -15,7 +15,7 @@ from pcenter.report.figures.trips import TripFigures
 from pcenter.report.webmap.options import ShadedArea
 from pcenter.report.webmap.shading import shaded_districts
 from pcenter.report.wording import listings
-from pcenter.ui import controls, lists, rows, text
+from pcenter.ui import choice_widgets, controls, sortable_table, text
 from pcenter.ui.panels import table_file
 from pcenter.ui.screen import Screen
 from pcenter.workspace import inputs
@@ -34,7 +34,7 @@ def show(screen: Screen) -> None:
         column = districts.column if districts and districts.column in columns else None
         change = partial(screen.work.change, "the districts", inputs.with_district_column)
         binding = screen.bound("district-column", column, change, columns, clearable=True)
-        lists.dropdown("Or a column with districts", columns, placeholder="None", **binding)
+        choice_widgets.dropdown("Or a column with districts", columns, placeholder="None", **binding)
     controls.measure(screen, presets=True)
     plan = None if districts is None else controls.current_plan(screen)
     if plan is None or districts is None:
@@ -96,5 +96,11 @@ def _table(screen: Screen, table: DistrictTable, whom: str) -> None:
         *["Left out"] * losses,
         *(name + stage for name in listings.headings(units) for stage in stages),
     ]
-    listed = [rows.Row(index, row.name, cells(row)) for index, row in enumerate(table.rows)]
-    rows.table(screen, "districts", header, listed, total=rows.Row(-1, table.total.name, cells(table.total)))
+    listed = [sortable_table.Row(index, row.name, cells(row)) for index, row in enumerate(table.rows)]
+    sortable_table.table(
+        screen,
+        "districts",
+        header,
+        listed,
+        total=sortable_table.Row(-1, table.total.name, cells(table.total)),
+    )

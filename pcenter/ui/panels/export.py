@@ -8,14 +8,14 @@ import streamlit as st
 from pcenter.plans.plan import Plan
 from pcenter.report import export
 from pcenter.storage import save_project, store
-from pcenter.ui import board, text
+from pcenter.ui import plan_tables, text
 from pcenter.ui.screen import Screen
 from pcenter.workspace import inputs, road_loading, scenarios, visitors
 from pcenter.workspace.jobs import Action
 
 
 def show(screen: Screen) -> None:
-    board.inputs_line(screen)
+    plan_tables.inputs_line(screen)
     text.heading("Export and save")
     project, work = screen.project, screen.work
     title = _title(screen)
@@ -44,7 +44,7 @@ def show(screen: Screen) -> None:
         f"after your last visit, up to {store.MAX_BYTES // 2**20:,} MB."
     )
     screen.button("Delete my work", _confirm_delete, screen, icon=":material/delete:")
-    board.plan_details(screen)
+    plan_tables.plan_details(screen)
 
 
 def _title(screen: Screen) -> str:
@@ -101,7 +101,7 @@ def _exports(screen: Screen, plan: Plan, title: str, stem: str) -> None:
             "Include single runs, which tell where emergencies were",
             **screen.remembered("single_runs"),
         )
-    if board.figures_of(plan).left_out_total and plan.problem.demand.rows is not None:
+    if plan_tables.figures_of(plan).left_out_total and plan.problem.demand.rows is not None:
         screen.download(
             "People left out (CSV)",
             partial(export.left_out_csv, plan),

@@ -1,4 +1,4 @@
-"""How many stations do we need?"""
+"""The panel "How many do we need?": the fewest stations for a target, and a chart of what each one adds."""
 
 from dataclasses import replace
 from functools import partial
@@ -9,9 +9,9 @@ import streamlit as st
 from pcenter.base import limits
 from pcenter.base.wording import counted
 from pcenter.report.wording import verdict
-from pcenter.ui import advanced, board, charts, controls, lists, text
+from pcenter.ui import advanced, charts, choice_widgets, controls, plan_tables, text
 from pcenter.ui.screen import Screen
-from pcenter.workspace import aiming, inputs, searches, series
+from pcenter.workspace import aim_choices, inputs, searches, series
 from pcenter.workspace.state import SeriesPoint
 
 
@@ -40,7 +40,7 @@ def show(screen: Screen) -> None:
             text.note(
                 "done", f"{verb} {goal}. {verdict.fewest(plan, screen.units)}", counted(number, "new station")
             )
-        if left_out := board.figures_of(plan).left_out_total:
+        if left_out := plan_tables.figures_of(plan).left_out_total:
             text.small(f"That does not count the {plan.problem.demand.noun.counted(left_out)} left out.")
     text.section("What each extra station buys")
     points = series.points(screen.work)
@@ -60,8 +60,10 @@ def _range(screen: Screen) -> None:
         low = st.number_input("From", **bounds, **screen.remembered("chart_from", max(least, last - 11)))
         high = st.number_input("To", **bounds, **screen.remembered("chart_to", last))
     # People × trip makes a chart that nobody can read, so the paper's aim is drawn as the longest trip.
-    usual = aiming.label_of(replace(screen.problem.settings, weighting="equal"))
-    aim = lists.dropdown("Aim of the chart", aiming.offers(), **screen.remembered("chart_aim", usual))
+    usual = aim_choices.label_of(replace(screen.problem.settings, weighting="equal"))
+    aim = choice_widgets.dropdown(
+        "Aim of the chart", aim_choices.offers(), **screen.remembered("chart_aim", usual)
+    )
 
     def draw() -> None:
         # Fixed from here on, so that opening a point does not shift the range.
@@ -93,7 +95,7 @@ def _chart(screen: Screen, points: list[SeriesPoint]) -> None:
         index: f"{point.plan.p} new: {charts.result(point, screen.units)}"
         for index, point in enumerate(points)
     }
-    lists.dropdown(
+    choice_widgets.dropdown(
         "Open a plan",
         placeholder="Click a point, or pick one here",
         label_visibility="collapsed",

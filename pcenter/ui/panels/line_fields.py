@@ -1,4 +1,4 @@
-"""The fields of a layer of centre lines, and any question about it."""
+"""The part of step 1 that shows how a layer of centre lines was read, and asks any question about it."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -8,9 +8,9 @@ import streamlit as st
 
 from pcenter import roads
 from pcenter.plans.project import Upload
-from pcenter.ui import lists, text
+from pcenter.ui import choice_widgets, text
 from pcenter.ui.screen import Screen
-from pcenter.workspace.state import RoadFile
+from pcenter.workspace.state import RoadUpload
 
 _FIELDS = {
     "name_field": "Street name",
@@ -22,7 +22,7 @@ _FIELDS = {
 }
 
 
-def show(screen: Screen, file: RoadFile, read: Callable[[Upload], None]) -> None:
+def show(screen: Screen, file: RoadUpload, read: Callable[[Upload], None]) -> None:
     def option(name: str, value: Any, key: str = "") -> dict[str, Any]:
         def change(new: Any) -> None:
             kept = {} if name == "layer" else file.upload.options
@@ -35,7 +35,7 @@ def show(screen: Screen, file: RoadFile, read: Callable[[Upload], None]) -> None
 
     if (question := file.question) is not None:
         text.note("warning", str(question), "A question about your file.")
-        lists.dropdown(
+        choice_widgets.dropdown(
             "Your answer",
             question.choices,
             format_func=lambda choice: dict(zip(question.choices, question.labels, strict=True)).get(
@@ -50,21 +50,21 @@ def show(screen: Screen, file: RoadFile, read: Callable[[Upload], None]) -> None
     found, choices = file.fields.options, [*file.fields.fields, roads.NO_FIELD]
     with st.expander("Fields of the layer", key="line-fields", expanded=bool(file.fields.fields)):
         if len(file.fields.layers) > 1:
-            lists.dropdown("Layer", file.fields.layers, **option("layer", found.layer))
+            choice_widgets.dropdown("Layer", file.fields.layers, **option("layer", found.layer))
         with st.container(horizontal=True):
             for name, label in _FIELDS.items():
                 value = getattr(found, name)
-                lists.dropdown(
+                choice_widgets.dropdown(
                     label, choices, width=140, **option(name, value if value in choices else roads.NO_FIELD)
                 )
-            lists.dropdown(
+            choice_widgets.dropdown(
                 "Speeds are in",
                 roads.SPEED_UNITS,
                 placeholder="Automatic",
                 width=140,
                 **option("speed_unit", found.speed_unit),
             )
-            lists.dropdown(
+            choice_widgets.dropdown(
                 "Lines that cross are a",
                 roads.CROSSINGS,
                 placeholder="Automatic",

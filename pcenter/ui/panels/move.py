@@ -1,11 +1,11 @@
-"""What if it stood here instead?"""
+"""The panel "What if it stood here instead?": moving, adding, pinning and removing stations by hand."""
 
 from functools import partial
 
 import streamlit as st
 
 from pcenter.base.wording import counted, titled
-from pcenter.ui import board, controls, lists, text
+from pcenter.ui import choice_widgets, controls, plan_tables, text
 from pcenter.ui.map_view import MapEvent
 from pcenter.ui.screen import Screen
 from pcenter.workspace import edits, searches
@@ -21,7 +21,7 @@ def show(screen: Screen) -> None:
     plan, best, work = controls.current_plan(screen), edits.reference(screen.project), screen.work
     if plan is None:
         return
-    found = board.figures_of(plan)
+    found = plan_tables.figures_of(plan)
     stations = {
         each.number: each for each in sorted(found.stations + found.closed, key=lambda each: each.number)
     }
@@ -31,14 +31,14 @@ def show(screen: Screen) -> None:
         for number, station in stations.items()
     }
     binding = screen.listed("station", labels, selected, partial(_select, work), clearable=True)
-    lists.dropdown("Station", placeholder="Click a station on the map", **binding)
+    choice_widgets.dropdown("Station", placeholder="Click a station on the map", **binding)
     role = None if selected is None else stations[selected].role
     with st.container(horizontal=True, wrap=False, gap="xsmall"):
         screen.button(
             "Unpin" if role == "pinned" else "Pin",
             work.change,
             "unpinning a station" if role == "pinned" else "pinning a station",
-            edits.pinning,
+            edits.toggle_pin,
             selected,
             icon=":material/keep:",
             disabled=role not in ("pinned", "new"),
@@ -48,7 +48,7 @@ def show(screen: Screen) -> None:
             "Remove",
             work.change,
             "removing a station",
-            edits.removing,
+            edits.remove_station,
             selected,
             icon=":material/delete:",
             disabled=role in (None, "closed"),
@@ -65,10 +65,10 @@ def show(screen: Screen) -> None:
         placing = f" Re-solving places {counted(plan.p - pinned, 'station')} afresh." * (plan.p > pinned)
         text.small(kept + placing + " It chooses again which to close." * bool(plan.closed_numbers))
     if best is not None:
-        name = board.name_of_best(best)
+        name = plan_tables.name_of_best(best)
         screen.scene.options.update(other=best, other_name=name if name == "today" else f"the {name}")
         title = name.capitalize()
-        board.side_by_side(screen, "against-best", [(title, best), ("Yours", plan)])
+        plan_tables.side_by_side(screen, "against-best", [(title, best), ("Yours", plan)])
 
 
 def _select(work: Workspace, number: int | None) -> None:
@@ -91,11 +91,11 @@ def _clicked(work: Workspace, event: MapEvent) -> None:
         plan.problem, event, nodes_only=new and not plan.problem.allowed_sites.inside_edges
     )
     if adding:
-        work.change("adding a station", edits.adding, site)
+        work.change("adding a station", edits.add_station, site)
         work.form.adding_station = False
         _select(work, min(set(range(1, len(roles) + 2)) - roles.keys()))
     elif number is None or number not in roles:
         work.say("info", "Click a station first, and then the place where it should stand.")
     else:
-        work.change("moving a station", edits.moving, number, site)
+        work.change("moving a station", edits.move_station, number, site)
         _select(work, number)

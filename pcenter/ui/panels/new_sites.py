@@ -1,11 +1,10 @@
-"""Where should the next stations go?"""
+"""The panel "Where should new stations go?", on which the app opens: the number, the aim and the search."""
 
 import streamlit as st
 
 from pcenter.base import limits
 from pcenter.base.wording import counted
-from pcenter.ui import advanced, board, controls, text
-from pcenter.ui.panels import islands
+from pcenter.ui import advanced, controls, plan_tables, text
 from pcenter.ui.screen import Screen
 from pcenter.workspace import inputs, searches, visitors
 
@@ -41,16 +40,16 @@ def show(screen: Screen) -> None:
     controls.sites(screen)
     _before_and_after(screen)
     _candidates(screen)
-    islands.show(screen)
+    controls.choose_islands(screen)
     advanced.show(screen)
 
 
 def _before_and_after(screen: Screen) -> None:
     plan = screen.project.current
-    before = board.today_of(plan) if plan is not None else None
+    before = plan_tables.today_of(plan) if plan is not None else None
     if plan is None or before is None:
         return
-    board.against_today(screen, plan)
+    plan_tables.against_today(screen, plan)
     if plan.problem.network.geography and st.toggle(
         "Show both maps side by side", **screen.remembered("both_maps")
     ):
@@ -70,7 +69,7 @@ def _candidates(screen: Screen) -> None:
         text.small("With a list of sites, such as land that the city owns, new stations go only there.")
         table_file.show(screen, "candidates", "Candidate sites file")
         if candidates is not None:
-            table_file.account(screen, candidates, "candidates")
+            table_file.source_notes(screen, candidates, "candidates")
             screen.button(
                 "Allow every site again",
                 screen.work.change,

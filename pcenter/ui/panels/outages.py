@@ -1,4 +1,4 @@
-"""What happens when a station is out?"""
+"""The panel "What if a station is out?": each station's outage, as a table, a chart and a map."""
 
 from functools import partial
 
@@ -8,7 +8,7 @@ from pcenter.base.wording import count, percent, titled
 from pcenter.model.units import Units
 from pcenter.report.figures import outages
 from pcenter.report.figures.trips import TripFigures
-from pcenter.ui import board, charts, controls, rows, text
+from pcenter.ui import charts, controls, plan_tables, sortable_table, text
 from pcenter.ui.screen import Screen
 
 
@@ -30,7 +30,7 @@ def show(screen: Screen) -> None:
     cutting = any(each.cut_off for each in found)
     lead = "Average" if units.target is None else f"Within {units.trip(units.target)}"
     table = [
-        rows.Row(
+        sortable_table.Row(
             each.number,
             titled(each.number, each.name),
             [
@@ -49,9 +49,9 @@ def show(screen: Screen) -> None:
         f"Without {titled(chosen.number, chosen.name)}:",
     )
     st.altair_chart(
-        charts.outages(found, board.figures_of(plan), units, noun, chosen.number), width="stretch"
+        charts.outages(found, plan_tables.figures_of(plan), units, noun, chosen.number), width="stretch"
     )
-    rows.table(
+    sortable_table.table(
         screen,
         "outages",
         ["Station out", lead, "Longest", *["Cut off"] * cutting],

@@ -1,4 +1,4 @@
-"""Step 2: who lives where."""
+"""Step 2, the people: uploading or downloading a population, and seeing who was left out."""
 
 from functools import partial
 
@@ -8,15 +8,15 @@ import streamlit as st
 from pcenter.base.wording import count
 from pcenter.model.demand import Demand, SourceRows
 from pcenter.report import export
-from pcenter.ui import board, controls, text
-from pcenter.ui.panels import islands, table_file
+from pcenter.ui import controls, plan_tables, text
+from pcenter.ui.panels import table_file
 from pcenter.ui.screen import Screen
 from pcenter.workspace import inputs, road_loading
 from pcenter.workspace.sample import SAMPLE_PEOPLE
 
 
 def show(screen: Screen) -> None:
-    board.inputs_line(screen)
+    plan_tables.inputs_line(screen)
     screen.show(None)
     screen.scene.options["people"] = screen.problem.demand.rows is not None
     demand = screen.problem.demand
@@ -44,7 +44,7 @@ def show(screen: Screen) -> None:
         _left_out(screen, demand.rows)
     controls.next_step("plan", "Next: make a plan")
     table_file.details(screen, "people")
-    islands.show(screen)
+    controls.choose_islands(screen)
     with st.container(horizontal=True):
         st.download_button(
             "Example file",

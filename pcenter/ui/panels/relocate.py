@@ -1,4 +1,4 @@
-"""Which station can we close, or should we move, and where to?"""
+"""The panel "Which to close or move?": having the search choose existing stations to close or relocate."""
 
 import streamlit as st
 
@@ -6,7 +6,7 @@ from pcenter.base import limits
 from pcenter.base.wording import titled
 from pcenter.plans.plan import Plan
 from pcenter.report.wording.recommendation import recommendation
-from pcenter.ui import advanced, board, controls, lists, text
+from pcenter.ui import advanced, choice_widgets, controls, plan_tables, text
 from pcenter.ui.screen import Screen
 from pcenter.workspace import inputs, searches
 
@@ -35,7 +35,7 @@ def show(screen: Screen) -> None:
     plan = screen.project.current
     if plan is not None and plan.problem.settings.close:
         text.note("done", " ".join(recommendation(plan, screen.units)))
-        board.against_today(screen, plan)
+        plan_tables.against_today(screen, plan)
     controls.aim(screen)
     controls.measure(screen)
     _protected(screen)
@@ -64,6 +64,6 @@ def _protected(screen: Screen) -> None:
         screen.work.change("protecting stations", inputs.with_problem, protected=tuple(sorted(numbers)))
 
     chosen = [number for number in problem.protected if number in labels]
-    lists.several(
+    choice_widgets.several(
         "Stations that must stay", placeholder="None", **screen.listed("protected", labels, chosen, protect)
     )

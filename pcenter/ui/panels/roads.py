@@ -1,4 +1,4 @@
-"""Step 1: the roads."""
+"""Step 1, the roads: downloading an area or uploading a road file, and setting the speeds."""
 
 from functools import partial
 
@@ -9,7 +9,7 @@ from pcenter import roads, tables
 from pcenter.base.wording import counted
 from pcenter.model.units import MILE
 from pcenter.plans.project import Project, Upload
-from pcenter.ui import advanced, board, controls, lists, text
+from pcenter.ui import advanced, choice_widgets, controls, plan_tables, text
 from pcenter.ui.panels import areas, line_fields
 from pcenter.ui.screen import Screen
 from pcenter.workspace import inputs, road_loading, visitors
@@ -20,11 +20,11 @@ _SOURCES = ["Download", "Upload a file"]
 
 
 def show(screen: Screen) -> None:
-    board.inputs_line(screen)
+    plan_tables.inputs_line(screen)
     screen.show(None)
     text.heading("Which roads?", "Download your area from OpenStreetMap, or upload a road file.")
     source = screen.switch("Roads from", "road_source", _SOURCES)
-    lists.row(
+    choice_widgets.row(
         "Roads for",
         list(_MODES),
         format_func=_MODES.__getitem__,

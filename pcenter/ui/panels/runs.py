@@ -1,4 +1,4 @@
-"""Do the minutes match our own runs?"""
+"""The panel "Do the minutes match our runs?": uploading dispatch records, and seeing how well they fit."""
 
 from functools import partial
 

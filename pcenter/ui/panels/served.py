@@ -1,4 +1,4 @@
-"""Who is still badly served?"""
+"""The panel "Who is still badly served?": the spread of trips, each station's load and the worst places."""
 
 import numpy as np
 import streamlit as st
@@ -9,7 +9,7 @@ from pcenter.model.site import Site
 from pcenter.plans.plan import Plan
 from pcenter.report.figures.outages import second_station_share
 from pcenter.report.figures.trips import node_trips, trip_curve
-from pcenter.ui import board, charts, controls, text
+from pcenter.ui import charts, controls, plan_tables, text
 from pcenter.ui.screen import Screen
 
 
@@ -20,7 +20,7 @@ def show(screen: Screen) -> None:
     plan = controls.current_plan(screen)
     if plan is None:
         return
-    found, units, target = board.figures_of(plan), screen.units, plan.problem.settings.target
+    found, units, target = plan_tables.figures_of(plan), screen.units, plan.problem.settings.target
     whom, rows = plan.problem.demand.noun.title, []
     if target is not None:
         trip = units.trip(target)
@@ -53,5 +53,6 @@ def _load(screen: Screen, plan: Plan) -> None:
         beyond = np.bincount(served.center[late], served.people[late], len(plan.centers)).astype(float)
         text.small("Blue is within the target, and orange beyond it.")
     st.altair_chart(
-        charts.load(board.figures_of(plan).stations, beyond, plan.problem.demand.noun.title), width="stretch"
+        charts.load(plan_tables.figures_of(plan).stations, beyond, plan.problem.demand.noun.title),
+        width="stretch",
     )

@@ -1,4 +1,4 @@
-"""One upload, for people, stations or candidate sites: its questions, its preview and its columns."""
+"""The upload widget for a table of people, stations or sites, with its questions, preview and columns."""
 
 from functools import partial
 from typing import Any
@@ -9,8 +9,9 @@ from pcenter.base.wording import counted
 from pcenter.model.site import Sites
 from pcenter.plans.project import Upload
 from pcenter.report import export
-from pcenter.tables import ALL_ROWS, ONE_PER_ROW, PLUS, SNAP_LIMIT
-from pcenter.ui import lists, text
+from pcenter.snapping.tolerance import SNAP_LIMIT
+from pcenter.tables import ALL_ROWS, ONE_PER_ROW, PLUS
+from pcenter.ui import choice_widgets, text
 from pcenter.ui.screen import Screen
 from pcenter.workspace import table_loading
 from pcenter.workspace.inputs import Role
@@ -74,7 +75,7 @@ def details(screen: Screen, role: Role) -> None:
         _reading(screen, role, upload, preview)
 
 
-def account(screen: Screen, sites: Sites, role: Role) -> None:
+def source_notes(screen: Screen, sites: Sites, role: Role) -> None:
     """Where the sites came from, and the rows that could not be used."""
     text.small(*([f"From {sites.source}."] if sites.source else []), *sites.notes)
     if sites.left_out is not None and len(sites.left_out):
@@ -95,7 +96,7 @@ def _draft(screen: Screen, role: Role, draft: Draft) -> None:
         text.note("warning", draft.message, "A question about your file.")
         labels = dict(zip(draft.choices, draft.labels, strict=False))
         _answers(draft)
-        lists.dropdown(
+        choice_widgets.dropdown(
             "Your answer",
             draft.choices,
             format_func=lambda choice: labels.get(choice, choice),
@@ -164,7 +165,7 @@ def _kinds(screen: Screen, role: Role, preview: Preview) -> None:
                 "warning", "This file has several kinds of row, and all are in use. You can keep one kind."
             )
         binding = _option(screen, role, preview.upload, "only", only or ALL_ROWS, labels=labels)
-        lists.dropdown("Rows to use", list(labels), format_func=labels.__getitem__, **binding)
+        choice_widgets.dropdown("Rows to use", list(labels), format_func=labels.__getitem__, **binding)
 
 
 def _columns(screen: Screen, role: Role, preview: Preview) -> None:
@@ -174,7 +175,7 @@ def _columns(screen: Screen, role: Role, preview: Preview) -> None:
     def pick(label: str, name: str, extra: tuple[str, ...] = (), **also: Any) -> None:
         choices, value = [*names, *extra], getattr(found, name)
         binding = _option(screen, role, upload, name, value if value in choices else None, **also)
-        lists.dropdown(label, choices, placeholder="None", **binding)
+        choice_widgets.dropdown(label, choices, placeholder="None", **binding)
 
     if role == "people":
         added = [name for name in (found.population_column or "").split(PLUS) if name in names]
@@ -200,7 +201,9 @@ def _added(screen: Screen, upload: Upload, names: list[str], added: list[str]) -
         table_loading.load(screen.work, "people", changed)
 
     binding = screen.bound("people-added", added, change, names)
-    lists.several("Columns to add up", names, placeholder="None", disabled=screen.work.busy, **binding)
+    choice_widgets.several(
+        "Columns to add up", names, placeholder="None", disabled=screen.work.busy, **binding
+    )
 
 
 def _reading(screen: Screen, role: Role, upload: Upload, preview: Preview | None) -> None:
@@ -217,12 +220,14 @@ def _reading(screen: Screen, role: Role, upload: Upload, preview: Preview | None
     )
     if preview is not None and len(preview.table.sheets) > 1:
         sheets, sheet = list(preview.table.sheets), preview.detected.sheet
-        lists.dropdown("Sheet or layer", sheets, **option("sheet", sheet if sheet in sheets else None))
+        choice_widgets.dropdown(
+            "Sheet or layer", sheets, **option("sheet", sheet if sheet in sheets else None)
+        )
     st.text_input(
         "Coordinate system", placeholder="Automatic, or such as EPSG:3035", **option("crs", given.crs)
     )
     with st.container(horizontal=True, wrap=False):
-        lists.dropdown(
+        choice_widgets.dropdown(
             "Decimal mark",
             [".", ","],
             format_func={".": "Point", ",": "Comma"}.__getitem__,

@@ -1,4 +1,4 @@
-"""How well are we served today?"""
+"""The panel "How well are we served today?": adding the existing stations, and judging them alone."""
 
 from collections import Counter
 from functools import partial
@@ -52,7 +52,7 @@ def show(screen: Screen) -> None:
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
             text.section(counted(len(existing.sites), "existing station"))
             screen.button("Remove all", work.change, "removing the stations", inputs.with_existing, Sites())
-        table_file.account(screen, existing, "existing")
+        table_file.source_notes(screen, existing, "existing")
         controls.measure(screen, presets=True)
         if problem.closed_edges:
             text.small("Today is judged on open streets. The other questions keep your closures.")
@@ -62,7 +62,7 @@ def show(screen: Screen) -> None:
                 "Use today's stations as the plan",
                 work.change,
                 "judging today's stations",
-                inputs.judging_today,
+                inputs.evaluate_today,
                 width="stretch",
             )
 
@@ -99,8 +99,8 @@ def _clicked(work: Workspace, event: MapEvent) -> None:
     if event.kind == "click":
         work.change(
             "adding a station",
-            inputs.adding_existing,
+            inputs.add_existing,
             controls.clicked_site(problem, event, nodes_only=False),
         )
     elif event.kind == "center" and event.center is not None:
-        work.change("removing a station", inputs.without_existing, event.center)
+        work.change("removing a station", inputs.remove_existing, event.center)

@@ -1,4 +1,6 @@
-"""Can I trust it?"""
+"""The panel "Can I trust it?": what was proven, the places that set the limit, and checking the
+proof again.
+"""
 
 from dataclasses import replace
 from functools import partial
@@ -13,7 +15,7 @@ from pcenter.base.wording import counted
 from pcenter.check import check
 from pcenter.plans.plan import Plan
 from pcenter.report.wording import travel_times, verdict
-from pcenter.ui import board, controls, text
+from pcenter.ui import controls, plan_tables, text
 from pcenter.ui.panels.served import place_row
 from pcenter.ui.screen import Screen
 from pcenter.workspace.jobs import Action, Job
@@ -85,7 +87,7 @@ def _other_method(screen: Screen, plan: Plan) -> None:
     known = screen.work.results.other_method
     if known is not None and known[0] is plan:
         pair = sorted([plan, known[1]], key=lambda each: each.method != "heuristic")
-        board.side_by_side(screen, "methods", [(each.method.capitalize(), each) for each in pair])
+        plan_tables.side_by_side(screen, "methods", [(each.method.capitalize(), each) for each in pair])
         return
     if plan.heuristic_objective is not None and plan.fewest is None:
         results = {"Heuristic": plan.heuristic_objective, "Exact": plan.objective}

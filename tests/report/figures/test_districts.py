@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 import shapely
 
-from pcenter import tables
+from pcenter import population, tables
 from pcenter.base.errors import AmbiguousInputError, InputError
 from pcenter.model.demand import Demand
 from pcenter.model.geography import wrap
@@ -15,7 +15,7 @@ from pcenter.report.datafiles.json_summary import summary
 from pcenter.report.figures.districts import NO_DISTRICT, district_shapes, district_table
 from pcenter.report.figures.trips import figures
 from pcenter.report.wording.terminal import plan_text
-from pcenter.tables.placing.districts import districts_from_column, read_districts
+from pcenter.tables.polygons import districts_from_column, read_districts
 from tests.report.cases import random_plan, trips
 from tests.report.plans import listed, with_losses
 
@@ -34,7 +34,7 @@ def strip(west, east, lon=8.0):
 
 
 def living(plan, frame):
-    demand = tables.to_demand(tables.table_from_frame(frame, "people"), plan.problem.network)
+    demand = population.to_demand(tables.table_from_frame(frame, "people"), plan.problem.network)
     return replace(plan, problem=replace(plan.problem, demand=demand))
 
 

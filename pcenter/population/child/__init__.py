@@ -1,1 +1,0 @@
-"""Scripts that run as processes of their own, so that a deadline or a cancel can kill them."""

@@ -1,0 +1,112 @@
+"""Choosing the rows of a population table that count, so that each person is counted once."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from pcenter.base.arrays import Bools, Ints
+from pcenter.base.errors import AmbiguousInputError, InputError
+from pcenter.base.wording import counted, persons, quoted
+from pcenter.population.counting.repeated_places import parts_of_places, repeated
+from pcenter.population.counting.row_facts import RowFacts, RowQuestion
+from pcenter.population.counting.total_rows import enclosing_areas, total_rows
+from pcenter.tables import headers
+from pcenter.tables.options import ALL_ROWS, AND, NO_TOTALS, NTH
+
+
+@dataclass(frozen=True, eq=False)
+class Chosen:
+    selected: Bools
+    """Rows that the filters keep."""
+    counting: Bools
+    totals: Bools
+    """Rows that are left out as the sum of others."""
+    parts: Bools
+    """Rows that are left out since another row of their place has them all."""
+    question: RowQuestion | None = None
+
+
+def choose_rows(facts: RowFacts, given: Bools, only: str | None) -> Chosen:
+    """Decide among the rows that have a number `given`, or ask, with the people that each answer gives."""
+    chosen = _decide(facts, given, only)
+    if chosen.question is None:
+        return chosen
+    labels = {}
+    for clause, words in chosen.question.choices.items():
+        answer = AND.join(filter(None, [only, clause]))  # It repeats the earlier ones, so one flag holds all.
+        then = _decide(facts, given, answer)
+        size = (
+            f"{persons(facts.people[then.counting].sum())} in {counted(int((then.counting & given).sum()))}"
+        )
+        labels[answer] = f"{words}: {size}{', before the next question' * bool(then.question)}"
+    raise AmbiguousInputError(chosen.question.question, "only", list(labels), list(labels.values()))
+
+
+def _decide(facts: RowFacts, given: Bools, only: str | None) -> Chosen:
+    table, selected = facts.table, _selected(facts, only)
+    counting = selected if table.overlong is None else selected & ~table.overlong
+    total = total_rows(table, facts.people, facts.place < 0, counting)
+    part, clauses = np.zeros(len(total), dtype=bool), table.clauses(only)
+    rows = np.flatnonzero(counting & ~total & given)
+    question = None
+    if len(rows) > 1 and ALL_ROWS not in clauses:
+        found = parts_of_places(facts, rows, {name for name, _ in table.conditions(only)})
+        if isinstance(found, RowQuestion):
+            return Chosen(selected, counting & ~total, total, part, found)
+        part[rows[found]] = True
+        rows = rows[~found]
+        larger, sure = enclosing_areas(facts, rows)
+        if sure or NO_TOTALS in clauses:
+            total[rows[larger]] = True
+        else:
+            question = _about_totals(facts, rows[larger])
+    return Chosen(selected, counting & ~total & ~part, total, part, question)
+
+
+def _selected(facts: RowFacts, only: str | None) -> Bools:
+    selected, clauses = facts.table.selected(only), facts.table.clauses(only)
+    for nth in (nth for nth in range(1, 100) if NTH.format(nth) in clauses):
+        rows = np.flatnonzero(selected & (facts.place >= 0))
+        places = pd.Series(facts.place[rows])
+        selected[rows[places.groupby(places).cumcount().to_numpy() + 1 != nth]] = False
+        if not selected.any():
+            raise InputError(f"No place in {facts.table.name} has {counted(nth)}. Choose an earlier one.")
+    return selected
+
+
+def _about_totals(facts: RowFacts, rows: Ints) -> RowQuestion:
+    which = f"row {facts.table.cells.index[rows[0]]} ({persons(facts.people[rows[0]])})"
+    which += f" and {len(rows) - 1:,} more seem" if len(rows) > 1 else " seems"
+    return RowQuestion(
+        f"In {facts.table.name}, {which} to add up other rows, as a county does its tracts. Counting both "
+        "would count people twice. Which rows should be used?",
+        {NO_TOTALS: "Leave out the larger areas", ALL_ROWS: "All rows added"},
+    )
+
+
+def remarks(facts: RowFacts, counting: Bools) -> tuple[str, ...]:
+    """Notes on what may still count people twice, though nothing proves it."""
+    table, rows = facts.table, np.flatnonzero(counting & (facts.people > 0))
+    notes = []
+    shared = repeated(facts, rows)
+    if copies := int(table.cells.iloc[shared].duplicated().sum()):
+        copied = counted(copies, "exact copy", "exact copies")
+        notes.append(f"{table.name} has {copied} of other rows. All were counted.")
+    elif len(shared) == len(rows) > 3:
+        notes.append(f"{table.name} lists every place more than once. The rows of each place were added.")
+    if len(rows) > 4 and 2 * facts.people[rows].max() >= facts.people[rows].sum() > 100:
+        row = rows[facts.people[rows].argmax()]
+        notes.append(
+            f"Row {table.cells.index[row]} of {table.name} has {persons(facts.people[row])}, at least as "
+            "many as all the others together. It was counted: check that it is not a total."
+        )
+    for name in facts.others if len(rows) else ():
+        value = table.cells[name].iloc[rows[0]]
+        one_sex = headers.key(value) in headers.SEXES and headers.KIND & set(headers.words(name))
+        if one_sex and (table.cells[name].iloc[rows] == value).all():
+            notes.append(
+                f"Every row used from {table.name} has {quoted(value)} under {quoted(name)}. "
+                "Check that these are all the people."
+            )
+    return tuple(notes)

@@ -1,0 +1,165 @@
+"""Finding the columns of a dispatch table that tell how long each run took, and reading them as seconds."""
+
+import re
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from pcenter.base.arrays import Floats
+from pcenter.base.errors import AmbiguousInputError, InputError
+from pcenter.base.wording import listed, quoted
+from pcenter.runs.timestamps import between, read_clock, since_epoch
+from pcenter.tables import Table, TableOptions, headers
+from pcenter.tables.numbers import parse_numbers, readings
+
+SECONDS_IN = {"seconds": 1.0, "minutes": 60.0}
+
+
+@dataclass(frozen=True)
+class RunOptions(TableOptions):
+    """`name_column` names the station that answered."""
+
+    time_column: str | None = None
+    """How long each run took."""
+    time_unit: str | None = None
+    """Of plain numbers in that column: "seconds" or "minutes"."""
+    start_column: str | None = None
+    """The time stamp at which a run began."""
+    end_column: str | None = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.time_unit not in (None, *SECONDS_IN):
+            raise InputError(f'The unit of time is {self.time_unit!r}. Use "seconds" or "minutes".')
+
+    @classmethod
+    def of(cls, options: TableOptions) -> "RunOptions":
+        return cls(**vars(options))
+
+
+# Patterns for a header's words, joined by spaces.
+_UNITS = {
+    "seconds": r"\b(s|sec|secs|sek|seg)\b|seconds?\b|sekunden|secondes|segundos|secondi|seconden",
+    "minutes": r"\b(min|mins)\b|minutes?\b|minuten|minutos|minuti",
+}
+_TRAVEL = r"travel|driv|fahr(t|zeit)|trajet|viaje|viagem|rijtijd"
+_DURATION = rf"{_TRAVEL}|time\b|duration|elapsed|response|dauer|zeit|hilfsfrist|duree|delai|tiempo|tempo"
+_OTHER_SPAN = r"turn ?out|handling|processing|ausruck|commit|clear|dist|\b(km|mi|miles?|met(er|re)s?)\b"
+_STARTS = (
+    r"en ?route|respond|response|depart|mobile|\bleft\b|ausger?uck|ausruck|abfahrt|salida|saida",
+    r"dispatch|alarm|assign|mobili[sz]|notif|\bstart|begin",
+    r"receiv|call|creat|report|notruf|appel|llamada",
+)
+"""The stamps at which a run may begin, with the one nearest to the trip itself first."""
+_END = r"arriv|on ?scene|at ?scene|eintreff|ankunft|llegada|chegada|\bend\b"
+_ELSEWHERE = r"hospital|destination|patient|quarters|transport|clear|avail|depart.*scene|left.*scene"
+_ONLY_MINUTES, _ONLY_SECONDS = 20.0, 60.0
+"""A typical run of under 20 can only be in minutes, and one of over 60 only in seconds."""
+
+
+class Times(NamedTuple):
+    seconds: Floats
+    """NaN where a row gives none."""
+    reading: str
+    """Where they came from, in words that follow "times"."""
+
+
+def run_times(table: Table, options: RunOptions, taken: set[str | None]) -> Times:
+    """`taken` are the columns that hold something else."""
+    if options.time_column:
+        return _durations(table, table.column(options.time_column, "time_column"), options)
+    kinds = {name: _kind(table, name) for name in table.columns if name not in taken}
+    stamps, spans, numbers = (
+        [name for name in kinds if kinds[name] == kind] for kind in ("stamp", "span", "number")
+    )
+    if options.start_column or options.end_column:
+        return _stamped(table, stamps, options)
+    likely = [name for name in spans if not _says(name, _OTHER_SPAN)]
+    travel = [name for name in likely if _says(name, _TRAVEL)]
+    if len(stamps) >= 2 and not travel:
+        return _stamped(table, stamps, options)
+    if len(travel or likely) == 1:
+        return _durations(table, (travel or likely)[0], options)
+    if choices := spans + ([] if likely else numbers):
+        message = f"Which of {listed(choices)} in {table.name} tells how long each run took?"
+        raise AmbiguousInputError(message, "time_column", choices)
+    raise InputError(
+        f"{table.name} gives no times in its columns {listed(table.columns)}. Add a column of seconds, "
+        "or two time stamps: when the vehicle left and when it arrived."
+    )
+
+
+def _says(name: str, pattern: str) -> bool:
+    return re.search(pattern, " ".join(headers.words(name))) is not None
+
+
+def _kind(table: Table, name: str) -> str:
+    """A "stamp", a "span" of time, any other "number", or ""."""
+    cells = table.sample[name]
+    cells = cells[cells.str.contains(r"\d")]
+    if not len(cells):
+        return ""
+    event = _says(name, "|".join([*_STARTS, _END, _DURATION]))
+    clock = read_clock(cells)
+    if np.isfinite(clock.seconds).mean() >= 0.5:
+        short = (clock.duration < 3600).mean() >= 0.8
+        # 14:03 under "Arrived" is a time of day, and 3:22 under "Response time" is not.
+        by_name = _says(name, "|".join([*_STARTS, _END])) and not _says(name, rf"{_TRAVEL}|response|duration")
+        return "span" if short and not by_name else "stamp"
+    if np.isfinite(readings(cells).values(".")).mean() < 0.5 or headers.role(name):
+        return ""
+    if event and since_epoch(cells) is not None:
+        return "stamp"
+    return "span" if _says(name, "|".join([_DURATION, *_UNITS.values()])) else "number"
+
+
+def _durations(table: Table, name: str, options: RunOptions) -> Times:
+    column = table.cells[name]
+    numbers = parse_numbers(column, decimal=options.decimal, likely=table.decimal, name=table.name)
+    on_clock = read_clock(column).duration
+    if np.isfinite(on_clock).sum() >= np.isfinite(numbers).sum():
+        return Times(on_clock, f"from {quoted(name)}")
+    unit = options.time_unit or _unit(table, name, numbers)
+    seconds = np.where(np.isnan(numbers), on_clock, numbers * SECONDS_IN[unit])
+    return Times(seconds, f"in {unit} from {quoted(name)}")
+
+
+def _unit(table: Table, name: str, numbers: Floats) -> str:
+    named = [unit for unit, pattern in _UNITS.items() if _says(name, pattern)]
+    if len(named) == 1:
+        return named[0]
+    usual = float(np.median(numbers[numbers > 0])) if (numbers > 0).any() else 0.0
+    if _ONLY_MINUTES <= usual <= _ONLY_SECONDS:
+        message = (
+            f"A typical run takes {usual:g} in {quoted(name)} of {table.name}. Is that seconds or minutes?"
+        )
+        raise AmbiguousInputError(message, "time_unit", tuple(SECONDS_IN))
+    return "minutes" if usual < _ONLY_MINUTES else "seconds"
+
+
+def _stamped(table: Table, stamps: list[str], options: RunOptions) -> Times:
+    start = options.start_column and table.column(options.start_column, "start_column")
+    end = options.end_column and table.column(options.end_column, "end_column")
+    if not (start or end) and len(stamps) == 2:
+        # Two stamps leave no choice, and the clock tells which comes first.
+        seconds = between(*(table.sample[name] for name in stamps))
+        start, end = stamps if (seconds > 0).sum() >= (seconds < 0).sum() else stamps[::-1]
+    here = [name for name in stamps if not _says(name, _ELSEWHERE)]
+    if not end:
+        arrivals = [name for name in here if name != start and _says(name, _END)]
+        end = _one(table, arrivals, [name for name in stamps if name != start], "end_column", "arrived")
+    if not start:
+        ranked = ([name for name in here if name != end and _says(name, each)] for each in _STARTS)
+        others = [name for name in stamps if name != end]
+        start = _one(table, next(filter(None, ranked), []), others, "start_column", "set out")
+    return Times(between(table.cells[start], table.cells[end]), f"from {quoted(start)} to {quoted(end)}")
+
+
+def _one(table: Table, named: list[str], possible: list[str], option: str, verb: str) -> str:
+    if len(named or possible) == 1:
+        return (named or possible)[0]
+    if not possible:
+        raise InputError(f"{table.name} has no time stamp for when the vehicle {verb}. Add one.")
+    message = f"Which of {listed(possible)} in {table.name} tells when the vehicle {verb}?"
+    raise AmbiguousInputError(message, option, possible)

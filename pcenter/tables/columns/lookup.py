@@ -1,0 +1,54 @@
+"""Finding columns by their names, and by the sort of thing that they hold."""
+
+import numpy as np
+
+from pcenter.base.errors import AmbiguousInputError
+from pcenter.base.wording import listed
+from pcenter.tables import headers
+from pcenter.tables.formats.table import Table
+from pcenter.tables.numbers import arrow, matches, readings
+from pcenter.tables.options import TableOptions
+
+
+def best(table: Table, role: str) -> list[str]:
+    """The columns that are most plainly named for a role, with empty ones as a last resort."""
+    meanings = {name: headers.meaning(name) for name in table.columns}
+    ranks = {name: (filled(table, name), rank) for name, (found, rank) in meanings.items() if found == role}
+    return [name for name, rank in ranks.items() if rank == max(ranks.values())]
+
+
+def named(table: Table, role: str, option: str, what: str, given: str | None = None) -> str | None:
+    if given:
+        return table.column(given, option)
+    found = best(table, role)
+    if any(not table.cells[name].equals(table.cells[found[0]]) for name in found[1:]):
+        message = f"{table.name} has several columns that could be {what}: {listed(found)}. Which one is it?"
+        raise AmbiguousInputError(message, option, found, [shown(table, name) for name in found])
+    return found[0] if found else None
+
+
+def filled(table: Table, name: str) -> bool:
+    return bool((table.cells[name] != "").any())
+
+
+def numeric(table: Table, name: str) -> bool:
+    cells = table.sample[name]
+    cells = cells[cells != ""]
+    return bool(len(cells)) and bool(np.isfinite(readings(cells).values(".")).mean() >= 0.5)
+
+
+def shown(table: Table, name: str) -> str:
+    """A column with its first few values, as a question offers it."""
+    cells = table.cells[name].iloc[:1000]
+    values = [cell[:24] for cell in cells[cells != ""].iloc[:3]]
+    return f"{name} ({'; '.join(values) or 'empty'}{'; …' * (len(table.cells) > 3)})"
+
+
+def name_column(table: Table, options: TableOptions) -> str | None:
+    if options.name_column:
+        return table.column(options.name_column, "name_column")
+    if found := best(table, "name"):
+        return next((name for name in found if not numeric(table, name)), found[0])
+    taken = (options.position_column, options.node_column, *table.kinds)
+    free = [name for name in table.columns if name not in taken and not headers.role(name)]
+    return next((name for name in free if matches(arrow(table.sample[name]), r"\pL\pL").mean() > 0.5), None)

@@ -1,1 +1,0 @@
-"""From a table's rows to places on the roads."""

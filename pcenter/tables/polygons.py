@@ -1,0 +1,138 @@
+"""Reading files of polygons: a boundary to cut the roads to, and the districts to report on.
+
+Districts may also come from a column of the population file.
+"""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from pcenter.base import limits
+from pcenter.base.arrays import Ints
+from pcenter.base.errors import AmbiguousInputError, InputError
+from pcenter.base.wording import counted, quoted
+from pcenter.model.demand import Demand, Districts
+from pcenter.snapping.reasons import Reason
+from pcenter.tables import headers
+from pcenter.tables.columns.lookup import name_column
+from pcenter.tables.columns.position_columns import with_position
+from pcenter.tables.formats.reading import read_table
+from pcenter.tables.formats.table import Table
+from pcenter.tables.options import DETECT, TableOptions
+from pcenter.tables.positions.degrees import Positions, by_coordinates
+
+FORMATS = "GeoJSON, GeoPackage or a zipped shapefile"
+
+
+def read_boundary(data: bytes, name: str, options: TableOptions = DETECT) -> Any:
+    """All of a file's polygons as one area in degrees, split where it crosses longitude 180."""
+    table = read_table(data, name, options)
+    none = InputError(f"{name} holds no polygon. Give the boundary as {FORMATS}.")
+    positions = with_polygons(table, options, none)
+    assert positions.areas is not None
+    selected = table.selected(options.only)
+    if (broken := selected & (positions.reason == Reason.BAD_POSITION)).any():
+        raise InputError(
+            f"The shape in row {table.cells.index[broken][0]} of {name} cannot be read, so the boundary "
+            "would be too small. Repair or remove it, and export the layer again."
+        )
+    parts, _ = valid_parts(positions.areas[selected])
+    area = shapely.union_all(parts)
+    if area.bounds[2] > 180:
+        beyond = shapely.transform(area & shapely.box(180, -90, 360, 90), lambda xy: xy - [360, 0])
+        area = (area & shapely.box(-180, -90, 180, 90)) | beyond
+    if not area.area:
+        raise none
+    return area
+
+
+def with_polygons(table: Table, options: TableOptions, none: InputError) -> Positions:
+    """The rows' positions. Raises `none` unless some are polygons."""
+    try:
+        options = with_position(table, options)
+    except InputError as error:
+        raise none from error
+    try:
+        positions = None if options.node_column else by_coordinates(table, None, options)
+    except AmbiguousInputError as error:
+        message = f"{table.name} names no coordinate system. Export it in WGS 84, or with its .prj file."
+        raise InputError(message) from error
+    if positions is None or positions.areas is None:
+        raise none
+    return positions
+
+
+def valid_parts(areas: Any) -> tuple[Any, Ints]:
+    """Single polygons, each with the index of its area. One that crosses longitude 180 runs on past it."""
+    parts, index = shapely.get_parts(areas, return_index=True)
+    box = shapely.bounds(parts)
+    across = box[:, 2] - box[:, 0] > 180
+    parts[across] = shapely.transform(parts[across], lambda xy: np.column_stack([xy[:, 0] % 360, xy[:, 1]]))
+    return shapely.make_valid(parts, method="structure", keep_collapsed=False), index
+
+
+MOST = 20_000
+_FEWER = "Use larger districts, such as wards or tracts."
+
+
+def read_districts(data: bytes, name: str, options: TableOptions = DETECT) -> Districts:
+    """Polygons of one name make one district."""
+    table = read_table(data, name, options)
+    none = InputError(
+        f"{name} holds no polygon. Give the districts as {FORMATS}, "
+        "or take them from a column of the population file."
+    )
+    positions = with_polygons(table, options, none)
+    options, wanted = positions.options, table.selected(options.only)
+    assert positions.areas is not None
+    parts, row = valid_parts(np.where(wanted, positions.areas, None))
+    solid = shapely.area(parts) > 0
+    parts, row = parts[solid], row[solid]
+    if not len(row):
+        raise none
+
+    column = _naming(table, options, table.cells.iloc[np.unique(row)])
+    labels = table.cells[column].str.strip() if column else pd.Series("", table.cells.index)
+    labels = labels.mask(labels == "", "Row " + table.cells.index.astype(str))
+    district, names = labels.iloc[row].factorize()
+    limits.require(len(names), MOST, f"districts in {name}", _FEWER)
+    shapes = [shapely.union_all(parts[district == index]) for index in range(len(names))]
+    named = f"named by the column {quoted(column)}" if column else "which has no names for them"
+    notes = [f"{counted(len(names), 'district')} from {name}, {named}.", *table.notes]
+    if lacking := int(wanted.sum()) - len(np.unique(row)):
+        notes.append(f"Left out {counted(lacking)} of {name} with no usable polygon.")
+    return Districts(name, None, tuple(names), tuple(shapely.to_wkb(shapes)), tuple(notes))
+
+
+def _naming(table: Table, options: TableOptions, cells: pd.DataFrame) -> str | None:
+    """The column that was asked for, else the likeliest that tells most polygons apart."""
+    likely = name_column(table, options)
+    if options.name_column:
+        return likely
+    others = [name for name in table.columns if name != options.position_column]
+    by_role = [name for role in ("name", "", "code") for name in others if headers.role(name) == role]
+    for name in filter(None, [likely, *by_role]):
+        values = cells[name][cells[name] != ""]
+        measured = values.str.fullmatch(r"-?\d+[.,]\d+").all()
+        if 2 * values.nunique() > len(cells) and not measured:
+            return name
+    return likely
+
+
+def districts_from_column(demand: Demand, column: str) -> Districts:
+    """Each value of the column is a district. Values are text: "01" and "1" are two."""
+    if demand.rows is None:
+        raise InputError(
+            "There is no population file to take districts from. Load one, or give a file of polygons."
+        )
+    table = Table(demand.source or "The population file", demand.rows.table)
+    column = table.column(column, "district_column")
+    names = sorted(set(table.cells[column][demand.rows.people > 0].str.strip().unique()) - {""})
+    if not names:
+        raise InputError(
+            f"The column {quoted(column)} of {table.name} is empty. Choose another for districts."
+        )
+    limits.require(len(names), MOST, f"districts in the column {quoted(column)}", _FEWER)
+    return Districts(demand.source, column, tuple(names))

@@ -1,0 +1,89 @@
+"""Noticing rows in a list of stations that may not be stations today: proposed, closed or of another kind."""
+
+import numpy as np
+
+from pcenter.base.arrays import Bools
+from pcenter.base.errors import AmbiguousInputError
+from pcenter.base.wording import counted, listed, quoted
+from pcenter.tables import headers
+from pcenter.tables.columns.lookup import best
+from pcenter.tables.formats.table import Table
+from pcenter.tables.options import ALL_ROWS, AND
+
+_MOST_MARKS = 12
+_MOST_NAMES = 5000
+
+
+def require_standing(table: Table, used: Bools, only: str | None) -> None:
+    """Ask where some of the `used` rows are marked as proposed, closed or not existing."""
+    if ALL_ROWS in table.clauses(only):
+        return
+    for name, marks in _marks(table, used, only).items():
+        absent = [mark for mark in marks if _absent(name, mark, marks)]
+        there = [mark for mark in marks if mark not in absent]
+        if not absent or not there:
+            continue
+        rows = sum(marks[mark] for mark in absent)
+        kept = counted(used.sum() - rows, "station")
+        choices = {f"{name}={'|'.join(there)}": f"Leave out {listed(absent)}: {kept}"}
+        for mark in there if len(there) > 1 else ():
+            choices[f"{name}={mark}"] = f"Only {quoted(mark)}: {counted(marks[mark], 'station')}"
+        choices[ALL_ROWS] = f"All rows: {counted(used.sum(), 'station')}"
+        raise AmbiguousInputError(
+            f"{table.name} has {listed(absent)} under {quoted(name)} in {counted(rows)}, so not all of its "
+            "stations may be there today. Which rows should be used?",
+            "only",
+            [AND.join(filter(None, [only, choice])) for choice in choices],
+            list(choices.values()),
+        )
+
+
+def _marks(table: Table, used: Bools, only: str | None) -> dict[str, dict[str, int]]:
+    """The columns with only a few values in the used rows, and how often each occurs."""
+    settled = {name for name, _ in table.conditions(only)}
+    found = {}
+    for name in table.columns:
+        if name not in settled and headers.role(name) in ("", "code"):
+            counts = table.cells[name].iloc[np.flatnonzero(used)].value_counts()
+            if len(counts) <= _MOST_MARKS or headers.GONE & set(headers.words(name)):
+                found[name] = {str(mark): int(count) for mark, count in counts.items()}
+    return found
+
+
+def _absent(name: str, mark: str, marks: dict[str, int]) -> bool:
+    about, words, answer = set(headers.words(name)), set(headers.words(mark)), headers.key(mark)
+    if about & headers.GONE:  # Such as "closed", with a yes or a date.
+        return bool(mark) and answer not in headers.NO and ("" in marks or answer in headers.YES)
+    if about & headers.THERE and answer in headers.NO:
+        return True
+    return len(words) <= 4 and bool(words & headers.GONE or (words & headers.NO and words & headers.THERE))
+
+
+def mixed_kinds(table: Table, used: Bools, only: str | None) -> tuple[str, ...]:
+    """Notes on the columns that sort the used rows into kinds, or into yes and no."""
+    notes = []
+    for name, marks in _marks(table, used, only).items():
+        answers = {headers.key(mark) for mark in marks} - {""}
+        flag = bool(answers & headers.NO and answers & headers.YES) and answers <= headers.YES | headers.NO
+        # `role` is our own export's "new" or "existing".
+        sorts = name in table.kinds and headers.key(name) != "role" and next(iter(marks)) != ""
+        if (len(marks) > 1 and (flag or sorts)) or any(_absent(name, mark, marks) for mark in marks):
+            kinds = ", ".join(f"{count:,} {quoted(mark)}" for mark, count in list(marks.items())[:6])
+            notes.append(
+                f"{table.name} marks its rows in the column {quoted(name)} ({kinds}), and all were used. "
+                f"To use one kind, keep only the rows {quoted(f'{name}={next(iter(marks))}')}, for example."
+            )
+    for name in best(table, "name")[:1]:
+        names = table.cells[name][used].iloc[:_MOST_NAMES]
+        if gone := [each for each in names if headers.GONE & set(headers.words(each))]:
+            notes.insert(
+                0, f"By their names, {listed(gone, 3)} in {table.name} may not be there today. All were used."
+            )
+    return tuple(notes[:3])
+
+
+def looks_like_people(table: Table) -> tuple[str, ...]:
+    roles = {headers.role(name) for name in table.columns}
+    if "population" in roles and "name" not in roles:
+        return (f"{table.name} counts people and names no stations. Check that it is the right file.",)
+    return ()

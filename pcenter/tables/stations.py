@@ -1,0 +1,149 @@
+"""From a table to existing stations or candidate sites."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from pcenter.base import limits
+from pcenter.base.arrays import Bools, Ints
+from pcenter.base.wording import counted, distance
+from pcenter.model.network import Network
+from pcenter.model.site import Site, Sites
+from pcenter.snapping import tolerance
+from pcenter.snapping.nearest import ON_ROAD, site_on, station_site
+from pcenter.snapping.reasons import Reason
+from pcenter.snapping.street_index import on_globe, street_index
+from pcenter.tables import station_status
+from pcenter.tables.columns.lookup import name_column
+from pcenter.tables.filter_wording import describe, describe_left_out
+from pcenter.tables.formats.layout import distinct, typed_frame
+from pcenter.tables.formats.table import Table
+from pcenter.tables.options import ALL_ROWS, DETECT, TableOptions
+from pcenter.tables.positions.degrees import Positions
+from pcenter.tables.positions.locate import nothing_placed, positions_of
+from pcenter.tables.positions.node_ids import unguarded
+
+EXISTING = 20_000
+"""The most existing stations on one network."""
+_NOTICEABLE = 250.0
+
+
+def to_sites(
+    table: Table, network: Network, options: TableOptions = DETECT, *, nodes_only: bool = False
+) -> Sites:
+    """Put each row on the roads, or record why not. Candidate sites need `nodes_only`."""
+    positions = positions_of(table, options, network)
+    sites, reason = _attach(table, network, positions, nodes_only)
+    if not sites.sites:
+        streets = street_index(network) if network.geography else None
+        what = "sites" if nodes_only else "stations"
+        raise nothing_placed(table, streets, positions.lon, positions.lat, reason, options.snap_limit, what)
+    used, doubt = reason == 0, tuple[str, ...]()
+    if not nodes_only:
+        station_status.require_standing(table, used, options.only)
+        doubt = station_status.looks_like_people(table)
+    mixed = (
+        ()
+        if ALL_ROWS in table.clauses(options.only)
+        else station_status.mixed_kinds(table, used, options.only)
+    )
+    return replace(
+        sites,
+        notes=doubt + table.notes + positions.notes + mixed + sites.notes,
+        reading=_reading(table, options.only, used, "candidate site" if nodes_only else "station"),
+    )
+
+
+def facility_sites(network: Network, kinds: Iterable[str]) -> Sites:
+    """The facilities of these kinds that came with the roads. There may be none."""
+    wanted = {kinds} if isinstance(kinds, str) else set(kinds)
+    found = [facility for facility in network.facilities if facility.kind in wanted]
+    source = "OpenStreetMap"
+    if not found:
+        return Sites(source=source)
+    columns = [
+        (name, [getattr(facility, name) for facility in found]) for name in ("name", "kind", "lat", "lon")
+    ]
+    table = Table(source, typed_frame(columns, len(found), source))
+    lon, lat = np.array([(facility.lon, facility.lat) for facility in found]).T
+    return _attach(table, network, Positions(DETECT, lon, lat, np.zeros(len(found), dtype=np.int8)), False)[0]
+
+
+def _own_number(name: str) -> int:
+    """A department knows "Station 36" as 36, so the map should too."""
+    found = re.fullmatch(r"\D*?([0-9]{1,3})\s*", name)
+    return int(found[1]) if found else 0
+
+
+def _attach(table: Table, network: Network, positions: Positions, nodes_only: bool) -> tuple[Sites, Ints]:
+    options, reason = positions.options, positions.reason.copy()
+    if table.overlong is not None:
+        reason[table.overlong] = Reason.OVERLONG
+    reason[~table.selected(options.only)] = Reason.FILTERED
+    rows = np.flatnonzero(reason == 0)
+    moved = np.zeros(0)
+    if positions.node is not None and positions.edge is not None and positions.fraction is not None:
+        places = [
+            Site(node=int(positions.node[row]))
+            if positions.node[row] >= 0
+            else site_on(
+                network, int(positions.edge[row]), float(positions.fraction[row]), np.inf if nodes_only else 0
+            )
+            for row in rows
+        ]
+    else:
+        streets = street_index(network)
+        node, reason[rows] = tolerance.snap(
+            streets, positions.lon[rows], positions.lat[rows], options.snap_limit, people=False
+        )
+        rows = np.flatnonzero(reason == 0)
+        points = on_globe(positions.lon[rows], positions.lat[rows])
+        if nodes_only:
+            (node, moved), (exact, off) = (
+                streets.nearest_nodes(points, usable=usable) for usable in (True, False)
+            )
+            places = [Site(node=each) for each in np.where(off <= ON_ROAD, exact, node).tolist()]
+            moved = np.where(off <= ON_ROAD, off, moved)
+        else:
+            remedy = "Check that this is the list of stations, or keep one kind of row."
+            limits.require(len(rows), EXISTING, f"stations in {table.name}", remedy)
+            found = [station_site(network, point) for point in points]
+            places, moved = [site for site, _ in found], np.array([metres for _, metres in found])
+    column = name_column(table, options)
+    names = unguarded(table.cells[column].iloc[rows]).tolist() if column else [""] * len(rows)
+    if nodes_only:
+        reason[rows[pd.Series([site.node for site in places]).duplicated().to_numpy()]] = Reason.REPEATED
+    sites = tuple(
+        replace(site, name=" ".join(name.split()), number=0 if nodes_only else _own_number(name))
+        for site, name, code in zip(places, names, reason[rows], strict=True)
+        if not code
+    )
+
+    reasons = tolerance.texts(options.snap_limit)
+    notes = [
+        f"Left out {counted(count)} of {table.name}: {reasons[code]}."
+        for code, count in enumerate(np.bincount(reason))
+        if code and count
+    ]
+    if far := int((moved > _NOTICEABLE).sum()):
+        notes.append(
+            f"Moved {counted(far)} of {table.name} more than {distance(_NOTICEABLE)} to reach the roads, "
+            f"the furthest by {distance(moved.max())}."
+        )
+    left_out = None
+    if reason.any():
+        left_out = table.cells[reason > 0].reset_index(drop=True)
+        left_out[distinct([*table.columns, "reason"])[-1]] = np.array(reasons, dtype=object)[
+            reason[reason > 0]
+        ]
+    return Sites(sites, table.name, left_out, tuple(notes)), reason
+
+
+def _reading(table: Table, only: str | None, used: Bools, noun: str) -> str:
+    kept, other = describe(table, only)
+    selected = table.selected(only)
+    left_out = describe_left_out((~selected, other), (selected & ~used, " that could not be used"))
+    return f"{counted(int(used.sum()), noun)} from {table.name}{kept and f', in the rows{kept}'}{left_out}."

@@ -1,0 +1,43 @@
+"""Step 3, the plan: the row of questions, and the panel of the one that is open."""
+
+from functools import partial
+from importlib import import_module
+
+from pcenter.model.settings import Settings
+from pcenter.ui import choice_widgets, plan_tables
+from pcenter.ui.screen import Screen
+
+QUESTIONS = {
+    "Served today?": {"Stations": "today", "Real runs": "runs"},
+    "Add stations": {"Where next?": "new_sites", "How many?": "how_many"},
+    "Close or move": {"Which one?": "relocate", "By hand": "move"},
+    "What if?": {"A station is out": "outages", "A street closes": "closures"},
+    "Who is served?": {"By district": "districts", "By street": "served"},
+    "Can I trust it?": {"The proof": "trust"},
+}
+"""Each panel is a module of this package. It is imported when it is opened, as charts load slowly."""
+
+
+def show(screen: Screen) -> None:
+    form = screen.work.form
+    if form.question is None:
+        form.question, subquestion = _asked(screen.problem.settings)
+        form.subquestions[form.question] = subquestion
+    with screen.top:
+        question = screen.switch("Question", "question", list(QUESTIONS))
+    panels = QUESTIONS[question]
+    subquestion = form.subquestions.get(question, next(iter(panels)))
+    if len(panels) > 1:
+        choose = partial(form.subquestions.__setitem__, question)
+        choice_widgets.switch(question, panels, **screen.bound(f"part-{question}", subquestion, choose))
+    import_module(f"{__package__}.{panels[subquestion]}").show(screen)
+    plan_tables.plan_details(screen)
+
+
+def _asked(settings: Settings) -> tuple[str, str]:
+    """The question that these settings belong to."""
+    if settings.close:
+        return "Close or move", "Which one?"
+    if settings.p == 0:
+        return "Served today?", "Stations"
+    return "Add stations", "How many?" if settings.p is None else "Where next?"

@@ -1,0 +1,121 @@
+"""The app's tables of figures: plans side by side, and a plan's stations."""
+
+from collections.abc import Sequence
+from html import escape
+
+import streamlit as st
+
+from pcenter.base.caching import cached_per_object
+from pcenter.base.wording import count, counted, percent, titled
+from pcenter.model.units import Units
+from pcenter.plans.plan import Plan
+from pcenter.report.figures import comparison
+from pcenter.report.figures.trips import figures
+from pcenter.report.wording import listings, travel_times, verdict
+from pcenter.ui import text
+from pcenter.ui.screen import Screen
+from pcenter.workspace import aim_choices, inputs
+
+MOST_ROWS = 200
+figures_of = cached_per_object(figures)
+today_of = cached_per_object(comparison.before)
+
+
+def name_of_best(best: Plan) -> str:
+    if today_of(best) is None and not best.new:
+        return "today"
+    if best.evaluation_only or best.problem.pinned or best.problem.closed_edges:
+        return "earlier plan"
+    return "best plan" if best.optimal else "first plan"
+
+
+def map_label(name: str) -> None:
+    st.html(f'<div class="ui-map-label">{escape(name)}</div>')
+
+
+def inputs_line(screen: Screen) -> None:
+    """What is loaded, for the top of the pages that have no questions there."""
+    problem = screen.problem
+    people = "no population file" if problem.demand.rows is None else f"{count(problem.demand.read)} people"
+    parts = [people, counted(len(problem.today.sites), "existing station")]
+    name = problem.network.name or "Unnamed roads"
+    screen.top.html(f'<p class="ui-inputs"><strong>{escape(name)}</strong> · {" · ".join(parts)}</p>')
+
+
+def side_by_side(screen: Screen, name: str, plans: Sequence[tuple[str, Plan]], *, full: bool = False) -> None:
+    """One column for each plan. Rows that say nothing about any of them are left off."""
+    columns = [_column(plan, inputs.units(screen.project, plan), plans, full) for _, plan in plans]
+    labels = dict.fromkeys(label for column in columns for label in column)
+    rows = [[label, *(column.get(label, "–") for column in columns)] for label in labels]
+    text.table(name, rows, ["", *(title for title, _ in plans)])
+    text.small(*verdict.cautions([plan for _, plan in plans]))
+
+
+def stations_table(screen: Screen, plan: Plan) -> None:
+    """Plain HTML, as Streamlit's own table would load a megabyte of script before the first map."""
+    found, rows = figures_of(plan), []
+    for row in listings.stations(found, inputs.units(screen.project, plan))[-MOST_ROWS:]:
+        station, kind = row.station, row.role.capitalize()
+        if station.role in ("pinned", "new") and station.site.node is None:
+            kind += ", between junctions"
+        name = titled(station.number, station.name)
+        rows.append((name, kind, row.people, row.share, row.longest, row.average, row.position or "–"))
+    whom = plan.problem.demand.noun.title
+    header = ("Station", "Kind", whom, "Share", "Longest trip", "Average trip", "Latitude, longitude")
+    text.table("stations", rows, header)
+    if len(found.stations) > MOST_ROWS:
+        text.small(f"These are the last {MOST_ROWS} stations. The exports list all {len(found.stations):,}.")
+
+
+def plan_details(screen: Screen) -> None:
+    """Under the map: the stations of the plan that it shows, and whom that leaves out."""
+    plan = screen.scene.plan
+    if plan is None:
+        return
+    with screen.below:
+        text.section("Stations of the out-of-date plan" if screen.scene.stale else "Stations and their load")
+        stations_table(screen, plan)
+        text.small(people_summary(plan), *plan.notes)
+
+
+def people_summary(plan: Plan) -> str:
+    found = figures_of(plan)
+    reasons = "; ".join(f"{count(people)} {reason}" for reason, people in found.left_out.items())
+    left_out = f"{count(found.left_out_total)} left out" + (reasons and f" ({reasons})")
+    return f"{plan.problem.demand.noun.counted(found.read)} read: {count(found.served)} served, {left_out}."
+
+
+def _column(plan: Plan, units: Units, plans: Sequence[tuple[str, Plan]], full: bool) -> dict[str, str]:
+    found, problem, whom = figures_of(plan), plan.problem, plan.problem.demand.noun.title
+    column = {"Stations": f"{len(plan.centers):,}"}
+    if full:
+        column["New stations"] = f"{len(plan.new):,}"
+    column["Longest trip"] = units.trip(found.worst)
+    column["90% are within"] = units.trip(found.p90)
+    column["Average trip"] = units.trip(found.mean)
+    for _, other in plans:
+        if other.problem.settings.cost == problem.settings.cost and other.new:
+            label, (value, _) = aim_choices.measured_like(other.problem, plan, units)
+            column.setdefault(label, value)
+    if problem.settings.target is not None and found.within_target is not None:
+        target = units.trip(problem.settings.target)
+        column[f"Within {target}"] = percent(found.within_target)
+        column[f"{whom} beyond {target}"] = count(found.beyond_target or 0.0)
+    column[f"{whom} served"] = count(found.served)
+    if full:
+        column[f"{whom} left out"] = count(found.left_out_total)
+        column["Closed streets"] = f"{len(problem.closed_edges):,}"
+        column["Aim"] = "–" if plan.evaluation_only else aim_choices.label_of(problem.settings)
+        column["Proof"] = verdict.headline(plan, units)
+        column["Trips"] = travel_times.describe(problem)
+        column["Roads"] = problem.network.name
+        column["Population"] = problem.demand.source or "none: junctions are counted"
+    return column
+
+
+def against_today(screen: Screen, plan: Plan) -> None:
+    """Set the plan against today, on the map, in the figures and in a table."""
+    if (before := today_of(plan)) is not None:
+        screen.scene.reference = ("today", before)
+        screen.scene.options.update(other=before, other_name="today")
+        side_by_side(screen, "before-after", [("Today", before), ("With the plan", plan)])

@@ -1,0 +1,108 @@
+"""The list of aims that the app offers, and which settings change when the planner picks one."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import cache
+from numbers import Integral
+from typing import Any, NamedTuple
+
+from pcenter.aims import AIMS, AimChoice, aim_of
+from pcenter.base.errors import InputError
+from pcenter.model.problem import Problem
+from pcenter.model.settings import DECLARATIONS, DEFAULT_AIM, PUBLIC_DEFAULTS, Settings
+from pcenter.model.units import MILE, Units
+from pcenter.plans.plan import Plan
+
+USUAL_TARGETS = {"time": 240.0, "distance": 1.5 * MILE}
+
+
+class Offer(NamedTuple):
+    aim: str
+    choice: AimChoice
+
+
+@cache
+def offers() -> dict[str, Offer]:
+    """By label, in the order in which they are listed."""
+    found = sorted(
+        (Offer(name, choice) for name, aim in AIMS.items() for choice in aim.choices),
+        key=lambda each: each.choice,
+    )
+    return {offer.choice.label: offer for offer in found}
+
+
+def label_of(settings: Settings) -> str:
+    own = {offer.choice.weighting: label for label, offer in offers().items() if offer.aim == settings.aim}
+    return own.get(settings.weighting, next(iter(own.values()), settings.aim))
+
+
+def settings_for(problem: Problem, label: str) -> dict[str, Any]:
+    """The changes that turn to this aim. One that needs a target gets the usual one."""
+    (name, choice), settings = offers()[label], problem.settings
+    changes = {"aim": name, "weighting": choice.weighting, **unused_settings(name)}
+    if settings.target is None and needs_target(name):
+        if problem.network.geography is None:
+            raise InputError("This aim counts those within a target. Give the target first.")
+        changes["target"] = USUAL_TARGETS[settings.cost]
+    return changes
+
+
+def needs_target(aim: str) -> bool:
+    return "target" in AIMS[aim].uses
+
+
+def unused_settings(aim: str) -> dict[str, Any]:
+    """The settings that this aim has no use for, at their defaults."""
+    uses = AIMS[aim].uses
+    return {name: each.default for name, each in DECLARATIONS.items() if each.needs_aim and name not in uses}
+
+
+def for_fewest(problem: Problem, share: float) -> dict[str, Any]:
+    """The settings that ask for the fewest stations for a percentage of people. The aim stays if it can."""
+    asked = {"p": None, "close": 0, "share": None if share == 100 else share}
+    if {"target", "share"} & aim_of(problem.settings).uses:
+        return asked
+    if share == 100:
+        return {**asked, "aim": DEFAULT_AIM, **unused_settings(DEFAULT_AIM)}
+    return {**asked, "aim": aim_of_shares(), "weighting": "population"}
+
+
+def aim_of_shares() -> str:
+    return next(name for name, aim in AIMS.items() if "share" in aim.uses)
+
+
+def settings_from(options: Mapping[str, Any]) -> Settings:
+    """From the options of the command line or the API, where those left out follow from the others."""
+    asked = {name: options.get(name, default) for name, default in PUBLIC_DEFAULTS.items()}
+    for name, value in asked.items():
+        if DECLARATIONS[name].kind.type is int and isinstance(value, Integral):  # Such as numpy's.
+            asked[name] = int(value)
+    if asked["p"] is None and asked["close"]:
+        asked["p"] = 0
+    if asked["share"] is not None and asked["aim"] == DEFAULT_AIM and asked["p"] is None:
+        asked["aim"] = aim_of_shares()
+    settings = Settings(**asked)
+    uses = aim_of(settings).uses
+    if settings.share is not None and "share" not in uses and not (settings.p is None and "target" in uses):
+        remedy = f"Drop it, or choose the aim {aim_of_shares()}."
+        raise InputError(f"The aim {settings.aim} has no use for a share. {remedy}")
+    if settings.cost != "time" and (settings.start_delay or settings.travel != Settings.travel):
+        raise InputError(
+            "A start delay and a choice of minutes apply to trips in time. Set the cost to time."
+        )
+    return settings
+
+
+def measured_like(other: Problem, plan: Plan, units: Units) -> tuple[str, tuple[str, float]]:
+    """A plan under another problem's aim: the measure's name, and its value as text and as a number."""
+    names = ("aim", "weighting", "target", "share")
+    asked = aim_of(other.settings).for_count(other.settings, plan.p)
+    changes = unused_settings(asked.aim) | {name: getattr(asked, name) for name in names}
+    problem = plan.problem.with_settings(p=plan.p, **changes)
+    other_view, aim = replace(plan, problem=problem), aim_of(other.settings)
+    label, value = aim.short_name(problem, units), aim.format_value(other_view.objective, problem, units)
+    unit = aim.unit(problem, units).label
+    if unit != units.label and value.endswith(f" {unit}"):
+        value = value.removesuffix(f" {unit}")
+        label += f" ({unit})" * (unit.lower() not in label.lower())
+    return label, (value, other_view.objective)

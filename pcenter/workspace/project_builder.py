@@ -1,0 +1,240 @@
+"""Building a project from roads, settings and input files, for the app, the command line and the API alike.
+
+The readers are imported on first use, as they take a while to load.
+"""
+
+import contextlib
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, fields, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from pcenter.base import limits
+from pcenter.base.errors import AmbiguousInputError, InputError
+from pcenter.base.files import read_file
+from pcenter.base.wording import listed, quoted
+from pcenter.model.demand import Demand, Districts
+from pcenter.model.network import Network
+from pcenter.model.problem import Problem
+from pcenter.model.settings import Settings
+from pcenter.model.site import Sites
+from pcenter.plans.plan import Plan
+from pcenter.plans.project import Project, Upload
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from pcenter.runs import Fitting, RunOptions
+    from pcenter.tables import Table
+
+
+class OpenQuestionError(AmbiguousInputError):
+    """A question, and the file that it is about."""
+
+    def __init__(self, question: AmbiguousInputError, role: str) -> None:
+        super().__init__(str(question), question.option, question.choices, question.labels)
+        self.role = role
+
+
+@dataclass(frozen=True, eq=False)
+class InputFile:
+    name: str
+    source: "bytes | Path | pd.DataFrame"
+    options: Mapping[str, Any] = field(default_factory=dict)
+    """Fields of `RunOptions`, and "of_runs" for dispatch records that serve as the people."""
+
+    @property
+    def data(self) -> bytes:
+        if isinstance(self.source, bytes):
+            return self.source
+        if isinstance(self.source, Path):
+            return read_file(self.source)
+        if hasattr(self.source, "to_crs"):
+            return (
+                (self.source.to_crs(4326) if self.source.crs else self.source).to_json(default=str).encode()
+            )
+        return self.source.to_csv(index=False).encode()
+
+    @property
+    def reading(self) -> "RunOptions":
+        from pcenter.runs import RunOptions
+
+        known = {each.name for each in fields(RunOptions)}
+        return RunOptions(**{name: value for name, value in self.options.items() if name in known})
+
+    def table(self) -> "Table":
+        from pcenter import tables
+
+        if isinstance(self.source, bytes | Path):
+            return tables.read_table(self.data, self.name, self.reading)
+        return tables.table_from_frame(self.source, self.name)
+
+
+def same_content(first: InputFile, second: InputFile) -> bool:
+    """Whether two files hold the same table, whatever their names, formats and ways of writing numbers.
+
+    Dispatch records that also serve as the people must be recognised, or exports would show single runs.
+    """
+    import pandas as pd
+
+    try:
+        if first.data == second.data:
+            return True
+        ours, theirs = first.table().cells, second.table().cells
+    except InputError:  # Such as a raster. Reading the file in its own role reports any fault.
+        return False
+    if len(ours) != len(theirs) or list(ours.columns) != list(theirs.columns):
+        return False
+
+    def agree(a: "pd.Series", b: "pd.Series") -> bool:
+        differs = a.to_numpy() != b.to_numpy()
+        x, y = (pd.to_numeric(cells[differs], errors="coerce").to_numpy(float) for cells in (a, b))
+        return bool(np.isclose(x, y, rtol=1e-12, atol=0).all())
+
+    return all(agree(ours[name], theirs[name]) for name in ours.columns)
+
+
+def people(
+    file: InputFile, network: Network, areas: InputFile | None = None, table: "Table | None" = None
+) -> Demand:
+    """`table` is the file's, where it has been read already."""
+    from pcenter import population, runs
+
+    if file.options.get("of_runs"):
+        return runs.runs_as_demand(file.data, file.name, network, file.reading)
+    if areas is None and (table is not None or not isinstance(file.source, bytes | Path)):
+        return population.to_demand(table or file.table(), network, file.reading)
+    source = file.source if isinstance(file.source, Path) else file.data
+    return population.read_people(
+        source, file.name, network, file.reading, areas=(areas.data, areas.name) if areas else None
+    )
+
+
+def sites(role: str, file: InputFile, network: Network, table: "Table | None" = None) -> Sites:
+    from pcenter import tables
+
+    return tables.to_sites(table or file.table(), network, file.reading, nodes_only=role == "candidates")
+
+
+def fitting(file: InputFile, problem: Problem) -> "Fitting":
+    from pcenter import runs
+
+    return runs.fit_runs(file.data, file.name, problem, file.reading)
+
+
+def districts(file: InputFile) -> Districts:
+    from pcenter.tables.polygons import read_districts
+
+    return read_districts(file.data, file.name, file.reading)
+
+
+def build_project(
+    network: Network,
+    settings: Settings,
+    files: Mapping[str, InputFile],
+    *,
+    demand: Demand | None = None,
+    existing: Sites | None = None,
+    population_from: str | None = None,
+    district_column: str | None = None,
+    protect: Sequence[str | int] | str | int = (),
+    keep_files: bool = False,
+    refresh: bool = False,
+    progress: Callable[[str], None] | None = None,
+) -> Project:
+    """`files` are by role. `demand` and `existing` stand in where there is no file for them.
+
+    With `keep_files`, the project holds the files as its uploads.
+    """
+    if "people" in files and "runs" in files and same_content(files["people"], files["runs"]):
+        files = {
+            **files,
+            "people": replace(files["runs"], options={**files["runs"].options, "of_runs": True}),
+        }
+    if population_from is not None:
+        from pcenter.population import download_people
+
+        if population_from != "ghsl" or "people" in files:
+            raise InputError(
+                "People come either from a file or from the download “ghsl”. Give one of the two."
+            )
+        demand = download_people(network, refresh=refresh, progress=progress)
+    if "areas" in files and "people" not in files:
+        raise InputError("The areas are for the codes in a population table. Give that table too.")
+    if "people" in files:
+        with _about("people"):
+            demand = people(files["people"], network, files.get("areas"))
+    placed = {}
+    for role in filter(files.__contains__, ("existing", "candidates")):
+        with _about(role):
+            placed[role] = sites(role, files[role], network)
+    today = placed.get("existing") or existing or Sites()
+    problem = Problem(network, demand or Demand.uniform(network.n), settings, today, placed.get("candidates"))
+    problem = replace(problem, protected=_numbers(problem, protect))
+    if "runs" in files:
+        with _about("runs"):
+            problem = _fitted(problem, files["runs"])
+    with _about("districts"):
+        found = _districts(problem.demand, files.get("districts"), district_column)
+    return Project(problem, uploads=_uploads(files) if keep_files else {}, districts=found)
+
+
+@contextlib.contextmanager
+def _about(role: str) -> Iterator[None]:
+    try:
+        yield
+    except AmbiguousInputError as question:
+        raise OpenQuestionError(question, role) from question
+
+
+def _numbers(problem: Problem, protect: Sequence[str | int] | str | int) -> tuple[int, ...]:
+    """A name goes before a number, as stations are often called "3"."""
+    stations, numbers = Plan(problem, ()).stations, set()
+    for wanted in [protect] if isinstance(protect, str | int) else protect:
+        found = [each.number for each in stations if each.site.name == wanted]
+        found = found or [each.number for each in stations if str(each.number) == str(wanted)]
+        if not found:
+            names = listed(each.site.name or each.number for each in stations) or "there are none"
+            raise InputError(
+                f"No existing station is called {quoted(wanted)}. Give its name or number: {names}."
+            )
+        numbers.update(found)
+    return tuple(sorted(numbers))
+
+
+def _fitted(problem: Problem, file: InputFile) -> Problem:
+    """Runs that give no fit change nothing, and a note says so."""
+    if problem.settings.cost != "time":
+        raise InputError(
+            "Runs are for fitting minutes, so they apply to trips in time. Set the cost to time."
+        )
+    found = fitting(file, problem)
+    existing = replace(problem.existing, notes=(*problem.existing.notes, *found.notes, found.message))
+    problem = replace(problem, existing=existing)
+    return problem if found.fit is None else replace(problem.with_settings(travel="fitted"), fit=found.fit)
+
+
+def _districts(demand: Demand, file: InputFile | None, column: str | None) -> Districts | None:
+    """With a file, the column is the one that names its polygons."""
+    if file is not None:
+        return districts(replace(file, options={**file.options, "name_column": column}) if column else file)
+    if column is None:
+        return None
+    from pcenter.tables.polygons import districts_from_column
+
+    return districts_from_column(demand, column)
+
+
+def _uploads(files: Mapping[str, InputFile]) -> dict[str, Upload]:
+    """A raster past the limit stays out of the project, which holds its people all the same."""
+    kept = {
+        role: Upload(file.name, file.data, file.options)
+        for role, file in files.items()
+        if role != "districts"
+        and (not isinstance(file.source, Path) or file.source.stat().st_size <= limits.UPLOAD_BYTES)
+    }
+    if (areas := kept.pop("areas", None)) is not None:
+        kept["people"] = replace(kept["people"], areas=areas)
+    return kept
