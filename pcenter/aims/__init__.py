@@ -1,4 +1,9 @@
-"""What a plan may be asked to keep small: one module an aim. docs/architecture.md shows how to add one."""
+"""The aims: what a plan keeps small. A `Problem` and an `Assignment` go in, and the objective and its words
+come out.
+
+There is one module for each aim. Read `_base.py` first, for what every aim must provide, then `average.py`.
+docs/architecture.md shows how to add one.
+"""
 
 from pcenter.aims._base import Aim, AimChoice, Proof
 from pcenter.base.errors import InputError

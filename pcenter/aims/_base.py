@@ -1,4 +1,4 @@
-"""All that the rest of pcenter knows about an aim."""
+"""`Aim`, the base class of the aims, and `Proof`, that of their certificates."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""What coverage, average and share have in common: who counts, and the proof by multipliers."""
+"""What coverage, average and share have in common: who counts, and the Lagrangian proof that they save."""
 
 from dataclasses import dataclass, replace
 
@@ -164,7 +164,7 @@ class MinisumAim(Aim):
 
     def caveats(self, problem: Problem) -> list[str]:
         alike = "Each inhabited place counts once, however many people live there."
-        return [alike] * (demand_noun(problem) is PLACES)
+        return [alike] if demand_noun(problem) is PLACES else []
 
     def for_count(self, settings: Settings, p: int) -> Settings:
         return replace(settings, p=p)

@@ -55,7 +55,7 @@ class Average(MinisumAim):
             "so the new stations stand on junctions."
         )
         inside = problem.settings.centers == "absolute" and problem.settings.max_trip is None
-        return [junctions] * inside + super().caveats(problem)
+        return ([junctions] if inside else []) + super().caveats(problem)
 
     def require(self, settings: Settings) -> None:
         if settings.centers == "absolute" and settings.max_trip is not None:

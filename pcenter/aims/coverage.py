@@ -53,7 +53,7 @@ class Coverage(MinisumAim):
 
     def caveats(self, problem: Problem) -> list[str]:
         ignored = "Beyond the target, a long trip counts no more than a short one."
-        return [ignored] * (problem.settings.max_trip is None) + super().caveats(problem)
+        return ([ignored] if problem.settings.max_trip is None else []) + super().caveats(problem)
 
     def require(self, settings: Settings) -> None:
         if settings.target is None:

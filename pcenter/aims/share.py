@@ -52,7 +52,8 @@ class Share(MinisumAim):
     def caveats(self, problem: Problem) -> list[str]:
         rest = 100 - self.share(problem.settings)
         ignored = f"The trips of the farthest {rest:g}% do not count, however long they are."
-        return [ignored] * (rest > 0 and problem.settings.max_trip is None) + super().caveats(problem)
+        applies = rest > 0 and problem.settings.max_trip is None
+        return ([ignored] if applies else []) + super().caveats(problem)
 
     def reporting_only(self, settings: Settings) -> frozenset[str]:
         return frozenset() if settings.p is None else frozenset({"target"})

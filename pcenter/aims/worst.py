@@ -57,7 +57,7 @@ class Worst(Aim):
         return "Worst place" if problem.weighted else "Longest trip"
 
     def purpose(self, problem: Problem, units: Units) -> str:
-        weighing = ", counting each place by its people" * problem.weighted
+        weighing = ", counting each place by its people" if problem.weighted else ""
         return f"so that the worst-served are as close as possible{weighing}"
 
     def unit(self, problem: Problem, units: Units) -> Units:
@@ -77,7 +77,7 @@ class Worst(Aim):
             "A place counts as its people times its trip, so one with ten times the people weighs as much "
             "as one ten times as far away."
         )
-        return [weighing] * problem.weighted
+        return [weighing] if problem.weighted else []
 
     def limiting_nodes(
         self, problem: Problem, assignment: Assignment, proof: Proof | None

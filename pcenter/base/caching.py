@@ -1,4 +1,4 @@
-"""Results that are kept for as long as the plan or problem they describe, and no longer."""
+"""Caches whose entries last for as long as the plan or problem that they describe, and no longer."""
 
 from collections.abc import Callable, Hashable
 from typing import Generic, TypeVar

@@ -1,4 +1,4 @@
-"""Tables that list themselves from a package's modules."""
+"""A registry that finds its entries by listing a package's modules, so that adding an aim needs no list."""
 
 import pkgutil
 from collections.abc import Iterator, Mapping

@@ -1,4 +1,4 @@
-"""Counts and lists as they stand in notes and messages."""
+"""Formatting counts, shares, lists and quotations for notes and messages."""
 
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple

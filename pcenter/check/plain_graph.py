@@ -43,7 +43,7 @@ class PlainGraph:
             return []
         u, v, cost, two_way = self.edges[site.edge]
         from_u = 1 - site.fraction if self.problem.settings.direction == "inbound" else site.fraction
-        return [(cost * (1 - from_u), v)] + [(cost * from_u, u)] * two_way
+        return [(cost * (1 - from_u), v)] + ([(cost * from_u, u)] if two_way else [])
 
     def trips_from(self, sites: Iterable[Site]) -> dict[int, float]:
         """Without the start delay."""

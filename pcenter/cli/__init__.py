@@ -1,4 +1,7 @@
-"""The `pcenter` command. Heavy libraries load only once the arguments are known, so --help is instant."""
+"""The `pcenter` command: arguments go in, and text, JSON and files come out.
+
+Read `commands.py` first. Heavy libraries load only once the arguments are known, so --help is instant.
+"""
 
 import gc
 import io

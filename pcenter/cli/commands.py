@@ -115,8 +115,8 @@ def check(args: Namespace) -> None:
             raise CheckError(f"{label} could not be checked. {error} Try a faster computer.") from error
         except CheckError as error:
             raise CheckError(f"{label} fails the check. {error} Solve again from the inputs.") from error
-        bound = f"Lower bound {plan.lower_bound:.10g}" + f", proven again from {plan.proof}" * bool(
-            plan.proof
+        bound = f"Lower bound {plan.lower_bound:.10g}" + (
+            f", proven again from {plan.proof}" if plan.proof else ""
         )
         print(
             f"{printable(label)} holds. Objective {plan.objective:.10g}, recomputed. "

@@ -77,7 +77,7 @@ def _refusal(question: AmbiguousInputError, flag: str) -> InputError:
         for choice, label in zip(question.choices, question.labels, strict=True)
     ]
     return InputError(
-        f"{question} Settle it with {flag}" + f" and one of: {', '.join(offered)}" * bool(offered) + "."
+        f"{question} Settle it with {flag}" + (f" and one of: {', '.join(offered)}" if offered else "") + "."
     )
 
 

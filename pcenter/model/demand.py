@@ -1,4 +1,6 @@
-"""People, attached to a network's nodes."""
+"""`Demand`: the people at each node of a network, the rows that they came from, and the districts they live
+in.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass

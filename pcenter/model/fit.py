@@ -1,4 +1,4 @@
-"""What real runs say about a city's minutes."""
+"""`Fit`: the line from modelled trips to the times of real dispatch runs, and how widely the runs scatter."""
 
 from dataclasses import dataclass
 from typing import Any

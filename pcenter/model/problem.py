@@ -99,7 +99,7 @@ class Problem:
     @property
     def givens(self) -> list[str]:
         """What every claim about this problem takes as fixed, in words that follow "given"."""
-        edited = " as moved or closed by hand" * (self.as_loaded is not None)
+        edited = " as moved or closed by hand" if self.as_loaded is not None else ""
         staying = len(self.fixed) - len(self.pinned)
         kind = "protected station" if self.settings.close else "existing station"
         named = {

@@ -1,4 +1,4 @@
-"""An answer to a problem, with what was proven about it."""
+"""`Plan`: the centers chosen for a problem, with a lower bound and its proof."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace

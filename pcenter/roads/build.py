@@ -1,4 +1,7 @@
-"""The one builder behind files, downloads and osmnx graphs: segments in, a clean Network out."""
+"""Building a `Network` from road segments: cleaning them, and merging them into streets between junctions.
+
+Files, downloads and osmnx graphs all go through here.
+"""
 
 import math
 from collections.abc import Sequence

@@ -1,4 +1,4 @@
-"""GraphML files, read as a stream.
+"""Reading GraphML files, such as osmnx saves, as a stream.
 
 networkx's reader holds the whole document, expands entities and has no limits, so it is not used.
 """

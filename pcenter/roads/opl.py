@@ -1,7 +1,6 @@
-"""Stream an extract as blocks of columns.
+"""Reading an OpenStreetMap extract as a stream of column blocks, by way of libosmium's text format OPL.
 
-Reading objects one by one through pyosmium is several times slower than having libosmium write
-its line format, OPL, and splitting that with Arrow.
+That, split with Arrow, is several times quicker than reading objects one by one through pyosmium.
 """
 
 import re

@@ -91,7 +91,8 @@ def _too_few(graph: SearchGraph, count: int, enough: int, proven: bool) -> TooFe
     needed, asked = enough + graph.pinned, count + graph.pinned
     cause = "separate parts or one-way streets" if graph.directed else "separate parts"
     claim = "are needed" if proven else "are enough, and no way with fewer was found in time"
-    claim += f", given {joined(graph.givens)}" * bool(graph.givens)
+    if graph.givens:
+        claim += f", given {joined(graph.givens)}"
     remedy = f"Raise p to {needed:,}, or leave out" if needed <= limits.CENTERS else "Leave out"
     return TooFewCentersError(
         f"{counted(asked, 'new station')} cannot reach everyone, because the roads have "

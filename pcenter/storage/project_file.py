@@ -1,4 +1,4 @@
-"""Open a project file, trusting nothing in it."""
+"""Writing a project file, and opening one without trusting anything in it."""
 
 import io
 import json

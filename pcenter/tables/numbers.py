@@ -1,4 +1,4 @@
-"""Numbers as people write them: 1234.5, 1.234,5, 1 234 and 1'234."""
+"""Parsing numbers as people write them: 1234.5, 1.234,5, 1 234 and 1'234."""
 
 import unicodedata
 from dataclasses import dataclass

@@ -26,7 +26,7 @@ _BARE: dict[str, Any] = {
 
 def result(point: SeriesPoint, units: Units) -> str:
     value = point.plan.aim.format_value(point.objective, point.plan.problem, units)
-    return value + " (not proven)" * (not point.optimal and not point.plan.evaluation_only)
+    return value + (" (not proven)" if not point.optimal and not point.plan.evaluation_only else "")
 
 
 def by_number(

@@ -30,7 +30,9 @@ _UNITS = {"min": "minutes", "km": "km", "mi": "miles"}
 def measure(screen: Screen, *, presets: bool = False) -> None:
     """The unit of trips, and the target."""
     work, network, units = screen.work, screen.problem.network, screen.units
-    choices = ["min"] * (network.speeds is not None) + ["km", "mi"] * (network.geography is not None)
+    choices = ["min"] if network.speeds is not None else []
+    if network.geography is not None:
+        choices += ["km", "mi"]
     target = screen.problem.settings.target
 
     def set_target(value: float | None) -> None:

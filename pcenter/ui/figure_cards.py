@@ -27,7 +27,7 @@ def show(screen: Screen) -> None:
     footing = [f"Trips: {travel_times.describe(problem)}", _expected(scene.plan)] if scene.plan else []
     footing.append(problem.demand.credit)
     st.html(
-        f'<div class="ui-figures{" ui-stale" * scene.stale}">{"".join(cards)}</div>'
+        f'<div class="ui-figures{" ui-stale" if scene.stale else ""}">{"".join(cards)}</div>'
         f'<p class="ui-basis">{escape(" · ".join(filter(None, footing)))}</p>'
     )
 
@@ -68,7 +68,7 @@ def _input_cards(screen: Screen) -> list[str]:
             "Left out",
             count(demand.unplaced),
             "not on or near the roads",
-            "ui-worse" * (demand.unplaced > 0),
+            "ui-worse" if demand.unplaced > 0 else "",
         ),
     ]
 
@@ -79,12 +79,13 @@ def _verdict_card(screen: Screen, plan: Plan, units: Units) -> str:
     scene, closed = screen.scene, len(plan.stations) - len(plan.centers)
     kinds = {"existing": len(plan.staying), "new": len(plan.new)}
     label = " + ".join(f"{number:,} {kind}" for kind, number in kinds.items() if number)
-    label += (
-        " station" if (len(plan.new) or len(plan.staying)) == 1 else " stations"
-    ) + f", {closed:,} closed" * bool(closed)
+    label += " station" if (len(plan.new) or len(plan.staying)) == 1 else " stations"
+    if closed:
+        label += f", {closed:,} closed"
     detail = "" if plan.evaluation_only else f"Aim: {aim_choices.label_of(plan.problem.settings).lower()}"
     value = "Out of date" if scene.stale else verdict.headline(plan, units)
-    tone = "ui-verdict" + " ui-proven" * (plan.optimal and not plan.evaluation_only and not scene.stale)
+    proven = plan.optimal and not plan.evaluation_only and not scene.stale
+    tone = "ui-verdict ui-proven" if proven else "ui-verdict"
     label = f"{scene.caption} · {label}" if scene.caption else label
     return _card("verdict", label, value, detail, tone, verdict.explanation(plan, units))
 
@@ -135,4 +136,7 @@ def _trip_cards(plan: Plan, reference: tuple[str, Plan] | None, units: Units) ->
         detail = f"{count(found.left_out_total)} left out"
     worrying = found.left_out_total > 0 or plan.problem.demand.rows is None
     hint = people_summary(plan)
-    return [*cards, _card("served", label, count(found.served), detail, "ui-worse" * worrying, hint)]
+    return [
+        *cards,
+        _card("served", label, count(found.served), detail, "ui-worse" if worrying else "", hint),
+    ]

@@ -104,5 +104,6 @@ def measured_like(other: Problem, plan: Plan, units: Units) -> tuple[str, tuple[
     unit = aim.unit(problem, units).label
     if unit != units.label and value.endswith(f" {unit}"):
         value = value.removesuffix(f" {unit}")
-        label += f" ({unit})" * (unit.lower() not in label.lower())
+        if unit.lower() not in label.lower():
+            label += f" ({unit})"
     return label, (value, other_view.objective)

@@ -96,7 +96,7 @@ def download_people(work: Workspace, *, then_plan: bool = False) -> None:
         if work.project.problem.network.ids is not network.ids:
             raise InputError("The roads changed while the people were being downloaded. Download them again.")
         work.change("downloading people", inputs.with_people, demand)
-        work.say("done", demand.reading + " Your plan is in step 3." * then_plan)
+        work.say("done", demand.reading + (" Your plan is in step 3." if then_plan else ""))
         if then_plan:
             searches.find_sites(work)
 
@@ -135,7 +135,8 @@ def open_file(work: Workspace, name: str, data: bytes) -> None:
         work.change_scenarios(merging.with_scenarios_of, opened, None)
         work.forget_unsaved_state()
         work.say(
-            "done", f"Opened {name}." + f" You still have your own {counted(mine, 'scenario')}." * bool(mine)
+            "done",
+            f"Opened {name}." + (f" You still have your own {counted(mine, 'scenario')}." if mine else ""),
         )
 
     work.start(Job(f"Opening {name}"), run)
@@ -147,7 +148,7 @@ def _take(work: Workspace, network: Network) -> None:
     table_loading.set_aside(work, before.uploads)
     work.form.question = work.form.selected_station = None
     work.results.series, work.results.other_method = {}, None
-    kept = " Your scenarios are kept." * bool(before.scenarios)
+    kept = " Your scenarios are kept." if before.scenarios else ""
     work.say(
         "done",
         f"Loaded {counted(network.n, 'junction')}. People, stations and closures of the earlier roads "

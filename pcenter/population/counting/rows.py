@@ -39,7 +39,9 @@ def choose_rows(facts: RowFacts, given: Bools, only: str | None) -> Chosen:
         size = (
             f"{persons(facts.people[then.counting].sum())} in {counted(int((then.counting & given).sum()))}"
         )
-        labels[answer] = f"{words}: {size}{', before the next question' * bool(then.question)}"
+        labels[answer] = f"{words}: {size}"
+        if then.question:
+            labels[answer] += ", before the next question"
     raise AmbiguousInputError(chosen.question.question, "only", list(labels), list(labels.values()))
 
 

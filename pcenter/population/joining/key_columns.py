@@ -63,9 +63,10 @@ class KeyPair:
 def find_pair(table: Table, layers: list[Table], options: TableOptions) -> KeyPair:
     wanted = (options.position_column or "").strip()
     ours = columns_of(table, _candidates(table, wanted, options.population_column))
+    prefixes = [f"{layer.sheet}: " if len(layers) > 1 else "" for layer in layers]
     pairs = [
-        KeyPair(rows, shapes, layer, f"{rows.title} = {f'{layer.sheet}: ' * (len(layers) > 1)}{shapes.title}")
-        for layer in layers
+        KeyPair(rows, shapes, layer, f"{rows.title} = {prefix}{shapes.title}")
+        for layer, prefix in zip(layers, prefixes, strict=True)
         for shapes in columns_of(layer, _candidates(layer, wanted, None))
         for rows in ours
     ]
@@ -92,7 +93,7 @@ def find_pair(table: Table, layers: list[Table], options: TableOptions) -> KeyPa
             )
         if not doubted and all(contenders[0].agrees_with(pair) for pair in contenders):
             return contenders[0]
-    lead = f"{quoted(wanted)} is no column of codes in {table.name}. " * bool(wanted and not named)
+    lead = f"{quoted(wanted)} is no column of codes in {table.name}. " if wanted and not named else ""
     raise AmbiguousInputError(
         f"{lead}Which columns of {table.name} and {layers[0].name} hold the same codes? "
         f"Values match in {listed(pair.label for pair in found)}.",

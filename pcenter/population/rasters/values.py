@@ -99,7 +99,7 @@ def _doubt(grid: Grid, band: int, member: str, read: RasterWindow) -> str:
 
 def ghsl_credit(year: str, release: str = "R2023A") -> str:
     how = "projected" if int(year) > 2020 else "estimated"
-    authors = "Schiavina, Freire, Carioli and MacManus (2023), " * (release == "R2023A")
+    authors = "Schiavina, Freire, Carioli and MacManus (2023), " if release == "R2023A" else ""
     return (
         f"GHS-POP {release}, {how} for {year}. The people are modelled from censuses and built-up area, "
         f"not counted. {authors}European Commission, Joint Research Centre, CC BY 4.0"

@@ -32,7 +32,7 @@ def changes(document: Document) -> pd.DataFrame:
         *(("close", station, None) for station in found.closed),
         *(("open", None, station) for station in found.opened),
     ]
-    fields = ["number", "name", "street", *["lat", "lon"] * (network.geography is not None)]
+    fields = ["number", "name", "street", *(["lat", "lon"] if network.geography is not None else [])]
 
     def cells(station: Station | None) -> list[Any]:
         if station is None:

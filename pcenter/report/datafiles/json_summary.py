@@ -67,7 +67,8 @@ def _part(found: TripFigures) -> dict[str, float | None]:
     """Where nobody is served there is no trip, and where nobody lives no share."""
     if found.served:
         return _trips(found)
-    return _trips(found) | dict.fromkeys(["worst", "p90", "mean", *["within_target"] * (not found.stranded)])
+    unknown = ["worst", "p90", "mean"] if found.stranded else ["worst", "p90", "mean", "within_target"]
+    return _trips(found) | dict.fromkeys(unknown)
 
 
 def _district(row: District) -> dict[str, Any]:

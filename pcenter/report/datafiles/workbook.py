@@ -70,7 +70,10 @@ def _everyone(document: Document) -> list[tuple[str, pd.DataFrame, dict[str, Flo
         outcome.insert(0, "row", np.arange(1, len(outcome) + 1))
     table = dataframes.beside(rows.table, outcome)
     limits.require(table.shape[1], _SHEET_COLUMNS, "columns for Excel", "Remove some from the people's file.")
-    return [("People", table, _numbers(rows.table, rows)), *[("Shared rows", split, {})] * bool(len(split))]
+    return [
+        ("People", table, _numbers(rows.table, rows)),
+        *([("Shared rows", split, {})] if len(split) else []),
+    ]
 
 
 def _numbers(table: pd.DataFrame, rows: SourceRows | None) -> dict[str, Floats]:

@@ -44,7 +44,8 @@ def changes(plan: Plan) -> Changes:
     moves, closed, opened = [], [], []
     for station in plan.stations:
         if station.role in ("new", "pinned") or station.number not in today:
-            opened += [station] * (station.role != "closed")
+            if station.role != "closed":
+                opened.append(station)
             continue
         origin = station._replace(site=today[station.number])
         if station.role == "closed":

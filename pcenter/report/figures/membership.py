@@ -173,7 +173,7 @@ def _overlaps(
     if not len(worst):
         return ()
     named = "; ".join(f"{quoted(names[a[k]])} and {quoted(names[b[k]])}" for k in worst[:3])
-    more = f"; and {len(worst) - 3:,} more" * (len(worst) > 3)
+    more = f"; and {len(worst) - 3:,} more" if len(worst) > 3 else ""
     whom = problem.demand.noun.counted(shared)
     counted = f"The overlaps hold {whom}, counted once, in the smaller district."
     return (f"Districts overlap: {named}{more}. {counted}",)

@@ -68,7 +68,7 @@ def stations(
     moves = [move for move in document.changes.moves if not move.in_place]
     for move in moves:
         _arrow(panel, at[True, move.origin.number], at[False, move.destination.number], size)
-    kinds = {*map(kind_of, every), *["Move"] * bool(moves)}
+    kinds = {*map(kind_of, every), *(["Move"] if moves else [])}
     return legend_entries({label: label in kinds for label in SYMBOLS})
 
 
@@ -161,9 +161,9 @@ def left_out(panels: Sequence[MapPanel], document: Document) -> list[LegendEntry
         rings: dict[str, Any] = SYMBOLS["Left out"] | small
         panel.axes.plot(*metres[own].T, ls="", zorder=5.6, **rings)
     shown, total = float(lost[drawn].sum()), document.figures.left_out_total
-    keys = [LegendEntry(f"Left out: {document.noun.counted(shown)}", SYMBOLS["Left out"])] * bool(shown)
+    keys = [LegendEntry(f"Left out: {document.noun.counted(shown)}", SYMBOLS["Left out"])] if shown else []
     unseen = LegendEntry(f"Left out, not on this map: {count(total - shown)}", {"ls": ""})
-    return keys + [unseen] * (total - shown > 1e-9 * total)
+    return keys + ([unseen] if total - shown > 1e-9 * total else [])
 
 
 def route(document: Document) -> Floats:

@@ -118,8 +118,10 @@ def _left_out(document: Document, width: float) -> list[Any]:
         effect = "none of the trips or shares above"
     text = (
         f"The plan leaves out {count(found.left_out_total)} of the {document.noun.counted(found.read)} read. "
-        f"They are in {effect}.{' The workbook gives the reason for each row.' * (not document.private)}"
+        f"They are in {effect}."
     )
+    if not document.private:
+        text += " The workbook gives the reason for each row."
     return [paragraph(text), bullets(description.left_out(document), width)]
 
 

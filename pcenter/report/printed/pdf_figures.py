@@ -92,7 +92,7 @@ def districts(document: Document, extent: MapExtent, width: float, most: float) 
             row.name: (shapes[row.name], fill(row.plan if stage is document else row.today)) for row in rows
         }
         unserved = any(colour == colours.UNREACHED for _, colour in shaded.values())
-        grey = [symbols.LegendEntry("None served", {"color": colours.UNREACHED, "lw": 6})] * unserved
+        grey = [symbols.LegendEntry("None served", {"color": colours.UNREACHED, "lw": 6})] if unserved else []
         return maps.district_map(canvas, box, extent, stage, shaded) + grey
 
     return _side_by_side(document, extent, width, most, draw, steps)
@@ -137,7 +137,7 @@ def outages(document: Document, width: float) -> Image.Image:
         bases, values = [radii[each.number] for each in found], [each.own_worst for each in found]
         texts = [units.trip(each.own_worst) if each.people > each.cut_off else "–" for each in found]
     texts = [
-        text + f", {count(each.cut_off)} cut off" * bool(each.cut_off)
+        text + (f", {count(each.cut_off)} cut off" if each.cut_off else "")
         for text, each in zip(texts, found, strict=True)
     ]
     canvas, left = Canvas(width, 20 + 12.5 * len(found)), 0.36 * width

@@ -52,7 +52,7 @@ def results(document: Document, width: float) -> list[Any]:
         del rows["objective"]
     widths = [width - 110 * len(columns), *[110] * len(columns)]
     parts = [table([["", *document.stages], *rows.values()], widths, numbers=len(columns), header=True)]
-    remarks = ["Before is today's stations, on open streets."] * (document.before is not None)
+    remarks = ["Before is today's stations, on open streets."] if document.before is not None else []
     remarks += [f"{description.measured_by(problem)}.", *description.cautions(document)]
     heading = paragraph("Before and after" if document.before else "Results", HEADING)
     return [KeepTogether([heading, *parts, paragraph(" ".join(remarks), SMALL)])]
@@ -92,7 +92,8 @@ def districts(document: Document, extent: MapExtent | None, width: float) -> lis
         rest = f"and {len(rows) - _DISTRICTS:,} more, which the workbook lists"
         rows[_DISTRICTS:] = [[rest, *[""] * (len(header) - 1)]]
     notes = ["The worst served come first."]
-    notes += ["Where the plan changes a figure, today's stands below it."] * (document.before is not None)
+    if document.before is not None:
+        notes.append("Where the plan changes a figure, today's stands below it.")
     if empty := sum(not row.people for row in found.rows):
         notes.append(f"Not listed: {counted(empty, 'district')} with no {document.noun.many}.")
     notes += [shorten(note, 1500) for note in found.notes]

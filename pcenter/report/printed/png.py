@@ -74,7 +74,7 @@ def _heading(canvas: Canvas, x: float, y: float, text: str) -> float:
 
 def _shown(document: Document) -> list[str]:
     results, losses = description.results(document), any(s.figures.left_out for s in document.stages.values())
-    return [key for key in _FIGURES if key in results] + ["left_out"] * losses
+    return [key for key in _FIGURES if key in results] + (["left_out"] if losses else [])
 
 
 def _results(canvas: Canvas, x: float, y: float, document: Document) -> float:

@@ -42,7 +42,8 @@ class Result:
 def question(document: Document) -> str:
     plan, problem = document.plan, document.plan.problem
     existing = counted(len(problem.existing.sites), "existing station")
-    existing += " that stay open" * bool(problem.closed_stations)
+    if problem.closed_stations:
+        existing += " that stay open"
     beside = f", beside the {existing}," if problem.existing.sites else ""
     if problem.settings.p is None and problem.settings.target is not None:
         return f"How few new stations{beside} can bring {plan.aim.describe_target(problem, document.units)}?"
@@ -216,7 +217,7 @@ def assumptions(document: Document) -> list[str]:
         f"{_ONE_EACH}." if document.noun is JUNCTIONS else f"{document.noun.title} {_AT_JUNCTIONS}",
         "A site is a point on the road network. Whether land is available there was not examined.",
         f"The figures count {counting}, and do not show that any response standard is met.",
-        *[WITHHELD] * document.private,
+        *([WITHHELD] if document.private else []),
     ]
 
 
@@ -264,13 +265,13 @@ def digest(document: Document) -> list[tuple[str, str]]:
         ("Question", question(document)),
         ("Result", lead(document.plan, document.units)),
         *(("Recommendation", sentence) for sentence in steps(document)),
-        *[("Change", change(document))] * (document.before is not None),
+        *([("Change", change(document))] if document.before is not None else []),
         ("Verdict", verdict.paragraph(document)),
         *((result.label, result.text) for result in results(document).values()),
         *(("Left out", sentence) for sentence in left_out(document)),
         *(("Caveat", sentence) for sentence in (*cautions(document), *verdict.caveats(document))),
         *settings(document),
-        *[("Read", plain(reading))] * bool(reading),
+        *([("Read", plain(reading))] if reading else []),
         *(("Assumption", sentence) for sentence in assumptions(document)),
         *(("Credit", sentence) for sentence in credits(document)),
     ]

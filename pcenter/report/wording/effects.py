@@ -60,7 +60,7 @@ def _losing_districts(document: Document) -> list[str]:
     }
     worst = sorted(rises, key=rises.__getitem__, reverse=True)[:3]
     named = joined([f"{name} (by {document.units.trip(rises[name])})" for name in worst])
-    return [f"The average trip rises most for those in {named}."] * bool(worst)
+    return [f"The average trip rises most for those in {named}."] if worst else []
 
 
 def real_runs(document: Document) -> str:
@@ -69,6 +69,6 @@ def real_runs(document: Document) -> str:
     if shares[-1] is None:
         return ""
     target = document.units.trip(document.plan.problem.settings.target or 0.0)
-    today = f" (today: {percent(shares[0] or 0.0)})" * (document.before is not None)
+    today = f" (today: {percent(shares[0] or 0.0)})" if document.before is not None else ""
     estimate = f"An estimated {percent(shares[-1])} arrive within {target}{today}."
     return f"Many take longer than the typical run. {estimate}"

@@ -62,13 +62,13 @@ def districts(plan: Plan, table: DistrictTable, units: Units) -> Listing:
     """Those with people, and the total. Today's figure stands beside each that the plan changes."""
     losses = bool(table.total.left_out)
     listing: Listing = [
-        ["District", plan.problem.demand.noun.title, *["Left out"] * losses, *headings(units)]
+        ["District", plan.problem.demand.noun.title, *(["Left out"] if losses else []), *headings(units)]
     ]
     for row in (*table.rows, table.total):
         if row.people:
             now, today = cells(row.plan, units), cells(row.today or row.plan, units)
             both = [a if a == b else (a, f"today {b}") for a, b in zip(now, today, strict=True)]
-            listing.append([row.name, count(row.people), *[count(row.left_out)] * losses, *both])
+            listing.append([row.name, count(row.people), *([count(row.left_out)] if losses else []), *both])
     return listing
 
 

@@ -22,7 +22,7 @@ def address(network: Network, site: Site) -> str:
         return f"at {street}" if " & " in street else f"on {street}{_landmark(network, site, street)}"
     if place == "Unnamed street" and (position := network.position(site)):
         return f"on an unnamed street at {position[1]:.5f}, {position[0]:.5f}"
-    return "at " * place.startswith("Node") + place[0].lower() + place[1:]
+    return ("at " if place.startswith("Node") else "") + place[0].lower() + place[1:]
 
 
 def _landmark(network: Network, site: Site, street: str) -> str:
@@ -43,9 +43,8 @@ def recommendation(plan: Plan, units: Units) -> list[str]:
     network, found = plan.problem.network, changes(plan)
 
     def called(station: Station) -> str:
-        return f"station {station.number}" + f" ({station.site.name})" * (
-            station.site.name not in ("", str(station.number))
-        )
+        number, name = station.number, station.site.name
+        return f"station {number}" if name in ("", str(number)) else f"station {number} ({name})"
 
     def where(station: Station) -> str:
         return address(network, station.site)
@@ -89,14 +88,15 @@ def lead(plan: Plan, units: Units) -> str:
         return f"{'falls' if value < old else 'rises'} from {trip(old)} to {trip(value)}"
 
     trips = f"the average trip {goes('mean')} and the longest {goes('worst')}"
-    unreached = f"; {noun.counted(now.stranded)} cannot be reached" * bool(now.stranded)
+    unreached = f"; {noun.counted(now.stranded)} cannot be reached" if now.stranded else ""
     if (target := plan.problem.settings.target) is None:
         return f"For the {noun.counted(now.served)} served, {trips}{unreached}."
     inside = _inside(now)
     verb = "is" if noun.counted(inside).endswith(f" {noun.one}") else "are"
     share = percent(now.within_target or 0.0)
     words = f"{noun.counted(inside)} ({share}) {verb} within {trip(target)} of a station"
-    words += " on a typical run" * (now.expected_within_target is not None)
+    if now.expected_within_target is not None:
+        words += " on a typical run"
     if was is not None:
         # The difference of the rounded counts, which is what a reader who checks will get.
         more = round(inside) - round(_inside(was))

@@ -70,7 +70,8 @@ def _option(document: Document, name: str, plan: Plan) -> Option:
     steps = joined([f"{verb} {number:,}" for verb, number in counts.items() if number]).capitalize()
     remarks = []
     if not plan.evaluation_only:
-        remarks += [f"Chosen {aim_of(problem.settings).purpose(problem, own)}."] * (plan.method != "manual")
+        if plan.method != "manual":
+            remarks.append(f"Chosen {aim_of(problem.settings).purpose(problem, own)}.")
         remarks.append(f"{verdict.headline(plan, own)}.")
     is_today = document.before is not None and plan is document.before.plan
     differences = {

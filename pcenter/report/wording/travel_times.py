@@ -29,7 +29,8 @@ def describe(problem: "Problem") -> str:
         words = f"{_OWN_SPEEDS[mode]} speeds"
     elif fit is not None:
         words = f"minutes fitted to {counted(fit.runs_used, 'run')}"
-        words += " on other roads or speeds" * problem.travel.is_stale
+        if problem.travel.is_stale:
+            words += " on other roads or speeds"
     else:
         words = {"limits": "speed limits", "typical": "typical driving", "iso": "ISO's formula"}.get(
             chosen, "fitted minutes"
@@ -59,7 +60,7 @@ def _basis(problem: "Problem") -> str:
             f"Times are fitted to {counted(fit.runs_used, 'real run')}: {fit.start:.0f} s plus "
             f"{fit.factor:.2f} times typical driving. They give the typical run, so about half of all runs "
             f"take longer. Half of the runs that the fit did not see were within {fit.error:.0f} s of it."
-        ) + f" {STALE_FIT}" * problem.travel.is_stale
+        ) + (f" {STALE_FIT}" if problem.travel.is_stale else "")
     if chosen == "iso":
         return (
             "Times follow ISO's formula, 0.65 min plus 1.7 min a mile by road, whatever the street or hour."

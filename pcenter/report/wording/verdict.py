@@ -24,7 +24,7 @@ def headline(plan: Plan, units: Units | None = None) -> str:
 def _claim(plan: Plan, units: Units) -> str:
     problem = plan.problem
     if not plan.new and plan.evaluation_only:
-        return "Existing stations only" + ", changed by hand" * (problem.as_loaded is not None)
+        return "Existing stations only" + (", changed by hand" if problem.as_loaded is not None else "")
     restrictions = {
         "pins": problem.pinned,
         "protected stations": problem.settings.close and len(problem.fixed) > len(problem.pinned),
@@ -32,7 +32,7 @@ def _claim(plan: Plan, units: Units) -> str:
         "changes by hand": problem.as_loaded,
     }
     names = [name for name, applies in restrictions.items() if applies]
-    given = f", given the {joined(names)}" * bool(names)
+    given = f", given the {joined(names)}" if names else ""
     if plan.fewest is not None and plan.fewest.bound < len(plan.new):
         return f"{len(plan.new)} new stations are enough; at least {plan.fewest.bound} are needed{given}"
     if plan.optimal:
@@ -76,8 +76,9 @@ def explanation(plan: Plan, units: Units) -> str:
 def _choice(plan: Plan, units: Units) -> str:
     """What the search was free to choose."""
     settings = plan.problem.settings
-    parts = [f"{counted(settings.close, 'station')} to close"] * bool(settings.close)
-    parts += [f"{counted(plan.p, 'new station')} {_where(plan.problem)}"] * bool(plan.p)
+    parts = [f"{counted(settings.close, 'station')} to close"] if settings.close else []
+    if plan.p:
+        parts.append(f"{counted(plan.p, 'new station')} {_where(plan.problem)}")
     limit = settings.max_trip
     return joined(parts) + ("" if limit is None else f" that leaves nobody beyond {units.trip(limit)}")
 
@@ -131,7 +132,7 @@ def _where(problem: Problem) -> str:
 
 
 def _given(problem: Problem) -> str:
-    return f", given {joined(problem.givens)}" * bool(problem.givens)
+    return f", given {joined(problem.givens)}" if problem.givens else ""
 
 
 def paragraph(document: Document) -> str:
@@ -143,8 +144,10 @@ def paragraph(document: Document) -> str:
 def brief(document: Document) -> str:
     """The verdict without the objective, which only a reader of the proof can use."""
     plan, units = document.plan, document.units
-    scope = "That holds for the question asked, not for every figure." * (
-        plan.gap <= TOLERANCE and not plan.evaluation_only
+    scope = (
+        "That holds for the question asked, not for every figure."
+        if plan.gap <= TOLERANCE and not plan.evaluation_only
+        else ""
     )
     return " ".join(filter(None, [f"{headline(plan, units)}.", scope, over_limit(plan, units)]))
 
@@ -160,7 +163,7 @@ def caveats(document: Document) -> list[str]:
     bounded = not plan.evaluation_only and (
         plan.gap <= TOLERANCE or shortfall(plan, document.units) is not None
     )
-    proven = [aim_of(problem.settings).objective_name(problem, document.units)] * bounded
+    proven = [aim_of(problem.settings).objective_name(problem, document.units)] if bounded else []
     if plan.fewest is not None and plan.fewest.bound > 0:
         proven.insert(0, "number of new stations")
     if not proven:

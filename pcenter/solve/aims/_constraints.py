@@ -77,7 +77,7 @@ def require_possible(instance: Instance, problem: Problem) -> None:
         raise InputError(
             f"No plan keeps everyone within {units.trip(settings.max_trip)}: {cause} "
             f"{units.trip(longest + problem.delay)}. Raise the longest trip allowed"
-            + ", or add candidate sites" * bool(longest)
+            + (", or add candidate sites" if longest else "")
             + "."
         )
 
@@ -86,7 +86,7 @@ def unreachable_target(problem: Problem) -> InputError:
     return InputError(
         f"The target cannot be met: even a station on every site would not bring "
         f"{minisum_aim(problem).describe_target(problem, Units.of(problem))}. Raise the target"
-        + ", or add candidate sites" * (problem.candidates is not None)
+        + (", or add candidate sites" if problem.candidates is not None else "")
         + "."
     )
 
@@ -111,11 +111,12 @@ def feasible_sites(
         who = "everyone" if share == 100 else f"{share:g}% of {demand_noun(problem).many}"
         job = f"reach {who}, because the roads have separate parts or one-way streets"
         remedy = "leave out the people who live apart"
-    closing = f"With {counted(problem.settings.close, 'station')} closed, " * bool(problem.settings.close)
+    closing = f"With {counted(problem.settings.close, 'station')} closed, " if problem.settings.close else ""
     verb = "cannot" if least > count else "were not found to"
     claim = f"{needed:,} {'is' if needed == 1 else 'are'} "
     claim += "needed" if least == enough else "enough, and no way with fewer was found in time"
-    claim += f", given {joined(problem.givens)}" * bool(problem.givens)
+    if problem.givens:
+        claim += f", given {joined(problem.givens)}"
     remedy = f"Raise p to {needed:,}, or {remedy}" if needed <= limits.CENTERS else remedy.capitalize()
     raise TooFewCentersError(f"{closing}{asked} {verb} {job}: {claim}. {remedy}.", needed)
 

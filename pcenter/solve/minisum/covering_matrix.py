@@ -109,7 +109,7 @@ def covering_matrix(
 ) -> CoveringMatrix:
     """`only` names the places to be covered if not all. They then count alike, as the least of them does."""
     graph = instance.graph
-    radii = [radius] + [instance.longest] * bool(np.isfinite(instance.longest))
+    radii = [radius] + ([instance.longest] if np.isfinite(instance.longest) else [])
     people = graph.weight
     if only is not None:
         people = np.zeros(graph.n)

@@ -41,7 +41,8 @@ def shown(table: Table, name: str) -> str:
     """A column with its first few values, as a question offers it."""
     cells = table.cells[name].iloc[:1000]
     values = [cell[:24] for cell in cells[cells != ""].iloc[:3]]
-    return f"{name} ({'; '.join(values) or 'empty'}{'; …' * (len(table.cells) > 3)})"
+    more = "; …" if len(table.cells) > 3 else ""
+    return f"{name} ({'; '.join(values) or 'empty'}{more})"
 
 
 def name_column(table: Table, options: TableOptions) -> str | None:

@@ -61,7 +61,7 @@ def other_positions(table: Table, used: TableOptions) -> list[TableOptions]:
     found = [_with(bare, pair) for pair in _pairs(table) if not taken & set(pair)]
     singles = _spelled(table, ("wkt", "wkb", "pair"))
     found += [replace(bare, position_column=name) for name in singles if name not in taken]
-    return [bare] * (used != bare and _drawn(table)) + found
+    return ([bare] if used != bare and _drawn(table) else []) + found
 
 
 def position_columns(table: Table, options: TableOptions) -> set[str]:

@@ -1,4 +1,6 @@
-"""A header of several rows, like "Population" above "Male", "Female" and "Total"."""
+"""Combining a header of several rows into column names, like "Population" above "Male", "Female"
+and "Total".
+"""
 
 import re
 from collections.abc import Sequence

@@ -35,7 +35,8 @@ def read_workbook(data: bytes, name: str, wanted: str | None, archive: Archive |
         if line.startswith(b"{"):
             about = json.loads(line)
             current = batches[about["name"]] = []
-            visible += [about["name"]] * about["visible"]
+            if about["visible"]:
+                visible.append(about["name"])
         else:
             current.append(line)
     if not batches:

@@ -203,7 +203,7 @@ def _search(x: Floats, y: Floats, streets: StreetIndex | None, name: str) -> Pla
         f"{name} names no coordinate system. It was read as {labels[0]}: every system that puts it on "
         f"these roads gives the same positions, to within {distance(_AGREE)}.",
     )
-    turned = (f"x and y are swapped in {name}, and were read the other way round.",) * swapped
+    turned = (f"x and y are swapped in {name}, and were read the other way round.",) if swapped else ()
     return replace(placement, notes=notes + turned)
 
 

@@ -159,7 +159,7 @@ def _open(work: Workspace, name: str) -> None:
 def _aims(screen: Screen) -> None:
     text.section("Which aim?")
     asked = series.shared_count(screen.project)
-    closing = f" and {screen.problem.settings.close:,} to close" * bool(screen.problem.settings.close)
+    closing = f" and {screen.problem.settings.close:,} to close" if screen.problem.settings.close else ""
     text.small(
         f"Solve every aim for {counted(asked, 'new station')}{closing}, as set in step 3, "
         "and see what each gives up."

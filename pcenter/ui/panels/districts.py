@@ -48,7 +48,7 @@ def show(screen: Screen) -> None:
     units, whom = screen.units, plan.problem.demand.noun.title
     lead = listings.headings(units)[0]
     worst = [row for row in table.rows if row.real and row.people][:5]
-    today = ["Today"] * (table.total.today is not None)
+    today = ["Today"] if table.total.today is not None else []
     lines = [
         [row.name, count(row.people), *(listings.cells(each, units)[0] for each in _stages(row))]
         for row in worst
@@ -81,9 +81,10 @@ def _table(screen: Screen, table: DistrictTable, whom: str) -> None:
     def cells(row: District) -> list[tuple[str, float | None]]:
         stages = []
         for found in _stages(row):
-            values = [found.within_target] * (units.target is not None) + [found.p90, found.mean, found.worst]
+            share = [] if units.target is None else [found.within_target]
+            values = [*share, found.p90, found.mean, found.worst]
             stages.append(list(zip(listings.cells(found, units), values, strict=True)))
-        people = [row.people, *[row.left_out] * losses]
+        people = [row.people, *([row.left_out] if losses else [])]
         return [
             *((count(each), each) for each in people),
             *(cell for same in zip(*stages, strict=True) for cell in same),
@@ -93,7 +94,7 @@ def _table(screen: Screen, table: DistrictTable, whom: str) -> None:
     header = [
         "District",
         whom,
-        *["Left out"] * losses,
+        *(["Left out"] if losses else []),
         *(name + stage for name in listings.headings(units) for stage in stages),
     ]
     listed = [sortable_table.Row(index, row.name, cells(row)) for index, row in enumerate(table.rows)]

@@ -27,7 +27,7 @@ def show(screen: Screen) -> None:
     }
     selected = work.form.selected_station if work.form.selected_station in stations else None
     labels = {
-        number: titled(number, station.name) + f" ({station.role})" * (station.role != "new")
+        number: titled(number, station.name) + (f" ({station.role})" if station.role != "new" else "")
         for number, station in stations.items()
     }
     binding = screen.listed("station", labels, selected, partial(_select, work), clearable=True)
@@ -62,8 +62,10 @@ def show(screen: Screen) -> None:
         controls.search_button(screen, "Re-solve around the pinned stations", searches.update)
         pinned = len(plan.problem.pinned)
         kept = f"{counted(pinned, 'pinned station')} will stay." if pinned else "Nothing is pinned yet."
-        placing = f" Re-solving places {counted(plan.p - pinned, 'station')} afresh." * (plan.p > pinned)
-        text.small(kept + placing + " It chooses again which to close." * bool(plan.closed_numbers))
+        placing = (
+            f" Re-solving places {counted(plan.p - pinned, 'station')} afresh." if plan.p > pinned else ""
+        )
+        text.small(kept + placing + (" It chooses again which to close." if plan.closed_numbers else ""))
     if best is not None:
         name = plan_tables.name_of_best(best)
         screen.scene.options.update(other=best, other_name=name if name == "today" else f"the {name}")

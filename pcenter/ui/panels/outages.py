@@ -36,7 +36,7 @@ def show(screen: Screen) -> None:
             [
                 _lead(each, units),
                 (units.trip(each.worst), each.worst),
-                *[(count(each.cut_off), each.cut_off)] * cutting,
+                *([(count(each.cut_off), each.cut_off)] if cutting else []),
             ],
         )
         for each in found
@@ -54,7 +54,7 @@ def show(screen: Screen) -> None:
     sortable_table.table(
         screen,
         "outages",
-        ["Station out", lead, "Longest", *["Cut off"] * cutting],
+        ["Station out", lead, "Longest", *(["Cut off"] if cutting else [])],
         table,
         on_open=partial(setattr, work.form, "station_out"),
         chosen=chosen.number,

@@ -36,7 +36,7 @@ def show(screen: Screen, role: Role, label: str) -> None:
 
 def uploader(screen: Screen, role: Role, label: str) -> None:
     work = screen.work
-    formats = _FORMATS + " A GeoTIFF of people a cell will do too." * (role == "people")
+    formats = _FORMATS + (" A GeoTIFF of people a cell will do too." if role == "people" else "")
     screen.uploader(
         label, role, lambda name, data: table_loading.load(work, role, Upload(name, data)), help=formats
     )
@@ -128,7 +128,7 @@ def _answers(draft: Draft) -> None:
     """What each answer would give, in full: the list below is too narrow to show it."""
     if draft.labels != draft.choices:
         more = len(draft.labels) - _ANSWERS_SHOWN
-        text.small(*draft.labels[:_ANSWERS_SHOWN], *[f"The list has {more:,} more."] * (more > 0))
+        text.small(*draft.labels[:_ANSWERS_SHOWN], *([f"The list has {more:,} more."] if more > 0 else []))
 
 
 def _option(
@@ -179,7 +179,11 @@ def _columns(screen: Screen, role: Role, preview: Preview) -> None:
 
     if role == "people":
         added = [name for name in (found.population_column or "").split(PLUS) if name in names]
-        pick("Number of people", "population_column", (ONE_PER_ROW, *[PLUS.join(added)] * (len(added) > 1)))
+        pick(
+            "Number of people",
+            "population_column",
+            (ONE_PER_ROW, *([PLUS.join(added)] if len(added) > 1 else [])),
+        )
         _added(screen, upload, names, added)
     else:
         pick("Name", "name_column")

@@ -70,8 +70,8 @@ def _limits(screen: Screen, plan: Plan) -> None:
         stars = f"Stars on the map mark {counted(len(places), 'place')}."
         why = f" No plan of this size serves even these alone better than {bound}."
         text.small(
-            stars + why * bool(plan.lower_bound and plan.new),
-            *["The worst served of them:"] * (len(places) > 3),
+            stars + (why if plan.lower_bound and plan.new else ""),
+            *(["The worst served of them:"] if len(places) > 3 else []),
         )
         text.table(
             "limits",
