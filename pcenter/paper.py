@@ -1,4 +1,12 @@
-"""Plesník's procedures RANGE, CENTER and ABCENTER (1987) as printed, for small networkx graphs."""
+"""RANGE, CENTER and ABCENTER as printed, for small graphs.
+
+J. Plesník, "A heuristic for the p-center problem in graphs", Discrete Applied Mathematics 17 (1987).
+
+The theorems that the functions cite are that paper's. Each takes an undirected networkx graph.
+A vertex's weight w(v) is its attribute `weight`, and an edge's length is its attribute `length`;
+both default to 1. They build the whole distance matrix, as the paper does.
+`pcenter.solve` runs the same RANGE without one.
+"""
 
 import math
 from collections.abc import Hashable, Iterator

@@ -1,5 +1,4 @@
-"""The aims: what a plan keeps small. A `Problem` and an `Assignment` go in, and the objective and its words
-come out.
+"""The aims, or what a plan keeps small: a `Problem` and an `Assignment` go in, and the objective comes out.
 
 There is one module for each aim. Read `_base.py` first, for what every aim must provide, then `average.py`.
 docs/architecture.md shows how to add one.

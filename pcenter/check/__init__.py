@@ -1,7 +1,7 @@
 """The independent check of a plan: a `Plan` goes in, and `CheckError` is raised unless its claims hold.
 
 It recomputes the objective and proves the lower bound again, with none of the solver's code, so that one bug
-cannot fool both. Read `check` below first, then the aim's own module in `aims/`.
+cannot fool both. Read `check` below first, then an aim, such as `aims/worst.py`.
 """
 
 import math

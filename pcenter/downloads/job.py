@@ -1,6 +1,4 @@
-"""A download job: one request at a time to each outside service, under a deadline, through a
-bounded cache.
-"""
+"""A download job: one request at a time to each outside service, with a deadline and a cache."""
 
 import json
 import math

@@ -1,6 +1,4 @@
-"""`Demand`: the people at each node of a network, the rows that they came from, and the districts they live
-in.
-"""
+"""`Demand`: the people at each node of a network, with their source rows and their districts."""
 
 from collections.abc import Callable
 from dataclasses import dataclass

@@ -1,5 +1,4 @@
-"""Putting counted people on the roads: a point's people go to its nearest junction, an area's to those
-inside.
+"""Putting people on the roads: a point's at its nearest junction, an area's at the junctions inside it.
 
 A table's rows and a raster's cells follow the same rules. Each row keeps its shares of nodes, or its reason
 for being left out, so nobody is dropped in silence.

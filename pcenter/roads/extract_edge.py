@@ -1,6 +1,4 @@
-"""Finding the points where an extract was cut out of the larger map, so that a cut is not taken for
-a coast.
-"""
+"""Finding where an extract was cut out of the larger map, so that a cut is not taken for a coast."""
 
 import numpy as np
 

@@ -1,6 +1,4 @@
-"""Passing an extract's bytes to libosmium, within size limits and without the objects that an
-editor deleted.
-"""
+"""Passing an extract's bytes to libosmium, within size limits and without deleted objects."""
 
 import re
 from collections.abc import Iterator

@@ -1,6 +1,4 @@
-"""Snapping one place, such as a station or a click on the map, to the nearest junction or point of
-a street.
-"""
+"""Snapping one place, such as a station or a click, to the nearest junction or point of a street."""
 
 from typing import Any
 

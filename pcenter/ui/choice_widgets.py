@@ -1,6 +1,4 @@
-"""Streamlit's widgets for choosing from a list, wrapped to take a `value`, so that `Screen.bound` suits them
-all.
-"""
+"""Streamlit's widgets for choosing from a list, wrapped to take a `value` as `Screen.bound` needs."""
 
 from collections.abc import Iterable
 from typing import Any

@@ -1,6 +1,4 @@
-"""`Screen`: what a panel draws on. It holds the project and the map's scene, and binds widgets to the
-project.
-"""
+"""`Screen`: what a panel draws on. It holds the project and the map, and binds widgets to the project."""
 
 from collections import deque
 from collections.abc import Callable, Iterator, Mapping, Sequence

@@ -1,6 +1,4 @@
-"""Merging two versions of one visitor's work, as from two browser windows, so that nothing of
-either is lost.
-"""
+"""Merging two versions of one visitor's work, as from two browser windows, so that nothing is lost."""
 
 from dataclasses import astuple, replace
 from operator import attrgetter

@@ -1,5 +1,4 @@
-"""Downloading GHS-POP, the European Commission's population grid: roads go in, and the cells near them come
-out.
+"""Downloading GHS-POP, a world population grid: roads go in, and the cells near them come out.
 
 Read `download.py` first.
 """

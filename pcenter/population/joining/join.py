@@ -1,6 +1,4 @@
-"""Joining a table that has only area codes to a file of their shapes or points, with notes on what did not
-match.
-"""
+"""Joining a table of area codes to a file of their shapes or points, and noting what did not match."""
 
 from contextlib import suppress
 from dataclasses import dataclass, replace

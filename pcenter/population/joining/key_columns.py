@@ -1,6 +1,4 @@
-"""Finding the join key: the column of a table, and the column of a file of areas, that hold the
-same codes.
-"""
+"""Finding the join key: the two columns, in a table and a file of areas, with the same codes."""
 
 from dataclasses import dataclass
 from functools import cached_property

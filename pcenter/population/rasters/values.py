@@ -1,6 +1,4 @@
-"""What a raster's values mean: which band counts people, whether as counts or a density, and whose data it
-is.
-"""
+"""What a raster's values mean: which band holds people, as counts or a density, and whose they are."""
 
 import re
 

@@ -1,6 +1,4 @@
-"""Packing the web map's geometry into short text, with delta coding and Base64. static/decoding.js unpacks
-it.
-"""
+"""Packing the web map's geometry into short text (deltas, Base64). static/decoding.js unpacks it."""
 
 import base64
 import json

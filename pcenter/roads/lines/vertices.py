@@ -1,6 +1,4 @@
-"""Taking the vertices of a layer's lines, in degrees, and skipping shapes that are broken or are
-not lines.
-"""
+"""Taking the vertices of a layer's lines, in degrees, and skipping shapes that are not sound lines."""
 
 from typing import Any
 

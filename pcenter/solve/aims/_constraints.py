@@ -1,5 +1,4 @@
-"""Feasibility for the minisum aims: finding any plan that keeps to the longest trip and reaches enough
-people.
+"""Feasibility for the minisum aims: finding any plan that keeps to the limits on trips and share.
 
 Where there is none, the error says how many stations it would take. Covering everyone within a trip is the
 p-center solver's own question, so `cover_everyone` asks that.

@@ -1,5 +1,4 @@
-"""The cost matrix for maximal covering: a demand point costs 0 from a site within the radius, else its
-people.
+"""The cost matrix for maximal covering: 0 from a site within the radius, else the people there.
 
 A site that covers only part of what another covers is dominated, and gets no column. Under a limit on the
 longest trip, each point has a second row for that limit, which costs more than everyone together.

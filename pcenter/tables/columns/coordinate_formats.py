@@ -1,6 +1,4 @@
-"""Parsing the ways in which a cell can give a position: degrees, WKT, hexadecimal WKB, H3 cells and
-grid ids.
-"""
+"""Parsing a position from a cell: degrees, WKT, hexadecimal WKB, H3 cells and grid ids."""
 
 import re
 from typing import Any, Literal

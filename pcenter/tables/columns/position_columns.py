@@ -1,6 +1,4 @@
-"""Finding the columns that give each row's position: a pair of coordinates, a shape, a grid cell or a node
-id.
-"""
+"""Finding the columns that give a row's position: coordinates, a shape, a grid cell or a node id."""
 
 from dataclasses import replace
 

@@ -1,5 +1,4 @@
-"""Parsing files: the bytes of a CSV, workbook, GeoJSON, GeoPackage or shapefile go in, and a `Table` comes
-out.
+"""Parsing files: the bytes of a CSV, workbook or GIS layer go in, and a `Table` comes out.
 
 Read `reading.py` first. It tells the format by the content, and calls the file that parses it.
 """

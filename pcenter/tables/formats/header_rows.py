@@ -1,6 +1,4 @@
-"""Combining a header of several rows into column names, like "Population" above "Male", "Female"
-and "Total".
-"""
+"""Combining a header of several rows into column names, like "Population" above "Male" and "Female"."""
 
 import re
 from collections.abc import Sequence

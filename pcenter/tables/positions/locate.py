@@ -1,6 +1,4 @@
-"""Locating each row of a table, by its coordinates or by its node id, and saying why if none is on
-the roads.
-"""
+"""Locating each row of a table by its coordinates or node id, and saying why if none is on the roads."""
 
 from dataclasses import replace
 

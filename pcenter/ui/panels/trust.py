@@ -1,6 +1,4 @@
-"""The panel "Can I trust it?": what was proven, the places that set the limit, and checking the
-proof again.
-"""
+"""The panel "Can I trust it?": what was proven, what sets the limit, and checking the proof again."""
 
 from dataclasses import replace
 from functools import partial
