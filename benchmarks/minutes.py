@@ -1,15 +1,13 @@
-"""How near the minutes come to a routing engine's and to real runs.
+"""How near the minutes come to a routing engine's.
 
     python -m benchmarks.minutes DATA_FOLDER [--more TRIPS.csv]
 
 Typical driving is tuned on the cities of osrm_times.csv, with each left out in turn. `--more` adds trips in
-the same form that take no part in the tuning. San Francisco's runs are fitted on random halves, and judged on
-the other halves. The exit status is 1 if a figure misses its band.
+the same form that take no part in the tuning. The exit status is 1 if a figure misses its band.
 """
 
 import argparse
 import sys
-import time
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -18,17 +16,12 @@ import pandas as pd
 from scipy.optimize import least_squares
 from scipy.sparse import csr_array
 
-from pcenter import roads, tables
+from pcenter import roads
 from pcenter.base.arrays import Floats, Ints
 from pcenter.model import typical_driving
-from pcenter.model.demand import Demand
 from pcenter.model.network import Network
-from pcenter.model.problem import Problem
-from pcenter.model.settings import Settings
 from pcenter.model.shortest_paths import Arcs
 from pcenter.model.site import Site
-from pcenter.runs import fit_runs
-from pcenter.runs.records import read_runs
 from pcenter.snapping.street_index import on_globe, street_index
 
 EXTRACTS = {
@@ -44,7 +37,6 @@ EXTRACTS = {
 }
 UNTUNED = {"of_limit": 1.0, "of_main": 1.0, "of_minor": 1.0, "junction": 1.0, "signal": 1.0}
 """Tuning starts here, and not from the values in use, which have seen every city."""
-TARGETS = (120, 180, 240)
 
 
 @dataclass(frozen=True, eq=False)
@@ -136,52 +128,12 @@ def against_osrm(folder: Path, more: Path | None) -> bool:
     return good
 
 
-def against_runs(folder: Path, halves: int) -> bool:
-    network = roads.read_roads(folder / "centre_lines.zip")
-    stations = tables.to_sites(
-        tables.read_table((folder / "stations.csv").read_bytes(), "stations.csv"), network
-    )
-    problem = Problem(network, Demand.uniform(network.n), Settings(cost="time", travel="fitted"), stations)
-    data = (folder / "runs.csv").read_bytes()
-    started, cpu = time.perf_counter(), time.process_time()
-    whole = fit_runs(data, "runs.csv", problem)
-    print(f"\nAll runs, in {time.perf_counter() - started:.2f} s ({time.process_time() - cpu:.2f} s of CPU):")
-    print(whole.message, *whole.notes, whole.fit and whole.fit.summary(), sep="\n")
-
-    header, *lines = data.splitlines()
-    shares = np.zeros((halves, len(TARGETS), 3))
-    for seed in range(halves):
-        parts = np.array_split(np.random.default_rng(seed).permutation(len(lines)), 2)
-        seen, unseen = (b"\n".join([header, *(lines[row] for row in part)]) for part in parts)
-        fit, runs = fit_runs(seen, "half.csv", problem).fit, read_runs(unseen, "other.csv", problem)
-        assert fit is not None
-        nearest = runs.typical <= runs.nearest * (1 + 1e-9)
-        trips, observed = fit.start + fit.factor * runs.nearest[nearest], runs.observed[nearest]
-        for column, target in enumerate(TARGETS):
-            asked = replace(problem.with_settings(target=target), fit=fit)
-            expected = asked.travel.expected_within(asked.settings.target, trips, np.ones(len(trips)))
-            shares[seed, column] = (observed <= target).mean(), expected, (trips <= target).mean()
-    off = 100 * np.abs(shares[:, :, 1] - shares[:, :, 0])
-    print(f"\nMeans of {halves} random halves, for runs answered from the nearest station:\n")
-    print("| Within | Observed | Expected | By the line alone | Points off: mean | Most |")
-    print("|---|--:|--:|--:|--:|--:|")
-    for target, means, points in zip(TARGETS, shares.mean(axis=0), off.T, strict=True):
-        cells = [f"{target // 60} min", *(f"{share:.1%}" for share in means)]
-        print("|", " | ".join([*cells, f"{points.mean():.1f}", f"{points.max():.1f}"]), "|")
-    print(f"\n{(off.max(axis=1) <= 5).sum()} of {halves} halves are within 5 points at every target.")
-    return bool(off.mean(axis=0).max() <= 5)
-
-
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("folder", type=Path)
     parser.add_argument("--more", type=Path)
-    parser.add_argument("--halves", type=int, default=20)
-    parser.add_argument("--only", choices=("osrm", "runs"))
     args = parser.parse_args()
-    osrm = args.only == "runs" or against_osrm(args.folder, args.more)
-    runs = args.only == "osrm" or against_runs(args.folder / "cities/san_francisco", args.halves)
-    return int(not (osrm and runs))
+    return int(not against_osrm(args.folder, args.more))
 
 
 if __name__ == "__main__":

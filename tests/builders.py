@@ -4,7 +4,10 @@ import networkx as nx
 import numpy as np
 import shapely
 
+from pcenter.model import typical_driving
+from pcenter.model.arrivals import Arrivals
 from pcenter.model.demand import Demand
+from pcenter.model.fit import Fit
 from pcenter.model.geography import Geography, great_circle, wrap
 from pcenter.model.network import Network, Speeds
 from pcenter.model.problem import Problem
@@ -97,3 +100,16 @@ def to_networkx(network):
                 data["geometry"] = data["geometry"].reverse()
             graph.add_edge(ids[head], ids[tail], **data)
     return graph
+
+
+def fit_of(network, *, start=80.0, factor=0.5, ceiling=0.9, midpoint=1.0, steepness=4.0, runs=400):
+    """A fit whose chance within any limit is `ceiling / (1 + (trip / (midpoint * limit)) ** steepness)`."""
+    parameters = np.log([[ceiling / (1 - ceiling), midpoint * 100, steepness]])
+    seconds, nowhere = np.linspace(1, 400, runs), np.full(runs, np.nan)
+    arrivals = Arrivals(
+        np.array([100.0]), parameters, 0.01 * np.eye(3)[None], start, 300.0, seconds, nowhere, nowhere
+    )
+    roads, spread = typical_driving.fingerprint(network), (0.5, 0.9, 1.1, 2.0)
+    return Fit(
+        start, factor, runs + 20, runs, 30.0, 45.0, spread, roads, "runs.csv", {"no time": 20}, arrivals
+    )

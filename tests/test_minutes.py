@@ -5,27 +5,20 @@ import pytest
 
 from pcenter.base.errors import InputError
 from pcenter.model import typical_driving
-from pcenter.model.fit import Fit
 from pcenter.model.network import Delays, Speeds
 from pcenter.model.site import Site
 from pcenter.model.travel import STALE_FIT
 from pcenter.plans.plan import Plan
 from pcenter.report.wording import travel_times
 from pcenter.roads import with_speeds
-from tests.builders import edge_network, grid_network, problem
+from tests.builders import edge_network, fit_of, grid_network, problem
 
 GRID = grid_network()
-FIT = Fit(
-    80.0, 0.5, 120, 100, 30.0, 45.0, (0.5, 0.9, 1.1, 2.0), typical_driving.fingerprint(GRID), "runs.csv"
-)
+FIT = fit_of(GRID, runs=100)
 
 
 def timed(network=GRID, **options):
     return problem(network, **{"cost": "time", "fit": FIT, **options})
-
-
-def expected_within_target(asked, trips, people):
-    return asked.travel.expected_within(asked.settings.target, trips, people)
 
 
 def crossing(delays=None):
@@ -119,26 +112,11 @@ def test_minutes_that_cannot_be_had_say_why():
         timed(travel="fast")
 
 
-def test_the_expected_share_counts_the_spread_and_the_stranded():
-    trips, people = np.array([100.0, 10, 1000, np.inf]), np.array([4.0, 3, 2, 1])
-    assert expected_within_target(timed(travel="fitted", target=100), trips, people) == pytest.approx(0.5)
-    later = timed(travel="fitted", target=160, start_delay=60)
-    assert expected_within_target(later, trips + 60, people) == pytest.approx(0.5)
-    assert expected_within_target(later.with_settings(target=30), trips + 60, people) == 0
-    for other in timed(travel="fitted"), timed(travel="typical", target=100):
-        assert expected_within_target(other, trips, people) is None
-
-
-def test_each_trip_takes_the_spread_of_runs_of_its_own_length():
-    fit = replace(FIT, bands=((100.0, (5.0, 6.0)), (200.0, (0.1, 0.2))))
-    assert fit.chance_within(np.array([50.0, 100, 125, 200, 400]), 200).tolist() == [0, 0, 0.25, 1, 1]
-
-
 def test_a_fit_outlives_other_speeds_with_a_caution():
     slower = with_speeds(GRID, {"residential": 15})
     asked = timed(slower, travel="fitted", target=100)
     assert asked.cost == pytest.approx(0.5 * typical_driving.seconds(slower))
     assert STALE_FIT in asked.notes and STALE_FIT in travel_times.assumption(asked)
     assert travel_times.describe(asked).endswith("on other roads or speeds")
-    assert expected_within_target(asked, np.ones(1), np.ones(1)) is None
+    assert asked.arrival_curve is None
     assert not timed(travel="fitted").notes and not timed(slower, travel="typical").notes

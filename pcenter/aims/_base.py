@@ -40,6 +40,13 @@ class AimChoice(NamedTuple):
     weighting: str = "population"
 
 
+def as_modelled(problem: Problem) -> str:
+    """Words that follow "within 4 min", so that nobody takes a modelled time for that of real runs."""
+    if problem.settings.cost != "time":
+        return ""
+    return " as modelled" if problem.travel.fit is None else " by typical trips"
+
+
 class Aim(ABC):
     """Every aim is minimised, so an objective, a lower bound and a gap mean the same for all."""
 
@@ -47,6 +54,10 @@ class Aim(ABC):
     choices: ClassVar[tuple[AimChoice, ...]] = ()
     uses: ClassVar[frozenset[str]] = frozenset()
     """The settings that bear on this aim, out of `target` and those declared with `needs_aim`."""
+    refines: ClassVar[str] = ""
+    """An aim whose choice in the app leads to this one instead, once real runs are fitted."""
+    inside_streets: ClassVar[bool] = True
+    """Whether it takes absolute centers."""
     explanation: ClassVar[str] = ""
     """A paragraph of Markdown for "How it works", on how the bound is proven."""
 
@@ -89,7 +100,11 @@ class Aim(ABC):
         everyone = (
             "everyone who is not cut off" if problem.demand.people[problem.cut_off].any() else "everyone"
         )
-        return f"{everyone} within {units.trip(problem.settings.target or 0.0)}"
+        return f"{everyone} within {units.trip(problem.settings.target or 0.0)}{as_modelled(problem)}"
+
+    def scope(self) -> str:
+        """Words that must follow "Proven best", such as "for the fitted curve"."""
+        return ""
 
     def caveats(self, problem: Problem) -> list[str]:
         """Sentences that a reader of the proof needs."""

@@ -30,7 +30,8 @@ class Average(MinisumAim):
         return float(np.average(served.trip, weights=entry_weights(problem, served)))
 
     def objective_name(self, problem: Problem, units: Units) -> str:
-        return "average trip of a place" if demand_noun(problem) is PLACES else "average trip"
+        name = "average typical trip" if problem.travel.arrivals else "average trip"
+        return f"{name} of a place" if demand_noun(problem) is PLACES else name
 
     def purpose(self, problem: Problem, units: Units) -> str:
         return f"so that the average trip is as short as possible{self.proviso(problem, units)}"

@@ -3,7 +3,7 @@
 import math
 from dataclasses import replace
 
-from pcenter.aims._base import AimChoice
+from pcenter.aims._base import AimChoice, as_modelled
 from pcenter.aims._minisum import HOW_IT_IS_PROVEN, MinisumAim, demand_noun, uncovered_weight
 from pcenter.base.errors import InputError
 from pcenter.model.assignment import Assignment
@@ -28,10 +28,11 @@ class Coverage(MinisumAim):
         return uncovered_weight(problem, assignment, problem.settings.target or 0.0)
 
     def objective_name(self, problem: Problem, units: Units) -> str:
-        return f"number of {demand_noun(problem).many} beyond {_target(problem, units)}"
+        return f"number of {demand_noun(problem).many} beyond {_target(problem, units)}{as_modelled(problem)}"
 
     def short_name(self, problem: Problem, units: Units) -> str:
-        return f"{demand_noun(problem).title} beyond {_target(problem, units)}"
+        typical = as_modelled(problem) if problem.travel.arrivals else ""
+        return f"{demand_noun(problem).title} beyond {_target(problem, units)}{typical}"
 
     def purpose(self, problem: Problem, units: Units) -> str:
         most = f"to bring the most {demand_noun(problem).many} within {_target(problem, units)}"

@@ -37,10 +37,14 @@ class Share(MinisumAim):
         return float(trips[longest_first[min(spared, len(trips) - 1)]])
 
     def objective_name(self, problem: Problem, units: Units) -> str:
-        return f"trip that {self.share(problem.settings):g}% of {demand_noun(problem).many} are within"
+        trip = "typical trip" if problem.travel.arrivals else "trip"
+        return f"{trip} that {self.share(problem.settings):g}% of {demand_noun(problem).many} are within"
 
     def short_name(self, problem: Problem, units: Units) -> str:
-        return f"{self.share(problem.settings):g}% are within"
+        share = f"{self.share(problem.settings):g}%"
+        if problem.travel.arrivals:
+            return f"{share} of typical trips within"
+        return f"{share} modelled within" if problem.settings.cost == "time" else f"{share} are within"
 
     def purpose(self, problem: Problem, units: Units) -> str:
         most = f"{self.share(problem.settings):g}% of {demand_noun(problem).many}"

@@ -7,6 +7,7 @@ import numpy as np
 from pcenter.aims._base import Aim, AimChoice, Proof
 from pcenter.base.arrays import Floats
 from pcenter.base.errors import InputError
+from pcenter.base.wording import CALLS, PEOPLE
 from pcenter.model.assignment import Assignment
 from pcenter.model.problem import Problem
 from pcenter.model.settings import Settings
@@ -51,10 +52,10 @@ class Worst(Aim):
         return float(weighted_trips(problem, assignment).max(initial=0.0))
 
     def objective_name(self, problem: Problem, units: Units) -> str:
-        return "largest people × trip of any place" if problem.weighted else "longest trip"
+        return "largest people × trip of any place" if problem.weighted else _longest(problem)
 
     def short_name(self, problem: Problem, units: Units) -> str:
-        return "Worst place" if problem.weighted else "Longest trip"
+        return "Worst place" if problem.weighted else _longest(problem).capitalize()
 
     def purpose(self, problem: Problem, units: Units) -> str:
         weighing = ", counting each place by its people" if problem.weighted else ""
@@ -63,7 +64,11 @@ class Worst(Aim):
     def unit(self, problem: Problem, units: Units) -> Units:
         if not problem.weighted:
             return units
-        return replace(units, label=f"person-{units.label or 'units'}", target=None)
+        return replace(
+            units,
+            label=f"{CALLS.one if problem.demand.of_runs else PEOPLE.one}-{units.label or 'units'}",
+            target=None,
+        )
 
     def format_value(self, value: float, problem: Problem, units: Units) -> str:
         if not problem.weighted:
@@ -98,6 +103,10 @@ class Worst(Aim):
 
     def reporting_only(self, settings: Settings) -> frozenset[str]:
         return frozenset() if settings.p is None else frozenset({"target"})
+
+
+def _longest(problem: Problem) -> str:
+    return "longest typical trip" if problem.travel.arrivals else "longest trip"
 
 
 AIM = Worst()

@@ -85,7 +85,7 @@ class Solution:
     districts: tuple[dict[str, Any], ...] = field(default=(), hash=False)
     fit: dict[str, Any] | None = field(default=None, hash=False)
     expected_within_target: float | None = None
-    """With `runs`: the share expected once their spread is counted. No proof speaks of it."""
+    """With `runs`: the share that real runs are expected to reach in time, whichever station answers."""
     _plan: Plan = field(repr=False, compare=False)
     _districts: Districts | None = field(default=None, repr=False, compare=False)
     _nodes: Mapping[str, Hashable] = field(default_factory=dict, repr=False, compare=False)

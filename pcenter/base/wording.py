@@ -33,7 +33,7 @@ class Noun(NamedTuple):
         return f"{number} {self.one if number in ('1', 'fewer than 1') else self.many}"
 
 
-PEOPLE, JUNCTIONS, RUNS = Noun("person", "people"), Noun("junction", "junctions"), Noun("run", "runs")
+PEOPLE, JUNCTIONS, CALLS = Noun("person", "people"), Noun("junction", "junctions"), Noun("call", "calls")
 
 
 def titled(number: int, name: str) -> str:

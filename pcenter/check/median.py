@@ -1,7 +1,8 @@
-"""The check's own view of a p-median problem: what each site would cost each demand point in travel."""
+"""The check's own view of a p-median problem: what each site would cost each demand point."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from copy import copy
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,19 +15,33 @@ MOST_KEPT = 25_000_000
 """With more pairs of a site and a row, the trips are searched for again rather than kept."""
 
 
+class Pricing(NamedTuple):
+    """What a trip costs each person, and the longest trip that may cost less than a given amount."""
+
+    cost: Callable[[Floats], Floats]
+    reach: Callable[[Floats], Floats]
+
+
+BY_LENGTH = Pricing(cost=lambda trips: trips, reach=lambda costs: costs)
+
+
 class MedianRelaxation(Relaxation):
-    def __init__(self, graph: SparseGraph, proof: LagrangianProof, deadline: Deadline) -> None:
+    def __init__(
+        self, graph: SparseGraph, proof: LagrangianProof, deadline: Deadline, pricing: Pricing = BY_LENGTH
+    ) -> None:
         problem, n = graph.problem, graph.n
         self._graph, self._proof, self._deadline = graph, proof, deadline
+        self._cost = pricing.cost
         row_of, inhabited = graph.rows_of(proof) + 1, problem.weight > 0
         nearest = np.full(2 * n + 1, np.inf)
-        fixed = np.where(graph.fixed <= graph.longest, graph.fixed, np.inf)
+        fixed = np.where(graph.fixed <= graph.longest, pricing.cost(graph.fixed), np.inf)
         np.minimum.at(nearest, row_of[inhabited], fixed[inhabited])
         self._weight = np.bincount(row_of, problem.weight, 2 * n + 1)[1:][proof.rows].astype(float)
         real = self._weight > 0
         self.cap = self._weight * np.where(real, nearest[1:][proof.rows], 0.0)
         highest = np.minimum(proof.multipliers.reshape(len(proof.inside), -1).max(axis=0), self.cap)
-        self._reach = np.where(real, np.minimum(highest / np.where(real, self._weight, 1), graph.longest), -1)
+        reach = pricing.reach(highest / np.where(real, self._weight, 1))
+        self._reach = np.where(real, np.minimum(reach, graph.longest), -1)
 
         old, nodes = len(problem.closable), np.flatnonzero(problem.allowed_sites.node)
         vacated = [
@@ -45,15 +60,15 @@ class MedianRelaxation(Relaxation):
         few = 4 * len(sites) < len(multiplier) and not len(self._proof.group)
         for rows, own, trips in self._from_sites(sites) if few else self._to_rows(sites):
             listed = trips <= self._reach[rows, None]
-            gain = multiplier[rows, None] - trips * self._weight[rows, None]
+            costs = self._cost(trips) * self._weight[rows, None]
+            gain = multiplier[rows, None] - costs
             profit[own] += gain.sum(axis=0, where=listed & (gain > 0))
             count += int(np.count_nonzero(listed))
             if count > MOST_KEPT:
                 parts.clear()
                 continue
             line, at = np.nonzero(listed)
-            cost = trips[line, at] * self._weight[rows[line]]
-            parts.append((own[at].astype(np.int32), rows[line].astype(np.int32), cost))
+            parts.append((own[at].astype(np.int32), rows[line].astype(np.int32), costs[line, at]))
         if parts:
             site, row, cost = (np.concatenate(arrays) for arrays in zip(*parts, strict=True))
             self.sites, self._kept = sites, (site, row, cost)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from pcenter.base.arrays import Floats, Ints, digest
-from pcenter.base.wording import JUNCTIONS, PEOPLE, RUNS, Noun
+from pcenter.base.wording import CALLS, JUNCTIONS, PEOPLE, Noun
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -72,7 +72,7 @@ class Demand:
     @cached_property
     def noun(self) -> Noun:
         if self.of_runs:
-            return RUNS
+            return CALLS
         return JUNCTIONS if self.rows is None and (self.people == 1).all() else PEOPLE
 
     @property

@@ -1,11 +1,15 @@
-"""`Fit`: the line from modelled trips to the times of real dispatch runs, and how widely the runs scatter."""
+"""`Fit`: what real dispatch runs say, as a line for the typical run and as curves for arriving in time."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from pcenter.base.arrays import Floats
+from pcenter.model.arrivals import Arrivals
+
+FEW_RUNS = 300
+"""With fewer, chance alone often moves an expected share by 5 points."""
 
 
 def levels(groups: int) -> Floats:
@@ -15,7 +19,7 @@ def levels(groups: int) -> Floats:
 
 @dataclass(frozen=True)
 class Fit:
-    """A typical run takes `start` seconds plus `factor` times typical driving. It holds no single run."""
+    """A typical run takes `start` seconds plus `factor` times typical driving."""
 
     start: float
     factor: float
@@ -28,22 +32,12 @@ class Fit:
     spread: tuple[float, ...]
     """Observed ÷ predicted on unseen runs, rising: the middles of equally large groups of runs."""
     roads: str = ""
-    """The `typical.fingerprint` of the roads that it was made on."""
+    """The `typical_driving.fingerprint` of the roads that it was made on."""
     source: str = ""
-    bands: tuple[tuple[float, tuple[float, ...]], ...] = ()
-    """Short trips scatter more for their length than long ones: predicted seconds, rising, each with the
-    spread of the runs around it. Without any, `spread` holds for all trips."""
-
-    def chance_within(self, predicted: Floats, seconds: float) -> Floats:
-        """For each predicted time, the share of real runs that take no more than `seconds`."""
-        with np.errstate(divide="ignore", invalid="ignore"):
-            ratio = np.where(predicted > 0, seconds / predicted, np.inf if seconds >= 0 else -np.inf)
-        middles, spreads = zip(*self.bands or [(0.0, self.spread)], strict=True)
-        chance = np.zeros(len(predicted))
-        for own, spread in zip(np.eye(len(spreads)), spreads, strict=True):
-            weight = np.interp(predicted, middles, own)  # A trip between two bands blends them.
-            chance += weight * np.interp(ratio, spread, levels(len(spread)), left=0.0, right=1.0)
-        return np.where(np.isfinite(predicted), np.minimum(chance, 1.0), 0.0)
+    set_aside: dict[str, int] = field(default_factory=dict, compare=False, repr=False)
+    """The rows that were not used, by reason, the commonest first."""
+    arrivals: Arrivals | None = field(default=None, repr=False)
+    """None in a project from format 2 that lacks the file of runs."""
 
     def ratio(self, share: float) -> float:
         """The multiple of the predicted time that this share of runs stays within."""
@@ -54,6 +48,7 @@ class Fit:
         return {
             "runs_read": self.runs_read,
             "runs_used": self.runs_used,
+            "set_aside": dict(self.set_aside),
             "start": self.start,
             "factor": self.factor,
             "held_out_error": self.error,

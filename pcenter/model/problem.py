@@ -11,13 +11,14 @@ from pcenter.base.arrays import Bools, Floats, Ints, digest
 from pcenter.base.caching import SharedResults
 from pcenter.base.wording import counted
 from pcenter.model.allowed_sites import AllowedSites
+from pcenter.model.arrivals import ArrivalCurve
 from pcenter.model.demand import Demand
 from pcenter.model.fit import Fit
 from pcenter.model.network import Network
 from pcenter.model.settings import Settings
 from pcenter.model.shortest_paths import Arcs
 from pcenter.model.site import Site, Sites, numbered
-from pcenter.model.travel import STALE_FIT, TravelModel
+from pcenter.model.travel import TravelModel
 
 _ARCS: SharedResults[Arcs] = SharedResults()
 """Problems that differ only in p or in the aim share their arcs, and so their shortest paths."""
@@ -46,6 +47,8 @@ class Problem:
     """The numbers of existing stations that the search may not close."""
     fit: Fit | None = None
     """What real runs say. It takes effect where `settings.travel` is "fitted"."""
+    residents: Demand | None = None
+    """The people that were loaded before the runs took their place, kept for switching back."""
 
     def __post_init__(self) -> None:
         if len(self.demand.people) != self.network.n:
@@ -74,6 +77,14 @@ class Problem:
     def delay(self) -> float:
         """What every trip costs before it starts."""
         return self.travel.delay
+
+    @cached_property
+    def arrival_curve(self) -> ArrivalCurve | None:
+        """The chance that a real run meets the target, where there are both runs and a target."""
+        arrivals, target = self.travel.arrivals, self.settings.target
+        if arrivals is None or target is None:
+            return None
+        return arrivals.curve(target, self.settings.start_delay)
 
     @property
     def today(self) -> Sites:
@@ -182,9 +193,8 @@ class Problem:
     @property
     def notes(self) -> tuple[str, ...]:
         files = (self.demand, self.existing, self.candidates or Sites())
-        stale = (STALE_FIT,) if self.travel.is_stale else ()
         own = tuple(note for file in files for note in file.notes)
-        return self.readings + stale + self.network.notes + own
+        return self.readings + self.travel.notes + self.network.notes + own
 
     @cached_property
     def fingerprint(self) -> str:

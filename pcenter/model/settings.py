@@ -145,15 +145,16 @@ class Settings:
         TEXT,
         "the aim",
         "What to keep small: the largest weight x trip (worst), the people beyond the target (coverage), "
-        "the mean trip (average), or the trip that a share of people are within (share).",
+        "the mean trip (average), the trip that a share of people are within (share), or the people whom "
+        "real runs are expected to reach too late (expected).",
         own_control=True,
     )
     share: float | None = setting(
         None,
         PERCENT,
         "the share",
-        "The percentage of people who have to be within the trip: 90 unless given for the aim share, "
-        "and 100 unless given for the fewest centers.",
+        "The percentage of people who have to be within the trip. Unless given, it is 90 for the aims share "
+        "and expected, and otherwise 100 for the fewest centers.",
         own_control=True,
         needs_aim=True,
     )

@@ -5,11 +5,10 @@ The cost is the length, or a time by one of four models. docs/minutes.md describ
 
 from dataclasses import dataclass
 
-import numpy as np
-
 from pcenter.base.arrays import Floats
 from pcenter.base.errors import InputError
 from pcenter.model import typical_driving
+from pcenter.model.arrivals import Arrivals
 from pcenter.model.fit import Fit
 from pcenter.model.network import BY_CAR, Network
 from pcenter.model.settings import Settings, Travel
@@ -17,6 +16,9 @@ from pcenter.model.settings import Settings, Travel
 ISO_START = 0.65 * 60
 ISO_SECONDS_A_METRE = 1.7 * 60 / 1609.344
 STALE_FIT = "The minutes were fitted on other roads or speeds than these. Fit the runs again."
+NO_CURVES = (
+    "The runs behind these minutes were not saved, so no share is expected of real runs. Load them again."
+)
 
 
 @dataclass(frozen=True)
@@ -45,6 +47,13 @@ class TravelModel:
         return self.fit is not None and self.fit.roads != typical_driving.fingerprint(self.network)
 
     @property
+    def notes(self) -> tuple[str, ...]:
+        """Why a fit gives no expected share, if it does not."""
+        if self.fit is None or self.arrivals is not None:
+            return ()
+        return (STALE_FIT if self.is_stale else NO_CURVES,)
+
+    @property
     def delay(self) -> float:
         """What every trip costs before it starts: the formula's or the fit's start, and the planner's."""
         if self.fit is not None:
@@ -55,7 +64,8 @@ class TravelModel:
     def fingerprint(self) -> object:
         """What sets the trips, beside the network's own fingerprint."""
         roads = typical_driving.fingerprint(self.network) if self.kind in ("typical", "fitted") else None
-        return self.kind, float(self.delay), roads, self.fit
+        curves = self.arrivals and self.arrivals.fingerprint
+        return self.kind, float(self.delay), roads, self.fit, curves
 
     def edge_costs(self) -> Floats:
         """Each edge's metres or seconds."""
@@ -74,14 +84,7 @@ class TravelModel:
             raise InputError("No runs have been fitted yet. Load dispatch records, or choose other minutes.")
         return self.fit.factor * typical_driving.seconds(network)
 
-    def expected_within(self, target: float | None, trips: Floats, people: Floats) -> float | None:
-        """The share of `people`, from 0 to 1, whom a real run would reach within the target.
-
-        It counts the spread of real runs around the fitted trips, and no proof speaks of it. People with no
-        route miss the target. None without a target, or without a fit that was made on these roads.
-        """
-        if self.fit is None or target is None or self.is_stale or not people.sum() > 0:
-            return None
-        # The planner's own delay is not in the records, so it does not scatter with them.
-        chance = self.fit.chance_within(trips - self.start_delay, target - self.start_delay)
-        return float(np.average(chance, weights=people))
+    @property
+    def arrivals(self) -> Arrivals | None:
+        """What to expect of real runs. None without a fit that was made on these roads."""
+        return None if self.fit is None or self.is_stale else self.fit.arrivals

@@ -11,6 +11,7 @@ from itertools import pairwise
 import numpy as np
 
 from pcenter.base.arrays import Floats, Ints, within
+from pcenter.model.arrivals import ArrivalCurve
 from pcenter.model.geography import Geography
 from pcenter.model.units import Units
 from pcenter.plans.plan import Plan
@@ -41,6 +42,9 @@ SIGNED_DARK = ("#a8dcf8", "#3a7fc4", "#39414c", "#c8641c", "#fdd870")
 """From far below 0 to far above."""
 INK, INK_DARK = "#1c2430", "#eef1f5"
 """The worst-served place, the route to it, and people (translucent dots)."""
+
+CHANCES = {0.9: "90% or more", 0.85: "85–90%", 0.8: "80–85%", 0.7: "70–80%", 0.5: "50–70%", 0.0: "under 50%"}
+"""The bands of the chance that a real run arrives in time, by the least chance in each."""
 
 APART = 45.0
 """The difference in CIELAB from which two colours are easy to tell apart even as thin lines."""
@@ -101,8 +105,11 @@ class Bands:
 def trip_bands(plan: Plan, units: Units, *, dark: bool = False, beside: Plan | None = None) -> Bands:
     """Blues up to the target and oranges past it; with no target, round steps over the usual trips.
 
-    The steps suit a plan `beside` it too, so that a colour means the same on the maps of both.
+    The steps suit a plan `beside` it too, so that a colour means the same on the maps of both. With real
+    runs and a target, the bands go by the chance of arriving in time instead.
     """
+    if (curve := plan.problem.arrival_curve) is not None:
+        return _chance_bands(curve, WITHIN_DARK[::-1] + BEYOND_DARK if dark else WITHIN[::-1] + BEYOND)
     target = plan.problem.settings.target
     colours: tuple[str, ...]
     if target:
@@ -118,6 +125,14 @@ def trip_bands(plan: Plan, units: Units, *, dark: bool = False, beside: Plan | N
     texts = [f"{float(f'{cut / units.size:.3g}'):,.10g}" for cut in cuts]
     labels = [f"up to {texts[0]}", *(f"{a}–{b}" for a, b in pairwise(texts)), f"over {texts[-1]}"]
     return Bands(tuple(cuts), colours, tuple(f"{label} {units.label}".strip() for label in labels))
+
+
+def _chance_bands(curve: ArrivalCurve, colours: tuple[str, ...]) -> Bands:
+    """Without those above the curve's ceiling, which no trip is short enough for."""
+    least = np.array(list(CHANCES))
+    skipped = int((least[:-1] >= curve.ceiling).sum())
+    cuts = curve.trip_at(least[skipped:-1])
+    return Bands(tuple(cuts.tolist()), colours[skipped:], tuple(CHANCES.values())[skipped:])
 
 
 def _usual_trip(plan: Plan) -> float:

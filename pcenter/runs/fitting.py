@@ -8,16 +8,15 @@ import pandas as pd
 from pcenter.base.arrays import Floats
 from pcenter.base.wording import counted
 from pcenter.model import typical_driving
-from pcenter.model.fit import Fit
+from pcenter.model.fit import FEW_RUNS, Fit
 from pcenter.model.problem import Problem
 from pcenter.runs import regression
+from pcenter.runs.arrival_curves import fit_arrivals
 from pcenter.runs.records import Runs, read_runs
 from pcenter.tables import TableOptions
 from pcenter.tables.options import DETECT
 
 FEWEST_RUNS = 30
-FEW_RUNS = 300
-"""With fewer, chance alone often moves an expected share by 5 points."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,13 +43,13 @@ def fit_runs(data: bytes, name: str, problem: Problem, options: TableOptions = D
     """Fit runs that start from `problem.today`. `RunOptions` can also name the columns of time."""
     runs = read_runs(data, name, problem, options)
     counts = {str(words): int(count) for words, count in runs.set_aside.iloc[:, -1].value_counts().items()}
-    fit, message = _fit(runs, name, problem)
+    fit, message = _fit(runs, name, problem, counts)
     notes = [
         runs.reading,
         *(f"Set aside {counted(count)} of {name}: {why}." for why, count in counts.items()),
     ]
     if fit and fit.runs_used < FEW_RUNS:
-        notes.append(f"With only {fit.runs_used} runs, the fit and the expected share are rough.")
+        notes.append(f"With only {fit.runs_used} runs, the fit is rough.")
     predicted = fit.start + fit.factor * runs.typical if fit else runs.typical
     return Fitting(
         fit,
@@ -65,7 +64,7 @@ def fit_runs(data: bytes, name: str, problem: Problem, options: TableOptions = D
     )
 
 
-def _fit(runs: Runs, name: str, problem: Problem) -> tuple[Fit | None, str]:
+def _fit(runs: Runs, name: str, problem: Problem, set_aside: dict[str, int]) -> tuple[Fit | None, str]:
     used, read = len(runs.observed), len(runs.observed) + len(runs.set_aside)
     if used < FEWEST_RUNS:
         return None, (
@@ -89,7 +88,8 @@ def _fit(runs: Runs, name: str, problem: Problem) -> tuple[Fit | None, str]:
         spread=regression.spread(runs.observed / unseen),
         roads=typical_driving.fingerprint(problem.network),
         source=name,
-        bands=regression.bands(unseen, runs.observed),
+        set_aside=set_aside,
+        arrivals=fit_arrivals(start + factor * runs.nearest, runs.observed, runs.lon, runs.lat),
     )
     return fit, (
         f"Fitted to {used:,} of {counted(read, 'run')}: a typical run takes {start:.0f} s plus {factor:.2f} "

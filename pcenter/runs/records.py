@@ -51,7 +51,7 @@ def runs_as_demand(data: bytes, name: str, network: Network, options: TableOptio
         for code, count in enumerate(np.bincount(rows.reason))
         if code and count
     )
-    reading = f"Each row of {name} counts as one run."
+    reading = f"Each row of {name} counts as one call."
     notes = table.notes + positions_of(table, options, network).notes + left_out
     return replace(demand, of_runs=True, reading=reading, notes=notes)
 

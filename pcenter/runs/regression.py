@@ -12,7 +12,6 @@ from pcenter.base.arrays import Floats
 from pcenter.model.fit import levels
 
 FOLDS = 5
-MOST_BANDS, RUNS_IN_BAND = 5, 150
 _STEPS = 20
 _LEAST = 1e-6
 """Keeps a prediction above zero, so that it has a logarithm."""
@@ -58,10 +57,3 @@ def explains(observed: Floats, line: Floats, flat: Floats) -> bool:
 def spread(ratios: Floats) -> tuple[float, ...]:
     """The middles of up to 100 equally large groups."""
     return tuple(np.quantile(ratios, levels(min(100, len(ratios) // 3))).round(4).tolist())
-
-
-def bands(predicted: Floats, observed: Floats) -> tuple[tuple[float, tuple[float, ...]], ...]:
-    """The spread by length of trip, as `Fit.bands` holds it, where there are runs enough for that."""
-    count = min(MOST_BANDS, len(predicted) // RUNS_IN_BAND)
-    parts = np.array_split(np.lexsort((observed, predicted)), count) if count > 1 else []
-    return tuple((float(predicted[part].mean()), spread(observed[part] / predicted[part])) for part in parts)

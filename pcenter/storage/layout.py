@@ -24,6 +24,7 @@ from pcenter.storage.codecs import (
     ANY_JSON,
     BYTES,
     FLAG,
+    HUGE,
     INDEX,
     INDICES,
     TEXT,
@@ -202,10 +203,16 @@ _SITES = cached(
     record(Sites, sites=tuple_of(_SITE), source=TEXT, left_out=optional(_TABLE), notes=TEXTS, reading=TEXT)
 )
 
-_SPREAD = tuple_of(AMOUNT, minItems=1)
-_BAND = Codec(
-    {"type": "array", "items": [AMOUNT.schema, _SPREAD.schema]},
-    read=lambda band, _: (band[0], tuple(band[1])),
+_ARRIVALS = record(
+    validation.arrivals,
+    limits=array("f", 1),
+    parameters=array("f", -50, 50),
+    covariances=array("f", -HUGE),
+    shortest=AMOUNT,
+    longest=AMOUNT,
+    seconds=_AMOUNT_ARRAY,
+    lon=array("f"),
+    lat=array("f"),
 )
 _FIT = record(
     validation.fit,
@@ -215,13 +222,13 @@ _FIT = record(
     runs_used=INDEX,
     error=AMOUNT,
     error_before=AMOUNT,
-    spread=_SPREAD,
+    spread=tuple_of(AMOUNT, minItems=1),
     roads=TEXT,
     source=TEXT,
-    bands=tuple_of(_BAND, maxItems=100),
+    set_aside=dict_of(INDEX),
+    arrivals=optional(cached(_ARRIVALS)),
 )
 
-_STRICT_FIT = _FIT._replace(schema=_FIT.schema | {"additionalProperties": False})
 
 _PROBLEM = record(
     validation.problem,
@@ -235,7 +242,8 @@ _PROBLEM = record(
     skipped_components=INDICES,
     as_loaded=optional(_SITES),
     protected=INDICES,
-    fit=optional(_STRICT_FIT),
+    fit=optional(_FIT),
+    residents=optional(listed("demands", cached(_DEMAND))),
 )
 _PROBLEM_INDEX = listed("problems", _PROBLEM)
 

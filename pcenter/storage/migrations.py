@@ -54,6 +54,9 @@ def _from_2(manifest: Record) -> None:
             _rename(network["speeds"], hindrances="delays")
     for problem in manifest["problems"]:
         _rename(problem, closed="closed_edges", skipped_parts="skipped_components")
+        problem["residents"] = None
+        if problem["fit"]:  # `refit.py` fills these in, from the file of runs.
+            problem["fit"] |= {"set_aside": {}, "arrivals": None}
     for plan in manifest["plans"]:
         _rename(plan, shut="closed_numbers")
         for claim in filter(None, [plan, plan["fewest"]]):

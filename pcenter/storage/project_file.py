@@ -14,6 +14,7 @@ from pcenter.plans.project import Project
 from pcenter.storage import layout
 from pcenter.storage.members import ArchiveReader, ArchiveWriter
 from pcenter.storage.migrations import migrate
+from pcenter.storage.refit import with_arrival_curves
 
 _DAMAGE = (zipfile.BadZipFile, zlib.error, OSError, EOFError, RuntimeError, OverflowError)
 _NONSENSE = (ValueError, LookupError, TypeError, AttributeError)
@@ -34,10 +35,12 @@ def open_project(data: bytes, name: str) -> Project:
                 f"{name} was saved by a newer pcenter (format {manifest['version']}; this one reads up to "
                 f"{layout.VERSION}). Update pcenter to open it."
             )
+        version = manifest["version"]
         migrate(manifest)
         jsonschema.Draft4Validator(layout.SCHEMA).validate(manifest)
         reader.manifest = manifest
-        return layout.PROJECT.read(manifest, reader)
+        project = layout.PROJECT.read(manifest, reader)
+        return with_arrival_curves(project) if version == 2 else project
     except InputError:
         raise
     except (jsonschema.ValidationError, *_DAMAGE, *_NONSENSE) as error:

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from pcenter.aims import Proof
 from pcenter.base import limits
+from pcenter.model.arrivals import Arrivals
 from pcenter.model.demand import Demand, Districts, SourceRows
 from pcenter.model.fit import Fit
 from pcenter.model.geography import Geography
@@ -87,9 +88,17 @@ def demand(**fields: Any) -> Demand:
 
 def fit(**fields: Any) -> Fit:
     built = Fit(**fields)
-    rising = (built.spread, [seconds for seconds, _ in built.bands], *(spread for _, spread in built.bands))
-    need(all(list(values) == sorted(values) for values in rising), "spread")
+    need(list(built.spread) == sorted(built.spread), "spread")
     return built
+
+
+def arrivals(**fields: Any) -> Arrivals:
+    flat = Arrivals(**fields)
+    curves, runs = len(flat.limits), len(flat.seconds)
+    need(curves and (np.diff(flat.limits) > 0).all(), "time limits")
+    need(runs and _same_size(runs, flat.lon, flat.lat), "runs")
+    parameters, covariances = flat.parameters.reshape(curves, 3), flat.covariances.reshape(curves, 3, 3)
+    return replace(flat, parameters=parameters, covariances=covariances)
 
 
 def districts(**fields: Any) -> Districts:

@@ -13,6 +13,7 @@ from pcenter.base.wording import Noun, count, percent
 from pcenter.model.units import Units
 from pcenter.report.figures.outages import Outage
 from pcenter.report.figures.trips import Figures, StationFigures, TripCurve
+from pcenter.report.wording.labels import labels_for
 from pcenter.workspace.state import SeriesPoint
 
 BLUE, ORANGE, GREY = "#2a7cc7", "#e06a10", "#8a939e"
@@ -26,35 +27,46 @@ _BARE: dict[str, Any] = {
 
 def result(point: SeriesPoint, units: Units) -> str:
     value = point.plan.aim.format_value(point.objective, point.plan.problem, units)
+    if point.figures.expected is not None and point.figures.lead_share is not None:
+        share = f"{percent(point.figures.lead_share)} expected in time"
+        value = share if point.plan.aim.refines else f"{share}; {value}"
     return value + (" (not proven)" if not point.optimal and not point.plan.evaluation_only else "")
 
 
 def by_number(
-    points: Sequence[SeriesPoint], units: Units, target: float | None, shown: int | None
+    points: Sequence[SeriesPoint], units: Units, target: float | None, share: float, shown: int | None
 ) -> alt.LayerChart:
-    """The best result against the number of new stations. Clicks select "point"."""
+    """The best result, or the expected share, against the number of new stations. Clicks select "point"."""
     problem = points[0].plan.problem
     unit = aim_of(problem.settings).unit(problem, units)
+    title, values = (
+        _axis(aim_of(problem.settings).short_name(problem, units), unit),
+        [point.objective / unit.size for point in points],
+    )
+    if by_share := problem.arrival_curve is not None:
+        title = f"{labels_for(problem, units).share} (%)"
+        values = [100 * (point.figures.lead_share or 0.0) for point in points]
     data = pd.DataFrame(
         {
             "p": [point.plan.p for point in points],
-            "value": [point.objective / unit.size for point in points],
+            "value": values,
             "Result": [result(point, units) for point in points],
             "Average trip": [units.trip(point.figures.mean) for point in points],
             "open": [point.plan.p == shown for point in points],
         }
     )
-    title = _axis(aim_of(problem.settings).short_name(problem, units), unit)
     base = alt.Chart(data).encode(
         x=alt.X("p:O", title="New stations", axis=alt.Axis(labelAngle=0, labelOverlap=True)),
-        y=alt.Y("value:Q", title=title),
+        y=alt.Y("value:Q", title=title, scale=alt.Scale(zero=not by_share)),
     )
     dots = base.mark_circle(size=130, opacity=1, cursor="pointer").encode(
         color=alt.condition("datum.open", alt.value(ORANGE), alt.value(BLUE)),
         tooltip=[alt.Tooltip("p:O", title="New stations"), "Result:N", "Average trip:N"],
     )
     layers = [base.mark_line(color=BLUE), dots.add_params(alt.selection_point("point", fields=["p"]))]
-    if target is not None and unit.target is not None:
+    if by_share:
+        layers.append(_target_rule("y", share))
+    elif target is not None and unit.target is not None:
         layers.append(_target_rule("y", target / units.size))
     return alt.LayerChart(layer=layers, height=200, **_BARE)
 
@@ -117,8 +129,8 @@ def outages(found: Sequence[Outage], whole: Figures, units: Units, noun: Noun, c
         title = _axis("Longer average", units)
         harm = [(each.mean - whole.mean) / units.size for each in worst]
     else:
-        title = f"More {noun.many} beyond {units.trip(units.target)}"
-        harm = [round((each.beyond_target or 0.0) - (whole.beyond_target or 0.0)) for each in worst]
+        title = f"More {noun.many} {'expected ' if whole.expected else ''}beyond {units.trip(units.target)}"
+        harm = [round(each.lead_beyond - whole.lead_beyond) for each in worst]
     data = pd.DataFrame(
         {"number": [each.number for each in worst], "Station": [each.name for each in worst], "harm": harm}
     )

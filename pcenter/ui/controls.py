@@ -10,7 +10,7 @@ from pcenter.aims import aim_of
 from pcenter.base.caching import cached_per_object
 from pcenter.base.errors import InputError
 from pcenter.base.files import APP_FOLDER
-from pcenter.base.wording import counted
+from pcenter.base.wording import CALLS, PEOPLE, counted
 from pcenter.model.problem import Problem
 from pcenter.model.settings import DECLARATIONS
 from pcenter.model.site import Site
@@ -90,14 +90,16 @@ def _preset(project: Project, unit: str, target: float) -> Project:
 
 
 def sites(screen: Screen) -> None:
-    declared = DECLARATIONS["centers"]
+    declared, junctions_only = DECLARATIONS["centers"], not aim_of(screen.problem.settings).inside_streets
     choice_widgets.row(
         declared.label,
         declared.kind.choices,
         format_func=declared.kind.choices.__getitem__,
         width="stretch",
-        disabled=screen.problem.candidates is not None,
-        help=declared.help,
+        disabled=screen.problem.candidates is not None or junctions_only,
+        help="The share expected of real runs is proven on junctions only."
+        if junctions_only
+        else declared.help,
         **screen.setting("centers"),
     )
 
@@ -114,15 +116,17 @@ def aim(screen: Screen) -> None:
     text.small(offers[label].choice.help)
     if "share" in aim_of(screen.problem.settings).uses:
         share(
+            screen,
             screen.bound(
                 "share", float(settings.share or 90), lambda value: change(screen, "the share", share=value)
-            )
+            ),
         )
 
 
-def share(binding: dict[str, Any]) -> float:
+def share(screen: Screen, binding: dict[str, Any]) -> float:
+    whom = CALLS if screen.problem.demand.of_runs else PEOPLE
     return st.number_input(
-        "Share of people (%)", min_value=1.0, max_value=100.0, step=5.0, format="%g", **binding
+        f"Share of {whom.many} (%)", min_value=1.0, max_value=100.0, step=5.0, format="%g", **binding
     )
 
 

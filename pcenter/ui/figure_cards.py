@@ -6,10 +6,13 @@ import streamlit as st
 
 from pcenter.base.safe_text import shorten
 from pcenter.base.wording import count, counted, percent
+from pcenter.model.problem import Problem
 from pcenter.model.units import Units
 from pcenter.plans.plan import Plan
-from pcenter.report.wording import travel_times, verdict
-from pcenter.ui.plan_tables import figures_of, people_summary
+from pcenter.report.figures.real_runs import observed
+from pcenter.report.wording import real_runs, travel_times, verdict
+from pcenter.report.wording.labels import labels_for
+from pcenter.ui.plan_tables import figures_of, people_summary, today_of
 from pcenter.ui.screen import Screen
 from pcenter.workspace import aim_choices, inputs
 
@@ -24,20 +27,27 @@ def show(screen: Screen) -> None:
         units = inputs.units(screen.project, scene.plan)
         cards = [*_trip_cards(scene.plan, scene.reference, units), _verdict_card(screen, scene.plan, units)]
     problem = scene.plan.problem if scene.plan else screen.problem
-    footing = [f"Trips: {travel_times.describe(problem)}", _expected(scene.plan)] if scene.plan else []
+    footing = _footing(scene.plan) if scene.plan else []
     footing.append(problem.demand.credit)
-    st.html(
-        f'<div class="ui-figures{" ui-stale" if scene.stale else ""}">{"".join(cards)}</div>'
-        f'<p class="ui-basis">{escape(" · ".join(filter(None, footing)))}</p>'
-    )
+    strip = f'<div class="ui-figures{" ui-stale" if scene.stale else ""}">{"".join(cards)}</div>'
+    basis = f'<p class="ui-basis">{escape(" · ".join(filter(None, footing)))}</p>'
+    if scene.plan is None or scene.offer_runs is None:
+        st.html(strip + basis)
+        return
+    st.html(strip)
+    with st.container(key="basis", horizontal=True, vertical_alignment="center", gap="xsmall"):
+        st.html(basis, width="content")
+        screen.button("Load real runs", scene.offer_runs, type="tertiary", icon=":material/upload:")
 
 
-def _expected(plan: Plan) -> str:
-    """Kept out of the cards, as no proof speaks of it."""
-    share = figures_of(plan).expected_within_target
-    if share is None:
-        return ""
-    return f"Real runs scatter, so expect {percent(share)} within the target (an estimate, not proven)"
+def _footing(plan: Plan) -> list[str]:
+    problem, found = plan.problem, figures_of(plan)
+    parts = [f"Trips: {travel_times.describe(problem)}"]
+    if interval := real_runs.interval(found):
+        parts.append(f"The expected share is an estimate, with a 95% interval of {interval}")
+    elif found.expected is None and problem.settings.cost == "time":
+        parts.append("Modelled, not measured: real trips often take longer")
+    return parts + real_runs.doubts([plan]) + list(problem.travel.notes)
 
 
 def _card(name: str, label: str, value: str, detail: str = "", tone: str = "", hint: str = "") -> str:
@@ -59,7 +69,7 @@ def _input_cards(screen: Screen) -> list[str]:
         ]
     return [
         roads,
-        _card("read", "People read", count(demand.read), demand.source),
+        _card("read", f"{demand.noun.title} read", count(demand.read), demand.source),
         _card(
             "placed", "On the roads", count(float(demand.people.sum())), "attached to their nearest junction"
         ),
@@ -95,48 +105,80 @@ def _short(name: str) -> str:
 
 
 def _trip_cards(plan: Plan, reference: tuple[str, Plan] | None, units: Units) -> list[str]:
-    found, target = figures_of(plan), plan.problem.settings.target
-    if reference is not None and reference[1].problem.settings.cost != plan.problem.settings.cost:
+    found, problem = figures_of(plan), plan.problem
+    named, is_today = labels_for(problem, units), today_of(plan) is None
+    seen = observed(problem) if is_today else None
+    if reference is not None and not _comparable(problem, reference[1].problem):
         reference = None
     cards = []
-    for name, label, usual in (
-        ("worst", "Longest trip", "worst-served place"),
-        ("p90", "90% are within", "of a station"),
-        ("mean", "Average trip", f"per {plan.problem.demand.noun.one}"),
-    ):
-        value, detail, tone = getattr(found, name), usual, ""
-        # Leaving the worst-served out of a figure is no gain, and taking them in is no loss.
-        if plan.stranded:
-            detail, tone = "without those cut off", "ui-worse"
-        elif reference is not None:
-            other_name = _short(reference[0])
-            other = getattr(figures_of(reference[1]), name)
-            if reference[1].stranded:
-                detail = "with nobody cut off"
-            elif units.trip(other) == units.trip(value):
-                detail = f"same as {other_name}"
-            else:
-                detail = f"{'▲' if value > other else '▼'} {other_name}: {units.trip(other)}"
-                tone = "ui-worse" if value > other else "ui-better"
-        cards.append(_card(name, label, units.trip(value), detail, tone))
-    if target is not None and found.within_target is not None:
-        detail, tone = f"{plan.problem.demand.noun.counted(found.beyond_target or 0.0)} beyond", ""
-        if reference is not None and reference[1].problem.settings.target == target:
-            other = figures_of(reference[1]).within_target or 0.0
-            if percent(other) != percent(found.within_target):
-                better = found.within_target > other
-                detail = f"{'▲' if better else '▼'} {_short(reference[0])}: {percent(other)}"
-                tone = "ui-better" if better else "ui-worse"
-        cards.insert(
-            0, _card("within", f"Within {units.trip(target)}", percent(found.within_target), detail, tone)
+    if found.lead_share is not None:
+        cards.append(_share_card(plan, reference, named.share))
+    if seen is not None and seen.share is not None:
+        cards.append(
+            _card(
+                "observed", named.observed_share, percent(seen.share), f"of {counted(seen.runs, 'real run')}"
+            )
         )
-    label = f"{plan.problem.demand.noun.title} served"
-    detail = "no population file" if plan.problem.demand.rows is None else "nobody left out"
+    trips = [
+        ("worst", "worst", named.worst, "worst-served place"),
+        ("p90", "lead_p90", named.p90, f"observed: {units.trip(seen.p90)}" if seen else "of a station"),
+        ("mean", "mean", named.mean, f"per {problem.demand.noun.one}"),
+    ]
+    if found.expected is not None:  # Figures of real runs come first, and a typical longest trip is a detail.
+        trips = trips[1:] if found.lead_share is not None else [*trips[1:], trips[0]]
+    for name, figure, label, usual in trips:
+        detail, tone = _against(plan, reference, figure, units) or (usual, "")
+        cards.append(_card(name, label, units.trip(getattr(found, figure)), detail, tone))
+    return [*cards, _served_card(plan)]
+
+
+def _comparable(first: Problem, second: Problem) -> bool:
+    """Minutes cannot be set against metres, nor expected figures against modelled ones."""
+    both_or_neither = (first.travel.arrivals is None) == (second.travel.arrivals is None)
+    return first.settings.cost == second.settings.cost and both_or_neither
+
+
+def _against(
+    plan: Plan, reference: tuple[str, Plan] | None, figure: str, units: Units
+) -> tuple[str, str] | None:
+    """The detail and the tone of a trip's card, if there is anything to set it against."""
+    # Leaving the worst-served out of a figure is no gain, and taking them in is no loss.
+    if plan.stranded:
+        return "without those cut off", "ui-worse"
+    if reference is None:
+        return None
+    if reference[1].stranded:
+        return "with nobody cut off", ""
+    name = _short(reference[0])
+    value, other = (getattr(figures_of(each), figure) for each in (plan, reference[1]))
+    if units.trip(other) == units.trip(value):
+        return f"same as {name}", ""
+    if value > other:
+        return f"▲ {name}: {units.trip(other)}", "ui-worse"
+    return f"▼ {name}: {units.trip(other)}", "ui-better"
+
+
+def _share_card(plan: Plan, reference: tuple[str, Plan] | None, label: str) -> str:
+    found = figures_of(plan)
+    share, detail, tone = (
+        found.lead_share or 0.0,
+        f"{plan.problem.demand.noun.counted(found.lead_beyond)} beyond",
+        "",
+    )
+    if reference is not None and reference[1].problem.settings.target == plan.problem.settings.target:
+        other = figures_of(reference[1]).lead_share or 0.0
+        if percent(other) != percent(share):
+            detail = f"{'▲' if share > other else '▼'} {_short(reference[0])}: {percent(other)}"
+            tone = "ui-better" if share > other else "ui-worse"
+    return _card("within", label, percent(share), detail, tone)
+
+
+def _served_card(plan: Plan) -> str:
+    found, demand = figures_of(plan), plan.problem.demand
+    detail = "no population file" if demand.rows is None else "nobody left out"
     if found.left_out_total:
         detail = f"{count(found.left_out_total)} left out"
-    worrying = found.left_out_total > 0 or plan.problem.demand.rows is None
-    hint = people_summary(plan)
-    return [
-        *cards,
-        _card("served", label, count(found.served), detail, "ui-worse" if worrying else "", hint),
-    ]
+    tone = "ui-worse" if found.left_out_total > 0 or demand.rows is None else ""
+    return _card(
+        "served", f"{demand.noun.title} served", count(found.served), detail, tone, people_summary(plan)
+    )

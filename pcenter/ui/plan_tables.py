@@ -10,8 +10,10 @@ from pcenter.base.wording import count, counted, percent, titled
 from pcenter.model.units import Units
 from pcenter.plans.plan import Plan
 from pcenter.report.figures import comparison
+from pcenter.report.figures.real_runs import observed
 from pcenter.report.figures.trips import figures
 from pcenter.report.wording import listings, travel_times, verdict
+from pcenter.report.wording.labels import labels_for
 from pcenter.ui import text
 from pcenter.ui.screen import Screen
 from pcenter.workspace import aim_choices, inputs
@@ -36,7 +38,11 @@ def map_label(name: str) -> None:
 def inputs_line(screen: Screen) -> None:
     """What is loaded, for the top of the pages that have no questions there."""
     problem = screen.problem
-    people = "no population file" if problem.demand.rows is None else f"{count(problem.demand.read)} people"
+    people = (
+        "no population file"
+        if problem.demand.rows is None
+        else problem.demand.noun.counted(problem.demand.read)
+    )
     parts = [people, counted(len(problem.today.sites), "existing station")]
     name = problem.network.name or "Unnamed roads"
     screen.top.html(f'<p class="ui-inputs"><strong>{escape(name)}</strong> · {" · ".join(parts)}</p>')
@@ -47,6 +53,7 @@ def side_by_side(screen: Screen, name: str, plans: Sequence[tuple[str, Plan]], *
     columns = [_column(plan, inputs.units(screen.project, plan), plans, full) for _, plan in plans]
     labels = dict.fromkeys(label for column in columns for label in column)
     rows = [[label, *(column.get(label, "–") for column in columns)] for label in labels]
+    rows = [row for row in rows if set(row[1:]) != {"–"}]
     text.table(name, rows, ["", *(title for title, _ in plans)])
     text.small(*verdict.cautions([plan for _, plan in plans]))
 
@@ -60,8 +67,8 @@ def stations_table(screen: Screen, plan: Plan) -> None:
             kind += ", between junctions"
         name = titled(station.number, station.name)
         rows.append((name, kind, row.people, row.share, row.longest, row.average, row.position or "–"))
-    whom = plan.problem.demand.noun.title
-    header = ("Station", "Kind", whom, "Share", "Longest trip", "Average trip", "Latitude, longitude")
+    whom, named = plan.problem.demand.noun.title, labels_for(plan.problem, screen.units)
+    header = ("Station", "Kind", whom, "Share", named.worst, named.mean, "Latitude, longitude")
     text.table("stations", rows, header)
     if len(found.stations) > MOST_ROWS:
         text.small(f"These are the last {MOST_ROWS} stations. The exports list all {len(found.stations):,}.")
@@ -87,20 +94,29 @@ def people_summary(plan: Plan) -> str:
 
 def _column(plan: Plan, units: Units, plans: Sequence[tuple[str, Plan]], full: bool) -> dict[str, str]:
     found, problem, whom = figures_of(plan), plan.problem, plan.problem.demand.noun.title
-    column = {"Stations": f"{len(plan.centers):,}"}
-    if full:
-        column["New stations"] = f"{len(plan.new):,}"
-    column["Longest trip"] = units.trip(found.worst)
-    column["90% are within"] = units.trip(found.p90)
-    column["Average trip"] = units.trip(found.mean)
+    named, seen = labels_for(problem, units), observed(problem)
+    is_today, column = today_of(plan) is None, {}
+    if found.lead_share is not None:
+        column[named.share] = percent(found.lead_share)
+        if seen is not None:
+            column[named.observed_share] = percent(seen.share or 0.0) if is_today else "–"
+        column[named.beyond] = count(found.lead_beyond)
+    column[named.p90] = units.trip(found.lead_p90)
+    if seen is not None:
+        column[named.observed_p90] = units.trip(seen.p90) if is_today else "–"
+    column[named.mean] = units.trip(found.mean)
+    column[named.worst] = units.trip(found.worst)
     for _, other in plans:
         if other.problem.settings.cost == problem.settings.cost and other.new:
             label, (value, _) = aim_choices.measured_like(other.problem, plan, units)
             column.setdefault(label, value)
-    if problem.settings.target is not None and found.within_target is not None:
-        target = units.trip(problem.settings.target)
-        column[f"Within {target}"] = percent(found.within_target)
-        column[f"{whom} beyond {target}"] = count(found.beyond_target or 0.0)
+    column["Stations"] = f"{len(plan.centers):,}"
+    if full:
+        column["New stations"] = f"{len(plan.new):,}"
+    if full and found.expected is not None:
+        if found.within_target is not None:
+            column[named.typical_share] = percent(found.within_target)
+        column[named.typical_p90] = units.trip(found.p90)
     column[f"{whom} served"] = count(found.served)
     if full:
         column[f"{whom} left out"] = count(found.left_out_total)

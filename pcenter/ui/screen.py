@@ -46,6 +46,8 @@ class Scene:
     tool: Tool = "view"
     on_event: Callable[[MapEvent], object] | None = None
     shown: bool = True
+    offer_runs: Action | None = None
+    """What "Load real runs" does, where the figures are only modelled and runs could mend that."""
 
 
 @dataclass

@@ -1,5 +1,6 @@
 """The list of aims that the app offers, and which settings change when the planner picks one."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import cache
@@ -32,19 +33,33 @@ def offers() -> dict[str, Offer]:
 
 
 def label_of(settings: Settings) -> str:
-    own = {offer.choice.weighting: label for label, offer in offers().items() if offer.aim == settings.aim}
+    aim = AIMS[settings.aim].refines or settings.aim
+    own = {offer.choice.weighting: label for label, offer in offers().items() if offer.aim == aim}
     return own.get(settings.weighting, next(iter(own.values()), settings.aim))
 
 
 def settings_for(problem: Problem, label: str) -> dict[str, Any]:
     """The changes that turn to this aim. One that needs a target gets the usual one."""
     (name, choice), settings = offers()[label], problem.settings
-    changes = {"aim": name, "weighting": choice.weighting, **unused_settings(name)}
+    changes = {**with_runs(problem, name), "weighting": choice.weighting, **unused_settings(name)}
     if settings.target is None and needs_target(name):
         if problem.network.geography is None:
             raise InputError("This aim counts those within a target. Give the target first.")
         changes["target"] = USUAL_TARGETS[settings.cost]
     return changes
+
+
+def with_runs(problem: Problem, aim: str) -> dict[str, Any]:
+    """The changes that turn to this aim or, where real runs are fitted, to the one that refines it."""
+    if problem.travel.arrivals is not None:
+        aim = next((name for name, each in AIMS.items() if each.refines == aim), aim)
+    return {"aim": aim} if AIMS[aim].inside_streets else {"aim": aim, "centers": "vertex"}
+
+
+def without_lost_runs(problem: Problem) -> Problem:
+    """An aim that needs real runs gives way to the one that it refines, once they no longer apply."""
+    plain = AIMS[problem.settings.aim].refines
+    return problem.with_settings(aim=plain) if plain and problem.travel.arrivals is None else problem
 
 
 def needs_target(aim: str) -> bool:
@@ -60,6 +75,8 @@ def unused_settings(aim: str) -> dict[str, Any]:
 def for_fewest(problem: Problem, share: float) -> dict[str, Any]:
     """The settings that ask for the fewest stations for a percentage of people. The aim stays if it can."""
     asked = {"p": None, "close": 0, "share": None if share == 100 else share}
+    if problem.travel.arrivals is not None:
+        return {**asked, "share": share, **with_runs(problem, "coverage")}
     if {"target", "share"} & aim_of(problem.settings).uses:
         return asked
     if share == 100:
@@ -95,11 +112,13 @@ def settings_from(options: Mapping[str, Any]) -> Settings:
 
 def measured_like(other: Problem, plan: Plan, units: Units) -> tuple[str, tuple[str, float]]:
     """A plan under another problem's aim: the measure's name, and its value as text and as a number."""
-    names = ("aim", "weighting", "target", "share")
+    names = ("aim", "weighting", "target", "share", "centers")
     asked = aim_of(other.settings).for_count(other.settings, plan.p)
     changes = unused_settings(asked.aim) | {name: getattr(asked, name) for name in names}
     problem = plan.problem.with_settings(p=plan.p, **changes)
     other_view, aim = replace(plan, problem=problem), aim_of(other.settings)
+    if aim.refines and problem.travel.arrivals is None:
+        return aim.short_name(problem, units), ("–", math.nan)
     label, value = aim.short_name(problem, units), aim.format_value(other_view.objective, problem, units)
     unit = aim.unit(problem, units).label
     if unit != units.label and value.endswith(f" {unit}"):

@@ -18,6 +18,8 @@ from pcenter.workspace import aim_choices
 
 Role = Literal["people", "existing", "candidates", "runs", "districts"]
 ROLES: tuple[Role, ...] = get_args(Role)
+RESIDENTS = "residents"
+"""Where `Project.uploads` keeps the population file while runs stand in for it."""
 USUAL_P = 3
 _TRIP_SETTINGS = [name for name, declared in DECLARATIONS.items() if declared.kind is TRIP]
 
@@ -58,7 +60,7 @@ def evaluate_today(project: Project) -> Project:
 
 def with_problem(project: Project, **changes: Any) -> Project:
     """Change the inputs. A verdict on today's stations needs no search, so it follows at once."""
-    changed = replace(project, problem=replace(project.problem, **changes))
+    changed = replace(project, problem=aim_choices.without_lost_runs(replace(project.problem, **changes)))
     first_stations = project.plan is None and "existing" in changes and not changed.problem.pinned
     evaluation_only = changed.problem.settings.p == 0 and not changed.problem.settings.close
     return evaluate_existing(changed) if first_stations or evaluation_only else changed
@@ -137,12 +139,37 @@ def with_roads(project: Project, network: Network) -> Project:
         settings = replace(settings, aim=aim, **no_trips)
     if settings.travel == "fitted":
         settings = replace(settings, travel="typical")
-    problem = Problem(network, Demand.uniform(network.n), settings)
+    problem = aim_choices.without_lost_runs(Problem(network, Demand.uniform(network.n), settings))
     return replace(project, problem=problem, plan=None, best=None, uploads={}, districts=None)
 
 
 def with_people(project: Project, demand: Demand, upload: Upload | None = None) -> Project:
-    return with_districts_checked(with_problem(with_upload(project, "people", upload), demand=demand))
+    """Runs only stand in for the residents, who are kept with their file."""
+    problem, uploads = project.problem, project.uploads
+    residents, their_file = None, None
+    if demand.of_runs and problem.demand.of_runs:
+        residents, their_file = problem.residents, uploads.get(RESIDENTS)
+    elif demand.of_runs:
+        residents, their_file = problem.demand, uploads.get("people")
+    project = with_upload(with_upload(project, RESIDENTS, their_file), "people", upload)
+    return with_districts_checked(with_problem(project, demand=demand, residents=residents))
+
+
+def with_runs_recognised(project: Project, demand: Demand, upload: Upload) -> Project:
+    """The people's file turns out to be the runs, so it must not be kept as the residents."""
+    if not project.problem.demand.of_runs:
+        project = with_problem(
+            with_upload(project, "people", None), demand=Demand.uniform(len(demand.people))
+        )
+    return with_people(project, demand, upload)
+
+
+def with_residents(project: Project) -> Project:
+    """Plan for the people again whose place the runs took. Without any, junctions are counted."""
+    problem = project.problem
+    return with_people(
+        project, problem.residents or Demand.uniform(problem.network.n), project.uploads.get(RESIDENTS)
+    )
 
 
 def with_districts_checked(project: Project) -> Project:
@@ -211,6 +238,6 @@ def _corrected(project: Project, correct: Callable[[tuple[Site, ...]], tuple[Sit
     return with_problem(project, existing=fixed.existing, as_loaded=fixed.as_loaded)
 
 
-def with_upload(project: Project, role: Role, upload: Upload | None) -> Project:
+def with_upload(project: Project, role: str, upload: Upload | None) -> Project:
     others = {name: file for name, file in project.uploads.items() if name != role}
     return replace(project, uploads=others if upload is None else {**others, role: upload})

@@ -38,8 +38,8 @@ def find_fewest(work: Workspace, share: float = 100.0) -> None:
     problem = work.project.problem
     asked = aim_choices.for_fewest(problem, share)
     _search(work, "Finding the fewest stations", **asked)
-    if (answering := problem.with_settings(**asked)).settings.aim != problem.settings.aim:
-        label = aim_choices.label_of(answering.settings)
+    label = aim_choices.label_of(problem.with_settings(**asked).settings)
+    if label != aim_choices.label_of(problem.settings):
         work.say("info", f"This question goes with the aim “{label}”, which is now chosen.")
 
 
@@ -127,5 +127,6 @@ def prepare(job: Job, problem: Problem) -> None:
 
 
 def for_search(problem: Problem, **settings: Any) -> Problem:
-    """A new search always serves the side of a closure that has the most people."""
+    """A new search uses any real runs, and serves the side of a closure that has the most people."""
+    settings |= aim_choices.with_runs(problem, settings.get("aim", problem.settings.aim))
     return problem.with_settings(main_body="people", **settings)

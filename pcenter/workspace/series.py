@@ -139,6 +139,8 @@ def open_point(work: Workspace, index: int, series: Series = "by_count") -> None
 def _inputs(problem: Problem) -> str:
     """A fingerprint without the settings that a series varies."""
     varied = {name: DECLARATIONS[name].default for name in ("p", "close", "aim", "weighting", "target")}
+    if problem.travel.arrivals is not None:  # One of the aims then keeps to junctions.
+        varied["centers"] = "vertex"
     return searches.for_search(problem, **varied, **aim_choices.unused_settings(DEFAULT_AIM)).fingerprint
 
 

@@ -40,6 +40,8 @@ def discard(work: Workspace, role: Role) -> None:
 
 def set_aside(work: Workspace, uploads: Mapping[str, Upload]) -> None:
     """Offer the files of earlier roads again, in place of any that were waiting."""
+    if inputs.RESIDENTS in uploads:  # The runs are offered again as runs.
+        uploads = {**uploads, "people": uploads[inputs.RESIDENTS]}
     for role in inputs.ROLES:
         if role in uploads:
             work.results.drafts[role] = Draft(uploads[role])
@@ -105,15 +107,21 @@ def load(work: Workspace, role: Role, upload: Upload) -> None:
             result = Draft(upload, str(error), needs_areas=role == "people")
         except Exception as error:
             result = Draft(upload, explain(error))
-        if role == "runs" and "people" in uploads and _same_content(upload, uploads["people"]):
-            return partial(finish_runs_as_people, result)
+        if role == "runs":
+            were_runs = "people" in uploads and _same_content(upload, uploads["people"])
+            if were_runs or problem.demand.of_runs:
+                return partial(finish_runs_as_people, result, were_runs)
         return partial(finish, read, result)
 
-    def finish_runs_as_people(result: Any) -> None:
-        """The people turn out to be these very runs, so from now on exports must hold them back."""
+    def finish_runs_as_people(result: Any, were_runs: bool) -> None:
+        """Calls follow the latest runs. People who were these very runs must now stay out of exports."""
         finish(None, result)
-        if work.project.uploads.get("people") is uploads["people"] and not problem.demand.of_runs:
+        if work.project.uploads.get("people") is not uploads.get("people"):
+            return
+        if were_runs and not problem.demand.of_runs:
             load(work, "people", with_options(uploads["people"], of_runs=True))
+        elif not were_runs and not isinstance(result, Draft) and result.fit is not None:
+            plan_for_runs(work)
 
     def finish(read: Preview | None, result: Any) -> None:
         work.results.previews[role], work.results.unreadable[role] = read, None if read else upload
@@ -172,7 +180,11 @@ def _take(work: Workspace, role: Role, upload: Upload, result: Any) -> None:
     elif role == "districts":
         work.change(step, inputs.with_districts, result)
     elif role == "people":
-        work.change(step, inputs.with_people, result, upload)
+        earlier = before.uploads.get("people")
+        if result.of_runs and earlier is not None and earlier.data == upload.data:
+            work.change(step, inputs.with_runs_recognised, result, upload)
+        else:
+            work.change(step, inputs.with_people, result, upload)
     else:
         work.change(
             step, inputs.with_existing if role == "existing" else inputs.with_candidates, result, upload

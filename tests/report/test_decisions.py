@@ -2,7 +2,6 @@
 
 import csv
 import io
-import json
 from dataclasses import replace
 from itertools import combinations
 
@@ -12,10 +11,7 @@ import pyogrio
 import pypdf
 import pytest
 
-from pcenter.base.wording import percent
-from pcenter.model.fit import Fit
 from pcenter.model.site import Site, Sites
-from pcenter.model.typical_driving import fingerprint
 from pcenter.plans.plan import Plan
 from pcenter.report.datafiles.json_summary import summary
 from pcenter.report.document import Document
@@ -88,7 +84,9 @@ def test_a_plan_that_breaks_the_limit_claims_nothing():
     plan = moved(aim="coverage", max_trip=42.0)
     said, beyond = verdict.brief(Document(plan)), figures(plan).beyond_target
     assert said == f"Not proven. The limit of 0.7 min on any trip is broken for {beyond:,.0f} people."
-    assert f"The number of people beyond 0.7 min is {beyond:,.0f}. " in verdict.paragraph(Document(plan))
+    assert f"The number of people beyond 0.7 min as modelled is {beyond:,.0f}. " in verdict.paragraph(
+        Document(plan)
+    )
 
 
 def test_those_who_lose_are_counted_and_placed():
@@ -197,20 +195,6 @@ def test_every_export_names_its_minutes_and_its_modelled_people(ending):
         again = to_sites(read_table(data, "stations.csv"), plan.problem.network)
         assert [site.place for site in again.sites] == [site.place for site in plan.centers]
         assert [row["number"] for row in csv.DictReader(io.StringIO(text[1:]))] == ["2", "3", "4"]
-
-
-def test_the_share_expected_of_real_runs_stands_apart():
-    fit = Fit(10.0, 1.0, 90, 80, 5.0, 9.0, (0.5, 1.0, 2.0), roads=fingerprint(moved().problem.network))
-    plan = moved(travel="fitted", fit=fit)
-    facts = json.loads(json.dumps(summary(plan, outages=True, districts=wards())))
-    assert facts["fit"]["runs_used"] == 80 and "fit" not in summary(moved(fit=fit))
-    assert 0 < facts["trips"]["expected_within_target"] != facts["trips"]["within_target"]
-    assert facts["trips"].keys() <= facts["outages"][0].keys() & facts["districts"][0].keys()
-    assert f"An estimated {percent(facts['trips']['expected_within_target'])}" in effects.real_runs(
-        Document(plan)
-    )
-    assert "estimate" in description.results(Document(plan))["expected"].label
-    assert "no proof speaks" in verdict.cautions([plan])[0] and "Expected of real runs" in plan_text(plan)
 
 
 def runs():

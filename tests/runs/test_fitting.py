@@ -7,6 +7,7 @@ import pytest
 from pcenter.base.errors import InputError
 from pcenter.model.site import Site, Sites
 from pcenter.runs import fit_runs, runs_as_demand
+from pcenter.runs.arrival_curves import fit_arrivals
 from pcenter.runs.regression import explains, held_out
 from tests.runs.town import GRID, STATIONS, TOWN, csv, invented
 
@@ -29,12 +30,32 @@ def test_the_expected_share_is_that_of_runs_which_the_fit_never_saw():
     fit = fit_runs(csv(invented(2000, scatter=0.4)), "runs.csv", TOWN).fit
     asked = replace(TOWN.with_settings(travel="fitted"), fit=fit)
     trips = asked.arcs.shortest_paths(STATIONS.sites).cost
-    true = 70 + 0.8 * TOWN.arcs.shortest_paths(STATIONS.sites).cost
-    real = true * np.random.default_rng(2).lognormal(0, 0.4, (200, GRID.n))
+    real = invented(30_000, seed=2, scatter=0.4)["seconds"]  # Any station answers, not just the nearest.
     for target in (120, 180, 240):
-        expected = asked.travel.expected_within(target, trips, np.ones(GRID.n))
+        expected = fit.arrivals.curve(target).chance(trips).mean()
         assert expected == pytest.approx((real <= target).mean(), abs=0.03)
-    assert (trips <= 240).mean() > expected + 0.05
+        low, high = fit.arrivals.curve(target).interval(trips, np.ones(GRID.n))
+        assert low < (real <= target).mean() < high < low + 0.06
+    assert (trips <= 240).mean() > expected + 0.2
+
+
+def test_a_limit_that_every_run_met_is_not_met_at_any_distance():
+    runs = invented(500, scatter=0.1)
+    curve = fit_runs(csv(runs), "runs.csv", TOWN).fit.arrivals.curve(limit := 2 * runs["seconds"].max())
+    near, far = curve.chance(np.array([100.0, 3 * limit]))
+    assert near > 0.98 and far < 0.1
+
+
+@pytest.mark.slow
+def test_the_interval_holds_the_true_share_about_19_times_in_20():
+    rng, held = np.random.default_rng(0), 0
+    for _ in range(100):
+        trips = rng.uniform(80, 260, 300)
+        seconds = np.minimum(trips * np.exp(rng.logistic(0, 0.15, 300)), 200)
+        curve = fit_arrivals(trips, seconds, trips, trips).curve(180)
+        low, high = curve.interval(trips, np.ones(300))
+        held += low < (1 / (1 + (trips / 180) ** (1 / 0.15))).mean() < high
+    assert 88 <= held < 100
 
 
 def test_a_fit_goes_by_today_whatever_is_being_planned_and_in_any_order():

@@ -45,7 +45,7 @@ def test_a_closing_that_must_cut_people_off_is_refused_for_every_aim(aim):
         solve(problem(ISLANDS, p=0, close=1, existing=ENDS, aim=aim, target=5))
 
 
-@pytest.mark.parametrize("aim", AIMS)
+@pytest.mark.parametrize("aim", [name for name, aim in AIMS.items() if not aim.refines])
 def test_a_station_may_stay_in_place_although_that_is_no_candidate_site(aim):
     middle = Sites((Site(node=1),))
     plan = solve(problem(PATH, p=1, close=1, existing=middle, candidates=FIRST, aim=aim, target=5))

@@ -7,9 +7,11 @@ import pytest
 
 from pcenter.check import check
 from pcenter.cli import main
+from pcenter.model.travel import NO_CURVES
 from pcenter.report.datafiles.json_summary import summary
 from pcenter.report.figures.trips import figures
 from pcenter.storage import open_project, save_project
+from tests.storage.example import rewritten
 
 HERE = Path(__file__).parent
 
@@ -35,7 +37,7 @@ def test_version_2_opens_whole():
     path = HERE / "version-2.pcenter"
     project = open_project(path.read_bytes(), path.name)
     plans = {"": project.current, **{each.name: each.plan for each in project.scenarios + project.deleted}}
-    expected = json.loads(path.with_suffix(".json").read_text())
+    expected = json.loads(path.with_suffix(".json").read_text(), object_hook=_without_the_hopeful_share)
     assert list(plans) == list(expected) and [each.name for each in project.deleted] == ["Deleted"]
     for name, facts in expected.items():
         found = summary(plans[name], districts=project.districts)
@@ -43,6 +45,32 @@ def test_version_2_opens_whole():
         assert _rounded(_keys_of(facts, found)) == _rounded(facts)
     assert project.uploads["people"].areas.name == "areas.geojson" and "runs" in project.scenarios[-1].uploads
     assert main(["check", str(path)]) == 0
+
+
+def _without_the_hopeful_share(facts):
+    """Format 2's expected share counted only runs from the nearest station, which is a wrong result."""
+    return {key: value for key, value in facts.items() if key != "expected_within_target"}
+
+
+def test_a_fit_of_version_2_gets_its_curves_from_the_stored_runs_and_its_proofs_stand():
+    project = open_project((HERE / "version-2-runs.pcenter").read_bytes(), "old")
+    plan, other, fit = project.current, project.scenarios[0].plan, project.problem.fit
+    assert (plan.objective, plan.optimal, project.best is plan) == (37, True, True)
+    assert (other.objective, fit.start, fit.factor) == pytest.approx((133.43024155, 78.19625128, 0.68463157))
+    for each in (plan, other):
+        check(each)
+        facts = summary(each)
+        assert 0 < facts["trips"]["expected_within_target"] < facts["trips"]["within_target"]
+        assert facts["fit"]["observed_runs"] == 150
+
+
+def test_a_fit_of_version_2_without_its_runs_gives_no_expected_share_and_says_so():
+    def drop(manifest):
+        manifest["uploads"] = manifest["scenarios"][0]["uploads"] = {}
+
+    plan = open_project(rewritten((HERE / "version-2-runs.pcenter").read_bytes(), drop), "old").current
+    facts = summary(plan)
+    assert plan.optimal and "expected_within_target" not in facts["trips"] and NO_CURVES in facts["warnings"]
 
 
 def _keys_of(saved, found):

@@ -10,6 +10,7 @@ from pcenter.base.safe_text import plain
 from pcenter.model.site import Station
 from pcenter.model.units import Units
 from pcenter.report.document import Document
+from pcenter.report.figures.real_runs import Observed
 from pcenter.report.figures.trips import TripFigures
 from pcenter.report.wording.scenarios import options as options_of
 
@@ -46,16 +47,31 @@ def changes(document: Document) -> pd.DataFrame:
 
 def _trips(document: Document, found: TripFigures, units: Units, prefix: str = "") -> dict[str, float]:
     """NaN where there is no figure."""
-    cells = {}
+    cells, expected = {}, found.expected
+    if document.figures.expected is not None:
+        if document.figures.expected.share is not None:
+            cells["share_expected_of_real_runs"] = expected.share if expected else None
+        cells[document.column("expected_p90_trip")] = (
+            expected.p90 / units.size if expected and found.served else None
+        )
     if document.plan.problem.settings.target is not None:
         counts = found.served or found.stranded
         cells["share_within_target"] = found.within_target if counts else None
         cells["people_beyond_target"] = found.beyond_target
-    if document.figures.expected_within_target is not None:
-        cells["share_expected_of_real_runs"] = found.expected_within_target
     for name, trip in {"p90_trip": found.p90, "mean_trip": found.mean, "longest_trip": found.worst}.items():
         cells[f"{name}_{units.label}".rstrip("_")] = trip / units.size if found.served else None
     return {prefix + name: np.nan if value is None else value for name, value in cells.items()}
+
+
+def _observed(document: Document, seen: Observed | None) -> dict[str, float]:
+    """NaN for a district with too few runs."""
+    if document.district_table is None or document.district_table.total.observed is None:
+        return {}
+    cells: dict[str, float | None] = {"runs_observed": seen.runs if seen else None}
+    if document.plan.problem.settings.target is not None:
+        cells["share_observed"] = seen.share if seen else None
+    cells[document.column("observed_p90_trip")] = seen.p90 / document.units.size if seen else None
+    return {name: np.nan if value is None else value for name, value in cells.items()}
 
 
 def options(document: Document) -> pd.DataFrame:
@@ -80,6 +96,7 @@ def districts(document: Document) -> pd.DataFrame:
             "people": row.people,
             "people_left_out": row.left_out,
             **_trips(document, row.plan, document.units),
+            **_observed(document, row.observed),
             **(_trips(document, row.today, document.units, "today_") if row.today else {}),
         }
         for row in document.district_table.rows

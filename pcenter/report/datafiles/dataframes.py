@@ -139,6 +139,9 @@ def people(document: Document) -> tuple[pd.DataFrame, pd.DataFrame]:
     }
     if problem.settings.target is not None:
         share, entries = plan.assignment.of_groups(rows.share_node, rows.share_people)
+        if (curve := problem.arrival_curve) is not None:
+            missed = entries.people * (1 - curve.chance(entries.trip))
+            columns["people_expected_beyond_target"] = np.bincount(rows.share_row[share], missed, size)
         late = ~within(entries.trip, problem.settings.target)
         columns["people_beyond_target"] = np.bincount(rows.share_row[share[late]], entries.people[late], size)
     split = parts[parts["row"].duplicated(keep=False)]

@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from pcenter.base.arrays import within
+from pcenter.base.arrays import Floats, within
 from pcenter.base.safe_text import plain
+from pcenter.model.problem import Problem
 from pcenter.report.datafiles import comparison_tables, dataframes
 from pcenter.report.document import Document
 from pcenter.report.figures import street_coverage
@@ -87,7 +88,7 @@ def streets(document: Document) -> pd.DataFrame:
         "station": pd.arrays.IntegerArray(document.plan.numbers(parts.center), ~reached),
         document.column("trip_start"): np.where(reached, parts.trip_start / size, np.nan),
         document.column("trip_end"): np.where(reached, parts.trip_end / size, np.nan),
-        **({} if target is None else {"within_target": within(parts.trip, target)}),
+        **_against_target(problem, parts.trip),
         "length_m": network.length[parts.edge] * (parts.end - parts.start),
         "oneway": network.oneway[parts.edge],
         "closed": np.isin(parts.edge, problem.closed_edges),
@@ -98,7 +99,7 @@ def streets(document: Document) -> pd.DataFrame:
 def demand(document: Document) -> pd.DataFrame:
     """The junctions with people, with a row for each station that they go to."""
     plan, problem = document.plan, document.plan.problem
-    geography, target = street_coverage.geography_of(problem.network), problem.settings.target
+    geography = street_coverage.geography_of(problem.network)
     entries, skipped = plan.assignment, np.flatnonzero((problem.demand.people > 0) & problem.skipped)
     nodes = np.append(entries.node, skipped)
     center = np.append(entries.center, np.full(len(skipped), -1))
@@ -109,11 +110,17 @@ def demand(document: Document) -> pd.DataFrame:
         "people": np.append(entries.people, problem.demand.people[skipped]),
         "station": pd.arrays.IntegerArray(plan.numbers(center), ~served),
         document.column("trip"): np.where(served, trip / document.units.size, np.nan),
-        **({} if target is None else {"within_target": within(trip, target)}),
+        **_against_target(problem, trip),
         "reason": np.where(served, "", np.where(problem.skipped[nodes], island, unreached)),
         "geometry": shapely.points(geography.lon[nodes], geography.lat[nodes]),
     }
     return pd.DataFrame(columns).iloc[np.argsort(nodes, kind="stable")].reset_index(drop=True)
+
+
+def _against_target(problem: Problem, trips: Floats) -> dict[str, Any]:
+    target, curve = problem.settings.target, problem.arrival_curve
+    chance = {} if curve is None else {"chance_in_time": curve.chance(trips)}
+    return chance | ({} if target is None else {"within_target": within(trips, target)})
 
 
 def _on_the_globe(shapes: np.ndarray, kind: Any) -> np.ndarray:

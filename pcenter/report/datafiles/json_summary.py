@@ -1,5 +1,6 @@
 """A plan as the JSON object that the command line prints."""
 
+import math
 from typing import Any
 
 from pcenter.model.demand import Districts
@@ -7,8 +8,9 @@ from pcenter.model.units import Units
 from pcenter.plans.plan import Plan
 from pcenter.report.figures.districts import District, district_table
 from pcenter.report.figures.outages import outages as outages_of
+from pcenter.report.figures.real_runs import Observed, observed
 from pcenter.report.figures.trips import UNPLACED, Figures, StationFigures, TripFigures, figures
-from pcenter.report.wording import travel_times, verdict
+from pcenter.report.wording import real_runs, travel_times, verdict
 from pcenter.report.wording.recommendation import recommendation
 
 
@@ -43,7 +45,7 @@ def summary(
         "warnings": warnings(plan, found),
     }
     if (fit := plan.problem.travel.fit) is not None:
-        facts["fit"] = fit.summary()
+        facts["fit"] = fit.summary() | _observed(observed(plan.problem))
     if outages:
         facts["outages"] = [
             {"number": each.number, "name": each.name, **_part(each), "cut_off": _people(each.cut_off)}
@@ -56,11 +58,24 @@ def summary(
     return facts
 
 
-def _trips(found: TripFigures) -> dict[str, float | None]:
-    trips = {"worst": found.worst, "p90": found.p90, "mean": found.mean, "within_target": found.within_target}
-    if found.expected_within_target is not None:
-        trips["expected_within_target"] = found.expected_within_target
+def _trips(found: TripFigures) -> dict[str, Any]:
+    trips: dict[str, Any] = {
+        "worst": found.worst,
+        "p90": found.p90,
+        "mean": found.mean,
+        "within_target": found.within_target,
+    }
+    if (expected := found.expected) is not None:
+        trips["expected_p90"] = expected.p90 if found.served and math.isfinite(expected.p90) else None
+        if expected.interval is not None:
+            trips |= {"expected_within_target": expected.share, "expected_interval": list(expected.interval)}
     return trips
+
+
+def _observed(seen: Observed | None) -> dict[str, Any]:
+    if seen is None:
+        return {}
+    return {"observed_runs": seen.runs, "observed_within_target": seen.share, "observed_p90": seen.p90}
 
 
 def _part(found: TripFigures) -> dict[str, float | None]:
@@ -77,6 +92,7 @@ def _district(row: District) -> dict[str, Any]:
         "people": _people(row.people),
         "left_out": _people(row.left_out),
         **_part(row.plan),
+        **_observed(row.observed),
         "today": None if row.today is None else _part(row.today),
     }
 
@@ -86,7 +102,7 @@ def warnings(plan: Plan, found: Figures) -> list[str]:
     noun = plan.problem.demand.noun
     missed = {reason: people for reason, people in found.left_out.items() if reason != UNPLACED}
     left_out = [f"Not served: {noun.counted(people)} {reason}." for reason, people in missed.items()]
-    return [*plan.problem.notes, *plan.notes, *left_out]
+    return [*plan.problem.notes, *plan.notes, *left_out, *real_runs.doubts([plan])]
 
 
 def _people(amount: float) -> int | float:

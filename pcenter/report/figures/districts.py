@@ -10,11 +10,14 @@ from pcenter.model.problem import Problem
 from pcenter.model.site import Site
 from pcenter.plans.plan import Plan
 from pcenter.report.figures import comparison
+from pcenter.report.figures.real_runs import Observed, observed
 from pcenter.report.figures.trips import TripFigures, trip_figures
 
 NO_DISTRICT = "In no district"
 FEW_RUNS = 5
 """A district with fewer runs could give a single one away."""
+ENOUGH_RUNS = 30
+"""With fewer, a district's observed share is mostly chance, and is not shown."""
 
 
 @dataclass(frozen=True)
@@ -28,6 +31,8 @@ class District:
     """None where there is no before."""
     real: bool = True
     """False for the row of people in no district, and for that of pooled runs."""
+    observed: Observed | None = None
+    """What real runs took there today, if there were enough."""
 
     @property
     def left_out(self) -> float:
@@ -59,7 +64,7 @@ def district_table(plan: Plan, districts: Districts, *, single_runs: bool = True
     if problem.demand.of_runs and not single_runs:
         few = (people > 0) & (people < FEW_RUNS)
         district = np.where(few[district], len(names), district)
-        names.append(f"Districts with fewer than {FEW_RUNS} runs")
+        names.append(f"Districts with fewer than {FEW_RUNS} calls")
         listed = np.append(listed & ~few, few.any())
 
     def by_district(stage: Plan) -> list[TripFigures]:
@@ -71,18 +76,54 @@ def district_table(plan: Plan, districts: Districts, *, single_runs: bool = True
 
     now, today = by_district(plan), None if earlier is None else by_district(earlier)
     people = np.bincount(district, members.people, len(names))
+    seen = _observed(problem, districts)
     rows = [
-        District(names[k], float(people[k]), now[k], today[k] if today else None, real=k < len(members.names))
+        District(
+            names[k],
+            float(people[k]),
+            now[k],
+            today[k] if today else None,
+            k < len(members.names),
+            seen.get(k),
+        )
         for k in np.flatnonzero(listed).tolist()
     ]
-    total = District("All", float(members.people.sum()), now[-1], today[-1] if today else None, real=False)
+    total = District(
+        "All",
+        float(members.people.sum()),
+        now[-1],
+        today[-1] if today else None,
+        real=False,
+        observed=observed(problem),
+    )
     return DistrictTable(tuple(sorted(rows, key=_rank)), total, districts.notes + members.notes)
+
+
+def _observed(problem: Problem, districts: Districts) -> dict[int, Observed | None]:
+    """By the index of each district that had enough runs."""
+    from pcenter.report.figures.membership import districts_of, membership
+
+    if (fit := problem.travel.fit) is None or (runs := fit.arrivals) is None:
+        return {}
+    district, real = (
+        districts_of(problem, districts, runs.lon, runs.lat),
+        len(membership(problem, districts).names),
+    )
+    enough = np.flatnonzero(np.bincount(district)[:real] >= ENOUGH_RUNS)
+    return {k: observed(problem, district == k) for k in enough.tolist()}
 
 
 def _rank(row: District) -> tuple[float, ...]:
     found = row.plan
-    share = 1.0 if found.within_target is None else found.within_target
-    return not row.real, not (found.served or found.stranded), share, -found.stranded, -found.p90, -row.people
+    share = 1.0 if found.lead_share is None else found.lead_share
+    return (
+        not row.real,
+        not (found.served or found.stranded),
+        share,
+        -found.stranded,
+        -found.lead_p90,
+        -row.people,
+    )
 
 
 def district_shapes(problem: Problem, districts: Districts) -> dict[str, Any]:

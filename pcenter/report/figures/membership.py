@@ -58,6 +58,23 @@ def membership(problem: Problem, districts: Districts) -> Membership:
     return known[problem.demand]
 
 
+def districts_of(problem: Problem, districts: Districts, lon: Floats, lat: Floats) -> Ints:
+    """As `Membership.district`, for other places. With a column, each goes by the people nearest to it."""
+    geography, members = problem.network.geography, membership(problem, districts)
+    district = np.full(len(lon), len(members.names))
+    if geography is None:
+        return district
+    places = np.column_stack([geography.unwrap(lon), lat])
+    if districts.column is None:
+        return _point_in_polygon(_polygons(geography, districts), places)[0]
+    homes, known = (np.isfinite(each).all(axis=1) for each in (members.places, places))
+    if homes.any() and known.any():
+        stretch = np.array([math.cos(math.radians(float(lat[known].mean()))), 1.0])
+        nearest = KDTree(members.places[homes] * stretch).query(places[known] * stretch)[1]
+        district[known] = members.district[homes][nearest]
+    return district
+
+
 def outlines(problem: Problem, districts: Districts) -> dict[str, Any]:
     if districts.column is not None:
         return dict(_drawn(membership(problem, districts), problem))
@@ -139,7 +156,16 @@ def _polygons(geography: Geography | None, districts: Districts) -> Any:
 def _by_polygon(problem: Problem, districts: Districts) -> Membership:
     shapes, names = _polygons(problem.network.geography, districts), districts.names
     _, people, node, places = _groups(problem)
-    district, holders = np.full(len(people), len(names)), np.zeros(len(people), dtype=np.int64)
+    district, holders = _point_in_polygon(shapes, places)
+    notes = _overlaps(problem, shapes, names, np.unique(district), float(people[holders > 1].sum()))
+    if (district == len(names)).all():
+        notes += (f"None of the {problem.demand.noun.many} lie in a district of {districts.source}.",)
+    return Membership(people, node, places, district, names, notes)
+
+
+def _point_in_polygon(shapes: Any, places: Floats) -> tuple[Ints, Ints]:
+    """Each place's shape, or one past the last, and the number of shapes that hold it."""
+    district, holders = np.full(len(places), len(shapes)), np.zeros(len(places), dtype=np.int64)
     known = np.flatnonzero(np.isfinite(places).all(axis=1))
     known = known[np.argsort(places[known, 0])]
     x, y = places[known].T.copy()
@@ -154,10 +180,7 @@ def _by_polygon(problem: Problem, districts: Districts) -> Membership:
         district[known[near]] = index
         # People right on a border go to one side, which is no overlap.
         holders[known[near]] += shapely.contains_xy(shape, x[near], y[near])
-    notes = _overlaps(problem, shapes, names, np.unique(district), float(people[holders > 1].sum()))
-    if (district == len(names)).all():
-        notes += (f"None of the {problem.demand.noun.many} lie in a district of {districts.source}.",)
-    return Membership(people, node, places, district, names, notes)
+    return district, holders
 
 
 def _overlaps(

@@ -102,7 +102,7 @@ def outages(plan: Plan) -> tuple[Outage, ...]:
 
 def _harm(outage: Outage) -> tuple[float, ...]:
     # Sums in another order differ in their last digits, which must not decide the ranking.
-    return round(outage.beyond_target or 0.0, 6), round(outage.cut_off, 6), outage.own_worst, outage.mean
+    return round(outage.lead_beyond, 6), round(outage.cut_off, 6), outage.own_worst, outage.mean
 
 
 def without(plan: Plan, number: int) -> Plan:

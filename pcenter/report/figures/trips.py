@@ -8,9 +8,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from pcenter.base.arrays import TIE, Floats, within
+from pcenter.base.caching import cached_per_object
 from pcenter.model.problem import Problem
 from pcenter.model.site import Role, Site
 from pcenter.plans.plan import Plan
+from pcenter.report.figures.real_runs import Expected, expected
 
 ROLES = {"existing": "existing", "pinned": "new, pinned", "new": "new", "closed": "closed"}
 """What each role is called in a table."""
@@ -48,8 +50,24 @@ class TripFigures:
     """The share, from 0 to 1, of the people who are served or stranded."""
     beyond_target: float | None
     """The number of people past the target, the stranded among them."""
-    expected_within_target: float | None
-    """The share that real runs would reach in time, given their spread. No proof speaks of it."""
+    expected: Expected | None
+    """What real runs would do, where some were fitted. The figures above are then for typical trips."""
+
+    @property
+    def lead_share(self) -> float | None:
+        """The share in time that every page and export puts first: the expected one, if there is one."""
+        return self.within_target if self.expected is None else self.expected.share
+
+    @property
+    def lead_beyond(self) -> float:
+        """The people whom `lead_share` misses."""
+        if self.expected is None or self.expected.share is None:
+            return self.beyond_target or 0.0
+        return (1 - self.expected.share) * (self.served + self.stranded)
+
+    @property
+    def lead_p90(self) -> float:
+        return self.p90 if self.expected is None else self.expected.p90
 
 
 @dataclass(frozen=True)
@@ -71,7 +89,7 @@ class Figures(TripFigures):
 def trip_figures(problem: Problem, people: Floats, trip: Floats) -> TripFigures:
     """For groups of people and their trips, which are infinite for the stranded."""
     target, reached = problem.settings.target, np.isfinite(trip)
-    expected = problem.travel.expected_within(target, trip, people)
+    of_real_runs = expected(problem, people, trip)
     stranded, people, trip = float(people[~reached].sum()), people[reached], trip[reached]
     served = float(people.sum())
     beyond = None if target is None else float(people[~within(trip, target)].sum()) + stranded
@@ -85,7 +103,7 @@ def trip_figures(problem: Problem, people: Floats, trip: Floats) -> TripFigures:
         mean=float((people * trip).sum() / served) if served else 0.0,
         within_target=None if beyond is None else (1 - beyond / (served + stranded) if served else 0.0),
         beyond_target=beyond,
-        expected_within_target=expected,
+        expected=of_real_runs,
     )
 
 
@@ -101,6 +119,7 @@ def node_trips(plan: Plan) -> Floats:
     return trips
 
 
+@cached_per_object
 def plan_trips(plan: Plan) -> TripFigures:
     return trip_figures(plan.problem, plan.assignment.people, plan.assignment.trip)
 
@@ -182,3 +201,18 @@ def trip_curve(plan: Plan, *, points: int = 400) -> TripCurve:
         kept = np.unique(np.concatenate(keep))
         trip, people = trip[kept], people[kept]
     return TripCurve(trip, people, people / (plan.assignment.people.sum() or 1.0))
+
+
+def expected_curve(plan: Plan, *, points: int = 120) -> TripCurve | None:
+    """People against the time in which real runs are expected to reach them. Draw it as a line."""
+    problem, served = plan.problem, plan.assignment.served
+    arrivals, delay = problem.travel.arrivals, problem.settings.start_delay
+    if arrivals is None or not len(served.trip):
+        return None
+    end = arrivals.time_for(0.98, served.trip, served.people, delay)
+    target = problem.settings.target or 0.0
+    times = np.union1d(
+        np.linspace(0.0, max(min(end, 10 * served.trip.max()), 1.1 * target), points), [target]
+    )
+    people = np.array([served.people @ arrivals.curve(time, delay).chance(served.trip) for time in times])
+    return TripCurve(times, people, people / plan.assignment.people.sum())

@@ -23,7 +23,7 @@ from pcenter.report.printed.typesetting import (
     paragraph,
     table,
 )
-from pcenter.report.wording import description, effects, verdict
+from pcenter.report.wording import description, effects, real_runs, verdict
 from pcenter.report.wording.recommendation import lead
 
 _TITLE = Style(19, bold=True, after=2)
@@ -92,7 +92,7 @@ def _front(
         "Stations": [] if document.changes else steps,
         "Who gains": [effects.gains(document)],
         "Who loses": [effects.losses(document)],
-        "Real runs": [effects.real_runs(document)],
+        "Real runs": [real_runs.records(fit)] if (fit := plan.problem.travel.fit) else [],
         "Who counts": [shorten(counted.strip(), 400)],
         "How sure": [] if plan.evaluation_only else [verdict.brief(document)],
     }

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.ticker import FuncFormatter
@@ -11,12 +12,13 @@ from pcenter.base.wording import count, percent, titled
 from pcenter.report import colours
 from pcenter.report.document import Document
 from pcenter.report.figures.districts import district_shapes
-from pcenter.report.figures.trips import StationFigures, TripFigures, trip_curve
+from pcenter.report.figures.trips import StationFigures, TripFigures, expected_curve, trip_curve
 from pcenter.report.printed import maps, symbols
 from pcenter.report.printed.canvas import ACCENT, GREY, INK, RULE, Box, Canvas
 from pcenter.report.printed.map_extent import MapExtent
 from pcenter.report.printed.maps import closeup
 from pcenter.report.wording import listings
+from pcenter.report.wording.labels import labels_for
 
 _LEGEND = 62.0
 _BARS = 15
@@ -29,6 +31,11 @@ _SHARES = {
     0.0: ("under 25%", colours.BEYOND[2]),
 }
 """By the least share within the target that gets each colour."""
+_CHANCES = {
+    least: (label, colour)
+    for (least, label), (_, colour) in zip(colours.CHANCES.items(), _SHARES.values(), strict=True)
+}
+"""The same for expected shares, in the bands that the streets have."""
 
 
 def overview(document: Document, extent: MapExtent, width: float, most: float) -> Image.Image:
@@ -76,16 +83,17 @@ def districts(document: Document, extent: MapExtent, width: float, most: float) 
     rows = [row for row in document.district_table.rows if row.real and row.people and row.name in shapes]
     target, earlier = document.plan.problem.settings.target, document.before
     bands = colours.trip_bands(document.plan, document.units, beside=earlier.plan if earlier else None)
-    steps = dict(zip(bands.labels, bands.colours, strict=True) if target is None else _SHARES.values())
+    shares = _SHARES if document.figures.expected is None else _CHANCES
+    steps = dict(zip(bands.labels, bands.colours, strict=True) if target is None else shares.values())
     steps = {label: maps.tint(colour, 0.65) for label, colour in steps.items()}
 
     def fill(found: TripFigures | None) -> str:
         if found is None or not (found.served or (found.stranded and target is not None)):
             return colours.UNREACHED
-        if found.within_target is None:
-            return steps[bands.labels[bands.of(np.array([found.p90]))[0]]]
-        share = round(found.within_target, 3)  # As the table prints it.
-        return next(steps[label] for least, (label, _) in _SHARES.items() if share >= least)
+        if found.lead_share is None:
+            return steps[bands.labels[bands.of(np.array([found.lead_p90]))[0]]]
+        share = round(found.lead_share, 3)  # As the table prints it.
+        return next(steps[label] for least, (label, _) in shares.items() if share >= least)
 
     def draw(canvas: Canvas, box: Box, stage: Document) -> list[symbols.LegendEntry]:
         shaded = {
@@ -126,9 +134,9 @@ def _side_by_side(
 def outages(document: Document, width: float) -> Image.Image:
     """A bar for each of the worst outages, in which the plan's own figure is the pale part."""
     found, units, now = document.outages[:_BARS], document.units, document.figures
-    if (target := document.plan.problem.settings.target) is not None:
-        title = f"{document.noun.title} beyond {units.trip(target)}"
-        base, values = now.beyond_target or 0.0, [each.beyond_target or 0.0 for each in found]
+    if document.plan.problem.settings.target is not None:
+        title = labels_for(document.plan.problem, units).beyond
+        base, values = now.lead_beyond, [each.lead_beyond for each in found]
         bases = [base] * len(found)
         texts = [f"{count(value)} (+{count(max(round(value) - round(base), 0))})" for value in values]
     else:
@@ -160,19 +168,27 @@ def curve(document: Document, width: float, height: float) -> Image.Image:
     canvas, units = Canvas(width, height), document.units
     axes = canvas.axes(Box(46, 12, width - 58, height - 44))
     target = document.plan.problem.settings.target
-    longest = max(stage.figures.worst for stage in document.stages.values())
+    curves = {
+        name: expected_curve(stage.plan) or trip_curve(stage.plan) for name, stage in document.stages.items()
+    }
+    longest = max(points.trip[-1] for points in curves.values())
     # A target far past every trip would squeeze the curve against the axis.
     end = 1.04 * (max(longest, min(target or 0.0, 2 * longest)) / units.size or 1.0)
     for name, stage in document.stages.items():
         if not stage.figures.served:
             continue
-        points, colour = trip_curve(stage.plan), ACCENT if stage is document else colours.LOSS
-        share = stage.figures.within_target
+        points, colour = curves[name], ACCENT if stage is document else colours.LOSS
+        share = stage.figures.lead_share
         if target is not None and share is not None:
-            name = f"{name}: {percent(share)} within {units.trip(target)}"
+            how = "expected" if stage.figures.expected else "modelled"
+            name = f"{name}: {percent(share)} {how} within {units.trip(target)}"
             axes.plot(target / units.size, share, "o", color=colour, ms=4, zorder=4)
         xs, ys = [0, *(points.trip / units.size), end], [0, *points.share, points.share[-1]]
-        axes.step(xs, ys, where="post", color=colour, lw=1.7 if stage is document else 1.0, label=name)
+        line: dict[str, Any] = {"color": colour, "lw": 1.7 if stage is document else 1.0, "label": name}
+        if stage.figures.expected is None:
+            axes.step(xs, ys, where="post", **line)
+        else:
+            axes.plot(xs[:-1], ys[:-1], **line)
     if target is not None and target / units.size < end:
         axes.axvline(target / units.size, color=INK, lw=0.7, ls=(0, (4, 3)))
         canvas.text(46 + (width - 58) * target / units.size / end, 0, "Target", 7.5, ha="center")

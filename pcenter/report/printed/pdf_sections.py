@@ -9,11 +9,13 @@ from pcenter.base.safe_text import shorten
 from pcenter.base.wording import count, counted
 from pcenter.model.site import Site
 from pcenter.report.document import Document
+from pcenter.report.figures.districts import ENOUGH_RUNS
 from pcenter.report.printed import pdf_figures
 from pcenter.report.printed.canvas import ACCENT, GREY
 from pcenter.report.printed.map_extent import MapExtent
 from pcenter.report.printed.typesetting import Picture, Style, paragraph, table
 from pcenter.report.wording import description, listings
+from pcenter.report.wording.labels import labels_for
 from pcenter.report.wording.scenarios import options as options_of
 
 HEADING = Style(12, bold=True, colour=ACCENT, before=13, after=4)
@@ -62,9 +64,11 @@ def options(document: Document, width: float) -> list[Any]:
     found, units = options_of(document), document.units
     if not found:
         return []
-    rows: listings.Listing = [["Option", "Stations", *listings.headings(units)]]
+    rows: listings.Listing = [["Option", "Stations", *listings.headings(document.plan.problem, units)]]
     for each in found:
         cells = listings.cells(each.trips, each.units)
+        if document.figures.expected is not None and each.trips.expected is None:
+            cells = cells[-2:]  # Its modelled figures must not pass for expected ones.
         cells = ["–"] * (len(rows[0]) - 2 - len(cells)) + cells
         remark = f"{each.steps}. {each.remarks}"
         rows.append([(shorten(each.name, 200), remark), count(len(each.plan.centers)), *cells])
@@ -78,8 +82,18 @@ def trips(document: Document, extent: MapExtent | None, width: float) -> list[An
     if extent is not None:
         streets = Picture(pdf_figures.trips(document, extent, width, 440))
         caption = paragraph("Every street is coloured, inhabited or not.", SMALL)
-        story.append(KeepTogether([paragraph("Trips, street by street", HEADING), streets, caption]))
-    heading = paragraph(f"How far {document.noun.many} are from a station", HEADING)
+        title = "Trips, street by street"
+        if document.plan.problem.arrival_curve is not None:
+            target = document.units.trip(document.units.target or 0.0)
+            title = f"The chance that a real run arrives within {target}"
+        story.append(KeepTogether([paragraph(title, HEADING), streets, caption]))
+    whom = document.noun.many
+    title = (
+        f"How soon real runs are expected to reach {whom}"
+        if document.figures.expected
+        else f"How far {whom} are from a station"
+    )
+    heading = paragraph(title, HEADING)
     return [*story, KeepTogether([heading, Picture(pdf_figures.curve(document, width, 170))])]
 
 
@@ -94,6 +108,8 @@ def districts(document: Document, extent: MapExtent | None, width: float) -> lis
     notes = ["The worst served come first."]
     if document.before is not None:
         notes.append("Where the plan changes a figure, today's stands below it.")
+    if found.total.observed is not None:
+        notes.append(f"Observed figures are today's, for districts with at least {ENOUGH_RUNS} runs.")
     if empty := sum(not row.people for row in found.rows):
         notes.append(f"Not listed: {counted(empty, 'district')} with no {document.noun.many}.")
     notes += [shorten(note, 1500) for note in found.notes]
@@ -101,10 +117,11 @@ def districts(document: Document, extent: MapExtent | None, width: float) -> lis
     if extent is None or not any(row.real and row.plan.served for row in found.rows):
         return section("Districts", *parts)
     many = document.noun.many
+    how = "expected" if document.figures.expected else "modelled"
     caption = (
-        f"Shaded by the trip that 90% of their {many} are within."
+        f"Shaded by the trip that 90% of their {many} are {how} within."
         if units.target is None
-        else f"Shaded by the share of their {many} within {units.trip(units.target)}."
+        else f"Shaded by the share of their {many} {how} within {units.trip(units.target)}."
     )
     if document.districts.column is not None:
         caption += f" The outlines are drawn from where the {many} are, and are no official borders."
@@ -148,7 +165,8 @@ def stations(document: Document, width: float) -> list[Any]:
         header = ["No.", "Station", "Role", "Place"]
     else:
         header = ["No.", "Station and street", "Role", "Latitude, longitude"]
-    rows: listings.Listing = [[*header, document.noun.title, "Longest trip", "Average trip"]]
+    named = labels_for(document.plan.problem, document.units)
+    rows: listings.Listing = [[*header, document.noun.title, named.worst, named.mean]]
     moved = {
         move.origin.number: f"stays, as {move.destination.number}" if move.in_place else "moved"
         for move in document.changes.moves

@@ -13,7 +13,7 @@ from pcenter.report.wording.recommendation import lead
 
 _A4 = (841.92, 595.2)
 _MARGIN, _PANEL, _ROW = 28.0, 200.0, 13.0
-_FIGURES = ("within_target", "expected", "mean", "p90", "worst", "served")
+_FIGURES = ("share", "observed", "p90", "mean", "worst", "served")
 _CLOSEUPS, _TILE = 12, 112.0
 
 

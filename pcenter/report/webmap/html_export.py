@@ -12,6 +12,7 @@ from pcenter.base.wording import count
 from pcenter.report.document import Document
 from pcenter.report.webmap import MapOptions, ShadedArea, assets
 from pcenter.report.webmap.folium_page import Page, Verbatim, plan_map
+from pcenter.report.webmap.scene import street_colouring
 from pcenter.report.webmap.shading import shaded_districts
 from pcenter.report.wording import description, listings, travel_times, verdict
 from pcenter.report.wording.recommendation import lead, recommendation
@@ -29,7 +30,7 @@ def document_map(document: Document) -> folium.Map:
     if districts and table and not (document.private and districts.column is not None):
         areas, title = shaded_districts(plan, districts, table, document.units)
     options = MapOptions(
-        colour_by="center",
+        colour_by=street_colouring(plan),
         miles=document.miles,
         other=document.before.plan if document.before else None,
         other_name="today",
@@ -101,5 +102,10 @@ def _panel(document: Document) -> str:
 def _figures(document: Document) -> list[tuple[str, str, str]]:
     """Each with its label, and today's value if there is one."""
     now, today = description.results(document), document.before and description.results(document.before)
-    names = ("within_target" if "within_target" in now else "served", "p90", "mean", "worst")
-    return [(now[name].label, now[name].text, today[name].text if today else "") for name in names]
+    names = ("share" if "share" in now else "served", "p90", "mean", "worst")
+    shown = [(now[name].label, now[name].text, today[name].text if today else "") for name in names]
+    # Only today's stations have been observed.
+    for place, name in ((2, "observed_p90"), (1, "observed")):
+        if seen := (today or now).get(name):
+            shown.insert(place, (f"{seen.label}, today", seen.text, ""))
+    return shown

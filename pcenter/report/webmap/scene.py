@@ -20,7 +20,7 @@ from pcenter.report.figures import comparison, street_coverage
 from pcenter.report.figures.trips import figures
 from pcenter.report.webmap import markers, shading, streets
 from pcenter.report.webmap.encoding import Json, pack, pack_lines, to_json, unwrapped
-from pcenter.report.webmap.options import MapOptions
+from pcenter.report.webmap.options import Colouring, MapOptions
 from pcenter.report.wording import travel_times
 
 if TYPE_CHECKING:
@@ -67,8 +67,7 @@ def scene(problem: Problem | None, plan: Plan | None, options: MapOptions) -> Js
             "accent": ("#0072b2", "#56b4e9"),
         },
         "start": {
-            "colouring": options.colour_by
-            or ("areas" if options.areas else "spots" if options.spots else "center"),
+            "colouring": options.colour_by or _first_colouring(plan, options),
             "circles": few if options.circles is None else options.circles,
             "people": options.people,
             "leftOut": options.left_out,
@@ -92,6 +91,15 @@ def scene(problem: Problem | None, plan: Plan | None, options: MapOptions) -> Js
         if problem.demand.of_runs and not options.single_runs:
             result |= {"people": None, "leftOut": [], "worst": None, "limits": []}
     return {**result, "key": digest(to_json(result))[:16]}
+
+
+def street_colouring(plan: Plan | None) -> Colouring:
+    """With real runs, the map leads with the chance of arriving in time."""
+    return "center" if plan is None or plan.problem.arrival_curve is None else "trip"
+
+
+def _first_colouring(plan: Plan | None, options: MapOptions) -> Colouring:
+    return "areas" if options.areas else "spots" if options.spots else street_colouring(plan)
 
 
 def _same_roads(a: Network, b: Network) -> bool:

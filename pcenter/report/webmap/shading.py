@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from pcenter.base.arrays import Floats, Ints
-from pcenter.base.wording import count
+from pcenter.base.wording import count, counted
 from pcenter.model.demand import Districts
 from pcenter.model.geography import EARTH_RADIUS, Geography
 from pcenter.model.units import Units
@@ -126,7 +126,7 @@ def shaded_districts(
 ) -> tuple[tuple[ShadedArea, ...], str]:
     """`MapOptions.areas` and their title: by the share within the target, or with none by the 90% trip."""
     shapes, noun = district_shapes(plan.problem, districts), plan.problem.demand.noun
-    headings = listings.headings(units)
+    headings = listings.headings(plan.problem, units)
 
     def area(row: District) -> ShadedArea:
         found, facts = row.plan, [(noun.title, count(row.people))]
@@ -139,12 +139,15 @@ def shaded_districts(
         facts += [
             (h, a if a == b else f"{a} (today {b})") for h, a, b in zip(headings, now, today, strict=True)
         ]
+        if row.observed is not None:
+            seen = f"{listings.observed_cell(row.observed, units)[0]} of {counted(row.observed.runs, 'run')}"
+            facts.append((f"{listings.observed_heading(plan.problem, units)}, today", seen))
         if units.target is None:
-            value, label = found.p90, f"90% within {now[0]}"
+            value, label = found.lead_p90, f"90% within {now[0]}"
         else:
-            value, label = 1 - (found.within_target or 0.0), f"{now[0]} within {units.trip(units.target)}"
+            value, label = 1 - (found.lead_share or 0.0), f"{now[0]} within {units.trip(units.target)}"
         return ShadedArea(row.name, shapes[row.name], value, label, tuple(facts))
 
     return tuple(
         area(row) for row in table.rows if row.real and row.name in shapes
-    ), f"{noun.title} by district"
+    ), f"{noun.title} by district, {'expected' if plan.problem.travel.arrivals else 'modelled'}"

@@ -83,12 +83,15 @@ def by_trip(plan: Plan, units: Units, other: Plan | None) -> Json:
         {"colour": (light, dark), "label": label, "people": count(amount)}
         for light, dark, label, amount in zip(bands.colours, dark.colours, bands.labels, people, strict=True)
     ]
-    if target:
+    title = "Trip time, modelled" if plan.problem.settings.cost == "time" else "Trip by road"
+    if plan.problem.arrival_curve is not None:
+        title = f"Chance within {units.trip(target or 0.0)}"
+    elif target:
         kinds[bands.cuts.index(target)]["then"] = f"Target: {units.trip(target)}"
     return {
         "name": "trip",
-        "label": "Trip",
-        "title": "Trip time" if plan.problem.settings.cost == "time" else "Trip by road",
+        "label": "Trip" if plan.problem.arrival_curve is None else "In time",
+        "title": title,
         "paint": pack_paint(stretches, bands.of(stretches.trip)),
         "kinds": kinds,
         "plain": _unreached(plan, stretches),

@@ -4,12 +4,14 @@ from dataclasses import dataclass
 from typing import Literal
 
 from pcenter.base.safe_text import plain
-from pcenter.base.wording import JUNCTIONS, count, counted, percent
+from pcenter.base.wording import CALLS, JUNCTIONS, PEOPLE, count, counted, percent
 from pcenter.model.problem import Problem
 from pcenter.model.settings import DECLARATIONS, SWITCH, TRIP
 from pcenter.report.document import Document
 from pcenter.report.figures.outages import second_station_share
+from pcenter.report.figures.real_runs import observed
 from pcenter.report.wording import effects, travel_times, verdict
+from pcenter.report.wording.labels import labels_for
 from pcenter.report.wording.recommendation import lead, recommendation
 
 _DIRECTIONS = {
@@ -74,7 +76,9 @@ def settings(document: Document) -> list[tuple[str, str]]:
         sites = "Any junction" if chosen.centers == "vertex" else "Anywhere along a road"
     new = str(len(plan.new)) + (f", of which {len(problem.pinned)} pinned" if problem.pinned else "")
     weights = (
-        "Each place counts by its people" if problem.weighted else "Each populated place counts the same"
+        f"Each place counts by its {CALLS.many if problem.demand.of_runs else PEOPLE.many}"
+        if problem.weighted
+        else "Each populated place counts the same"
     )
     rows = [
         ("Roads", _sourced(size, network.name)),
@@ -140,7 +144,7 @@ def _closures(document: Document) -> str:
 
 
 def results(document: Document) -> dict[str, Result]:
-    """The figures that are compared before and after, by the names that `Figures` gives them."""
+    """The figures that are compared before and after, the leading ones first."""
     plan, found, units, noun = document.plan, document.figures, document.units, document.noun
 
     def trip(label: str, cost: float) -> Result:
@@ -155,23 +159,32 @@ def results(document: Document) -> dict[str, Result]:
     def served(result: Result) -> Result:
         return result if found.served else Result(result.label, result.kind, None, "–")
 
-    rows = {
+    problem, aim, named = plan.problem, plan.aim, labels_for(plan.problem, units)
+    seen, rows = observed(problem), {}
+
+    def today_only(result: Result) -> Result:
+        """Only today's stations have been observed."""
+        return result if document.before is None else Result(result.label, result.kind, None, "–")
+
+    if problem.settings.target is not None:
+        rows["share"] = share(named.share, found.lead_share)
+        if seen is not None:
+            rows["observed"] = today_only(share(named.observed_share, seen.share))
+        rows["beyond"] = people(named.beyond, found.lead_beyond)
+    rows["p90"] = trip(named.p90, found.lead_p90)
+    if seen is not None:
+        rows["observed_p90"] = today_only(trip(named.observed_p90, seen.p90))
+    rows |= {
+        "mean": trip(named.mean, found.mean),
+        "worst": trip(named.worst, found.worst),
         "stations": people("Stations", len(plan.centers)),
         "served": people(f"{noun.title} served", found.served),
         "left_out": people(f"{noun.title} left out", found.left_out_total),
-        "worst": trip("Longest trip", found.worst),
-        "p90": trip(f"90% of {noun.many} within", found.p90),
-        "mean": trip("Average trip", found.mean),
     }
-    if plan.problem.settings.target is not None:
-        target = units.trip(plan.problem.settings.target)
-        rows["within_target"] = share(f"Share within {target}", found.within_target)
-        rows["beyond_target"] = people(f"{noun.title} beyond {target}", found.beyond_target or 0.0)
-        rows["second"] = share(f"Share with two stations within {target}", second_station_share(plan))
-        if found.expected_within_target is not None:
-            label = f"Real runs within {target} (estimate)"
-            rows["expected"] = share(label, found.expected_within_target)
-    problem, aim = plan.problem, plan.aim
+    if problem.settings.target is not None:
+        if found.expected is not None:
+            rows["typical"] = share(named.typical_share, found.within_target)
+        rows["second"] = share(named.second, second_station_share(plan))
     unit, measure = aim.unit(problem, units), aim.objective_name(problem, units)
     label = measure[:1].upper() + measure[1:]
     if all(result.label not in (label, aim.short_name(problem, units)) for result in rows.values()):
@@ -201,11 +214,16 @@ def assumptions(document: Document) -> list[str]:
     problem = document.plan.problem
     network = problem.network
     sentences = ["Everyone is served by the nearest station, which is always available and never full."]
+    if problem.travel.arrivals:
+        sentences = [
+            "Typical trips start at the nearest station. Expected figures are fitted to all runs, whichever "
+            "station answered, so they take vehicles to be as busy as they were."
+        ]
     if network.geography is None:
         return [*sentences, "The network is an edge list, taken as it is. Lengths keep the file's own unit."]
     sentences.append(travel_times.assumption(problem))
     counting = (
-        "modelled trips to past runs" if problem.demand.of_runs else f"{document.noun.many}, not incidents"
+        "modelled trips to past calls" if problem.demand.of_runs else f"{document.noun.many}, not incidents"
     )
     dated = (
         f"The roads are as mapped on {network.date}." if network.date else "The date of the roads is unknown."
@@ -216,7 +234,10 @@ def assumptions(document: Document) -> list[str]:
         f"{plain(dated)} Errors in the map carry over into the plan.",
         f"{_ONE_EACH}." if document.noun is JUNCTIONS else f"{document.noun.title} {_AT_JUNCTIONS}",
         "A site is a point on the road network. Whether land is available there was not examined.",
-        f"The figures count {counting}, and do not show that any response standard is met.",
+        f"Only the observed figures are measured. The others count {counting}, and do not show that any "
+        "response standard is met."
+        if observed(problem)
+        else f"The figures count {counting}, and do not show that any response standard is met.",
         *([WITHHELD] if document.private else []),
     ]
 

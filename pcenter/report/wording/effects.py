@@ -1,10 +1,10 @@
-"""What a plan does to people, in sentences: who gains, who loses, and what to expect of real runs."""
+"""What a plan does to people, in sentences: who gains, and who loses."""
 
 import numpy as np
 
 from pcenter.base.arrays import within
 from pcenter.base.safe_text import plain, shorten
-from pcenter.base.wording import count, joined, percent
+from pcenter.base.wording import count, joined
 from pcenter.report.document import Document
 from pcenter.report.figures.trips import node_trips
 
@@ -42,7 +42,13 @@ def losses(document: Document) -> str:
         sentences.append(f"The plan cuts off {noun.counted(compared.cut_off)} served today.")
     if not sentences:
         return "No trip gets longer."
-    if (target := document.plan.problem.settings.target) is not None:
+    if (curve := document.plan.problem.arrival_curve) is not None:
+        chance_was, chance = (curve.chance(node_trips(stage.plan)) for stage in (document.before, document))
+        late = float(compared.people @ np.maximum(chance_was - chance, 0.0))
+        sentences.append(
+            f"Of them, {count(late)} more are expected beyond {trip(document.units.target or 0.0)}."
+        )
+    elif (target := document.plan.problem.settings.target) is not None:
         was, now = (within(node_trips(stage.plan), target) for stage in (document.before, document))
         dropped = float(compared.people[was & ~now].sum())
         who = count(dropped) if dropped else "none"
@@ -61,14 +67,3 @@ def _losing_districts(document: Document) -> list[str]:
     worst = sorted(rises, key=rises.__getitem__, reverse=True)[:3]
     named = joined([f"{name} (by {document.units.trip(rises[name])})" for name in worst])
     return [f"The average trip rises most for those in {named}."] if worst else []
-
-
-def real_runs(document: Document) -> str:
-    """The share expected once the spread of real runs is counted; "" without a fit and a target."""
-    shares = [stage.figures.expected_within_target for stage in document.stages.values()]
-    if shares[-1] is None:
-        return ""
-    target = document.units.trip(document.plan.problem.settings.target or 0.0)
-    today = f" (today: {percent(shares[0] or 0.0)})" if document.before is not None else ""
-    estimate = f"An estimated {percent(shares[-1])} arrive within {target}{today}."
-    return f"Many take longer than the typical run. {estimate}"

@@ -12,7 +12,9 @@ from pcenter.model.units import Units
 from pcenter.plans.plan import Plan
 from pcenter.report.figures import comparison
 from pcenter.report.figures.changes import changes
+from pcenter.report.figures.real_runs import observed
 from pcenter.report.figures.trips import TripFigures, plan_trips
+from pcenter.report.wording import real_runs
 
 
 def address(network: Network, site: Site) -> str:
@@ -71,7 +73,7 @@ def recommendation(plan: Plan, units: Units) -> list[str]:
 
 
 def lead(plan: Plan, units: Units) -> str:
-    """The result in one sentence, in people and trips, beside today's."""
+    """The result in brief, in people and trips, beside today's."""
     now, noun, trip = plan_trips(plan), plan.problem.demand.noun, units.trip
     if not now.served:
         return "Nobody is served."
@@ -87,22 +89,43 @@ def lead(plan: Plan, units: Units) -> str:
             return f"stays at {trip(value)}"
         return f"{'falls' if value < old else 'rises'} from {trip(old)} to {trip(value)}"
 
-    trips = f"the average trip {goes('mean')} and the longest {goes('worst')}"
+    typical = "" if now.expected is None else "typical "
+    trips = f"the average {typical}trip {goes('mean')} and the longest {goes('worst')}"
     unreached = f"; {noun.counted(now.stranded)} cannot be reached" if now.stranded else ""
+    if now.expected is not None:
+        return f"{_expected(plan, now, was, units)} {trips[0].upper()}{trips[1:]}{unreached}."
     if (target := plan.problem.settings.target) is None:
         return f"For the {noun.counted(now.served)} served, {trips}{unreached}."
     inside = _inside(now)
     verb = "is" if noun.counted(inside).endswith(f" {noun.one}") else "are"
-    share = percent(now.within_target or 0.0)
-    words = f"{noun.counted(inside)} ({share}) {verb} within {trip(target)} of a station"
-    if now.expected_within_target is not None:
-        words += " on a typical run"
+    words = (
+        f"{noun.counted(inside)} ({percent(now.lead_share or 0.0)}) {verb} within {trip(target)} of a station"
+    )
     if was is not None:
         # The difference of the rounded counts, which is what a reader who checks will get.
         more = round(inside) - round(_inside(was))
         against = f"{count(abs(more))} {'more' if more > 0 else 'fewer'} than" if more else "as many as"
-        words += f", {against} today ({percent(was.within_target or 0.0)})"
-    return f"{words[0].upper()}{words[1:]}; {trips}{unreached}."
+        words += f", {against} today ({percent(was.lead_share or 0.0)})"
+    return f"As modelled, {words}; {trips}{unreached}."
+
+
+def _expected(plan: Plan, now: TripFigures, was: TripFigures | None, units: Units) -> str:
+    """What real runs are expected to do, beside what they did."""
+    problem, seen = plan.problem, observed(plan.problem)
+    assert seen is not None
+    whom, runs = problem.demand.noun.many, counted(seen.runs, "run")
+    if (target := problem.settings.target) is None:
+        today = "" if was is None else f", against {units.trip(was.lead_p90)} today"
+        return (
+            f"Real runs are expected to reach 90% of {whom} within {units.trip(now.lead_p90)}{today}. "
+            f"Of {runs} observed, 90% took up to {units.trip(seen.p90)}."
+        )
+    today = "" if was is None else f", against {percent(was.lead_share or 0.0)} today"
+    return (
+        f"Real runs are expected to reach {percent(now.lead_share or 0.0)} of {whom} within "
+        f"{units.trip(target)} (95% interval {real_runs.interval(now)}){today}. "
+        f"Of {runs} observed, {percent(seen.share or 0.0)} were in time."
+    )
 
 
 def _inside(found: TripFigures) -> float:

@@ -3,6 +3,7 @@
 The remarks say how an option was chosen, and warn where its figures cannot be compared with this plan's.
 """
 
+from dataclasses import replace
 from typing import NamedTuple
 
 from pcenter.aims import aim_of
@@ -64,6 +65,8 @@ def _option(document: Document, name: str, plan: Plan) -> Option:
     target = ours.settings.target if comparable else None
     with_our_target = problem.with_settings(p=plan.p, target=target)
     trips = trip_figures(with_our_target, plan.assignment.people, plan.assignment.trip)
+    if ours.travel.arrivals is None:  # The table's headings then speak of modelled figures.
+        trips = replace(trips, expected=None)
     found = changes(plan)
     moves = sum(not move.in_place for move in found.moves)
     counts = {"open": len(found.opened), "close": len(found.closed), "move": moves}

@@ -1,15 +1,17 @@
 """A plan as the text that `pcenter solve` prints in a terminal."""
 
 from pcenter.base.safe_text import printable
-from pcenter.base.wording import count, percent
+from pcenter.base.wording import count, counted, percent
 from pcenter.model.demand import Districts
 from pcenter.model.units import Units
 from pcenter.plans.plan import Plan
 from pcenter.report.figures.changes import changes
 from pcenter.report.figures.districts import district_table
 from pcenter.report.figures.outages import outages as outages_of
-from pcenter.report.figures.trips import figures
-from pcenter.report.wording import listings, travel_times, verdict
+from pcenter.report.figures.real_runs import observed
+from pcenter.report.figures.trips import Figures, figures
+from pcenter.report.wording import listings, real_runs, travel_times, verdict
+from pcenter.report.wording.labels import labels_for
 from pcenter.report.wording.recommendation import lead, recommendation
 
 
@@ -33,14 +35,8 @@ def plan_text(
         "",
         f"{noun.title}: {count(found.read)} read, {count(found.served)} served, "
         f"{count(found.left_out_total)} left out",
-        f"Trips: longest {units.trip(found.worst)}, 90% within {units.trip(found.p90)}, "
-        f"average {units.trip(found.mean)}",
+        *_figure_lines(plan, found, units),
     ]
-    target = plan.problem.settings.target
-    if target is not None and found.within_target is not None:
-        lines.append(f"Within {units.trip(target)}: {percent(found.within_target)} of {noun.many}")
-        if found.expected_within_target is not None:
-            lines.append(f"Expected of real runs: {percent(found.expected_within_target)}")
     if plan.problem.network.geography is not None:
         lines.append(f"Measured by: {travel_times.describe(plan.problem)}")
     lines += verdict.cautions([plan])
@@ -58,6 +54,24 @@ def plan_text(
     if credits := verdict.credits(plan.problem):
         lines += ["", *credits]
     return "\n".join(map(printable, lines))
+
+
+def _figure_lines(plan: Plan, found: Figures, units: Units) -> list[str]:
+    named, seen, whom = labels_for(plan.problem, units), observed(plan.problem), plan.problem.demand.noun.many
+    worst, p90, mean = (units.trip(trip) for trip in (found.worst, found.p90, found.mean))
+    trips = f"longest {worst}, 90% within {p90}, average {mean}"
+    lines = []
+    if found.lead_share is not None:
+        sure = f" (95% interval {real_runs.interval(found)})" if found.expected else ""
+        lines.append(f"{named.share}: {percent(found.lead_share)} of {whom}{sure}")
+    if seen is not None and seen.share is not None:
+        lines.append(f"{named.observed_share} today: {percent(seen.share)} of {counted(seen.runs, 'run')}")
+    if found.expected is None or seen is None:
+        return [*lines, f"Trips: {trips}"]
+    lines.append(f"{named.p90}: {units.trip(found.lead_p90)}; observed today: {units.trip(seen.p90)}")
+    if found.within_target is not None:
+        trips += f"; {percent(found.within_target)} within the target"
+    return [*lines, f"Typical trips: {trips}"]
 
 
 def _aligned(rows: listings.Listing) -> list[str]:

@@ -5,7 +5,7 @@ from pcenter.model import typical_driving
 from pcenter.model.network import BY_CAR
 from pcenter.model.problem import Problem
 from pcenter.model.settings import Travel
-from pcenter.model.travel import STALE_FIT
+from pcenter.report.wording import real_runs
 
 WHEN_TO_USE: dict[Travel, str] = {
     "typical": "A car on quiet streets, slowed by junctions and signals. "
@@ -60,7 +60,7 @@ def _basis(problem: "Problem") -> str:
             f"Times are fitted to {counted(fit.runs_used, 'real run')}: {fit.start:.0f} s plus "
             f"{fit.factor:.2f} times typical driving. They give the typical run, so about half of all runs "
             f"take longer. Half of the runs that the fit did not see were within {fit.error:.0f} s of it."
-        ) + (f" {STALE_FIT}" if problem.travel.is_stale else "")
+        ) + " ".join(["", real_runs.records(fit), *problem.travel.notes])
     if chosen == "iso":
         return (
             "Times follow ISO's formula, 0.65 min plus 1.7 min a mile by road, whatever the street or hour."

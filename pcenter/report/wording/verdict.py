@@ -13,6 +13,7 @@ from pcenter.model.site import BY_HAND
 from pcenter.model.units import Units
 from pcenter.plans.plan import TOLERANCE, Plan
 from pcenter.report.document import Document
+from pcenter.report.wording import real_runs
 
 
 def headline(plan: Plan, units: Units | None = None) -> str:
@@ -36,7 +37,7 @@ def _claim(plan: Plan, units: Units) -> str:
     if plan.fewest is not None and plan.fewest.bound < len(plan.new):
         return f"{len(plan.new)} new stations are enough; at least {plan.fewest.bound} are needed{given}"
     if plan.optimal:
-        return f"Proven best{given}"
+        return f"Proven best {plan.aim.scope()}".strip() + given
     if (words := shortfall(plan, units)) is None:
         return "Changed by hand, not re-solved" if plan.method == "manual" else "Not proven"
     return words[:1].upper() + words[1:] + given
@@ -109,11 +110,7 @@ def cautions(plans: Sequence[Plan]) -> list[str]:
             "The trip figures leave them out, "
             "while shares count them as beyond any target."
         )
-    if any(plan.problem.travel.fit and plan.problem.settings.target is not None for plan in plans):
-        sentences.append(
-            "The share within the target counts typical trips. Real runs scatter around those, so the share "
-            "expected of real runs is another figure: an estimate, of which no proof speaks."
-        )
+    sentences += real_runs.cautions(plans)
     if any(BY_HAND in plan.problem.existing.notes for plan in plans):
         sentences.append(BY_HAND)
     return sentences

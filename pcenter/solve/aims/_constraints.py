@@ -15,7 +15,6 @@ from pcenter.aims import aim_of
 from pcenter.aims._minisum import MinisumAim, cut_off_weight, demand_noun, node_weights
 from pcenter.aims.worst import WitnessProof
 from pcenter.base import limits
-from pcenter.base.arrays import Floats
 from pcenter.base.errors import InputError, TooFewCentersError
 from pcenter.base.wording import counted, joined, percent
 from pcenter.model.problem import Problem
@@ -40,11 +39,6 @@ def minisum_aim(problem: Problem) -> MinisumAim:
     return aim
 
 
-def _least_trips(instance: Instance) -> Floats:
-    """The trips with a station on every allowed site."""
-    return np.minimum(instance.nearest_site[0], instance.fixed_trip)
-
-
 def _may_lack_route(instance: Instance, problem: Problem) -> float:
     """The weight that a plan need not reach at all, besides those who are cut off."""
     return (
@@ -57,7 +51,7 @@ def _may_lack_route(instance: Instance, problem: Problem) -> float:
 def require_possible(instance: Instance, problem: Problem) -> None:
     """Refuse what no number of stations could do."""
     aim, settings, units = minisum_aim(problem), problem.settings, Units.of(problem)
-    weight, least, total = instance.graph.weight, _least_trips(instance), float(node_weights(problem).sum())
+    weight, least, total = instance.graph.weight, instance.least_trip, float(node_weights(problem).sum())
     may_miss = min(
         aim.allowed_unreachable(problem), aim.allowed_uncovered(problem) if settings.p is None else np.inf
     )

@@ -67,6 +67,11 @@ class Instance:
         dijkstra(graph.outward, sources, np.inf, tree)
         return tree.trip, tree.owner
 
+    @property
+    def least_trip(self) -> Floats:
+        """Each node's trip with a station on every allowed site."""
+        return np.minimum(self.nearest_site[0], self.fixed_trip)
+
     @cached_property
     def whole_travel(self) -> bool:
         """Whether every plan's total travel is a whole number."""

@@ -1,4 +1,4 @@
-"""The cost matrix for the p-median problem: a demand point costs its people times its trip.
+"""The cost matrix for the p-median problem: a demand point costs its people times the cost of its trip.
 
 Each point lists sites only up to a trip of its own, and its cap is no more than its cost at that trip. So the
 matrix never overstates a plan's cost, and its bounds are true however short the lists are.
@@ -18,6 +18,7 @@ from pcenter.solve.minisum.cost_matrix import BLOCK, MOST_COSTS, CostMatrix, Spa
 from pcenter.solve.minisum.demand_points import DemandPoints, padded
 from pcenter.solve.minisum.instance import Instance
 from pcenter.solve.minisum.tree import ProofNumbering
+from pcenter.solve.minisum.trip_cost import TripCost
 
 Entries: TypeAlias = tuple[Ints | int, Ints | int, Float32s]
 """Blocks of costs, after their first rows and their columns."""
@@ -27,19 +28,31 @@ class CostLists(NamedTuple):
     """The rows, how far each one's sites are listed, and what it costs if none of those is open."""
 
     instance: Instance
+    trip_cost: TripCost
     rows: DemandPoints
     limit: Floats
     cap: Floats
 
     @classmethod
-    def up_to(cls, instance: Instance, rows: DemandPoints, wanted: Floats) -> "CostLists":
+    def up_to(
+        cls, instance: Instance, trip_cost: TripCost, rows: DemandPoints, wanted: Floats
+    ) -> "CostLists":
         """`wanted` is by node. A row that no list may be long enough for costs more than any allowed plan."""
         graph = instance.graph
         longest = np.nextafter(min(instance.longest, graph.beyond), np.inf)
         fixed = rows.each(np.minimum, instance.fixed_trip)
         limit = np.minimum(np.minimum(rows.each(np.maximum, wanted), fixed), longest)
-        unserved = 2 * longest * rows.weight.sum() + 1
-        return cls(instance, rows, limit, padded(np.where(limit < longest, limit * rows.weight, unserved)))
+        if np.isinf(instance.longest) and np.isfinite(trip_cost.no_route):
+            unserved = trip_cost.no_route * rows.weight
+        else:
+            unserved = 2 * trip_cost.of(longest) * rows.weight.sum() + 1
+        cap = np.where(limit < longest, trip_cost.of(limit) * rows.weight, unserved)
+        return cls(instance, trip_cost, rows, limit, padded(cap))
+
+    @property
+    def whole(self) -> bool:
+        """Whether every plan's sum is a whole number."""
+        return self.trip_cost.is_trip and self.instance.whole_travel
 
     def matrix(self, candidates: Ints, budget: Budget) -> CostMatrix:
         """A column for each candidate. The closable stations must come first."""
@@ -55,24 +68,23 @@ class CostLists(NamedTuple):
         first, order = group_by(owner[:size], len(candidates))
         entries = SparseBlocks(first, start[order], order * np.uint32(BLOCK), cost[:size].ravel())
         weight = padded(self.rows.weight)
-        return CostMatrix(
-            entries, self.cap, weight, len(self.instance.closable), self.instance.whole_travel, weight.sum()
-        )
+        return CostMatrix(entries, self.cap, weight, len(self.instance.closable), self.whole, weight.sum())
 
     def _by_block(self, candidates: Ints, budget: Budget) -> Iterator[Entries]:
         column = np.full(self.instance.batched_dijkstra.size, -1)
         column[candidates] = np.arange(len(candidates))
         weight, limit = padded(self.rows.weight), padded(self.limit)
-        binding = self.cap > weight * limit
+        binding = self.cap > weight * self.trip_cost.of(limit)
 
         def digest(row: int, nodes: Index, trips: Floats) -> Entries:
             # In the order of the columns, so that a pass over them reads memory in order.
             own, order = slice(row, row + BLOCK), np.flatnonzero(column[nodes] >= 0)
             order = order[np.argsort(column[nodes[order]])]
             nodes, trips = nodes[order], trips.take(order, axis=0)
+            costs = self.trip_cost.of(trips)
             if binding[own].any():
-                trips[(trips >= limit[own]) & binding[own]] = np.inf
-            return row, column[nodes], np.multiply(trips, weight[own], out=trips).astype(np.float32)
+                costs[(trips >= limit[own]) & binding[own]] = np.inf
+            return row, column[nodes], np.multiply(costs, weight[own], out=costs).astype(np.float32)
 
         return self.instance.batched_dijkstra.scan(self.rows, self.limit, budget, digest)
 
@@ -85,9 +97,8 @@ class CostLists(NamedTuple):
             trips = search.trips(
                 graph.outward, graph.sources([self.instance.site(candidate)], [0]), farthest, self.rows.nodes
             )
-            costs = padded(np.where(trips < self.limit, trips * self.rows.weight, np.inf), np.inf).reshape(
-                -1, BLOCK
-            )
+            costs = np.where(trips < self.limit, self.trip_cost.of(trips) * self.rows.weight, np.inf)
+            costs = padded(costs, np.inf).reshape(-1, BLOCK)
             blocks = np.flatnonzero(costs.min(axis=1) < np.inf)
             yield blocks * BLOCK, column, costs[blocks].astype(np.float32)
 
@@ -95,12 +106,13 @@ class CostLists(NamedTuple):
         """Every candidate's profit, with no matrix."""
         weight = padded(self.rows.weight, 1.0)
         limit = padded(self.limit)
-        reach = np.minimum(limit, np.nextafter(multiplier / weight, np.inf))
+        reach = np.minimum(limit, np.nextafter(self.trip_cost.trip_at(multiplier / weight), np.inf))
 
         def digest(row: int, nodes: Index, trips: Floats) -> tuple[Index, Floats]:
             own = slice(row, row + BLOCK)
             near: Bools = trips < reach[own]
-            gains = np.subtract(multiplier[own], np.multiply(trips, weight[own], out=trips), out=trips)
+            costs = self.trip_cost.of(trips)
+            gains = np.subtract(multiplier[own], np.multiply(costs, weight[own], out=costs), out=costs)
             return nodes.copy(), np.einsum("ij,ij->i", gains, near)
 
         profit = np.zeros(self.instance.batched_dijkstra.size)

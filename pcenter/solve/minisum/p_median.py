@@ -1,4 +1,4 @@
-"""The p-median problem (Hakimi 1964): the least total travel.
+"""The p-median problem (Hakimi 1964): the least total travel, or total of another cost that grows with it.
 
 The full matrix of trips would not fit in memory, so each demand point lists only the sites near it. A rough
 plan on a sample tells how long the lists must be. Branch and bound then runs on them, and any that prove too
@@ -25,6 +25,7 @@ from pcenter.solve.minisum.instance import Instance
 from pcenter.solve.minisum.median_matrix import CostLists
 from pcenter.solve.minisum.relaxation import Choice, solve_relaxation
 from pcenter.solve.minisum.tree import TreeNode, proof_fields
+from pcenter.solve.minisum.trip_cost import TripCost
 from pcenter.solve.voronoi import Voronoi
 
 MOST_TRIPS = 600_000_000
@@ -35,27 +36,32 @@ ROUGH = THOROUGH._replace(rounds=8, first_smoothing=0.3)
 
 
 class PMedian:
-    """With `enough`, it only asks whether some plan's total travel is at most that."""
+    """With `enough`, it only asks whether some plan's total cost is at most that."""
 
     def __init__(
-        self, instance: Instance, best: MinisumIncumbent, count: int, enough: float | None = None
+        self,
+        instance: Instance,
+        trip_cost: TripCost,
+        best: MinisumIncumbent,
+        count: int,
+        enough: float | None = None,
     ) -> None:
         self.instance, self.best, self.count, self.enough = instance, best, count, enough
         self.refutation: LazyProof | None = None
         """The proof that no plan is good enough."""
-        self._total = float(instance.graph.weight.sum())
+        self._trip_cost = trip_cost
         self._quick = not best.exact
         self._allowed = np.flatnonzero(instance.allowed)
 
     @property
-    def _travel(self) -> float:
-        return max(self.best.objective - self.instance.graph.delay, 0.0) * self._total
+    def _total_cost(self) -> float:
+        return self._trip_cost.total(self.best.objective)
 
     @property
     def _settled(self) -> bool:
         if self.enough is None:
             return self.best.proven
-        return self.refutation is not None or self._travel <= self.enough
+        return self.refutation is not None or self._total_cost <= self.enough
 
     def run(self, start: Sequence[Site], *, insist: bool) -> None:
         aggregator, inhabited = self.instance.aggregator(self.best.budget), self.instance.graph.weight > 0
@@ -72,7 +78,7 @@ class PMedian:
                 ball = aggregator.ball(inhabited, np.minimum(wanted, self.instance.fixed_trip))
                 most = max(min(int(MOST_TRIPS / 4 / ball), int(inhabited.sum()) // 2), BLOCK)
             rows = aggregator.rows(inhabited, most)
-            lists = CostLists.up_to(self.instance, rows, wanted)
+            lists = CostLists.up_to(self.instance, self._trip_cost, rows, wanted)
             multiplier = padded(rows.weight * rows.each(np.minimum, multiplier_per_head)).astype(np.float32)
             self.best.merged = rows.merged
             search, candidates, complete = self._bound(lists, ball, sites, multiplier)
@@ -89,8 +95,8 @@ class PMedian:
 
     def _overrates(self, search: BranchAndBound) -> bool:
         if self.enough is not None:
-            return search.satisfied and search.value < min(self._travel, self.enough) * (1 - 3e-7)
-        return search.value < self._travel * (1 - 2e-7)
+            return search.satisfied and search.value < min(self._total_cost, self.enough) * (1 - 3e-7)
+        return search.value < self._total_cost * (1 - 2e-7)
 
     def _sites(self, candidates: Ints, slots: Int32s) -> list[Site]:
         return [self.instance.site(candidate) for candidate in candidates[slots[slots >= 0]].tolist()]
@@ -117,7 +123,7 @@ class PMedian:
             self.best.budget,
             lambda slots: self.best.consider(self._sites(candidates, slots)),
             enough=self.enough if true else None,
-            known=self._travel if true else math.inf,
+            known=self._total_cost if true else math.inf,
         )
         search.tick = self.best.report
         column = np.full(self.instance.batched_dijkstra.size, -1)
@@ -130,21 +136,24 @@ class PMedian:
         """A plan for a sample of the places and sites, and at each node a multiplier per head."""
         instance = self.instance
         rows = instance.aggregator(self.best.budget).sample(max(SAMPLE_ROWS, 16 * self.count))
-        lists = CostLists.up_to(instance, rows, self._needed(start))
+        lists = CostLists.up_to(instance, self._trip_cost, rows, self._needed(start))
         nearest = instance.nearest_site[1][rows.nodes]
         some = np.union1d(nearest[nearest >= 0], _evenly(self._allowed, SAMPLE_SITES // 2))
-        trips = np.minimum(Voronoi(instance.graph, start).trip, instance.graph.beyond)
         candidates = self._candidates(some, start)
         try:
             search = self._search(lists, candidates, start, true=False)
         except TooLarge:
-            return list(start), trips
-        sites = self._sites(candidates, search.slots)
-        trips = np.minimum(Voronoi(instance.graph, sites).trip, instance.graph.beyond)
-        search.relax(padded(rows.weight * trips[rows.nodes]).astype(np.float32), ROUGH)
+            return list(start), self._costs(start)
+        costs = self._costs(self._sites(candidates, search.slots))
+        search.relax(padded(rows.weight * costs[rows.nodes]).astype(np.float32), ROUGH)
         owner = nearest_source(instance.graph.two_way, rows.nodes)[1]
         by_row = search.multiplier[: rows.size] / rows.weight
-        return self._sites(candidates, search.slots), np.where(owner >= 0, by_row[owner], trips)
+        return self._sites(candidates, search.slots), np.where(owner >= 0, by_row[owner], costs)
+
+    def _costs(self, sites: Sequence[Site]) -> Floats:
+        """What a plan costs a person at each node."""
+        graph = self.instance.graph
+        return self._trip_cost.of(np.minimum(Voronoi(graph, sites).trip, graph.beyond))
 
     def _bound(
         self, lists: CostLists, ball: float, sites: Sequence[Site], multiplier: Float32s
@@ -205,11 +214,7 @@ class PMedian:
             return proof_fields(top.inside, bound, lists.numbering(candidates))
 
         if self.enough is None:
-            self.best.prove(
-                self.instance.graph.delay
-                + rounded_bound(bound, whole=self.instance.whole_travel) / self._total,
-                proof,
-            )
+            self.best.prove(self._trip_cost.objective(rounded_bound(bound, whole=lists.whole)), proof)
         elif bound >= cutoff:
             self.refutation = proof
 

@@ -9,6 +9,7 @@ from pcenter.base.wording import count, counted, percent
 from pcenter.plans.plan import Plan
 from pcenter.report.figures import comparison
 from pcenter.report.wording import verdict
+from pcenter.report.wording.labels import labels_for
 from pcenter.ui import choice_widgets, controls, plan_tables, sortable_table, text
 from pcenter.ui.screen import Screen
 from pcenter.workspace import aim_choices, inputs, scenarios, series
@@ -97,9 +98,7 @@ def _pair(screen: Screen, plans: dict[str, Plan], view: str) -> None:
         text.note("info", str(error))
         return
     screen.scene.reference = (first, a)
-    screen.scene.options.update(
-        other=a, other_name=first, colour_by="change" if view == _VIEWS[0] else "center"
-    )
+    screen.scene.options.update(other=a, other_name=first, colour_by="change" if view == _VIEWS[0] else None)
     trip = inputs.units(screen.project, b).trip
     rows = [
         ("Shorter trip", count(change.gain), f"−{trip(change.mean_gain)}" if change.gain else "–"),
@@ -170,14 +169,14 @@ def _aims(screen: Screen) -> None:
         return
     problem = points[0].plan.problem
     units, current = inputs.units(screen.project, points[0].plan), screen.project.current
-    target = units.trip(problem.settings.target or 0.0)
-    header = ["Aim", f"Within {target}", "Beyond it", "Average trip", "90% are within", "Longest trip"]
+    named = labels_for(problem, units)
+    header = ["Aim", named.share, "Beyond it", named.mean, named.p90, named.worst]
     table = []
     for index, point in enumerate(points):
         found = point.figures
-        share, beyond = found.within_target or 0.0, found.beyond_target or 0.0
+        share, beyond = found.lead_share or 0.0, found.lead_beyond
         cells = [(percent(share), share), (count(beyond), beyond)]
-        cells += [(units.trip(trip), trip) for trip in (found.mean, found.p90, found.worst)]
+        cells += [(units.trip(trip), trip) for trip in (found.mean, found.lead_p90, found.worst)]
         own = [aim_choices.measured_like(other.plan.problem, point.plan, units) for other in points]
         extra = {label: cell for label, cell in own if label not in header and "(" in label}
         cells += [*extra.values(), (verdict.headline(point.plan, units), point.optimal)]

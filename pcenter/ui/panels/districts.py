@@ -8,13 +8,14 @@ from pcenter.base.caching import cached_per_object
 from pcenter.base.errors import InputError
 from pcenter.base.wording import count
 from pcenter.model.demand import Districts
+from pcenter.model.problem import Problem
 from pcenter.model.units import Units
 from pcenter.plans.plan import Plan
-from pcenter.report.figures.districts import District, DistrictTable, district_table
+from pcenter.report.figures.districts import ENOUGH_RUNS, District, DistrictTable, district_table
 from pcenter.report.figures.trips import TripFigures
 from pcenter.report.webmap.options import ShadedArea
 from pcenter.report.webmap.shading import shaded_districts
-from pcenter.report.wording import listings
+from pcenter.report.wording import listings, real_runs
 from pcenter.ui import choice_widgets, controls, sortable_table, text
 from pcenter.ui.panels import table_file
 from pcenter.ui.screen import Screen
@@ -46,18 +47,30 @@ def show(screen: Screen) -> None:
         return
     screen.scene.options.update(areas=areas, areas_title=title)
     units, whom = screen.units, plan.problem.demand.noun.title
-    lead = listings.headings(units)[0]
+    lead = listings.headings(plan.problem, units)[0]
     worst = [row for row in table.rows if row.real and row.people][:5]
     today = ["Today"] if table.total.today is not None else []
     lines = [
         [row.name, count(row.people), *(listings.cells(each, units)[0] for each in _stages(row))]
         for row in worst
     ]
-    text.table("worst-districts", lines, ["The worst served", whom, *today, lead])
+    header = ["The worst served", whom, *today, lead]
+    if table.total.observed is not None:
+        header.append("Observed today")
+        lines = [
+            [*line, listings.observed_cell(row.observed, units)[0]]
+            for line, row in zip(lines, worst, strict=True)
+        ]
+    text.table("worst-districts", lines, header)
     text.small("All districts are in the table under the map.", *table.notes)
+    if table.total.observed is not None:
+        text.small(
+            f"Observed figures are given for districts with at least {ENOUGH_RUNS} runs.",
+            *real_runs.cautions([plan]),
+        )
     with screen.below:
         text.section("Districts")
-        _table(screen, table, whom)
+        _table(screen, plan.problem, table)
 
 
 def _worked_out(
@@ -75,33 +88,25 @@ def _stages(row: District) -> list[TripFigures]:
     return [each for each in (row.today, row.plan) if each is not None]
 
 
-def _table(screen: Screen, table: DistrictTable, whom: str) -> None:
-    units, losses = screen.units, bool(table.total.left_out)
+def _table(screen: Screen, problem: Problem, table: DistrictTable) -> None:
+    units, losses, has_runs = screen.units, bool(table.total.left_out), table.total.observed is not None
+    stages = [" today", ""] if table.total.today else [""]
 
     def cells(row: District) -> list[tuple[str, float | None]]:
-        stages = []
-        for found in _stages(row):
-            share = [] if units.target is None else [found.within_target]
-            values = [*share, found.p90, found.mean, found.worst]
-            stages.append(list(zip(listings.cells(found, units), values, strict=True)))
-        people = [row.people, *([row.left_out] if losses else [])]
-        return [
-            *((count(each), each) for each in people),
-            *(cell for same in zip(*stages, strict=True) for cell in same),
+        by_stage = [
+            zip(listings.cells(found, units), listings.values(found, units), strict=True)
+            for found in _stages(row)
         ]
+        figures = [cell for same in zip(*by_stage, strict=True) for cell in same]
+        if has_runs:
+            figures.insert(len(stages), listings.observed_cell(row.observed, units))
+        people = [row.people, *([row.left_out] if losses else [])]
+        return [*((count(each), each) for each in people), *figures]
 
-    stages = [" today", ""] if table.total.today else [""]
-    header = [
-        "District",
-        whom,
-        *(["Left out"] if losses else []),
-        *(name + stage for name in listings.headings(units) for stage in stages),
-    ]
+    headings = [name + stage for name in listings.headings(problem, units) for stage in stages]
+    if has_runs:
+        headings.insert(len(stages), f"{listings.observed_heading(problem, units)} today")
+    header = ["District", problem.demand.noun.title, *(["Left out"] if losses else []), *headings]
     listed = [sortable_table.Row(index, row.name, cells(row)) for index, row in enumerate(table.rows)]
-    sortable_table.table(
-        screen,
-        "districts",
-        header,
-        listed,
-        total=sortable_table.Row(-1, table.total.name, cells(table.total)),
-    )
+    total = sortable_table.Row(-1, table.total.name, cells(table.total))
+    sortable_table.table(screen, "districts", header, listed, total=total)

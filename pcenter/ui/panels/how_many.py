@@ -6,9 +6,10 @@ from typing import Any
 
 import streamlit as st
 
+from pcenter.aims.expected import USUAL_SHARE, out_of_reach
 from pcenter.base import limits
 from pcenter.base.wording import counted
-from pcenter.report.wording import verdict
+from pcenter.report.wording import real_runs, verdict
 from pcenter.ui import advanced, charts, choice_widgets, controls, plan_tables, text
 from pcenter.ui.screen import Screen
 from pcenter.workspace import aim_choices, inputs, searches, series
@@ -22,8 +23,10 @@ def show(screen: Screen) -> None:
     plan, target = screen.project.current, screen.problem.settings.target
     controls.measure(screen, presets=True)
     settings = screen.problem.settings
+    usual = 100.0 if screen.problem.travel.arrivals is None else USUAL_SHARE
     share = controls.share(
-        screen.remembered("fewest_share", float(settings.share or 100) if settings.p is None else 100.0)
+        screen,
+        screen.remembered("fewest_share", float(settings.share or usual) if settings.p is None else usual),
     )
     controls.restrictions(screen)
     controls.search_button(
@@ -31,21 +34,26 @@ def show(screen: Screen) -> None:
         "Find the fewest stations",
         lambda work: searches.find_fewest(work, work.form.fewest_share or share),
     )
-    if plan is not None and plan.fewest is not None and target is not None:
+    if beyond_reach := out_of_reach(screen.problem, share):
+        text.note("warning", beyond_reach)
+    elif plan is not None and plan.fewest is not None and target is not None:
         number, goal = len(plan.new), plan.aim.describe_target(plan.problem, screen.units)
+        # Green would read as "the standard is met", which only real runs can speak of.
+        kind = "done" if plan.aim.refines else "info"
         if number == 0:
-            text.note("done", f"The existing stations already bring {goal}.", "No new station.")
+            text.note(kind, f"The existing stations already bring {goal}.", "No new station.")
         else:
             verb = "brings" if number == 1 else "bring"
             text.note(
-                "done", f"{verb} {goal}. {verdict.fewest(plan, screen.units)}", counted(number, "new station")
+                kind, f"{verb} {goal}. {verdict.fewest(plan, screen.units)}", counted(number, "new station")
             )
+        text.small(*real_runs.cautions([plan]))
         if left_out := plan_tables.figures_of(plan).left_out_total:
             text.small(f"That does not count the {plan.problem.demand.noun.counted(left_out)} left out.")
     text.section("What each extra station buys")
     points = series.points(screen.work)
     if points:
-        _chart(screen, points)
+        _chart(screen, points, share)
     _range(screen)
     with st.expander("Where stations may stand", key="where"):
         controls.sites(screen)
@@ -61,6 +69,8 @@ def _range(screen: Screen) -> None:
         high = st.number_input("To", **bounds, **screen.remembered("chart_to", last))
     # People × trip makes a chart that nobody can read, so the paper's aim is drawn as the longest trip.
     usual = aim_choices.label_of(replace(screen.problem.settings, weighting="equal"))
+    if screen.problem.arrival_curve is not None:
+        usual = aim_choices.label_of(replace(screen.problem.settings, aim="expected"))
     aim = choice_widgets.dropdown(
         "Aim of the chart", aim_choices.offers(), **screen.remembered("chart_aim", usual)
     )
@@ -75,7 +85,7 @@ def _range(screen: Screen) -> None:
     screen.button("Draw the chart", draw, width="stretch", disabled=screen.work.busy)
 
 
-def _chart(screen: Screen, points: list[SeriesPoint]) -> None:
+def _chart(screen: Screen, points: list[SeriesPoint], share: float) -> None:
     plan, work = screen.project.current, screen.work
     shown = next(
         (index for index, point in enumerate(points) if plan and plan.places == point.plan.places), None
@@ -89,7 +99,9 @@ def _chart(screen: Screen, points: list[SeriesPoint]) -> None:
                     partial(series.open_point, work, [point.plan.p for point in points].index(row["p"]))
                 )
 
-    chart = charts.by_number(points, screen.units, screen.problem.settings.target, plan.p if plan else None)
+    chart = charts.by_number(
+        points, screen.units, screen.problem.settings.target, share, plan.p if plan else None
+    )
     st.altair_chart(chart, key=key, on_select=picked, selection_mode="point", width="stretch")
     labels = {
         index: f"{point.plan.p} new: {charts.result(point, screen.units)}"

@@ -8,6 +8,8 @@ from pcenter.base.wording import count, percent, titled
 from pcenter.model.units import Units
 from pcenter.report.figures import outages
 from pcenter.report.figures.trips import TripFigures
+from pcenter.report.wording import listings
+from pcenter.report.wording.labels import labels_for
 from pcenter.ui import charts, controls, plan_tables, sortable_table, text
 from pcenter.ui.screen import Screen
 
@@ -28,7 +30,7 @@ def show(screen: Screen) -> None:
     screen.scene.reference = ("usual", plan)
     screen.scene.options.update(other=plan, other_name="the usual", colour_by="change")
     cutting = any(each.cut_off for each in found)
-    lead = "Average" if units.target is None else f"Within {units.trip(units.target)}"
+    lead = "Average" if units.target is None else labels_for(plan.problem, units).share
     table = [
         sortable_table.Row(
             each.number,
@@ -54,7 +56,7 @@ def show(screen: Screen) -> None:
     sortable_table.table(
         screen,
         "outages",
-        ["Station out", lead, "Longest", *(["Cut off"] if cutting else [])],
+        ["Station out", lead, listings.headings(plan.problem, units)[-1], *(["Cut off"] if cutting else [])],
         table,
         on_open=partial(setattr, work.form, "station_out"),
         chosen=chosen.number,
@@ -63,6 +65,6 @@ def show(screen: Screen) -> None:
 
 
 def _lead(found: TripFigures, units: Units) -> tuple[str, float]:
-    if found.within_target is None:
+    if found.lead_share is None:
         return units.trip(found.mean), found.mean
-    return percent(found.within_target), found.within_target
+    return percent(found.lead_share), found.lead_share

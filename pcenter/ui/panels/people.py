@@ -35,7 +35,9 @@ def show(screen: Screen) -> None:
     if demand.rows is None:
         text.small("Without a file, junctions are counted instead of people.")
     else:
-        placed = f"{count(float(demand.people.sum()))} of {count(demand.read)} people are on the roads."
+        placed = (
+            f"{count(float(demand.people.sum()))} of {demand.noun.counted(demand.read)} are on the roads."
+        )
         in_use = "Still in use: " if table_file.waiting(screen, "people") else ""
         text.note(
             "warning" if demand.unplaced else "done", placed, demand.source and f"{in_use}{demand.source}:"

@@ -3,9 +3,11 @@
 from functools import partial
 from importlib import import_module
 
+from pcenter.model.network import BY_CAR
 from pcenter.model.settings import Settings
 from pcenter.ui import choice_widgets, plan_tables
 from pcenter.ui.screen import Screen
+from pcenter.workspace.workspace import Workspace
 
 QUESTIONS = {
     "Served today?": {"Stations": "today", "Real runs": "runs"},
@@ -30,8 +32,17 @@ def show(screen: Screen) -> None:
     if len(panels) > 1:
         choose = partial(form.subquestions.__setitem__, question)
         choice_widgets.switch(question, panels, **screen.bound(f"part-{question}", subquestion, choose))
+    problem = screen.problem
+    by_car = problem.settings.cost == "time" and problem.network.mode in BY_CAR
+    if by_car and problem.travel.arrivals is None and subquestion != "Real runs":
+        screen.scene.offer_runs = partial(_open_runs, screen.work)
     import_module(f"{__package__}.{panels[subquestion]}").show(screen)
     plan_tables.plan_details(screen)
+
+
+def _open_runs(work: Workspace) -> None:
+    work.form.question = "Served today?"
+    work.form.subquestions["Served today?"] = "Real runs"
 
 
 def _asked(settings: Settings) -> tuple[str, str]:

@@ -12,7 +12,8 @@ from pcenter.runs import Fitting
 from pcenter.ui import advanced, charts, controls, text
 from pcenter.ui.panels import table_file
 from pcenter.ui.screen import Screen
-from pcenter.workspace import table_loading
+from pcenter.workspace import inputs, table_loading
+from pcenter.workspace.workspace import Workspace
 
 
 def show(screen: Screen) -> None:
@@ -28,24 +29,30 @@ def show(screen: Screen) -> None:
         return
     else:
         table_file.uploader(screen, "runs", "Dispatch records")
+    if upload is not None:
+        st.toggle(
+            "Plan for these calls, not for the residents",
+            disabled=work.busy,
+            help="Each call then counts once. Exports leave out the single calls unless you ask for them.",
+            **screen.bound("for-runs", problem.demand.of_runs, partial(_switch_demand, work)),
+        )
     if (fitting := table_loading.fitting(work)) is not None:
         _fitting(screen, fitting)
     elif upload is not None:
-        text.note("warning" if problem.travel.is_stale else "done", travel_times.assumption(problem))
+        text.note("warning" if problem.travel.notes else "done", travel_times.assumption(problem))
         screen.button(
             "Fit the runs again, and draw them", table_loading.load, work, "runs", upload, width="stretch"
-        )
-    if upload is not None and not problem.demand.of_runs:
-        screen.button(
-            "Plan for these runs in place of people",
-            table_loading.plan_for_runs,
-            work,
-            width="stretch",
-            help="Each run then counts once. Exports leave out the single runs unless you ask for them.",
         )
     if problem.settings.cost == "time":
         advanced.minutes(screen)
     controls.measure(screen)
+
+
+def _switch_demand(work: Workspace, for_runs: bool) -> None:
+    if for_runs:
+        table_loading.plan_for_runs(work)
+    else:
+        work.change("planning for the residents", inputs.with_residents)
 
 
 def _fitting(screen: Screen, fitting: Fitting) -> None:

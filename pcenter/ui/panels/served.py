@@ -8,7 +8,8 @@ from pcenter.base.wording import count, percent
 from pcenter.model.site import Site
 from pcenter.plans.plan import Plan
 from pcenter.report.figures.outages import second_station_share
-from pcenter.report.figures.trips import node_trips, trip_curve
+from pcenter.report.figures.trips import expected_curve, node_trips, trip_curve
+from pcenter.report.wording.labels import labels_for
 from pcenter.ui import charts, controls, plan_tables, text
 from pcenter.ui.screen import Screen
 
@@ -23,14 +24,21 @@ def show(screen: Screen) -> None:
     found, units, target = plan_tables.figures_of(plan), screen.units, plan.problem.settings.target
     whom, rows = plan.problem.demand.noun.title, []
     if target is not None:
-        trip = units.trip(target)
-        rows.append((f"{whom} beyond {trip}", count(found.beyond_target or 0.0)))
-        rows.append((f"Have a second station within {trip}", percent(second_station_share(plan) or 0.0)))
+        named = labels_for(plan.problem, units)
+        rows.append((named.beyond, count(found.lead_beyond)))
+        if found.expected is not None:
+            rows += [
+                (named.typical_share, percent(found.within_target or 0.0)),
+                (named.typical_p90, units.trip(found.p90)),
+            ]
+        rows.append((named.second, percent(second_station_share(plan) or 0.0)))
     rows += [(f"{whom} {reason}", count(people)) for reason, people in found.left_out.items()]
     if rows:
         text.table("badly-served", rows)
-    text.section(f"{whom} within each trip")
-    st.altair_chart(charts.people_by_trip(trip_curve(plan), units, target), width="stretch")
+    text.section(f"{whom} expected within each time" if found.expected else f"{whom} within each trip")
+    st.altair_chart(
+        charts.people_by_trip(expected_curve(plan) or trip_curve(plan), units, target), width="stretch"
+    )
     text.section("Load on each station")
     _load(screen, plan)
     text.section("Places with the longest trips")
@@ -49,9 +57,10 @@ def _load(screen: Screen, plan: Plan) -> None:
     beyond = np.zeros(len(plan.centers))
     if target is not None:
         served = plan.assignment.served
-        late = ~within(served.trip, target)
-        beyond = np.bincount(served.center[late], served.people[late], len(plan.centers)).astype(float)
-        text.small("Blue is within the target, and orange beyond it.")
+        curve = plan.problem.arrival_curve
+        in_time = within(served.trip, target) if curve is None else curve.chance(served.trip)
+        beyond = np.bincount(served.center, served.people * (1 - in_time), len(plan.centers)).astype(float)
+        text.small(f"Blue is {'expected' if curve else 'modelled'} within the target, and orange beyond it.")
     st.altair_chart(
         charts.load(plan_tables.figures_of(plan).stations, beyond, plan.problem.demand.noun.title),
         width="stretch",

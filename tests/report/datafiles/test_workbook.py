@@ -28,7 +28,7 @@ def test_summary_and_stations_hold_the_plans_figures_as_numbers():
     assert summary["Longest trip (km)"] == pytest.approx(
         (figures(before(plan)).worst / 1e3, found.worst / 1e3)
     )
-    assert summary["Share within 500 m"][1] == pytest.approx(found.within_target)
+    assert summary["Modelled within 500 m"][1] == pytest.approx(found.within_target)
     assert summary["Read"][0] == found.read
     assert summary["Weighting"][0] == "Each place counts by its people"
     assert [row["people"] for row in records(book["Stations"])] == [s.people for s in found.stations]

@@ -56,7 +56,7 @@ def test_the_lead_is_in_people_and_trips():
         return lead(plan, Units.of(plan.problem))
 
     assert led(line([Site(2)], target=1.0)) == (
-        "90 people (90%) are within 1 of a station, 20 more than today (70%); "
+        "As modelled, 90 people (90%) are within 1 of a station, 20 more than today (70%); "
         "the average trip falls from 1 to 0.7 and the longest stays at 2."
     )
     assert "30 fewer than today (70%)" in led(line([], (2,), target=1.0))

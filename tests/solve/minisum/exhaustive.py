@@ -1,4 +1,4 @@
-"""Tiny problems for coverage, average and share, and their optima by trying every plan."""
+"""Tiny problems for the minisum aims, and their optima by trying every plan."""
 
 import random
 from dataclasses import replace
@@ -8,6 +8,7 @@ import numpy as np
 
 from pcenter.model.demand import Demand
 from pcenter.model.site import Site, Sites
+from tests.builders import fit_of
 from tests.solve import brute
 from tests.solve.cases import tiny
 
@@ -15,14 +16,18 @@ from tests.solve.cases import tiny
 def drawn(seed, aim, *, fewest=False):
     """`tiny` with a target, a share, a longest trip, a start delay and stations to close."""
     rng = random.Random(f"{aim} {seed}")
-    problem = tiny(seed)
+    problem = _with_runs(tiny(seed), rng) if aim == "expected" else tiny(seed)
     network, settings = problem.network, problem.settings
     table = brute.distances(problem)
     lengths = np.unique(table[np.isfinite(table)]).tolist()
     delay = rng.choice([0, 0, 0.25, rng.choice(lengths)]) * (settings.cost == "time")
 
     def trip(low=0):
-        return delay + rng.choice(lengths[int(low * len(lengths)) :]) * rng.choice([1, 1, 0.5, 0.8])
+        return (
+            problem.delay
+            + delay
+            + rng.choice(lengths[int(low * len(lengths)) :]) * rng.choice([1, 1, 0.5, 0.8])
+        )
 
     changes = {"aim": aim, "start_delay": delay, "target": trip() * rng.choice([1, 1, 1, 0.5, 0.5, 100])}
     changes["share"] = rng.choice([None, 25, 50, 75, 99.9, 100])
@@ -44,6 +49,23 @@ def drawn(seed, aim, *, fewest=False):
     return replace(problem, settings=replace(settings, **changes), **options)
 
 
+def _with_runs(problem, rng):
+    curve = {"ceiling": rng.choice([0.6, 0.95, 0.9999]), "steepness": rng.choice([0.7, 4, 30])}
+    fit = fit_of(problem.network, start=rng.choice([0.0, 0.5]), **curve)
+    return replace(problem.with_settings(cost="time", travel="fitted", centers="vertex"), fit=fit)
+
+
+def _expected_late(problem, trips):
+    """By the formula that `fit_of` states."""
+    odds, midpoint, steepness = np.exp(problem.fit.arrivals.parameters[0])
+    own = problem.settings.start_delay
+    if problem.settings.target <= own:
+        return np.full(len(trips), _weights(problem).sum())
+    ratio = np.maximum(trips - own, 0) / (midpoint / 100 * (problem.settings.target - own))
+    with np.errstate(over="ignore"):
+        return (1 - odds / (1 + odds) / (1 + ratio**steepness)) @ _weights(problem)
+
+
 def _weights(problem):
     people = problem.demand.people * ~problem.skipped
     return people if problem.settings.weighting == "population" else 1.0 * (people > 0)
@@ -51,7 +73,7 @@ def _weights(problem):
 
 def _may_miss(problem):
     settings, weight = problem.settings, _weights(problem)
-    share = settings.share or (100 if settings.p is None else 90)
+    share = settings.share or (100 if settings.p is None and settings.aim != "expected" else 90)
     return (weight[problem.cut_off].sum() if share == 100 else weight.sum() * (100 - share) / 100) + 1e-10
 
 
@@ -64,6 +86,8 @@ def _values(problem, trips):
     settings, weight, asked = problem.settings, _weights(problem), problem.people > 0
     if settings.aim == "coverage":
         value = _beyond(problem, trips, settings.target)
+    elif settings.aim == "expected":
+        value = _expected_late(problem, trips)
     elif settings.aim == "average":
         value = trips[:, asked] @ weight[asked] / weight[asked].sum()
     else:
@@ -122,6 +146,8 @@ def fewest(problem):
     settings = problem.settings
     for count in range(int((problem.people > 0).sum()) + 1):
         value = optimum(problem, count + len(problem.pinned))
-        if value <= (_may_miss(problem) if settings.aim == "coverage" else settings.target * (1 + 1e-9)):
+        if value <= (
+            _may_miss(problem) if settings.aim in ("coverage", "expected") else settings.target * (1 + 1e-9)
+        ):
             return count + len(problem.pinned)
     return None

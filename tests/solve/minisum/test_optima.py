@@ -1,4 +1,4 @@
-"""The three aims agree with trying every plan, and the check accepts each proof."""
+"""The minisum aims agree with trying every plan, and the check accepts each proof."""
 
 import math
 
@@ -10,7 +10,7 @@ from pcenter.solve import solve
 from pcenter.solve.feasibility import require_answerable
 from tests.solve.minisum import exhaustive
 
-AIMS = ["coverage", "average", "share"]
+AIMS = ["coverage", "average", "share", "expected"]
 SEEDS = [range(15), pytest.param(range(15, 130), marks=pytest.mark.slow)]
 
 

@@ -1,0 +1,133 @@
+"""The most people whom a real run is expected to reach in time: covering with a gradual decay.
+
+Each person counts by the chance that a run misses the target, which `Problem.arrival_curve` gives.
+"""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from pcenter.aims._minisum import HOW_IT_IS_PROVEN, MinisumAim, demand_noun, entry_weights, node_weights
+from pcenter.base.errors import InputError
+from pcenter.base.wording import percent
+from pcenter.model.arrivals import ArrivalCurve
+from pcenter.model.assignment import Assignment
+from pcenter.model.problem import Problem
+from pcenter.model.settings import Settings
+from pcenter.model.site import Site
+from pcenter.model.units import Units
+
+USUAL_SHARE = 90.0
+"""Percent, for the fewest stations. Some runs are always late, so 100% would never be met."""
+
+
+def curve_of(problem: Problem) -> ArrivalCurve:
+    if problem.arrival_curve is None:
+        raise InputError(
+            "The aim expected needs minutes that are fitted to real runs on these roads. "
+            "Load dispatch records that give a fit, or choose the aim coverage."
+        )
+    return problem.arrival_curve
+
+
+def out_of_reach(problem: Problem, share: float) -> str:
+    """Why no number of stations will bring this percentage in time, and the most; "" if some number might."""
+    curve, weight = problem.arrival_curve, node_weights(problem)
+    if curve is None or not weight.any():
+        return ""
+    trips = np.full(problem.network.n, problem.delay)
+    if not problem.allowed_sites.node.all():
+        sites = [Site(node) for node in np.flatnonzero(problem.allowed_sites.node).tolist()]
+        trips = problem.arcs.shortest_paths([*problem.fixed, *sites]).cost
+    most = float(np.average(curve.chance(trips) * ~problem.cut_off, weights=weight))
+    if 100 * most >= share:
+        return ""
+    site = "junction" if problem.candidates is None else "candidate site"
+    # The most is rounded down, so that it never reads as the very share that is out of reach.
+    return (
+        f"No number of stations will bring an expected {share:g}% of {demand_noun(problem).many} within "
+        f"{_target(problem, Units.of(problem))}. The most is {percent(math.floor(1000 * most) / 1000)}, "
+        f"with a station on every {site}, if vehicles stay as busy as they were. Some runs are late however "
+        "near the station is, as when its vehicle is out. Lower the share, or raise the target."
+    )
+
+
+class ExpectedCoverage(MinisumAim):
+    refines = "coverage"
+    uses = frozenset({"target", "max_trip"})
+    inside_streets = False
+    explanation = (
+        "With real runs loaded, reaching the most people in time counts each person by the chance that a "
+        f"run arrives within the target. {HOW_IT_IS_PROVEN}"
+    )
+
+    def objective(self, problem: Problem, assignment: Assignment) -> float:
+        return float(entry_weights(problem, assignment) @ (1 - curve_of(problem).chance(assignment.trip)))
+
+    def share(self, settings: Settings) -> float:
+        return settings.share or USUAL_SHARE
+
+    def meets_target(self, problem: Problem, assignment: Assignment) -> bool:
+        return self.objective(problem, assignment) <= self.allowed_uncovered(problem)
+
+    def objective_name(self, problem: Problem, units: Units) -> str:
+        return f"number of {demand_noun(problem).many} expected beyond {_target(problem, units)}"
+
+    def short_name(self, problem: Problem, units: Units) -> str:
+        return f"{demand_noun(problem).title} expected beyond {_target(problem, units)}"
+
+    def purpose(self, problem: Problem, units: Units) -> str:
+        most = (
+            f"so that real runs reach the most {demand_noun(problem).many} within {_target(problem, units)}"
+        )
+        return most + self.proviso(problem, units)
+
+    def describe_target(self, problem: Problem, units: Units) -> str:
+        whom = f"an expected {self.share(problem.settings):g}% of {demand_noun(problem).many}"
+        return f"{whom} within {_target(problem, units)}{self.proviso(problem, units)}"
+
+    def unit(self, problem: Problem, units: Units) -> Units:
+        return replace(units, label=demand_noun(problem).many, size=1.0, target=None)
+
+    def format_value(self, value: float, problem: Problem, units: Units) -> str:
+        return demand_noun(problem).counted(value)
+
+    def describe_gap(self, objective: float, bound: float, problem: Problem, units: Units) -> str | None:
+        more, who = max(math.ceil(objective - bound - 1e-9), 1), demand_noun(problem)
+        return (
+            f"at most {more:,} more {who.one if more == 1 else who.many} "
+            f"could be expected within {_target(problem, units)}"
+        )
+
+    def scope(self) -> str:
+        return "for the fitted curve"
+
+    def caveats(self, problem: Problem) -> list[str]:
+        fitted = (
+            "The proof is of the curve that was fitted to the runs: no other plan does better by that curve. "
+            "It does not prove what real runs will do."
+        )
+        return [fitted, *super().caveats(problem)]
+
+    def require(self, settings: Settings) -> None:
+        if settings.target is None:
+            raise InputError(
+                "The aim expected counts the people within a target, and there is none. "
+                "Give a target, or choose another aim."
+            )
+        if settings.centers == "absolute":
+            raise InputError(
+                "The share expected of real runs can be proven best only for stations on junctions. "
+                "Choose vertex centers (on junctions), or another aim."
+            )
+
+    def reporting_only(self, settings: Settings) -> frozenset[str]:
+        return frozenset() if settings.p is None else frozenset({"share"})
+
+
+def _target(problem: Problem, units: Units) -> str:
+    return units.trip(problem.settings.target or 0.0)
+
+
+AIM = ExpectedCoverage()

@@ -1,0 +1,61 @@
+"""The figures that come from dispatch records: what a plan can expect of real runs, and what was observed."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pcenter.base.arrays import TIE, Bools, Floats, within
+from pcenter.model.problem import Problem
+
+
+@dataclass(frozen=True)
+class Expected:
+    """An estimate for all runs, whichever station answers."""
+
+    p90: float
+    """The time within which 90% of the runs to the people served arrive."""
+    share: float | None
+    """The mean chance of meeting the target, from 0 to 1. Those with no route have none."""
+    interval: tuple[float, float] | None
+    """The 95% confidence interval of `share`."""
+    extrapolated: float
+    """The share of the people whose trips are shorter or longer than nearly all that the runs had."""
+
+
+@dataclass(frozen=True)
+class Observed:
+    """What the usable runs took, with the planner's own start delay added."""
+
+    runs: int
+    p90: float
+    share: float | None
+    """Those that met the target, from 0 to 1."""
+
+
+def expected(problem: Problem, people: Floats, trip: Floats) -> Expected | None:
+    """None without runs that were fitted on these roads, or without any people."""
+    arrivals, curve, delay = problem.travel.arrivals, problem.arrival_curve, problem.settings.start_delay
+    if arrivals is None or not people.sum() > 0:
+        return None
+    served = np.isfinite(trip) & (people > 0)
+    covered = (trip - delay >= arrivals.shortest * (1 - TIE)) & within(trip - delay, arrivals.longest)
+    return Expected(
+        p90=arrivals.time_for(0.9, trip[served], people[served], delay) if served.any() else 0.0,
+        share=None if curve is None else float(np.average(curve.chance(trip), weights=people)),
+        interval=None if curve is None else curve.interval(trip, people),
+        extrapolated=float(people[served & ~covered].sum() / people.sum()),
+    )
+
+
+def observed(problem: Problem, chosen: Bools | None = None) -> Observed | None:
+    """Of all the runs, or of the chosen ones. They were answered from today's stations."""
+    fit, target = problem.travel.fit, problem.settings.target
+    if fit is None or fit.arrivals is None:
+        return None
+    seconds = fit.arrivals.seconds if chosen is None else fit.arrivals.seconds[chosen]
+    seconds = seconds + problem.settings.start_delay
+    return Observed(
+        runs=len(seconds),
+        p90=float(np.quantile(seconds, 0.9, method="inverted_cdf")),
+        share=None if target is None else float(within(seconds, target).mean()),
+    )

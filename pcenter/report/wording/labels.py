@@ -1,0 +1,51 @@
+"""What the main figures are called, the same in the app, the terminal and every export.
+
+A share's label says where it comes from: expected of real runs, observed in them, or only modelled.
+"""
+
+from typing import NamedTuple
+
+from pcenter.model.problem import Problem
+from pcenter.model.units import Units
+
+
+class Labels(NamedTuple):
+    share: str
+    beyond: str
+    p90: str
+    """These three are for the figures of `TripFigures` that begin with `lead_`."""
+    mean: str
+    worst: str
+    second: str
+    observed_share: str
+    observed_p90: str
+    typical_share: str
+    typical_p90: str
+    """These two are details, beside the expected figures."""
+
+
+def labels_for(problem: Problem, units: Units) -> Labels:
+    """Those of shares mean nothing without a target."""
+    target, whom = units.trip(problem.settings.target or 0.0), problem.demand.noun.title
+    modelled = Labels(
+        share=f"Modelled within {target}",
+        beyond=f"{whom} beyond {target}",
+        p90="90% modelled within" if problem.settings.cost == "time" else "90% are within",
+        mean="Average trip",
+        worst="Longest trip",
+        second=f"Modelled with two stations within {target}",
+        observed_share=f"Observed within {target}",
+        observed_p90="90% observed within",
+        typical_share=f"Typical trips within {target}",
+        typical_p90="90% of typical trips within",
+    )
+    if problem.travel.arrivals is None:
+        return modelled
+    return modelled._replace(
+        share=f"Expected within {target}",
+        beyond=f"{whom} expected beyond {target}",
+        p90="90% expected within",
+        mean="Average typical trip",
+        worst="Longest typical trip",
+        second=f"Typical trips from two stations within {target}",
+    )

@@ -1,0 +1,70 @@
+"""Sentences on real runs: how sure the expected share is, and which records it rests on."""
+
+from collections.abc import Sequence
+
+from pcenter.base.wording import counted, joined, percent
+from pcenter.model.fit import FEW_RUNS, Fit
+from pcenter.plans.plan import Plan
+from pcenter.report.figures.trips import TripFigures, plan_trips
+
+MUCH_EXTRAPOLATED = 0.05
+"""Even the runs' own trips lie outside the covered range 2% of the time."""
+ONLY_MODELLED = (
+    "These times are modelled, not measured. Real trips often take longer, so they do not show that any "
+    "standard is met."
+)
+
+
+def interval(found: TripFigures) -> str:
+    """For example "84.9–87.6%"; "" without an expected share."""
+    if found.expected is None or found.expected.interval is None:
+        return ""
+    low, high = found.expected.interval
+    return f"{100 * low:.1f}–{100 * high:.1f}%"
+
+
+def doubts(plans: Sequence[Plan]) -> list[str]:
+    """Why the expected figures may be further off than their interval says."""
+    expected = [(plan, found) for plan in plans if (found := plan_trips(plan).expected) is not None]
+    if not expected:
+        return []
+    sentences = []
+    if (runs := min(plan.problem.fit.runs_used for plan, _ in expected if plan.problem.fit)) < FEW_RUNS:
+        sentences.append(f"With only {runs} runs, the expected figures are rough.")
+    plan, found = max(expected, key=lambda each: each[1].extrapolated)
+    if found.extrapolated > MUCH_EXTRAPOLATED:
+        whom = f"{percent(found.extrapolated)} of {plan.problem.demand.noun.many}"
+        sentences.append(
+            f"For {'up to ' if len(expected) > 1 else ''}{whom}, the trip is longer or shorter than nearly "
+            "any that the runs had, so the expected figures are extrapolated there."
+        )
+    return sentences
+
+
+def cautions(plans: Sequence[Plan]) -> list[str]:
+    """What a reader must know of these plans' times."""
+    problems = [plan.problem for plan in plans if plan.problem.settings.cost == "time"]
+    fitted = [problem for problem in problems if problem.travel.arrivals]
+    sentences = []
+    if fitted:
+        sentences.append(
+            "Expected figures are estimates for all real runs, whichever station answers, if vehicles stay "
+            "as busy as they were."
+        )
+    if any(not problem.demand.of_runs for problem in fitted):
+        sentences.append(
+            f"They count {fitted[0].demand.noun.many}, and observed figures count runs, so the two differ."
+        )
+    if any(problem.settings.target is not None and not problem.travel.arrivals for problem in problems):
+        sentences.append(ONLY_MODELLED)
+    return sentences + doubts(plans)
+
+
+def records(fit: Fit) -> str:
+    """How many runs were used, and how many were set aside and why."""
+    aside = fit.runs_read - fit.runs_used
+    if not aside:
+        return f"All {counted(fit.runs_read, 'run')} read were used."
+    reasons = joined([f"{number:,} ({why})" for why, number in fit.set_aside.items()])
+    used = f"Of {counted(fit.runs_read, 'run')} read, {fit.runs_used:,} were used and {aside:,} set aside"
+    return f"{used}: {reasons}." if reasons else f"{used}."
