@@ -9,12 +9,11 @@ from pcenter.base.safe_text import shorten
 from pcenter.base.wording import count, counted
 from pcenter.model.site import Site
 from pcenter.report.document import Document
-from pcenter.report.figures.districts import ENOUGH_RUNS
 from pcenter.report.printed import pdf_figures
 from pcenter.report.printed.canvas import ACCENT, GREY
 from pcenter.report.printed.map_extent import MapExtent
 from pcenter.report.printed.typesetting import Picture, Style, paragraph, table
-from pcenter.report.wording import description, listings
+from pcenter.report.wording import description, listings, real_runs
 from pcenter.report.wording.labels import labels_for
 from pcenter.report.wording.scenarios import options as options_of
 
@@ -109,7 +108,7 @@ def districts(document: Document, extent: MapExtent | None, width: float) -> lis
     if document.before is not None:
         notes.append("Where the plan changes a figure, today's stands below it.")
     if found.total.observed is not None:
-        notes.append(f"Observed figures are today's, for districts with at least {ENOUGH_RUNS} runs.")
+        notes.append(real_runs.BY_DISTRICT)
     if empty := sum(not row.people for row in found.rows):
         notes.append(f"Not listed: {counted(empty, 'district')} with no {document.noun.many}.")
     notes += [shorten(note, 1500) for note in found.notes]
@@ -136,6 +135,8 @@ def outages(document: Document, width: float) -> list[Any]:
         f"Each station is taken out in turn, and its {document.noun.many} go to the next nearest. "
         "The worst outage comes first. Those cut off are in no trip figure"
     ) + (", but count as beyond the target." if document.units.target is not None else ".")
+    if document.figures.expected is not None:
+        words += f" {real_runs.FEWER_STATIONS}"
     opening = [paragraph("If a station is out", HEADING), paragraph(words)]
     rows = listings.outages(document.plan, document.outages, document.units)
     return [

@@ -45,14 +45,14 @@ def losses(document: Document) -> str:
     if (curve := document.plan.problem.arrival_curve) is not None:
         chance_was, chance = (curve.chance(node_trips(stage.plan)) for stage in (document.before, document))
         late = float(compared.people @ np.maximum(chance_was - chance, 0.0))
-        sentences.append(
-            f"Of them, {count(late)} more are expected beyond {trip(document.units.target or 0.0)}."
-        )
+        if late >= 0.5:
+            beyond = f"beyond {trip(document.units.target or 0.0)}"
+            sentences.append(f"That puts an expected {noun.counted(late)} {beyond}.")
     elif (target := document.plan.problem.settings.target) is not None:
         was, now = (within(node_trips(stage.plan), target) for stage in (document.before, document))
         dropped = float(compared.people[was & ~now].sum())
-        who = count(dropped) if dropped else "none"
-        sentences.append(f"Of those within {trip(target)} today, {who} would no longer be.")
+        fate = f"{count(dropped)} would no longer be" if dropped else "all stay within it"
+        sentences.append(f"Of those within {trip(target)} today, {fate}.")
     return " ".join([*sentences, *_losing_districts(document)])
 
 
@@ -64,6 +64,10 @@ def _losing_districts(document: Document) -> list[str]:
         for row in rows
         if row.today and row.today.served and row.plan.mean > row.today.mean * (1 + 1e-9)
     }
-    worst = sorted(rises, key=rises.__getitem__, reverse=True)[:3]
+    # A rise that rounds to nothing is not worth naming.
+    noticeable = [
+        name for name, rise in rises.items() if document.units.trip(rise) != document.units.trip(0.0)
+    ]
+    worst = sorted(noticeable, key=rises.__getitem__, reverse=True)[:3]
     named = joined([f"{name} (by {document.units.trip(rises[name])})" for name in worst])
     return [f"The average trip rises most for those in {named}."] if worst else []

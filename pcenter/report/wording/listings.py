@@ -100,12 +100,10 @@ def districts(plan: Plan, table: DistrictTable, units: Units) -> Listing:
 
 
 def called(outage: Outage) -> str:
-    """A name that is itself a number must not read as the decimals of ours."""
-    return (
-        f"{outage.number}. “{outage.name}”"
-        if outage.name[:1].isdigit()
-        else titled(outage.number, outage.name)
-    )
+    """A name that is another number must not read as the decimals of ours."""
+    if outage.name[:1].isdigit() and outage.name != str(outage.number):
+        return f"{outage.number}. “{outage.name}”"
+    return titled(outage.number, outage.name)
 
 
 def outages(plan: Plan, found: Sequence[Outage], units: Units) -> Listing:

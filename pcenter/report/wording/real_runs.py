@@ -5,10 +5,16 @@ from collections.abc import Sequence
 from pcenter.base.wording import counted, joined, percent
 from pcenter.model.fit import FEW_RUNS, Fit
 from pcenter.plans.plan import Plan
+from pcenter.report.figures.districts import ENOUGH_RUNS
 from pcenter.report.figures.trips import TripFigures, plan_trips
 
 MUCH_EXTRAPOLATED = 0.05
 """Even the runs' own trips lie outside the covered range 2% of the time."""
+FEWER_STATIONS = "Fewer stations leave the other vehicles busier, so the real loss is probably larger."
+BY_DISTRICT = (
+    f"Observed figures are today's, for districts with at least {ENOUGH_RUNS} runs. Expected ones come from "
+    "one curve for the whole city, so a large difference is chance or has a local cause."
+)
 ONLY_MODELLED = (
     "These times are modelled, not measured. Real trips often take longer, so they do not show that any "
     "standard is met."
@@ -51,6 +57,13 @@ def cautions(plans: Sequence[Plan]) -> list[str]:
             "Expected figures are estimates for all real runs, whichever station answers, if vehicles stay "
             "as busy as they were."
         )
+    added = [
+        len(plan.centers) - len(plan.problem.today.sites) for plan in plans if plan.problem.travel.arrivals
+    ]
+    if max(added, default=0) > 0:
+        sentences.append("More stations leave vehicles less busy, so their real gain is probably larger.")
+    if min(added, default=0) < 0:
+        sentences.append(FEWER_STATIONS)
     if any(not problem.demand.of_runs for problem in fitted):
         sentences.append(
             f"They count {fitted[0].demand.noun.many}, and observed figures count runs, so the two differ."

@@ -169,7 +169,7 @@ def caveats(document: Document) -> list[str]:
         sentences.append("It is not proven that this plan is the best.")
     sentences += aim_of(problem.settings).caveats(problem)
     sentences.append(
-        f"The proof covers only the {' and the '.join(proven)}. The other figures are measured for this "
+        f"The proof covers only the {' and the '.join(proven)}. The other figures are worked out for this "
         "plan; another plan may do better on them."
     )
     closing, protected = problem.settings.close, len(problem.fixed) > len(problem.pinned)

@@ -11,7 +11,7 @@ from pcenter.model.demand import Districts
 from pcenter.model.problem import Problem
 from pcenter.model.units import Units
 from pcenter.plans.plan import Plan
-from pcenter.report.figures.districts import ENOUGH_RUNS, District, DistrictTable, district_table
+from pcenter.report.figures.districts import District, DistrictTable, district_table
 from pcenter.report.figures.trips import TripFigures
 from pcenter.report.webmap.options import ShadedArea
 from pcenter.report.webmap.shading import shaded_districts
@@ -65,8 +65,7 @@ def show(screen: Screen) -> None:
     text.small("All districts are in the table under the map.", *table.notes)
     if table.total.observed is not None:
         text.small(
-            f"Observed figures are given for districts with at least {ENOUGH_RUNS} runs.",
-            *real_runs.cautions([plan]),
+            real_runs.BY_DISTRICT,
         )
     with screen.below:
         text.section("Districts")

@@ -8,7 +8,7 @@ from pcenter.base.wording import count, percent, titled
 from pcenter.model.units import Units
 from pcenter.report.figures import outages
 from pcenter.report.figures.trips import TripFigures
-from pcenter.report.wording import listings
+from pcenter.report.wording import listings, real_runs
 from pcenter.report.wording.labels import labels_for
 from pcenter.ui import charts, controls, plan_tables, sortable_table, text
 from pcenter.ui.screen import Screen
@@ -50,6 +50,8 @@ def show(screen: Screen) -> None:
         f"{noun.counted(chosen.people)} lose their nearest station. {cut}",
         f"Without {titled(chosen.number, chosen.name)}:",
     )
+    if chosen.expected is not None:
+        text.small(real_runs.FEWER_STATIONS)
     st.altair_chart(
         charts.outages(found, plan_tables.figures_of(plan), units, noun, chosen.number), width="stretch"
     )
