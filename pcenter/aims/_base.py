@@ -40,6 +40,11 @@ class AimChoice(NamedTuple):
     weighting: str = "population"
 
 
+def on_roads(problem: Problem) -> str:
+    """Words that follow "people", where the search counts fewer of them than the leading share does."""
+    return " on the plan's roads" if problem.off_roads else ""
+
+
 def as_modelled(problem: Problem) -> str:
     """Words that follow "within 4 min", so that nobody takes a modelled time for that of real runs."""
     if problem.settings.cost != "time":
@@ -100,7 +105,8 @@ class Aim(ABC):
         everyone = (
             "everyone who is not cut off" if problem.demand.people[problem.cut_off].any() else "everyone"
         )
-        return f"{everyone} within {units.trip(problem.settings.target or 0.0)}{as_modelled(problem)}"
+        target = units.trip(problem.settings.target or 0.0)
+        return f"{everyone}{on_roads(problem)} within {target}{as_modelled(problem)}"
 
     def scope(self) -> str:
         """Words that must follow "Proven best", such as "for the fitted curve"."""

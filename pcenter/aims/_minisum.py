@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from pcenter.aims._base import Aim, Proof, as_modelled
+from pcenter.aims._base import Aim, Proof, as_modelled, on_roads
 from pcenter.base.arrays import TIE, Floats, Ints, within
 from pcenter.base.wording import Noun, counted
 from pcenter.model.assignment import Assignment
@@ -149,7 +149,7 @@ class MinisumAim(Aim):
         share, target = self.share(problem.settings), units.trip(problem.settings.target or 0.0)
         if share == 100:
             return super().describe_target(problem, units)
-        whom = f"{share:g}% of {demand_noun(problem).many}"
+        whom = f"{share:g}% of {demand_noun(problem).many}{on_roads(problem)}"
         return f"{whom} within {target}{as_modelled(problem)}{self.proviso(problem, units)}"
 
     def proviso(self, problem: Problem, units: Units) -> str:

@@ -55,7 +55,8 @@ class Average(MinisumAim):
             "For the average trip, no point inside a street beats the best junctions, "
             "so the new stations stand on junctions."
         )
-        inside = problem.settings.centers == "absolute" and problem.settings.max_trip is None
+        settings = problem.settings
+        inside = settings.centers == "absolute" and settings.max_trip is None and problem.door_ways is None
         return ([junctions] if inside else []) + super().caveats(problem)
 
     def require(self, settings: Settings) -> None:

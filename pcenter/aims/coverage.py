@@ -3,7 +3,7 @@
 import math
 from dataclasses import replace
 
-from pcenter.aims._base import AimChoice, as_modelled
+from pcenter.aims._base import AimChoice, as_modelled, on_roads
 from pcenter.aims._minisum import HOW_IT_IS_PROVEN, MinisumAim, demand_noun, uncovered_weight
 from pcenter.base.errors import InputError
 from pcenter.model.assignment import Assignment
@@ -28,7 +28,8 @@ class Coverage(MinisumAim):
         return uncovered_weight(problem, assignment, problem.settings.target or 0.0)
 
     def objective_name(self, problem: Problem, units: Units) -> str:
-        return f"number of {demand_noun(problem).many} beyond {_target(problem, units)}{as_modelled(problem)}"
+        whom = demand_noun(problem).many + on_roads(problem)
+        return f"number of {whom} beyond {_target(problem, units)}{as_modelled(problem)}"
 
     def short_name(self, problem: Problem, units: Units) -> str:
         typical = as_modelled(problem) if problem.travel.arrivals else ""

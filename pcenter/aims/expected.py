@@ -8,6 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from pcenter.aims._base import on_roads
 from pcenter.aims._minisum import HOW_IT_IS_PROVEN, MinisumAim, demand_noun, entry_weights, node_weights
 from pcenter.base.errors import InputError
 from pcenter.base.wording import percent
@@ -36,10 +37,10 @@ def out_of_reach(problem: Problem, share: float) -> str:
     curve, weight = problem.arrival_curve, node_weights(problem)
     if curve is None or not weight.any():
         return ""
-    trips = np.full(problem.network.n, problem.delay)
-    if not problem.allowed_sites.node.all():
+    trips = np.full(problem.size, problem.delay)
+    if problem.door_ways is not None or not problem.allowed_sites.node.all():
         sites = [Site(node) for node in np.flatnonzero(problem.allowed_sites.node).tolist()]
-        trips = problem.arcs.shortest_paths([*problem.fixed, *sites]).cost
+        trips = problem.paths_from([*problem.fixed, *sites]).cost
     most = float(np.average(curve.chance(trips) * ~problem.cut_off, weights=weight))
     if 100 * most >= share:
         return ""
@@ -72,7 +73,8 @@ class ExpectedCoverage(MinisumAim):
         return self.objective(problem, assignment) <= self.allowed_uncovered(problem)
 
     def objective_name(self, problem: Problem, units: Units) -> str:
-        return f"number of {demand_noun(problem).many} expected beyond {_target(problem, units)}"
+        whom = demand_noun(problem).many + on_roads(problem)
+        return f"number of {whom} expected beyond {_target(problem, units)}"
 
     def short_name(self, problem: Problem, units: Units) -> str:
         return f"{demand_noun(problem).title} expected beyond {_target(problem, units)}"
@@ -84,7 +86,9 @@ class ExpectedCoverage(MinisumAim):
         return most + self.proviso(problem, units)
 
     def describe_target(self, problem: Problem, units: Units) -> str:
-        whom = f"an expected {self.share(problem.settings):g}% of {demand_noun(problem).many}"
+        whom = (
+            f"an expected {self.share(problem.settings):g}% of {demand_noun(problem).many}{on_roads(problem)}"
+        )
         return f"{whom} within {_target(problem, units)}{self.proviso(problem, units)}"
 
     def unit(self, problem: Problem, units: Units) -> Units:

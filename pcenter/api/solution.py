@@ -86,6 +86,10 @@ class Solution:
     fit: dict[str, Any] | None = field(default=None, hash=False)
     expected_within_target: float | None = None
     """With `runs`: the share that real runs are expected to reach in time, whichever station answers."""
+    people_outside: float = 0.0
+    """The part of `people_left_out` that lives outside the study area."""
+    within_target_of_all: float | None = None
+    """As `within_target`, but of everyone in the study area. Those who are off the roads count as beyond."""
     _plan: Plan = field(repr=False, compare=False)
     _districts: Districts | None = field(default=None, repr=False, compare=False)
     _nodes: Mapping[str, Hashable] = field(default_factory=dict, repr=False, compare=False)
@@ -99,7 +103,8 @@ class Solution:
         DataFrame
             The columns are `node`, the `center` that serves it (a `Center.number`), `people` and `trip`.
             Where no center serves a node, its center and trip are missing. People who could not be put on
-            the roads have one last row with no node, so `people` always adds up to `people_read`.
+            the roads have one last row with no node, so `people` always adds up to `people_read`. With
+            `last_stretch`, there is a row for each door, under the nearer end of its street.
 
         Examples
         --------
@@ -114,7 +119,7 @@ class Solution:
         import pandas as pd
 
         entries, problem = self._plan.assignment, self._plan.problem
-        ids = problem.network.ids[entries.node].tolist()
+        ids = problem.network.ids[problem.junction[entries.node]].tolist()
         nodes: list[Hashable | None] = [self._nodes.get(str(each), each) for each in ids]
         numbers, people, trips = self._plan.numbers(entries.center), entries.people, entries.trip
         if problem.demand.unplaced:
@@ -183,6 +188,8 @@ def solution_of(
         districts=tuple(facts.get("districts", ())),
         fit=facts.get("fit"),
         expected_within_target=facts["trips"].get("expected_within_target"),
+        people_outside=facts["people"]["outside"],
+        within_target_of_all=facts["trips"]["within_target_of_all"],
         _plan=plan,
         _districts=districts,
         _nodes=nodes,

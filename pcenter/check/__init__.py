@@ -10,6 +10,7 @@ from collections.abc import Callable
 from pcenter.base.errors import CheckError
 from pcenter.base.registry import Registry
 from pcenter.check.plain_graph import ROUNDING
+from pcenter.plans.door_graph import DoorGraph
 from pcenter.plans.plan import Plan
 
 CHECKS: Registry[Callable[[Plan, float], None]] = Registry(f"{__name__}.aims", "verify")
@@ -34,4 +35,12 @@ def check(plan: Plan, *, seconds: float = 1800.0) -> None:
         raise CheckError("The plan's centers do not reach everyone.")
     if (plan.feasible or plan.evaluation_only) and plan.lower_bound > plan.objective * (1 + ROUNDING):
         raise CheckError(f"The lower bound {plan.lower_bound:.10g} is above the plan's own objective.")
+    if plan.problem.door_ways is not None:
+        # The plan's own trips come from a formula, and these from a search of the split streets.
+        split = DoorGraph(plan.problem).plan_of(plan)
+        if not math.isclose(split.objective, plan.objective, rel_tol=ROUNDING, abs_tol=1e-9):
+            raise CheckError(
+                f"Door to door, the objective is {split.objective:.10g}, not {plan.objective:.10g}."
+            )
+        plan = split
     CHECKS[plan.problem.settings.aim](plan, seconds)

@@ -21,7 +21,7 @@ TABLE_OPTIONS = {
     "sheet": ("NAME", "the sheet of a workbook, or the layer of a GIS file"),
     "encoding": ("NAME", "the text encoding, such as cp1252"),
     "decimal": ("MARK", "the decimal mark: . or ,"),
-    "only": ("COLUMN=VALUE", "use only such rows; join several as 'year=2021 & sex=T'"),
+    "only": ("COLUMN=VALUE", "use only such rows, as in 'kind=hospital|clinic & year=2021'"),
     "snap_limit": ("METRES", "leave out rows that are further than this from a road"),
 }
 RUN_OPTIONS = {

@@ -61,7 +61,7 @@ def load(args: Namespace) -> Project:
         ) from question
     problem = project.problem
     if args.leave_out_islands:
-        by_component = np.bincount(network.component, problem.demand.people)
+        by_component = np.bincount(problem.component, problem.demand.people)
         problem = replace(
             problem,
             skipped_components=tuple(

@@ -27,7 +27,7 @@ class Assignment:
     people: Floats
     trip: Floats
     catchments: ShortestPaths
-    """The center and route of every node, inhabited or not. Maps colour the streets by it."""
+    """The center and route of every junction and door, inhabited or not. Maps colour the streets by it."""
 
     @cached_property
     def is_served(self) -> Bools:
@@ -58,7 +58,7 @@ class Assignment:
 
 def assign_to_nearest(problem: Problem, centers: Sequence[Site], *, serve_cut_off: bool) -> Assignment:
     """Send everyone to the nearest center. People whom closures cut off have none, unless `serve_cut_off`."""
-    paths = problem.arcs.shortest_paths(centers)
+    paths = problem.paths_from(centers)
     node = problem.inhabited
     center, trip = paths.center[node], paths.cost[node]
     if not serve_cut_off:

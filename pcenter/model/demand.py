@@ -9,9 +9,15 @@ import numpy as np
 
 from pcenter.base.arrays import Floats, Ints, digest
 from pcenter.base.wording import CALLS, JUNCTIONS, PEOPLE, Noun
+from pcenter.model.doors import Doors
 
 if TYPE_CHECKING:
     import pandas as pd
+
+SNAP_LIMIT = 1500.0
+"""Metres from a street, for places inside the roads' area. The middle of a rural cell needs this much."""
+NO_SHAPE = "a code with no shape or point"
+"""How one of `SourceRows.reasons` begins. Saved projects hold it, and it is recognised by its words."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,6 +70,12 @@ class Demand:
     """One sentence on what was taken from the file, which comes before the notes."""
     of_runs: bool = False
     """Whether each row is a dispatch record. Those tell where emergencies were, so exports hold them back."""
+    snap_limit: float = SNAP_LIMIT
+    """The metres from a street beyond which a row was not put on the roads."""
+    doors: Doors | None = None
+    """For trips from door to door. `people` then goes on past the junctions, with an entry for each door."""
+    at_junctions: "Demand | None" = None
+    """With `doors`: the same people as they were read, for switching back."""
 
     @classmethod
     def uniform(cls, n: int) -> "Demand":
@@ -76,12 +88,17 @@ class Demand:
         return JUNCTIONS if self.rows is None and (self.people == 1).all() else PEOPLE
 
     @property
+    def as_read(self) -> "Demand":
+        """Without any doors."""
+        return self.at_junctions or self
+
+    @property
     def read(self) -> float:
         return float(self.people.sum() + self.unplaced)
 
     @cached_property
     def fingerprint(self) -> str:
-        return digest(self.people, float(self.unplaced))
+        return digest(self.people, float(self.unplaced), *([self.doors.fingerprint] if self.doors else []))
 
 
 @dataclass(frozen=True, eq=False)

@@ -16,6 +16,9 @@ from pcenter.model.site import Site
 
 NO_FRONTAGE = ("motorway", "motorway_link")
 NEAR_METRES = 1000.0
+LOCALITY_METRES = {"city": 2500, "town": 1200, "village": 600, "suburb": 600, "hamlet": 300, "island": 0}
+"""OpenStreetMap's kinds of place, the largest first, and how far from its middle a site is still "in" it."""
+NEAR_LOCALITY = 5000.0
 BY_CAR = ("drive", "emergency")
 """The modes that go by speed limits."""
 
@@ -60,6 +63,16 @@ class Facility:
     lat: float
 
 
+@dataclass(frozen=True)
+class Locality:
+    """A named place found with the roads. Its kind is one of `LOCALITY_METRES`."""
+
+    kind: str
+    name: str
+    lon: float
+    lat: float
+
+
 @dataclass(frozen=True, eq=False)
 class Network:
     """Nodes 0 to n-1 and edges 0 to m-1. Loops and parallel edges are allowed.
@@ -89,6 +102,8 @@ class Network:
     """The area that was downloaded or cut out, as WKB in degrees. Roads beyond it only carry routes."""
     dropped: bytes | None = None
     """The lines that were dropped as not connected, as WKB in degrees."""
+    localities: tuple[Locality, ...] = ()
+    """The largest kinds first."""
 
     @property
     def n(self) -> int:
@@ -144,15 +159,32 @@ class Network:
         return " & ".join(sorted(names - {""})[:2])
 
     def place_name(self, site: Site) -> str:
-        """What to call a site: its own name, its street, a street nearby, or its ids. Never empty."""
+        """What to call a site: its own name, its street, a place or street nearby, or its ids."""
         if name := site.name or self.street(site):
             return name
         if (position := self.position(site)) is not None:
-            nearby = self._street_near(*position)
-            return f"Near {nearby}" if nearby else "Unnamed street"
+            street, locality = self._street_near(*position), self._locality_near(*position)
+            if street and not locality.startswith("In "):
+                return f"Near {street}"
+            return f"{locality}, near {street}" if street else locality or "Unnamed street"
         if site.edge is None:
             return f"Node {self.ids[site.node]}"
         return f"Between {self.ids[self.tail[site.edge]]} and {self.ids[self.head[site.edge]]}"
+
+    def _locality_near(self, lon: float, lat: float) -> str:
+        """For example "In Moroni" or "Near Itsandra"; "" if there is none."""
+        places, reach = self._localities
+        metres = great_circle(lon, lat, places[:, 0], places[:, 1])
+        if (inside := np.flatnonzero(metres < reach)).size:
+            return f"In {self.localities[inside[metres[inside].argmin()]].name}"
+        beyond = np.where(reach > 0, metres - reach, np.inf)
+        return f"Near {self.localities[beyond.argmin()].name}" if (beyond <= NEAR_LOCALITY).any() else ""
+
+    @cached_property
+    def _localities(self) -> tuple[Floats, Floats]:
+        """Their positions, and how far each reaches."""
+        places = np.array([(each.lon, each.lat) for each in self.localities]).reshape(-1, 2)
+        return places, np.array([LOCALITY_METRES[each.kind] for each in self.localities], dtype=np.float64)
 
     def _street_near(self, lon: float, lat: float) -> str:
         geography = self.geography

@@ -13,11 +13,13 @@ from pcenter.base.wording import counted
 from pcenter.model.allowed_sites import AllowedSites
 from pcenter.model.arrivals import ArrivalCurve
 from pcenter.model.demand import Demand
+from pcenter.model.doors import DoorWays
 from pcenter.model.fit import Fit
 from pcenter.model.network import Network
 from pcenter.model.settings import Settings
-from pcenter.model.shortest_paths import Arcs
+from pcenter.model.shortest_paths import Arcs, ShortestPaths
 from pcenter.model.site import Site, Sites, numbered
+from pcenter.model.study_area import people_outside
 from pcenter.model.travel import TravelModel
 
 _ARCS: SharedResults[Arcs] = SharedResults()
@@ -51,8 +53,13 @@ class Problem:
     """The people that were loaded before the runs took their place, kept for switching back."""
 
     def __post_init__(self) -> None:
-        if len(self.demand.people) != self.network.n:
+        if self.size != self.network.n + len(self.demand.doors or ()):
             raise ValueError("The people were attached to another network.")
+
+    @property
+    def size(self) -> int:
+        """The number of nodes that people are listed by: the junctions, and then any doors."""
+        return len(self.demand.people)
 
     @cached_property
     def closable(self) -> tuple[Site, ...]:
@@ -146,12 +153,75 @@ class Problem:
         backward = two_way if self.settings.direction == "outbound" else is_open
         return Arcs(network.n, network.tail, network.head, self.cost, forward, backward, self.delay)
 
+    @property
+    def needs_doors(self) -> bool:
+        """Whether trips go door to door. That takes people with positions, on streets with a map."""
+        possible = self.demand.rows is not None and self.network.geography is not None and self.network.m > 0
+        return possible and self.settings.last_stretch is not None
+
+    @cached_property
+    def door_ways(self) -> DoorWays | None:
+        """None unless trips go door to door. `population.with_doors_as_asked` makes the doors."""
+        doors, speed = self.demand.doors, self.settings.last_stretch
+        if (doors is not None) != self.needs_doors:
+            raise ValueError("The people's doors do not follow the setting last_stretch.")
+        if doors is None or speed is None:
+            return None
+        return DoorWays(
+            doors, self.arcs, self.network.length, 3.6 / speed if self.settings.cost == "time" else 1.0
+        )
+
+    def paths_from(self, sites: Sequence[Site]) -> ShortestPaths:
+        """From the nearest of these sites to every junction and door."""
+        paths = self.arcs.shortest_paths(sites)
+        return paths if self.door_ways is None else self.door_ways.extend(paths, sites)
+
+    @cached_property
+    def junction(self) -> Ints:
+        """For a door, the nearer end of its street. A junction is its own."""
+        network, doors, own = self.network, self.demand.doors, np.arange(self.network.n)
+        if doors is None:
+            return own
+        return np.append(
+            own, np.where(doors.fraction <= 0.5, network.tail[doors.edge], network.head[doors.edge])
+        )
+
+    @cached_property
+    def component(self) -> Ints:
+        """As `network.component`, for the doors too."""
+        return self.network.component[self.junction]
+
+    @cached_property
+    def positions(self) -> Floats:
+        """Rows of (lon, lat) for the junctions and doors of roads that have a map."""
+        geography, doors = self.network.geography, self.demand.doors
+        assert geography is not None
+        parts = (geography,) if doors is None else (geography, doors)
+        return np.concatenate([np.column_stack([part.lon, part.lat]) for part in parts])
+
+    def site_at(self, node: int) -> Site:
+        """A junction, or the point of the street that a door is reached from."""
+        door, doors = node - self.network.n, self.demand.doors
+        if doors is None or door < 0:
+            return Site(node=node)
+        return Site(edge=int(doors.edge[door]), fraction=float(doors.fraction[door]))
+
+    @cached_property
+    def outside(self) -> float:
+        """The people who were read, but live outside the study area."""
+        return people_outside(self.demand, self.network)
+
+    @cached_property
+    def off_roads(self) -> float:
+        """The people in the study area whom no plan serves: far from a street, or on islands left out."""
+        return max(self.demand.unplaced - self.outside, 0.0) + float(self.demand.people[self.skipped].sum())
+
     @cached_property
     def skipped(self) -> Bools:
         """Nodes in the components that the planner leaves out."""
         if not self.skipped_components:
-            return np.zeros(self.network.n, dtype=bool)
-        return np.isin(self.network.component, self.skipped_components)
+            return np.zeros(self.size, dtype=bool)
+        return np.isin(self.component, self.skipped_components)
 
     @cached_property
     def inhabited(self) -> Ints:
@@ -162,12 +232,13 @@ class Problem:
     def cut_off(self) -> Bools:
         """Nodes that closures part from both the main body of their streets and every given station."""
         if self.settings.close and self.settings.p == 0:  # With none to open, nobody new can be reached.
-            return np.isinf(self.arcs.shortest_paths(self.existing.sites).cost)
+            return np.isinf(self.paths_from(self.existing.sites).cost)
         if not self.closed_edges or self.settings.serve_cut_off:
-            return np.zeros(self.network.n, dtype=bool)
+            return np.zeros(self.size, dtype=bool)
         by_people = self.settings.main_body == "people"
-        main_body = self.arcs.main_body_nodes(self.network.component, self.demand.people * by_people)
-        return np.isinf(self.arcs.shortest_paths([*self.existing.sites, *self.pinned, *main_body]).cost)
+        people = np.bincount(self.junction, self.demand.people * by_people).astype(np.float64)
+        main_body = self.arcs.main_body_nodes(self.network.component, people)
+        return np.isinf(self.paths_from([*self.existing.sites, *self.pinned, *main_body]).cost)
 
     @cached_property
     def people(self) -> Floats:

@@ -57,6 +57,9 @@ TIME_LIMIT = Kind(float, lambda value: value >= 0, SECONDS.remedy, "S", "seconds
 PERCENT = Kind(
     float, lambda value: 0 < value <= 100, "Give a percentage above 0, and up to 100.", "PERCENT", "%"
 )
+SPEED = Kind(
+    float, lambda value: 0.01 <= value <= 1000, "Give a speed from 0.01 to 1,000 km/h.", "KMH", "km/h"
+)
 NUMBER = Kind(float, _is_amount, "Give a number, 0 or more.", "X")
 COUNT = Kind(int, _is_count, "Give a whole number, 0 or more.", "N")
 SWITCH = Kind(bool, lambda value: value in (True, False), "Give True or False.")
@@ -216,9 +219,17 @@ class Settings:
         0.0,
         SECONDS,
         "the start delay",
-        "Call handling and turnout. It is added to every trip in time.",
+        "The time before anyone sets out, added to every trip in time.",
         own_control=True,
         in_fingerprint=False,
+    )
+    last_stretch: float | None = setting(
+        None,
+        SPEED,
+        "the speed of the last stretch",
+        "Count trips door to door, with the straight way from the nearest street at this speed. "
+        "Everyone in the study area is then served. For trips in distance, its metres count.",
+        own_control=True,
     )
     direction: Direction = setting(
         "outbound",
@@ -228,7 +239,7 @@ class Settings:
             ignore="Treat all streets as two-way",
         ),
         "the rule for one-way streets",
-        "Fire engines drive out to people; patients travel in to a clinic.",
+        "Help goes out to people, but patients and pupils travel in.",
         label="One-way streets",
     )
     method: Method = setting(

@@ -7,6 +7,8 @@ from pcenter.base.arrays import TIE
 from pcenter.model.problem import Problem
 
 MILE = 1609.344
+LONG_TRIP = 2 * 3600.0
+"""Seconds, from which a trip is given in hours."""
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,8 @@ class Units:
         """For example "4.2 min", "3.77 km" or "640 m". Beside a target of 4 minutes, 242 s is "4.03 min"."""
         if not math.isfinite(cost):
             return "no route"
+        if self.label == "min" and cost >= LONG_TRIP and (hours := self._in_hours(cost)):
+            return hours
         label, size, usual = self._scale(cost)
         value, digits = round(cost / size, usual), usual
         if self.target is not None:
@@ -43,6 +47,14 @@ class Units:
                 value, digits = _on_its_side(cost / size, usual, limit, beyond=cost > self.target)
         number = f"{value:,.{digits}f}"
         return f"{number} {label}" if label else number.rstrip("0").rstrip(".") if digits else number
+
+    def _in_hours(self, seconds: float) -> str:
+        """For example "11 h 30 min"; "" where whole minutes would hide on which side of the target it is."""
+        minutes = round(seconds / 60)
+        if self.target is not None and abs(seconds - self.target) < 60 and abs(seconds - 60 * minutes) > 1e-6:
+            return ""
+        hours, minutes = divmod(minutes, 60)
+        return f"{hours:,} h {minutes} min" if minutes else f"{hours:,} h"
 
     def _scale(self, cost: float) -> tuple[str, float, int]:
         """The label, size and decimals that suit a trip of this length."""

@@ -113,7 +113,7 @@ class Plan:
     def served(self) -> Floats:
         """The people at each node who have a center."""
         entries = self.assignment.served
-        return np.bincount(entries.node, entries.people, self.problem.network.n).astype(np.float64)
+        return np.bincount(entries.node, entries.people, self.problem.size).astype(np.float64)
 
     @cached_property
     def stranded(self) -> float:

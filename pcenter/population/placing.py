@@ -15,7 +15,7 @@ import shapely
 from pcenter.base.arrays import Bools, Floats, Ints
 from pcenter.base.errors import InputError
 from pcenter.base.wording import counted, persons
-from pcenter.model.demand import Demand, SourceRows
+from pcenter.model.demand import SNAP_LIMIT, Demand, SourceRows
 from pcenter.model.network import Network
 from pcenter.population.counting.table import CountedRows
 from pcenter.population.rasters.region import RasterCells
@@ -23,7 +23,6 @@ from pcenter.snapping import tolerance
 from pcenter.snapping.polygons import nodes_inside, spread
 from pcenter.snapping.reasons import AWAY, Reason
 from pcenter.snapping.street_index import StreetIndex, street_index
-from pcenter.snapping.tolerance import SNAP_LIMIT
 from pcenter.tables.formats.table import Table
 from pcenter.tables.options import TableOptions
 from pcenter.tables.positions.degrees import Positions
@@ -54,6 +53,7 @@ def place_rows(counted_rows: CountedRows, positions: Positions, network: Network
         source=table.name,
         notes=notes + _left_out(table, rows, people - placed),
         reading=counted_rows.reading(unplaced),
+        snap_limit=SNAP_LIMIT if limit is None else limit,
     )
 
 
@@ -157,7 +157,8 @@ def place_cells(
             "and are not part of the plan."
         )
     on_nodes = np.bincount(node, shares, minlength=network.n).astype(np.float64)
-    return Demand(on_nodes, float(lost.sum()), rows, source=name, notes=tuple(notes))
+    limit = SNAP_LIMIT if snap_limit is None else snap_limit
+    return Demand(on_nodes, float(lost.sum()), rows, source=name, notes=tuple(notes), snap_limit=limit)
 
 
 def _amid(streets: StreetIndex, cells: RasterCells) -> Bools:

@@ -16,6 +16,7 @@ from pcenter.report.colours import center_colours
 from pcenter.report.figures import comparison
 from pcenter.report.figures.changes import Changes, changes
 from pcenter.report.figures.districts import DistrictTable, district_table
+from pcenter.report.figures.islands import districts_or_islands
 from pcenter.report.figures.outages import Outage, outages
 from pcenter.report.figures.trips import Figures, StationFigures, figures
 
@@ -38,6 +39,9 @@ class Document:
     """Whether the printed maps draw each station's coverage radius."""
     single_runs: bool = False
     """Whether the planner asked for single dispatch records to be shown."""
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "districts", districts_or_islands(self.plan.problem, self.districts))
 
     @property
     def private(self) -> bool:

@@ -14,7 +14,7 @@ import shapely
 from pcenter.base import limits
 from pcenter.base.errors import DamagedFileError, InputError
 from pcenter.downloads.job import DownloadJob
-from pcenter.model.network import Network
+from pcenter.model.network import LOCALITY_METRES, Network
 from pcenter.roads.areas import METRES_PER_DEGREE, area_km2, checked, require_downloadable, widened
 from pcenter.roads.road_file import RoadFile
 from pcenter.roads.tags import FACILITY_KINDS, require_mode
@@ -25,7 +25,13 @@ MARGIN_METRES = 1_000.0
 MOST_POLYGONS = 12
 FETCH_SCRIPT = Path(__file__).parent / "child" / "fetch_osm.py"
 _OSMNX_BUFFER_METRES = 510.0
-_FEATURES = {"amenity": list(FACILITY_KINDS), "healthcare": ["hospital", "clinic"], "route": "ferry"}
+_FEATURES = {
+    "amenity": list(FACILITY_KINDS),
+    "healthcare": ["hospital", "clinic"],
+    "route": "ferry",
+    "place": [kind for kind in LOCALITY_METRES if kind != "island"],
+}
+"""Not islands, since asking for one would bring its whole coast."""
 _REMEDY = "Try again later or with a smaller area, or upload an OpenStreetMap extract."
 
 

@@ -1,4 +1,4 @@
-"""Collecting the nodes, ways and facilities of an OpenStreetMap extract, within an area if one is given."""
+"""Collecting the nodes, ways, facilities and places of an OpenStreetMap extract, or of an area in it."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -8,6 +8,7 @@ import numpy as np
 
 from pcenter.base import limits
 from pcenter.base.arrays import Bools, Floats, Ints
+from pcenter.model.network import LOCALITY_METRES
 from pcenter.roads import tags
 from pcenter.roads.areas import contains
 from pcenter.roads.build import CUT_IT_DOWN
@@ -19,8 +20,9 @@ PER_JUNCTION = {"points": 20, "points along ways": 10}
 """Times `limits.NODES`, the most that is held: curves and buildings have many more points than junctions."""
 FACILITIES = 200_000
 
-_KEYS = ("highway", "route", "amenity", "healthcare")
-_FACILITY = rf"(^|,)(amenity|healthcare)=({'|'.join(tags.FACILITY_KINDS)})(,|$)"
+_KEYS = ("highway", "route", "amenity", "healthcare", "place")
+_FACILITY = rf"(^|,)((amenity|healthcare)=({'|'.join(tags.FACILITY_KINDS)})|place=island)(,|$)"
+_LOCALITY = rf"(^|,)place=({'|'.join(LOCALITY_METRES)})(,|$)"
 _MARKS = {
     "junction": r"(^|,)junction=yes(,|$)",
     "signal": r"(^|,)highway=traffic_signals(,|$)",
@@ -47,7 +49,7 @@ class Nodes:
 
 @dataclass(frozen=True, eq=False)
 class Outline:
-    """A facility and the ids of the nodes that show where it is."""
+    """A facility or a named place, and the ids of the nodes that show where it is."""
 
     kind: str
     name: str
@@ -101,7 +103,7 @@ class Extract:
         nodes = nodes.having("=")
         for mark, pattern in _MARKS.items():
             self._marked[mark].append(nodes.having(pattern).ids)
-        found = nodes.having(_FACILITY)
+        found = nodes.having(f"{_FACILITY}|{_LOCALITY}")
         for node, text in zip(found.ids, found.tags.to_pylist(), strict=True):
             self._take_outline(parse_tags(text), np.array([node]))
         return ids, lon, lat
@@ -124,7 +126,7 @@ class Extract:
         self._sort_nodes()
 
     def _take_outline(self, found: dict[str, str], refs: Ints) -> None:
-        if kind := tags.facility_kind(found):
+        if kind := tags.outline_kind(found):
             self.outlines.append(Outline(kind, found.get("name", ""), refs))
             self._hold("facilities", 1)
 
@@ -172,7 +174,7 @@ class Extract:
         for found, members in self._relations:
             parts = [rings[way] for way in members if way in rings]
             self._hold("points along ways", sum(map(len, parts)))
-            if parts and (kind := tags.facility_kind(found)):
+            if parts and (kind := tags.outline_kind(found)):
                 yield Outline(kind, found.get("name", ""), np.concatenate(parts))
 
 

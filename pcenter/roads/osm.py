@@ -8,7 +8,7 @@ import numpy as np
 
 from pcenter.base.errors import InputError
 from pcenter.model.geography import great_circle, wrap
-from pcenter.model.network import Facility, Network
+from pcenter.model.network import LOCALITY_METRES, Facility, Locality, Network
 from pcenter.roads import tags
 from pcenter.roads.areas import contains
 from pcenter.roads.build import build
@@ -27,7 +27,12 @@ def read_osm(source: RoadFile, *, mode: str, clip: Any = None, core: Any = None)
             f"Found no roads inside the area in {source.name}. Check that it is the right place."
         )
     network = build(_segments(extract, mode, core), mode=mode, name=source.name)
-    return replace(network, date=extract.date, facilities=facilities(extract))
+    found = _located(extract)
+    facilities = tuple(each for each in found if each.kind not in LOCALITY_METRES)
+    rank = list(LOCALITY_METRES)
+    places = sorted((each for each in found if each.kind in rank), key=lambda each: rank.index(each.kind))
+    localities = tuple(Locality(each.kind, each.name, each.lon, each.lat) for each in places)
+    return replace(network, date=extract.date, facilities=facilities, localities=localities)
 
 
 def _segments(extract: Extract, mode: str, core: Any = None) -> Segments:
@@ -73,7 +78,8 @@ def _segments(extract: Extract, mode: str, core: Any = None) -> Segments:
 SAME_SITE_METRES = 100.0
 
 
-def facilities(extract: Extract) -> tuple[Facility, ...]:
+def _located(extract: Extract) -> tuple[Facility, ...]:
+    """Each facility and named place, at the middle of its outline."""
     nodes, found = extract.nodes, []
     for outline in extract.outlines:
         at = nodes.find(outline.refs)

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from pcenter.base.errors import InputError
-from pcenter.model.network import BY_CAR
+from pcenter.model.network import BY_CAR, LOCALITY_METRES
 from pcenter.roads.speeds import DRIVING, parse_maxspeed
 
 MODES = ("drive", "walk", "bike", "emergency")
@@ -145,6 +145,12 @@ def is_rough(tags: Mapping[str, str]) -> bool:
 
 def is_ferry(tags: Mapping[str, str]) -> bool:
     return tags.get("route") == "ferry"
+
+
+def outline_kind(tags: Mapping[str, str]) -> str | None:
+    """The kind of facility, or else of named place."""
+    place = tags.get("place") if tags.get("name") else None
+    return facility_kind(tags) or (place if place in LOCALITY_METRES else None)
 
 
 def facility_kind(tags: Mapping[str, str]) -> str | None:

@@ -118,7 +118,9 @@ def _stations(problem: Problem) -> StationMatcher:
 
 def _trips(problem: Problem, station: Ints, node: Ints) -> tuple[Floats, Floats]:
     """Typical driving to each run from its own station and from the nearest, outward on open streets."""
-    arcs = Problem(problem.network, problem.demand, Settings(cost="time", travel="typical")).arcs
+    arcs = Problem(
+        problem.network, Demand.uniform(problem.network.n), Settings(cost="time", travel="typical")
+    ).arcs
     sites, own = problem.today.sites, np.full(len(node), np.inf)
     for index in np.unique(station[station >= 0]):
         answered = (station == index) & (node >= 0)

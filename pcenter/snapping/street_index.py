@@ -146,6 +146,27 @@ class StreetIndex:
         fraction = min(float(low + along[best] * (high - low)), 1.0)
         return int(geography.curve_edge[segment[best]]), fraction, float(metres[best])
 
+    def nearest_points(self, points: Floats) -> tuple[Ints, Floats, Floats]:
+        """As `nearest_point` for many, to within a few metres."""
+        pieces, geography = self._pieces(True), self.geography
+        found = pieces.tree.query(points, k=[1, 2, 3, 4][: len(pieces.segment)], workers=workers(points))[1]
+        segment, along, metres = (
+            np.zeros(len(points), np.int64),
+            np.zeros(len(points)),
+            np.full(len(points), np.inf),
+        )
+        for own in pieces.segment[found].T:
+            own_along, own_metres = self._project(points, own)
+            nearer = own_metres < metres
+            segment[nearer], along[nearer], metres[nearer] = (
+                own[nearer],
+                own_along[nearer],
+                own_metres[nearer],
+            )
+        low, high = geography.curve_fraction[segment], geography.curve_fraction[segment + 1]
+        fraction = np.where(along == 1, high, np.minimum(low + along * (high - low), 1.0))
+        return geography.curve_edge[segment], fraction, metres
+
     def street_distance(self, points: Floats, most: float, *, usable: bool = True) -> Floats:
         """Metres to the nearest street; infinite where that is well over `most`."""
         metres = np.full(len(points), np.inf)

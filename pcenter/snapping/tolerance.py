@@ -5,12 +5,11 @@ import shapely
 
 from pcenter.base.arrays import Bools, Floats, Ints
 from pcenter.base.wording import distance
+from pcenter.model.demand import SNAP_LIMIT
 from pcenter.snapping.nearest import ON_ROAD
 from pcenter.snapping.reasons import Reason, reason_texts
 from pcenter.snapping.street_index import StreetIndex, on_globe, tree_of, workers
 
-SNAP_LIMIT = 1500.0
-"""Metres from a street, for places inside the roads' area. The middle of a rural cell needs this much."""
 BORDER = (250.0, 750.0)
 """The least and the most that is allowed outside that area, where a nearer street may be missing."""
 SITE_BORDER = 500.0

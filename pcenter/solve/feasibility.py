@@ -46,10 +46,14 @@ def require_answerable(problem: Problem) -> None:
             "Candidate sites cannot be combined with absolute centers, which may stand anywhere along "
             "a road. Choose vertex centers (on junctions), or remove the candidate sites."
         )
-    elif problem.allowed_sites.has_partial_edges:
-        raise InputError("A candidate site lies inside a street. Put each candidate on a junction.")
+    require_sites_on_junctions(problem)
     if settings.close:
         _require_nobody_cut_off(problem)
+
+
+def require_sites_on_junctions(problem: Problem) -> None:
+    if problem.settings.p != 0 and problem.allowed_sites.has_partial_edges:
+        raise InputError("A candidate site lies inside a street. Put each candidate on a junction.")
 
 
 def _require_closable(problem: Problem) -> None:
@@ -115,9 +119,12 @@ def candidates_too_far(problem: Problem) -> InputError:
             f"No candidate site or existing station has a route to {who}, for example at {place}. "
             "Add a candidate site there, or leave those people out."
         )
+    kind, remedy = "possible", "ask for a share of the people"
+    if problem.candidates is not None:
+        kind, remedy = "candidate", "add a candidate site near there"
     unit = "s" if problem.settings.cost == "time" else "m" if problem.network.geography else ""
     least = f"{np.ceil(trip[worst] * 100) / 100:,.10g} {unit}".strip()
     return InputError(
-        f"The target cannot be met: even with a station on every candidate site, the trip to {place} is "
-        f"{least}. Raise the target to that, or add a candidate site near there."
+        f"The target cannot be met: even with a station on every {kind} site, the trip to {place} is "
+        f"{least}. Raise the target to that, or {remedy}."
     )

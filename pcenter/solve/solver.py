@@ -7,16 +7,18 @@ a kernel is asked for.
 import threading
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from pcenter.base.registry import Registry
 from pcenter.model.problem import Problem
 from pcenter.model.settings import DEFAULT_AIM
+from pcenter.plans.door_graph import DoorGraph
 from pcenter.plans.plan import Plan
 from pcenter.solve.budget import Budget, Progress
 from pcenter.solve.closing import break_closing_ties
-from pcenter.solve.feasibility import require_answerable
+from pcenter.solve.feasibility import require_answerable, require_sites_on_junctions
 
 if TYPE_CHECKING:
     from pcenter.solve.graph import SearchGraph
@@ -54,6 +56,11 @@ def solve(
 
     `progress` is called in this thread. Setting `cancel` ends the search with the best plan so far.
     """
+    if problem.door_ways is not None:
+        graph = _door_graph(problem)
+        return graph.original_plan(
+            solve(graph.problem(), progress=_translated(progress, graph), cancel=cancel)
+        )
     require_answerable(problem)
     prepare(problem)
     budget = Budget(problem.settings.time_limit, cancel)
@@ -76,6 +83,11 @@ def solve_range(
 
     After a cancel, the plan in hand is the last.
     """
+    if problem.door_ways is not None:
+        graph = _door_graph(problem)
+        plans = solve_range(graph.problem(), ps, progress=_translated(progress, graph), cancel=cancel)
+        yield from map(graph.original_plan, plans)
+        return
     solver = None
     for p in ps:
         own = problem.with_settings(p=int(p))
@@ -87,6 +99,24 @@ def solve_range(
         yield solver.solve(own)
         if cancel is not None and cancel.is_set():
             return
+
+
+def _door_graph(problem: Problem) -> DoorGraph:
+    require_sites_on_junctions(problem)  # The split streets would hide such a site.
+    return DoorGraph(problem)
+
+
+def _translated(listener: Listener | None, graph: DoorGraph) -> Listener | None:
+    """Lets the listener hear of sites on the original streets."""
+
+    def tell(progress: Progress) -> None:
+        assert listener is not None
+        chosen = tuple(map(graph.original_site, progress.chosen))
+        listener(
+            replace(progress, chosen=chosen, proven=progress.proven and graph.original_plan(progress.proven))
+        )
+
+    return None if listener is None else tell
 
 
 def _kernels(aim: str, *, absolute: bool) -> tuple[Any, ...]:

@@ -13,7 +13,7 @@ import numpy as np
 from pcenter.aims import Proof
 from pcenter.base.errors import InputError
 from pcenter.base.wording import quoted
-from pcenter.model.network import Delays, Facility
+from pcenter.model.network import LOCALITY_METRES, Delays, Facility, Locality
 from pcenter.model.settings import DECLARATIONS, Settings
 from pcenter.model.site import Site, Sites
 from pcenter.plans.plan import Plan, relative_gap
@@ -171,6 +171,9 @@ _NETWORK = record(
     notes=TEXTS,
     area=optional(_SHAPE),
     dropped=optional(_SHAPE),
+    localities=tuple_of(
+        record(Locality, kind=enum(*LOCALITY_METRES), name=TEXT, lon=number(-180, 180), lat=number(-90, 90))
+    ),
 )
 
 _SOURCE_ROWS = record(
@@ -185,16 +188,30 @@ _SOURCE_ROWS = record(
     share_node=_INDEX_ARRAY,
     share_people=_AMOUNT_ARRAY,
 )
+_PEOPLE = {
+    "people": _AMOUNT_ARRAY,
+    "unplaced": AMOUNT,
+    "rows": optional(_SOURCE_ROWS),
+    "source": TEXT,
+    "credit": TEXT,
+    "notes": TEXTS,
+    "reading": TEXT,
+    "of_runs": FLAG,
+    "snap_limit": AMOUNT,
+}
+_DOORS = record(
+    validation.doors,
+    edge=_INDEX_ARRAY,
+    fraction=array("f", 0, 1),
+    metres=_AMOUNT_ARRAY,
+    lon=array("f", -360, 360),
+    lat=array("f", -90, 90),
+)
 _DEMAND = record(
     validation.demand,
-    people=_AMOUNT_ARRAY,
-    unplaced=AMOUNT,
-    rows=optional(_SOURCE_ROWS),
-    source=TEXT,
-    credit=TEXT,
-    notes=TEXTS,
-    reading=TEXT,
-    of_runs=FLAG,
+    **_PEOPLE,
+    doors=optional(_DOORS),
+    at_junctions=optional(record(validation.demand, **_PEOPLE)),
 )
 
 _SITE = record(Site, node=optional(INDEX), edge=optional(INDEX), fraction=AMOUNT, name=TEXT, number=INDEX)

@@ -1,6 +1,9 @@
 """Bring the manifest of an earlier format up to the present one. Damage raises `LookupError` and its kin."""
 
+import re
+
 from pcenter.base.arrays import digest
+from pcenter.model.demand import SNAP_LIMIT
 from pcenter.storage.members import Record
 
 _UPLOADED_AS = {"people": "demand", "existing": "existing", "candidates": "candidates"}
@@ -50,8 +53,11 @@ def _from_1(manifest: Record) -> None:
 
 def _from_2(manifest: Record) -> None:
     for network in manifest["networks"]:
+        network["localities"] = []
         if network["speeds"]:
             _rename(network["speeds"], hindrances="delays")
+    for demand in manifest["demands"]:
+        demand |= {"snap_limit": _snap_limit(demand), "doors": None, "at_junctions": None}
     for problem in manifest["problems"]:
         _rename(problem, closed="closed_edges", skipped_parts="skipped_components")
         problem["residents"] = None
@@ -66,6 +72,14 @@ def _from_2(manifest: Record) -> None:
         for upload in owner["uploads"].values():
             upload.setdefault("areas", None)
     manifest |= {"version": 3, "default_settings": {}}
+
+
+def _snap_limit(demand: Record) -> float:
+    """Format 2 has it only in the words of a reason, such as "more than 1,500 m from the nearest street"."""
+    for reason in demand["rows"]["reasons"] if demand["rows"] else ():
+        if found := re.match(r"more than ([\d,.]+) (m|km) from", reason):
+            return float(found[1].replace(",", "")) * (1000 if found[2] == "km" else 1)
+    return SNAP_LIMIT
 
 
 def _rename(record: Record, **names: str) -> None:

@@ -15,11 +15,13 @@ from pcenter.aims import Proof
 from pcenter.base import limits
 from pcenter.model.arrivals import Arrivals
 from pcenter.model.demand import Demand, Districts, SourceRows
+from pcenter.model.doors import Doors
 from pcenter.model.fit import Fit
 from pcenter.model.geography import Geography
 from pcenter.model.network import Network, Speeds
 from pcenter.model.problem import Problem
 from pcenter.model.site import Site, Sites
+from pcenter.plans.door_graph import searchable
 from pcenter.plans.plan import FewestCenters, Plan
 from pcenter.storage.codecs import HUGE, need
 from pcenter.storage.members import text_frame
@@ -80,8 +82,16 @@ def source_rows(table: dict[str, list[str]], **fields: Any) -> SourceRows:
     return built
 
 
+def doors(**fields: Any) -> Doors:
+    built = Doors(**fields)
+    need(_same_size(len(built), built.fraction, built.metres, built.lon, built.lat), "doors")
+    need((np.diff(built.edge) >= 0).all(), "order of doors")
+    return built
+
+
 def demand(**fields: Any) -> Demand:
     built = Demand(**fields)
+    need((built.doors is None) == (built.at_junctions is None), "doors")
     need(built.rows is None or _below(len(built.people), built.rows.share_node), "share_node")
     return built
 
@@ -112,6 +122,9 @@ def problem(**fields: Any) -> Problem:
     for sites in (built.existing, built.as_loaded, built.candidates, Sites(built.pinned)):
         need(sites is None or _on(built.network, sites.sites), "site")
     need(_below(built.network.m, built.closed_edges), "closed_edges")
+    if (own := built.demand.doors) is not None:
+        need(_below(built.network.m, own.edge) and built.network.geography is not None, "doors")
+    need((own is not None) == built.needs_doors, "doors")
     return built
 
 
@@ -122,7 +135,7 @@ def plan(proof: dict[str, Any] | None, fewest: dict[str, Any] | None, **fields: 
 
     def typed(own: dict[str, Any]) -> Proof:
         result = built.aim.proof_type(**own)
-        need(result.fits(built.problem), "proof")
+        need(result.fits(searchable(built.problem)), "proof")
         return result
 
     return replace(

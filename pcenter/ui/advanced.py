@@ -5,10 +5,11 @@ from typing import Any
 import streamlit as st
 
 from pcenter.aims import aim_of
+from pcenter.model.network import BY_CAR
 from pcenter.model.settings import DECLARATIONS, SECONDS, TIME_LIMIT, TRIP
-from pcenter.report.wording.travel_times import WHEN_TO_USE
+from pcenter.report.wording.travel_times import WHEN_TO_USE, assumption
 from pcenter.ui import choice_widgets, text
-from pcenter.ui.controls import change
+from pcenter.ui.controls import change, door_to_door
 from pcenter.ui.screen import Screen
 from pcenter.workspace import aim_choices
 
@@ -23,6 +24,7 @@ def show(screen: Screen) -> None:
         settings = screen.problem.settings
         if settings.cost == "time":
             minutes(screen)
+        door_to_door(screen)
         if len(aim_of(settings).choices) == 1:  # Otherwise the list of aims has one for each weighting.
             _weighting(screen)
         unused = aim_choices.unused_settings(settings.aim)
@@ -71,6 +73,10 @@ def _number_field(screen: Screen, name: str, label: str) -> None:
 def minutes(screen: Screen) -> None:
     """How trips in time are reckoned."""
     problem, declared = screen.problem, DECLARATIONS["travel"]
+    if problem.network.mode not in BY_CAR:
+        text.small(f"{assumption(problem)} The speeds are under step 1, “Travel speeds”.")
+        setting_field(screen, "start_delay")
+        return
     labels = declared.kind.choices
     offered = [name for name in WHEN_TO_USE if name != "fitted" or problem.fit is not None]
     choice_widgets.dropdown(

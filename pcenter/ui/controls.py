@@ -11,12 +11,13 @@ from pcenter.base.caching import cached_per_object
 from pcenter.base.errors import InputError
 from pcenter.base.files import APP_FOLDER
 from pcenter.base.wording import CALLS, PEOPLE, counted
+from pcenter.model.network import BY_CAR
 from pcenter.model.problem import Problem
 from pcenter.model.settings import DECLARATIONS
 from pcenter.model.site import Site
 from pcenter.plans.plan import Plan
 from pcenter.plans.project import Project
-from pcenter.report.figures.districts import islands
+from pcenter.report.figures.islands import islands
 from pcenter.ui import choice_widgets, text
 from pcenter.ui.map_view import MapEvent
 from pcenter.ui.screen import Screen
@@ -66,6 +67,12 @@ def measure(screen: Screen, *, presets: bool = False) -> None:
     if presets and target is None and choices:
         with st.container(horizontal=True, gap="xsmall", vertical_alignment="center"):
             st.caption("Usual targets:", width="content")
+            if "min" in choices and network.mode not in BY_CAR:
+                for minutes in (15, 60):
+                    screen.button(
+                        f"{minutes} minutes", work.change, "the new target", _preset, "min", 60.0 * minutes
+                    )
+                return
             if "min" in choices:
                 screen.button(
                     "4 minutes",
@@ -87,6 +94,26 @@ def measure(screen: Screen, *, presets: bool = False) -> None:
 
 def _preset(project: Project, unit: str, target: float) -> Project:
     return inputs.with_target(inputs.with_unit(project, unit), target)
+
+
+def door_to_door(screen: Screen) -> None:
+    """The switch for the last stretch, and its speed, where people have positions."""
+    problem = screen.problem
+    if problem.demand.rows is None or problem.network.geography is None:
+        return
+
+    def switched(is_on: bool) -> None:
+        change(screen, "counting door to door", last_stretch=inputs.ON_FOOT if is_on else None)
+
+    declared, speed = DECLARATIONS["last_stretch"], problem.settings.last_stretch
+    st.toggle(
+        "Count trips door to door",
+        help="Adds the straight way from the nearest street, so that everyone in the study area is served.",
+        **screen.bound("door-to-door", speed is not None, switched),
+    )
+    if speed is not None and problem.settings.cost == "time":
+        label = f"{declared.title} ({declared.kind.unit})"
+        st.number_input(label, 0.01, 1000.0, step=0.5, format="%g", **screen.setting("last_stretch"))
 
 
 def sites(screen: Screen) -> None:

@@ -10,6 +10,7 @@ from pcenter.model.problem import Problem
 from pcenter.model.units import Units
 from pcenter.plans.plan import Plan
 from pcenter.report.figures.real_runs import observed
+from pcenter.report.figures.trips import OUTSIDE, UNPLACED
 from pcenter.report.wording import real_runs, travel_times, verdict
 from pcenter.report.wording.labels import labels_for
 from pcenter.ui.plan_tables import figures_of, people_summary, today_of
@@ -47,6 +48,8 @@ def _footing(plan: Plan) -> list[str]:
         parts.append(f"The expected share is an estimate, with a 95% interval of {interval}")
     elif found.expected is None and problem.settings.cost == "time":
         parts.append("Modelled, not measured: real trips often take longer")
+    if found.off_roads and found.lead_share is not None:
+        parts.append(f"{problem.demand.noun.counted(found.off_roads)} off the plan's roads count as beyond")
     return parts + real_runs.doubts([plan]) + list(problem.travel.notes)
 
 
@@ -71,13 +74,16 @@ def _input_cards(screen: Screen) -> list[str]:
         roads,
         _card("read", f"{demand.noun.title} read", count(demand.read), demand.source),
         _card(
-            "placed", "On the roads", count(float(demand.people.sum())), "attached to their nearest junction"
+            "placed",
+            "On the roads",
+            count(float(demand.people.sum())),
+            "attached to their nearest junction" if demand.doors is None else "counted door to door",
         ),
         _card(
             "unplaced",
             "Left out",
             count(demand.unplaced),
-            "not on or near the roads",
+            OUTSIDE if demand.unplaced == problem.outside > 0 else UNPLACED,
             "ui-worse" if demand.unplaced > 0 else "",
         ),
     ]

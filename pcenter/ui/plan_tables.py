@@ -114,8 +114,8 @@ def _column(plan: Plan, units: Units, plans: Sequence[tuple[str, Plan]], full: b
     if full:
         column["New stations"] = f"{len(plan.new):,}"
     if full and found.expected is not None:
-        if found.within_target is not None:
-            column[named.typical_share] = percent(found.within_target)
+        if found.within_target_of_all is not None:
+            column[named.typical_share] = percent(found.within_target_of_all)
         column[named.typical_p90] = units.trip(found.p90)
     column[f"{whom} served"] = count(found.served)
     if full:

@@ -7,7 +7,7 @@ from typing import Any, Literal, get_args
 from pcenter.base.errors import InputError
 from pcenter.model.demand import Demand, Districts
 from pcenter.model.fit import Fit
-from pcenter.model.network import Network
+from pcenter.model.network import BY_CAR, Network
 from pcenter.model.problem import Problem
 from pcenter.model.settings import DECLARATIONS, DEFAULT_AIM, TRIP
 from pcenter.model.site import BY_HAND, Site, Sites, numbered
@@ -20,6 +20,8 @@ Role = Literal["people", "existing", "candidates", "runs", "districts"]
 ROLES: tuple[Role, ...] = get_args(Role)
 RESIDENTS = "residents"
 """Where `Project.uploads` keeps the population file while runs stand in for it."""
+ON_FOOT = 4.0
+"""The km/h of the last stretch in new work: slower than on a street, since no path is straight."""
 USUAL_P = 3
 _TRIP_SETTINGS = [name for name, declared in DECLARATIONS.items() if declared.kind is TRIP]
 
@@ -60,7 +62,12 @@ def evaluate_today(project: Project) -> Project:
 
 def with_problem(project: Project, **changes: Any) -> Project:
     """Change the inputs. A verdict on today's stations needs no search, so it follows at once."""
-    changed = replace(project, problem=aim_choices.without_lost_runs(replace(project.problem, **changes)))
+    problem = aim_choices.without_lost_runs(replace(project.problem, **changes))
+    if problem.needs_doors or problem.demand.doors is not None:
+        from pcenter.population import with_doors_as_asked  # The readers take a while to load.
+
+        problem = with_doors_as_asked(problem)
+    changed = replace(project, problem=problem)
     first_stations = project.plan is None and "existing" in changes and not changed.problem.pinned
     evaluation_only = changed.problem.settings.p == 0 and not changed.problem.settings.close
     return evaluate_existing(changed) if first_stations or evaluation_only else changed
@@ -137,6 +144,8 @@ def with_roads(project: Project, network: Network) -> Project:
         no_trips: dict[str, Any] = {name: DECLARATIONS[name].default for name in _TRIP_SETTINGS}
         aim = DEFAULT_AIM if aim_choices.needs_target(settings.aim) else settings.aim
         settings = replace(settings, aim=aim, **no_trips)
+    if network.mode != project.problem.network.mode or network.mode not in BY_CAR:
+        settings = replace(settings, last_stretch=None if network.mode in BY_CAR else ON_FOOT)
     if settings.travel == "fitted":
         settings = replace(settings, travel="typical")
     problem = aim_choices.without_lost_runs(Problem(network, Demand.uniform(network.n), settings))
@@ -150,7 +159,7 @@ def with_people(project: Project, demand: Demand, upload: Upload | None = None) 
     if demand.of_runs and problem.demand.of_runs:
         residents, their_file = problem.residents, uploads.get(RESIDENTS)
     elif demand.of_runs:
-        residents, their_file = problem.demand, uploads.get("people")
+        residents, their_file = problem.demand.as_read, uploads.get("people")
     project = with_upload(with_upload(project, RESIDENTS, their_file), "people", upload)
     return with_districts_checked(with_problem(project, demand=demand, residents=residents))
 
@@ -159,7 +168,7 @@ def with_runs_recognised(project: Project, demand: Demand, upload: Upload) -> Pr
     """The people's file turns out to be the runs, so it must not be kept as the residents."""
     if not project.problem.demand.of_runs:
         project = with_problem(
-            with_upload(project, "people", None), demand=Demand.uniform(len(demand.people))
+            with_upload(project, "people", None), demand=Demand.uniform(project.problem.network.n)
         )
     return with_people(project, demand, upload)
 

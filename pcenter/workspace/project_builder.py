@@ -172,6 +172,8 @@ def build_project(
             placed[role] = sites(role, files[role], network)
     today = placed.get("existing") or existing or Sites()
     problem = Problem(network, demand or Demand.uniform(network.n), settings, today, placed.get("candidates"))
+    if settings.last_stretch is not None:
+        problem = _door_to_door(problem)
     problem = replace(problem, protected=_numbers(problem, protect))
     if "runs" in files:
         with _about("runs"):
@@ -187,6 +189,17 @@ def _about(role: str) -> Iterator[None]:
         yield
     except AmbiguousInputError as question:
         raise OpenQuestionError(question, role) from question
+
+
+def _door_to_door(problem: Problem) -> Problem:
+    from pcenter.population import with_doors_as_asked
+
+    if not problem.needs_doors:
+        raise InputError(
+            "A last stretch is the way from the street to where people live, so it needs roads with a map "
+            "and people with positions. Give both, or drop the last stretch."
+        )
+    return with_doors_as_asked(problem)
 
 
 def _numbers(problem: Problem, protect: Sequence[str | int] | str | int) -> tuple[int, ...]:

@@ -9,10 +9,10 @@ import shapely
 
 from pcenter.base.arrays import Floats, Ints
 from pcenter.base.errors import InputError
+from pcenter.model.demand import SNAP_LIMIT
 from pcenter.model.network import Network
 from pcenter.roads import areas
 from pcenter.snapping.street_index import street_index
-from pcenter.snapping.tolerance import SNAP_LIMIT
 
 
 @dataclass(frozen=True, eq=False)

@@ -20,7 +20,7 @@ def tables(document: Document) -> dict[str, pd.DataFrame]:
     found = {
         "Changes": changes(document) if document.changes.moves or document.changes.closed else None,
         "Options": options(document),
-        "Districts": districts(document) if document.districts else None,
+        **({rows.noun.title: districts(document)} if (rows := document.district_table) else {}),
         "Outages": outages(document),
     }
     return {name: table for name, table in found.items() if table is not None and len(table)}
@@ -50,14 +50,13 @@ def _trips(document: Document, found: TripFigures, units: Units, prefix: str = "
     cells, expected = {}, found.expected
     if document.figures.expected is not None:
         if document.figures.expected.share is not None:
-            cells["share_expected_of_real_runs"] = expected.share if expected else None
+            cells["share_expected_of_real_runs"] = found.lead_share if expected else None
         cells[document.column("expected_p90_trip")] = (
             expected.p90 / units.size if expected and found.served else None
         )
     if document.plan.problem.settings.target is not None:
-        counts = found.served or found.stranded
-        cells["share_within_target"] = found.within_target if counts else None
-        cells["people_beyond_target"] = found.beyond_target
+        cells["share_within_target"] = found.within_target_of_all if found.everyone else None
+        cells["people_beyond_target"] = (found.beyond_target or 0.0) + found.off_roads
     for name, trip in {"p90_trip": found.p90, "mean_trip": found.mean, "longest_trip": found.worst}.items():
         cells[f"{name}_{units.label}".rstrip("_")] = trip / units.size if found.served else None
     return {prefix + name: np.nan if value is None else value for name, value in cells.items()}
@@ -92,7 +91,7 @@ def districts(document: Document) -> pd.DataFrame:
     assert document.district_table is not None
     return pd.DataFrame(
         {
-            "district": plain(row.name),
+            document.district_table.noun.one: plain(row.name),
             "people": row.people,
             "people_left_out": row.left_out,
             **_trips(document, row.plan, document.units),

@@ -11,6 +11,7 @@ from pcenter.base.safe_text import plain
 from pcenter.model.demand import SourceRows
 from pcenter.model.problem import Problem
 from pcenter.model.site import Site, Sites
+from pcenter.model.study_area import outside_rows
 from pcenter.plans.plan import Plan
 from pcenter.report.document import Document
 from pcenter.report.figures.trips import ROLES
@@ -139,11 +140,16 @@ def people(document: Document) -> tuple[pd.DataFrame, pd.DataFrame]:
     }
     if problem.settings.target is not None:
         share, entries = plan.assignment.of_groups(rows.share_node, rows.share_people)
+        off_roads = _off_roads(problem, rows)
         if (curve := problem.arrival_curve) is not None:
             missed = entries.people * (1 - curve.chance(entries.trip))
-            columns["people_expected_beyond_target"] = np.bincount(rows.share_row[share], missed, size)
+            columns["people_expected_beyond_target"] = off_roads + np.bincount(
+                rows.share_row[share], missed, size
+            )
         late = ~within(entries.trip, problem.settings.target)
-        columns["people_beyond_target"] = np.bincount(rows.share_row[share[late]], entries.people[late], size)
+        columns["people_beyond_target"] = off_roads + np.bincount(
+            rows.share_row[share[late]], entries.people[late], size
+        )
     split = parts[parts["row"].duplicated(keep=False)]
     shared = {
         "row": split["row"].to_numpy() + 1,
@@ -153,6 +159,16 @@ def people(document: Document) -> tuple[pd.DataFrame, pd.DataFrame]:
         document.column("trip"): split["trip"].to_numpy() / document.units.size,
     }
     return pd.DataFrame(columns | {"reason": reason}), pd.DataFrame(shared)
+
+
+def _off_roads(problem: Problem, rows: SourceRows) -> Floats:
+    """Each row's part of `problem.off_roads`, who count as beyond any target."""
+    skipped = np.bincount(
+        rows.share_row, rows.share_people * problem.skipped[rows.share_node], len(rows.people)
+    )
+    if problem.demand.rows is None:
+        return skipped.astype(np.float64)
+    return skipped + rows.unplaced * ~outside_rows(problem.demand, problem.network)
 
 
 def left_out(subject: Plan | Problem) -> pd.DataFrame:

@@ -9,6 +9,7 @@ import pandas as pd
 
 from pcenter.report.datafiles import comparison_tables, gis_layers
 from pcenter.report.document import Document
+from pcenter.report.figures.islands import ISLANDS
 from pcenter.report.wording import description
 
 
@@ -44,7 +45,7 @@ def _layers(document: Document) -> Iterator[tuple[str, pd.DataFrame, str]]:
         yield "closed", gis_layers.closed(document), "Point"
     if len(moves := gis_layers.moves(document)):
         yield "moves", moves, "MultiLineString"
-    if document.districts is not None:
+    if document.districts not in (None, ISLANDS):
         yield "districts", gis_layers.districts(document), "MultiPolygon"
 
 

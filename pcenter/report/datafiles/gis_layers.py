@@ -97,22 +97,21 @@ def streets(document: Document) -> pd.DataFrame:
 
 
 def demand(document: Document) -> pd.DataFrame:
-    """The junctions with people, with a row for each station that they go to."""
+    """The junctions or doors with people, with a row for each station that they go to."""
     plan, problem = document.plan, document.plan.problem
-    geography = street_coverage.geography_of(problem.network)
     entries, skipped = plan.assignment, np.flatnonzero((problem.demand.people > 0) & problem.skipped)
     nodes = np.append(entries.node, skipped)
     center = np.append(entries.center, np.full(len(skipped), -1))
     trip = np.append(entries.trip, np.full(len(skipped), np.inf))
     served, (island, unreached) = center >= 0, dataframes.node_reasons(problem)
     columns = {
-        "node": problem.network.ids[nodes].astype(str),
+        "node": problem.network.ids[problem.junction[nodes]].astype(str),
         "people": np.append(entries.people, problem.demand.people[skipped]),
         "station": pd.arrays.IntegerArray(plan.numbers(center), ~served),
         document.column("trip"): np.where(served, trip / document.units.size, np.nan),
         **_against_target(problem, trip),
         "reason": np.where(served, "", np.where(problem.skipped[nodes], island, unreached)),
-        "geometry": shapely.points(geography.lon[nodes], geography.lat[nodes]),
+        "geometry": shapely.points(problem.positions[nodes]),
     }
     return pd.DataFrame(columns).iloc[np.argsort(nodes, kind="stable")].reset_index(drop=True)
 

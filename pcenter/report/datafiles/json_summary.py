@@ -7,9 +7,10 @@ from pcenter.model.demand import Districts
 from pcenter.model.units import Units
 from pcenter.plans.plan import Plan
 from pcenter.report.figures.districts import District, district_table
+from pcenter.report.figures.islands import ISLANDS, districts_or_islands
 from pcenter.report.figures.outages import outages as outages_of
 from pcenter.report.figures.real_runs import Observed, observed
-from pcenter.report.figures.trips import UNPLACED, Figures, StationFigures, TripFigures, figures
+from pcenter.report.figures.trips import OUTSIDE, UNPLACED, Figures, StationFigures, TripFigures, figures
 from pcenter.report.wording import real_runs, travel_times, verdict
 from pcenter.report.wording.recommendation import recommendation
 
@@ -35,7 +36,12 @@ def summary(
         "method": plan.method,
         "centers": [_center(plan, station) for station in found.stations],
         "closed": [_center(plan, station) for station in found.closed],
-        "people": {"read": read, "served": read - left_out, "left_out": left_out},
+        "people": {
+            "read": read,
+            "served": read - left_out,
+            "left_out": left_out,
+            "outside": _people(plan.problem.outside),
+        },
         "trips": _trips(found),
         "measured_by": travel_times.describe(plan.problem),
         "recommendation": recommendation(plan, Units.of(plan.problem)),
@@ -51,6 +57,10 @@ def summary(
             {"number": each.number, "name": each.name, **_part(each), "cut_off": _people(each.cut_off)}
             for each in outages_of(plan)
         ]
+    if districts_or_islands(plan.problem, None) is not None:
+        facts["islands"] = [
+            _district(row) for row in district_table(plan, ISLANDS, single_runs=single_runs).rows
+        ]
     if districts is not None:
         table = district_table(plan, districts, single_runs=single_runs)
         facts["districts"] = [_district(row) for row in table.rows]
@@ -64,11 +74,16 @@ def _trips(found: TripFigures) -> dict[str, Any]:
         "p90": found.p90,
         "mean": found.mean,
         "within_target": found.within_target,
+        "within_target_of_all": found.within_target_of_all,
     }
     if (expected := found.expected) is not None:
         trips["expected_p90"] = expected.p90 if found.served and math.isfinite(expected.p90) else None
         if expected.interval is not None:
-            trips |= {"expected_within_target": expected.share, "expected_interval": list(expected.interval)}
+            trips |= {
+                "expected_within_target": expected.share,
+                "expected_within_target_of_all": found.lead_share,
+                "expected_interval": list(expected.interval),
+            }
     return trips
 
 
@@ -83,6 +98,8 @@ def _part(found: TripFigures) -> dict[str, float | None]:
     if found.served:
         return _trips(found)
     unknown = ["worst", "p90", "mean"] if found.stranded else ["worst", "p90", "mean", "within_target"]
+    if not found.everyone:
+        unknown.append("within_target_of_all")
     return _trips(found) | dict.fromkeys(unknown)
 
 
@@ -100,7 +117,9 @@ def _district(row: District) -> dict[str, Any]:
 def warnings(plan: Plan, found: Figures) -> list[str]:
     # The people's own notes already account for those who could not be placed.
     noun = plan.problem.demand.noun
-    missed = {reason: people for reason, people in found.left_out.items() if reason != UNPLACED}
+    missed = {
+        reason: people for reason, people in found.left_out.items() if reason not in (UNPLACED, OUTSIDE)
+    }
     left_out = [f"Not served: {noun.counted(people)} {reason}." for reason, people in missed.items()]
     return [*plan.problem.notes, *plan.notes, *left_out, *real_runs.doubts([plan])]
 

@@ -60,7 +60,7 @@ def compare(a: Plan, b: Plan) -> Comparison:
             "One plan measures distance and the other travel time, so their trips cannot be compared. "
             "Solve both with the same measure."
         )
-    first, second, people = node_trips(a), node_trips(b), b.problem.demand.people
+    first, second, people = trips_at_places_of(b, a), node_trips(b), b.problem.demand.people
     with np.errstate(invalid="ignore"):
         change = second - first
     change[np.isfinite(change) & (np.abs(change) <= TIE * first)] = 0.0
@@ -82,14 +82,30 @@ def compare(a: Plan, b: Plan) -> Comparison:
     )
 
 
+def trips_at_places_of(plan: Plan, other: Plan) -> Floats:
+    """The other plan's trips to this plan's places, which differ if either is counted door to door."""
+    ours, theirs = plan.problem, other.problem
+    if ours.demand.doors is not theirs.demand.doors:
+        counted_alike = theirs.with_settings(last_stretch=ours.settings.last_stretch)
+        other = replace(other, problem=replace(counted_alike, demand=ours.demand))
+    return node_trips(other)
+
+
 def same_roads(a: Network, b: Network) -> bool:
     return a is b or replace(a, speeds=None).fingerprint == replace(b, speeds=None).fingerprint
 
 
 def _differences(a: Problem, b: Problem) -> tuple[str, ...]:
     notes = []
-    if not np.array_equal(a.demand.people, b.demand.people):
+    if not np.array_equal(a.demand.as_read.people, b.demand.as_read.people):
         notes.append("The plans have different people. Those of the second plan are counted.")
+    if (a.demand.doors or b.demand.doors) and a.settings.last_stretch != b.settings.last_stretch:
+        alike = a.demand.doors is not None and a.demand.doors is b.demand.doors
+        notes.append(
+            "The plans take the last stretch at different speeds, which changes trips too."
+            if alike
+            else "The plans differ in the last stretch to the door. Both are counted as the second plan is."
+        )
     if a.delay != b.delay:
         notes.append("The plans have different start delays, which changes trips too.")
     if not np.allclose(a.cost, b.cost, rtol=TIE, atol=0.0):

@@ -1,15 +1,16 @@
-"""A plan's figures for each district, beside today's, and the people on islands that no road joins."""
+"""A plan's figures for each district, beside today's."""
 
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
+from pcenter.base.wording import Noun
 from pcenter.model.demand import Districts
 from pcenter.model.problem import Problem
-from pcenter.model.site import Site
 from pcenter.plans.plan import Plan
 from pcenter.report.figures import comparison
+from pcenter.report.figures.islands import ISLANDS
 from pcenter.report.figures.real_runs import Observed, observed
 from pcenter.report.figures.trips import TripFigures, trip_figures
 
@@ -46,6 +47,8 @@ class DistrictTable:
     """The worst served first, and people in no district last. Their people add up to those of `total`."""
     total: District
     notes: tuple[str, ...]
+    noun: Noun
+    """What its rows are: districts, or islands."""
 
 
 def district_table(plan: Plan, districts: Districts, *, single_runs: bool = True) -> DistrictTable:
@@ -57,7 +60,10 @@ def district_table(plan: Plan, districts: Districts, *, single_runs: bool = True
 
     problem, earlier = plan.problem, comparison.before(plan)
     members = membership(problem, districts)
-    names, district = [*members.names, NO_DISTRICT], members.district
+    names, district = (
+        [*members.names, "Elsewhere" if districts is ISLANDS else NO_DISTRICT],
+        members.district,
+    )
     people = np.bincount(district, members.people, len(names))
     # A polygon is a district even if nobody lives in it; a code is one only through its people.
     listed = (people > 0) | ((np.arange(len(names)) < len(members.names)) & (districts.column is None))
@@ -67,12 +73,18 @@ def district_table(plan: Plan, districts: Districts, *, single_runs: bool = True
         names.append(f"Districts with fewer than {FEW_RUNS} calls")
         listed = np.append(listed & ~few, few.any())
 
+    on_roads = (members.node >= 0) & ~problem.skipped[members.node]
+    off_roads = np.bincount(district, members.people * (~on_roads & ~members.outside), len(names))
+
     def by_district(stage: Plan) -> list[TripFigures]:
         """The figures of each district, and last those of all together."""
         group, entries = stage.assignment.of_groups(members.node, members.people)
         order = np.argsort(district[group], kind="stable")
         parts = np.split(order, np.cumsum(np.bincount(district[group], minlength=len(names)))[:-1])
-        return [trip_figures(problem, entries.people[own], entries.trip[own]) for own in (*parts, order)]
+        return [
+            trip_figures(problem, entries.people[own], entries.trip[own], float(off))
+            for own, off in zip((*parts, order), (*off_roads, off_roads.sum()), strict=True)
+        ]
 
     now, today = by_district(plan), None if earlier is None else by_district(earlier)
     people = np.bincount(district, members.people, len(names))
@@ -96,7 +108,8 @@ def district_table(plan: Plan, districts: Districts, *, single_runs: bool = True
         real=False,
         observed=observed(problem),
     )
-    return DistrictTable(tuple(sorted(rows, key=_rank)), total, districts.notes + members.notes)
+    noun = Noun("island", "islands") if districts is ISLANDS else Noun("district", "districts")
+    return DistrictTable(tuple(sorted(rows, key=_rank)), total, districts.notes + members.notes, noun)
 
 
 def _observed(problem: Problem, districts: Districts) -> dict[int, Observed | None]:
@@ -118,7 +131,7 @@ def _rank(row: District) -> tuple[float, ...]:
     share = 1.0 if found.lead_share is None else found.lead_share
     return (
         not row.real,
-        not (found.served or found.stranded),
+        not found.everyone,
         share,
         -found.stranded,
         -found.lead_p90,
@@ -133,29 +146,4 @@ def district_shapes(problem: Problem, districts: Districts) -> dict[str, Any]:
     """
     from pcenter.report.figures.membership import outlines
 
-    return {} if problem.network.geography is None else outlines(problem, districts)
-
-
-@dataclass(frozen=True)
-class Island:
-    part: int
-    """Its value in `network.component`, and so in `problem.skipped_components`."""
-    people: float
-    name: str
-    """That of its most populated place."""
-
-
-def islands(problem: Problem) -> tuple[Island, ...]:
-    """The populated parts that no road joins to the most populated one, largest first."""
-    network, part, living = problem.network, problem.network.component, problem.demand.people
-    people, junctions = np.bincount(part, living), np.bincount(part)
-    fullest = np.lexsort((-living, part))[np.cumsum(junctions) - junctions]
-    return tuple(
-        Island(
-            part=index,
-            people=float(people[index]),
-            name=network.place_name(Site(node=int(fullest[index]))),
-        )
-        for index in np.argsort(-people, kind="stable")[1:].tolist()
-        if people[index] > 0
-    )
+    return {} if problem.network.geography is None or districts is ISLANDS else outlines(problem, districts)

@@ -12,14 +12,17 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from pcenter.base.arrays import Floats, Ints
+from pcenter.base.arrays import Bools, Floats, Ints
 from pcenter.base.caching import cached_per_object
 from pcenter.base.errors import InputError
 from pcenter.base.wording import quoted
 from pcenter.model.demand import Demand, Districts
 from pcenter.model.geography import Geography
 from pcenter.model.problem import Problem
+from pcenter.model.study_area import outside_rows
+from pcenter.report.figures.islands import ISLANDS, island_names
 from pcenter.snapping.nearest import beside
+from pcenter.snapping.street_index import on_globe, street_index
 
 _SLIVER = 1e-3
 """Neighbours that were drawn apart overlap by less than this share of the smaller."""
@@ -39,6 +42,8 @@ class Membership:
     district: Ints
     """Index into `names`, or one past their end for no district."""
     names: tuple[str, ...]
+    outside: Bools
+    """The groups that live outside the study area."""
     notes: tuple[str, ...] = ()
 
 
@@ -53,7 +58,7 @@ def _known(_districts: Districts) -> WeakKeyDictionary[Demand, Membership]:
 def membership(problem: Problem, districts: Districts) -> Membership:
     known = _known(districts)
     if problem.demand not in known:
-        by = _by_polygon if districts.column is None else _by_column
+        by = _by_island if districts is ISLANDS else _by_polygon if districts.column is None else _by_column
         known[problem.demand] = by(problem, districts)
     return known[problem.demand]
 
@@ -65,7 +70,7 @@ def districts_of(problem: Problem, districts: Districts, lon: Floats, lat: Float
     if geography is None:
         return district
     places = np.column_stack([geography.unwrap(lon), lat])
-    if districts.column is None:
+    if districts.column is None and districts is not ISLANDS:
         return _point_in_polygon(_polygons(geography, districts), places)[0]
     homes, known = (np.isfinite(each).all(axis=1) for each in (members.places, places))
     if homes.any() and known.any():
@@ -120,7 +125,7 @@ def _groups(problem: Problem) -> tuple[Ints, Floats, Ints, Floats]:
         places[(node >= 0) & (np.bincount(rows.share_row, minlength=size)[row] > 1)] = np.nan
     if geography is not None:
         at = (node >= 0) & np.isnan(places[:, 0])
-        places[at] = np.column_stack([geography.lon[node[at]], geography.lat[node[at]]])
+        places[at] = problem.positions[node[at]]
         places[:, 0] = geography.unwrap(places[:, 0])
     living = people > 0
     return row[living], people[living], node[living], places[living]
@@ -136,7 +141,34 @@ def _by_column(problem: Problem, districts: Districts) -> Membership:
     row, people, node, places = _groups(problem)
     codes = rows.table[districts.column].str.strip()
     code, names = codes.mask(codes == "").factorize(sort=True)
-    return Membership(people, node, places, np.where(code < 0, len(names), code)[row], tuple(names))
+    return Membership(
+        people,
+        node,
+        places,
+        np.where(code < 0, len(names), code)[row],
+        tuple(names),
+        _outside(problem, row, node),
+    )
+
+
+def _by_island(problem: Problem, _districts: Districts) -> Membership:
+    """People who are not on the roads go with the nearest junction."""
+    row, people, node, places = _groups(problem)
+    outside, junction = _outside(problem, row, node), np.where(node >= 0, problem.junction[node], -1)
+    off_roads = (node < 0) & ~outside & np.isfinite(places).all(axis=1)
+    if off_roads.any():
+        junction[off_roads] = street_index(problem.network).nearest_nodes(on_globe(*places[off_roads].T))[0]
+    names = island_names(problem)
+    index = np.full(problem.network.n, len(names))
+    index[list(names)] = np.arange(len(names))
+    district = np.where(junction >= 0, index[problem.network.component[junction]], len(names))
+    return Membership(people, node, places, district, tuple(names.values()), outside)
+
+
+def _outside(problem: Problem, row: Ints, node: Ints) -> Bools:
+    if problem.demand.rows is None:
+        return np.zeros(len(row), dtype=bool)
+    return (node < 0) & outside_rows(problem.demand, problem.network)[row]
 
 
 def _polygons(geography: Geography | None, districts: Districts) -> Any:
@@ -155,12 +187,12 @@ def _polygons(geography: Geography | None, districts: Districts) -> Any:
 
 def _by_polygon(problem: Problem, districts: Districts) -> Membership:
     shapes, names = _polygons(problem.network.geography, districts), districts.names
-    _, people, node, places = _groups(problem)
+    row, people, node, places = _groups(problem)
     district, holders = _point_in_polygon(shapes, places)
     notes = _overlaps(problem, shapes, names, np.unique(district), float(people[holders > 1].sum()))
     if (district == len(names)).all():
         notes += (f"None of the {problem.demand.noun.many} lie in a district of {districts.source}.",)
-    return Membership(people, node, places, district, names, notes)
+    return Membership(people, node, places, district, names, _outside(problem, row, node), notes)
 
 
 def _point_in_polygon(shapes: Any, places: Floats) -> tuple[Ints, Ints]:

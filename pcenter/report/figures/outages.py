@@ -12,7 +12,7 @@ from pcenter.base.caching import cached_per_object
 from pcenter.base.errors import InputError
 from pcenter.model.site import Sites
 from pcenter.plans.plan import Plan
-from pcenter.report.figures.trips import TripFigures, trip_figures
+from pcenter.report.figures.trips import TripFigures, plan_trips, trip_figures
 
 
 def second_trips(plan: Plan) -> Floats:
@@ -42,12 +42,29 @@ def second_trips(plan: Plan) -> Floats:
         ),
         shape=(arcs.n + 1, arcs.n + 1),
     )
-    return dijkstra(graph, indices=arcs.n)[: arcs.n]
+    second = dijkstra(graph, indices=arcs.n)[: arcs.n]
+    return second if plan.problem.door_ways is None else np.append(second, _second_to_doors(plan, second))
+
+
+def _second_to_doors(plan: Plan, second: Floats) -> Floats:
+    """The best way in that is not from the door's own station: by an end of its street, or from inside it."""
+    problem, ways = plan.problem, plan.problem.door_ways
+    assert ways is not None
+    first = problem.paths_from(plan.centers)
+    own, trips = first.center[problem.network.n :], np.full(len(ways.doors), np.inf)
+    for ends, cost in zip((problem.network.tail, problem.network.head), ways.from_ends, strict=True):
+        end = ends[ways.doors.edge]
+        trips = np.minimum(trips, np.where(first.center[end] == own, second[end], first.cost[end]) + cost)
+    for index, site in enumerate(plan.centers):
+        if site.edge is not None:
+            door, direct = ways.from_inside(site)
+            trips[door] = np.minimum(trips[door], np.where(own[door] == index, np.inf, direct))
+    return trips
 
 
 def backup_trips(plan: Plan) -> Floats:
     """For each entry of the assignment, the trip from the nearest station other than its own."""
-    entries, nearest = plan.assignment, plan.problem.arcs.shortest_paths(plan.centers)
+    entries, nearest = plan.assignment, plan.problem.paths_from(plan.centers)
     goes_to_nearest = entries.center == nearest.center[entries.node]
     trips = np.where(goes_to_nearest, second_trips(plan)[entries.node], nearest.cost[entries.node])
     return np.where(entries.is_served, trips, np.inf)
@@ -59,7 +76,11 @@ def second_station_share(plan: Plan) -> float | None:
     if target is None:
         return None
     lacking = plan.served[~within(second_trips(plan), target)].sum() + plan.stranded
-    return float(1 - lacking / plan.assignment.people.sum()) if plan.served.any() else 0.0
+    return (
+        plan_trips(plan).of_all(float(1 - lacking / plan.assignment.people.sum()))
+        if plan.served.any()
+        else 0.0
+    )
 
 
 @dataclass(frozen=True)

@@ -71,7 +71,7 @@ def _labelled_points(plan: Plan, metres: Floats) -> tuple[Floats, Ints]:
     at = start[part] + length[part] * step / count[part]
     between = [np.interp(at, along, axis) if len(at) else at for axis in lines.points.T]
 
-    counted = problem.demand.people > 0
+    counted = problem.demand.people[: network.n] > 0
     counted[network.tail[usable]] = counted[network.head[usable]] = True
     nodes = np.flatnonzero(counted)
     places = [np.column_stack([geography.unwrap(geography.lon[nodes]), geography.lat[nodes]])]

@@ -150,7 +150,10 @@ def route(plan: Plan, node: int) -> Floats:
     if plan.assignment.catchments.center[node] < 0:
         return np.empty((0, 2))
     edge, start, end = _arrivals(plan)
-    pieces = [np.array([[geography.unwrap(geography.lon[node]), geography.lat[node]]])]
+    lon, lat = plan.problem.positions[node]
+    pieces = [np.array([[geography.unwrap(lon), lat]])]
+    if node >= plan.problem.network.n:  # From its foot, a door is reached in a straight line.
+        pieces.append(geography.piece(edge[node], end[node], end[node])[:1])
     while node >= 0 and edge[node] >= 0:
         pieces.append(geography.piece(edge[node], start[node], end[node])[:-1])
         node = int(plan.assignment.catchments.previous[node])
@@ -163,6 +166,8 @@ def road_radii(plan: Plan) -> Floats:
     edge, start, end = _arrivals(plan)
     distance = np.zeros(len(edge))
     distance[edge >= 0] = plan.problem.network.length[edge[edge >= 0]] * np.abs(end - start)[edge >= 0]
+    if (doors := plan.problem.demand.doors) is not None:
+        distance[plan.problem.network.n :] += doors.metres
     # Each round doubles how far back along the routes the sums reach.
     back = trips.previous.copy()
     while (going := np.flatnonzero(back >= 0)).size:
@@ -198,7 +203,19 @@ def _arrivals(plan: Plan) -> tuple[Ints, Floats, Floats]:
             node = node_at[site.edge]
             if is_open[site.edge] and trips.center[node] == index and trips.previous[node] < 0:
                 edge[node], start[node], end[node] = site.edge, site.fraction, at
-    return edge, start, end
+    if (doors := plan.problem.demand.doors) is None:
+        return edge, start, end
+    previous, center = trips.previous[arcs.n :], trips.center[arcs.n :]
+    # On a loop both ends are one node, and the nearer end counts.
+    by_head = (previous == arcs.head[doors.edge]) & (
+        (previous != arcs.tail[doors.edge]) | (doors.fraction > 0.5)
+    )
+    inside = np.array([*(site.fraction for site in plan.centers), 0.0])[center]
+    return (
+        np.append(edge, doors.edge),
+        np.append(start, np.where(previous < 0, inside, by_head)),
+        np.append(end, doors.fraction),
+    )
 
 
 def geography_of(network: Network) -> Geography:

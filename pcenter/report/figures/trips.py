@@ -18,7 +18,7 @@ ROLES = {"existing": "existing", "pinned": "new, pinned", "new": "new", "closed"
 """What each role is called in a table."""
 
 
-UNPLACED = "not on or near the roads"
+UNPLACED, OUTSIDE = "not on or near the roads", "outside the study area"
 
 
 @dataclass(frozen=True)
@@ -43,6 +43,8 @@ class TripFigures:
     served: float
     stranded: float
     """People on the roads whom no station reaches."""
+    off_roads: float
+    """People in the study area who are far from a street, or on an island that is left out."""
     worst: float
     p90: float
     mean: float
@@ -54,16 +56,31 @@ class TripFigures:
     """What real runs would do, where some were fitted. The figures above are then for typical trips."""
 
     @property
+    def everyone(self) -> float:
+        """All who are in the study area."""
+        return self.served + self.stranded + self.off_roads
+
+    def of_all(self, share: float) -> float:
+        """From a share of the people on the roads to one of `everyone`. The others miss any target."""
+        return share * (self.served + self.stranded) / self.everyone if self.off_roads else share
+
+    @property
+    def within_target_of_all(self) -> float | None:
+        return None if self.within_target is None else self.of_all(self.within_target)
+
+    @property
     def lead_share(self) -> float | None:
-        """The share in time that every page and export puts first: the expected one, if there is one."""
-        return self.within_target if self.expected is None else self.expected.share
+        """The share of `everyone` that comes first on every page: the expected one, if there is one."""
+        if self.expected is None or self.expected.share is None:
+            return self.within_target_of_all
+        return self.of_all(self.expected.share)
 
     @property
     def lead_beyond(self) -> float:
         """The people whom `lead_share` misses."""
         if self.expected is None or self.expected.share is None:
-            return self.beyond_target or 0.0
-        return (1 - self.expected.share) * (self.served + self.stranded)
+            return (self.beyond_target or 0.0) + self.off_roads
+        return (1 - self.expected.share) * (self.served + self.stranded) + self.off_roads
 
     @property
     def lead_p90(self) -> float:
@@ -86,8 +103,13 @@ class Figures(TripFigures):
         return sum(self.left_out.values())
 
 
-def trip_figures(problem: Problem, people: Floats, trip: Floats) -> TripFigures:
-    """For groups of people and their trips, which are infinite for the stranded."""
+def trip_figures(
+    problem: Problem, people: Floats, trip: Floats, off_roads: float | None = None
+) -> TripFigures:
+    """For groups of people and their trips, which are infinite for the stranded.
+
+    `off_roads` is for a part of the study area, such as a district.
+    """
     target, reached = problem.settings.target, np.isfinite(trip)
     of_real_runs = expected(problem, people, trip)
     stranded, people, trip = float(people[~reached].sum()), people[reached], trip[reached]
@@ -98,6 +120,7 @@ def trip_figures(problem: Problem, people: Floats, trip: Floats) -> TripFigures:
     return TripFigures(
         served=served,
         stranded=stranded,
+        off_roads=problem.off_roads if off_roads is None else off_roads,
         worst=float(trip.max(initial=0.0)),
         p90=float(trip[order[ninetieth]]) if served else 0.0,
         mean=float((people * trip).sum() / served) if served else 0.0,
@@ -141,7 +164,8 @@ def _left_out(plan: Plan) -> dict[str, float]:
     missed = problem.demand.people - plan.served
     unreached = "cut off from every station" if problem.closed_edges else "with no route from any station"
     reasons = {
-        UNPLACED: float(problem.demand.unplaced),
+        UNPLACED: problem.demand.unplaced - problem.outside,
+        OUTSIDE: problem.outside,
         "on islands that were left out": float(missed[problem.skipped].sum()),
         unreached: plan.stranded,
     }
@@ -177,7 +201,7 @@ def _stations(plan: Plan) -> tuple[StationFigures, ...]:
 
 @dataclass(frozen=True, eq=False)
 class TripCurve:
-    """`people[k]`, which is `share[k]` of those served or stranded, have a trip of at most `trip[k]`.
+    """`people[k]`, which is `share[k]` of all in the study area, have a trip of at most `trip[k]`.
 
     It starts at a trip of 0 and ends at the longest. Draw it as steps that rise at each point.
     """
@@ -200,7 +224,7 @@ def trip_curve(plan: Plan, *, points: int = 400) -> TripCurve:
             keep.append(np.flatnonzero(within(trip, target))[-1:])
         kept = np.unique(np.concatenate(keep))
         trip, people = trip[kept], people[kept]
-    return TripCurve(trip, people, people / (plan.assignment.people.sum() or 1.0))
+    return TripCurve(trip, people, people / (plan_trips(plan).everyone or 1.0))
 
 
 def expected_curve(plan: Plan, *, points: int = 120) -> TripCurve | None:
@@ -215,4 +239,4 @@ def expected_curve(plan: Plan, *, points: int = 120) -> TripCurve | None:
         np.linspace(0.0, max(min(end, 10 * served.trip.max()), 1.1 * target), points), [target]
     )
     people = np.array([served.people @ arrivals.curve(time, delay).chance(served.trip) for time in times])
-    return TripCurve(times, people, people / plan.assignment.people.sum())
+    return TripCurve(times, people, people / plan_trips(plan).everyone)

@@ -33,7 +33,7 @@ class MapExtent:
         """Around the people and the stations, since roads often run far beyond both."""
         network = plan.problem.network
         geography, living = street_coverage.geography_of(network), plan.problem.demand.people > 0
-        homes = np.column_stack([geography.lon, geography.lat])[living if living.any() else slice(None)]
+        homes = plan.problem.positions[living if living.any() else slice(None)]
         if plan.problem.demand.of_runs:  # The edge of the map must not point at the outermost run.
             homes = np.concatenate([np.floor(homes * 200), np.ceil(homes * 200)]) / 200
         sites = np.array([network.position(site) for site in plan.centers]).reshape(-1, 2)

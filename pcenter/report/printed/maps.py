@@ -28,6 +28,7 @@ _CHUNK = 2000
 _ROOM_A_NAME = 7000
 """Square points of map for each main street that is named."""
 _NAMED_DISTRICTS = 80
+_PLAIN_STREET = "#1c243040"
 
 
 def extent_of(document: Document) -> MapExtent:
@@ -40,12 +41,26 @@ def extent_of(document: Document) -> MapExtent:
     return MapExtent(extent.geography, np.concatenate([extent.places, missed[near]]))
 
 
+def _shades_people(document: Document) -> bool:
+    return document.plan.problem.demand.doors is not None and not document.private
+
+
 def _panels(canvas: Canvas, whole: Box, region: MapExtent, document: Document) -> list[MapPanel]:
     return [MapPanel(canvas, box, extent, miles=document.miles) for extent, box in region.panels(whole)]
 
 
 def service_map(canvas: Canvas, whole: Box, region: MapExtent, document: Document) -> list[LegendEntry]:
-    """Each station's streets and service area in its colour."""
+    """Each station's streets and service area in its colour. Door to door, the people by their trip."""
+    if _shades_people(document):
+        bands = colours.trip_bands(
+            document.plan, document.units, beside=document.before.plan if document.before else None
+        )
+        steps = zip(bands.labels, bands.colours, strict=True)
+        dots = [
+            LegendEntry(f"{document.noun.title} {label}", {"marker": "o", "ms": 5, "mfc": colour, "mew": 0})
+            for label, colour in steps
+        ]
+        return dots + trip_map(canvas, whole, region, document, bands, leading=True)
     shapes, parts = service_areas(document.plan), street_coverage.stretches(document.plan)
     tints = [tint(colour, 0.14) for colour in document.colours]
     palette, shade = np.unique(document.colours, return_inverse=True)
@@ -57,19 +72,37 @@ def service_map(canvas: Canvas, whole: Box, region: MapExtent, document: Documen
         keys += overlays.people(panel, document) + overlays.longest_trip(panel, document)
         overlays.addresses(panel, document)
         keys += overlays.radii(panel, document) if document.radii else []
+        overlays.localities(panel, document, 6.5)
         _main_streets(panel, document, 6.0)
     return keys + overlays.left_out(panels, document)
 
 
 def trip_map(
-    canvas: Canvas, whole: Box, region: MapExtent, document: Document, bands: colours.Bands
+    canvas: Canvas,
+    whole: Box,
+    region: MapExtent,
+    document: Document,
+    bands: colours.Bands,
+    *,
+    leading: bool = False,
 ) -> list[LegendEntry]:
-    """Streets coloured by the trip to them. The legend entries are for all but the bands."""
+    """Streets or people coloured by the trip to them. The legend entries are for all but the bands.
+
+    The `leading` map of a report also says where its new stations are.
+    """
     parts = street_coverage.stretches(document.plan, bands.cuts)
     for panel in (panels := _panels(canvas, whole, region, document)):
         keys = _plain_stations(panel, document)
-        keys += _streets(panel, document, parts, bands.of(parts.trip), bands.colours)
+        if _shades_people(document):
+            keys += _streets(panel, document, parts, np.minimum(parts.center, 0), [_PLAIN_STREET])
+            overlays.people_by_trip(panel, document, bands)
+        else:
+            keys += _streets(panel, document, parts, bands.of(parts.trip), bands.colours)
         keys += overlays.longest_trip(panel, document)
+        if leading:
+            overlays.addresses(panel, document)
+            keys += overlays.radii(panel, document) if document.radii else []
+        overlays.localities(panel, document, 6.5 if leading else 5.5)
         _main_streets(panel, document, 5.5)
     return keys + [
         LegendEntry("Left out", key.style)
@@ -198,6 +231,7 @@ def closeup(canvas: Canvas, box: Box, document: Document, station: StationFigure
         own = edges[geography.curve_edge]
         add_paths(panel.axes, [path_of(corners[own], geography.curve_edge[own])], **style, facecolor="none")
     overlays.stations(panel, document, document.colours, 2 * size)
+    overlays.localities(panel, document, size)
     names = StreetNames(panel, network)
     names.at(streets_at(network, station.site), panel.points(extent.middle), size)
     names.main(8, size - 0.5)

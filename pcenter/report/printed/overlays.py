@@ -5,7 +5,6 @@ Each function returns the legend's entries for what it drew.
 
 import math
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 from matplotlib.patches import Circle, FancyArrowPatch
@@ -13,12 +12,18 @@ from matplotlib.patheffects import withStroke
 
 from pcenter.base.arrays import Floats, within
 from pcenter.base.wording import count
+from pcenter.report import colours
 from pcenter.report.document import Document
 from pcenter.report.figures import street_coverage
-from pcenter.report.figures.trips import StationFigures
+from pcenter.report.figures.trips import StationFigures, node_trips, plan_trips
 from pcenter.report.printed.canvas import INK
 from pcenter.report.printed.map_panel import Label, MapPanel
 from pcenter.report.printed.symbols import SYMBOLS, LegendEntry, badge, kind_of, legend_entries, spread
+
+_FEW_RINGS = 300
+"""More rings than this would hide the map."""
+_ROOM_A_PLACE = 9000
+"""Square points of map for each town or village that is named."""
 
 
 def vacated(document: Document) -> list[StationFigures]:
@@ -95,11 +100,9 @@ def _arrow(panel: MapPanel, start: Floats, end: Floats, size: float) -> None:
 def addresses(panel: MapPanel, document: Document) -> None:
     """The streets at each new or moved station, beside its marker."""
     for station, place in zip(document.placed, panel.extent.project(places(document.placed)), strict=True):
-        if station.street and panel.shows(place)[0]:
-            tries = (
-                Label(station.street, 6.5, width, lines=lines, bold=True)
-                for width, lines in ((95, 3), (62, 4))
-            )
+        words = station.street or (station.name if station.name.startswith(("In ", "Near ")) else "")
+        if words and panel.shows(place)[0]:
+            tries = (Label(words, 6.5, width, lines=lines, bold=True) for width, lines in ((95, 3), (62, 4)))
             any(panel.beside(label, panel.points(place), 9.5) for label in tries)
 
 
@@ -132,17 +135,45 @@ def people(panel: MapPanel, document: Document) -> list[LegendEntry]:
     ink = 0.012 * panel.box.width * panel.box.height / plan.served.sum()
     area = living * min(ink * (1 if target is None else 3), 70 / living.max())
     colour = "#1c243066" if target is None else "#1c2430b0"
-    x, y = panel.extent.nodes(served.node[shown]).T
+    x, y = panel.extent.project(plan.problem.positions[served.node[shown]]).T
     panel.axes.scatter(x, y, s=np.maximum(area, 0.3), c=colour, lw=0, zorder=3)
     label = document.noun.title + ("" if target is None else f" beyond {document.units.trip(target)}")
     return [LegendEntry(f"{label}, by dot size", {"marker": "o", "ms": 4.5, "mfc": colour, "mew": 0})]
 
 
+def _ink(panel: MapPanel, document: Document) -> float:
+    """Square points of dot for one person, such that all together would cover a part of the map."""
+    return 0.06 * panel.box.width * panel.box.height / (plan_trips(document.plan).everyone or 1.0)
+
+
+def people_by_trip(panel: MapPanel, document: Document, bands: colours.Bands) -> None:
+    """A dot for each row of the people's file, in the colour of its trip and with an area for its people."""
+    problem, rows = document.plan.problem, document.plan.problem.demand.rows
+    assert rows is not None
+    trips, at_door = node_trips(document.plan)[rows.share_node], rows.share_node >= problem.network.n
+    own = np.column_stack([rows.lon, rows.lat])[rows.share_row]
+    metres = panel.extent.project(np.where(at_door[:, None], own, problem.positions[rows.share_node]))
+    band, area = bands.of(trips), np.clip(rows.share_people * _ink(panel, document), 0.02, 30)
+    for index, colour in enumerate(bands.colours):
+        x, y = metres[band == index].T
+        panel.axes.scatter(x, y, s=area[band == index], c=colour, lw=0, zorder=2.4)
+
+
+def localities(panel: MapPanel, document: Document, size: float) -> None:
+    """The main towns and villages, as far as there is room."""
+    room = int(panel.box.width * panel.box.height / _ROOM_A_PLACE)
+    for place in document.plan.problem.network.localities:
+        metres = panel.extent.project(np.array([[place.lon, place.lat]]))
+        if room and place.kind != "island" and panel.shows(metres)[0]:
+            label = Label(place.name, size, 70, bold=place.kind in ("city", "town"))
+            room -= panel.beside(label, panel.points(metres)[0], 2)
+
+
 def missed(document: Document) -> tuple[Floats, Floats]:
     """Where people are left out, on the roads or off them, as rows of (lon, lat), and how many."""
     problem = document.plan.problem
-    geography, rows = street_coverage.geography_of(problem.network), problem.demand.rows
-    lon, lat, lost = geography.lon, geography.lat, problem.demand.people - document.plan.served
+    (lon, lat), rows = problem.positions.T, problem.demand.rows
+    lost = problem.demand.people - document.plan.served
     if rows is not None:
         lon, lat = np.append(lon, rows.lon), np.append(lat, rows.lat)
         lost = np.append(lost, rows.unplaced)
@@ -151,17 +182,21 @@ def missed(document: Document) -> tuple[Floats, Floats]:
 
 
 def left_out(panels: Sequence[MapPanel], document: Document) -> list[LegendEntry]:
-    """A ring wherever people are left out. The legend entry counts those for whom there is none."""
+    """A ring wherever people are left out, or a dot if they are many. The legend counts those unseen."""
     where, lost = missed(document)
     drawn = np.zeros(len(lost), dtype=bool)
     for panel in panels:
         metres = panel.extent.project(where)
         drawn |= (own := panel.shows(metres))
-        small = {"ms": 1.6, "mew": 0.4} if own.sum() > 300 else {}
-        rings: dict[str, Any] = SYMBOLS["Left out"] | small
-        panel.axes.plot(*metres[own].T, ls="", zorder=5.6, **rings)
+        if len(lost) <= _FEW_RINGS:
+            panel.axes.plot(*metres[own].T, ls="", zorder=5.6, **SYMBOLS["Left out"])
+        else:
+            area = np.minimum(lost[own] * _ink(panel, document), 12)
+            x, y = metres[own].T
+            panel.axes.scatter(x, y, s=area, c=colours.ALERT, alpha=0.6, lw=0, zorder=2.5)
     shown, total = float(lost[drawn].sum()), document.figures.left_out_total
-    keys = [LegendEntry(f"Left out: {document.noun.counted(shown)}", SYMBOLS["Left out"])] if shown else []
+    style = SYMBOLS["Left out"] | ({} if len(lost) <= _FEW_RINGS else {"mfc": colours.ALERT, "mew": 0})
+    keys = [LegendEntry(f"Left out: {document.noun.counted(shown)}", style)] if shown else []
     unseen = LegendEntry(f"Left out, not on this map: {count(total - shown)}", {"ls": ""})
     return keys + ([unseen] if total - shown > 1e-9 * total else [])
 

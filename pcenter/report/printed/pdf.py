@@ -112,8 +112,10 @@ def _left_out(document: Document, width: float) -> list[Any]:
     found = document.figures
     if not found.left_out:
         return [paragraph(f"None: all {document.noun.counted(found.read)} read are served.")]
-    if document.plan.stranded:
-        effect = "none of the trips above, but those with no route count in every share as beyond the target"
+    if document.plan.stranded or found.off_roads:
+        effect = (
+            "none of the trips above, but those in the study area count in every share as beyond the target"
+        )
     else:
         effect = "none of the trips or shares above"
     text = (

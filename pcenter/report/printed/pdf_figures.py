@@ -88,7 +88,7 @@ def districts(document: Document, extent: MapExtent, width: float, most: float) 
     steps = {label: maps.tint(colour, 0.65) for label, colour in steps.items()}
 
     def fill(found: TripFigures | None) -> str:
-        if found is None or not (found.served or (found.stranded and target is not None)):
+        if found is None or not (found.served or (found.everyone and target is not None)):
             return colours.UNREACHED
         if found.lead_share is None:
             return steps[bands.labels[bands.of(np.array([found.lead_p90]))[0]]]

@@ -9,6 +9,7 @@ from pcenter.base.safe_text import shorten
 from pcenter.base.wording import count, counted
 from pcenter.model.site import Site
 from pcenter.report.document import Document
+from pcenter.report.figures.islands import ISLANDS
 from pcenter.report.printed import pdf_figures
 from pcenter.report.printed.canvas import ACCENT, GREY
 from pcenter.report.printed.map_extent import MapExtent
@@ -82,6 +83,8 @@ def trips(document: Document, extent: MapExtent | None, width: float) -> list[An
         streets = Picture(pdf_figures.trips(document, extent, width, 440))
         caption = paragraph("Every street is coloured, inhabited or not.", SMALL)
         title = "Trips, street by street"
+        if document.plan.problem.demand.doors is not None and not document.private:
+            title, caption = "Trips, door to door", paragraph("The more people, the larger the dot.", SMALL)
         if document.plan.problem.arrival_curve is not None:
             target = document.units.trip(document.units.target or 0.0)
             title = f"The chance that a real run arrives within {target}"
@@ -113,8 +116,12 @@ def districts(document: Document, extent: MapExtent | None, width: float) -> lis
         notes.append(f"Not listed: {counted(empty, 'district')} with no {document.noun.many}.")
     notes += [shorten(note, 1500) for note in found.notes]
     parts = [paragraph(" ".join(notes)), _listing([header, *rows, total], width)]
-    if extent is None or not any(row.real and row.plan.served for row in found.rows):
-        return section("Districts", *parts)
+    if (
+        extent is None
+        or document.districts is ISLANDS
+        or not any(row.real and row.plan.served for row in found.rows)
+    ):
+        return section(found.noun.title, *parts)
     many = document.noun.many
     how = "expected" if document.figures.expected else "modelled"
     caption = (

@@ -88,6 +88,7 @@ def _panel(document: Document) -> str:
         further_steps=steps[shown:],
         change=description.change(document),
         districts=table and listings.districts(plan, table, units),
+        district_title=table and table.noun.title,
         district_notes=table.notes if table else (),
         whom=document.noun.title,
         stations=listings.stations(found, units),

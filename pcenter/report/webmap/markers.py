@@ -7,7 +7,7 @@ import numpy as np
 from pcenter.base.arrays import Floats
 from pcenter.base.wording import count
 from pcenter.model.geography import Geography
-from pcenter.model.network import Network
+from pcenter.model.network import LOCALITY_METRES, Network
 from pcenter.model.problem import Problem
 from pcenter.model.site import Site
 from pcenter.model.units import MILE, Units
@@ -19,6 +19,7 @@ from pcenter.report.webmap.encoding import Json, pack, pack_points
 
 MOST_DOTS = 60_000
 """More places than this are merged with their neighbours. No one is dropped."""
+MOST_LABELS = 2000
 ROLES = {
     "existing": "Existing station",
     "pinned": "New station, pinned",
@@ -113,7 +114,7 @@ def limits(plan: Plan, units: Units, most: int = 1000) -> list[Json]:
 
 
 def _place(plan: Plan, node: int, units: Units) -> Json:
-    problem, site, entries = plan.problem, Site(node=node), plan.assignment
+    problem, site, entries = plan.problem, plan.problem.site_at(node), plan.assignment
     own = entries.node == node
     facts = [
         (problem.demand.noun.title, count(problem.demand.people[node])),
@@ -122,11 +123,32 @@ def _place(plan: Plan, node: int, units: Units) -> Json:
     if numbers := plan.numbers(entries.center[own & entries.is_served]).tolist():
         facts.append(("Nearest station", ", ".join(map(str, numbers))))
     name = problem.network.place_name(site)
-    return {**position(problem.network, site), "name": name, "facts": facts}
+    lon, lat = problem.positions[node].tolist()
+    return {
+        "lon": float(street_coverage.geography_of(problem.network).unwrap(lon)),
+        "lat": lat,
+        "name": name,
+        "facts": facts,
+    }
 
 
-def node_dots(geography: Geography, people: Floats) -> Json | None:
-    return _dots(geography, geography.lon, geography.lat, people)
+def node_dots(problem: Problem, people: Floats) -> Json | None:
+    lon, lat = problem.positions.T
+    return _dots(street_coverage.geography_of(problem.network), lon, lat, people)
+
+
+def locality_labels(network: Network) -> Json | None:
+    """The largest first, as they get the room first."""
+    places = [each for each in network.localities if each.kind != "island"][:MOST_LABELS]
+    if not places:
+        return None
+    lon, lat = np.array([(each.lon, each.lat) for each in places]).T
+    points = pack_points(street_coverage.geography_of(network).unwrap(lon), lat)
+    return {
+        **points,
+        "names": [each.name for each in places],
+        "reach": [LOCALITY_METRES[each.kind] for each in places],
+    }
 
 
 def site_dots(network: Network, sites: Sequence[Site]) -> Json | None:
@@ -143,8 +165,8 @@ def left_out(problem: Problem, plan: Plan | None) -> list[Json]:
     missed = demand.people - (problem.people if plan is None else plan.served)
     unreached = "Cut off from every station" if problem.closed_edges else "No route from any station"
     groups = [
-        (unreached, node_dots(geography, missed * ~problem.skipped)),
-        ("On an island that is left out", node_dots(geography, missed * problem.skipped)),
+        (unreached, node_dots(problem, missed * ~problem.skipped)),
+        ("On an island that is left out", node_dots(problem, missed * problem.skipped)),
     ]
     if (rows := demand.rows) is not None:
         away = _dots(geography, rows.lon, rows.lat, rows.unplaced)

@@ -90,12 +90,15 @@ def scene(problem: Problem | None, plan: Plan | None, options: MapOptions) -> Js
         result["colourings"] = result["colourings"] + _shadings(problem.network, options)
         if problem.demand.of_runs and not options.single_runs:
             result |= {"people": None, "leftOut": [], "worst": None, "limits": []}
+            result["colourings"] = [{**each, "dots": None} for each in result["colourings"]]
     return {**result, "key": digest(to_json(result))[:16]}
 
 
 def street_colouring(plan: Plan | None) -> Colouring:
-    """With real runs, the map leads with the chance of arriving in time."""
-    return "center" if plan is None or plan.problem.arrival_curve is None else "trip"
+    """The map leads with the chance of arriving in time, or with people's trips from door to door."""
+    if plan is None or (plan.problem.arrival_curve is None and plan.problem.demand.doors is None):
+        return "center"
+    return "trip"
 
 
 def _first_colouring(plan: Plan | None, options: MapOptions) -> Colouring:
@@ -122,7 +125,8 @@ def _problem_part(problem: Problem, plan: Plan | None) -> Json:
         "whom": problem.demand.noun.title,
         "closed": pack(problem.closed_edges),
         "dropped": network.dropped and _dropped(network.dropped, geography.middle_lon),
-        "people": markers.node_dots(geography, problem.demand.people),
+        "people": markers.node_dots(problem, problem.demand.people),
+        "localities": markers.locality_labels(network),
         "leftOut": markers.left_out(problem, current),
         "leftOutPeople": count(missed),
         "candidates": markers.site_dots(network, problem.candidates.sites) if problem.candidates else None,

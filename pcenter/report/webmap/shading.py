@@ -133,7 +133,7 @@ def shaded_districts(
         if row.left_out:
             facts.append(("Left out", count(row.left_out)))
         if not found.served:
-            value = None if not found.stranded else float("inf") if units.target is None else 1.0
+            value = None if not found.everyone else float("inf") if units.target is None else 1.0
             return ShadedArea(row.name, shapes[row.name], value, "None served", tuple(facts))
         now, today = listings.cells(found, units), listings.cells(row.today or found, units)
         facts += [

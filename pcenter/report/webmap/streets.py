@@ -93,9 +93,21 @@ def by_trip(plan: Plan, units: Units, other: Plan | None) -> Json:
         "label": "Trip" if plan.problem.arrival_curve is None else "In time",
         "title": title,
         "paint": pack_paint(stretches, bands.of(stretches.trip)),
+        "dots": _people_by_band(plan, bands),
         "kinds": kinds,
         "plain": _unreached(plan, stretches),
     }
+
+
+def _people_by_band(plan: Plan, bands: colours.Bands) -> Json | None:
+    """Door to door, the streets' colours no longer tell how people fare, so the people are coloured too."""
+    problem, served = plan.problem, plan.assignment.served
+    if problem.demand.doors is None or not len(served.node):
+        return None
+    lon, lat = problem.positions[served.node].T
+    tenths = np.diff(np.rint(np.cumsum(served.people) * 10), prepend=0)
+    points = pack_points(street_coverage.geography_of(problem.network).unwrap(lon), lat)
+    return {**points, "tenths": pack(tenths), "kinds": pack(bands.of(served.trip))}
 
 
 def _unreached(plan: Plan, stretches: Stretches) -> str:

@@ -25,7 +25,6 @@ _METHODS = {
     "manual": "Changed by hand, with no new search",
 }
 _ONE_EACH = "No population file: junctions are counted instead"
-_AT_JUNCTIONS = "are counted at a nearby junction. The way from there to the door is not counted."
 WITHHELD = "Single runs are withheld, since they tell where emergencies were."
 _MODES = {"drive": "driving", "walk": "walking", "bike": "cycling", "emergency": "emergency vehicles"}
 
@@ -183,7 +182,7 @@ def results(document: Document) -> dict[str, Result]:
     }
     if problem.settings.target is not None:
         if found.expected is not None:
-            rows["typical"] = share(named.typical_share, found.within_target)
+            rows["typical"] = share(named.typical_share, found.within_target_of_all)
         rows["second"] = share(named.second, second_station_share(plan))
     unit, measure = aim.unit(problem, units), aim.objective_name(problem, units)
     label = measure[:1].upper() + measure[1:]
@@ -232,7 +231,7 @@ def assumptions(document: Document) -> list[str]:
         *sentences,
         "Turn restrictions are not applied.",
         f"{plain(dated)} Errors in the map carry over into the plan.",
-        f"{_ONE_EACH}." if document.noun is JUNCTIONS else f"{document.noun.title} {_AT_JUNCTIONS}",
+        f"{_ONE_EACH}." if document.noun is JUNCTIONS else travel_times.last_stretch(problem),
         "A site is a point on the road network. Whether land is available there was not examined.",
         f"Only the observed figures are measured. The others count {counting}, and do not show that any "
         "response standard is met."
@@ -256,8 +255,8 @@ def basis(document: Document) -> list[str]:
         sentences.append(f"{counted(len(problem.pinned), 'new station')} pinned by the planner.")
     if problem.closed_edges:
         sentences.append(f"{counted(len(set(problem.closed_edges)), 'street segment')} closed.")
-    if document.figures.left_out and not document.plan.stranded:
-        sentences.append(f"Trips and shares count only the {document.noun.many} served.")
+    if problem.outside:
+        sentences.append(f"Not counted: {document.noun.counted(problem.outside)} outside the study area.")
     return sentences + cautions(document)
 
 

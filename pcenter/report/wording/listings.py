@@ -60,7 +60,7 @@ def cells(found: TripFigures, units: Units) -> list[str]:
     trips = [units.trip(trip) if found.served else "–" for trip in (found.lead_p90, found.mean, found.worst)]
     if units.target is None:
         return trips
-    return [percent(found.lead_share or 0.0) if found.served or found.stranded else "–", *trips]
+    return [percent(found.lead_share or 0.0) if found.everyone else "–", *trips]
 
 
 def values(found: TripFigures, units: Units) -> list[float | None]:
@@ -86,7 +86,14 @@ def districts(plan: Plan, table: DistrictTable, units: Units) -> Listing:
     first, *others = headings(problem, units)
     observed = [observed_heading(problem, units)] if has_runs else []
     listing: Listing = [
-        ["District", problem.demand.noun.title, *(["Left out"] if losses else []), first, *observed, *others]
+        [
+            table.noun.one.capitalize(),
+            problem.demand.noun.title,
+            *(["Left out"] if losses else []),
+            first,
+            *observed,
+            *others,
+        ]
     ]
     for row in (*table.rows, table.total):
         if row.people:

@@ -25,7 +25,7 @@ def interval(found: TripFigures) -> str:
     """For example "84.9–87.6%"; "" without an expected share."""
     if found.expected is None or found.expected.interval is None:
         return ""
-    low, high = found.expected.interval
+    low, high = map(found.of_all, found.expected.interval)
     return f"{100 * low:.1f}–{100 * high:.1f}%"
 
 

@@ -22,7 +22,7 @@ def address(network: Network, site: Site) -> str:
     place = network.place_name(replace(site, name=""))
     if street := network.street(site):
         return f"at {street}" if " & " in street else f"on {street}{_landmark(network, site, street)}"
-    if place == "Unnamed street" and (position := network.position(site)):
+    if (position := network.position(site)) and place == "Unnamed street":
         return f"on an unnamed street at {position[1]:.5f}, {position[0]:.5f}"
     return ("at " if place.startswith("Node") else "") + place[0].lower() + place[1:]
 
@@ -92,6 +92,8 @@ def lead(plan: Plan, units: Units) -> str:
     typical = "" if now.expected is None else "typical "
     trips = f"the average {typical}trip {goes('mean')} and the longest {goes('worst')}"
     unreached = f"; {noun.counted(now.stranded)} cannot be reached" if now.stranded else ""
+    if now.off_roads and plan.problem.settings.target is not None:
+        unreached += f"; {noun.counted(now.off_roads)} off the plan's roads count as beyond"
     if now.expected is not None:
         return f"{_expected(plan, now, was, units)} {trips[0].upper()}{trips[1:]}{unreached}."
     if (target := plan.problem.settings.target) is None:

@@ -81,9 +81,13 @@ def _option(document: Document, name: str, plan: Plan) -> Option:
         f"measured by {travel_times.describe(problem)}": travel_times.describe(problem)
         != travel_times.describe(ours),
         "other roads or speeds": problem.network.fingerprint != ours.network.fingerprint,
-        f"other {problem.demand.noun.many}": problem.demand.fingerprint != ours.demand.fingerprint,
+        f"other {problem.demand.noun.many}": problem.demand.as_read.fingerprint
+        != ours.demand.as_read.fingerprint,
         "other islands left out": set(problem.skipped_components) != set(ours.skipped_components),
         "other streets closed": set(problem.closed_edges) != set(ours.closed_edges) and not is_today,
+        "another speed for the last stretch": problem.demand.doors is not None
+        and ours.demand.doors is not None
+        and problem.settings.last_stretch != ours.settings.last_stretch,
         "another direction of travel": problem.settings.direction != ours.settings.direction,
     }
     if unlike := [words for words, differs in differences.items() if differs]:

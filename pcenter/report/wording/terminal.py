@@ -7,6 +7,7 @@ from pcenter.model.units import Units
 from pcenter.plans.plan import Plan
 from pcenter.report.figures.changes import changes
 from pcenter.report.figures.districts import district_table
+from pcenter.report.figures.islands import districts_or_islands
 from pcenter.report.figures.outages import outages as outages_of
 from pcenter.report.figures.real_runs import observed
 from pcenter.report.figures.trips import Figures, figures
@@ -45,9 +46,13 @@ def plan_text(
         station = row.station
         place = f"{station.name} ({row.position})" if row.position else station.name
         lines.append(f"{station.number:>4}  {station.role:8}  {row.people:>10}  {row.longest:>10}  {place}")
-    if districts is not None:
+    if (districts := districts_or_islands(plan.problem, districts)) is not None:
         table = district_table(plan, districts, single_runs=single_runs)
-        lines += ["", "Districts, the worst served first:", *_aligned(listings.districts(plan, table, units))]
+        lines += [
+            "",
+            f"{table.noun.title}, the worst served first:",
+            *_aligned(listings.districts(plan, table, units)),
+        ]
     if outages:
         listing = listings.outages(plan, outages_of(plan), units)
         lines += ["", "With one station out, the worst first:", *_aligned(listing)]
@@ -69,8 +74,8 @@ def _figure_lines(plan: Plan, found: Figures, units: Units) -> list[str]:
     if found.expected is None or seen is None:
         return [*lines, f"Trips: {trips}"]
     lines.append(f"{named.p90}: {units.trip(found.lead_p90)}; observed today: {units.trip(seen.p90)}")
-    if found.within_target is not None:
-        trips += f"; {percent(found.within_target)} within the target"
+    if found.within_target_of_all is not None:
+        trips += f"; {percent(found.within_target_of_all)} within the target"
     return [*lines, f"Typical trips: {trips}"]
 
 

@@ -20,8 +20,27 @@ WHEN_TO_USE: dict[Travel, str] = {
 _OWN_SPEEDS = {"walk": "walking", "bike": "cycling"}
 
 
-def describe(problem: "Problem") -> str:
-    """For example "typical driving, after a start delay of 60 s", or "distance by road"."""
+def describe(problem: Problem) -> str:
+    """For example "typical driving, after a start delay of 60 s", or "distance by road, door to door"."""
+    return _on_roads(problem) + ("" if problem.demand.doors is None else ", door to door")
+
+
+def last_stretch(problem: Problem) -> str:
+    """What a report has to say of the way from the street to the door."""
+    settings = problem.settings
+    if problem.demand.doors is None:
+        return (
+            f"{problem.demand.noun.title} are counted at a nearby junction. "
+            "The way from there to the door is not counted."
+        )
+    speed = f" at {settings.last_stretch:g} km/h" if settings.cost == "time" else ""
+    return (
+        f"Trips go door to door: along the streets to the point nearest to each place, and from there in a "
+        f"straight line{speed}. Slopes, rivers and fences on that last stretch are not counted."
+    )
+
+
+def _on_roads(problem: Problem) -> str:
     chosen, fit, mode = problem.travel.kind, problem.travel.fit, problem.network.mode
     if chosen is None:
         return "distance by road"
@@ -39,11 +58,13 @@ def describe(problem: "Problem") -> str:
     return f"{words}, after a start delay of {own:g} s" if own else words
 
 
-def assumption(problem: "Problem") -> str:
+def assumption(problem: Problem) -> str:
     """What a report has to say of its trips, in whole sentences."""
     if problem.travel.kind is None:
         return "Trips are distances along the roads. Speeds and traffic play no part."
     own = problem.settings.start_delay
+    if problem.network.mode not in BY_CAR:
+        return _own_pace(problem)
     if own:
         start = f"Every trip has {own:g} s added for call handling and turnout."
     elif problem.travel.fit:
@@ -53,7 +74,13 @@ def assumption(problem: "Problem") -> str:
     return f"{_basis(problem)} {start}"
 
 
-def _basis(problem: "Problem") -> str:
+def _own_pace(problem: Problem) -> str:
+    pace, own = _OWN_SPEEDS.get(problem.network.mode, "travel"), problem.settings.start_delay
+    start = f" Every trip has {own:g} s added for setting out." if own else ""
+    return f"Times are steady {pace} at a speed for each class of way, with no slopes and no rests.{start}"
+
+
+def _basis(problem: Problem) -> str:
     network, chosen = problem.network, problem.travel.kind
     if (fit := problem.travel.fit) is not None:
         return (
@@ -66,9 +93,8 @@ def _basis(problem: "Problem") -> str:
             "Times follow ISO's formula, 0.65 min plus 1.7 min a mile by road, whatever the street or hour."
         )
     if chosen == "limits":
-        limits = "speed limits or " if network.mode in BY_CAR else ""
         return (
-            f"Times are travel at free-flow speeds, from {limits}a default for each class of road, "
+            "Times are travel at free-flow speeds, from speed limits or a default for each class of road, "
             "with no stops and no traffic."
         )
     words = "Times are typical driving with no congestion: below the speed limit, with delays at junctions"

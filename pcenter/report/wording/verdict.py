@@ -110,6 +110,12 @@ def cautions(plans: Sequence[Plan]) -> list[str]:
             "The trip figures leave them out, "
             "while shares count them as beyond any target."
         )
+    if off_roads := max((plan.problem.off_roads for plan in plans), default=0.0):
+        whom = plans[0].problem.demand.noun.counted(off_roads)
+        sentences.append(
+            f"In the study area, {whom} are not on the plan's roads. "
+            "Shares count them as beyond the target, and the trip figures leave them out."
+        )
     sentences += real_runs.cautions(plans)
     if any(BY_HAND in plan.problem.existing.notes for plan in plans):
         sentences.append(BY_HAND)

@@ -12,6 +12,7 @@ from pcenter.model.problem import Problem
 from pcenter.model.units import Units
 from pcenter.plans.plan import Plan
 from pcenter.report.figures.districts import District, DistrictTable, district_table
+from pcenter.report.figures.islands import districts_or_islands
 from pcenter.report.figures.trips import TripFigures
 from pcenter.report.webmap.options import ShadedArea
 from pcenter.report.webmap.shading import shaded_districts
@@ -28,7 +29,7 @@ def show(screen: Screen) -> None:
     text.heading(
         "Which districts are served worst?", "Upload their outlines, or name a column of the population file."
     )
-    districts, demand = screen.project.districts, screen.problem.demand
+    districts, demand = districts_or_islands(screen.problem, screen.project.districts), screen.problem.demand
     table_file.uploader(screen, "districts", "District outlines")
     if demand.rows is not None:
         columns = [str(name) for name in demand.rows.table.columns]
@@ -62,13 +63,13 @@ def show(screen: Screen) -> None:
             for line, row in zip(lines, worst, strict=True)
         ]
     text.table("worst-districts", lines, header)
-    text.small("All districts are in the table under the map.", *table.notes)
+    text.small(f"All {table.noun.many} are in the table under the map.", *table.notes)
     if table.total.observed is not None:
         text.small(
             real_runs.BY_DISTRICT,
         )
     with screen.below:
-        text.section("Districts")
+        text.section(table.noun.title)
         _table(screen, plan.problem, table)
 
 
@@ -105,7 +106,12 @@ def _table(screen: Screen, problem: Problem, table: DistrictTable) -> None:
     headings = [name + stage for name in listings.headings(problem, units) for stage in stages]
     if has_runs:
         headings.insert(len(stages), f"{listings.observed_heading(problem, units)} today")
-    header = ["District", problem.demand.noun.title, *(["Left out"] if losses else []), *headings]
+    header = [
+        table.noun.one.capitalize(),
+        problem.demand.noun.title,
+        *(["Left out"] if losses else []),
+        *headings,
+    ]
     listed = [sortable_table.Row(index, row.name, cells(row)) for index, row in enumerate(table.rows)]
     total = sortable_table.Row(-1, table.total.name, cells(table.total))
     sortable_table.table(screen, "districts", header, listed, total=total)

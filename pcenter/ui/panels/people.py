@@ -44,6 +44,7 @@ def show(screen: Screen) -> None:
         )
         text.small(*demand.notes, *([demand.credit] if demand.credit else []))
         _left_out(screen, demand.rows)
+        controls.door_to_door(screen)
     controls.next_step("plan", "Next: make a plan")
     table_file.details(screen, "people")
     controls.choose_islands(screen)

@@ -28,7 +28,10 @@ def show(screen: Screen) -> None:
     with screen.top:
         question = screen.switch("Question", "question", list(QUESTIONS))
     panels = QUESTIONS[question]
-    subquestion = form.subquestions.get(question, next(iter(panels)))
+    if screen.problem.network.mode not in BY_CAR:  # Nobody is dispatched on foot.
+        panels = {label: panel for label, panel in panels.items() if panel != "runs"}
+    subquestion = form.subquestions.get(question, "")
+    subquestion = subquestion if subquestion in panels else next(iter(panels))
     if len(panels) > 1:
         choose = partial(form.subquestions.__setitem__, question)
         choice_widgets.switch(question, panels, **screen.bound(f"part-{question}", subquestion, choose))

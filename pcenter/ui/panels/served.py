@@ -5,7 +5,6 @@ import streamlit as st
 
 from pcenter.base.arrays import within
 from pcenter.base.wording import count, percent
-from pcenter.model.site import Site
 from pcenter.plans.plan import Plan
 from pcenter.report.figures.outages import second_station_share
 from pcenter.report.figures.trips import expected_curve, node_trips, trip_curve
@@ -28,7 +27,7 @@ def show(screen: Screen) -> None:
         rows.append((named.beyond, count(found.lead_beyond)))
         if found.expected is not None:
             rows += [
-                (named.typical_share, percent(found.within_target or 0.0)),
+                (named.typical_share, percent(found.within_target_of_all or 0.0)),
                 (named.typical_p90, units.trip(found.p90)),
             ]
         rows.append((named.second, percent(second_station_share(plan) or 0.0)))
@@ -49,7 +48,11 @@ def show(screen: Screen) -> None:
 
 def place_row(screen: Screen, plan: Plan, node: int) -> list[str]:
     trip = screen.units.trip(float(node_trips(plan)[node]))
-    return [plan.problem.network.place_name(Site(node=node)), count(float(plan.served[node])), trip]
+    return [
+        plan.problem.network.place_name(plan.problem.site_at(node)),
+        count(float(plan.served[node])),
+        trip,
+    ]
 
 
 def _load(screen: Screen, plan: Plan) -> None:

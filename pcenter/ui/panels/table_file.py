@@ -6,11 +6,12 @@ from typing import Any
 import streamlit as st
 
 from pcenter.base.wording import counted
+from pcenter.model.demand import SNAP_LIMIT
 from pcenter.model.site import Sites
 from pcenter.plans.project import Upload
 from pcenter.report import export
-from pcenter.snapping.tolerance import SNAP_LIMIT
 from pcenter.tables import ALL_ROWS, ONE_PER_ROW, PLUS
+from pcenter.tables.kind_filters import filter_of, kinds_in
 from pcenter.ui import choice_widgets, text
 from pcenter.ui.screen import Screen
 from pcenter.workspace import table_loading
@@ -152,20 +153,32 @@ def _option(
 
 
 def _kinds(screen: Screen, role: Role, preview: Preview) -> None:
-    """Offer to keep one kind of row, where a column sorts the rows into a few kinds."""
+    """Offer to keep some kinds of row, where a column sorts the rows into a few kinds."""
     table, only = preview.table, preview.detected.only
-    labels = {ALL_ROWS: f"All {len(table.cells):,} rows"}
-    for column, kinds in table.kinds.items():
-        labels |= {f"{column}={kind}": f"{column}: {kind} ({rows:,})" for kind, rows in kinds.items()}
-    if only is not None:
-        labels.setdefault(only, only)
-    if len(labels) > 1:
-        if only is None:
-            text.note(
-                "warning", "This file has several kinds of row, and all are in use. You can keep one kind."
-            )
-        binding = _option(screen, role, preview.upload, "only", only or ALL_ROWS, labels=labels)
-        choice_widgets.dropdown("Rows to use", list(labels), format_func=labels.__getitem__, **binding)
+    labels = {
+        f"{column}={kind}": f"{column}: {kind} ({rows:,})"
+        for column, kinds in table.kinds.items()
+        for kind, rows in kinds.items()
+    }
+    chosen = [] if only in (None, ALL_ROWS) else kinds_in(table, only)
+    labels |= {each: each for each in chosen if each not in labels}
+    if not labels:
+        return
+    if only is None:
+        text.note(
+            "warning", "This file has several kinds of row, and all are in use. You can keep some kinds."
+        )
+
+    def keep(kinds: list[str]) -> None:
+        changed = table_loading.with_options(preview.upload, only=filter_of(table, kinds) or ALL_ROWS)
+        table_loading.load(screen.work, role, changed)
+
+    choice_widgets.several(
+        "Rows to use",
+        placeholder=f"All {len(table.cells):,} rows",
+        disabled=screen.work.busy,
+        **screen.listed(f"{role}-only", labels, chosen, keep),
+    )
 
 
 def _columns(screen: Screen, role: Role, preview: Preview) -> None:

@@ -52,7 +52,8 @@ def show(screen: Screen) -> None:
         network = screen.problem.network
         text.small(
             travel_times.assumption(screen.problem),
-            "People stand at the junction nearest to them and use their nearest station, however busy it is.",
+            travel_times.last_stretch(screen.problem),
+            "People use their nearest station, however busy it is.",
             "The figures come from a model, so they do not show compliance with a standard.",
             *([f"The roads are as of {network.date}."] if network.date else []),
             *screen.problem.notes,

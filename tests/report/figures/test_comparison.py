@@ -10,7 +10,7 @@ from pcenter.base.errors import InputError
 from pcenter.model.site import Site, Sites
 from pcenter.plans.plan import Plan
 from pcenter.report.figures import comparison
-from pcenter.report.figures.districts import islands
+from pcenter.report.figures.islands import islands
 from pcenter.report.figures.outages import second_station_share, second_trips
 from pcenter.report.figures.trips import figures, trip_curve
 from tests.builders import edge_network, grid_network, problem

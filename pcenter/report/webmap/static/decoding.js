@@ -93,10 +93,11 @@ function eachRun(roads, paint, visit) {
 }
 
 function unpackColouring(colouring) {
-  const { paint, areas, spots } = colouring;
+  const { paint, areas, spots, dots } = colouring;
   return {
     ...colouring,
     paint: paint && unpack(paint),
+    dots: dots && { ...unpackPoints(dots), kinds: unpack(dots.kinds) },
     areas: areas?.map(area => ({ ...area, rings: unpackLines(area.rings) })),
     spots: spots && { ...unpackPoints(spots), sizes: unpack(spots.sizes), kinds: unpack(spots.kinds) },
   };
@@ -108,6 +109,7 @@ function unpackScene(scene) {
     ...scene,
     closed: unpack(scene.closed ?? ""),
     people: scene.people && unpackPoints(scene.people),
+    localities: scene.localities && unpackPoints(scene.localities),
     candidates: scene.candidates && unpackPoints(scene.candidates),
     leftOut: (scene.leftOut ?? []).map(unpackPoints),
     limits: scene.limits ?? [],

@@ -1,4 +1,4 @@
-// Words on the canvas: the names of streets and areas, and a grid of degrees. No two overlap.
+// Words on the canvas: the names of streets, places and areas, and a grid of degrees. No two overlap.
 
 const LABEL_CELL = 8;
 
@@ -51,6 +51,17 @@ class Labels {
     pen.fillText(text, 0, 0);
     pen.restore();
     return true;
+  }
+
+  /** Towns first, and smaller places once they are a few pixels across. */
+  localities({ x, y, names, reach }) {
+    const { painter } = this;
+    names.forEach((name, i) => {
+      if (reach[i] < 1000 && reach[i] < 12 * painter.metresPerPixel) return;
+      // A station often stands in the very middle, so a name may move a little.
+      const weight = reach[i] < 1000 ? 400 : 600;
+      [0, -24, 24].some(shift => this.write(name, painter.x(x[i]), painter.y(y[i]) + shift, 0, weight));
+    });
   }
 
   /** Names along the straight parts of streets, so that a map with no basemap still says where it is. */

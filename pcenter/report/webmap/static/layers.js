@@ -32,7 +32,10 @@ function paintScene(painter, drawing) {
   const areas = colouring?.areas ?? [];
   shadeAreas(painter, areas);
   // People are a shadow under a plan's colours, and the subject of a map with no plan.
-  if (colouring) paintPeople(look.ink, 0.16);
+  if (colouring?.dots) {
+    const card = dot => peopleCard("Population", colouring.kinds[Math.round(dot.kind)].label)(dot);
+    keep(painter.shadedPeople(colouring.dots, colouring.kinds), card);
+  } else if (colouring) paintPeople(look.ink, 0.16);
   pen.globalAlpha = areas.length ? 0.22 : planOpacity;
   const edges = painter.streets(roads, colouring, areas.length ? look.ink : look.plain);
   pen.globalAlpha = planOpacity;
@@ -83,6 +86,7 @@ function paintScene(painter, drawing) {
   }
   pen.globalAlpha = 1;
   nameAreas(painter, labels, areas);
+  if (scene.localities) labels.localities(scene.localities);
   labels.streets(roads, edges);
   return result;
 }

@@ -3,6 +3,8 @@
 const BATCH = 200; // Browsers fill many short paths much faster than one long one.
 const FEW_CLOSURES = 20;
 const DOT_CELL = 13; // People within this many pixels share a dot.
+const SHADED_CELL = 5; // The same for people who are shaded by their trip.
+const FEW_RINGS = 60; // More rings than this would hide the map.
 
 const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
 
@@ -180,18 +182,19 @@ class Painter {
   }
 
   /** Neighbours merged on a grid that does not move with the view: [{x, y, people}] in units. */
-  gather(points) {
+  gather(points, pixels = DOT_CELL) {
     if (points.gathered?.scale === this.scale) return points.gathered.dots;
-    const { x, y, people } = points,
+    const { x, y, people, kinds } = points,
       cells = new Map(),
-      side = DOT_CELL / this.scale;
+      side = pixels / this.scale;
     for (let i = 0; i < x.length; i++) {
       const key = Math.floor(x[i] / side) * WORLD + Math.floor(y[i] / side);
-      const cell = cells.get(key) ?? cells.set(key, { x: 0, y: 0, weight: 0, people: 0 }).get(key);
+      const cell = cells.get(key) ?? cells.set(key, { x: 0, y: 0, kind: 0, weight: 0, people: 0 }).get(key);
       const weight = people[i] + 1e-6;
       cell.weight += weight;
       cell.x += ((x[i] - cell.x) * weight) / cell.weight;
       cell.y += ((y[i] - cell.y) * weight) / cell.weight;
+      if (kinds) cell.kind += ((kinds[i] - cell.kind) * weight) / cell.weight;
       cell.people += people[i];
     }
     points.gathered = { scale: this.scale, dots: [...cells.values()] };
@@ -207,12 +210,28 @@ class Painter {
       most = dots.reduce((top, dot) => Math.max(top, dot.people), usual);
     const largest = ring ? clamp(4 + 500 / dots.length, 5, 9) : clamp(7 + 1500 / dots.length, 9, 12);
     const shown = dots.filter(dot => this.holds(this.x(dot.x), this.y(dot.y)));
+    const crowded = ring && dots.length > FEW_RINGS;
     for (const dot of shown) {
-      this.disc(this.x(dot.x), this.y(dot.y), Math.max(largest * Math.sqrt(dot.people / most), least));
-      this.fill(colour, opacity);
-      if (ring) this.stroke(colour, 1.2);
+      const radius = Math.max(largest * Math.sqrt(dot.people / most), crowded ? 1 : least);
+      this.disc(this.x(dot.x), this.y(dot.y), radius);
+      this.fill(colour, crowded ? 0.45 : opacity);
+      if (ring && !crowded) this.stroke(colour, 1.2);
     }
     return { dots: shown, most };
+  }
+
+  /** Small dots in the colour of their people's mean kind. Sparse country stays pale beside the villages. */
+  shadedPeople(points, kinds) {
+    const dots = this.gather(points, SHADED_CELL),
+      sorted = dots.map(dot => dot.people).sort((a, b) => a - b),
+      full = sorted[Math.floor(0.9 * (sorted.length - 1))] || 1;
+    const shown = dots.filter(dot => this.holds(this.x(dot.x), this.y(dot.y)));
+    for (const dot of shown) {
+      const radius = clamp(Math.sqrt(dot.people / full), 0.2, 1) * SHADED_CELL * 0.7;
+      this.disc(this.x(dot.x), this.y(dot.y), radius);
+      this.fill(this.look.pick(kinds[Math.round(dot.kind)].colour), 0.85);
+    }
+    return shown;
   }
 
   candidates({ x, y }) {

@@ -1,0 +1,210 @@
+"""A door-to-door problem as an ordinary one, so that no search and no check needs to know about doors.
+
+Each street is split at the feet of its doors, and each door hangs from its foot as a leaf, by a one-way edge
+that costs its last stretch. No center may stand on a leaf, and only absolute centers on a foot.
+
+Junctions and doors keep their node numbers, and the feet come after them. Edge e is the first piece of street
+e. So people, closures and proofs need no translating, and only sites do.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields, replace
+from functools import cached_property
+
+import numpy as np
+
+from pcenter.base.arrays import Bools, Floats, Ints
+from pcenter.model.allowed_sites import AllowedSites
+from pcenter.model.demand import Demand
+from pcenter.model.geography import Geography
+from pcenter.model.network import Network
+from pcenter.model.problem import Problem
+from pcenter.model.settings import Direction
+from pcenter.model.shortest_paths import Arcs
+from pcenter.model.site import Site, Sites
+from pcenter.model.travel import TravelModel
+from pcenter.plans.plan import Plan
+
+
+class DoorGraph:
+    """The split streets of a problem. Piece k runs from `start[k]` to `end[k]` of `street[k]`."""
+
+    def __init__(self, problem: Problem) -> None:
+        ways, network = problem.door_ways, problem.network
+        assert ways is not None
+        self.original, doors = problem, ways.doors
+        has_foot = (doors.fraction > 0) & (doors.fraction < 1) & ~ways.on_closed_street
+        feet, foot = np.unique(
+            np.column_stack([doors.edge, doors.fraction])[has_foot], axis=0, return_inverse=True
+        )
+        self._foot_edge, self._foot_fraction = feet[:, 0].astype(np.int64), feet[:, 1]
+        foot_node = problem.size + np.arange(len(feet))
+
+        # A piece starts at each street's tail and at each foot, and ends where the street's next one starts.
+        self.street = np.append(np.arange(network.m), self._foot_edge)
+        self.start, tail = (
+            np.append(np.zeros(network.m), self._foot_fraction),
+            np.append(network.tail, foot_node),
+        )
+        self.end, head = np.ones(len(tail)), network.head[self.street].astype(np.int64)
+        order = np.lexsort((self.start, self.street))
+        goes_on = self.street[order[:-1]] == self.street[order[1:]]
+        earlier, later = order[:-1][goes_on], order[1:][goes_on]
+        self.end[earlier], head[earlier] = self.start[later], tail[later]
+
+        # A door at a junction, or on a closed street, hangs from the street's ends instead.
+        source: list[Ints] = [foot_node[foot.ravel()]]
+        door, leaf_cost = [np.flatnonzero(has_foot)], [ways.last_stretch[has_foot]]
+        for end, cost in zip((network.tail, network.head), ways.from_ends, strict=True):
+            door.append(own := np.flatnonzero(~has_foot & np.isfinite(cost)))
+            source.append(end[doors.edge[own]])
+            leaf_cost.append(cost[own])
+        leaf_door = np.concatenate(door)
+        leaf = np.concatenate(source), network.n + leaf_door
+        leaf_tail, leaf_head = leaf[::-1] if problem.settings.direction == "inbound" else leaf
+        oneway = network.oneway[self.street] & (problem.settings.direction != "ignore")
+        self._tail, self._head = (
+            np.append(*ends).astype(np.int32) for ends in ((tail, leaf_tail), (head, leaf_head))
+        )
+        near = np.append(problem.junction, network.tail[self._foot_edge])
+        self.network = Network(
+            ids=network.ids[near],
+            tail=self._tail,
+            head=self._head,
+            length=np.concatenate([problem.cost[self.street] * (self.end - self.start), *leaf_cost]),
+            oneway=np.append(oneway, np.ones(len(leaf_door), dtype=bool)),
+            geography=self._sketch(near, np.append(self.street, doors.edge[leaf_door])),
+        )
+
+    def _sketch(self, junction: Ints, street: Ints) -> Geography:
+        """Enough of a map for messages to name streets and units: every node lies at a junction near it."""
+        geography = self.original.network.geography
+        assert geography is not None
+        lon, lat, ends = (
+            geography.lon[junction],
+            geography.lat[junction],
+            np.column_stack([self._tail, self._head]).ravel(),
+        )
+        starts, no_ids = np.arange(0, len(ends) + 1, 2), np.zeros(len(ends), np.int64)
+        return Geography(
+            lon, lat, starts, lon[ends], lat[ends], no_ids, geography.street[street], geography.street_names
+        )
+
+    @cached_property
+    def allowed_sites(self) -> AllowedSites:
+        allowed, size = self.original.allowed_sites, self.original.size
+        node = np.zeros(self.network.n, dtype=bool)
+        node[: len(allowed.node)], node[size:] = allowed.node, allowed.whole_edge[self._foot_edge]
+        edge = np.flatnonzero(allowed.whole_edge[self.street])
+        return AllowedSites(self.network, node, edge, np.zeros(len(edge)), np.ones(len(edge)))
+
+    def site_of(self, site: Site) -> Site:
+        """From the original streets to the split ones."""
+        if site.edge is None:
+            return site
+        first, last = np.searchsorted(self._foot_edge, [site.edge, site.edge + 1]).tolist()
+        passed = int(np.searchsorted(self._foot_fraction[first:last], site.fraction, side="right"))
+        foot = first + passed - 1
+        piece = self.original.network.m + foot if passed else site.edge
+        if passed and self.start[piece] == site.fraction:
+            return replace(site, node=self.original.size + foot, edge=None, fraction=0.0)
+        part = (site.fraction - self.start[piece]) / (self.end[piece] - self.start[piece])
+        return replace(site, edge=piece, fraction=float(part))
+
+    def original_site(self, site: Site) -> Site:
+        """And back. Where a station is vacated, rounding must not make it another place."""
+        if (vacated := self._vacated.get(site.place)) is not None:
+            return replace(site, node=vacated.node, edge=vacated.edge, fraction=vacated.fraction)
+        if site.edge is not None:
+            start, end = self.start[site.edge], self.end[site.edge]
+            return replace(
+                site,
+                edge=int(self.street[site.edge]),
+                fraction=min(float(start + site.fraction * (end - start)), 1.0),
+            )
+        if (foot := site.place[0] - self.original.size) < 0:
+            return site
+        return replace(
+            site, node=None, edge=int(self._foot_edge[foot]), fraction=float(self._foot_fraction[foot])
+        )
+
+    @cached_property
+    def _vacated(self) -> dict[tuple[int, int, float], Site]:
+        return {self.site_of(site).place: site for site in self.original.closable}
+
+    def _sites(self, sites: Sequence[Site]) -> tuple[Site, ...]:
+        return tuple(map(self.site_of, sites))
+
+    def problem(self) -> "SplitProblem":
+        original = self.original
+
+        def split(sites: Sites) -> Sites:
+            return replace(sites, sites=self._sites(sites.sites))
+
+        own = {each.name: getattr(original, each.name) for each in fields(Problem)}
+        direction: Direction = "inbound" if original.settings.direction == "inbound" else "outbound"
+        own |= {
+            "network": self.network,
+            "demand": Demand(self.padded(original.demand.people), of_runs=original.demand.of_runs),
+            "settings": replace(original.settings, last_stretch=None, direction=direction),
+            "existing": split(original.existing),
+            "as_loaded": original.as_loaded and split(original.as_loaded),
+            "pinned": self._sites(original.pinned),
+        }
+        return SplitProblem(**own, graph=self)
+
+    def padded(self, by_node: np.ndarray) -> np.ndarray:
+        """With zeros for the feet."""
+        return np.pad(by_node, (0, self.network.n - len(by_node)))
+
+    def plan_of(self, plan: Plan) -> Plan:
+        return replace(plan, problem=self.problem(), chosen=self._sites(plan.chosen))
+
+    def original_plan(self, plan: Plan) -> Plan:
+        problem = self.original
+        if plan.problem.settings.p != problem.settings.p:
+            problem = problem.with_settings(p=plan.problem.settings.p)
+        whole = replace(plan, problem=problem, chosen=tuple(map(self.original_site, plan.chosen)))
+        # A street's pieces add up to it only within rounding.
+        if 0 < whole.lower_bound - whole.objective <= 1e-9 * whole.lower_bound:
+            return replace(whole, lower_bound=whole.objective)
+        return whole
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class SplitProblem(Problem):
+    """The edges' lengths are their costs already. All else that depends on the streets is the original's."""
+
+    graph: DoorGraph
+
+    @cached_property
+    def travel(self) -> TravelModel:
+        return self.graph.original.travel
+
+    @cached_property
+    def cost(self) -> Floats:
+        return self.network.length
+
+    @cached_property
+    def arcs(self) -> Arcs:
+        return self._build_arcs()
+
+    @cached_property
+    def allowed_sites(self) -> AllowedSites:
+        return self.graph.allowed_sites
+
+    @cached_property
+    def skipped(self) -> Bools:
+        return self.graph.padded(self.graph.original.skipped)
+
+    @cached_property
+    def cut_off(self) -> Bools:
+        original = self.graph.original.with_settings(
+            p=self.settings.p, target=self.settings.target, close=self.settings.close
+        )
+        return self.graph.padded(original.cut_off)
+
+
+def searchable(problem: Problem) -> Problem:
+    """The problem that a plan's proof speaks of."""
+    return problem if problem.door_ways is None else DoorGraph(problem).problem()
