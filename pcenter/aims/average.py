@@ -53,7 +53,7 @@ class Average(MinisumAim):
     def caveats(self, problem: Problem) -> list[str]:
         junctions = (
             "For the average trip, no point inside a street beats the best junctions, "
-            "so the new stations stand on junctions."
+            f"so the new {problem.facility.many} stand on junctions."
         )
         settings = problem.settings
         inside = settings.centers == "absolute" and settings.max_trip is None and problem.door_ways is None

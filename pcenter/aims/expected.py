@@ -34,6 +34,7 @@ def curve_of(problem: Problem) -> ArrivalCurve:
 
 def out_of_reach(problem: Problem, share: float) -> str:
     """Why no number of stations will bring this percentage in time, and the most; "" if some number might."""
+    facility = problem.facility
     curve, weight = problem.arrival_curve, node_weights(problem)
     if curve is None or not weight.any():
         return ""
@@ -47,10 +48,12 @@ def out_of_reach(problem: Problem, share: float) -> str:
     site = "junction" if problem.candidates is None else "candidate site"
     # The most is rounded down, so that it never reads as the very share that is out of reach.
     return (
-        f"No number of stations will bring an expected {share:g}% of {demand_noun(problem).many} within "
+        f"No number of {facility.many} will bring an expected {share:g}% of "
+        f"{demand_noun(problem).many} within "
         f"{_target(problem, Units.of(problem))}. The most is {percent(math.floor(1000 * most) / 1000)}, "
-        f"with a station on every {site}, if vehicles stay as busy as they were. Some runs are late however "
-        "near the station is, as when its vehicle is out. Lower the share, or raise the target."
+        f"with {facility.a} on every {site}, if vehicles stay as busy as they were. "
+        "Some runs are late however "
+        f"near the {facility.one} is, as when its vehicle is out. Lower the share, or raise the target."
     )
 
 

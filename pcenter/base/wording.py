@@ -1,5 +1,6 @@
 """Formatting counts, shares, lists and quotations for notes and messages."""
 
+import re
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
@@ -18,15 +19,44 @@ def percent(share: float) -> str:
     return f"{100 * share:.1f}".removesuffix(".0") + "%"
 
 
+def _capitalised(words: str) -> str:
+    return words[:1].upper() + words[1:]
+
+
 class Noun(NamedTuple):
-    """What a plan serves: people, or junctions where there is no population file."""
+    """A word in the singular and the plural, such as for whom a plan serves or for what it places."""
 
     one: str
     many: str
 
     @property
     def title(self) -> str:
-        return self.many.capitalize()
+        return _capitalised(self.many)
+
+    @property
+    def capital(self) -> str:
+        return _capitalised(self.one)
+
+    @property
+    def a(self) -> str:
+        """With its article, as in "a clinic" or "an office"."""
+        return f"{'an' if re.match('[aeio]|u(?!ni|s|t)', self.one.lower()) else 'a'} {self.one}"
+
+    def kind(self, adjective: str) -> "Noun":
+        return Noun(f"{adjective} {self.one}", f"{adjective} {self.many}")
+
+    def worded(self, label: str) -> str:
+        """One of our own fixed labels, with this word for "station". Never give it a user's text."""
+        words = {"a station": self.a, "stations": self.many, "station": self.one}
+        words |= {_capitalised(old): _capitalised(new) for old, new in words.items()}
+        return re.sub(rf"\b({'|'.join(words)})\b", lambda found: words[found[0]], label)
+
+    @classmethod
+    def of(cls, word: str) -> "Noun":
+        """From "clinic", with the regular English plural, or from "centre de santé/centres de santé"."""
+        one, _, many = (part.strip() for part in word.partition("/"))
+        regular = re.sub(r"(s|x|z|ch|sh)$", r"\1e", re.sub(r"(?<=[^aeiou])y$", "ie", one)) + "s"
+        return cls(one, many or regular)
 
     def counted(self, amount: float) -> str:
         number = count(amount)
@@ -36,9 +66,9 @@ class Noun(NamedTuple):
 PEOPLE, JUNCTIONS, CALLS = Noun("person", "people"), Noun("junction", "junctions"), Noun("call", "calls")
 
 
-def titled(number: int, name: str) -> str:
+def titled(number: int, name: str, facility: Noun) -> str:
     """A station's number and name, as in "3. High Street"."""
-    return f"Station {number}" if name == str(number) else f"{number}. {name}"
+    return f"{facility.capital} {number}" if name == str(number) else f"{number}. {name}"
 
 
 def joined(parts: Sequence[str]) -> str:

@@ -163,7 +163,7 @@ class Network:
         if name := site.name or self.street(site):
             return name
         if (position := self.position(site)) is not None:
-            street, locality = self._street_near(*position), self._locality_near(*position)
+            street, locality = self._street_near(*position), self.locality_near(*position)
             if street and not locality.startswith("In "):
                 return f"Near {street}"
             return f"{locality}, near {street}" if street else locality or "Unnamed street"
@@ -171,7 +171,7 @@ class Network:
             return f"Node {self.ids[site.node]}"
         return f"Between {self.ids[self.tail[site.edge]]} and {self.ids[self.head[site.edge]]}"
 
-    def _locality_near(self, lon: float, lat: float) -> str:
+    def locality_near(self, lon: float, lat: float) -> str:
         """For example "In Moroni" or "Near Itsandra"; "" if there is none."""
         places, reach = self._localities
         metres = great_circle(lon, lat, places[:, 0], places[:, 1])

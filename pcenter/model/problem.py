@@ -9,7 +9,7 @@ import numpy as np
 
 from pcenter.base.arrays import Bools, Floats, Ints, digest
 from pcenter.base.caching import SharedResults
-from pcenter.base.wording import counted
+from pcenter.base.wording import Noun, counted
 from pcenter.model.allowed_sites import AllowedSites
 from pcenter.model.arrivals import ArrivalCurve
 from pcenter.model.demand import Demand
@@ -55,6 +55,11 @@ class Problem:
     def __post_init__(self) -> None:
         if self.size != self.network.n + len(self.demand.doors or ()):
             raise ValueError("The people were attached to another network.")
+
+    @property
+    def facility(self) -> Noun:
+        """The planner's word for a center, such as "station" or "clinic"."""
+        return Noun.of(self.settings.facility)
 
     @property
     def size(self) -> int:
@@ -117,12 +122,13 @@ class Problem:
     @property
     def givens(self) -> list[str]:
         """What every claim about this problem takes as fixed, in words that follow "given"."""
+        facility = self.facility
         edited = " as moved or closed by hand" if self.as_loaded is not None else ""
         staying = len(self.fixed) - len(self.pinned)
-        kind = "protected station" if self.settings.close else "existing station"
+        kind = f"protected {facility.one}" if self.settings.close else f"existing {facility.one}"
         named = {
             f"the {counted(staying, kind)}{edited}": staying or edited,
-            f"the {counted(len(self.pinned), 'pinned station')}": self.pinned,
+            f"the {counted(len(self.pinned), *facility.kind('pinned'))}": self.pinned,
             f"the {counted(len(set(self.closed_edges)), 'closed street section')}": self.closed_edges,
             f"the {counted(len(self.skipped_components), 'island')} left out": self.skipped_components,
         }
@@ -257,9 +263,8 @@ class Problem:
     @property
     def readings(self) -> tuple[str, ...]:
         """One sentence on what was taken from each file."""
-        return tuple(
-            file.reading for file in (self.demand, self.existing, self.candidates) if file and file.reading
-        )
+        sites = (each.reading_as(self.facility) for each in (self.existing, self.candidates) if each)
+        return tuple(filter(None, [self.demand.reading, *sites]))
 
     @property
     def notes(self) -> tuple[str, ...]:

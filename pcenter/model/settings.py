@@ -8,6 +8,7 @@ Never change a default. Scripts rely on it, and so does every project that was s
 """
 
 import math
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields
 from numbers import Real
@@ -64,6 +65,20 @@ NUMBER = Kind(float, _is_amount, "Give a number, 0 or more.", "X")
 COUNT = Kind(int, _is_count, "Give a whole number, 0 or more.", "N")
 SWITCH = Kind(bool, lambda value: value in (True, False), "Give True or False.")
 TEXT = Kind(str, lambda value: isinstance(value, str), "Give it as text.", "NAME")
+
+
+WORD = Kind(
+    str,
+    lambda value: (
+        isinstance(value, str)
+        and all(
+            re.fullmatch(r"[^\W\d_](?:[^\W_]|[ '’-]){0,29}", part.strip()) for part in value.split("/", 1)
+        )
+    ),
+    "Give up to 30 letters. For an irregular plural give both forms, as in bureau/bureaux.",
+    "WORD",
+)
+"""Letters only, since it goes into labels that are read as Markdown."""
 
 
 def one_of(**labels: str) -> Kind:
@@ -253,6 +268,15 @@ class Settings:
         TIME_LIMIT,
         "the time limit",
         "After this long you get the best plan so far, and how far from the best possible it may be.",
+        in_fingerprint=False,
+    )
+    facility: str = setting(
+        "station",
+        WORD,
+        "the word for what is placed",
+        "What the app and the reports call a center, such as clinic, school or depot.",
+        label="What is being placed",
+        own_control=True,
         in_fingerprint=False,
     )
     serve_cut_off: bool = setting(

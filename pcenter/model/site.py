@@ -1,9 +1,12 @@
 """Places where a center stands or may stand."""
 
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import count
 from typing import TYPE_CHECKING, Literal, NamedTuple
+
+from pcenter.base.wording import Noun
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -68,3 +71,7 @@ class Sites:
     notes: tuple[str, ...] = ()
     reading: str = ""
     """One sentence on what was taken from the file, which comes before the notes."""
+
+    def reading_as(self, facility: Noun) -> str:
+        """`reading` with the planner's word. Only its opening count is ours: the rest holds their names."""
+        return re.sub(r"^[\d,]+ stations?\b", lambda found: facility.worded(found[0]), self.reading)

@@ -69,18 +69,25 @@ class Document:
 
     @cached_property
     def title(self) -> str:
+        facility = self.facility
         source = plain(self.plan.problem.network.name)
         place = re.sub(
             r"(-latest)?(\.(osm|pbf|gz|bz2|graphml|csv|zip|gpkg|geojson|json|gdb|shp|xz))+$", "", source
         ).replace("_", " ")
         place = place[:1].upper() + place[1:]
         return shorten(
-            plain(self.given_title) or (f"Station plan: {place}" if place else "Station plan"), 300
+            plain(self.given_title)
+            or (f"{facility.capital} plan: {place}" if place else f"{facility.capital} plan"),
+            300,
         )
 
     @cached_property
     def units(self) -> Units:
         return Units.of(self.plan.problem, miles=self.miles)
+
+    @property
+    def facility(self) -> Noun:
+        return self.plan.problem.facility
 
     @property
     def noun(self) -> Noun:
@@ -124,7 +131,7 @@ class Document:
         """What is shown side by side, under its heading."""
         if self.before is not None:
             return {"Before": self.before, "After": self}
-        return {"This plan" if self.plan.new else "Existing stations": self}
+        return {"This plan" if self.plan.new else f"Existing {self.facility.many}": self}
 
     def column(self, name: str) -> str:
         """The name of a column of trips, which carries their unit."""

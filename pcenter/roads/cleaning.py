@@ -134,5 +134,5 @@ def _parts_note(metres: Floats) -> str:
     sizes = ", ".join(map(_distance, metres[:5])) + (", …" if len(metres) > 5 else "")
     return (
         f"The roads form {len(metres):,} separate parts, such as islands ({sizes} of road). "
-        "Each part with people needs a station of its own, unless you leave it out."
+        "Each part with people needs a site of its own, unless you leave it out."
     )

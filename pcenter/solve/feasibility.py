@@ -14,6 +14,7 @@ from pcenter.solve.budget import Budget
 
 
 def require_answerable(problem: Problem) -> None:
+    facility = problem.facility
     settings = problem.settings
     aim_of(settings)
     if settings.close:
@@ -27,19 +28,21 @@ def require_answerable(problem: Problem) -> None:
         raise InputError("There are no people on these roads. Load a population file that covers them.")
     if settings.p is not None and settings.p < len(problem.pinned):
         raise InputError(
-            f"{len(problem.pinned)} stations are pinned, but p is {settings.p}, and pinned stations count "
+            f"{len(problem.pinned)} {facility.many} are pinned, but p is {settings.p}, "
+            f"and pinned {facility.many} count "
             f"towards it. Raise p to {len(problem.pinned)} or more, or unpin some."
         )
     if settings.p is None and settings.target is not None and problem.delay > settings.target * (1 + TIE):
         raise InputError(
-            f"No number of stations can meet a target of {settings.target:,.10g} s, because every trip "
+            f"No number of {facility.many} can meet a target of {settings.target:,.10g} s, "
+            "because every trip "
             f"starts with a delay of {problem.delay:,.10g} s. Raise the target, or lower the delay."
         )
     if settings.p == 0:
         if not problem.existing.sites:
             raise InputError(
-                "With p = 0 there is nothing to judge, because there are no existing stations. "
-                "Add existing stations, or ask for 1 or more new ones."
+                f"With p = 0 there is nothing to judge, because there are no existing {facility.many}. "
+                f"Add existing {facility.many}, or ask for 1 or more new ones."
             )
     elif problem.candidates is not None and settings.centers == "absolute":
         raise InputError(
@@ -57,11 +60,14 @@ def require_sites_on_junctions(problem: Problem) -> None:
 
 
 def _require_closable(problem: Problem) -> None:
+    facility = problem.facility
     close, p = problem.settings.close, problem.settings.p
     existing, closable = len(problem.existing.sites), len(problem.closable)
-    asked = f"{counted(close, 'station')} cannot be closed, because"
+    asked = f"{counted(close, *facility)} cannot be closed, because"
     if not existing:
-        raise InputError(f"{asked} there are no existing stations. Add today's stations, or close none.")
+        raise InputError(
+            f"{asked} there are no existing {facility.many}. Add today's {facility.many}, or close none."
+        )
     most = min(closable, existing - (p == 0))
     fewer = _fewer(most)
     if close > existing:
@@ -70,14 +76,15 @@ def _require_closable(problem: Problem) -> None:
         protected = existing - closable
         raise InputError(
             f"{asked} {protected:,} of the {existing:,} {'is' if protected == 1 else 'are'} protected. "
-            f"{fewer}, or take the protection off a station."
+            f"{fewer}, or take the protection off {facility.a}."
         )
     if close > most:
-        raise InputError(f"{asked} none would be left. {fewer}, or open a new station as well.")
+        raise InputError(f"{asked} none would be left. {fewer}, or open a new {facility.one} as well.")
 
 
 def _require_nobody_cut_off(problem: Problem) -> None:
     """Refuse a closing that must leave people without a route who would otherwise have one."""
+    facility = problem.facility
     close, p, closable = problem.settings.close, problem.settings.p or 0, problem.closable
     keep, count = len(closable) - close, p - len(problem.pinned)
     if np.isfinite(
@@ -93,9 +100,10 @@ def _require_nobody_cut_off(problem: Problem) -> None:
     if keep < staying <= len(closable) and search.proven:
         most = len(closable) - staying
         raise InputError(
-            f"Closing {counted(close, 'station')} would leave some people with no route to any, whichever "
+            f"Closing {counted(close, *facility)} would leave some people with no route to any, whichever "
             f"{'is' if close == 1 else 'are'} chosen, because they live on separate parts of the roads or "
-            f"beyond one-way or closed streets. {_fewer(most)}, open more new stations, or leave out the "
+            f"beyond one-way or closed streets. {_fewer(most)}, open more new {facility.many}, "
+            "or leave out the "
             "people who live apart."
         )
 
@@ -106,6 +114,7 @@ def _fewer(most: int) -> str:
 
 def candidates_too_far(problem: Problem) -> InputError:
     """Why even a center on every candidate site would not do."""
+    facility = problem.facility
     allowed = [Site(node) for node in np.flatnonzero(problem.allowed_sites.node).tolist()]
     trip = problem.arcs.shortest_paths([*problem.fixed, *problem.closable, *allowed]).cost
     populated = problem.people > 0
@@ -116,7 +125,7 @@ def candidates_too_far(problem: Problem) -> InputError:
         people = problem.people[np.isinf(trip)].sum()
         who = "1 person" if people < 1.5 else f"{people:,.0f} people"
         return InputError(
-            f"No candidate site or existing station has a route to {who}, for example at {place}. "
+            f"No candidate site or existing {facility.one} has a route to {who}, for example at {place}. "
             "Add a candidate site there, or leave those people out."
         )
     kind, remedy = "possible", "ask for a share of the people"
@@ -125,6 +134,6 @@ def candidates_too_far(problem: Problem) -> InputError:
     unit = "s" if problem.settings.cost == "time" else "m" if problem.network.geography else ""
     least = f"{np.ceil(trip[worst] * 100) / 100:,.10g} {unit}".strip()
     return InputError(
-        f"The target cannot be met: even with a station on every {kind} site, the trip to {place} is "
+        f"The target cannot be met: even with {facility.a} on every {kind} site, the trip to {place} is "
         f"{least}. Raise the target to that, or {remedy}."
     )

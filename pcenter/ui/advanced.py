@@ -9,7 +9,7 @@ from pcenter.model.network import BY_CAR
 from pcenter.model.settings import DECLARATIONS, SECONDS, TIME_LIMIT, TRIP
 from pcenter.report.wording.travel_times import WHEN_TO_USE, assumption
 from pcenter.ui import choice_widgets, text
-from pcenter.ui.controls import change, door_to_door
+from pcenter.ui.controls import change, door_to_door, facility_word
 from pcenter.ui.screen import Screen
 from pcenter.workspace import aim_choices
 
@@ -25,6 +25,7 @@ def show(screen: Screen) -> None:
         if settings.cost == "time":
             minutes(screen)
         door_to_door(screen)
+        facility_word(screen)
         if len(aim_of(settings).choices) == 1:  # Otherwise the list of aims has one for each weighting.
             _weighting(screen)
         unused = aim_choices.unused_settings(settings.aim)
@@ -38,10 +39,9 @@ def setting_field(screen: Screen, name: str) -> None:
     declared, kind = DECLARATIONS[name], DECLARATIONS[name].kind
     label = declared.label or declared.title
     if kind.choices:
-        binding = screen.setting(name)
-        choice_widgets.dropdown(
-            label, kind.choices, format_func=kind.choices.__getitem__, help=declared.help, **binding
-        )
+        labels = {choice: screen.facility.worded(words) for choice, words in kind.choices.items()}
+        binding = screen.setting(name, labels)
+        choice_widgets.dropdown(label, labels, format_func=labels.__getitem__, help=declared.help, **binding)
     elif kind.type is bool:
         st.toggle(label, help=declared.help, **screen.setting(name))
     elif kind.type is str:

@@ -56,12 +56,14 @@ def by_number(
         }
     )
     base = alt.Chart(data).encode(
-        x=alt.X("p:O", title="New stations", axis=alt.Axis(labelAngle=0, labelOverlap=True)),
+        x=alt.X(
+            "p:O", title=problem.facility.kind("new").title, axis=alt.Axis(labelAngle=0, labelOverlap=True)
+        ),
         y=alt.Y("value:Q", title=title, scale=alt.Scale(zero=not by_share)),
     )
     dots = base.mark_circle(size=130, opacity=1, cursor="pointer").encode(
         color=alt.condition("datum.open", alt.value(ORANGE), alt.value(BLUE)),
-        tooltip=[alt.Tooltip("p:O", title="New stations"), "Result:N", "Average trip:N"],
+        tooltip=[alt.Tooltip("p:O", title=problem.facility.kind("new").title), "Result:N", "Average trip:N"],
     )
     layers = [base.mark_line(color=BLUE), dots.add_params(alt.selection_point("point", fields=["p"]))]
     if by_share:
@@ -93,7 +95,7 @@ def people_by_trip(curve: TripCurve, units: Units, target: float | None) -> alt.
     return alt.LayerChart(layer=layers, height=170, **_BARE)
 
 
-def load(stations: Sequence[StationFigures], beyond: Floats, whom: str) -> alt.Chart:
+def load(stations: Sequence[StationFigures], beyond: Floats, whom: str, facility: Noun) -> alt.Chart:
     """The busiest stations' people, within the target and beyond it."""
     busiest = sorted(zip(stations, beyond.tolist(), strict=True), key=lambda pair: -pair[0].people)[
         :MOST_BARS
@@ -104,7 +106,7 @@ def load(stations: Sequence[StationFigures], beyond: Floats, whom: str) -> alt.C
         for station, late in busiest
         for kind, people in zip(kinds, (station.people - late, late), strict=False)
     ]
-    title = "Station" if len(stations) <= MOST_BARS else f"The {MOST_BARS} busiest stations"
+    title = facility.capital if len(stations) <= MOST_BARS else f"The {MOST_BARS} busiest {facility.many}"
     return (
         alt.Chart(pd.DataFrame(rows), height=170, **_BARE)
         .mark_bar()
@@ -114,7 +116,7 @@ def load(stations: Sequence[StationFigures], beyond: Floats, whom: str) -> alt.C
             color=alt.Color("kind:N", scale=alt.Scale(domain=kinds, range=[BLUE, ORANGE]), legend=None),
             order=alt.Order("kind:N", sort="descending"),
             tooltip=[
-                "Station:N",
+                alt.Tooltip("Station:N", title=facility.capital),
                 alt.Tooltip("kind:N", title="Trip"),
                 alt.Tooltip("People:Q", title=whom, format=","),
             ],
@@ -122,7 +124,9 @@ def load(stations: Sequence[StationFigures], beyond: Floats, whom: str) -> alt.C
     )
 
 
-def outages(found: Sequence[Outage], whole: Figures, units: Units, noun: Noun, chosen: int) -> alt.Chart:
+def outages(
+    found: Sequence[Outage], whole: Figures, units: Units, noun: Noun, facility: Noun, chosen: int
+) -> alt.Chart:
     """What each outage adds: people beyond the target or, with none, to the average trip."""
     worst = found[:MOST_BARS]
     if units.target is None:
@@ -139,11 +143,17 @@ def outages(found: Sequence[Outage], whole: Figures, units: Units, noun: Noun, c
         .mark_bar()
         .encode(
             x=alt.X(
-                "number:O", title="Station out", sort=None, axis=alt.Axis(labelAngle=0, labelOverlap=True)
+                "number:O",
+                title=f"{facility.capital} out",
+                sort=None,
+                axis=alt.Axis(labelAngle=0, labelOverlap=True),
             ),
             y=alt.Y("harm:Q", title=None, axis=alt.Axis(tickCount=4)),
             color=alt.condition(alt.datum.number == chosen, alt.value(ORANGE), alt.value(BLUE)),
-            tooltip=["Station:N", alt.Tooltip("harm:Q", title=title, format=",.6~r")],
+            tooltip=[
+                alt.Tooltip("Station:N", title=facility.capital),
+                alt.Tooltip("harm:Q", title=title, format=",.6~r"),
+            ],
         )
     )
 

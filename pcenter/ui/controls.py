@@ -96,6 +96,18 @@ def _preset(project: Project, unit: str, target: float) -> Project:
     return inputs.with_target(inputs.with_unit(project, unit), target)
 
 
+def facility_word(screen: Screen) -> None:
+    declared, word = DECLARATIONS["facility"], screen.problem.settings.facility
+    words = list(dict.fromkeys([declared.default, "clinic", "school", "depot", word]))
+    choice_widgets.dropdown(
+        declared.label,
+        words,
+        accept_new_options=True,
+        help="Pick a word, or type your own.",
+        **screen.setting("facility", words),
+    )
+
+
 def door_to_door(screen: Screen) -> None:
     """The switch for the last stretch, and its speed, where people have positions."""
     problem = screen.problem
@@ -119,7 +131,7 @@ def door_to_door(screen: Screen) -> None:
 def sites(screen: Screen) -> None:
     declared, junctions_only = DECLARATIONS["centers"], not aim_of(screen.problem.settings).inside_streets
     choice_widgets.row(
-        declared.label,
+        screen.facility.worded(declared.label),
         declared.kind.choices,
         format_func=declared.kind.choices.__getitem__,
         width="stretch",
@@ -166,7 +178,7 @@ def restrictions(screen: Screen) -> None:
     problem, work = screen.problem, screen.work
     if problem.pinned:
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-            text.small(f"{counted(len(problem.pinned), 'pinned station')} will stay in place.")
+            text.small(f"{counted(len(problem.pinned), *screen.facility.kind('pinned'))} will stay in place.")
             screen.button("Unpin all", work.change, "unpinning", edits.unpin_all)
     closures(screen)
 
@@ -181,11 +193,12 @@ def closures(screen: Screen) -> None:
 
 def current_plan(screen: Screen) -> Plan | None:
     """The up-to-date plan, or else None and a way to get one."""
+    facility = screen.facility
     plan = screen.project.current
     if plan is None:
         if screen.project.plan is None:
-            text.note("info", "This needs a plan. Find one, or add stations under “Served today?”.")
-            label = f"Find the best sites for {counted(inputs.asked_p(screen.project), 'station')}"
+            text.note("info", f"This needs a plan. Find one, or add {facility.many} under “Served today?”.")
+            label = f"Find the best sites for {counted(inputs.asked_p(screen.project), *facility)}"
             search_button(screen, label, searches.find_sites)
         else:
             text.note("info", "This needs an up-to-date plan. Update the plan with the button on the map.")
@@ -241,7 +254,7 @@ def choose_islands(screen: Screen) -> None:
         people = noun.counted(sum(island.people for island in found.values()))
         text.small(
             f"There are {people} on {counted(len(found), 'part')} that no road joins to the rest. "
-            "Each needs a station of its own, unless you leave it out."
+            f"Each needs {screen.facility.a} of its own, unless you leave it out."
         )
         choice_widgets.several(
             "Islands to leave out",

@@ -90,12 +90,13 @@ def _input_cards(screen: Screen) -> list[str]:
 
 
 def _verdict_card(screen: Screen, plan: Plan, units: Units) -> str:
+    facility = plan.problem.facility
     if screen.scene.verdict:
         return _card("verdict", screen.scene.caption, screen.scene.verdict, "", "ui-verdict")
     scene, closed = screen.scene, len(plan.stations) - len(plan.centers)
     kinds = {"existing": len(plan.staying), "new": len(plan.new)}
     label = " + ".join(f"{number:,} {kind}" for kind, number in kinds.items() if number)
-    label += " station" if (len(plan.new) or len(plan.staying)) == 1 else " stations"
+    label += f" {facility.one}" if (len(plan.new) or len(plan.staying)) == 1 else f" {facility.many}"
     if closed:
         label += f", {closed:,} closed"
     detail = "" if plan.evaluation_only else f"Aim: {aim_choices.label_of(plan.problem.settings).lower()}"
@@ -111,6 +112,7 @@ def _short(name: str) -> str:
 
 
 def _trip_cards(plan: Plan, reference: tuple[str, Plan] | None, units: Units) -> list[str]:
+    facility = plan.problem.facility
     found, problem = figures_of(plan), plan.problem
     named, is_today = labels_for(problem, units), today_of(plan) is None
     seen = observed(problem) if is_today else None
@@ -127,7 +129,7 @@ def _trip_cards(plan: Plan, reference: tuple[str, Plan] | None, units: Units) ->
         )
     trips = [
         ("worst", "worst", named.worst, "worst-served place"),
-        ("p90", "lead_p90", named.p90, f"observed: {units.trip(seen.p90)}" if seen else "of a station"),
+        ("p90", "lead_p90", named.p90, f"observed: {units.trip(seen.p90)}" if seen else f"of {facility.a}"),
         ("mean", "mean", named.mean, f"per {problem.demand.noun.one}"),
     ]
     if found.expected is not None:  # Figures of real runs come first, and a typical longest trip is a detail.

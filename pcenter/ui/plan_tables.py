@@ -43,7 +43,7 @@ def inputs_line(screen: Screen) -> None:
         if problem.demand.rows is None
         else problem.demand.noun.counted(problem.demand.read)
     )
-    parts = [people, counted(len(problem.today.sites), "existing station")]
+    parts = [people, counted(len(problem.today.sites), *screen.facility.kind("existing"))]
     name = problem.network.name or "Unnamed roads"
     screen.top.html(f'<p class="ui-inputs"><strong>{escape(name)}</strong> · {" · ".join(parts)}</p>')
 
@@ -60,27 +60,35 @@ def side_by_side(screen: Screen, name: str, plans: Sequence[tuple[str, Plan]], *
 
 def stations_table(screen: Screen, plan: Plan) -> None:
     """Plain HTML, as Streamlit's own table would load a megabyte of script before the first map."""
+    facility = plan.problem.facility
     found, rows = figures_of(plan), []
     for row in listings.stations(found, inputs.units(screen.project, plan))[-MOST_ROWS:]:
         station, kind = row.station, row.role.capitalize()
         if station.role in ("pinned", "new") and station.site.node is None:
             kind += ", between junctions"
-        name = titled(station.number, station.name)
+        name = titled(station.number, station.name, screen.facility)
         rows.append((name, kind, row.people, row.share, row.longest, row.average, row.position or "–"))
     whom, named = plan.problem.demand.noun.title, labels_for(plan.problem, screen.units)
-    header = ("Station", "Kind", whom, "Share", named.worst, named.mean, "Latitude, longitude")
+    header = (facility.capital, "Kind", whom, "Share", named.worst, named.mean, "Latitude, longitude")
     text.table("stations", rows, header)
     if len(found.stations) > MOST_ROWS:
-        text.small(f"These are the last {MOST_ROWS} stations. The exports list all {len(found.stations):,}.")
+        text.small(
+            f"These are the last {MOST_ROWS} {facility.many}. The exports list all {len(found.stations):,}."
+        )
 
 
 def plan_details(screen: Screen) -> None:
     """Under the map: the stations of the plan that it shows, and whom that leaves out."""
+    facility = screen.facility
     plan = screen.scene.plan
     if plan is None:
         return
     with screen.below:
-        text.section("Stations of the out-of-date plan" if screen.scene.stale else "Stations and their load")
+        text.section(
+            f"{facility.title} of the out-of-date plan"
+            if screen.scene.stale
+            else f"{facility.title} and their load"
+        )
         stations_table(screen, plan)
         text.small(people_summary(plan), *plan.notes)
 
@@ -93,6 +101,7 @@ def people_summary(plan: Plan) -> str:
 
 
 def _column(plan: Plan, units: Units, plans: Sequence[tuple[str, Plan]], full: bool) -> dict[str, str]:
+    facility = plan.problem.facility
     found, problem, whom = figures_of(plan), plan.problem, plan.problem.demand.noun.title
     named, seen = labels_for(problem, units), observed(problem)
     is_today, column = today_of(plan) is None, {}
@@ -110,9 +119,9 @@ def _column(plan: Plan, units: Units, plans: Sequence[tuple[str, Plan]], full: b
         if other.problem.settings.cost == problem.settings.cost and other.new:
             label, (value, _) = aim_choices.measured_like(other.problem, plan, units)
             column.setdefault(label, value)
-    column["Stations"] = f"{len(plan.centers):,}"
+    column[facility.title] = f"{len(plan.centers):,}"
     if full:
-        column["New stations"] = f"{len(plan.new):,}"
+        column[f"New {facility.many}"] = f"{len(plan.new):,}"
     if full and found.expected is not None:
         if found.within_target_of_all is not None:
             column[named.typical_share] = percent(found.within_target_of_all)

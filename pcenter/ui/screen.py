@@ -12,6 +12,7 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
+from pcenter.base.wording import Noun
 from pcenter.model.problem import Problem
 from pcenter.model.settings import DECLARATIONS
 from pcenter.model.units import Units
@@ -102,6 +103,10 @@ class Screen:
         return self.project.problem
 
     @property
+    def facility(self) -> Noun:
+        return self.problem.facility
+
+    @property
     def units(self) -> Units:
         return inputs.units(self.project)
 
@@ -189,7 +194,10 @@ class Screen:
         """A row of choices, bound to a field of `FormState`; the first one to begin with."""
         known = getattr(self.work.form, name)
         value = known if known in choices else choices[0]
-        choice_widgets.switch(label, choices, labelled=labelled, **self.remembered(name, value, choices))
+        labels = {choice: self.facility.worded(choice) for choice in choices}
+        choice_widgets.switch(
+            label, labelled=labelled, **self.listed(name, labels, value, partial(self._remember, name))
+        )
         return value
 
     def pick(self, label: str, name: str, labels: Mapping[Any, str]) -> Any:

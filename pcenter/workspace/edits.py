@@ -60,17 +60,19 @@ def move_station(project: Project, number: int, site: Site) -> Project:
 
 def remove_station(project: Project, number: int) -> Project:
     """Drop a new station, or close an existing one."""
+    facility = project.problem.facility
     plan = _editable(project)
     station = _station(plan, number)
     if len(plan.centers) == 1:
-        raise InputError("That is the only station. Move it instead, or add another one first.")
+        raise InputError(f"That is the only {facility.one}. Move it instead, or add another one first.")
     return _with_station(project, plan, station._replace(role="closed"))
 
 
 def add_station(project: Project, site: Site) -> Project:
+    facility = project.problem.facility
     plan = _editable(project)
     if any(site.place == center.place for center in plan.centers):
-        raise InputError("A station already stands there. Click another place.")
+        raise InputError(f"{facility.a.capitalize()} already stands there. Click another place.")
     (site,) = numbered([site], (station.number for station in plan.stations))
     problem = plan.problem.with_settings(p=max(plan.p, len(plan.new) + 1))
     return _with_stations(project, plan, problem, [*plan.stations, Station(site.number, "new", site)])
@@ -78,10 +80,13 @@ def add_station(project: Project, site: Site) -> Project:
 
 def toggle_pin(project: Project, number: int) -> Project:
     """Pin a new station, or free a pinned one."""
+    facility = project.problem.facility
     plan = _editable(project)
     station = _station(plan, number)
     if station.role not in ("pinned", "new"):
-        raise InputError("An existing station always stays where it is. Pin one of the new stations.")
+        raise InputError(
+            f"An existing {facility.one} always stays where it is. Pin one of the new {facility.many}."
+        )
     return _with_station(
         project, plan, station._replace(role="new" if station.role == "pinned" else "pinned")
     )
@@ -146,9 +151,10 @@ def _editable(project: Project) -> Plan:
 
 
 def _station(plan: Plan, number: int) -> Station:
+    facility = plan.problem.facility
     station = next((each for each in plan.stations if each.number == number), None)
     if station is None:
-        raise InputError("That station is no longer in the plan. Pick one on the map.")
+        raise InputError(f"That {facility.one} is no longer in the plan. Pick one on the map.")
     return station
 
 

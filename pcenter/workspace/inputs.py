@@ -22,6 +22,7 @@ RESIDENTS = "residents"
 """Where `Project.uploads` keeps the population file while runs stand in for it."""
 ON_FOOT = 4.0
 """The km/h of the last stretch in new work: slower than on a street, since no path is straight."""
+TARGET_ON_FOOT = 15 * 60.0
 USUAL_P = 3
 _TRIP_SETTINGS = [name for name, declared in DECLARATIONS.items() if declared.kind is TRIP]
 
@@ -146,6 +147,8 @@ def with_roads(project: Project, network: Network) -> Project:
         settings = replace(settings, aim=aim, **no_trips)
     if network.mode != project.problem.network.mode or network.mode not in BY_CAR:
         settings = replace(settings, last_stretch=None if network.mode in BY_CAR else ON_FOOT)
+    if network.mode not in BY_CAR and settings.target == aim_choices.USUAL_TARGETS["time"]:
+        settings = replace(settings, target=TARGET_ON_FOOT)  # The usual one is a fire engine's.
     if settings.travel == "fitted":
         settings = replace(settings, travel="typical")
     problem = aim_choices.without_lost_runs(Problem(network, Demand.uniform(network.n), settings))
@@ -223,9 +226,10 @@ def with_candidates(project: Project, sites: Sites | None, upload: Upload | None
 
 def add_existing(project: Project, site: Site) -> Project:
     """Correct today's stations: one is missing."""
+    facility = project.problem.facility
     today = numbered(project.problem.today.sites)
     if any(site.place == other.place for other in today):
-        raise InputError("A station already stands there. Click another place.")
+        raise InputError(f"{facility.a.capitalize()} already stands there. Click another place.")
     (site,) = numbered([site], (each.number for each in today + project.problem.pinned))
     return _corrected(project, lambda sites: (*sites, site))
 

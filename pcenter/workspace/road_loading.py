@@ -143,6 +143,7 @@ def open_file(work: Workspace, name: str, data: bytes) -> None:
 
 
 def _take(work: Workspace, network: Network) -> None:
+    facility = work.project.problem.facility
     before = work.project
     work.change("loading roads", inputs.with_roads, network)
     table_loading.set_aside(work, before.uploads)
@@ -151,6 +152,6 @@ def _take(work: Workspace, network: Network) -> None:
     kept = " Your scenarios are kept." if before.scenarios else ""
     work.say(
         "done",
-        f"Loaded {counted(network.n, 'junction')}. People, stations and closures of the earlier roads "
+        f"Loaded {counted(network.n, 'junction')}. People, {facility.many} and closures of the earlier roads "
         f"are not carried over.{kept} Next, add people in step 2.",
     )

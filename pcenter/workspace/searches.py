@@ -29,15 +29,17 @@ def find_sites(work: Workspace, p: int | None = None) -> None:
 
 def find_closures(work: Workspace, close: int, p: int) -> None:
     """Close so many existing stations, and open `p` new ones."""
-    _search(work, "Finding the best stations to " + ("move" if p else "close"), p=p, close=close)
+    facility = work.project.problem.facility
+    _search(work, f"Finding the best {facility.many} to " + ("move" if p else "close"), p=p, close=close)
 
 
 def find_fewest(work: Workspace, share: float = 100.0) -> None:
+    facility = work.project.problem.facility
     if work.project.problem.settings.target is None:
         raise InputError("Give a target first: the longest trip that anyone should have.")
     problem = work.project.problem
     asked = aim_choices.for_fewest(problem, share)
-    _search(work, "Finding the fewest stations", **asked)
+    _search(work, f"Finding the fewest {facility.many}", **asked)
     label = aim_choices.label_of(problem.with_settings(**asked).settings)
     if label != aim_choices.label_of(problem.settings):
         work.say("info", f"This question goes with the aim “{label}”, which is now chosen.")
@@ -45,13 +47,14 @@ def find_fewest(work: Workspace, share: float = 100.0) -> None:
 
 def update(work: Workspace) -> None:
     """Answer the question as it stands now."""
+    facility = work.project.problem.facility
     settings = work.project.problem.settings
     if settings.p is None:
-        _search(work, "Finding the fewest stations")
+        _search(work, f"Finding the fewest {facility.many}")
     elif settings.close:
         find_closures(work, settings.close, settings.p)
     elif settings.p == 0 and work.project.problem.existing.sites:
-        work.change("judging the existing stations", inputs.evaluate_existing)
+        work.change(f"judging the existing {facility.many}", inputs.evaluate_existing)
     else:
         find_sites(work)
 
@@ -63,7 +66,10 @@ def progress_text(progress: solve.Progress, problem: Problem, units: Units) -> t
         return stage, None
     best = aim_of(problem.settings).format_value(progress.objective, problem, units)
     if problem.settings.p is None:
-        return f"{stage}: {len(progress.chosen) + len(problem.pinned)} new stations reach {best}", None
+        return (
+            f"{stage}: {len(progress.chosen) + len(problem.pinned)} new {problem.facility.many} reach {best}",
+            None,
+        )
     shortfall = aim_of(problem.settings).describe_gap(
         progress.objective, progress.lower_bound, problem, units
     )
@@ -73,6 +79,7 @@ def progress_text(progress: solve.Progress, problem: Problem, units: Units) -> t
 
 
 def _search(work: Workspace, title: str, **settings: Any) -> None:
+    facility = work.project.problem.facility
     work.make_way()
     asked = work.project.problem
     problem, units, uploads = for_search(asked, **settings), inputs.units(work.project), work.project.uploads
@@ -113,7 +120,7 @@ def _search(work: Workspace, title: str, **settings: Any) -> None:
             return partial(finish, solve.solve(problem, progress=report, cancel=job.cancel))
         except TooFewCentersError as error:
             more = partial(_search, work, title, **{**settings, "p": error.needed})
-            return partial(work.say, "error", str(error), **{f"Place {error.needed} stations": more})
+            return partial(work.say, "error", str(error), **{f"Place {error.needed} {facility.many}": more})
 
     work.start(Job(title, gives_way=True), run)
 

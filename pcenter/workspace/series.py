@@ -22,6 +22,7 @@ SECONDS_EACH = 15.0
 
 def chart(work: Workspace, ps: Sequence[int], aim: str) -> None:
     """`aim` is a label of `aim_choices.offers`."""
+    facility = work.project.problem.facility
     if not 0 < len(ps) <= MOST_POINTS:
         raise InputError(f"Chart from a smaller number to a larger one, with at most {MOST_POINTS} points.")
     work.make_way()
@@ -47,7 +48,9 @@ def chart(work: Workspace, ps: Sequence[int], aim: str) -> None:
         def finish() -> None:
             work.results.series["by_count"] = sorted(found, key=lambda point: point.plan.p)
             if too_few:
-                work.say("info", f"The chart starts at {too_few}: fewer stations cannot reach everyone.")
+                work.say(
+                    "info", f"The chart starts at {too_few}: fewer {facility.many} cannot reach everyone."
+                )
 
         return finish
 

@@ -172,6 +172,7 @@ def _read(role: Role, upload: Upload, problem: Problem, table: Table | None) -> 
 
 
 def _take(work: Workspace, role: Role, upload: Upload, result: Any) -> None:
+    facility = work.project.problem.facility
     before, step = work.project, "reading a file"
     if role == "runs":
         work.results.fitting = before.problem.network, result
@@ -191,7 +192,7 @@ def _take(work: Workspace, role: Role, upload: Upload, result: Any) -> None:
         )
     earlier = before.uploads.get(role)
     if role == "existing" and before.problem.today.sites and (earlier is None or earlier.data != upload.data):
-        stations = counted(len(before.problem.today.sites), "station")
+        stations = counted(len(before.problem.today.sites), *facility)
         work.say("info", f"These replace the {stations} you had. Undo brings them back.")
 
 

@@ -106,3 +106,16 @@ def test_version_1_opens_whole():
     }
     for scenario in project.scenarios:
         check(scenario.plan)
+
+
+def test_version_3_opens_whole():
+    path = HERE / "version-3.pcenter"
+    project = open_project(path.read_bytes(), path.name)
+    plans = {"": project.current, **{each.name: each.plan for each in project.scenarios}}
+    expected = json.loads(path.with_suffix(".json").read_text())
+    assert list(plans) == list(expected)
+    for name, facts in expected.items():
+        assert _rounded(_keys_of(facts, summary(plans[name]))) == _rounded(facts)
+    assert project.problem.residents.read == 80 and project.problem.network.localities[0].name == "Mbéni"
+    assert plans["Door to door"].problem.facility.many == "clinics"
+    assert main(["check", str(path)]) == 0

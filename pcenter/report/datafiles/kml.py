@@ -25,7 +25,7 @@ def write(document: Document) -> bytes:
         _style(body, colour)
     by_number = {station.number: station for station in document.figures.stations}
     for name, table in {
-        "Stations": gis_layers.centers(document),
+        document.facility.title: gis_layers.centers(document),
         "Service areas": gis_layers.areas(document),
     }.items():
         folder = SubElement(body, "Folder")
@@ -58,6 +58,7 @@ def _style(parent: Element, colour: str) -> None:
 
 
 def _changes(body: Element, document: Document) -> None:
+    facility = document.facility
     closed, moves = (build(document).to_dict("records") for build in (gis_layers.closed, gis_layers.moves))
     if not closed and not moves:
         return
@@ -67,7 +68,7 @@ def _changes(body: Element, document: Document) -> None:
     def mark(name: str, remark: str) -> Element:
         placemark = SubElement(folder, "Placemark")
         _add(placemark, "name", name)
-        _describe(placemark, [("Station", remark)])
+        _describe(placemark, [(facility.capital, remark)])
         _add(placemark, "styleUrl", f"#colour-{ALERT[1:]}")
         return placemark
 
@@ -76,7 +77,7 @@ def _changes(body: Element, document: Document) -> None:
         _add(point, "Point/coordinates", f"{row['lon']:.9f},{row['lat']:.9f}")
     for row in moves:
         move = mark(
-            f"Move of station {row['from_number']}", f"{row['from_name']} moves to {row['to_street']}."
+            f"Move of {facility.one} {row['from_number']}", f"{row['from_name']} moves to {row['to_street']}."
         )
         parts = SubElement(move, "MultiGeometry")
         for line in row["geometry"].geoms:
@@ -86,9 +87,9 @@ def _changes(body: Element, document: Document) -> None:
 def _placemark(folder: Element, document: Document, station: StationFigures, row: dict[Any, Any]) -> None:
     shape = row.pop("geometry")
     mark = SubElement(folder, "Placemark")
-    _add(mark, "name", titled(station.number, row["name"]))
+    _add(mark, "name", titled(station.number, row["name"], document.facility))
     facts = {
-        f"Station {station.number}": f"{row.pop('name')} ({row['role']})",
+        f"{document.facility.capital} {station.number}": f"{row.pop('name')} ({row['role']})",
         f"{document.noun.title} served": count(station.people),
         "Longest trip": document.units.trip(station.radius),
         "Average trip": document.units.trip(station.mean),

@@ -128,9 +128,12 @@ def _harm(outage: Outage) -> tuple[float, ...]:
 
 def without(plan: Plan, number: int) -> Plan:
     """The plan with this station shown as closed, and the others in their roles. It claims nothing."""
+    facility = plan.problem.facility
     stations = plan.stations[: len(plan.centers)]
     if all(station.number != number for station in stations):
-        raise InputError(f"This plan has no open station {number}. Choose one from its list of stations.")
+        raise InputError(
+            f"This plan has no open {facility.one} {number}. Choose one from its list of {facility.many}."
+        )
     today = tuple(each.site for each in stations if each.role == "existing" or each.number == number)
     new = tuple(each.site for each in stations if each.site.number not in {site.number for site in today})
     problem = plan.problem

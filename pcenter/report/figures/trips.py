@@ -160,9 +160,14 @@ def figures(plan: Plan) -> Figures:
 
 
 def _left_out(plan: Plan) -> dict[str, float]:
+    facility = plan.problem.facility
     problem = plan.problem
     missed = problem.demand.people - plan.served
-    unreached = "cut off from every station" if problem.closed_edges else "with no route from any station"
+    unreached = (
+        f"cut off from every {facility.one}"
+        if problem.closed_edges
+        else f"with no route from any {facility.one}"
+    )
     reasons = {
         UNPLACED: problem.demand.unplaced - problem.outside,
         OUTSIDE: problem.outside,

@@ -67,7 +67,9 @@ def service_map(canvas: Canvas, whole: Box, region: MapExtent, document: Documen
     for panel in (panels := _panels(canvas, whole, region, document)):
         _areas(panel, shapes, facecolors=tints, linewidths=0)
         keys = overlays.stations(panel, document, document.colours)
-        keys += [LegendEntry("Streets, in their station's colour", {"color": SAMPLE, "lw": 1.5})]
+        keys += [
+            LegendEntry(f"Streets, in their {document.facility.one}'s colour", {"color": SAMPLE, "lw": 1.5})
+        ]
         keys += _streets(panel, document, parts, np.append(shade, -1)[parts.center], list(palette))
         keys += overlays.people(panel, document) + overlays.longest_trip(panel, document)
         overlays.addresses(panel, document)

@@ -74,7 +74,8 @@ def stations(
     for move in moves:
         _arrow(panel, at[True, move.origin.number], at[False, move.destination.number], size)
     kinds = {*map(kind_of, every), *(["Move"] if moves else [])}
-    return legend_entries({label: label in kinds for label in SYMBOLS})
+    entries = legend_entries({label: label in kinds for label in SYMBOLS})
+    return [LegendEntry(document.facility.worded(label), style) for label, style in entries]
 
 
 def _arrow(panel: MapPanel, start: Floats, end: Floats, size: float) -> None:
@@ -165,8 +166,11 @@ def localities(panel: MapPanel, document: Document, size: float) -> None:
     for place in document.plan.problem.network.localities:
         metres = panel.extent.project(np.array([[place.lon, place.lat]]))
         if room and place.kind != "island" and panel.shows(metres)[0]:
-            label = Label(place.name, size, 70, bold=place.kind in ("city", "town"))
-            room -= panel.beside(label, panel.points(metres)[0], 2)
+            is_town = place.kind in ("city", "town")
+            label = Label(place.name, size, 70, bold=is_town)
+            # A town's middle is often crowded with markers, so its name may stand further off.
+            gaps = (2, 16) if is_town else (2,)
+            room -= any(panel.beside(label, panel.points(metres)[0], gap) for gap in gaps)
 
 
 def missed(document: Document) -> tuple[Floats, Floats]:

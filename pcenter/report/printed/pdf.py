@@ -89,7 +89,7 @@ def _front(
         counted += f" Left out of the plan: {document.noun.counted(found.left_out_total)}."
     lines = {
         "What to do": steps if document.changes else [],
-        "Stations": [] if document.changes else steps,
+        document.facility.title: [] if document.changes else steps,
         "Who gains": [effects.gains(document)],
         "Who loses": [effects.losses(document)],
         "Real runs": [real_runs.records(fit)] if (fit := plan.problem.travel.fit) else [],

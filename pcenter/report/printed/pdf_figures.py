@@ -55,7 +55,13 @@ def closeups(
         box = Box(1 + index * (each + 8), 1, each, height)
         closeup(canvas, box, document, station, 6.5)
         y = canvas.text(
-            box.left, height + 3, titled(station.number, station.name), 7.5, width=each, most=2, bold=True
+            box.left,
+            height + 3,
+            titled(station.number, station.name, document.facility),
+            7.5,
+            width=each,
+            most=2,
+            bold=True,
         )
         serves = f"Serves {document.noun.counted(station.people)}"
         bottom = max(bottom, canvas.text(box.left, y, serves, 7, width=each, most=1, color=GREY))
@@ -126,7 +132,7 @@ def _side_by_side(
         keys |= {key.label: key for key in draw(canvas, box, stage)}
     colour_keys = [symbols.LegendEntry(label, {"color": colour, "lw": 5}) for label, colour in steps.items()]
     symbols.legend(canvas, 0, top + height + 7, colour_keys, width, columns=len(steps))
-    order = [*symbols.SYMBOLS, *keys]
+    order = [*map(document.facility.worded, symbols.SYMBOLS), *keys]
     rest = sorted(keys.values(), key=lambda key: order.index(key.label))
     return canvas.image(symbols.legend(canvas, 0, top + height + 20, rest, width, columns=3))
 
@@ -151,12 +157,12 @@ def outages(document: Document, width: float) -> Image.Image:
     canvas, left = Canvas(width, 20 + 12.5 * len(found)), 0.36 * width
     scale = (width - left - 6 - 4.4 * max(map(len, texts))) / (max(values) or 1.0)
     canvas.text(0, 0, title, 8, bold=True, width=left - 6, most=1)
-    legend = {"With every station": RULE, "Added by the outage": colours.LOSS}
+    legend = {f"With every {document.facility.one}": RULE, "Added by the outage": colours.LOSS}
     keys = [symbols.LegendEntry(label, {"color": colour, "lw": 7}) for label, colour in legend.items()]
     symbols.legend(canvas, left, 0.5, keys, 240, columns=2)
     for row, (each, base, value, text) in enumerate(zip(found, bases, values, texts, strict=True)):
         y, own = 17 + 12.5 * row, left + scale * min(base, value)
-        canvas.text(0, y, listings.called(each), 7.5, width=left - 6, most=1)
+        canvas.text(0, y, listings.called(each, document.facility), 7.5, width=left - 6, most=1)
         canvas.line([left, own], [y + 5] * 2, RULE, 8.5)
         canvas.line([own, left + scale * value], [y + 5] * 2, colours.LOSS, 8.5)
         canvas.text(left + scale * value + 4, y, text, 7.5)

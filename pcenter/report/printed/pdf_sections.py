@@ -37,7 +37,7 @@ def sites(document: Document, width: float) -> list[Any]:
     rows = [placed[first : first + columns] for first in range(0, len(placed), columns)]
     caption = "North is up. A site is a point on the roads: whether land is available was not examined."
     if rest := len(document.placed) - len(placed):
-        caption += f" The other {rest:,} are in the list of stations."
+        caption += f" The other {rest:,} are in the list of {document.facility.many}."
     pictures = [Picture(pdf_figures.closeups(document, row, width, columns)) for row in rows]
     return section("The sites, close up", *pictures, paragraph(caption, SMALL), room=240)
 
@@ -54,7 +54,11 @@ def results(document: Document, width: float) -> list[Any]:
         del rows["objective"]
     widths = [width - 110 * len(columns), *[110] * len(columns)]
     parts = [table([["", *document.stages], *rows.values()], widths, numbers=len(columns), header=True)]
-    remarks = ["Before is today's stations, on open streets."] if document.before is not None else []
+    remarks = (
+        [f"Before is today's {document.facility.many}, on open streets."]
+        if document.before is not None
+        else []
+    )
     remarks += [f"{description.measured_by(problem)}.", *description.cautions(document)]
     heading = paragraph("Before and after" if document.before else "Results", HEADING)
     return [KeepTogether([heading, *parts, paragraph(" ".join(remarks), SMALL)])]
@@ -64,7 +68,9 @@ def options(document: Document, width: float) -> list[Any]:
     found, units = options_of(document), document.units
     if not found:
         return []
-    rows: listings.Listing = [["Option", "Stations", *listings.headings(document.plan.problem, units)]]
+    rows: listings.Listing = [
+        ["Option", document.facility.title, *listings.headings(document.plan.problem, units)]
+    ]
     for each in found:
         cells = listings.cells(each.trips, each.units)
         if document.figures.expected is not None and each.trips.expected is None:
@@ -93,7 +99,7 @@ def trips(document: Document, extent: MapExtent | None, width: float) -> list[An
     title = (
         f"How soon real runs are expected to reach {whom}"
         if document.figures.expected
-        else f"How far {whom} are from a station"
+        else f"How far {whom} are from {document.facility.a}"
     )
     heading = paragraph(title, HEADING)
     return [*story, KeepTogether([heading, Picture(pdf_figures.curve(document, width, 170))])]
@@ -136,15 +142,16 @@ def districts(document: Document, extent: MapExtent | None, width: float) -> lis
 
 
 def outages(document: Document, width: float) -> list[Any]:
+    facility = document.facility
     if not document.outages:
         return []
     words = (
-        f"Each station is taken out in turn, and its {document.noun.many} go to the next nearest. "
+        f"Each {facility.one} is taken out in turn, and its {document.noun.many} go to the next nearest. "
         "The worst outage comes first. Those cut off are in no trip figure"
     ) + (", but count as beyond the target." if document.units.target is not None else ".")
     if document.figures.expected is not None:
         words += f" {real_runs.FEWER_STATIONS}"
-    opening = [paragraph("If a station is out", HEADING), paragraph(words)]
+    opening = [paragraph(f"If {facility.a} is out", HEADING), paragraph(words)]
     rows = listings.outages(document.plan, document.outages, document.units)
     return [
         KeepTogether([*opening, Picture(pdf_figures.outages(document, width))]),
@@ -167,12 +174,13 @@ def _listing(rows: listings.Listing, width: float) -> Any:
 
 
 def stations(document: Document, width: float) -> list[Any]:
+    facility = document.facility
     if not document.figures.stations:
         return []
     if document.plan.problem.network.geography is None:
-        header = ["No.", "Station", "Role", "Place"]
+        header = ["No.", facility.capital, "Role", "Place"]
     else:
-        header = ["No.", "Station and street", "Role", "Latitude, longitude"]
+        header = ["No.", f"{facility.capital} and street", "Role", "Latitude, longitude"]
     named = labels_for(document.plan.problem, document.units)
     rows: listings.Listing = [[*header, document.noun.title, named.worst, named.mean]]
     moved = {
@@ -192,7 +200,7 @@ def stations(document: Document, width: float) -> list[Any]:
     number, *numbers = (6 + 5.1 * max(len(row[column]) for row in rows[1:]) for column in (0, 4, 5, 6))
     fixed = [max(number, 24), 44, 108, *(max(needed, 50) for needed in numbers)]
     widths = [fixed[0], width - sum(fixed), *fixed[1:]]
-    return section("The stations", table(rows, widths, numbers=3, header=True, size=8))
+    return section(f"The {facility.many}", table(rows, widths, numbers=3, header=True, size=8))
 
 
 def _place(document: Document, site: Site) -> str:

@@ -95,13 +95,14 @@ def _results(canvas: Canvas, x: float, y: float, document: Document) -> float:
 
 def _stations(canvas: Canvas, x: float, y: float, bottom: float, document: Document) -> None:
     """As many as fit."""
+    facility = document.facility
     placed = document.placed
     stations = [*placed, *overlays.vacated(document), *(s for s in document.new_first if s not in placed)]
     room = int((bottom - y - 16) // _ROW)
     if not stations or room < 2:
         return
     canvas.text(x + _PANEL, y + 1, f"{document.noun.title} served", 7.5, color=GREY, ha="right")
-    y = _heading(canvas, x, y, "Stations")
+    y = _heading(canvas, x, y, facility.title)
     shown = stations if len(stations) <= room else stations[: room - 1]
     moving = {move.origin.number for move in document.changes.moves}
     for station in shown:

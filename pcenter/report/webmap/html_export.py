@@ -90,6 +90,7 @@ def _panel(document: Document) -> str:
         districts=table and listings.districts(plan, table, units),
         district_title=table and table.noun.title,
         district_notes=table.notes if table else (),
+        facility=document.facility,
         whom=document.noun.title,
         stations=listings.stations(found, units),
         colour_of=document.colour,

@@ -46,11 +46,11 @@ def centers(plan: Plan, found: Figures, miles: bool) -> list[Json]:
                 facts.append(("Its road distance", length.trip(metres)))
                 circle += f" ({units.trip(station.radius)})"
             facts.append(("Average trip", units.trip(station.mean)))
-        center = _center(problem.network, station.site, station.role, station.number, station.name)
+        center = _center(problem, station.site, station.role, station.number, station.name)
         if station.street not in ("", station.name):
             facts.append(("Street", station.street))
         result.append({**center, "facts": facts, "metres": metres, "circle": circle})
-    closed = [_center(problem.network, each.site, each.role, each.number, each.name) for each in found.closed]
+    closed = [_center(problem, each.site, each.role, each.number, each.name) for each in found.closed]
     return result + closed
 
 
@@ -58,17 +58,19 @@ def fixed_centers(problem: Problem, plan: Plan | None) -> list[Json]:
     """The problem's given stations that no plan on the map holds. Beside a plan they have no number."""
     network, drawn = problem.network, {site.place for _, _, site in plan.stations} if plan else set()
     return [
-        _center(network, site, role, None if plan else number, network.place_name(site))
+        _center(problem, site, role, None if plan else number, network.place_name(site))
         for number, role, site in Plan(problem, ()).stations
         if site.place not in drawn
     ]
 
 
-def _center(network: Network, site: Site, role: str, number: int | None, name: str) -> Json:
+def _center(problem: Problem, site: Site, role: str, number: int | None, name: str) -> Json:
     inside = site.edge is not None
-    kind = ROLES[role] + (", between junctions" if inside and role in ("new", "pinned") else "")
+    kind = problem.facility.worded(ROLES[role]) + (
+        ", between junctions" if inside and role in ("new", "pinned") else ""
+    )
     return {
-        **position(network, site),
+        **position(problem.network, site),
         "number": number,
         "name": name,
         "role": role,
@@ -114,6 +116,7 @@ def limits(plan: Plan, units: Units, most: int = 1000) -> list[Json]:
 
 
 def _place(plan: Plan, node: int, units: Units) -> Json:
+    facility = plan.problem.facility
     problem, site, entries = plan.problem, plan.problem.site_at(node), plan.assignment
     own = entries.node == node
     facts = [
@@ -121,7 +124,7 @@ def _place(plan: Plan, node: int, units: Units) -> Json:
         ("Trip", units.trip(entries.trip[own].max() if own.any() else np.inf)),
     ]
     if numbers := plan.numbers(entries.center[own & entries.is_served]).tolist():
-        facts.append(("Nearest station", ", ".join(map(str, numbers))))
+        facts.append((f"Nearest {facility.one}", ", ".join(map(str, numbers))))
     name = problem.network.place_name(site)
     lon, lat = problem.positions[node].tolist()
     return {
@@ -161,9 +164,12 @@ def site_dots(network: Network, sites: Sequence[Site]) -> Json | None:
 
 def left_out(problem: Problem, plan: Plan | None) -> list[Json]:
     """For each reason, the people who are not served, as far as their position is known."""
+    facility = problem.facility
     geography, demand = street_coverage.geography_of(problem.network), problem.demand
     missed = demand.people - (problem.people if plan is None else plan.served)
-    unreached = "Cut off from every station" if problem.closed_edges else "No route from any station"
+    unreached = (
+        f"Cut off from every {facility.one}" if problem.closed_edges else f"No route from any {facility.one}"
+    )
     groups = [
         (unreached, node_dots(problem, missed * ~problem.skipped)),
         ("On an island that is left out", node_dots(problem, missed * problem.skipped)),

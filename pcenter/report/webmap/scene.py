@@ -123,6 +123,7 @@ def _problem_part(problem: Problem, plan: Plan | None) -> Json:
         "credit": network.credit,
         "stale": stale,
         "whom": problem.demand.noun.title,
+        "facility": problem.facility.one,
         "closed": pack(problem.closed_edges),
         "dropped": network.dropped and _dropped(network.dropped, geography.middle_lon),
         "people": markers.node_dots(problem, problem.demand.people),
@@ -161,7 +162,7 @@ def _plan_part(plan: Plan, options: MapOptions) -> Json:
     if known is not None and known[0] == asked:
         return known[1]
     units, found = Units.of(plan.problem, miles=options.miles), figures(plan)
-    names = [titled(station.number, station.name) for station in found.stations]
+    names = [titled(station.number, station.name, plan.problem.facility) for station in found.stations]
     colourings = [streets.by_center(plan, names), streets.by_trip(plan, units, other)] if names else []
     part = {
         "plan": plan_id(plan),

@@ -61,12 +61,13 @@ def _encode(network: Network, geography: Geography) -> EncodedRoads:
 
 
 def by_center(plan: Plan, names: list[str]) -> Json:
+    facility = plan.problem.facility
     stretches = street_coverage.stretches(plan)
     pairs = [(colours.DISTRICTS[k], colours.DISTRICTS_DARK[k]) for k in colours.center_shades(plan)]
     return {
         "name": "center",
-        "label": "Station",
-        "title": "Streets by nearest station",
+        "label": facility.capital,
+        "title": f"Streets by nearest {facility.one}",
         "paint": pack_paint(stretches, stretches.center),
         "kinds": [{"colour": pair, "label": name} for pair, name in zip(pairs, names, strict=True)],
         "plain": _unreached(plan, stretches),
@@ -112,8 +113,9 @@ def _people_by_band(plan: Plan, bands: colours.Bands) -> Json | None:
 
 def _unreached(plan: Plan, stretches: Stretches) -> str:
     """The legend's words for plain road, if there is any that is not closed."""
+    facility = plan.problem.facility
     missed = stretches.edge[stretches.center < 0]
-    return "" if np.isin(missed, plan.problem.closed_edges).all() else "No station reaches it"
+    return "" if np.isin(missed, plan.problem.closed_edges).all() else f"No {facility.one} reaches it"
 
 
 def by_change(plan: Plan, other: Plan, other_name: str, comparison: Comparison) -> Json:

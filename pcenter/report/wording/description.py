@@ -5,6 +5,7 @@ from typing import Literal
 
 from pcenter.base.safe_text import plain
 from pcenter.base.wording import CALLS, JUNCTIONS, PEOPLE, count, counted, percent
+from pcenter.model.network import BY_CAR
 from pcenter.model.problem import Problem
 from pcenter.model.settings import DECLARATIONS, SWITCH, TRIP
 from pcenter.report.document import Document
@@ -41,14 +42,18 @@ class Result:
 
 
 def question(document: Document) -> str:
+    facility = document.facility
     plan, problem = document.plan, document.plan.problem
-    existing = counted(len(problem.existing.sites), "existing station")
+    existing = counted(len(problem.existing.sites), *facility.kind("existing"))
     if problem.closed_stations:
         existing += " that stay open"
     beside = f", beside the {existing}," if problem.existing.sites else ""
     if problem.settings.p is None and problem.settings.target is not None:
-        return f"How few new stations{beside} can bring {plan.aim.describe_target(problem, document.units)}?"
-    wish, new = plan.aim.purpose(problem, document.units), counted(plan.p, "new station")
+        return (
+            f"How few new {facility.many}{beside} can bring "
+            f"{plan.aim.describe_target(problem, document.units)}?"
+        )
+    wish, new = plan.aim.purpose(problem, document.units), counted(plan.p, *facility.kind("new"))
     if problem.settings.close:
         opening = f", and where should {new} go," if plan.p else ""
         return f"Which {problem.settings.close} of the {existing} should close{opening} {wish}?"
@@ -59,6 +64,7 @@ def question(document: Document) -> str:
 
 
 def settings(document: Document) -> list[tuple[str, str]]:
+    facility = document.facility
     plan, problem = document.plan, document.plan.problem
     network, chosen = problem.network, problem.settings
     size = f"{counted(network.n, 'junction')} and {counted(network.m, 'street segment')}"
@@ -82,21 +88,27 @@ def settings(document: Document) -> list[tuple[str, str]]:
     rows = [
         ("Roads", _sourced(size, network.name)),
         ("Population", _sourced(people, problem.demand.source)),
-        ("Existing stations", _sourced(str(len(problem.today.sites) or "None"), problem.today.source)),
-        ("Stations to close", str(chosen.close or "")),
-        ("Protected stations", ", ".join(map(str, sorted(problem.protected))) if chosen.close else ""),
+        (
+            f"Existing {facility.many}",
+            _sourced(str(len(problem.today.sites) or "None"), problem.today.source),
+        ),
+        (f"{facility.title} to close", str(chosen.close or "")),
+        (
+            f"Protected {facility.many}",
+            ", ".join(map(str, sorted(problem.protected))) if chosen.close else "",
+        ),
         ("Closed by hand", ", ".join(str(site.number) for site in problem.closed_stations)),
         ("Moved by hand", ", ".join(str(m.origin.number) for m in document.changes.moves if m.by_hand)),
-        ("New stations", new + (f" ({plan.p} asked for)" if plan.p != len(plan.new) else "")),
+        (f"New {facility.many}", new + (f" ({plan.p} asked for)" if plan.p != len(plan.new) else "")),
         ("Possible sites", sites if plan.p else ""),
         (
             "Aim",
             ""
             if plan.evaluation_only
-            else f"Stations are chosen {plan.aim.purpose(problem, document.units)}",
+            else f"{facility.title} are chosen {plan.aim.purpose(problem, document.units)}",
         ),
         ("Trips measured by", measured_by(problem)),
-        ("Direction", _DIRECTIONS[chosen.direction]),
+        ("Direction", facility.worded(_DIRECTIONS[chosen.direction])),
         ("Weighting", weights),
         ("Target", "None" if chosen.target is None else document.units.trip(chosen.target)),
         *_other_settings(document),
@@ -176,7 +188,7 @@ def results(document: Document) -> dict[str, Result]:
     rows |= {
         "mean": trip(named.mean, found.mean),
         "worst": trip(named.worst, found.worst),
-        "stations": people("Stations", len(plan.centers)),
+        "stations": people(document.facility.title, len(plan.centers)),
         "served": people(f"{noun.title} served", found.served),
         "left_out": people(f"{noun.title} left out", found.left_out_total),
     }
@@ -210,13 +222,17 @@ def left_out(document: Document) -> list[str]:
 
 
 def assumptions(document: Document) -> list[str]:
+    facility = document.facility
     problem = document.plan.problem
     network = problem.network
-    sentences = ["Everyone is served by the nearest station, which is always available and never full."]
+    sentences = [
+        f"Everyone is served by the nearest {facility.one}, which is always available and never full."
+    ]
     if problem.travel.arrivals:
         sentences = [
-            "Typical trips start at the nearest station. Expected figures are fitted to all runs, whichever "
-            "station answered, so they take vehicles to be as busy as they were."
+            f"Typical trips start at the nearest {facility.one}. Expected figures are fitted to all runs, "
+            "whichever "
+            f"{facility.one} answered, so they take vehicles to be as busy as they were."
         ]
     if network.geography is None:
         return [*sentences, "The network is an edge list, taken as it is. Lengths keep the file's own unit."]
@@ -229,7 +245,7 @@ def assumptions(document: Document) -> list[str]:
     )
     return [
         *sentences,
-        "Turn restrictions are not applied.",
+        *(["Turn restrictions are not applied."] if network.mode in BY_CAR else []),
         f"{plain(dated)} Errors in the map carry over into the plan.",
         f"{_ONE_EACH}." if document.noun is JUNCTIONS else travel_times.last_stretch(problem),
         "A site is a point on the road network. Whether land is available there was not examined.",
@@ -244,7 +260,8 @@ def assumptions(document: Document) -> list[str]:
 def basis(document: Document) -> list[str]:
     """The least that a map must say for itself when it travels without the report."""
     problem = document.plan.problem
-    sentences = [f"{measured_by(problem)}, without turn restrictions."]
+    turns = ", without turn restrictions" if problem.network.mode in BY_CAR else ""
+    sentences = [f"{measured_by(problem)}{turns}."]
     if document.noun is JUNCTIONS:
         sentences.append(f"{_ONE_EACH}.")
     if problem.network.date:
@@ -252,7 +269,9 @@ def basis(document: Document) -> list[str]:
     if document.plan.method == "manual" and (document.plan.new or document.plan.closed_numbers):
         sentences.append("The plan was changed by hand, with no new search.")
     if problem.pinned:
-        sentences.append(f"{counted(len(problem.pinned), 'new station')} pinned by the planner.")
+        sentences.append(
+            f"{counted(len(problem.pinned), *document.facility.kind('new'))} pinned by the planner."
+        )
     if problem.closed_edges:
         sentences.append(f"{counted(len(set(problem.closed_edges)), 'street segment')} closed.")
     if problem.outside:

@@ -22,7 +22,7 @@ def gains(document: Document) -> str:
     if compared.newly_served:
         sentences.append(
             f"The plan also serves {noun.counted(compared.newly_served)} that no existing "
-            "station reaches. Their trips count only in the figures for after."
+            f"{document.facility.one} reaches. Their trips count only in the figures for after."
         )
     return " ".join(sentences) or "No trip gets shorter."
 

@@ -26,6 +26,7 @@ class Labels(NamedTuple):
 
 def labels_for(problem: Problem, units: Units) -> Labels:
     """Those of shares mean nothing without a target."""
+    facility = problem.facility
     target, whom = units.trip(problem.settings.target or 0.0), problem.demand.noun.title
     modelled = Labels(
         share=f"Modelled within {target}",
@@ -33,7 +34,7 @@ def labels_for(problem: Problem, units: Units) -> Labels:
         p90="90% modelled within" if problem.settings.cost == "time" else "90% are within",
         mean="Average trip",
         worst="Longest trip",
-        second=f"Modelled with two stations within {target}",
+        second=f"Modelled with two {facility.many} within {target}",
         observed_share=f"Observed within {target}",
         observed_p90="90% observed within",
         typical_share=f"Typical trips within {target}",
@@ -47,5 +48,5 @@ def labels_for(problem: Problem, units: Units) -> Labels:
         p90="90% expected within",
         mean="Average typical trip",
         worst="Longest typical trip",
-        second=f"Typical trips from two stations within {target}",
+        second=f"Typical trips from two {facility.many} within {target}",
     )

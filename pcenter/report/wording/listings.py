@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from pcenter.base.wording import count, counted, percent, titled
+from pcenter.base.wording import Noun, count, counted, percent, titled
 from pcenter.model.problem import Problem
 from pcenter.model.units import Units
 from pcenter.plans.plan import Plan
@@ -106,19 +106,32 @@ def districts(plan: Plan, table: DistrictTable, units: Units) -> Listing:
     return listing
 
 
-def called(outage: Outage) -> str:
+def called(outage: Outage, facility: Noun) -> str:
     """A name that is another number must not read as the decimals of ours."""
     if outage.name[:1].isdigit() and outage.name != str(outage.number):
         return f"{outage.number}. “{outage.name}”"
-    return titled(outage.number, outage.name)
+    return titled(outage.number, outage.name, facility)
 
 
 def outages(plan: Plan, found: Sequence[Outage], units: Units) -> Listing:
     """Under the plan itself, to compare with."""
+    facility = plan.problem.facility
     listing: Listing = [
-        ["Station out", f"Its {plan.problem.demand.noun.many}", "Cut off", *headings(plan.problem, units)],
+        [
+            f"{facility.capital} out",
+            f"Its {plan.problem.demand.noun.many}",
+            "Cut off",
+            *headings(plan.problem, units),
+        ],
         ["None", "–", "–", *cells(plan_trips(plan), units)],
     ]
     for each in found:
-        listing.append([called(each), count(each.people), count(each.cut_off), *cells(each, units)])
+        listing.append(
+            [
+                called(each, plan.problem.facility),
+                count(each.people),
+                count(each.cut_off),
+                *cells(each, units),
+            ]
+        )
     return listing

@@ -28,7 +28,7 @@ def address(network: Network, site: Site) -> str:
 
 
 def _landmark(network: Network, site: Site, street: str) -> str:
-    """The nearest other street, since one street may run for miles."""
+    """The nearest other street, or else place, since one street may run for miles."""
     geography, position = network.geography, network.position(site)
     assert geography is not None and position is not None
     near = np.flatnonzero(np.abs(geography.curve_lat - position[1]) < NEAR_METRES / 100_000)
@@ -36,17 +36,21 @@ def _landmark(network: Network, site: Site, street: str) -> str:
     other = geography.named[streets] & (streets != geography.street_names.index(street))
     metres = great_circle(*position, geography.curve_lon[near[other]], geography.curve_lat[near[other]])
     if metres.min(initial=np.inf) > NEAR_METRES:
-        return ""
+        locality = network.locality_near(*position)
+        return locality and f" {locality[0].lower()}{locality[1:]}"
     return f" near {geography.street_names[streets[other][metres.argmin()]]}"
 
 
 def recommendation(plan: Plan, units: Units) -> list[str]:
     """One sentence for each station that opens, closes or moves; with none, one that says so."""
+    facility = plan.problem.facility
     network, found = plan.problem.network, changes(plan)
 
     def called(station: Station) -> str:
         number, name = station.number, station.site.name
-        return f"station {number}" if name in ("", str(number)) else f"station {number} ({name})"
+        return (
+            f"{facility.one} {number}" if name in ("", str(number)) else f"{facility.one} {number} ({name})"
+        )
 
     def where(station: Station) -> str:
         return address(network, station.site)
@@ -56,7 +60,7 @@ def recommendation(plan: Plan, units: Units) -> list[str]:
         old, new = move.origin, move.destination
         if move.in_place:
             sentences.append(
-                f"Keep {called(old)} {where(old)}: new station {new.number} stands in the same place, "
+                f"Keep {called(old)} {where(old)}: new {facility.one} {new.number} stands in the same place, "
                 "so moving it gains nothing."
             )
         else:
@@ -67,13 +71,14 @@ def recommendation(plan: Plan, units: Units) -> list[str]:
     if sentences or not plan.centers:
         return sentences
     if plan.problem.settings.p is None and plan.feasible:
-        return [f"No new station is needed to bring {plan.aim.describe_target(plan.problem, units)}."]
-    stations = counted(len(plan.centers), "station")
-    return [f"No station opens, closes or moves: the figures are for today's {stations}."]
+        return [f"No new {facility.one} is needed to bring {plan.aim.describe_target(plan.problem, units)}."]
+    stations = counted(len(plan.centers), *facility)
+    return [f"No {facility.one} opens, closes or moves: the figures are for today's {stations}."]
 
 
 def lead(plan: Plan, units: Units) -> str:
     """The result in brief, in people and trips, beside today's."""
+    facility = plan.problem.facility
     now, noun, trip = plan_trips(plan), plan.problem.demand.noun, units.trip
     if not now.served:
         return "Nobody is served."
@@ -101,7 +106,8 @@ def lead(plan: Plan, units: Units) -> str:
     inside = _inside(now)
     verb = "is" if noun.counted(inside).endswith(f" {noun.one}") else "are"
     words = (
-        f"{noun.counted(inside)} ({percent(now.lead_share or 0.0)}) {verb} within {trip(target)} of a station"
+        f"{noun.counted(inside)} ({percent(now.lead_share or 0.0)}) {verb} "
+        f"within {trip(target)} of {facility.a}"
     )
     if was is not None:
         # The difference of the rounded counts, which is what a reader who checks will get.

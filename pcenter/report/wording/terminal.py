@@ -24,6 +24,7 @@ def plan_text(
     outages: bool = False,
     single_runs: bool = False,
 ) -> str:
+    facility = plan.problem.facility
     found, units = figures(plan), Units.of(plan.problem, miles=miles)
     noun = plan.problem.demand.noun
     # With nothing closed or moved, the table of stations already says where the new ones go.
@@ -55,7 +56,7 @@ def plan_text(
         ]
     if outages:
         listing = listings.outages(plan, outages_of(plan), units)
-        lines += ["", "With one station out, the worst first:", *_aligned(listing)]
+        lines += ["", f"With one {facility.one} out, the worst first:", *_aligned(listing)]
     if credits := verdict.credits(plan.problem):
         lines += ["", *credits]
     return "\n".join(map(printable, lines))

@@ -23,19 +23,24 @@ def headline(plan: Plan, units: Units | None = None) -> str:
 
 
 def _claim(plan: Plan, units: Units) -> str:
+    facility = plan.problem.facility
     problem = plan.problem
     if not plan.new and plan.evaluation_only:
-        return "Existing stations only" + (", changed by hand" if problem.as_loaded is not None else "")
+        return f"Existing {facility.many} only" + (
+            ", changed by hand" if problem.as_loaded is not None else ""
+        )
     restrictions = {
         "pins": problem.pinned,
-        "protected stations": problem.settings.close and len(problem.fixed) > len(problem.pinned),
+        f"protected {facility.many}": problem.settings.close and len(problem.fixed) > len(problem.pinned),
         "closures": problem.closed_edges,
         "changes by hand": problem.as_loaded,
     }
     names = [name for name, applies in restrictions.items() if applies]
     given = f", given the {joined(names)}" if names else ""
     if plan.fewest is not None and plan.fewest.bound < len(plan.new):
-        return f"{len(plan.new)} new stations are enough; at least {plan.fewest.bound} are needed{given}"
+        return (
+            f"{len(plan.new)} new {facility.many} are enough; at least {plan.fewest.bound} are needed{given}"
+        )
     if plan.optimal:
         return f"Proven best {plan.aim.scope()}".strip() + given
     if (words := shortfall(plan, units)) is None:
@@ -76,10 +81,11 @@ def explanation(plan: Plan, units: Units) -> str:
 
 def _choice(plan: Plan, units: Units) -> str:
     """What the search was free to choose."""
+    facility = plan.problem.facility
     settings = plan.problem.settings
-    parts = [f"{counted(settings.close, 'station')} to close"] if settings.close else []
+    parts = [f"{counted(settings.close, *facility)} to close"] if settings.close else []
     if plan.p:
-        parts.append(f"{counted(plan.p, 'new station')} {_where(plan.problem)}")
+        parts.append(f"{counted(plan.p, *facility.kind('new'))} {_where(plan.problem)}")
     limit = settings.max_trip
     return joined(parts) + ("" if limit is None else f" that leaves nobody beyond {units.trip(limit)}")
 
@@ -95,8 +101,9 @@ def over_limit(plan: Plan, units: Units) -> str:
 
 def fewest(plan: Plan, units: Units) -> str:
     """What was proven about the number of stations."""
+    facility = plan.problem.facility
     assert plan.fewest is not None
-    problem, needed = plan.problem, counted(plan.fewest.bound, "new station")
+    problem, needed = plan.problem, counted(plan.fewest.bound, *facility.kind("new"))
     goal = aim_of(problem.settings).describe_target(problem, units)
     return f"It takes at least {needed} {_where(problem)} to bring {goal}{_given(problem)}."
 
@@ -106,7 +113,8 @@ def cautions(plans: Sequence[Plan]) -> list[str]:
     sentences = []
     if stranded := [plan for plan in plans if plan.stranded]:
         sentences.append(
-            f"Some {stranded[0].problem.demand.noun.many} have no route from any station. "
+            f"Some {stranded[0].problem.demand.noun.many} have no route from any "
+            f"{stranded[0].problem.facility.one}. "
             "The trip figures leave them out, "
             "while shares count them as beyond any target."
         )
@@ -157,18 +165,19 @@ def brief(document: Document) -> str:
 
 def caveats(document: Document) -> list[str]:
     """How the plan came about, and what its proof does not cover."""
+    facility = document.facility
     plan, problem, whom = document.plan, document.plan.problem, document.noun.many
     if not plan.new and plan.evaluation_only:
         enough = problem.settings.p is None and plan.feasible and not plan.stranded
-        why = "No new station is needed to meet the target." if enough else "No search was run."
-        return [f"{why} The stations are judged where they stand, with no claim that this is best."]
+        why = f"No new {facility.one} is needed to meet the target." if enough else "No search was run."
+        return [f"{why} The {facility.many} are judged where they stand, with no claim that this is best."]
     sentences = _origin(plan)
     bounded = not plan.evaluation_only and (
         plan.gap <= TOLERANCE or shortfall(plan, document.units) is not None
     )
     proven = [aim_of(problem.settings).objective_name(problem, document.units)] if bounded else []
     if plan.fewest is not None and plan.fewest.bound > 0:
-        proven.insert(0, "number of new stations")
+        proven.insert(0, f"number of new {facility.many}")
     if not proven:
         return [*sentences, "Nothing is proven about how close this plan is to the best possible."]
     if not plan.optimal:
@@ -179,15 +188,18 @@ def caveats(document: Document) -> list[str]:
         "plan; another plan may do better on them."
     )
     closing, protected = problem.settings.close, len(problem.fixed) > len(problem.pinned)
+    one, many = facility
+    pairs = closing and plan.p and max(len(plan.closed_numbers), len(plan.new)) > 1
+    pairing = (
+        f"A move pairs a closed {one} with a new site near it. Any other pairing gives the same figures."
+    )
     limits = {
-        "The search takes the existing stations as given, and does not move them.": protected and not closing,
-        "The stations to close and the new sites were chosen together, as one problem.": closing and plan.p,
-        "A move pairs a closed station with a new site near it. Any other pairing gives the same figures.": (
-            closing and plan.p and max(len(plan.closed_numbers), len(plan.new)) > 1
-        ),
-        "Protected stations had to stay open. Closing one of them might do better.": closing and protected,
-        "Stations that the planner moved or closed by hand are not proven best so.": problem.as_loaded,
-        "Pinned stations were fixed by the planner. Their places are not proven best.": problem.pinned,
+        f"The search takes the existing {many} as given, and does not move them.": protected and not closing,
+        f"The {many} to close and the new sites were chosen together, as one problem.": closing and plan.p,
+        pairing: pairs,
+        f"Protected {many} had to stay open. Closing one of them might do better.": closing and protected,
+        f"The {many} that the planner moved or closed by hand are not proven best so.": problem.as_loaded,
+        f"Pinned {many} were fixed by the planner. Their places are not proven best.": problem.pinned,
         "The proof holds with the closed streets closed, not for the open network.": problem.closed_edges,
         f"The {whom} left out play no part in the proof.": document.figures.left_out,
     }
@@ -195,16 +207,18 @@ def caveats(document: Document) -> list[str]:
 
 
 def _origin(plan: Plan) -> list[str]:
+    facility = plan.problem.facility
     sentences = []
     if plan.method == "manual":
         sentences.append(
-            "Stations or streets were changed by hand, with no new search. The figures are for the result."
+            f"{facility.title} or streets were changed by hand, with no new search. "
+            "The figures are for the result."
         )
     elif plan.method == "heuristic":
         sentences.append("The plan comes from the quick heuristic, not from the exact search.")
     if not plan.evaluation_only and (plan.served[plan.problem.people > 0] == 0).any():
         sentences.append(
             f"Some {plan.problem.demand.noun.many} that the plan was meant to serve "
-            "have no route from any station."
+            f"have no route from any {facility.one}."
         )
     return sentences

@@ -65,7 +65,9 @@ def require_possible(instance: Instance, problem: Problem) -> None:
         raise candidates_too_far(problem)
     if settings.max_trip is not None and (longest := least[weight > 0].max()) > instance.longest:
         cause = (
-            "the start delay alone is" if longest == 0 else "even with a station on every site, one trip is"
+            "the start delay alone is"
+            if longest == 0
+            else f"even with {problem.facility.a} on every site, one trip is"
         )
         raise InputError(
             f"No plan keeps everyone within {units.trip(settings.max_trip)}: {cause} "
@@ -77,7 +79,7 @@ def require_possible(instance: Instance, problem: Problem) -> None:
 
 def unreachable_target(problem: Problem) -> InputError:
     return InputError(
-        f"The target cannot be met: even a station on every site would not bring "
+        f"The target cannot be met: even {problem.facility.a} on every site would not bring "
         f"{minisum_aim(problem).describe_target(problem, Units.of(problem))}. Raise the target"
         + (", or add candidate sites" if problem.candidates is not None else "")
         + "."
@@ -88,12 +90,13 @@ def feasible_sites(
     instance: Instance, problem: Problem, count: int, budget: Budget, cancel: threading.Event | None
 ) -> Sequence[Site]:
     """A feasible plan with at most `count` new sites, or else an error that tells how many it takes."""
+    facility = problem.facility
     limit = problem.settings.max_trip
     sites, least = _fewest(instance, problem, count, budget.at_least(LEAST_SECONDS), cancel)
     enough = sum(not site.number for site in sites)
     if enough <= count:
         return sites
-    needed, asked = enough + len(problem.pinned), counted(count + len(problem.pinned), "new station")
+    needed, asked = enough + len(problem.pinned), counted(count + len(problem.pinned), *facility.kind("new"))
     if limit is not None:
         job = f"keep everyone within {Units.of(problem).trip(limit)}"
         remedy = "raise the longest trip allowed"
@@ -104,7 +107,7 @@ def feasible_sites(
         who = "everyone" if share == 100 else f"{share:g}% of {demand_noun(problem).many}"
         job = f"reach {who}, because the roads have separate parts or one-way streets"
         remedy = "leave out the people who live apart"
-    closing = f"With {counted(problem.settings.close, 'station')} closed, " if problem.settings.close else ""
+    closing = f"With {counted(problem.settings.close, *facility)} closed, " if problem.settings.close else ""
     verb = "cannot" if least > count else "were not found to"
     claim = f"{needed:,} {'is' if needed == 1 else 'are'} "
     claim += "needed" if least == enough else "enough, and no way with fewer was found in time"

@@ -101,6 +101,7 @@ class MinisumSolver(Solver):
         )
 
     def solve(self, problem: Problem) -> Plan:
+        facility = problem.facility
         settings = problem.settings
         if settings.p == 0 and not settings.close:
             plan = Plan(problem, (), method=settings.method)
@@ -114,11 +115,11 @@ class MinisumSolver(Solver):
             if search is None:
                 self._first_plan(best, count)
             else:
-                best.report("Finding the fewest stations")
+                best.report(f"Finding the fewest {facility.many}")
                 self._head_start(best, search)
                 search.run(exact=best.exact)
                 count = search.count
-            best.report("Placing the first stations")
+            best.report(f"Placing the first {facility.many}")
             self.minimise(best, count)
         except Stopped as stop:
             stopped = stop.reason

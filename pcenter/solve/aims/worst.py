@@ -92,12 +92,13 @@ class WorstSolver(Solver):
 
     def _fewest(self, plan: Plan, best: Incumbent[Witnesses]) -> tuple[Plan, int]:
         """Leaves in `best` the fewest centers found that meet the target, and returns their number."""
+        facility = plan.problem.facility
         settings = plan.problem.settings
         assert settings.target is not None
         radius = settings.target * (1 + TIE)
         if self.heuristic.floor.value > radius:
             raise candidates_too_far(plan.problem)
-        best.report("Finding the fewest stations")
+        best.report(f"Finding the fewest {facility.many}")
         covering = FewestCovering(self.heuristic, radius, best)
         try:
             covering.run(self.row_generation if settings.method == "exact" else None)
@@ -109,10 +110,11 @@ class WorstSolver(Solver):
         return replace(plan, fewest=fewest), len(best.sites)
 
     def _minimise(self, plan: Plan, count: int, best: Incumbent[Witnesses], budget: Budget) -> Plan:
+        facility = plan.problem.facility
         if plan.stopped is not None:
             return plan
         try:
-            best.report("Placing the first stations")
+            best.report(f"Placing the first {facility.many}")
             alone = self.heuristic.run(count, best, budget)
             if plan.method == "exact":
                 plan = replace(plan, heuristic_objective=alone)

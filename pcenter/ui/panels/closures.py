@@ -58,6 +58,7 @@ def show(screen: Screen) -> None:
 
 
 def _effect(screen: Screen, plan: Plan) -> None:
+    facility = plan.problem.facility
     # A plan that was made around the closures would show them as harmless.
     earlier = (
         edits.reference(screen.project) if plan.method != "manual" and not plan.evaluation_only else None
@@ -66,13 +67,13 @@ def _effect(screen: Screen, plan: Plan) -> None:
         before, name, basis = earlier, "earlier plan", "Against the earlier plan on open streets"
         titles, other = ("Earlier plan", "Re-solved"), "the earlier plan"
     else:
-        before, name, basis = edits.with_streets_open(plan), "all open", "With the stations shown"
+        before, name, basis = edits.with_streets_open(plan), "all open", f"With the {facility.many} shown"
         titles, other = ("Streets open", "Closed"), "open streets"
     change, noun = comparison.compare(before, plan), plan.problem.demand.noun
     screen.scene.reference = (name, before)
     screen.scene.options.update(other=before, other_name=other, colour_by="change")
     if change.cut_off:
-        text.note("error", "from every station.", f"{count(change.cut_off)} {noun.many} are cut off")
+        text.note("error", f"from every {facility.one}.", f"{count(change.cut_off)} {noun.many} are cut off")
     loss = screen.units.trip(change.mean_loss)
     longer = f"{count(change.lose)} {noun.many} have a longer trip, by {loss} on average."
     same = "no other trip gets longer." if change.cut_off else "no trip gets longer."

@@ -46,7 +46,7 @@ def _plans(screen: Screen) -> dict[str, Plan]:
     current = screen.project.current
     today = plan_tables.today_of(current) if current is not None else None
     if today is not None and all(plan_tables.today_of(plan) for plan in plans.values()):
-        plans = {"Today (existing stations)": today, **plans}
+        plans = {f"Today (existing {screen.facility.many})": today, **plans}
     # The last two are compared first, so plans for other roads go to the front.
     plans = dict(
         sorted(
@@ -160,7 +160,7 @@ def _aims(screen: Screen) -> None:
     asked = series.shared_count(screen.project)
     closing = f" and {screen.problem.settings.close:,} to close" if screen.problem.settings.close else ""
     text.small(
-        f"Solve every aim for {counted(asked, 'new station')}{closing}, as set in step 3, "
+        f"Solve every aim for {counted(asked, *screen.facility.kind('new'))}{closing}, as set in step 3, "
         "and see what each gives up."
     )
     controls.search_button(screen, "Compare the aims", series.compare_aims, type="secondary")

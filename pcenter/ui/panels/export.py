@@ -35,7 +35,10 @@ def show(screen: Screen) -> None:
         key="save",
         icon=":material/save:",
         width="stretch",
-        help="The roads, people, stations, settings and all scenarios in one file that opens on any machine.",
+        help=(
+            f"The roads, people, {screen.facility.many}, "
+            "settings and all scenarios in one file that opens on any machine."
+        ),
     )
     screen.uploader("Open a project", "project", partial(road_loading.open_file, work))
     text.section("Kept on this server")
@@ -53,7 +56,13 @@ def _title(screen: Screen) -> str:
     binding = screen.bound(
         "title", title, lambda new: screen.work.amend("the new title", inputs.with_view, title=new)
     )
-    st.text_input("Title", max_chars=120, placeholder="Such as Fire stations, 2030", live="150ms", **binding)
+    st.text_input(
+        "Title",
+        max_chars=120,
+        placeholder="Such as Fire stations, 2030",
+        live="150ms",
+        **binding,
+    )
     return title
 
 
@@ -86,7 +95,7 @@ def _exports(screen: Screen, plan: Plan, title: str, stem: str) -> None:
                 with st.container(horizontal=True, gap="xsmall"):
                     for ending in offered:
                         screen.download(
-                            export.FORMATS[ending].label,
+                            screen.facility.worded(export.FORMATS[ending].label),
                             partial(build, ending),
                             export.file_name(stem, ending),
                             export.FORMATS[ending].mime,

@@ -17,8 +17,10 @@ from pcenter.workspace.state import SeriesPoint
 
 
 def show(screen: Screen) -> None:
+    facility = screen.facility
     text.heading(
-        "How many do we need?", "Give a target, and get the fewest stations that bring people within it."
+        "How many do we need?",
+        f"Give a target, and get the fewest {facility.many} that bring people within it.",
     )
     plan, target = screen.project.current, screen.problem.settings.target
     controls.measure(screen, presets=True)
@@ -31,7 +33,7 @@ def show(screen: Screen) -> None:
     controls.restrictions(screen)
     controls.search_button(
         screen,
-        "Find the fewest stations",
+        f"Find the fewest {facility.many}",
         lambda work: searches.find_fewest(work, work.form.fewest_share or share),
     )
     if beyond_reach := out_of_reach(screen.problem, share):
@@ -41,21 +43,23 @@ def show(screen: Screen) -> None:
         # Green would read as "the standard is met", which only real runs can speak of.
         kind = "done" if plan.aim.refines else "info"
         if number == 0:
-            text.note(kind, f"The existing stations already bring {goal}.", "No new station.")
+            text.note(kind, f"The existing {facility.many} already bring {goal}.", f"No new {facility.one}.")
         else:
             verb = "brings" if number == 1 else "bring"
             text.note(
-                kind, f"{verb} {goal}. {verdict.fewest(plan, screen.units)}", counted(number, "new station")
+                kind,
+                f"{verb} {goal}. {verdict.fewest(plan, screen.units)}",
+                counted(number, *facility.kind("new")),
             )
         text.small(*real_runs.cautions([plan]))
         if left_out := plan_tables.figures_of(plan).left_out_total:
             text.small(f"That does not count the {plan.problem.demand.noun.counted(left_out)} left out.")
-    text.section("What each extra station buys")
+    text.section(f"What each extra {facility.one} buys")
     points = series.points(screen.work)
     if points:
         _chart(screen, points, share)
     _range(screen)
-    with st.expander("Where stations may stand", key="where"):
+    with st.expander(f"Where {facility.many} may stand", key="where"):
         controls.sites(screen)
     advanced.show(screen)
 

@@ -13,9 +13,10 @@ from pcenter.workspace.workspace import Workspace
 
 
 def show(screen: Screen) -> None:
+    facility = screen.facility
     text.heading(
         "What if it stood here instead?",
-        "Drag a new station, or click any station and then its new place. "
+        f"Drag a new {facility.one}, or click any {facility.one} and then its new place. "
         "With the keyboard: Tab, arrows, Enter.",
     )
     plan, best, work = controls.current_plan(screen), edits.reference(screen.project), screen.work
@@ -27,17 +28,18 @@ def show(screen: Screen) -> None:
     }
     selected = work.form.selected_station if work.form.selected_station in stations else None
     labels = {
-        number: titled(number, station.name) + (f" ({station.role})" if station.role != "new" else "")
+        number: titled(number, station.name, screen.facility)
+        + (f" ({station.role})" if station.role != "new" else "")
         for number, station in stations.items()
     }
     binding = screen.listed("station", labels, selected, partial(_select, work), clearable=True)
-    choice_widgets.dropdown("Station", placeholder="Click a station on the map", **binding)
+    choice_widgets.dropdown(facility.capital, placeholder=f"Click {facility.a} on the map", **binding)
     role = None if selected is None else stations[selected].role
     with st.container(horizontal=True, wrap=False, gap="xsmall"):
         screen.button(
             "Unpin" if role == "pinned" else "Pin",
             work.change,
-            "unpinning a station" if role == "pinned" else "pinning a station",
+            f"unpinning {facility.a}" if role == "pinned" else f"pinning {facility.a}",
             edits.toggle_pin,
             selected,
             icon=":material/keep:",
@@ -47,7 +49,7 @@ def show(screen: Screen) -> None:
         screen.button(
             "Remove",
             work.change,
-            "removing a station",
+            f"removing {facility.a}",
             edits.remove_station,
             selected,
             icon=":material/delete:",
@@ -55,15 +57,17 @@ def show(screen: Screen) -> None:
             width="stretch",
         )
     if plan.problem.network.geography is not None:
-        st.toggle("Add a station with the next click", **screen.remembered("adding_station"))
+        st.toggle(f"Add {facility.a} with the next click", **screen.remembered("adding_station"))
     screen.scene.tool, screen.scene.on_event = "move", partial(_clicked, work)
     screen.scene.options["selected"] = selected
     if not plan.evaluation_only:
-        controls.search_button(screen, "Re-solve around the pinned stations", searches.update)
+        controls.search_button(screen, f"Re-solve around the pinned {facility.many}", searches.update)
         pinned = len(plan.problem.pinned)
-        kept = f"{counted(pinned, 'pinned station')} will stay." if pinned else "Nothing is pinned yet."
+        kept = (
+            f"{counted(pinned, *facility.kind('pinned'))} will stay." if pinned else "Nothing is pinned yet."
+        )
         placing = (
-            f" Re-solving places {counted(plan.p - pinned, 'station')} afresh." if plan.p > pinned else ""
+            f" Re-solving places {counted(plan.p - pinned, *facility)} afresh." if plan.p > pinned else ""
         )
         text.small(kept + placing + (" It chooses again which to close." if plan.closed_numbers else ""))
     if best is not None:
@@ -78,6 +82,7 @@ def _select(work: Workspace, number: int | None) -> None:
 
 
 def _clicked(work: Workspace, event: MapEvent) -> None:
+    facility = work.project.problem.facility
     plan = work.project.current
     if plan is None or event.kind == "area":
         return
@@ -93,11 +98,11 @@ def _clicked(work: Workspace, event: MapEvent) -> None:
         plan.problem, event, nodes_only=new and not plan.problem.allowed_sites.inside_edges
     )
     if adding:
-        work.change("adding a station", edits.add_station, site)
+        work.change(f"adding {facility.a}", edits.add_station, site)
         work.form.adding_station = False
         _select(work, min(set(range(1, len(roles) + 2)) - roles.keys()))
     elif number is None or number not in roles:
-        work.say("info", "Click a station first, and then the place where it should stand.")
+        work.say("info", f"Click {facility.a} first, and then the place where it should stand.")
     else:
-        work.change("moving a station", edits.move_station, number, site)
+        work.change(f"moving {facility.a}", edits.move_station, number, site)
         _select(work, number)

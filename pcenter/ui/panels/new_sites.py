@@ -10,30 +10,31 @@ from pcenter.workspace import inputs, searches, visitors
 
 
 def show(screen: Screen) -> None:
+    facility = screen.facility
     problem, work = screen.problem, screen.work
     existing = len(problem.existing.sites)
-    lead = f"They join the {counted(existing, 'existing station')}." if existing else ""
+    lead = f"They join the {counted(existing, *facility.kind('existing'))}." if existing else ""
     if not lead and visitors.is_sample(problem):
         lead = "A sample city. For your own, start at step 1."
-    text.heading("Where should new stations go?", lead or "Add existing ones under “Served today?”.")
+    text.heading(f"Where should new {facility.many} go?", lead or "Add existing ones under “Served today?”.")
     screen.scene.options.update(circles=True, people=problem.demand.rows is not None)
     least = max(len(problem.pinned), 1)
     with st.container(horizontal=True, vertical_alignment="bottom", wrap=False):
         st.number_input(
-            "New stations",
+            f"New {facility.many}",
             min_value=least,
             max_value=limits.CENTERS,
             help="The p of the p-center problem.",
             **screen.bound(
                 "p",
                 min(max(inputs.asked_p(screen.project), least), limits.CENTERS),
-                lambda p: work.change("the number of stations", inputs.with_settings, p=p, close=0),
+                lambda p: work.change(f"the number of {facility.many}", inputs.with_settings, p=p, close=0),
             ),
         )
         controls.search_button(screen, "Find the best sites", searches.find_sites)
     plan = screen.project.current
     if plan is not None and len(plan.new) > 1 and plan.objective == 0 and problem.settings.p is not None:
-        text.note("info", "Nothing is left to gain, so fewer stations may do. See “How many?”.")
+        text.note("info", f"Nothing is left to gain, so fewer {facility.many} may do. See “How many?”.")
     controls.restrictions(screen)
     controls.aim(screen)
     controls.measure(screen)
@@ -66,7 +67,10 @@ def _candidates(screen: Screen) -> None:
             return
         from pcenter.ui.panels import table_file  # The readers take a while to load.
 
-        text.small("With a list of sites, such as land that the city owns, new stations go only there.")
+        text.small(
+            "With a list of sites, such as land that the city owns, "
+            f"new {screen.facility.many} go only there."
+        )
         table_file.show(screen, "candidates", "Candidate sites file")
         if candidates is not None:
             table_file.source_notes(screen, candidates, "candidates")

@@ -15,18 +15,22 @@ from pcenter.ui.screen import Screen
 
 
 def show(screen: Screen) -> None:
-    text.heading("What if a station is out?", "Each station in turn, the worst first. Click one for its map.")
+    facility = screen.facility
+    text.heading(
+        f"What if {facility.a} is out?",
+        f"Each {facility.one} in turn, the worst first. Click one for its map.",
+    )
     plan, work, units = controls.current_plan(screen), screen.work, screen.units
     if plan is None:
         return
     found = outages.outages(plan)
     if len(found) < 2:
-        text.note("info", "With one station, an outage leaves everyone without service.")
+        text.note("info", f"With one {facility.one}, an outage leaves everyone without service.")
         return
     chosen = next((each for each in found if each.number == work.form.station_out), found[0])
     short = outages.without(plan, chosen.number)
     screen.show(short, "What if")
-    screen.scene.verdict = f"Station {chosen.number} is out"
+    screen.scene.verdict = f"{facility.capital} {chosen.number} is out"
     screen.scene.reference = ("usual", plan)
     screen.scene.options.update(other=plan, other_name="the usual", colour_by="change")
     cutting = any(each.cut_off for each in found)
@@ -34,7 +38,7 @@ def show(screen: Screen) -> None:
     table = [
         sortable_table.Row(
             each.number,
-            titled(each.number, each.name),
+            titled(each.number, each.name, screen.facility),
             [
                 _lead(each, units),
                 (units.trip(each.worst), each.worst),
@@ -47,18 +51,24 @@ def show(screen: Screen) -> None:
     cut = f"{noun.counted(chosen.cut_off)} are cut off." if chosen.cut_off else "Nobody is cut off."
     text.note(
         "warning" if chosen.cut_off else "info",
-        f"{noun.counted(chosen.people)} lose their nearest station. {cut}",
-        f"Without {titled(chosen.number, chosen.name)}:",
+        f"{noun.counted(chosen.people)} lose their nearest {facility.one}. {cut}",
+        f"Without {titled(chosen.number, chosen.name, screen.facility)}:",
     )
     if chosen.expected is not None:
         text.small(real_runs.FEWER_STATIONS)
     st.altair_chart(
-        charts.outages(found, plan_tables.figures_of(plan), units, noun, chosen.number), width="stretch"
+        charts.outages(found, plan_tables.figures_of(plan), units, noun, screen.facility, chosen.number),
+        width="stretch",
     )
     sortable_table.table(
         screen,
         "outages",
-        ["Station out", lead, listings.headings(plan.problem, units)[-1], *(["Cut off"] if cutting else [])],
+        [
+            f"{facility.capital} out",
+            lead,
+            listings.headings(plan.problem, units)[-1],
+            *(["Cut off"] if cutting else []),
+        ],
         table,
         on_open=partial(setattr, work.form, "station_out"),
         chosen=chosen.number,

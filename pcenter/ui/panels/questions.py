@@ -34,7 +34,10 @@ def show(screen: Screen) -> None:
     subquestion = subquestion if subquestion in panels else next(iter(panels))
     if len(panels) > 1:
         choose = partial(form.subquestions.__setitem__, question)
-        choice_widgets.switch(question, panels, **screen.bound(f"part-{question}", subquestion, choose))
+        labels = {label: screen.facility.worded(label) for label in panels}
+        choice_widgets.switch(
+            screen.facility.worded(question), **screen.listed(f"part-{question}", labels, subquestion, choose)
+        )
     problem = screen.problem
     by_car = problem.settings.cost == "time" and problem.network.mode in BY_CAR
     if by_car and problem.travel.arrivals is None and subquestion != "Real runs":

@@ -12,13 +12,14 @@ from pcenter.workspace import inputs, searches
 
 
 def show(screen: Screen) -> None:
-    text.heading("Which to close or move?", "The search picks the stations that are missed least.")
+    facility = screen.facility
+    text.heading("Which to close or move?", f"The search picks the {facility.many} that are missed least.")
     problem, work = screen.problem, screen.work
     if not problem.existing.sites:
-        text.note("info", "This needs today's stations. Add them under “Served today?”.")
+        text.note("info", f"This needs today's {facility.many}. Add them under “Served today?”.")
         return
     number = st.number_input(
-        "Stations to close or move",
+        f"{facility.title} to close or move",
         min_value=1,
         max_value=limits.CENTERS,
         **screen.remembered("to_close", problem.settings.close or 1),
@@ -43,7 +44,7 @@ def show(screen: Screen) -> None:
     with screen.fold("New sites", "new-sites") as is_open:
         if is_open:
             st.number_input(
-                "Further new stations",
+                f"Further new {facility.many}",
                 min_value=0,
                 max_value=limits.CENTERS,
                 **screen.remembered("to_add"),
@@ -53,17 +54,22 @@ def show(screen: Screen) -> None:
 
 
 def _protected(screen: Screen) -> None:
+    facility = screen.facility
     problem = screen.problem
     labels = {
-        station.number: titled(station.number, problem.network.place_name(station.site))
+        station.number: titled(station.number, problem.network.place_name(station.site), screen.facility)
         for station in Plan(problem, ()).stations
         if station.role == "existing"
     }
 
     def protect(numbers: list[int]) -> None:
-        screen.work.change("protecting stations", inputs.with_problem, protected=tuple(sorted(numbers)))
+        screen.work.change(
+            f"protecting {facility.many}", inputs.with_problem, protected=tuple(sorted(numbers))
+        )
 
     chosen = [number for number in problem.protected if number in labels]
     choice_widgets.several(
-        "Stations that must stay", placeholder="None", **screen.listed("protected", labels, chosen, protect)
+        f"{facility.title} that must stay",
+        placeholder="None",
+        **screen.listed("protected", labels, chosen, protect),
     )

@@ -14,7 +14,10 @@ from pcenter.ui.screen import Screen
 
 
 def show(screen: Screen) -> None:
-    text.heading("Who is still badly served?", "Streets are coloured by their trip from the nearest station.")
+    facility = screen.facility
+    text.heading(
+        "Who is still badly served?", f"Streets are coloured by their trip from the nearest {facility.one}."
+    )
     controls.measure(screen, presets=True)
     screen.scene.options["colour_by"] = "trip"
     plan = controls.current_plan(screen)
@@ -38,7 +41,7 @@ def show(screen: Screen) -> None:
     st.altair_chart(
         charts.people_by_trip(expected_curve(plan) or trip_curve(plan), units, target), width="stretch"
     )
-    text.section("Load on each station")
+    text.section(f"Load on each {facility.one}")
     _load(screen, plan)
     text.section("Places with the longest trips")
     served = plan.assignment.served
@@ -65,6 +68,8 @@ def _load(screen: Screen, plan: Plan) -> None:
         beyond = np.bincount(served.center, served.people * (1 - in_time), len(plan.centers)).astype(float)
         text.small(f"Blue is {'expected' if curve else 'modelled'} within the target, and orange beyond it.")
     st.altair_chart(
-        charts.load(plan_tables.figures_of(plan).stations, beyond, plan.problem.demand.noun.title),
+        charts.load(
+            plan_tables.figures_of(plan).stations, beyond, plan.problem.demand.noun.title, screen.facility
+        ),
         width="stretch",
     )

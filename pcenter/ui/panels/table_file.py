@@ -51,7 +51,13 @@ def reading(screen: Screen, role: Role) -> None:
     """The sentence on what was taken from the file in use. `uploader` shows it ahead of all else."""
     problem = screen.problem
     sites = {"existing": problem.today, "candidates": problem.candidates}.get(role)
-    if sentence := problem.demand.reading if role == "people" else sites.reading if sites else "":
+    if (
+        sentence := problem.demand.reading
+        if role == "people"
+        else sites.reading_as(problem.facility)
+        if sites
+        else ""
+    ):
         text.note("info", sentence)
 
 

@@ -29,7 +29,10 @@ _today = cached_per_object(today)
 
 
 def show(screen: Screen) -> None:
-    text.heading("How well are we served today?", "Add the stations that exist, and judge them alone.")
+    facility = screen.facility
+    text.heading(
+        "How well are we served today?", f"Add the {facility.many} that exist, and judge them alone."
+    )
     problem, work = screen.problem, screen.work
     current = screen.project.current
     shows_today = (
@@ -37,21 +40,24 @@ def show(screen: Screen) -> None:
     )
     screen.show(current if shows_today and not problem.closed_edges else _today(problem))
     screen.scene.options["people"] = problem.demand.rows is not None
+    controls.facility_word(screen)
     source = _SOURCES[0]
     if problem.network.geography is not None:
-        source = screen.switch("Existing stations from", "station_source", _SOURCES, labelled=True)
+        source = screen.switch(f"Existing {facility.many} from", "station_source", _SOURCES, labelled=True)
     if source == "A file":
-        table_file.show(screen, "existing", "Stations file")
+        table_file.show(screen, "existing", f"{facility.title} file")
     elif source == "OpenStreetMap":
         _from_openstreetmap(screen)
     else:
-        text.note("info", "Click a street to add a station. Click a station to remove it.")
+        text.note("info", f"Click a street to add {facility.a}. Click {facility.a} to remove it.")
         screen.scene.tool, screen.scene.on_event = "click", partial(_clicked, work)
     existing = problem.today
     if existing.sites:
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-            text.section(counted(len(existing.sites), "existing station"))
-            screen.button("Remove all", work.change, "removing the stations", inputs.with_existing, Sites())
+            text.section(counted(len(existing.sites), *facility.kind("existing")))
+            screen.button(
+                "Remove all", work.change, f"removing the {facility.many}", inputs.with_existing, Sites()
+            )
         table_file.source_notes(screen, existing, "existing")
         controls.measure(screen, presets=True)
         if problem.closed_edges:
@@ -59,48 +65,55 @@ def show(screen: Screen) -> None:
         if not shows_today:
             text.small("The other questions and the exports still use your plan.")
             screen.button(
-                "Use today's stations as the plan",
+                f"Use today's {facility.many} as the plan",
                 work.change,
-                "judging today's stations",
+                f"judging today's {facility.many}",
                 inputs.evaluate_today,
                 width="stretch",
             )
 
 
 def _from_openstreetmap(screen: Screen) -> None:
+    facility = screen.facility
     found = Counter(facility.kind for facility in screen.problem.network.facilities)
     kinds = [kind for kind in _KINDS if found[kind]]
     if not kinds:
         text.note(
             "info",
-            "These roads came with no fire stations, hospitals, clinics, police stations or schools. "
+            "These roads came with no fire stations, hospitals, clinics, "
+            "police stations or schools. "
             "Downloads and OpenStreetMap extracts bring them along. Upload a file or click the map instead.",
         )
         return
     kind = screen.pick(
-        "Kind of station", "facility_kind", {kind: f"{_KINDS[kind]} ({found[kind]:,})" for kind in kinds}
+        f"Kind of {facility.one}",
+        "facility_kind",
+        {kind: f"{_KINDS[kind]} ({found[kind]:,})" for kind in kinds},
     )
-    screen.button("Use these stations", _take, screen.work, kind, type="primary", width="stretch")
+    screen.button(f"Use these {facility.many}", _take, screen.work, kind, type="primary", width="stretch")
     text.small(
-        "OpenStreetMap may miss stations or list closed ones. Check them, and correct them by clicking."
+        f"OpenStreetMap may miss {facility.many} or list closed ones. Check them, "
+        "and correct them by clicking."
     )
 
 
 def _take(work: Workspace, kind: str) -> None:
+    facility = work.project.problem.facility
     earlier = len(work.project.problem.today.sites)
     sites = tables.facility_sites(work.project.problem.network, [kind])
-    work.change("taking stations from OpenStreetMap", inputs.with_existing, sites)
+    work.change(f"taking {facility.many} from OpenStreetMap", inputs.with_existing, sites)
     if earlier:
-        work.say("info", f"These replace the {counted(earlier, 'station')} you had. Undo brings them back.")
+        work.say("info", f"These replace the {counted(earlier, *facility)} you had. Undo brings them back.")
 
 
 def _clicked(work: Workspace, event: MapEvent) -> None:
+    facility = work.project.problem.facility
     problem = work.project.problem
     if event.kind == "click":
         work.change(
-            "adding a station",
+            f"adding {facility.a}",
             inputs.add_existing,
             controls.clicked_site(problem, event, nodes_only=False),
         )
     elif event.kind == "center" and event.center is not None:
-        work.change("removing a station", inputs.remove_existing, event.center)
+        work.change(f"removing {facility.a}", inputs.remove_existing, event.center)

@@ -53,7 +53,7 @@ def show(screen: Screen) -> None:
         text.small(
             travel_times.assumption(screen.problem),
             travel_times.last_stretch(screen.problem),
-            "People use their nearest station, however busy it is.",
+            f"People use their nearest {screen.facility.one}, however busy it is.",
             "The figures come from a model, so they do not show compliance with a standard.",
             *([f"The roads are as of {network.date}."] if network.date else []),
             *screen.problem.notes,

@@ -59,8 +59,12 @@ class Labels {
     names.forEach((name, i) => {
       if (reach[i] < 1000 && reach[i] < 12 * painter.metresPerPixel) return;
       // A station often stands in the very middle, so a name may move a little.
-      const weight = reach[i] < 1000 ? 400 : 600;
-      [0, -24, 24].some(shift => this.write(name, painter.x(x[i]), painter.y(y[i]) + shift, 0, weight));
+      const isTown = reach[i] >= 1000,
+        aside = 3.2 * name.length + 30;
+      const shifts = [[0, 0], [0, -24], [0, 24], ...(isTown ? [[-aside, 0], [aside, 0]] : [])];
+      shifts.some(([dx, dy]) =>
+        this.write(name, painter.x(x[i]) + dx, painter.y(y[i]) + dy, 0, isTown ? 600 : 400),
+      );
     });
   }
 

@@ -17,12 +17,12 @@ function legendRow(key, label, amount) {
 }
 
 /** The layers that this scene can show: [name, symbol, label, amount]. */
-function layersOf(scene) {
+function layersOf(scene, colouring) {
   return [
     scene.worst && ["worst", "worst", "Longest trip", scene.worst.trip],
     scene.centers.some(center => center.metres) && ["circles", "circle", "Radius, as road distance"],
     scene.limits.length && ["limits", "limit", "Places that set the limit"],
-    scene.people && ["people", "people", scene.whom],
+    scene.people && !colouring?.dots && ["people", "people", scene.whom],
     scene.leftOut.length && ["leftOut", "left-out", "Left out", scene.leftOutPeople],
     scene.dropped && ["dropped", "dropped", "Not connected", scene.dropped.amount],
     scene.candidates && ["candidates", "candidate", "Candidate sites"],
@@ -53,9 +53,9 @@ function colouringRows(colouring, look, whom) {
 
 function centerRows(scene, look) {
   const kinds = [
-    ["Existing station", { role: "existing" }, center => center.role === "existing"],
-    ["Closed station", { role: "closed" }, center => center.role === "closed"],
-    ["New station", { role: "new" }, center => isNew(center) && !center.inside],
+    [`Existing ${scene.facility}`, { role: "existing" }, center => center.role === "existing"],
+    [`Closed ${scene.facility}`, { role: "closed" }, center => center.role === "closed"],
+    [`New ${scene.facility}`, { role: "new" }, center => isNew(center) && !center.inside],
     ["New, between junctions", { role: "new", inside: true }, center => isNew(center) && center.inside],
     ["Pinned", { role: "pinned" }, center => center.role === "pinned"],
   ];
@@ -77,7 +77,7 @@ function legendBody({ scene, colouring, choices, look }, change) {
     tab.onclick = () => change("colouring", name);
     return tab;
   });
-  const switches = layersOf(scene).map(([name, key, label, amount]) => {
+  const switches = layersOf(scene, colouring).map(([name, key, label, amount]) => {
     const box = Object.assign(element("input"), { type: "checkbox", checked: choices[name] });
     box.dataset.choice = name;
     box.onchange = () => change(name, box.checked);
