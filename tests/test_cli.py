@@ -52,8 +52,10 @@ def test_the_json_of_an_absolute_center(run):
     (center,) = plan["centers"]
     assert center["edge"] == {"from": "a", "to": "b", "length": 4, "offset": pytest.approx(3)}
     assert (center["node"], center["lat"], center["existing"], center["people"]) == (None, None, False, 400)
-    assert plan["people"] == {"read": 400, "served": 400, "left_out": 0}
-    assert plan["trips"] == pytest.approx({"worst": 9, "p90": 9, "mean": 4.5, "within_target": 0.75})
+    assert plan["people"] == {"read": 400, "served": 400, "left_out": 0, "outside": 0}
+    assert plan["trips"] == pytest.approx(
+        {"worst": 9, "p90": 9, "mean": 4.5, "within_target": 0.75, "within_target_of_all": 0.75}
+    )
     assert plan["network"] == {"nodes": 4, "edges": 3}
     assert set(plan["seconds"]) == {"load", "solve", "polish"}
 
@@ -68,7 +70,7 @@ def test_judging_and_adding_to_existing_stations(run):
 def test_islands_need_a_center_each_unless_left_out(run):
     assert "2" in run("solve islands.csv -p 1", status=2)
     plan = run("solve islands.csv -p 1 --leave-out-islands --json")
-    assert (plan["objective"], plan["people"]) == (4, {"read": 5, "served": 3, "left_out": 2})
+    assert (plan["objective"], plan["people"]) == (4, {"read": 5, "served": 3, "left_out": 2, "outside": 0})
 
 
 def test_the_sample_city(run):
@@ -82,7 +84,7 @@ def test_every_export_and_the_saved_plan(run, tmp_path):
     plan = run(
         f"solve town.osm --population homes.csv -p 1 --centers absolute --left-out out.csv --json {exports}"
     )
-    assert plan["people"] == {"read": 47, "served": 40, "left_out": 7}
+    assert plan["people"] == {"read": 47, "served": 40, "left_out": 7, "outside": 7}
     assert {path.suffix for path in tmp_path.glob("plan.*")} == {*FORMATS, ".pcenter"}
     assert "52.0" in (tmp_path / "out.csv").read_text("utf-8")
     shown = run("show plan.pcenter --json")

@@ -146,3 +146,11 @@ def test_plans_with_the_same_centers_share_one_search():
     assert other.assignment.catchments is plan.assignment.catchments
     closed = replace(plan, problem=replace(plan.problem, closed_edges=(0,)))
     assert closed.assignment.catchments is not plan.assignment.catchments
+
+
+def test_problems_share_their_arcs_only_while_the_costs_agree():
+    first = town.problem()
+    assert replace(first, pinned=(Site(0),)).arcs is first.arcs
+    longer = replace(first)
+    vars(longer)["cost"] = 2 * first.cost
+    assert longer.arcs.matrix.sum() == pytest.approx(2 * first.arcs.matrix.sum())

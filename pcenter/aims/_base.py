@@ -135,6 +135,14 @@ class Aim(ABC):
             return False
         return limit is None or bool(within(assignment.trip[asked], limit).all())
 
+    def share(self, settings: Settings) -> float:
+        """The percentage of people that the fewest stations must bring within the target."""
+        return 100.0
+
+    def out_of_reach(self, problem: Problem, share: float) -> str:
+        """Why no number of stations can bring this percentage within the target; "" if some number might."""
+        return ""
+
     def reporting_only(self, settings: Settings) -> frozenset[str]:
         """The settings whose change keeps a plan and its proof. Any other change of the inputs ends both."""
         return frozenset()

@@ -6,7 +6,9 @@ import numpy as np
 
 from pcenter.aims._base import Aim, Proof, as_modelled, on_roads
 from pcenter.base.arrays import TIE, Floats, Ints, within
+from pcenter.base.errors import InputError
 from pcenter.base.wording import Noun, counted
+from pcenter.model.arrivals import ArrivalCurve
 from pcenter.model.assignment import Assignment
 from pcenter.model.problem import Problem
 from pcenter.model.settings import Settings
@@ -122,7 +124,6 @@ class MinisumAim(Aim):
     proof_type = LagrangianProof
 
     def share(self, settings: Settings) -> float:
-        """The percentage that has to be within the trip."""
         return settings.share or 100.0
 
     def allowed_uncovered(self, problem: Problem) -> float:
@@ -169,3 +170,12 @@ class MinisumAim(Aim):
 
     def for_count(self, settings: Settings, p: int) -> Settings:
         return replace(settings, p=p)
+
+
+def curve_of(problem: Problem) -> ArrivalCurve:
+    if problem.arrival_curve is None:
+        raise InputError(
+            "The aim expected needs minutes that are fitted to real runs on these roads. "
+            "Load dispatch records that give a fit, or choose the aim coverage."
+        )
+    return problem.arrival_curve

@@ -9,10 +9,16 @@ from dataclasses import replace
 import numpy as np
 
 from pcenter.aims._base import on_roads
-from pcenter.aims._minisum import HOW_IT_IS_PROVEN, MinisumAim, demand_noun, entry_weights, node_weights
+from pcenter.aims._minisum import (
+    HOW_IT_IS_PROVEN,
+    MinisumAim,
+    curve_of,
+    demand_noun,
+    entry_weights,
+    node_weights,
+)
 from pcenter.base.errors import InputError
 from pcenter.base.wording import percent
-from pcenter.model.arrivals import ArrivalCurve
 from pcenter.model.assignment import Assignment
 from pcenter.model.problem import Problem
 from pcenter.model.settings import Settings
@@ -21,40 +27,6 @@ from pcenter.model.units import Units
 
 USUAL_SHARE = 90.0
 """Percent, for the fewest stations. Some runs are always late, so 100% would never be met."""
-
-
-def curve_of(problem: Problem) -> ArrivalCurve:
-    if problem.arrival_curve is None:
-        raise InputError(
-            "The aim expected needs minutes that are fitted to real runs on these roads. "
-            "Load dispatch records that give a fit, or choose the aim coverage."
-        )
-    return problem.arrival_curve
-
-
-def out_of_reach(problem: Problem, share: float) -> str:
-    """Why no number of stations will bring this percentage in time, and the most; "" if some number might."""
-    facility = problem.facility
-    curve, weight = problem.arrival_curve, node_weights(problem)
-    if curve is None or not weight.any():
-        return ""
-    trips = np.full(problem.size, problem.delay)
-    if problem.door_ways is not None or not problem.allowed_sites.node.all():
-        sites = [Site(node) for node in np.flatnonzero(problem.allowed_sites.node).tolist()]
-        trips = problem.paths_from([*problem.fixed, *sites]).cost
-    most = float(np.average(curve.chance(trips) * ~problem.cut_off, weights=weight))
-    if 100 * most >= share:
-        return ""
-    site = "junction" if problem.candidates is None else "candidate site"
-    # The most is rounded down, so that it never reads as the very share that is out of reach.
-    return (
-        f"No number of {facility.many} will bring an expected {share:g}% of "
-        f"{demand_noun(problem).many} within "
-        f"{_target(problem, Units.of(problem))}. The most is {percent(math.floor(1000 * most) / 1000)}, "
-        f"with {facility.a} on every {site}, if vehicles stay as busy as they were. "
-        "Some runs are late however "
-        f"near the {facility.one} is, as when its vehicle is out. Lower the share, or raise the target."
-    )
 
 
 class ExpectedCoverage(MinisumAim):
@@ -74,6 +46,29 @@ class ExpectedCoverage(MinisumAim):
 
     def meets_target(self, problem: Problem, assignment: Assignment) -> bool:
         return self.objective(problem, assignment) <= self.allowed_uncovered(problem)
+
+    def out_of_reach(self, problem: Problem, share: float) -> str:
+        facility = problem.facility
+        curve, weight = problem.arrival_curve, node_weights(problem)
+        if curve is None or not weight.any():
+            return ""
+        trips = np.full(problem.size, problem.delay)
+        if problem.door_ways is not None or not problem.allowed_sites.node.all():
+            sites = [Site(node) for node in np.flatnonzero(problem.allowed_sites.node).tolist()]
+            trips = problem.paths_from([*problem.fixed, *sites]).cost
+        most = float(np.average(curve.chance(trips) * ~problem.cut_off, weights=weight))
+        if 100 * most >= share:
+            return ""
+        site = "junction" if problem.candidates is None else "candidate site"
+        # The most is rounded down, so that it never reads as the very share that is out of reach.
+        return (
+            f"No number of {facility.many} will bring an expected {share:g}% of "
+            f"{demand_noun(problem).many} within "
+            f"{_target(problem, Units.of(problem))}. The most is {percent(math.floor(1000 * most) / 1000)}, "
+            f"with {facility.a} on every {site}, if vehicles stay as busy as they were. "
+            "Some runs are late however "
+            f"near the {facility.one} is, as when its vehicle is out. Lower the share, or raise the target."
+        )
 
     def objective_name(self, problem: Problem, units: Units) -> str:
         whom = demand_noun(problem).many + on_roads(problem)

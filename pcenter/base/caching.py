@@ -21,7 +21,7 @@ def cached_per_object(compute: Callable[[Subject], Result]) -> Callable[[Subject
 
 
 class SharedResults(Generic[Result]):
-    """Lets callers share a result, by key, for as long as any of them still holds it."""
+    """A cache with weak values: an entry is dropped once no caller holds its result any more."""
 
     def __init__(self) -> None:
         self._alive: WeakValueDictionary[Hashable, Result] = WeakValueDictionary()

@@ -147,7 +147,14 @@ class Problem:
     @cached_property
     def arcs(self) -> Arcs:
         """The streets as seen from the centers: an inbound trip is traced backwards."""
-        key = self.travel, frozenset(self.closed_edges), self.settings.direction
+        # The key is all that the arcs are built from, so a new setting that changes a cost cannot be missed.
+        key = (
+            self.network,
+            digest(self.cost),
+            self.delay,
+            frozenset(self.closed_edges),
+            self.settings.direction,
+        )
         return _ARCS.get(key, self._build_arcs)
 
     def _build_arcs(self) -> Arcs:

@@ -11,7 +11,10 @@ from pcenter.snapping.reasons import Reason, reason_texts
 from pcenter.snapping.street_index import StreetIndex, on_globe, tree_of, workers
 
 BORDER = (250.0, 750.0)
-"""The least and the most that is allowed outside that area, where a nearer street may be missing."""
+"""Metres from a junction, the least and the most, for people outside the outline of the streets.
+
+There the file may simply lack a nearer street, so less is allowed than inside.
+"""
 SITE_BORDER = 500.0
 LONELY = (5, 600.0)
 """A junction is lonely if fewer than so many, itself included, are within so many metres."""

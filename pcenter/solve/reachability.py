@@ -1,4 +1,4 @@
-"""Centers from which everyone has some route, however long.
+"""Finding a first set of centers that gives everyone some route, however long, or showing that none exists.
 
 Each connected component needs a center of its own. With one-way streets or candidate sites, the least number
 is a set cover over the strongly connected components that no other site reaches.

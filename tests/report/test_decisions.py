@@ -125,7 +125,7 @@ def test_the_report_opens_with_the_decision_and_ends_with_the_proof():
     document = Document(plan)
     scenarios = [("Elsewhere <b>", replace(plan, chosen=(Site(14), Site(15)), method="manual"))]
     first, *rest = pages(export(plan, ".pdf", districts=wards(), scenarios=scenarios, radii=True))
-    expected = [lead(plan, document.units), *document.recommendation, effects.losses(document)]
+    expected = [lead(plan, document.units), *description.steps(document), effects.losses(document)]
     expected += [plan.problem.demand.reading, "Modelled, for 2025", "Travel time: speed limits"]
     assert [words for words in expected if words not in first] == []
     assert "Move station 1 (Old), now at Column 0 Road & Row 0 Street" in first and "person-" not in first
@@ -211,7 +211,7 @@ def test_single_runs_leave_only_when_asked_for(ending):
     kept, asked = (
         str(read(export(plan, ending, districts=addresses, single_runs=on))) for on in (False, True)
     )
-    assert "Secret" in asked and "Secret" not in kept and "fewer than 5 runs" in kept
+    assert "Secret" in asked and "Secret" not in kept and "fewer than 5 calls" in kept
     assert ("rtree_demand" in asked, "rtree_demand" in kept) == (ending == ".gpkg", False)
     assert "Secret" not in str(summary(plan, districts=addresses)) + plan_text(plan, districts=addresses)
 
@@ -228,7 +228,7 @@ def drawn(document, monkeypatch):
     monkeypatch.setattr(
         MapPanel, "__init__", lambda self, *a, **k: (make(self, *a, **k), frames.append(self))[0]
     )
-    keys = maps.service_map(Canvas(500, 500), Box(0, 0, 500, 500), maps.view_of(document), document)
+    keys = maps.service_map(Canvas(500, 500), Box(0, 0, 500, 500), maps.extent_of(document), document)
     return frames[0], [key.label for key in keys]
 
 
@@ -236,7 +236,7 @@ def drawn(document, monkeypatch):
 def test_a_map_of_runs_has_no_dot_ring_or_route(monkeypatch):
     plan = runs()
     plan = replace(plan, problem=replace(plan.problem, closed_edges=(20, 43)))  # The north-west corner.
-    telling = {"Runs beyond 0.7 min, by dot size", "Place with the longest trip", "Route to it"}
+    telling = {"Calls beyond 0.7 min, by dot size", "Place with the longest trip", "Route to it"}
     assert telling <= set(drawn(Document(plan, single_runs=True), monkeypatch)[1])
     assert len(overlays.missed(Document(plan, single_runs=True))[0])
     frame, keys = drawn(Document(plan), monkeypatch)

@@ -71,7 +71,7 @@ def test_everyone_who_is_left_out_is_on_the_map_with_the_reason():
 
 def test_too_many_dots_are_merged_and_keep_their_people(monkeypatch):
     monkeypatch.setattr(markers, "MOST_DOTS", 50)
-    dots = markers.node_dots(grid_network(30, 30).geography, np.full(900, 0.03))
+    dots = markers.node_dots(problem(grid_network(30, 30)), np.full(900, 0.03))
     assert 10 < len(unpack(dots["x"])) <= 50
     assert people_in(dots) == 27
 

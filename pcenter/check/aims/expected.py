@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from pcenter.aims._minisum import LagrangianProof
-from pcenter.aims.expected import curve_of
+from pcenter.aims._minisum import LagrangianProof, curve_of
 from pcenter.base.arrays import Floats
 from pcenter.check.aims._minisum import Audit
 from pcenter.check.median import MedianRelaxation, Pricing

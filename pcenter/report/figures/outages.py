@@ -18,7 +18,7 @@ from pcenter.report.figures.trips import TripFigures, plan_trips, trip_figures
 def second_trips(plan: Plan) -> Floats:
     """Each node's trip from its second-nearest station; infinite where only one reaches it.
 
-    Such a trip enters the nearest station's district for the last time somewhere, and up to there it
+    Such a trip enters the nearest station's catchment for the last time somewhere, and up to there it
     is a nearest trip. So one search that starts from all borders and crosses none finds them all.
     """
     arcs = plan.problem.arcs

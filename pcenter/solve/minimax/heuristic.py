@@ -1,6 +1,7 @@
 """The p-center heuristic: Plesník's RANGE (1987), made up to p centers and then re-centered.
 
 Centers that RANGE leaves over go to the worst-served nodes, as in farthest-first traversal (Gonzalez 1985).
+The radii at which RANGE fails also give a lower bound.
 """
 
 from collections.abc import Iterable

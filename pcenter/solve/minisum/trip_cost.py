@@ -5,8 +5,6 @@ The search needs only that the cost is 0 at the station's door, and never falls 
 
 import numpy as np
 
-from pcenter.aims._minisum import cut_off_weight
-from pcenter.aims.expected import curve_of
 from pcenter.base.arrays import Floats
 from pcenter.model.problem import Problem
 
@@ -34,22 +32,3 @@ class TripCost:
 
     def total(self, objective: float) -> float:
         return max(objective - self._at_best, 0.0) * self._scale
-
-
-class LostChance(TripCost):
-    """By how much the chance of arriving in time is below that at the station's door."""
-
-    is_trip = False
-
-    def __init__(self, problem: Problem) -> None:
-        self._curve, self._delay = curve_of(problem), problem.delay
-        self.no_route = float(self._curve.chance(np.array(problem.delay)))
-        self._at_best = cut_off_weight(problem) + (1 - self.no_route) * float(problem.weight.sum())
-        self._scale = 1.0
-
-    def of(self, trips: Floats) -> Floats:
-        return np.maximum(self.no_route - self._curve.chance(trips + self._delay), 0.0)
-
-    def trip_at(self, costs: Floats) -> Floats:
-        # Where the curve is flat, rounding would otherwise cut the trip short.
-        return self._curve.trip_at(self.no_route - costs - 1e-12) - self._delay

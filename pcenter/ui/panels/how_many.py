@@ -6,9 +6,10 @@ from typing import Any
 
 import streamlit as st
 
-from pcenter.aims.expected import USUAL_SHARE, out_of_reach
+from pcenter.aims import AIMS
 from pcenter.base import limits
 from pcenter.base.wording import counted
+from pcenter.model.settings import Settings
 from pcenter.report.wording import real_runs, verdict
 from pcenter.ui import advanced, charts, choice_widgets, controls, plan_tables, text
 from pcenter.ui.screen import Screen
@@ -25,7 +26,8 @@ def show(screen: Screen) -> None:
     plan, target = screen.project.current, screen.problem.settings.target
     controls.measure(screen, presets=True)
     settings = screen.problem.settings
-    usual = 100.0 if screen.problem.travel.arrivals is None else USUAL_SHARE
+    aim = AIMS["share" if screen.problem.travel.arrivals is None else "expected"]
+    usual = aim.share(Settings())
     share = controls.share(
         screen,
         screen.remembered("fewest_share", float(settings.share or usual) if settings.p is None else usual),
@@ -36,7 +38,7 @@ def show(screen: Screen) -> None:
         f"Find the fewest {facility.many}",
         lambda work: searches.find_fewest(work, work.form.fewest_share or share),
     )
-    if beyond_reach := out_of_reach(screen.problem, share):
+    if beyond_reach := aim.out_of_reach(screen.problem, share):
         text.note("warning", beyond_reach)
     elif plan is not None and plan.fewest is not None and target is not None:
         number, goal = len(plan.new), plan.aim.describe_target(plan.problem, screen.units)

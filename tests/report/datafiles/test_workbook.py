@@ -54,7 +54,7 @@ def test_every_row_is_there_and_the_rows_add_up():
     totals = [sum(row[f"people_{what}"] for row in rows) for what in ("read", "served", "left_out")]
     assert totals == [found.read, found.served, found.left_out_total]
     assert plan.stranded == 4
-    assert sum(row["people_beyond_target"] for row in rows) == found.beyond_target
+    assert sum(row["people_beyond_target"] for row in rows) == found.lead_beyond
     loads = Counter()
     for row in shared + [row for row in rows if row["row"] not in {part["row"] for part in shared}]:
         loads[row["station"]] += row["people_served"]

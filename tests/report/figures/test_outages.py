@@ -53,7 +53,7 @@ def test_the_json_and_the_text_have_them_when_asked():
     assert "outages" not in summary(plan) and "Cut off" not in plan_text(plan)
     assert summary(plan, outages=True)["outages"][0] == pytest.approx(
         {"number": 2, "name": "East", "worst": 6, "p90": 6, "mean": 312 / 73, "within_target": 23 / 73}
-        | {"cut_off": 0}
+        | {"within_target_of_all": 23 / 73, "cut_off": 0}
     )
     assert plan_text(plan, outages=True).splitlines()[-1].split()[:2] == ["3", "3"]
 

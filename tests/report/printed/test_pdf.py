@@ -33,7 +33,7 @@ def test_the_report_holds_the_plans_figures_and_names():
         "Fire & <rescue> $1 or $2 Where should 2 new stations go",
         f"Proven best. {verdict.explanation(plan, units)}",
         f"Longest trip {units.trip(today.worst)} {units.trip(found.worst)}",
-        f"Share within 0.5 min {percent(today.within_target)} {percent(found.within_target)}",
+        f"Modelled within 0.5 min {percent(today.within_target)} {percent(found.within_target)}",
         f"all {count(found.read)} people",
         *(f"{s.lat:.5f}, {s.lon:.5f} {count(s.people)} {units.trip(s.radius)}" for s in found.stations),
         *ODD_NAMES[:5],
@@ -58,11 +58,11 @@ def test_long_numbers_stay_on_one_line():
 def test_people_left_out_are_listed_by_reason():
     plan = with_losses()
     _, text = read(plan)
-    assert len(figures(plan).left_out) == 3
+    assert len(figures(plan).left_out) == 4
     for reason, people in figures(plan).left_out.items():
         assert f"{count(people)} people {reason}" in text
     assert re.search(r"two stations within 1.5 \S+ Distance by road. Some people have no route", text)
-    assert "those with no route count in every share as beyond the target" in text
+    assert "those in the study area count in every share as beyond the target" in text
     assert (
         "none of the trips or shares"
         in read(replace(plan, problem=replace(plan.problem, closed_edges=())))[1]
