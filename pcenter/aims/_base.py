@@ -143,6 +143,10 @@ class Aim(ABC):
         """Why no number of stations can bring this percentage within the target; "" if some number might."""
         return ""
 
+    def needs_every_route(self, problem: Problem) -> bool:
+        """Whether a plan is feasible only if everyone has a route to some station."""
+        return True
+
     def reporting_only(self, settings: Settings) -> frozenset[str]:
         """The settings whose change keeps a plan and its proof. Any other change of the inputs ends both."""
         return frozenset()

@@ -140,6 +140,9 @@ class MinisumAim(Aim):
         """The weight that a feasible plan need not reach at all."""
         return np.inf
 
+    def needs_every_route(self, problem: Problem) -> bool:
+        return problem.settings.max_trip is not None or not self.allowed_unreachable(problem)
+
     def meets_target(self, problem: Problem, assignment: Assignment) -> bool:
         """Whether the plan does what the fewest stations are asked to."""
         return uncovered_weight(

@@ -49,6 +49,7 @@ LINE_OPTIONS = {
     "to_level_field": "the field with the level of its end",
     "crossings": "what lines that merely cross are: bridge or junction",
     "join_metres": "how far a loose end may be from the line that it joins",
+    "closed": "lines to leave out, as FIELD=VALUE|VALUE",
 }
 EXPORT_ENDINGS = (".html", ".png", ".pdf", ".geojson", ".gpkg", ".kml", ".csv", ".xlsx", ".pcenter")
 

@@ -28,6 +28,7 @@ _MARKS = {
     "signal": r"(^|,)highway=traffic_signals(,|$)",
     "stop": r"(^|,)highway=stop(,|$)",
 }
+_BARRIER = rf"(^|,)(barrier=({'|'.join(tags.OBSTACLES)})|locked=yes)(,|$)"
 _WAY = r"(^|,)(highway=|route=ferry)"
 
 
@@ -68,6 +69,8 @@ class Extract:
         self._held = dict.fromkeys([*PER_JUNCTION, "facilities"], 0)
         self._latest_edit = ""
         self.outlines: list[Outline] = []
+        self.barriers: dict[int, dict[str, str]] = {}
+        """The tags of the nodes that may stop a vehicle, by id."""
         self._marked: dict[str, list[Ints]] = {mark: [np.zeros(0, dtype=np.int64)] for mark in _MARKS}
 
         # With a clip, the nodes must all be known before the ways, wherever the file puts them.
@@ -103,6 +106,9 @@ class Extract:
         nodes = nodes.having("=")
         for mark, pattern in _MARKS.items():
             self._marked[mark].append(nodes.having(pattern).ids)
+        found = nodes.having(_BARRIER)
+        self._hold("points", len(found))
+        self.barriers.update(zip(found.ids.tolist(), map(parse_tags, found.tags.to_pylist()), strict=True))
         found = nodes.having(f"{_FACILITY}|{_LOCALITY}")
         for node, text in zip(found.ids, found.tags.to_pylist(), strict=True):
             self._take_outline(parse_tags(text), np.array([node]))

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from pcenter.base.arrays import Bools
 from pcenter.base.errors import InputError
 from pcenter.model.geography import great_circle, wrap
 from pcenter.model.network import LOCALITY_METRES, Facility, Locality, Network
@@ -72,7 +73,19 @@ def _segments(extract: Extract, mode: str, core: Any = None) -> Segments:
     points = Points(ids, lon, lat, ids, pinned, at_edge, has_ferry, wanted, signal, stop)
     length = great_circle(lon[a], lat[a], lon[b], lat[b])
     tagged = text_of[1:][whole]
-    return Segments(points, a, b, length, road[tagged], roads, rough[tagged])
+    segments = Segments(points, a, b, length, road[tagged], roads, rough[tagged])
+    barriers = [node for node, found in extract.barriers.items() if tags.blocks(found, mode)]
+    return _cut_at(segments, np.isin(ids, barriers))
+
+
+def _cut_at(segments: Segments, barrier: Bools) -> Segments:
+    """Close the shorter segment beside each barrier. One on a junction does not say which street it bars."""
+    usable, road = np.flatnonzero(segments.road >= 0), segments.road.copy()
+    point, segment = np.concatenate([segments.a[usable], segments.b[usable]]), np.tile(usable, 2)
+    beside = barrier[point] & (np.bincount(point, minlength=len(barrier))[point] == 2)
+    point, segment = point[beside], segment[beside]
+    road[segment[np.lexsort((segments.length[segment], point))[::2]]] = -1
+    return replace(segments, road=road)
 
 
 SAME_SITE_METRES = 100.0

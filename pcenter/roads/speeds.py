@@ -38,6 +38,7 @@ _NATIONAL_ZONES = {
     **dict.fromkeys(("ch:rural", "dk:rural", "fi:rural", "fr:rural", "nl:rural", "no:rural"), 80.0),
     **dict.fromkeys(("de:motorway", "at:motorway", "fr:motorway", "it:motorway"), 130.0),
     "gb:nsl_restricted": 30 * MPH,
+    "gb-wls:nsl_restricted": 20 * MPH,
     "gb:urban": 30 * MPH,
     "gb:nsl_single": 60 * MPH,
     "gb:nsl_dual": 70 * MPH,
@@ -69,7 +70,7 @@ def _one_speed(value: str, usual_unit: str) -> float:
     if number := _NUMBER.fullmatch(value):
         return float(number[1]) * {"mph": MPH, "mi/h": MPH, "knots": 1.852}.get(number[2] or usual_unit, 1.0)
     country, _, zone = value.partition(":")
-    country = "gb" if country == "uk" else country
+    country = "gb" if country == "uk" or country.startswith("gb-") else country
     if number := re.fullmatch(r"(?:zone:?)?(\d{1,3})", zone):
         return float(number[1]) * (MPH if country in ("gb", "us") else 1.0)
     return _WORDS.get(value) or _NATIONAL_ZONES.get(f"{country}:{zone}") or _ZONES.get(zone, math.nan)

@@ -31,6 +31,7 @@ _BARRED = frozenset({"no", "private", "agricultural", "forestry", "military", "e
 _INVITED = frozenset({"yes", "designated", "permissive"})
 _NOT_STREETS = frozenset({"driveway", "parking", "parking_aisle", "private", "emergency_access"})
 _UNBUILT = frozenset({"proposed", "planned", "no", "razed"})
+OBSTACLES = ("bollard", "block", "jersey_barrier", "planter", "cycle_barrier", "bus_trap", "debris", "log")
 _ROUGH = frozenset(
     {"unpaved", "gravel", "pebblestone", "ground", "dirt", "earth", "grass", "sand", "mud", "clay", "rock"}
     | {"cobblestone", "unhewn_cobblestone", "sett"}
@@ -66,13 +67,18 @@ def road(tags: Mapping[str, str], mode: str) -> Road | None:
     if not usable(tags, mode):
         return None
     way = direction(tags, mode)
+    forward = way >= 0 and not _banned(tags, mode, "forward")
+    backward = way <= 0 and not _banned(tags, mode, "backward")
+    if not (forward or backward):
+        return None
+    way = int(forward) - int(backward)
     kmh = _tagged_speed(tags, way) if mode in BY_CAR else math.nan
     return Road(tags.get("name") or tags.get("ref", ""), tags["highway"], kmh, way)
 
 
 def usable(tags: Mapping[str, str], mode: str) -> bool:
     if mode == "emergency":
-        return usable(tags, "drive") or _open_in_emergency(tags)
+        return (usable(tags, "drive") and tags.get("emergency") != "no") or _open_in_emergency(tags)
     road_class = tags.get("highway")
     invited = mode != "drive" and tags.get(_ACCESS[mode][0]) in _INVITED
     if road_class not in _CLASSES[mode] and not (invited and road_class in _FOOTWAYS):
@@ -91,6 +97,26 @@ def usable(tags: Mapping[str, str], mode: str) -> bool:
         if key in tags:
             return not _BARRED.issuperset(tags[key].replace(" ", "").split(";"))
     return True
+
+
+def _banned(tags: Mapping[str, str], mode: str, heading: str) -> bool:
+    """Whether one direction is closed, as by motor_vehicle:forward=no. Walkers go both ways."""
+    for key in _ACCESS[mode] if mode != "walk" else ():
+        if f"{key}:{heading}" in tags:
+            return tags[f"{key}:{heading}"] in _BARRED
+        if key in ("emergency", "bicycle") and tags.get(key) in _INVITED:
+            return False
+    return False
+
+
+def blocks(tags: Mapping[str, str], mode: str) -> bool:
+    """Whether a node with these tags stops the mode. A gate does so only if the map says it is locked."""
+    if mode not in BY_CAR or not (tags.get("barrier") in OBSTACLES or tags.get("locked") == "yes"):
+        return False
+    if mode == "emergency" and tags.get("bollard") in ("removable", "rising", "foldable", "flexible"):
+        return False
+    allowed = next((tags[key] for key in _ACCESS[mode] if key in tags), "no")
+    return allowed not in (*_INVITED, "destination")
 
 
 def _out_of_use(tags: Mapping[str, str]) -> bool:

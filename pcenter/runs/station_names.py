@@ -57,6 +57,13 @@ class StationMatcher:
         codes, names = pd.factorize(column)
         return np.array([self.find(name) for name in names], dtype=np.int64)[codes]
 
+    def _may_name_stations(self, table: Table, name: str) -> bool:
+        answered = re.search(r"respond|answer|attend|sent|deployed", headers.key(name))
+        return bool(answered or table.sample[name].str.contains(r"[^0-9.]").any())
+
+    def _agree(self, table: Table, one: str, other: str) -> bool:
+        return bool((self.find_all(table.cells[one]) == self.find_all(table.cells[other])).all())
+
     def column(self, table: Table, given: str | None, taken: set[str | None]) -> str:
         """The column that names the station which answered."""
         if given:
@@ -65,15 +72,19 @@ class StationMatcher:
         known = {name: float((self.find_all(table.sample[name]) != UNKNOWN).mean()) for name in free}
         titled = [name for name in free if any(re.fullmatch(_STATION, word) for word in headers.words(name))]
         matching = [name for name in titled if known[name]] or [name for name in free if known[name] >= 0.5]
+        # "station_area" may stand beside "responded_from", which names stations too, but other ones.
+        matching += [
+            name
+            for name in free
+            if name not in matching and known[name] >= 0.5 and self._may_name_stations(table, name)
+        ]
         # A priority of 1 to 3 matches numbered stations too, so numbers alone settle nothing.
         plain = [
             name
             for name in matching
-            if name in titled
-            or headers.role(name) == "name"
-            or table.sample[name].str.contains("[^0-9]").any()
+            if name in titled or headers.role(name) == "name" or self._may_name_stations(table, name)
         ]
-        if plain and all(table.cells[name].equals(table.cells[plain[0]]) for name in plain[1:]):
+        if plain and all(self._agree(table, name, plain[0]) for name in plain[1:]):
             return plain[0]
         if not matching and len(titled) == 1:
             return titled[0]

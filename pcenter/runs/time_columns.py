@@ -1,16 +1,18 @@
 """Finding the columns of a dispatch table that tell how long each run took, and reading them as seconds."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import permutations, product
 from typing import NamedTuple
 
 import numpy as np
 
-from pcenter.base.arrays import Floats
+from pcenter.base.arrays import Bools, Floats
 from pcenter.base.errors import AmbiguousInputError, InputError
 from pcenter.base.wording import listed, quoted
 from pcenter.runs.timestamps import between, read_clock, since_epoch
 from pcenter.tables import Table, TableOptions, headers
+from pcenter.tables.columns.lookup import shown
 from pcenter.tables.numbers import parse_numbers, readings
 
 SECONDS_IN = {"seconds": 1.0, "minutes": 60.0}
@@ -43,19 +45,21 @@ _UNITS = {
     "seconds": r"\b(s|sec|secs|sek|seg)\b|seconds?\b|sekunden|secondes|segundos|secondi|seconden",
     "minutes": r"\b(min|mins)\b|minutes?\b|minuten|minutos|minuti",
 }
-_TRAVEL = r"travel|driv|fahr(t|zeit)|trajet|viaje|viagem|rijtijd"
+_TRAVEL = r"travel|driv(?!er)|fahr(t|zeit)|trajet|viaje|viagem|rijtijd"
 _DURATION = rf"{_TRAVEL}|time\b|duration|elapsed|response|dauer|zeit|hilfsfrist|duree|delai|tiempo|tempo"
 _OTHER_SPAN = r"turn ?out|handling|processing|ausruck|commit|clear|dist|\b(km|mi|miles?|met(er|re)s?)\b"
 _STARTS = (
-    r"en ?route|respond|response|depart|mobile|\bleft\b|ausger?uck|ausruck|abfahrt|salida|saida",
-    r"dispatch|alarm|assign|mobili[sz]|notif|\bstart|begin",
+    r"en ?route|\benr(te?)?\b|respond|response|depart|mobile|\bleft\b|ausger?uck|ausruck|abfahrt|salida|saida",
+    r"dispatch|\bdisp\b|alarm|assign|mobili[sz]|notif|\bstart|begin",
     r"receiv|call|creat|report|notruf|appel|llamada",
 )
 """The stamps at which a run may begin, with the one nearest to the trip itself first."""
-_END = r"arriv|on ?scene|at ?scene|eintreff|ankunft|llegada|chegada|\bend\b"
+_END = r"arriv|\barrv?\b|(on|at) ?scene|eintreff|ankunft|llegada|chegada|\bend\b"
 _ELSEWHERE = r"hospital|destination|patient|quarters|transport|clear|avail|depart.*scene|left.*scene"
 _ONLY_MINUTES, _ONLY_SECONDS = 20.0, 60.0
 """A typical run of under 20 can only be in minutes, and one of over 60 only in seconds."""
+_ROUNDING = 60.0
+"""Seconds by which two accounts of one run may differ, since either may be in whole minutes."""
 
 
 class Times(NamedTuple):
@@ -68,18 +72,22 @@ class Times(NamedTuple):
 def run_times(table: Table, options: RunOptions, taken: set[str | None]) -> Times:
     """`taken` are the columns that hold something else."""
     if options.time_column:
-        return _durations(table, table.column(options.time_column, "time_column"), options)
+        chosen = table.column(options.time_column, "time_column")
+        if not _is_arrival(table, chosen):
+            return _durations(table, chosen, options)
+        options = replace(options, end_column=chosen)
     kinds = {name: _kind(table, name) for name in table.columns if name not in taken}
     stamps, spans, numbers = (
         [name for name in kinds if kinds[name] == kind] for kind in ("stamp", "span", "number")
     )
     if options.start_column or options.end_column:
         return _stamped(table, stamps, options)
-    likely = [name for name in spans if not _says(name, _OTHER_SPAN)]
+    likely = [name for name in spans if not _says(name, _OTHER_SPAN) and not _in_metres(table, name)]
     travel = [name for name in likely if _says(name, _TRAVEL)]
     if len(stamps) >= 2 and not travel:
         return _stamped(table, stamps, options)
     if len(travel or likely) == 1:
+        _require_agreement(table, (travel or likely)[0], stamps, options)
         return _durations(table, (travel or likely)[0], options)
     if choices := spans + ([] if likely else numbers):
         message = f"Which of {listed(choices)} in {table.name} tells how long each run took?"
@@ -94,6 +102,53 @@ def _says(name: str, pattern: str) -> bool:
     return re.search(pattern, " ".join(headers.words(name))) is not None
 
 
+def _in_metres(table: Table, name: str) -> bool:
+    """The "m" of "travel_m" stands for minutes only if the values are small enough."""
+    values = readings(table.sample[name]).values(".")
+    return _says(name, r"\b(m|ft|feet)$") and bool((values > _ONLY_SECONDS).mean() > 0.5)
+
+
+def _is_arrival(table: Table, name: str) -> bool:
+    if _kind(table, name) != "stamp":
+        return False
+    return _says(name, _END) or not (read_clock(table.sample[name]).duration < 3600).mean() >= 0.8
+
+
+def _require_agreement(table: Table, name: str, stamps: list[str], options: RunOptions) -> None:
+    """Ask where a column that is named like a travel time contradicts the file's own time stamps."""
+    here = [each for each in stamps if not _says(each, _ELSEWHERE)]
+    sample = Table(table.name, table.sample, decimal=table.decimal)
+    spans = {
+        (start, end): between(sample.cells[start], sample.cells[end]) for start, end in permutations(here, 2)
+    }
+    spans = {pair: seconds for pair, seconds in spans.items() if (seconds > 0).sum() > (seconds < 0).sum()}
+    trips = [(start, end) for start, end in spans if _says(end, _END) or len(here) == 2]
+    if not trips:
+        return
+    # The stamps settle the unit as well, so either is tried.
+    claims = [_durations(sample, name, replace(options, time_unit=unit)).seconds for unit in SECONDS_IN]
+
+    def mostly(holds: Bools, claim: Floats, seconds: Floats) -> bool:
+        known = (claim > 0) & (seconds > 0)
+        return bool(holds[known].sum() >= 0.9 * known.sum())
+
+    for claim, seconds in product(claims, spans.values()):
+        if mostly(np.abs(claim - seconds) <= _ROUNDING, claim, seconds):
+            return
+    start, end = min(trips, key=lambda pair: float(np.nanmedian(spans[pair])))
+    claim, seconds = _durations(sample, name, options).seconds, spans[start, end]
+    # From the call or the alarm, the stamps span more than the trip.
+    if not _says(start, _STARTS[0]) and mostly(claim <= seconds + _ROUNDING, claim, seconds):
+        return
+    raise AmbiguousInputError(
+        f"In {table.name}, {quoted(name)} disagrees with the time from {quoted(start)} to {quoted(end)}. "
+        "Which tells how long each run took?",
+        "time_column",
+        [end, name],
+        [f"The time stamps, up to {quoted(end)}", shown(table, name)],
+    )
+
+
 def _kind(table: Table, name: str) -> str:
     """A "stamp", a "span" of time, any other "number", or ""."""
     cells = table.sample[name]
@@ -102,7 +157,8 @@ def _kind(table: Table, name: str) -> str:
         return ""
     event = _says(name, "|".join([*_STARTS, _END, _DURATION]))
     clock = read_clock(cells)
-    if np.isfinite(clock.seconds).mean() >= 0.5:
+    # Postcodes pass for HHMMSS too, so digits alone are a time only under a name that says so.
+    if np.isfinite(clock.seconds).mean() >= 0.5 and (event or not cells.str.fullmatch(r"\d{1,6}").all()):
         short = (clock.duration < 3600).mean() >= 0.8
         # 14:03 under "Arrived" is a time of day, and 3:22 under "Response time" is not.
         by_name = _says(name, "|".join([*_STARTS, _END])) and not _says(name, rf"{_TRAVEL}|response|duration")
@@ -152,8 +208,20 @@ def _stamped(table: Table, stamps: list[str], options: RunOptions) -> Times:
     if not start:
         ranked = ([name for name in here if name != end and _says(name, each)] for each in _STARTS)
         others = [name for name in stamps if name != end]
-        start = _one(table, next(filter(None, ranked), []), others, "start_column", "set out")
+        named = next(filter(None, ranked), [])
+        if len(named) == 1 and not _says(named[0], _STARTS[0]):
+            named += [name for name in here if _may_be_later_start(table, named[0], name, end)]
+        start = _one(table, named, others, "start_column", "set out")
     return Times(between(table.cells[start], table.cells[end]), f"from {quoted(start)} to {quoted(end)}")
+
+
+def _may_be_later_start(table: Table, start: str, name: str, end: str) -> bool:
+    """Whether a stamp with an unknown name falls between the alarm and the arrival, as setting out does."""
+    if name == end or _says(name, "|".join([*_STARTS, _END])):
+        return False
+    before, after = (between(table.sample[a], table.sample[b]) for a, b in ((start, name), (name, end)))
+    known = np.isfinite(before + after)
+    return bool(known.any() and ((before > 0) & (after > 0))[known].mean() >= 0.8)
 
 
 def _one(table: Table, named: list[str], possible: list[str], option: str, verb: str) -> str:

@@ -6,6 +6,7 @@ compared with the other, and 01/02/2024 needs no question.
 
 import re
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,13 +14,25 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from pcenter.base.arrays import Bools, Floats
-from pcenter.tables.numbers import arrow, normal, readings
+from pcenter.tables.numbers import arrow, matches, normal, readings
 
 DAY = 86_400.0
 _STAMP = (
     r"(?i)^(?P<before>.*?\D)??(?P<hours>\d{1,2}):(?P<minutes>[0-5]\d)(?::(?P<seconds>[0-5]\d))?"
     r"(?:[.,](?P<fraction>\d+))?\s*(?:(?P<half>[ap])\.?\s?m\b\.?)?\s*"
     r"(?:(?P<sign>[+-])(?P<zone_hours>\d\d):?(?P<zone_minutes>\d\d)?)?(?P<after>\D.*)?$"
+)
+_COMPACT = (
+    r"^((?:19|20)\d\d)(0[1-9]|1[0-2])([0-3]\d)[ T_]?([0-2]\d)([0-5]\d)([0-5]\d)?(\.\d+)?(Z|[+-]\d{4})?$"
+)
+# Other ways of writing a time, and how to give each its colons.
+_SPELLINGS = (
+    (r"^0 days?,? ", ""),  # 0 days 00:03:30
+    (r"(\d[ T]\d{1,2})\.([0-5]\d)\.([0-5]\d)\b", r"\1:\2:\3"),  # 01-Mar-24 14.03.04
+    (r"(?i)^(\d{1,2})\.([0-5]\d)\.([0-5]\d)( ?[ap]m)$", r"\1:\2:\3\4"),  # 02.03.04 PM
+    (r"^(\d+[-./]\w+[-./]\d+ \d{1,2})\.([0-5]\d)$", r"\1:\2"),  # 1.3.2024 14.03
+    (_COMPACT, r"\1-\2-\3 \4:\5:\6\7\8"),  # 20240301140304
+    (r"(\d:\d\d):(\D|$)", r"\1\2"),  # The same, where it has no seconds.
 )
 # Numbers that count from an epoch, between 1973 and 2100: the least, the most, and the seconds in one.
 _EPOCHS = ((27_000, 73_000, DAY), (1e8, 4.1e9, 1.0), (1e11, 4.1e12, 0.001))
@@ -38,7 +51,7 @@ class Clock:
 
 
 def read_clock(column: "pd.Series[str]") -> Clock:
-    parts = pc.extract_regex(normal(arrow(column)), _STAMP)
+    parts = pc.extract_regex(_with_colons(column), _STAMP)
     text = dict(zip((field.name for field in parts.type), parts.flatten(), strict=True))
 
     def has(name: str, value: str) -> Bools:
@@ -60,6 +73,31 @@ def read_clock(column: "pd.Series[str]") -> Clock:
     return Clock(local - zone, date, np.where(twelve | ~np.isnan(date), np.nan, duration))
 
 
+def _with_colons(column: "pd.Series[str]") -> Any:
+    cells = normal(arrow(column))
+    if matches(cells, r"^[-\d: /T]*\d:\d\d(:\d\d)?$|^$").all():  # Most files need no respelling.
+        return cells
+    for pattern, spelling in _SPELLINGS:
+        cells = pc.replace_substring_regex(cells, pattern, spelling)
+    if is_bare_clock(column):
+        padded = pc.utf8_lpad(pc.replace_substring(cells, ".", ""), 6, "0")
+        clock = pc.replace_substring_regex(padded, r"^(\d\d)(\d\d)(\d\d)$", r"\1:\2:\3")
+        cells = pc.if_else(pc.match_substring_regex(cells, r"^[\d.]+$"), clock, cells)
+    return cells
+
+
+def is_bare_clock(column: "pd.Series[str]") -> bool:
+    """Whether a column holds times such as 140304 or 14.03.04. One cell cannot tell, but a column can."""
+    cells = normal(arrow(column[column != ""]))
+    if not len(cells):
+        return False
+    if matches(cells, r"^([01]?\d|2[0-3])\.[0-5]\d\.[0-5]\d$").mean() >= 0.95:
+        return bool(matches(cells, r"\.(00|3[2-9]|[45]\d)\.").any())  # No date has these in its middle.
+    padded = pc.utf8_lpad(cells, 6, "0")
+    valid = matches(padded, r"^([01]\d|2[0-3])[0-5]\d[0-5]\d$")
+    return bool(valid.mean() >= 0.95 and matches(cells, r"^\d{5,6}$").mean() >= 0.8)
+
+
 def _date_key(text: str) -> float:
     numbers = sorted(int(digits[-2:]) for digits in re.findall(r"\d+", text)[:3])
     return float(sum(value * 100**place for place, value in enumerate(numbers))) if numbers else np.nan
@@ -67,6 +105,8 @@ def _date_key(text: str) -> float:
 
 def since_epoch(column: "pd.Series[str]") -> Floats | None:
     """Seconds, for stamps that are a spreadsheet's day numbers or Unix times. None for other columns."""
+    if matches(normal(arrow(column.iloc[:1000])), _COMPACT).mean() >= 0.5:
+        return None
     values = readings(column).values(".")
     known = values[values > 0]
     for least, most, seconds in _EPOCHS if len(known) else ():

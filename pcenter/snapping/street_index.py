@@ -230,7 +230,9 @@ class StreetIndex:
         if side <= _BAY or convex.geom_type != "Polygon":
             return convex
         try:
-            return shapely.concave_hull(cloud, ratio=_BAY / side)
+            # The ratio is of the longest gap between points, and a straight side of a grid has none.
+            gap = shapely.length(shapely.get_parts(shapely.delaunay_triangles(cloud, only_edges=True))).max()
+            return convex if gap <= _BAY else shapely.concave_hull(cloud, ratio=_BAY / min(side, gap))
         except shapely.errors.GEOSException:
             return convex
 

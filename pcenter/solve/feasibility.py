@@ -91,6 +91,9 @@ def _require_nobody_cut_off(problem: Problem) -> None:
         problem.arcs.shortest_paths([*problem.fixed, *closable[: keep + count]]).cost[problem.people > 0]
     ).all():
         return
+    today = problem.arcs.shortest_paths(problem.existing.sites).cost[problem.people > 0]
+    if np.isinf(today).any() and not aim_of(problem.settings).needs_every_route(problem):
+        return  # Some have no route today either, and this aim simply counts them as not covered.
     from pcenter.solve import kernels, reachability
     from pcenter.solve.graph import SearchGraph
 

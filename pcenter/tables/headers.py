@@ -31,13 +31,14 @@ _NAMES = {
     "weight": "weight weights demand gewicht poids peso waga вес",
     "name": """name names station stationname site sitename facility facilityname label title nom nombre
         nome naam nazwa nazev navn namn nimi nev nume naziv bezeichnung standort wache libelle
+        caserne estacion quartel kazerne feuerwache firehouse stn
         denominazione название имя назва ονομα""",
     "address": """address addr street streetaddress adresse anschrift strasse rue direccion calle endereco
         morada rua indirizzo adres straat ulica adresa adress osoite cim адрес διευθυνση postcode
         postalcode zip zipcode plz postleitzahl codepostal city town ort ville""",
     "edge": "from to length oneway offset",
     "code": """id fid gid oid objectid osmid geoid code no nr index row key fips statefp countyfp
-        tractce blkgrpce tract block ags insee year jahr annee ano anno jaar rok date unnamed area
+        tractce blkgrpce blockce tract block ags insee year jahr annee ano anno jaar rok date unnamed area
         shapearea shapeleng shapelength aland awater elevation altitude""",
 }
 _ROLE = {name: role for role, names in _NAMES.items() for name in names.split()}
@@ -66,7 +67,7 @@ _COUNTS = """n count counts calls incidents cases patients total totals totale t
     人数 합계"""
 _RATES = """density dens dichte densite densidad densidade densita dichtheid per pro par por pct percent
     percentage prozent pourcentage porcentaje share anteil rate ratio quote taux tasa taxa mean median avg
-    average km sqkm sqmi ha acre acres area flache superficie surface z"""
+    average km qkm pd ppsm psm sqkm sqmi ha acre acres area flache superficie surface z"""
 _DENSITY = re.compile(
     r"dens|dicht|tiheys|tathet|tetthet|taethed|gestosc|hustot|suruseg|yogunlu|kepadatan|плотн|πυκν|密度|밀도"
     r"|كثافة|percent|prozent|procent|процент|anteil|率|sqkm|sqmi|[%‰/²]"

@@ -16,7 +16,7 @@ from pcenter.base.wording import counted, quoted
 from pcenter.model.demand import Demand, Districts
 from pcenter.snapping.reasons import Reason
 from pcenter.tables import headers
-from pcenter.tables.columns.lookup import name_column
+from pcenter.tables.columns.lookup import is_running_number, name_column
 from pcenter.tables.columns.position_columns import with_position
 from pcenter.tables.formats.reading import read_table
 from pcenter.tables.formats.table import Table
@@ -112,7 +112,10 @@ def _naming(table: Table, options: TableOptions, cells: pd.DataFrame) -> str | N
     if options.name_column:
         return likely
     others = [name for name in table.columns if name != options.position_column]
-    by_role = [name for role in ("name", "", "code") for name in others if headers.role(name) == role]
+    by_role = [
+        name for role in ("name", "", "code", "address") for name in others if headers.role(name) == role
+    ]
+    by_role.sort(key=lambda name: is_running_number(table, name))
     for name in filter(None, [likely, *by_role]):
         values = cells[name][cells[name] != ""]
         measured = values.str.fullmatch(r"-?\d+[.,]\d+").all()

@@ -1,5 +1,9 @@
 """Noticing rows in a list of stations that may not be stations today: proposed, closed or of another kind."""
 
+import re
+from datetime import date, datetime
+
+import dateutil.parser
 import numpy as np
 
 from pcenter.base.arrays import Bools
@@ -12,6 +16,10 @@ from pcenter.tables.options import ALL_ROWS, AND
 
 _MOST_MARKS = 12
 _MOST_NAMES = 5000
+_ENDS = headers.GONE | {"end", "ended", "enddate", "close", "closing", "until", "to", "retired", "bis", "fin"}
+_BEGINS = frozenset({"start", "startdate", "open", "opened", "opening", "from", "since", "ab", "debut"})
+_NO_DATE = 1901
+"""Databases write "no date" as a year before this, or as one far in the future."""
 
 
 def require_standing(table: Table, used: Bools, only: str | None) -> None:
@@ -45,14 +53,36 @@ def _marks(table: Table, used: Bools, only: str | None) -> dict[str, dict[str, i
     for name in table.columns:
         if name not in settled and headers.role(name) in ("", "code"):
             counts = table.cells[name].iloc[np.flatnonzero(used)].value_counts()
-            if len(counts) <= _MOST_MARKS or headers.GONE & set(headers.words(name)):
+            if len(counts) <= _MOST_MARKS or (_ENDS | _BEGINS) & set(headers.words(name)):
                 found[name] = {str(mark): int(count) for mark, count in counts.items()}
     return found
 
 
+def _date(mark: str) -> date | None:
+    """A cell with a year of four digits. A year alone stands for its first day."""
+    if not re.fullmatch(
+        r"(18|19|20)\d\d(\d{4})?|9{4}(1231)?|.*(\d{4}[-/.]\d+[-/.]|[-/.]\w+[-/.]\d{4}).*", mark
+    ):
+        return None
+    try:
+        return dateutil.parser.parse(mark, default=datetime(2000, 1, 1), ignoretz=True).date()
+    except (ValueError, OverflowError):
+        return None
+
+
+def _dated_in_part(name: str, marks: dict[str, int]) -> bool:
+    """Whether a column of unknown meaning has a date on a few rows only, as a closing date would."""
+    dated = sum(
+        count for mark, count in marks.items() if (day := _date(mark)) and len(mark) > 4 and day.year < 9999
+    )
+    return not (_ENDS | _BEGINS) & set(headers.words(name)) and 0 < dated <= sum(marks.values()) / 2
+
+
 def _absent(name: str, mark: str, marks: dict[str, int]) -> bool:
     about, words, answer = set(headers.words(name)), set(headers.words(mark)), headers.key(mark)
-    if about & headers.GONE:  # Such as "closed", with a yes or a date.
+    if about & (_ENDS | _BEGINS) and (day := _date(mark)):
+        return day.year >= _NO_DATE and day <= date.today() if about & _ENDS else day > date.today()
+    if about & headers.GONE:  # Such as "closed", with a yes or a remark.
         return bool(mark) and answer not in headers.NO and ("" in marks or answer in headers.YES)
     if about & headers.THERE and answer in headers.NO:
         return True
@@ -72,6 +102,11 @@ def mixed_kinds(table: Table, used: Bools, only: str | None) -> tuple[str, ...]:
             notes.append(
                 f"{table.name} marks its rows in the column {quoted(name)} ({kinds}), and all were used. "
                 f"To use one kind, keep only the rows {quoted(f'{name}={next(iter(marks))}')}, for example."
+            )
+        elif _dated_in_part(name, marks):
+            notes.append(
+                f"Only some rows of {table.name} have a date under {quoted(name)}, and all were used. "
+                "If it is the day of closing, keep only the rows without one."
             )
     for name in best(table, "name")[:1]:
         names = table.cells[name][used].iloc[:_MOST_NAMES]

@@ -1,6 +1,7 @@
 """From a table to existing stations or candidate sites."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import replace
 
@@ -9,7 +10,7 @@ import pandas as pd
 
 from pcenter.base import limits
 from pcenter.base.arrays import Bools, Ints
-from pcenter.base.wording import counted, distance
+from pcenter.base.wording import counted, distance, listed
 from pcenter.model.network import Network
 from pcenter.model.site import Site, Sites
 from pcenter.snapping import tolerance
@@ -116,6 +117,9 @@ def _attach(table: Table, network: Network, positions: Positions, nodes_only: bo
     names = unguarded(table.cells[column].iloc[rows]).tolist() if column else [""] * len(rows)
     if nodes_only:
         reason[rows[pd.Series([site.node for site in places]).duplicated().to_numpy()]] = Reason.REPEATED
+    else:  # A list of vehicles has a row for each, and they are one station.
+        again = pd.Series(list(zip(places, names, strict=True))).duplicated().to_numpy()
+        reason[rows[again & np.array([bool(name) for name in names], dtype=bool)]] = Reason.REPEATED
     sites = tuple(
         replace(site, name=" ".join(name.split()), number=0 if nodes_only else _own_number(name))
         for site, name, code in zip(places, names, reason[rows], strict=True)
@@ -132,6 +136,14 @@ def _attach(table: Table, network: Network, positions: Positions, nodes_only: bo
         notes.append(
             f"Moved {counted(far)} of {table.name} more than {distance(_NOTICEABLE)} to reach the roads, "
             f"the furthest by {distance(moved.max())}."
+        )
+    at_each = Counter((site.node, site.edge, site.fraction) for site in sites)
+    if shared := [
+        site.name or "no name" for site in sites if at_each[site.node, site.edge, site.fraction] > 1
+    ]:
+        notes.append(
+            f"{counted(len(shared))} of {table.name} share a place ({listed(shared, 4)}), and each counts as "
+            "a station. If they are vehicles, choose the column that names their station."
         )
     left_out = None
     if reason.any():

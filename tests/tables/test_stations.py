@@ -70,7 +70,7 @@ def test_exported_centers_come_back_as_the_same_sites(edge, fraction, node):
     inner, *junctions = sites(text, MOTORWAY).sites
     assert (inner.edge, inner.name) == (edge, "=A1")
     assert inner.fraction == pytest.approx(fraction, abs=1e-6)
-    assert junctions == [Site(node, name="=A1")] * 2
+    assert junctions == [Site(node, name="=A1")]
 
 
 def test_a_station_beside_a_road_goes_to_a_junction_only_if_that_is_close():

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from itertools import combinations, groupby, takewhile
 
 import numpy as np
+import shapely
 
 from pcenter.base.arrays import Floats
 from pcenter.base.errors import AmbiguousInputError
@@ -37,12 +38,19 @@ def population_column(table: Table, options: TableOptions) -> str:
     values = _compared(table, {*plain[:1], *counts[:_MOST_COMPARED]})
     if plain:
         return _unless_part(table, plain[0], values)
-    if found := _evident(values):
+    found = _evident(values)
+    # Areas are counted in whole people, so fractions under an unknown name may well be a density.
+    if found and (headers.is_count(found) or not _fractions_on_areas(table, values[found])):
         return found
     problem = f"No column of {table.name} is plainly the population."
     if len(counts) == 1:
         raise _question(table, f"{problem} Does {quoted(counts[0])} count people?", counts, counts)
     raise _question(table, f"{problem} Which of {listed(counts)} counts people?", counts, counts)
+
+
+def _fractions_on_areas(table: Table, values: Floats) -> bool:
+    on_areas = table.shapes is not None and (shapely.get_dimensions(table.shapes) == 2).any()
+    return bool(on_areas and (values % 1 > 0).any())
 
 
 def summands(table: Table, column: str) -> list[str]:
@@ -84,6 +92,8 @@ def _labels(table: Table, name: str) -> bool:
     """Leading zeros, a count of the rows, long numbers that are all alike or a nameless first column."""
     if matches(arrow(table.sample[name]), r"^0\d+$|^\d{9,}$").any():
         return True
+    if _part_of_a_code(table, name):
+        return True
     first = readings(table.cells[name].iloc[:1000]).point
     if not (first % 1 == 0).all() or len(np.unique(first)) < len(first):
         return False
@@ -91,6 +101,21 @@ def _labels(table: Table, name: str) -> bool:
         return True
     counts_rows = first[0] in (0, 1) and (np.diff(first) == 1).all()
     return len(first) > 3 and bool(counts_rows or (first.min() >= 1e6 and np.ptp(first) < first.min() / 100))
+
+
+def _part_of_a_code(table: Table, name: str) -> bool:
+    """Whether each value begins or ends a longer code in its row, as a block's number ends its GEOID."""
+    rows = table.sample.iloc[:50]
+    own = rows[name].tolist()
+    if len(set(map(len, own))) > 1 or len(own[0]) < 3:
+        return False
+    return any(
+        all(
+            len(code) > len(part) + 2 and code.isalnum() and (code.startswith(part) or code.endswith(part))
+            for part, code in zip(own, rows[other].tolist(), strict=True)
+        )
+        for other in table.columns[:_MOST_COMPARED]
+    )
 
 
 def _unless_part(table: Table, name: str, values: dict[str, Floats]) -> str:

@@ -22,6 +22,13 @@ _MOST_LEVELS = 8
 _MOST_COLUMNS = 40
 _NOTABLE, _STRIKING = 20, 200
 """A sum of so many steps is met by chance about once in as many tries."""
+_BEYOND_CHANCE = 10_000
+_ROUNDING = 0.002
+"""The share by which a published total may differ from the sum of its rounded parts."""
+_LARGER_AREA = (
+    r"(?i)^\d+$|county|state|country|nation|region|région|provin|district|municip|borough|kreis|\bland\b"
+    r"|gemeinde|bezirk|d[eé]part|commun|comun|^all\b"
+)
 
 
 def total_rows(table: Table, people: Floats, placeless: Bools, counting: Bools) -> Bools:
@@ -46,7 +53,8 @@ def total_rows(table: Table, people: Floats, placeless: Bools, counting: Bools) 
         at_end = np.isin(
             np.arange(len(people)), np.flatnonzero(rest & (people > 0))[[0, -1]] if adds_up.any() else []
         )
-        found |= adds_up & (labelled | (placeless & at_end))
+        nearly = rest & (np.abs(2 * people - people[rest].sum()) <= _ROUNDING * people)
+        found |= (labelled & (adds_up | nearly)) | (adds_up & placeless & at_end)
     return found
 
 
@@ -103,10 +111,12 @@ def _findings(areas: _Areas) -> Iterator[Finding]:
         if min(sample.nunique() / len(sample), table.cells[name].iloc[:1000].nunique() / len(sample)) < 0.7:
             codes = table.coded(name)[0][areas.rows]
             if headers.role(name) != "name":
-                yield from _by_level(areas, codes)
+                for found, sure in _by_level(areas, codes):
+                    yield found, sure and _no_chance(areas, name, found)
                 yield from _by_size(areas, codes)
             yield from _by_group(areas, codes)
     yield from _by_order(areas)
+    yield from _without_place(areas)
     yield from _by_half(areas)
     yield from _by_outline(areas)
 
@@ -125,6 +135,26 @@ def _by_level(areas: _Areas, level: Ints) -> Iterator[Finding]:
             whole_table = size[exact].sum() + size[fine] == len(level)
             yield (exact | near)[level], whole_table and size[fine] > 2 and total[fine] >= 50 * areas.step
             return
+
+
+def _no_chance(areas: _Areas, name: str, found: Bools) -> bool:
+    """Two towns can have as many people as eight villages. A large sum or the word "county" settles it."""
+    kinds = arrow(areas.facts.table.cells[name].iloc[areas.rows[found]])
+    named = matches(kinds, _LARGER_AREA) | matches(kinds, headers.TOTAL)
+    return bool(named.all() or areas.people[found].sum() >= _BEYOND_CHANCE * areas.step)
+
+
+def _without_place(areas: _Areas) -> Iterator[Finding]:
+    """Rows with no position hold everyone else again, once or more, give or take the rounding."""
+    placeless = areas.facts.place[areas.rows] < 0
+    placed = areas.people[~placeless].sum()
+    if not placeless.any() or (~placeless).sum() < 2 or placed < _STRIKING * areas.step:
+        return
+    times = areas.people[placeless] / placed
+    if times.sum() > 0.5 and abs(times.sum() - round(times.sum())) <= _ROUNDING:
+        yield placeless, False
+    elif (whole := np.abs(areas.people / placed - 1) <= _ROUNDING).any() and placeless[whole].all():
+        yield whole, False
 
 
 def _by_size(areas: _Areas, level: Ints) -> Iterator[Finding]:

@@ -42,6 +42,9 @@ class Codes:
     def plain(self) -> "pd.Series[str]":
         """Without the Census's prefix, as in 1400000US24510, and what a spreadsheet adds or drops."""
         bare = _replaced(self.exact, r"^\d{3}[0-9a-z]{2,4}us(\d)", r"\1")
+        spelt = bare.str.fullmatch(r"\d[.,]\d+e\+?\d{1,2}|\d{1,3}(,\d{3}){2,}")
+        if spelt.any():
+            bare = bare.mask(spelt, bare[spelt].map(_in_digits))
         return _replaced(bare, r"^0*(\d+?)(?:[.,]0+)?$", r"\1")
 
     @cached_property
@@ -87,6 +90,13 @@ class Codes:
         """For each row, the first with the same code."""
         _, first, group = np.unique(pd.factorize(self.exact)[0], return_index=True, return_inverse=True)
         return first[group]
+
+
+def _in_digits(code: str) -> str:
+    """24,510,010,100 or 2.4510010100e+10 in plain digits. A rounded code such as 2.451e+10 stays as it is."""
+    mantissa, _, exponent = code.partition("e")
+    digits = re.sub(r"\D", "", mantissa)
+    return digits if not exponent or len(digits) == int(exponent) + 1 else code
 
 
 def _unpadded(codes: "pd.Series[str]") -> "pd.Series[str]":

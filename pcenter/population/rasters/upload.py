@@ -12,6 +12,7 @@ from pcenter.model.demand import Demand
 from pcenter.model.network import Network
 from pcenter.population.rasters import values
 from pcenter.population.rasters.geotiff import Grid, open_grid
+from pcenter.population.rasters.no_data import sidecar_mask, without_undeclared
 from pcenter.population.rasters.region import RasterCells, Region, region_of
 from pcenter.population.rasters.unpacking import unpacked
 from pcenter.population.rasters.windows import RasterWindow, read_cells
@@ -41,11 +42,12 @@ def read_raster(data: bytes | Path, name: str, network: Network, options: TableO
         open_grid(source, name, options.crs) as grid,
     ):
         band, label = values.choose_band(grid, member, options.sheet)
-        read = read_cells(grid, band, region)
+        with sidecar_mask(data, member, grid, band) as known:
+            read, doubts = without_undeclared(read_cells(grid, band, region, also_known=known), name)
         if not len(read.cells):
             raise _nobody(grid, region)
         people, unit = values.count_people(grid, band, member, read, options.population_column)
-        notes, credit = _notes(grid, read, region), values.credit(grid, member)
+        notes, credit = doubts + _notes(grid, read, region), values.credit(grid, member)
     part = ", ".join(filter(None, [member, label]))
     where = "" if read.whole else f" {region.words}"
     words = (

@@ -2,13 +2,14 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import shapely
 from rasterio.windows import Window
 
 from pcenter.base import limits
-from pcenter.base.arrays import Floats, Ints
+from pcenter.base.arrays import Bools, Floats, Ints
 from pcenter.model.geography import wrap
 from pcenter.population.rasters.geotiff import Grid
 from pcenter.population.rasters.region import RasterCells, Region
@@ -35,7 +36,11 @@ class RasterWindow:
 
 
 def read_cells(
-    grid: Grid, band: int, region: Region, pulse: Callable[[], None] = lambda: None
+    grid: Grid,
+    band: int,
+    region: Region,
+    pulse: Callable[[], None] = lambda: None,
+    also_known: Callable[[Any, Window], Bools] | None = None,
 ) -> RasterWindow:
     """Read piece by piece, so that memory grows with the cells that are kept. `pulse` may raise.
 
@@ -53,6 +58,8 @@ def read_cells(
         pulse()
         stored = file.read(band, window=piece)
         known = (file.read_masks(band, window=piece) > 0) & ~np.isnan(stored)
+        if also_known:
+            known &= also_known(stored, piece)
         with np.errstate(over="ignore", invalid="ignore"):
             values = stored.astype(np.float64) * file.scales[band - 1] + file.offsets[band - 1]
         row, column = np.nonzero(known & (values != 0))

@@ -99,6 +99,13 @@ def opl_line(element: dict[str, Any]) -> str:
     return f"{kind[0]}{element['id']:d} T{tags} {rest}\n"
 
 
+def answer_for(module: Any, name: str, answer: Callable[..., Any]) -> None:
+    """Replace a private function of osmnx. Were it renamed, osmnx would ask the public server for ever."""
+    if not hasattr(module, name):
+        raise FetchError(f"was not asked, since this release of osmnx has no {name}. Update pcenter")
+    setattr(module, name, answer)
+
+
 def fetch_roads(ox: Any, job: dict[str, Any]) -> None:
     import osmium
     import shapely
@@ -117,7 +124,7 @@ def fetch_roads(ox: Any, job: dict[str, Any]) -> None:
         parts.append(part)
         return {}
 
-    ox._overpass._overpass_request = answer
+    answer_for(ox._overpass, "_overpass_request", answer)
     ox.settings.cache_only_mode = True  # Ask, but build no graph.
     for polygon in job["road_polygons"]:
         say(progress="Asking for the roads.")
@@ -174,7 +181,7 @@ def fetch_places(ox: Any, job: dict[str, Any]) -> None:
         Path("result").write_text(json.dumps(reply), encoding="ascii")
         return []
 
-    ox._nominatim._nominatim_request = answer
+    answer_for(ox._nominatim, "_nominatim_request", answer)
     with suppress(ox._errors.InsufficientResponseError):
         ox.geocode_to_gdf(job["query"], which_result=job["matches"])
 

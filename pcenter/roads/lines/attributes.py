@@ -11,9 +11,12 @@ from pcenter.base.errors import AmbiguousInputError
 from pcenter.base.wording import counted, joined, listed, quoted
 from pcenter.model.network import BY_CAR
 from pcenter.roads import tags
+from pcenter.roads.lines import nested
 from pcenter.roads.lines import vocabulary as known
-from pcenter.roads.lines.fields import MOST_CLASSES, column, from_osm, numbers
+from pcenter.roads.lines.closures import closed_lines
+from pcenter.roads.lines.fields import MOST_CLASSES, column, from_osm, numbers, oneway_flag
 from pcenter.roads.lines.options import NO_FIELD, SPEED_UNITS, LineOptions
+from pcenter.roads.speeds import DRIVING
 from pcenter.tables.formats.table import Table
 
 PLAIN_CLASS = "road"
@@ -27,6 +30,7 @@ _STRAY_SHARE = 0.01
 NO_WAY = -2
 """Stands for a line that is no road or path at all, such as a river or a ferry."""
 _CLOSED = "reversible"
+_RULES = "access_restrictions"
 
 
 def roads_of(table: Table, options: LineOptions, mode: str) -> tuple[Ints, list[tags.Road], list[str]]:
@@ -41,28 +45,32 @@ def roads_of(table: Table, options: LineOptions, mode: str) -> tuple[Ints, list[
         frame["maxspeed"] = _maxspeed(table, options)
     if from_osm(table, options.class_field):
         frame = frame.assign(**{tag: table.cells[tag] for tag in _OSM_TAGS.split() if tag in table.columns})
+    closed, why = closed_lines(table, options, mode)
+    frame["highway"] = classes.mask(closed, "no")
+    frame[_RULES] = column(table, _RULES)
     kind = frame.groupby(list(frame.columns), sort=False).ngroup().to_numpy()
     roads: list[tags.Road] = []
     index = []
     for row in frame.drop_duplicates().to_numpy().tolist():
         found = {tag: value for tag, value in zip(frame.columns, row, strict=True) if value}
+        found |= nested.access_tags(found.pop(_RULES, ""))
         own = found.get("highway", "").startswith(OWN_CLASS)
         road = tags.road({**found, "highway": PLAIN_CLASS} if own else found, mode)
         index.append(len(roads) if road else -1 if tags.on_land(found) else NO_WAY)
         if road:
             roads.append(road._replace(road_class=found["highway"]) if own else road)
     road_of = np.array(index, dtype=np.int64)[kind]
-    if (road_of < 0).any():
-        kinds = column(table, options.class_field)[road_of < 0].value_counts().index.drop("", errors="ignore")
+    notes += why
+    if (barred := (road_of < 0) & ~closed).any():
+        kinds = column(table, options.class_field)[barred].value_counts().index.drop("", errors="ignore")
         which = f" Their classes are {listed(kinds)}." if len(kinds) else ""
-        notes.append(
-            f"Left out {counted((road_of < 0).sum(), 'line')} closed to this way of travelling.{which}"
-        )
+        notes.append(f"Left out {counted(barred.sum(), 'line')} closed to this way of travelling.{which}")
     return road_of, roads, notes
 
 
 def _classes(table: Table, options: LineOptions) -> "pd.Series[str]":
     values = column(table, options.class_field)
+    values = values.map({value: _slowest_class(value) for value in values.unique()})
     if values.nunique() > MOST_CLASSES:
         raise AmbiguousInputError(
             f"{quoted(options.class_field)} in {table.name} has over {MOST_CLASSES} different values. "
@@ -81,6 +89,11 @@ def _classes(table: Table, options: LineOptions) -> "pd.Series[str]":
     return values.map({value: named(value) for value in values.unique()})
 
 
+def _slowest_class(cell: str) -> str:
+    """Where ways were merged into one line, a vehicle has to pass them all."""
+    return min(map(str, nested.items(cell)), key=lambda name: DRIVING.get(name, 0.0))
+
+
 def _oneway(table: Table, options: LineOptions, notes: list[str]) -> "pd.Series[str]":
     """Each line's direction as OpenStreetMap writes it."""
     values = column(table, options.oneway_field)
@@ -88,13 +101,13 @@ def _oneway(table: Table, options: LineOptions, notes: list[str]) -> "pd.Series[
     codes = {value: known.code(value) for value in counts}
     present = set(codes.values())
     meaning = dict.fromkeys(known.BOTH, "no") | dict.fromkeys(known.ALONG, "yes")
-    meaning |= dict.fromkeys(known.AGAINST, "-1")
+    meaning |= dict.fromkeys(known.AGAINST, "-1") | dict.fromkeys(known.NOT_FOR_VEHICLES, _CLOSED)
     if from_osm(table, options.class_field):
         meaning |= {"": "", "alternating": "no", "reversible": _CLOSED}  # A blank motorway is one-way.
     if "b" in present:  # Both, From and To. Without the B, F and T may as well be false and true.
         meaning |= {"f": "yes", "t": "-1"}
     two_way = {codes[value]: count for value, count in counts.items() if meaning.get(codes[value]) == "no"}
-    if present & {"ft", "tf"} and "n" in two_way and two_way["n"] < max(two_way.values()):
+    if present & {"ft", "tf", "b"} and "n" in two_way and two_way["n"] < max(two_way.values()):
         meaning["n"] = _CLOSED  # ArcGIS's "neither way", since another code stands for two-way.
 
     answers = {"oneway_along": options.oneway_along, "oneway_against": options.oneway_against}
@@ -124,10 +137,28 @@ def _oneway(table: Table, options: LineOptions, notes: list[str]) -> "pd.Series[
     said += [f"{listed(unknown)} as two-way ({counted(strays, 'line')})"] if unknown else []
     if said:
         notes.append(f"In {quoted(options.oneway_field)}, read {joined(said)}.")
-    else:
+    elif _RULES not in table.columns:
         but = " but motorways and roundabouts" if from_osm(table, options.class_field) else ""
-        notes.append(f"No field marks one-way streets, so all{but} are two-way. Real trips may be longer.")
-    return values.map(ways)
+        notes.append(
+            f"No field was recognised as marking one-way streets, so all{but} are two-way. "
+            "Real trips may be longer."
+        )
+    return _with_flag(table, oneway_flag(table, options.oneway_field), values.map(ways), notes)
+
+
+def _with_flag(table: Table, flag: str | None, ways: "pd.Series[str]", notes: list[str]) -> "pd.Series[str]":
+    """A yes-or-no field says whether a street is one-way, and the direction field says which way."""
+    if flag is None:
+        return ways
+    codes = table.cells[flag].map({value: known.code(value) for value in table.cells[flag].unique()})
+    along = codes.isin(known.YES) & ways.isin(["", "no"])
+    two_way = codes.isin(known.NO - {""}) & ways.isin(["yes", "-1"])
+    if along.any() or two_way.any():
+        notes.append(
+            f"By {quoted(flag)}, {counted(along.sum(), 'line')} with no direction are one-way as drawn, "
+            f"and {two_way.sum():,} with one are two-way."
+        )
+    return ways.mask(along, "yes").mask(two_way, "no")
 
 
 def _maxspeed(table: Table, options: LineOptions) -> "pd.Series[str]":
@@ -141,7 +172,8 @@ def _maxspeed(table: Table, options: LineOptions) -> "pd.Series[str]":
             SPEED_UNITS,
         )
 
-    def with_unit(value: str) -> str:
+    def with_unit(cell: str) -> str:
+        value = nested.speeds(cell)
         if re.fullmatch(r"9{2,}([.,]0+)?", value):  # The usual code for "not known".
             return ""
         return f"{value} {options.speed_unit}" if value[-1:].isdigit() and ":" not in value else value

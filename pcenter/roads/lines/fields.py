@@ -9,7 +9,9 @@ import pandas as pd
 from pcenter.base.errors import AmbiguousInputError
 from pcenter.base.wording import listed, quoted
 from pcenter.roads.lines import vocabulary as known
+from pcenter.roads.lines.nested import items
 from pcenter.roads.lines.options import NO_FIELD, LineOptions
+from pcenter.tables.columns.lookup import shown
 from pcenter.tables.formats.table import Table
 from pcenter.tables.headers import key
 
@@ -40,12 +42,39 @@ def from_osm(table: Table, field: str | None) -> bool:
     if key(field or "") not in known.OSM_FIELDS:
         return False
     values = column(table, field)
-    return bool(2 * values.isin(known.OSM_CLASSES).sum() > (values != "").sum())
+    classed = values.isin([value for value in values.unique() if str(items(value)[0]) in known.OSM_CLASSES])
+    return bool(2 * classed.sum() > (values != "").sum())
 
 
 def numbers(values: "pd.Series[str]") -> "pd.Series[float]":
     """The first number in each cell, or NaN."""
     return values.str.replace(",", ".").str.extract(r"(-?[0-9]{1,9}(?:\.[0-9]+)?)")[0].astype(float)
+
+
+def few_values(table: Table) -> dict[str, list[str]]:
+    """The fields that hold only a few different values, and those values, the commonest first."""
+    counts = {
+        name: table.cells[name].value_counts()
+        for name in table.columns
+        if table.sample[name].nunique() <= MOST_CLASSES
+    }
+    return {name: each.index.tolist() for name, each in counts.items() if len(each) <= MOST_CLASSES}
+
+
+def oneway_flag(table: Table, beside: str | None) -> str | None:
+    """A field that says only whether a street is one-way, where the field `beside` says which way."""
+    if not _tells_which_way(column(table, beside)):
+        return None
+    flags = (name for name in _named_like(table, "oneway_field") if name != beside)
+    return next((name for name in flags if _codes(table.cells[name]) <= known.YES | known.NO), None)
+
+
+def _codes(values: "pd.Series[str]") -> set[str]:
+    return set(map(known.code, values.unique()))
+
+
+def _tells_which_way(values: "pd.Series[str]") -> bool:
+    return bool(_codes(values) & (known.ALONG | known.AGAINST) - known.YES)
 
 
 def _named(table: Table, option: str, wanted: str) -> str:
@@ -62,13 +91,55 @@ def _named(table: Table, option: str, wanted: str) -> str:
 def _guess(table: Table, option: str) -> str:
     if option == "class_field" and (osm := [name for name in table.columns if from_osm(table, name)]):
         return osm[0]
+    named = _named_like(table, option)
+    return _direction_field(table, named) if option == "oneway_field" else next(iter(named), NO_FIELD)
+
+
+def _named_like(table: Table, option: str) -> list[str]:
+    """The fields whose names and values suit an option, the likeliest first."""
     patterns = [(pattern, False) for pattern in known.FIELD_NAMES[option]]
     patterns += [(known.VAGUE_NAMES[option], True)] if option in known.VAGUE_NAMES else []
-    for pattern, vague in patterns:
-        for name in table.columns:
-            if re.fullmatch(pattern, key(name)) and _fits(table.cells[name], option, vague):
-                return name
-    return NO_FIELD
+    return [
+        name
+        for pattern, vague in patterns
+        for name in table.columns
+        if re.fullmatch(pattern, key(name)) and _fits(table.cells[name], option, vague)
+    ]
+
+
+def _direction_field(table: Table, named: list[str]) -> str:
+    """A field that says which way goes before a yes-or-no flag, and its values can tell it without a name."""
+    codes = {name: set(map(known.code, values)) for name, values in few_values(table).items()}
+    every_code = known.ALONG | known.AGAINST | known.BOTH | known.NOT_FOR_VEHICLES
+    by_values = [name for name in codes if codes[name] & known.UNMISTAKABLE and codes[name] <= every_code]
+    # A bicycle lane has a direction too, so a field with the right name goes first.
+    telling = [name for name in named if _tells_which_way(table.cells[name])]
+    telling = telling or [name for name in by_values if _tells_which_way(table.cells[name])]
+    doubtful = telling if any(not _same_ways(table, telling[0], name) for name in telling[1:]) else []
+    if not telling and not named:
+        doubtful = [
+            name
+            for name, own in codes.items()
+            if known.DIRECTION_HINT.search(key(name)) and 1 < len(own) <= 5
+            if not any(map(known.COMPASS.fullmatch, own - {"n"})) and own - known.NO
+        ]
+    if doubtful:
+        raise AmbiguousInputError(
+            f"In {table.name}, {listed(doubtful)} may hold directions. Which field marks one-way streets?",
+            "oneway_field",
+            (*doubtful, NO_FIELD),
+            (*(shown(table, name) for name in doubtful), "None: all streets are two-way"),
+        )
+    return next(iter(telling or named), NO_FIELD)
+
+
+def _same_ways(table: Table, one: str, other: str) -> bool:
+    pairs = table.cells[[one, other]].drop_duplicates().to_numpy() if one != other else ()
+    return all(
+        (known.code(a) in codes) == (known.code(b) in codes)
+        for a, b in pairs
+        for codes in (known.ALONG, known.AGAINST)
+    )
 
 
 def _fits(values: "pd.Series[str]", option: str, vague: bool) -> bool:

@@ -8,14 +8,14 @@ import numpy as np
 from pcenter.base import limits
 from pcenter.base.arrays import Bools, Floats, Ints
 from pcenter.base.errors import InputError
-from pcenter.base.wording import counted, joined, quoted
+from pcenter.base.wording import counted, joined, listed, quoted
 from pcenter.model.geography import great_circle, wrap
 from pcenter.model.network import BY_CAR, Network
 from pcenter.roads.areas import METRES_PER_DEGREE, contains
 from pcenter.roads.build import CUT_IT_DOWN, build
 from pcenter.roads.extract_edge import at_extract_edge
 from pcenter.roads.lines.attributes import NO_WAY, OWN_CLASS, PLAIN_CLASS, levels_of, roads_of, rough_of
-from pcenter.roads.lines.fields import detect, from_osm
+from pcenter.roads.lines.fields import detect, few_values, from_osm, oneway_flag
 from pcenter.roads.lines.layer import read_layer
 from pcenter.roads.lines.linework import Linework
 from pcenter.roads.lines.noding import Noded, NodingCounts, join
@@ -74,6 +74,7 @@ def read_lines(source: RoadFile, options: LineOptions, *, mode: str, clip: Any =
         *table.notes,
         *position_notes,
         *road_notes,
+        *_unread_notes(table, options, road_notes),
         *_speed_notes(network, options),
         *_joining_notes(found.counts, reach, told=options.crossings is not None),
         *network.notes,
@@ -125,6 +126,25 @@ def _reading_note(table: Table, options: LineOptions) -> str:
         else ", which have no fields"
     )
     return f"Read {counted(len(table.cells), 'shape')}{layer}{rest}."
+
+
+def _unread_notes(table: Table, options: LineOptions, said: list[str]) -> list[str]:
+    """A few codes on every line are how a layer marks directions and closures, whatever the field's name."""
+    if from_osm(table, options.class_field):
+        return []
+    used = {getattr(options, option) for option in _ROLES} | {oneway_flag(table, options.oneway_field)}
+    unread = [
+        f"{quoted(field)} ({listed(values, 4)})"
+        for field, values in few_values(table).items()
+        if field not in used and not any(quoted(field) in note for note in said)
+        if "" not in values and 1 < len(values) <= min(6, len(table.cells) / 2)
+    ]
+    if not unread:
+        return []
+    return [
+        f"These fields have a few codes on every line, and were not read: {joined(unread[:6])}. "
+        "If one marks directions or closed streets, choose it."
+    ]
 
 
 def _speed_notes(network: Network, options: LineOptions) -> list[str]:

@@ -44,6 +44,8 @@ class LineOptions:
     """What lines that merely cross are, where no field says: "bridge" or "junction"."""
     join_metres: float | None = None
     """How far a loose end may be from the line that it is joined to."""
+    closed: str | None = None
+    """Lines to leave out, as in "STATUS=Proposed|Closed & CLASS=9". NO_FIELD leaves out none for a status."""
 
     def __post_init__(self) -> None:
         for name, value in vars(self).items():

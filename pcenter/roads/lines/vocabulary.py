@@ -46,6 +46,19 @@ AGAINST = frozenset(
 )
 BOTH = NO - {"f"} | {"b", "both", "bothdirections", "bi", "bidirectional", "twoway", "tw", "doublesens"}
 
+NOT_FOR_VEHICLES = frozenset(["nv", "nonvehicular", "closed", "neither", "closedinbothdirections"])
+UNMISTAKABLE = (ALONG | AGAINST | BOTH) - YES - NO - {"b", "bi", "both", "tw", "with", "against", "-1"}
+UNMISTAKABLE -= {"positive", "negative"}
+"""Codes that speak of a direction, whatever their field is called."""
+COMPASS = re.compile(r"([nsewo]|[ns][ewo]|north|south|east|west|nord|sud|est|ouest)(b|bound|east|west)?")
+DIRECTION_HINT = re.compile(r"^(dir|sens|sentido|richt|fahrtricht|flow|circul)|(dir|direction|sens)$")
+# Whole phrases, such as "One way (against digitizing)".
+_PHRASES = {
+    "backward": r"oneway\w*(against|opposite|reverse|tofrom)\w*|(against|opposite)\w*digiti\w+",
+    "forward": r"oneway\w*(with|along|same|digiti|forward|fromto)\w*|(with|along)\w*digiti\w+",
+    "twoway": r"twoways?\w+|bothways|2way",
+}
+
 OSM_CLASSES = {
     *DRIVING,
     "service",
@@ -81,7 +94,9 @@ _CLASS_WORDS = {
 def code(value: str) -> str:
     """A cell without case, spaces or punctuation, but with its minus sign."""
     value = re.sub(r"(?<=\d)[.,]0+$", "", value.strip().replace("−", "-"))
-    return value if re.fullmatch(r"-\d+", value) else key(value)
+    if re.fullmatch(r"-\d+", value):
+        return value
+    return next((way for way, phrase in _PHRASES.items() if re.fullmatch(phrase, key(value))), key(value))
 
 
 def road_class(value: str) -> str | None:

@@ -148,7 +148,7 @@ def wkt_shapes(column: "pd.Series[str]") -> tuple[Any, str | None]:
     bare = pc.replace_substring_regex(text, r"(?i)^SRID=\d+;\s*", "")
     usable = pc.if_else(pa.array(matches(text, _WKT)), bare, None).to_numpy(zero_copy_only=False)
     with np.errstate(all="ignore"):
-        shapes = shapely.from_wkt(usable, on_invalid="ignore")
+        shapes = shapely.from_wkt(usable, on_invalid="fix")
     code = next(filter(None, (re.match(r"(?i)SRID=(\d+)", cell) for cell in column.iloc[:100])), None)
     return shapes, f"EPSG:{code[1]}" if code else None
 

@@ -1,5 +1,7 @@
 """Finding columns by their names, and by the sort of thing that they hold."""
 
+import re
+
 import numpy as np
 
 from pcenter.base.errors import AmbiguousInputError
@@ -8,6 +10,9 @@ from pcenter.tables import headers
 from pcenter.tables.formats.table import Table
 from pcenter.tables.numbers import arrow, matches, readings
 from pcenter.tables.options import TableOptions
+
+_FACILITY = r"(?i)\b(station|firehouse|hall|clinic|hospital|depot|caserne|estaci.n|quartel|kazerne)\b|wache\b"
+_SURROUNDINGS = r"street|road|addr|city|town|county|state|munici|strasse|^(st|rd)name"
 
 
 def best(table: Table, role: str) -> list[str]:
@@ -48,8 +53,31 @@ def shown(table: Table, name: str) -> str:
 def name_column(table: Table, options: TableOptions) -> str | None:
     if options.name_column:
         return table.column(options.name_column, "name_column")
-    if found := best(table, "name"):
-        return next((name for name in found if not numeric(table, name)), found[0])
+    found = best(table, "name")
+    in_words = [name for name in found if not numeric(table, name)]
+    if found and headers.meaning(found[0])[1] > 0:
+        return (in_words or found)[0]
+    # No header is plain, so the values decide between "STREET_NAME", "PLACENAME" and the like.
     taken = (options.position_column, options.node_column, *table.kinds)
     free = [name for name in table.columns if name not in taken and not headers.role(name)]
-    return next((name for name in free if matches(arrow(table.sample[name]), r"\pL\pL").mean() > 0.5), None)
+    in_words += [name for name in free if matches(arrow(table.sample[name]), r"\pL\pL").mean() > 0.5]
+    return max(in_words, key=lambda name: _likeness(table, name), default=next(iter(found), None))
+
+
+def _likeness(table: Table, name: str) -> tuple[bool, ...]:
+    """How much a column looks like the names of places, with the weightiest sign first."""
+    cells = table.sample[name]
+    return (
+        bool(matches(arrow(cells), _FACILITY).mean() > 0.5) and cells.nunique() > len(cells) / 2,
+        not re.search(_SURROUNDINGS, headers.key(name)),
+        headers.role(name) == "name",
+        cells.nunique() > len(cells) / 2,
+    )
+
+
+def is_running_number(table: Table, name: str) -> bool:
+    """Whether a column such as OBJECTID only counts the rows."""
+    values = readings(table.sample[name]).values(".")
+    return headers.role(name) == "code" and bool(
+        ((np.diff(values) >= 1) & (values[1:] < 10 * len(table.cells))).all()
+    )

@@ -23,7 +23,7 @@ _ALPHABETS = (
     "áčďéěíňóřšťúůýžäľôŕ áéíóöőúüű ăâîşţ čćđšž çğıöşüâİ ąčęėįšųūž āčēģīķļņšūž"
 )
 _STRAY = re.compile("[\udc80-\udcff]")
-_SIGNS = "\u00a0°ºª–—’€²"
+_SIGNS = "\u00a0°ºª–—’€²¬¦§"
 
 
 def decode(data: bytes, name: str, encoding: str | None = None) -> tuple[str, tuple[str, ...]]:

@@ -58,7 +58,7 @@ def read_layer(
     ids = [found["ids"]] if with_ids and found["ids"][0] else []
     cells = typed_frame(ids + found["columns"], len(found["wkb"]), name)
     with np.errstate(invalid="ignore"):
-        shapes = shapely.from_wkb(found["wkb"], on_invalid="ignore")
+        shapes = shapely.from_wkb(found["wkb"], on_invalid="fix")
     damaged = shapely.is_missing(shapes) & np.isin(found["ids"][1], found["drawn"])
     unread = tuple((1 + np.flatnonzero(damaged)).tolist())
     return Table(name, cells, tuple(found["layers"]), layer, shapes=shapes, crs=found["crs"], unread=unread)

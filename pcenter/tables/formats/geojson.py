@@ -2,6 +2,7 @@
 
 import json
 import re
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -67,13 +68,24 @@ def _shapes(geometries: list[Any]) -> Any:
         elif "type" not in geometry:
             esri[index] = portal_json.esri_shape(geometry)
         else:
-            shapes[index] = _QUOTED.sub(r"\1", json.dumps(geometry))
+            shapes[index] = _QUOTED.sub(r"\1", json.dumps(_with_closed_rings(geometry)))
     shapes = shapely.from_geojson(shapes, on_invalid="ignore")
     for index, shape in esri.items():
         shapes[index] = shape
     if points:
         shapes[list(points)] = shapely.points(list(points.values()))
     return shapes
+
+
+def _with_closed_rings(geometry: dict[str, Any]) -> dict[str, Any]:
+    """Some programs leave out a ring's last point, which only repeats the first."""
+    rings = geometry.get("coordinates")
+    with suppress(TypeError, IndexError, KeyError, AttributeError):
+        for polygon in {"Polygon": [rings], "MultiPolygon": rings}.get(geometry["type"]) or ():
+            for ring in polygon or ():
+                if ring[0] != ring[-1]:
+                    ring.append(ring[0])
+    return geometry
 
 
 def _crs(document: Any) -> str | None:

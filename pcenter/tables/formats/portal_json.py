@@ -9,6 +9,7 @@ import shapely
 
 from pcenter.base.errors import InputError
 from pcenter.base.wording import counted, quoted
+from pcenter.tables.formats.layout import distinct
 from pcenter.tables.formats.wkb import arc
 
 Record = dict[str, Any]
@@ -21,7 +22,7 @@ _ABOUT = ("fields", "columns", "links", "errors", "facets", "facet_groups")
 def rows_of(document: Any, name: str) -> list[Any]:
     """The features or records in a reply. Refuses one that its server has marked as cut short."""
     if not isinstance(document, dict):
-        return document if isinstance(document, list) else [document]
+        return _under_header(document) if isinstance(document, list) else [document]
     if document.get("error") and "features" not in document:
         error = document["error"]
         words = (error if isinstance(error, dict) else document).get("message", error)
@@ -39,6 +40,15 @@ def rows_of(document: Any, name: str) -> list[Any]:
         # Beside a map's features, a "total" may be its people.
         _require_whole(wrapper, _MATCHED[:2] if "features" in document else _MATCHED, len(rows), name)
     return rows
+
+
+def _under_header(rows: list[Any]) -> list[Any]:
+    """The US Census's API sends a list of lists, the first with the columns' names."""
+    if len(rows) < 2 or not all(isinstance(row, list) and len(row) == len(rows[0]) for row in rows):
+        return rows
+    if not all(isinstance(name, str) for name in rows[0]):
+        return rows
+    return [dict(zip(distinct(rows[0]), row, strict=True)) for row in rows[1:]]
 
 
 def _wrappers(document: Record, depth: int = 2) -> Iterator[Record]:

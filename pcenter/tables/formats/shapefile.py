@@ -70,7 +70,7 @@ def read_shapefile(archive: Archive, member: str, encoding: str | None) -> Table
     cells = typed_frame(list(zip(labels, columns, strict=True)), len(wkb), name)
     crs = parts.get("prj", b"").decode("utf-8-sig", errors="replace").strip() or None
     with np.errstate(invalid="ignore"):
-        shapes = shapely.from_wkb(wkb, on_invalid="ignore")
+        shapes = shapely.from_wkb(wkb, on_invalid="fix")
     unread = tuple(int(row) + 1 for row in np.flatnonzero(shapely.is_missing(shapes)) if wkb[row])
     return Table(name, cells, notes=notes, shapes=shapes, crs=crs, unread=unread)
 

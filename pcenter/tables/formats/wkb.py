@@ -45,7 +45,7 @@ def from_wkb(blobs: Sequence[bytes | None]) -> Any:
         except (ValueError, IndexError, struct.error, shapely.errors.ShapelyError):
             continue
     with np.errstate(all="ignore"):
-        return np.where(shapely.is_missing(shapes), shapely.from_wkb(straight, on_invalid="ignore"), shapes)
+        return np.where(shapely.is_missing(shapes), shapely.from_wkb(straight, on_invalid="fix"), shapes)
 
 
 def srid(blob: bytes) -> int | None:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -129,18 +130,18 @@ def _landing(placement: Placement, x: Floats, y: Floats, streets: StreetIndex) -
 
 
 @lru_cache(maxsize=16)
-def _local_systems(west: float, south: float, east: float, north: float) -> dict[str, Floats]:
+def _local_systems(authority: str, west: float, south: float, east: float, north: float) -> dict[str, Floats]:
     """Each system made for this area, with the area's bounds in it: least x and y, then greatest."""
     import pyproj
 
     area = pyproj.aoi.AreaOfInterest(float(wrap(west)), south, float(wrap(east)), north)
-    found: list[Any] = pyproj.database.query_crs_info("EPSG", pyproj.enums.PJType.PROJECTED_CRS, area)
+    found: list[Any] = pyproj.database.query_crs_info(authority, pyproj.enums.PJType.PROJECTED_CRS, area)
     local = [info for info in found if (info.area_of_use.west, info.area_of_use.east) != (-180, 180)]
     lon, lat = (
         side.ravel() for side in np.meshgrid(np.linspace(west, east, 3), np.linspace(south, north, 3))
     )
     boxes = {}
-    for code in (*(f"EPSG:{info.code}" for info in sorted(local, key=_preference)), *_WORLDWIDE):
+    for code in (*(f"{authority}:{info.code}" for info in sorted(local, key=_preference)), *_WORLDWIDE):
         try:
             crs: Any = pyproj.CRS(code)
             # Leaving the datum aside is a hundred times quicker, and right to within a kilometre.
@@ -169,8 +170,9 @@ def _search(x: Floats, y: Floats, streets: StreetIndex | None, name: str) -> Pla
     problem = f"The positions in {name}, such as {x[0]:.10g} and {y[0]:.10g}, are not in degrees"
     if streets is None:
         raise AmbiguousInputError(f"{problem}. Which coordinate system do they use?", "crs")
-    for swapped in (False, True):
-        fitting = _fitting(*((y, x) if swapped else (x, y)), streets, name)
+    # ESRI's own systems, such as some State Plane zones in feet, are tried only if none of EPSG's fits.
+    for authority, swapped in product(("EPSG", "ESRI"), (False, True)):
+        fitting = _fitting(*((y, x) if swapped else (x, y)), streets, name, authority)
         if fitting:
             break
     else:
@@ -216,10 +218,10 @@ def _at_home(crs: Any, lon: Floats, lat: Floats) -> bool:
     )
 
 
-def _fitting(x: Floats, y: Floats, streets: StreetIndex, name: str) -> list[str]:
+def _fitting(x: Floats, y: Floats, streets: StreetIndex, name: str, authority: str) -> list[str]:
     """Systems that put points on the roads, the best first, with one from each group that agrees."""
     fits: list[tuple[float, str, Placement, Floats, Floats]] = []
-    for code, (left, bottom, right, top) in _local_systems(*streets.geography.bounds).items():
+    for code, (left, bottom, right, top) in _local_systems(authority, *streets.geography.bounds).items():
         close = np.flatnonzero((x >= left) & (x <= right) & (y >= bottom) & (y <= top))
         if not len(close):
             continue

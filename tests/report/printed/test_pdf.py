@@ -63,10 +63,8 @@ def test_people_left_out_are_listed_by_reason():
         assert f"{count(people)} people {reason}" in text
     assert re.search(r"two stations within 1.5 \S+ Distance by road. Some people have no route", text)
     assert "those in the study area count in every share as beyond the target" in text
-    assert (
-        "none of the trips or shares"
-        in read(replace(plan, problem=replace(plan.problem, closed_edges=())))[1]
-    )
+    reopened = replace(plan, problem=replace(plan.problem, closed_edges=()))
+    assert "count in every share as beyond the target" in read(reopened)[1]  # Some are still off the roads.
 
 
 @pytest.mark.slow
