@@ -91,6 +91,9 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
         kind = float if option in ("speed_kmh", "join_metres") else str
         lines.add_argument(table_flag("roads", option), type=kind, metavar="X", help=words)
     _tables(solve)
+    solve.add_argument(
+        "--show-columns", action="store_true", help="print each file's columns and their roles"
+    )
     _question(solve.add_argument_group("the question").add_argument)
     show = command("show", "print or export a saved plan without solving")
     check = command("check", "re-check the objective and lower bound of every plan in a project")

@@ -60,6 +60,12 @@ def load(args: Namespace) -> Project:
             question, table_flag("population" if plain else question.role, question.option)
         ) from question
     problem = project.problem
+    if args.show_columns:
+        from pcenter.cli import columns
+
+        if args.roads is not None:
+            columns.show_layer(args.roads, _line_options(args))
+        columns.show_tables(files, problem)
     if args.leave_out_islands:
         by_component = np.bincount(problem.component, problem.demand.people)
         problem = replace(
@@ -114,11 +120,15 @@ def _network(args: Namespace) -> tuple[Network, bool]:
         return roads.download_roads(
             area, mode=args.mode, name=name, refresh=args.refresh, progress=say
         ), False
-    given = {
-        option: value for option in LINE_OPTIONS if (value := getattr(args, f"roads_{option}")) is not None
-    }
+    given = _line_options(args)
     lines = roads.LineOptions(**given) if given else None
     return roads.read_roads(args.roads, mode=args.mode, clip=area, lines=lines), False
+
+
+def _line_options(args: Namespace) -> dict[str, Any]:
+    return {
+        option: value for option in LINE_OPTIONS if (value := getattr(args, f"roads_{option}")) is not None
+    }
 
 
 def _area(args: Namespace) -> tuple[Any, str]:

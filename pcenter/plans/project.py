@@ -37,6 +37,7 @@ class Scenario:
     """Lasts through renaming, and tells two servers that they hold the same scenario."""
     solved: bool = True
     """False for inputs that were rescued without a plan. `plan` then only carries them."""
+    districts: Districts | None = None
 
 
 @dataclass(frozen=True)

@@ -34,9 +34,6 @@ ALERT, ALERT_DARK = "#d1193e", "#ff5c7a"
 """Closed streets (dashed), and people who are not served (rings)."""
 DROPPED, DROPPED_DARK = "#e07b10", "#f5a03c"
 """Lines that are not connected to the roads."""
-SHADES = ("#fdf6dd", "#fbd88c", "#f2a254", "#d9663a", "#a83838")
-SHADES_DARK = ("#1f2632", "#4a3446", "#80404a", "#b65a3c", "#dd8f38")
-"""Areas, from the best served to the worst. Lightness alone tells the order."""
 SIGNED = ("#174f94", "#6db4e4", "#f1f1ee", "#f5ad4a", "#b23a0c")
 SIGNED_DARK = ("#a8dcf8", "#3a7fc4", "#39414c", "#c8641c", "#fdd870")
 """From far below 0 to far above."""
@@ -60,11 +57,9 @@ _SIGHTS = (
 _TO_XYZ = ((0.4339, 0.3762, 0.1899), (0.2126, 0.7152, 0.0722), (0.0177, 0.1095, 0.8728))
 
 
-def shade(share: float, *, dark: bool = False) -> str:
-    """An area's colour, from 0 for the best served to 1 for the worst."""
-    stops = _rgb(SHADES_DARK if dark else SHADES)
-    at = np.linspace(0, 1, len(stops))
-    return "#" + bytes(round(np.interp(share, at, channel)) for channel in stops.T).hex()
+def tint(colour: str, strength: float) -> str:
+    """The colour mixed with white."""
+    return "#" + bytes(round(255 - strength * (255 - channel)) for channel in _rgb((colour,))[0]).hex()
 
 
 def _rgb(palette: tuple[str, ...]) -> Floats:

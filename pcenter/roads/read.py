@@ -41,11 +41,18 @@ def line_fields(
     source, options = RoadFile(Path(path), name or Path(path).name), options or LineOptions()
     if source.format() != "lines":
         return None
-    from pcenter.roads.lines.fields import detect
+    from pcenter.roads.lines.fields import detect, few_values
     from pcenter.roads.lines.layer import read_layer
 
     table = read_layer(source, options)
-    return LineFields(table.columns, table.sheets, detect(table, options))
+    found = detect(table, options)
+    marks = tuple(
+        f"{field}={value}"
+        for field, values in few_values(table).items()
+        for value in values
+        if len(values) > 1 and field != found.name_field
+    )
+    return LineFields(table.columns, table.sheets, found, len(table.cells), table.cells.head(50), marks)
 
 
 def _read(source: RoadFile, mode: str, clip: Any, lines: LineOptions) -> Network:

@@ -1,6 +1,9 @@
 """Reading a file of dispatch records into runs on the roads, and setting aside those that cannot be used."""
 
+import re
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -15,12 +18,13 @@ from pcenter.model.settings import Settings
 from pcenter.population import to_demand
 from pcenter.runs.station_names import SEVERAL, UNKNOWN, StationMatcher
 from pcenter.runs.time_columns import RunOptions, run_times
-from pcenter.tables import ONE_PER_ROW, Table, TableOptions, positions_of, read_table
+from pcenter.tables import ONE_PER_ROW, Table, TableOptions, headers, positions_of, read_table
 from pcenter.tables.formats.layout import distinct
 from pcenter.tables.options import DETECT
 
 SHORTEST, LONGEST = 5.0, 3600.0
 """Seconds. Beyond these, somebody pressed a button at the wrong time."""
+_WHOSE_AREA = r"nearest|closest|firstdue|area|district|zone"
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,7 +74,7 @@ def read_runs(data: bytes, name: str, problem: Problem, options: TableOptions = 
     found = positions.options
     taken = {found.lon_column, found.lat_column, found.position_column, found.node_column}
     column = stations.column(table, options.name_column, taken)
-    seconds, source = run_times(table, RunOptions.of(options), taken | {column})
+    seconds, source, _ = run_times(table, RunOptions.of(options), taken | {column})
 
     station, node = stations.find_all(table.cells[column]), np.full(len(seconds), -1)
     node[rows.share_row] = rows.share_node
@@ -94,6 +98,11 @@ def read_runs(data: bytes, name: str, problem: Problem, options: TableOptions = 
     notes = table.notes + positions.notes
     if unknown := table.cells[column][reason == list(faults).index("an unknown station")].unique().tolist():
         notes += (f"No existing station is called {listed(unknown)}. They are {listed(stations.names)}.",)
+    if used.sum() > 10 and re.search(_WHOSE_AREA, headers.key(column)):
+        notes += (
+            f"By its name, {quoted(column)} in {name} says whose area a run was in, which need not be who "
+            "answered. Runs from other stations then make the fit too slow.",
+        )
     if used.sum() > 10 and (seconds[used] % 60 == 0).all():
         notes += (
             f"The times in {name} are whole minutes, so the fit is coarse. Use seconds if you have them.",
@@ -101,6 +110,18 @@ def read_runs(data: bytes, name: str, problem: Problem, options: TableOptions = 
     reading = f"Runs were read from {name}, with stations from {quoted(column)} and times {source}."
     lon, lat = rows.lon[used], rows.lat[used]
     return Runs(seconds[used], typical[used], nearest[used], lon, lat, set_aside, reading, notes)
+
+
+def detect_run_columns(table: Table, found: TableOptions, problem: Problem) -> RunOptions:
+    """Fill in the columns of the station and the times, as far as the file settles them."""
+    options = RunOptions.of(found)
+    taken = {found.lon_column, found.lat_column, found.position_column, found.node_column}
+    with suppress(InputError):
+        options = replace(options, name_column=_stations(problem).column(table, options.name_column, taken))
+    with suppress(InputError):
+        columns: dict[str, Any] = run_times(table, options, taken | {options.name_column}).columns
+        options = replace(options, **{"time_column": None, **columns})
+    return options
 
 
 def _stations(problem: Problem) -> StationMatcher:

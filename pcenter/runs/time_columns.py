@@ -49,7 +49,8 @@ _TRAVEL = r"travel|driv(?!er)|fahr(t|zeit)|trajet|viaje|viagem|rijtijd"
 _DURATION = rf"{_TRAVEL}|time\b|duration|elapsed|response|dauer|zeit|hilfsfrist|duree|delai|tiempo|tempo"
 _OTHER_SPAN = r"turn ?out|handling|processing|ausruck|commit|clear|dist|\b(km|mi|miles?|met(er|re)s?)\b"
 _STARTS = (
-    r"en ?route|\benr(te?)?\b|respond|response|depart|mobile|\bleft\b|ausger?uck|ausruck|abfahrt|salida|saida",
+    r"en ?route|\benr(te?)?\b|respond|response|depart|mobile|\bleft\b"
+    r"|ausger?uck|ausruck|abfahrt|salida|saida",
     r"dispatch|\bdisp\b|alarm|assign|mobili[sz]|notif|\bstart|begin",
     r"receiv|call|creat|report|notruf|appel|llamada",
 )
@@ -67,6 +68,8 @@ class Times(NamedTuple):
     """NaN where a row gives none."""
     reading: str
     """Where they came from, in words that follow "times"."""
+    columns: dict[str, str]
+    """The same, by the option that names each."""
 
 
 def run_times(table: Table, options: RunOptions, taken: set[str | None]) -> Times:
@@ -75,7 +78,7 @@ def run_times(table: Table, options: RunOptions, taken: set[str | None]) -> Time
         chosen = table.column(options.time_column, "time_column")
         if not _is_arrival(table, chosen):
             return _durations(table, chosen, options)
-        options = replace(options, end_column=chosen)
+        options = replace(options, end_column=chosen)  # The answer that chooses the stamps names this one.
     kinds = {name: _kind(table, name) for name in table.columns if name not in taken}
     stamps, spans, numbers = (
         [name for name in kinds if kinds[name] == kind] for kind in ("stamp", "span", "number")
@@ -175,10 +178,10 @@ def _durations(table: Table, name: str, options: RunOptions) -> Times:
     numbers = parse_numbers(column, decimal=options.decimal, likely=table.decimal, name=table.name)
     on_clock = read_clock(column).duration
     if np.isfinite(on_clock).sum() >= np.isfinite(numbers).sum():
-        return Times(on_clock, f"from {quoted(name)}")
+        return Times(on_clock, f"from {quoted(name)}", {"time_column": name})
     unit = options.time_unit or _unit(table, name, numbers)
     seconds = np.where(np.isnan(numbers), on_clock, numbers * SECONDS_IN[unit])
-    return Times(seconds, f"in {unit} from {quoted(name)}")
+    return Times(seconds, f"in {unit} from {quoted(name)}", {"time_column": name, "time_unit": unit})
 
 
 def _unit(table: Table, name: str, numbers: Floats) -> str:
@@ -212,7 +215,11 @@ def _stamped(table: Table, stamps: list[str], options: RunOptions) -> Times:
         if len(named) == 1 and not _says(named[0], _STARTS[0]):
             named += [name for name in here if _may_be_later_start(table, named[0], name, end)]
         start = _one(table, named, others, "start_column", "set out")
-    return Times(between(table.cells[start], table.cells[end]), f"from {quoted(start)} to {quoted(end)}")
+    return Times(
+        between(table.cells[start], table.cells[end]),
+        f"from {quoted(start)} to {quoted(end)}",
+        {"start_column": start, "end_column": end},
+    )
 
 
 def _may_be_later_start(table: Table, start: str, name: str, end: str) -> bool:

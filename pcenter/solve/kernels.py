@@ -203,10 +203,13 @@ def _compile(compiled: Kernel) -> None:
 
 def fill_cache(names: str) -> None:
     """The job of the other process. It ends with the first one, which holds its standard input open."""
+    parts = (name.rpartition(".") for name in names.split())
+    kernels = [getattr(import_module(module), function) for module, _, function in parts]
+    # Only now: on Windows, a thread that waits on standard input can stall the loading of native libraries.
+    import_module("scipy.linalg")  # numba would load it at the first kernel.
     threading.Thread(target=lambda: (os.read(0, 1), os._exit(0)), daemon=True).start()
-    for name in names.split():
-        module, _, function = name.rpartition(".")
-        _compile(getattr(import_module(module), function))
+    for each in kernels:
+        _compile(each)
     os._exit(0)
 
 

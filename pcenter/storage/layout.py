@@ -287,7 +287,6 @@ _PLAN_INDEX = listed("plans", _with_claims(_PLAN))
 
 _FILE = {"name": TEXT, "data": BYTES, "options": ANY_JSON}
 _UPLOADS = dict_of(cached(record(Upload, **_FILE, areas=optional(record(Upload, **_FILE)))))
-_SCENARIOS = tuple_of(record(Scenario, name=TEXT, plan=_PLAN_INDEX, uploads=_UPLOADS, key=TEXT, solved=FLAG))
 _DISTRICTS = record(
     validation.districts,
     source=TEXT,
@@ -295,6 +294,18 @@ _DISTRICTS = record(
     names=TEXTS,
     shapes=tuple_of(_SHAPE),
     notes=TEXTS,
+)
+_ANY_DISTRICTS = optional(cached(_DISTRICTS))
+_SCENARIOS = tuple_of(
+    record(
+        Scenario,
+        name=TEXT,
+        plan=_PLAN_INDEX,
+        uploads=_UPLOADS,
+        key=TEXT,
+        solved=FLAG,
+        districts=_ANY_DISTRICTS,
+    )
 )
 PROJECT = record(
     Project,
@@ -305,7 +316,7 @@ PROJECT = record(
     uploads=_UPLOADS,
     view=ANY_JSON,
     deleted=_SCENARIOS,
-    districts=optional(cached(_DISTRICTS)),
+    districts=_ANY_DISTRICTS,
 )
 
 LISTS = {"networks": _NETWORK, "demands": _DEMAND, "problems": _PROBLEM, "plans": _PLAN}

@@ -71,6 +71,8 @@ def _from_2(manifest: Record) -> None:
     for owner in (manifest, *manifest["scenarios"], *manifest["deleted"]):
         for upload in owner["uploads"].values():
             upload.setdefault("areas", None)
+    for scenario in (*manifest["scenarios"], *manifest["deleted"]):
+        scenario["districts"] = None
     manifest |= {"version": 3, "default_settings": {}}
 
 

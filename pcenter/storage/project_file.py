@@ -4,6 +4,7 @@ import io
 import json
 import zipfile
 import zlib
+from collections.abc import Mapping
 
 import jsonschema
 import numpy as np
@@ -51,15 +52,23 @@ def open_project(data: bytes, name: str) -> Project:
 
 
 def save_project(project: Project) -> bytes:
+    return zipped(*contents(project))
+
+
+def contents(project: Project) -> tuple[str, dict[str, bytes]]:
+    """The manifest, and the other members by name."""
     writer = ArchiveWriter()
     manifest = {"format": layout.FORMAT, "version": layout.VERSION, **layout.PROJECT.write(project, writer)}
     manifest["default_settings"] = layout.stored_settings(Settings())
     manifest |= {name: writer.lists[name] for name in layout.LISTS}
+    return json.dumps(manifest, indent=1, allow_nan=False, default=np.generic.item), writer.members
+
+
+def zipped(manifest: str, members: Mapping[str, bytes]) -> bytes:
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w") as archive:
-        text = json.dumps(manifest, indent=1, allow_nan=False, default=np.generic.item)
-        archive.writestr(_entry(layout.MANIFEST), text, zipfile.ZIP_DEFLATED)
-        for name, data in writer.members.items():
+        archive.writestr(_entry(layout.MANIFEST), manifest, zipfile.ZIP_DEFLATED)
+        for name, data in members.items():
             archive.writestr(_entry(name), data)
     return buffer.getvalue()
 

@@ -2,6 +2,7 @@
 
 import contextlib
 import hashlib
+import os
 import re
 import secrets
 import time
@@ -15,7 +16,8 @@ from pcenter.base import limits
 from pcenter.base.errors import InputError
 from pcenter.base.files import data_folder, replace_file, write_atomically
 from pcenter.plans.project import Project
-from pcenter.storage import open_project, save_project
+from pcenter.storage.parts import LARGE, parts_of, with_parts, write_parts
+from pcenter.storage.project_file import contents, open_project, zipped
 
 MAX_DAYS = 90
 """Work that nobody has opened or changed for this long is deleted."""
@@ -32,6 +34,14 @@ def is_id(text: object) -> bool:
     return isinstance(text, str) and re.fullmatch(r"[0-9a-f]{32}", text) is not None
 
 
+def holds(work_id: str) -> bool:
+    """True too if the folder cannot be read just now, since the id is the only key to the work."""
+    try:
+        return _path(work_id).exists()
+    except OSError:
+        return True
+
+
 class Saved(NamedTuple):
     project: Project
     version: str
@@ -44,16 +54,24 @@ class UnseenSaveError(Exception):
 
 def keep(work_id: str, project: Project, seen: str | None = None) -> Saved:
     """Save in place of the version `seen`, and never of any other. If that fails, the earlier save stays."""
-    path, data = _path(work_id), save_project(project)
-    if len(data) > MAX_BYTES:
+    path, (manifest, members) = _path(work_id), contents(project)
+    large = {name: each for name, each in members.items() if len(each) >= LARGE}
+    data = zipped(manifest, {name: each for name, each in members.items() if name not in large})
+    size = len(data) + sum(map(len, large.values()))
+    if size > MAX_BYTES:
         raise InputError(f"This work is larger than the {MAX_BYTES // 2**20} MB that are kept. {_REMEDY}")
     with _exclusive("save"):
         if path.exists() and (seen is None or _version(path) != seen):
             raise UnseenSaveError
         # A full store refuses new work rather than drop someone else's.
-        if _sweep(skip=path) + len(data) > MAX_TOTAL_BYTES:
+        if _sweep(skip=path) + size > MAX_TOTAL_BYTES:
             raise InputError(f"The server's room for saved work is full. {_REMEDY}")
+        needed = write_parts(path, large)
         write_atomically(path, data)
+        # A save that was set aside may still need the others.
+        for part in () if _aside(work_id) else set(parts_of(path)) - needed:
+            with contextlib.suppress(OSError):
+                part.unlink()
     return Saved(project, hashlib.sha256(data).hexdigest())
 
 
@@ -89,7 +107,7 @@ def earlier(work_id: str) -> dict[Path, Project | InputError]:
 
 def forget(work_id: str) -> None:
     with _exclusive("delete"):
-        for path in [_path(work_id), *_aside(work_id)]:
+        for path in [_path(work_id), *_aside(work_id), *parts_of(_path(work_id))]:
             path.unlink(missing_ok=True)
 
 
@@ -118,13 +136,18 @@ def _version(path: Path) -> str | None:
 def _read(path: Path, unless: str | None = None) -> Saved | None:
     try:
         data = path.read_bytes()
+        version = hashlib.sha256(data).hexdigest()
+        if version != unless and parts_of(path):
+            with _exclusive("read"):  # Another server's save may be replacing the parts.
+                data = path.read_bytes()
+                version, data = hashlib.sha256(data).hexdigest(), with_parts(path, data)
     except (FileNotFoundError, NotADirectoryError):
         return None
     except OSError as error:
         raise InputError(f"The server could not read your saved work ({error.strerror}).") from error
     with contextlib.suppress(OSError):
-        path.touch()
-    version = hashlib.sha256(data).hexdigest()
+        for each in (*parts_of(path), path):
+            os.utime(each)
     return None if version == unless else Saved(open_project(data, "Your saved work"), version)
 
 
@@ -151,6 +174,6 @@ def _sweep(skip: Path | None = None) -> int:
             status = path.stat()
             if time.time() - status.st_mtime > MAX_DAYS * 86_400:
                 path.unlink()
-            elif path != skip:
+            elif skip is None or not path.name.startswith(skip.stem):
                 total += status.st_size
     return total

@@ -93,7 +93,7 @@ def read_districts(data: bytes, name: str, options: TableOptions = DETECT) -> Di
     if not len(row):
         raise none
 
-    column = _naming(table, options, table.cells.iloc[np.unique(row)])
+    column = naming_column(table, options, np.unique(row))
     labels = table.cells[column].str.strip() if column else pd.Series("", table.cells.index)
     labels = labels.mask(labels == "", "Row " + table.cells.index.astype(str))
     district, names = labels.iloc[row].factorize()
@@ -106,9 +106,9 @@ def read_districts(data: bytes, name: str, options: TableOptions = DETECT) -> Di
     return Districts(name, None, tuple(names), tuple(shapely.to_wkb(shapes)), tuple(notes))
 
 
-def _naming(table: Table, options: TableOptions, cells: pd.DataFrame) -> str | None:
+def naming_column(table: Table, options: TableOptions, rows: Ints | slice = slice(None)) -> str | None:
     """The column that was asked for, else the likeliest that tells most polygons apart."""
-    likely = name_column(table, options)
+    likely, cells = name_column(table, options), table.cells.iloc[rows]
     if options.name_column:
         return likely
     others = [name for name in table.columns if name != options.position_column]

@@ -205,6 +205,23 @@ def current_plan(screen: Screen) -> Plan | None:
     return plan
 
 
+def plan_or_today(screen: Screen) -> Plan | None:
+    """As `current_plan`, but where today's stations are not the plan, a switch chooses between them."""
+    plan, problem = screen.project.current, screen.problem
+    if not problem.today.sites or (plan and not (plan.new or plan.closed_numbers or problem.as_loaded)):
+        return current_plan(screen)
+    if screen.switch("Figures for", "judged", ["The plan", "Today's stations"], labelled=True) == "The plan":
+        return current_plan(screen)
+    today = _today_on_these_streets(problem)
+    screen.show(today, "Today")
+    return today
+
+
+@cached_per_object
+def _today_on_these_streets(problem: Problem) -> Plan | None:
+    return inputs.evaluate_today(Project(problem)).plan
+
+
 def search_button(
     screen: Screen, label: str, search: Callable[..., object], *args: Any, **style: Any
 ) -> None:

@@ -31,7 +31,12 @@ def launch(host: str, port: int | None, *, open_browser: bool) -> None:
         "logger.hideWelcomeMessage": "true",
     }
     flags = [f"--{name}={value}" for name, value in options.items()]
-    cli.main(["run", str(APP_FOLDER / "app.py"), *flags], prog_name="streamlit", standalone_mode=False)
+    try:
+        cli.main(["run", str(APP_FOLDER / "app.py"), *flags], prog_name="streamlit", standalone_mode=False)
+    finally:
+        from pcenter.workspace import visitors
+
+        visitors.wind_up()
 
 
 def _free_port(host: str, wanted: int | None) -> int:

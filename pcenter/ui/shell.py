@@ -12,7 +12,8 @@ from pathlib import Path
 
 import streamlit as st
 
-from pcenter.base.files import APP_FOLDER
+from pcenter.base.arrays import digest
+from pcenter.base.files import APP_FOLDER, data_folder
 from pcenter.report.webmap import MapOptions
 from pcenter.storage import store
 from pcenter.ui import downloads, figure_cards, messages, plan_tables, text
@@ -151,8 +152,20 @@ def _visit() -> Visit:
     waiting = st.container()  # Always there, so that what follows keeps its place.
     if "visit" not in st.session_state:
         with waiting, st.spinner("Opening…"):
-            st.session_state["visit"] = Visit(visitors.work_for(st.context.cookies.get(COOKIE)))
+            st.session_state["visit"] = Visit(visitors.work_for(_work_id()))
     return st.session_state["visit"]
+
+
+def _cookie() -> str:
+    """Browsers keep cookies by host and not by port, so each data folder has a name of its own."""
+    return f"{COOKIE}_{digest(str(data_folder()))[:8]}"
+
+
+def _work_id() -> str | None:
+    """From this server's cookie, or else from any that names work here, as after the folder was moved."""
+    cookies = st.context.cookies
+    names = [_cookie(), *(name for name in cookies if name.startswith(COOKIE))]
+    return next(filter(visitors.is_known, map(cookies.get, names)), None)
 
 
 def _act(visit: Visit) -> None:
@@ -222,7 +235,7 @@ def _maps(screen: Screen, *, alone: bool = False) -> None:
 
 def _remember(work: Workspace) -> None:
     """Leave the work's id with the browser. In a cookie, unlike an address, nobody shares it by mistake."""
-    cookie = f"{COOKIE}={work.id}; Max-Age={store.MAX_DAYS * 86_400}; Path=/; SameSite=Lax"
+    cookie = f"{_cookie()}={work.id}; Max-Age={store.MAX_DAYS * 86_400}; Path=/; SameSite=Lax"
     secure = 'location.protocol === "https:" ? "; Secure" : ""'
     st.html(
         f'<span data-revision="{work.revision}"></span>'

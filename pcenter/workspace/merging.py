@@ -16,7 +16,7 @@ def merged(mine: Project, theirs: Project, base: Project | None) -> Project:
     Their inputs and plan become a scenario too, if they changed them.
     """
     project = with_scenarios_of(mine, theirs, base)
-    # No scenario holds districts or display choices, so theirs are taken where only they changed them.
+    # Their districts and display choices are taken where only they changed them.
     before = base or Project(mine.problem)
     if _districts(mine) == _districts(before) and (theirs.districts or base):
         project = inputs.with_districts_checked(replace(project, districts=theirs.districts))

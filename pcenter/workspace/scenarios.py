@@ -21,13 +21,15 @@ def suggested_name(project: Project) -> str:
     return next(name for name in names if name not in taken)
 
 
-def keep(project: Project, name: str) -> Project:
-    if project.current is None:
+def keep(project: Project, name: str, shown: Project | None = None) -> Project:
+    """`shown` is the project as the planner's tab shows it. Another tab may have changed it since."""
+    shown = shown or project
+    if shown.current is None:
         raise InputError("There is no up-to-date plan to keep. Find the best sites first.")
     if len(project.scenarios) >= MOST:
         raise InputError(f"A project holds at most {MOST} scenarios. Delete one that you no longer need.")
-    name = _free(project, name.strip() or suggested_name(project))
-    return add(project, Scenario(name, project.current, project.uploads))
+    name = _free(project, name.strip() or suggested_name(replace(shown, scenarios=project.scenarios)))
+    return add(project, Scenario(name, shown.current, shown.uploads, districts=shown.districts))
 
 
 def add(project: Project, scenario: Scenario) -> Project:
@@ -61,10 +63,20 @@ def restore(project: Project, key: str) -> Project:
 
 
 def load(project: Project, name: str) -> Project:
-    """Go back to a scenario's inputs, files and plan."""
-    then = as_project(_named(project, name))
+    """Go back to a scenario's inputs, files and plan. If it has no districts, those of its city stay."""
+    scenario = _named(project, name)
+    then = as_project(scenario)
+    same_city = comparison.same_roads(then.problem.network, project.problem.network)
+    districts = scenario.districts or (project.districts if same_city else None)
     return inputs.with_districts_checked(
-        replace(project, problem=then.problem, plan=then.plan, best=None, uploads=then.uploads)
+        replace(
+            project,
+            problem=then.problem,
+            plan=then.plan,
+            best=None,
+            uploads=then.uploads,
+            districts=districts,
+        )
     )
 
 

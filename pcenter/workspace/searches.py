@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import replace
-from functools import partial
+from functools import partial, reduce
 from typing import Any
 
 from pcenter import solve
@@ -31,6 +31,19 @@ def find_closures(work: Workspace, close: int, p: int) -> None:
     """Close so many existing stations, and open `p` new ones."""
     facility = work.project.problem.facility
     _search(work, f"Finding the best {facility.many} to " + ("move" if p else "close"), p=p, close=close)
+
+
+def find_closures_for_plan(work: Workspace, close: int, further: int) -> None:
+    """With some new stations pinned, the planner is building on the plan, so its other new ones stay too."""
+    plan, facility = work.project.current, work.project.problem.facility
+    staying = []
+    if plan is not None and plan.problem.pinned and not plan.problem.settings.close:
+        staying = [station.number for station in plan.stations if station.role == "new"]
+    if staying:
+        work.change(f"pinning the new {facility.many}", partial(reduce, edits.toggle_pin, staying))
+    find_closures(work, close, len(work.project.problem.pinned) + further)
+    if staying:
+        work.say("info", f"All of the plan's new {facility.many} are pinned now, so that they stay.")
 
 
 def find_fewest(work: Workspace, share: float = 100.0) -> None:
@@ -65,6 +78,9 @@ def progress_text(progress: solve.Progress, problem: Problem, units: Units) -> t
     if not progress.chosen or not 0 < progress.objective < math.inf:
         return stage, None
     best = aim_of(problem.settings).format_value(progress.objective, problem, units)
+    counts = aim_of(problem.settings).short_name(problem, units)
+    if counts.startswith(problem.demand.noun.title):  # Say which people: "12 people beyond 4 min".
+        best += counts.removeprefix(problem.demand.noun.title)
     if problem.settings.p is None:
         return (
             f"{stage}: {len(progress.chosen) + len(problem.pinned)} new {problem.facility.many} reach {best}",

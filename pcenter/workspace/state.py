@@ -57,6 +57,8 @@ class FormState:
     selected_station: int | None = None
     adding_station: bool = False
     station_out: int | None = None
+    judged: str | None = None
+    """Whether "What if?" and the districts are about the plan or about today."""
     closing_tool: str | None = None
 
     # Step 4, comparing.

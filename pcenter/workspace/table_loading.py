@@ -2,7 +2,6 @@
 
 import contextlib
 from collections.abc import Mapping
-from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
@@ -12,12 +11,10 @@ from pcenter.base.errors import AmbiguousInputError, InputError, NeedsAreasError
 from pcenter.base.wording import counted
 from pcenter.model.problem import Problem
 from pcenter.plans.project import Upload
-from pcenter.population.counting.people_column import population_column
-from pcenter.tables.columns.lookup import name_column
-from pcenter.tables.columns.position_columns import with_position
 from pcenter.tables.formats.table import Table
 from pcenter.tables.options import TableOptions
 from pcenter.workspace import inputs, project_builder
+from pcenter.workspace.file_overview import detect_for
 from pcenter.workspace.inputs import Role
 from pcenter.workspace.jobs import Action, Job, explain
 from pcenter.workspace.state import Draft, Preview
@@ -27,6 +24,7 @@ if TYPE_CHECKING:
     from pcenter.runs import Fitting
 
 _POSITIONS = ({"lon_column", "lat_column"}, {"position_column"}, {"node_column"})
+_TIMES = ({"start_column", "end_column"}, {"time_column", "time_unit"})
 _READING = ("sheet", "encoding")
 
 
@@ -62,16 +60,17 @@ def _same_content(first: Upload, second: Upload) -> bool:
 
 
 def with_options(upload: Upload, **changes: Any) -> Upload:
-    """Choosing one way to give positions drops the others, and another sheet drops all the columns."""
+    """One way to give positions or times drops the others, and another sheet drops all the columns."""
     options = dict(upload.options)
     if changes.keys() & set(_READING):
         options = {
             name: value for name, value in options.items() if name in (*_READING, "snap_limit", "of_runs")
         }
-    for way in () if upload.areas else _POSITIONS:  # With areas, `position_column` names the codes.
-        if any(changes.get(name) is not None for name in way):
-            others = set().union(*_POSITIONS) - way
-            options = {name: value for name, value in options.items() if name not in others}
+    for ways in [_TIMES] if upload.areas else [_TIMES, _POSITIONS]:  # With areas, a position is a code.
+        for way in ways:
+            if any(changes.get(name) is not None for name in way - {"time_unit"}):
+                others = set().union(*ways) - way
+                options = {name: value for name, value in options.items() if name not in others}
     merged = {**options, **changes}
     return replace(upload, options={name: value for name, value in merged.items() if value is not None})
 
@@ -81,7 +80,9 @@ def preview(work: Workspace, role: Role, upload: Upload) -> Preview | None:
     if work.results.unreadable.get(role) is upload or upload.options.get("of_runs"):
         return None
     with contextlib.suppress(InputError):
-        work.results.previews[role] = known = _preview(work.results.previews.get(role), role, upload)
+        work.results.previews[role] = known = _preview(
+            work.results.previews.get(role), role, upload, work.project.problem
+        )
         return known
     return None
 
@@ -95,10 +96,8 @@ def load(work: Workspace, role: Role, upload: Upload) -> None:
         try:
             if role == "people" and "runs" in uploads and _same_content(upload, uploads["runs"]):
                 upload = with_options(uploads["runs"], of_runs=True)
-            if role in ("people", "existing", "candidates") and not population.is_raster(
-                upload.data, upload.options.get("sheet")
-            ):
-                read = _preview(known, role, upload)
+            if not population.is_raster(upload.data, upload.options.get("sheet")):
+                read = _preview(known, role, upload, problem)
                 job.status = f"Placing {counted(len(read.table.cells), 'row')} on the roads."
             result = _read(role, upload, problem, read.table if read else None)
         except AmbiguousInputError as error:
@@ -110,12 +109,12 @@ def load(work: Workspace, role: Role, upload: Upload) -> None:
         if role == "runs":
             were_runs = "people" in uploads and _same_content(upload, uploads["people"])
             if were_runs or problem.demand.of_runs:
-                return partial(finish_runs_as_people, result, were_runs)
+                return partial(finish_runs_as_people, read, result, were_runs)
         return partial(finish, read, result)
 
-    def finish_runs_as_people(result: Any, were_runs: bool) -> None:
+    def finish_runs_as_people(read: Preview | None, result: Any, were_runs: bool) -> None:
         """Calls follow the latest runs. People who were these very runs must now stay out of exports."""
-        finish(None, result)
+        finish(read, result)
         if work.project.uploads.get("people") is not uploads.get("people"):
             return
         if were_runs and not problem.demand.of_runs:
@@ -196,7 +195,7 @@ def _take(work: Workspace, role: Role, upload: Upload, result: Any) -> None:
         work.say("info", f"These replace the {stations} you had. Undo brings them back.")
 
 
-def _preview(known: Preview | None, role: Role, upload: Upload) -> Preview:
+def _preview(known: Preview | None, role: Role, upload: Upload, problem: Problem) -> Preview:
     if known is not None and known.upload is upload:
         return known
     options = options_of(upload)
@@ -209,19 +208,4 @@ def _preview(known: Preview | None, role: Role, upload: Upload) -> Preview:
         table = known.table
     else:
         table = tables.read_table(upload.data, upload.name, options)
-    return Preview(upload, table, detect_columns(table, options, people=role == "people"))
-
-
-def detect_columns(table: Table, options: TableOptions, *, people: bool) -> TableOptions:
-    """The options with the detected columns filled in. What the file leaves open stays None.
-
-    Of several positions in a row this names the likeliest, since only the roads tell whether they differ.
-    """
-    with suppress(InputError):
-        options = with_position(table, options)
-    with suppress(InputError):
-        if people:
-            options = replace(options, population_column=population_column(table, options))
-        else:
-            options = replace(options, name_column=name_column(table, options))
-    return replace(options, sheet=options.sheet or table.sheet)
+    return Preview(upload, table, detect_for(role, table, options, problem))

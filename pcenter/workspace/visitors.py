@@ -10,7 +10,7 @@ from pcenter.base.errors import InputError
 from pcenter.model.problem import Problem
 from pcenter.storage import save_project, store
 from pcenter.workspace.sample import SAMPLE_NAME, sample_project
-from pcenter.workspace.workspace import Workspace
+from pcenter.workspace.workspace import WINDING_UP, Workspace
 
 # A work lives while a page or a job holds it, so a refresh finds its history and its running job.
 _open: WeakValueDictionary[str, Workspace] = WeakValueDictionary()
@@ -34,6 +34,10 @@ def work_for(work_id: object) -> Workspace:
                 work = _open.setdefault(work_id, Workspace(work_id, saved.project, saved))
     recover(work)
     return work
+
+
+def is_known(work_id: object) -> bool:
+    return isinstance(work_id, str) and store.is_id(work_id) and (work_id in _open or store.holds(work_id))
 
 
 def recover(work: Workspace) -> None:
@@ -67,6 +71,15 @@ def warm_up() -> None:
         save_project(sample_project())  # Its packed roads and people then serve every first save.
 
     threading.Thread(target=run, name="warm-up", daemon=True).start()
+
+
+def wind_up() -> None:
+    """Before the server ends, stop every job, and save the best plan of each search."""
+    running = [(work, job) for work in list(_open.values()) if (job := work.job) is not None]
+    for work, _ in running:
+        work.stop()
+    for _, job in running:
+        job.done.wait(WINDING_UP)
 
 
 def delete(work: Workspace) -> None:

@@ -94,13 +94,6 @@ def test_neighbours_are_further_apart_than_any_two_colours_for_every_kind_of_sig
     assert np.mean(np.array(apart) < 30) < 0.12 and np.median(apart) > 50
 
 
-@pytest.mark.parametrize("sight", SIGHT)
-@pytest.mark.parametrize("dark", [False, True])
-def test_the_shade_of_an_area_moves_away_from_the_paper_as_service_gets_worse(sight, dark):
-    lightness = [lab(colours.shade(share, dark=dark), sight)[0] for share in np.linspace(0, 1, 9)]
-    assert (np.diff(lightness) * (1 if dark else -1) > 2).all()
-
-
 def test_a_trip_that_meets_the_target_exactly_is_within_it():
     plan = Plan(problem(grid_network(), cost="time", target=240), (Site(0),))
     bands = colours.trip_bands(plan, Units.of(plan.problem))

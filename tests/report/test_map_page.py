@@ -13,6 +13,8 @@ from pcenter.model.site import Site, Sites
 from pcenter.model.units import Units
 from pcenter.plans.plan import Plan
 from pcenter.report import colours
+from pcenter.report.district_colours import NONE_SERVED, DistrictBands
+from pcenter.report.figures.districts import district_table
 from pcenter.report.figures.trips import figures
 from pcenter.report.webmap import MapOptions, ShadedArea, Spots, plan_id
 from pcenter.report.webmap.folium_page import plan_map
@@ -237,8 +239,12 @@ def test_districts_are_shaded_listed_and_can_be_clicked(show):
     shares = [text.split()[0] for text in page.locator("#districts td:nth-child(3)").all_inner_texts()]
     switch(page, "circles", "areas")
     west, east = (8.001, 50.003), (8.007, 50.003)
-    assert [colour_at(page, west), colour_at(page, east)] == [colours.SHADES[-1], colours.SHADES[0]]
-    assert all(f"{share} within 1.0 min" in page.locator(".pc-legend").inner_text() for share in shares[:2])
+    plan = relocation()
+    printed = DistrictBands(plan, Units.of(plan.problem))
+    bands = [printed.of(row.plan) for row in district_table(plan, halves()).rows[:2]]
+    assert [colour_at(page, west), colour_at(page, east)] == [band.colour for band in bands]
+    assert bands[0] != bands[1]
+    assert all(band.label in page.locator(".pc-legend").inner_text() for band in bands)
     web.click_map(page, *west)
     assert popup(page).inner_text().startswith(f"West\n{shares[0]} within 1.0 min\nPeople")
 
@@ -281,7 +287,7 @@ def test_axe_finds_no_fault(show, kind):
     plan = relocation()
     # Enough stations for every colour of badge.
     plan = replace(plan, chosen=tuple(map(Site, range(2, 14))))
-    areas = (ShadedArea("West", shapely.box(8, 50, 8.004, 50.004), 1.0, "Bad"),)
+    areas = (ShadedArea("West", shapely.box(8, 50, 8.004, 50.004), 1.0, "Bad", band=NONE_SERVED),)
     other = Plan(plan.problem, (Site(17),))
     options = MapOptions("center", dark=kind == "dark", limits=True, selected=2, other=other, areas=areas)
     own = plan_map(plan.problem, plan, options).get_root().render()

@@ -9,7 +9,9 @@ from pcenter.model.site import Site
 from pcenter.model.units import Units
 from pcenter.plans.plan import Plan
 from pcenter.report import colours
+from pcenter.report.district_colours import Band, DistrictBands
 from pcenter.report.figures.districts import district_table
+from pcenter.report.figures.trips import plan_trips
 from pcenter.report.webmap import ShadedArea, Spots, shading
 from pcenter.report.webmap.shading import shaded_districts
 from tests.builders import grid_network, problem
@@ -24,19 +26,22 @@ def shown(**options):
     return scene["colourings"][-1]
 
 
-def test_areas_are_shaded_from_the_best_to_the_worst_and_the_legend_is_made_of_their_labels():
-    values = {"Best": 2.0, "Nobody": None, "Middle": 4.0, "Worst": 6.0, "Cut off": np.inf}
-    areas = [ShadedArea(name, BOX, value, f"Is {value}") for name, value in values.items()]
-    found = shown(areas=(*areas, ShadedArea("No land", shapely.Point(8, 50), 3.0, "Is 3.0")))
+def test_areas_take_their_bands_and_the_legend_lists_those_from_the_best():
+    good, bad = Band("Good", "#aaddaa"), Band("Bad", "#ddaaaa")
+    given = {"Bad": (6.0, bad), "Nobody": (None, None), "Good": (2.0, good), "Cut off": (np.inf, bad)}
+    areas = [ShadedArea(name, BOX, value, band=band) for name, (value, band) in given.items()]
+    found = shown(areas=(*areas, ShadedArea("No land", shapely.Point(8, 50), 3.0, band=good)))
     light = {area["name"]: area["colour"] and area["colour"][0] for area in found["areas"]}
-    best, _, middle, _, worst = colours.SHADES
-    assert light == {"Best": best, "Nobody": None, "Middle": middle, "Worst": worst, "Cut off": worst}
-    assert [kind["label"] for kind in found["kinds"]] == ["Is 2.0", "Is 3.0", "Is 4.0", "Is 6.0"]
+    assert light == {"Cut off": bad.colour, "Bad": bad.colour, "Good": good.colour, "Nobody": None}
+    assert [kind["label"] for kind in found["kinds"]] == ["Good", "Bad"]
 
 
-@pytest.mark.parametrize(("value", "rows"), [(None, 0), (3.0, 1), (np.inf, 1)])
-def test_one_area_alone_can_be_drawn(value, rows):
-    assert len(shown(areas=(ShadedArea("All", BOX, value),))["kinds"]) == rows
+def test_a_district_that_is_served_well_is_not_coloured_as_bad_for_being_the_least_good():
+    plan = Plan(problem(grid_network(), target=1e6), (Site(0),))
+    bands, found = DistrictBands(plan, Units.of(plan.problem)), plan_trips(plan)
+    nearly = replace(found, within_target=0.988)
+    assert [bands.of(each).label for each in (found, nearly)] == ["99% or more", "90–99%"]
+    assert bands.of(nearly).colour == colours.tint(colours.WITHIN[1], 0.65)
 
 
 def test_spots_fall_into_classes_on_both_sides_of_0():

@@ -3,7 +3,7 @@ import pytest
 from pcenter.base.errors import AmbiguousInputError, InputError
 from pcenter.population import to_demand
 from pcenter.tables import ONE_PER_ROW, TableOptions
-from pcenter.workspace.table_loading import detect_columns
+from pcenter.workspace.file_overview import detect_columns
 from tests.tables.files import CLEAN, PEOPLE, TOWN, demand, lines, noted, placed, table
 
 

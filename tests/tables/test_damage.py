@@ -14,7 +14,7 @@ from pcenter.base import limits
 from pcenter.base.errors import InputError
 from pcenter.population import to_demand
 from pcenter.tables import TableOptions, read_boundary, to_sites
-from pcenter.workspace.table_loading import detect_columns
+from pcenter.workspace.file_overview import detect_columns
 from tests.builders import edge_network
 from tests.tables import files
 from tests.tables.files import CLEAN, ROWS, TOWN, table, zipped

@@ -2,6 +2,7 @@
 
 import os
 import threading
+import time
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -86,6 +87,7 @@ def download_tiles(network: Network, job: DownloadJob, *, refresh: bool) -> Down
 
 
 def _fetch(server: str, tile: Tile, region: Region, job: DownloadJob, refresh: bool) -> RasterCells | None:
+    job.started = time.monotonic()  # A tile is tens of megabytes, so each gets the whole time limit.
     path, cached = job.fetch({"url": f"{server}/{tile.file}", "tile": tile.name}, refresh=refresh)
     job.tell(f"Reading the people of tile {tile.name}.")
     try:

@@ -58,11 +58,13 @@ def changes(plan: Plan) -> Changes:
             moves.append(Move(old, same[0], in_place=True))
             closed.remove(old)
             opened.remove(same[0])
-    if closed and opened:
+    # A pinned station was placed for its own sake, so it replaces none.
+    free = [station for station in opened if station.role != "pinned"]
+    if closed and free:
         from scipy.optimize import linear_sum_assignment
 
-        pairs = zip(*linear_sum_assignment(_distances(plan, closed, opened)), strict=True)
-        moves += [Move(closed[old], opened[new], in_place=False) for old, new in pairs]
+        pairs = zip(*linear_sum_assignment(_distances(plan, closed, free)), strict=True)
+        moves += [Move(closed[old], free[new], in_place=False) for old, new in pairs]
     paired = {end.number for move in moves for end in (move.origin, move.destination)}
     return Changes(
         tuple(sorted(moves, key=lambda move: (move.in_place, move.origin.number))),

@@ -19,6 +19,8 @@ from pcenter.base.safe_text import plain
 
 _FOLDER = Path(matplotlib.get_data_path()) / "fonts" / "ttf"
 REGULAR, BOLD = _FOLDER / "DejaVuSans.ttf", _FOLDER / "DejaVuSans-Bold.ttf"
+_RTL = "\u0590-\u08ff\ufb1d-\ufdff\ufe70-\ufefc"
+_MARK = "\N{LEFT-TO-RIGHT MARK}"
 BEFORE_UNIT = re.compile(r"(?<=\d) (?=(min|km|mi|m)\b)")
 """A space at which no line should break."""
 _SEARCH = threading.Lock()
@@ -67,6 +69,13 @@ def is_simple(text: str) -> bool:
     """Whether DejaVu's glyphs, set one after another from left to right, spell the text."""
     known = _built_in()
     return all(ord(c) in known and unicodedata.bidirectional(c) not in ("R", "AL", "NSM") for c in text)
+
+
+def isolated(text: str) -> str:
+    """Mark off right-to-left names in a left-to-right sentence, or the numbers beside them change sides."""
+    if not re.search("[A-Za-z]", text):
+        return text
+    return re.sub(rf"[{_RTL}](?:[^A-Za-z(),;:]*[{_RTL}])?(?: \d+\b(?=\)))?", rf"{_MARK}\g<0>{_MARK}", text)
 
 
 def tidy(text: str) -> str:

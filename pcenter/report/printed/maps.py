@@ -7,7 +7,6 @@ import numpy as np
 import shapely
 from matplotlib.axes import Axes
 from matplotlib.collections import PathCollection
-from matplotlib.colors import to_hex, to_rgb
 from matplotlib.path import Path
 
 from pcenter.base.arrays import Bools, Floats, Ints
@@ -62,7 +61,7 @@ def service_map(canvas: Canvas, whole: Box, region: MapExtent, document: Documen
         ]
         return dots + trip_map(canvas, whole, region, document, bands, leading=True)
     shapes, parts = service_areas(document.plan), street_coverage.stretches(document.plan)
-    tints = [tint(colour, 0.14) for colour in document.colours]
+    tints = [colours.tint(colour, 0.14) for colour in document.colours]
     palette, shade = np.unique(document.colours, return_inverse=True)
     for panel in (panels := _panels(canvas, whole, region, document)):
         _areas(panel, shapes, facecolors=tints, linewidths=0)
@@ -153,11 +152,6 @@ def _plain_stations(panel: MapPanel, document: Document, size: float | None = No
 def _main_streets(panel: MapPanel, document: Document, size: float) -> None:
     most = int(panel.box.width * panel.box.height / _ROOM_A_NAME)
     StreetNames(panel, document.plan.problem.network).main(most, size)
-
-
-def tint(colour: str, strength: float) -> str:
-    red, green, blue = (1 - strength * (1 - part) for part in to_rgb(colour))
-    return to_hex((red, green, blue))
 
 
 def _areas(panel: MapPanel, shapes: Sequence[Any], **style: Any) -> None:

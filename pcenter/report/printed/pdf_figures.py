@@ -4,15 +4,15 @@ import math
 from collections.abc import Callable, Sequence
 from typing import Any
 
-import numpy as np
 from matplotlib.ticker import FuncFormatter
 from PIL import Image
 
 from pcenter.base.wording import count, percent, titled
 from pcenter.report import colours
+from pcenter.report.district_colours import DistrictBands
 from pcenter.report.document import Document
 from pcenter.report.figures.districts import district_shapes
-from pcenter.report.figures.trips import StationFigures, TripFigures, expected_curve, trip_curve
+from pcenter.report.figures.trips import StationFigures, expected_curve, trip_curve
 from pcenter.report.printed import maps, symbols
 from pcenter.report.printed.canvas import ACCENT, GREY, INK, RULE, Box, Canvas
 from pcenter.report.printed.map_extent import MapExtent
@@ -22,20 +22,6 @@ from pcenter.report.wording.labels import labels_for
 
 _LEGEND = 62.0
 _BARS = 15
-_SHARES = {
-    0.99: ("99% or more", colours.WITHIN[2]),
-    0.9: ("90–99%", colours.WITHIN[1]),
-    0.75: ("75–90%", colours.WITHIN[0]),
-    0.5: ("50–75%", colours.BEYOND[0]),
-    0.25: ("25–50%", colours.BEYOND[1]),
-    0.0: ("under 25%", colours.BEYOND[2]),
-}
-"""By the least share within the target that gets each colour."""
-_CHANCES = {
-    least: (label, colour)
-    for (least, label), (_, colour) in zip(colours.CHANCES.items(), _SHARES.values(), strict=True)
-}
-"""The same for expected shares, in the bands that the streets have."""
 
 
 def overview(document: Document, extent: MapExtent, width: float, most: float) -> Image.Image:
@@ -87,29 +73,18 @@ def districts(document: Document, extent: MapExtent, width: float, most: float) 
     assert document.districts is not None and document.district_table is not None
     shapes = district_shapes(document.plan.problem, document.districts)
     rows = [row for row in document.district_table.rows if row.real and row.people and row.name in shapes]
-    target, earlier = document.plan.problem.settings.target, document.before
-    bands = colours.trip_bands(document.plan, document.units, beside=earlier.plan if earlier else None)
-    shares = _SHARES if document.figures.expected is None else _CHANCES
-    steps = dict(zip(bands.labels, bands.colours, strict=True) if target is None else shares.values())
-    steps = {label: maps.tint(colour, 0.65) for label, colour in steps.items()}
-
-    def fill(found: TripFigures | None) -> str:
-        if found is None or not (found.served or (found.everyone and target is not None)):
-            return colours.UNREACHED
-        if found.lead_share is None:
-            return steps[bands.labels[bands.of(np.array([found.lead_p90]))[0]]]
-        share = round(found.lead_share, 3)  # As the table prints it.
-        return next(steps[label] for least, (label, _) in shares.items() if share >= least)
+    bands = DistrictBands(document.plan, document.units)
 
     def draw(canvas: Canvas, box: Box, stage: Document) -> list[symbols.LegendEntry]:
         shaded = {
-            row.name: (shapes[row.name], fill(row.plan if stage is document else row.today)) for row in rows
+            row.name: (shapes[row.name], bands.of(row.plan if stage is document else row.today).colour)
+            for row in rows
         }
         unserved = any(colour == colours.UNREACHED for _, colour in shaded.values())
         grey = [symbols.LegendEntry("None served", {"color": colours.UNREACHED, "lw": 6})] if unserved else []
         return maps.district_map(canvas, box, extent, stage, shaded) + grey
 
-    return _side_by_side(document, extent, width, most, draw, steps)
+    return _side_by_side(document, extent, width, most, draw, dict(bands.bands))
 
 
 def _side_by_side(

@@ -70,7 +70,11 @@ class _Shaped(platypus.Flowable):
 
     def __init__(self, text: str, style: Style) -> None:
         super().__init__()
-        self.text, self.style, self.face = text, style, fonts.Face(text, style.size, bold=style.bold)
+        self.text, self.style, self.face = (
+            text,
+            style,
+            fonts.Face(fonts.isolated(text), style.size, bold=style.bold),
+        )
         self.spaceBefore, self.spaceAfter = style.before, style.after
 
     def wrap(self, width: float, _height: float) -> tuple[float, float]:

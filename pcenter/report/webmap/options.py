@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Literal
 
 from pcenter.base.arrays import Floats
 from pcenter.plans.plan import Plan
+from pcenter.report.district_colours import Band
 
 if TYPE_CHECKING:
     from shapely.geometry.base import BaseGeometry
@@ -20,11 +21,13 @@ class ShadedArea:
     shape: "BaseGeometry"
     """Polygons in degrees."""
     value: float | None = None
-    """Higher where service is worse. None leaves the area unshaded, as where nobody lives."""
+    """Higher where service is worse. The worst get their names on the map first."""
     label: str = ""
-    """The value in words, such as "62% within 4 min". The legend is made of these."""
+    """The value in words, such as "62% within 4 min"."""
     facts: tuple[tuple[str, str], ...] = ()
     """The rows of its popup, each a label and a value."""
+    band: Band | None = None
+    """Its colour, and its line in the legend. None leaves it unshaded, as where nobody lives."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +60,8 @@ class MapOptions:
     candidates: bool = True
     worst: bool = True
     """The place with the longest trip, and the route to it."""
+    moves: bool = True
+    """Arrows from closed stations to the new ones that replace them."""
     limits: bool = False
     """The few places that set the limit on every plan."""
     other: Plan | None = None

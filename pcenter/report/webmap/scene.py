@@ -167,7 +167,7 @@ def _plan_part(plan: Plan, options: MapOptions) -> Json:
     part = {
         "plan": plan_id(plan),
         "centers": markers.centers(plan, found, options.miles),
-        "moves": markers.moves(plan),
+        "moves": markers.moves(plan) if options.moves else [],
         "colourings": colourings,
         "minutes": f"Trips: {travel_times.describe(plan.problem)}"
         if plan.problem.settings.cost == "time"

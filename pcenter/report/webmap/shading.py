@@ -12,6 +12,7 @@ from pcenter.model.geography import EARTH_RADIUS, Geography
 from pcenter.model.units import Units
 from pcenter.plans.plan import Plan
 from pcenter.report import colours
+from pcenter.report.district_colours import Band, DistrictBands
 from pcenter.report.figures.districts import District, DistrictTable, district_shapes
 from pcenter.report.webmap.encoding import Json, pack, pack_lines, pack_points, unwrapped
 from pcenter.report.webmap.options import ShadedArea, Spots
@@ -24,26 +25,25 @@ DETAIL = 2e-5
 
 
 def by_area(geography: Geography, areas: Sequence[ShadedArea], title: str) -> Json:
-    """The shade runs evenly from the best value to the worst. The legend shows a few real areas' labels."""
-    values = np.array([math.nan if area.value is None else area.value for area in areas], dtype=np.float64)
-    finite = values[np.isfinite(values)]
-    low, high = (finite.min(), finite.max()) if len(finite) else (0.0, 0.0)
-    share = np.clip((values - low) / ((high - low) or 1.0), 0.0, 1.0)
-    pairs = [None if math.isnan(at) else (colours.shade(at), colours.shade(at, dark=True)) for at in share]
-    examples = [] if np.isnan(share).all() else [int(np.nanargmin(abs(share - k / 4))) for k in range(5)]
-    kinds = {areas[index].label or f"{values[index]:g}": pairs[index] for index in examples}
-    worst_first = np.argsort(-share, kind="stable")
-    drawn = [_area(geography, areas[index], pairs[index]) for index in worst_first]
+    """The legend has the bands that occur, the best first."""
+    worst_first = sorted(areas, key=lambda area: math.inf if area.value is None else -area.value)
+    bands = dict.fromkeys(area.band for area in worst_first[::-1] if area.band)
+    drawn = [_area(geography, area) for area in worst_first]
     return {
         "name": "areas",
         "label": "Districts",
         "title": title,
         "areas": [area for area in drawn if area is not None],
-        "kinds": [{"colour": pair, "label": label} for label, pair in kinds.items()],
+        "kinds": [{"colour": _themed(band), "label": band.label} for band in bands],
     }
 
 
-def _area(geography: Geography, area: ShadedArea, colour: tuple[str, str] | None) -> Json | None:
+def _themed(band: Band) -> tuple[str, str]:
+    """For the light map and the dark one. They are the same, so that the screen agrees with the print."""
+    return band.colour, band.colour
+
+
+def _area(geography: Geography, area: ShadedArea) -> Json | None:
     import shapely
 
     parts = shapely.get_parts(shapely.get_parts(area.shape))
@@ -58,7 +58,7 @@ def _area(geography: Geography, area: ShadedArea, colour: tuple[str, str] | None
         "name": area.name,
         "label": area.label,
         "facts": area.facts,
-        "colour": colour,
+        "colour": area.band and _themed(area.band),
         "rings": pack_lines(shapely.get_rings(parts)),
         "middle": {"lon": middle.x, "lat": middle.y},
         "metres": round(math.radians(degrees) * EARTH_RADIUS),
@@ -126,15 +126,16 @@ def shaded_districts(
 ) -> tuple[tuple[ShadedArea, ...], str]:
     """`MapOptions.areas` and their title: by the share within the target, or with none by the 90% trip."""
     shapes, noun = district_shapes(plan.problem, districts), plan.problem.demand.noun
-    headings = listings.headings(plan.problem, units)
+    headings, bands = listings.headings(plan.problem, units), DistrictBands(plan, units)
 
     def area(row: District) -> ShadedArea:
         found, facts = row.plan, [(noun.title, count(row.people))]
+        band = bands.of(found) if found.everyone else None
         if row.left_out:
             facts.append(("Left out", count(row.left_out)))
         if not found.served:
             value = None if not found.everyone else float("inf") if units.target is None else 1.0
-            return ShadedArea(row.name, shapes[row.name], value, "None served", tuple(facts))
+            return ShadedArea(row.name, shapes[row.name], value, "None served", tuple(facts), band)
         now, today = listings.cells(found, units), listings.cells(row.today or found, units)
         facts += [
             (h, a if a == b else f"{a} (today {b})") for h, a, b in zip(headings, now, today, strict=True)
@@ -146,8 +147,8 @@ def shaded_districts(
             value, label = found.lead_p90, f"90% within {now[0]}"
         else:
             value, label = 1 - (found.lead_share or 0.0), f"{now[0]} within {units.trip(units.target)}"
-        return ShadedArea(row.name, shapes[row.name], value, label, tuple(facts))
+        return ShadedArea(row.name, shapes[row.name], value, label, tuple(facts), band)
 
     return tuple(
         area(row) for row in table.rows if row.real and row.name in shapes
-    ), f"{noun.title} by district, {'expected' if plan.problem.travel.arrivals else 'modelled'}"
+    ), f"{headings[0]}, by district"

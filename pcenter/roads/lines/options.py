@@ -1,9 +1,13 @@
 """`LineOptions`: what a planner can say about a layer of centre lines, where detection is not enough."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 from pcenter.base.errors import InputError
 from pcenter.roads.speeds import FASTEST, SLOWEST
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 NO_FIELD = "(none)"
 """For a field, or for a one-way code, that the layer does not have."""
@@ -73,3 +77,7 @@ class LineFields:
     layers: tuple[str, ...]
     options: LineOptions
     """As given, with the layer, every field and any plain speed unit filled in as detected."""
+    rows: int = 0
+    first_rows: "pd.DataFrame | None" = field(default=None, compare=False)
+    marks: tuple[str, ...] = ()
+    """Each value of the fields that have only a few, as `LineOptions.closed` takes it."""

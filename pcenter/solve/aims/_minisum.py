@@ -208,7 +208,9 @@ class MinisumSolver(Solver):
     ) -> Plan:
         """Attach the bound and its proof, and test them against the plan's own trips."""
         claimed, best.objective = best.bound, plan.objective
-        best.bound = plan.objective if best.proven or plan.evaluation_only else claimed
+        # Inside streets a better plan may lie within a hair, so there the bound is never rounded up.
+        rounds_up = plan.evaluation_only or (best.proven and not self.graph.absolute)
+        best.bound = plan.objective if rounds_up else min(claimed, plan.objective)
         proof = LagrangianProof(**best.proof()) if best.proof and not plan.evaluation_only else None
         bounded = replace(plan, lower_bound=best.bound, proof=proof, solve_seconds=best.budget.elapsed)
         notes = redundancy_notes(bounded)

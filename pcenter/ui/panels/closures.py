@@ -49,7 +49,7 @@ def show(screen: Screen) -> None:
                 f"{counted(len(problem.closed_edges), 'street section')} closed" + (listed and f": {listed}")
             )
             screen.button("Reopen all", work.change, "reopening streets", edits.with_closed, ())
-    plan = controls.current_plan(screen)
+    plan = controls.plan_or_today(screen)
     if plan is not None and problem.closed_edges:
         _effect(screen, plan)
     if problem.closed_edges and (problem.settings.p != 0 or problem.settings.close):

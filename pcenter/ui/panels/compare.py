@@ -66,7 +66,7 @@ def _keep(screen: Screen) -> None:
     work, ready = screen.work, screen.project.current is not None
 
     def keep() -> None:
-        work.change_scenarios(scenarios.keep, work.form.scenario_name)
+        work.change_scenarios(scenarios.keep, work.form.scenario_name, screen.project)
         work.form.scenario_name = ""
 
     with st.container(horizontal=True, vertical_alignment="bottom", wrap=False):
@@ -83,10 +83,16 @@ def _keep(screen: Screen) -> None:
 
 
 def _pair(screen: Screen, plans: dict[str, Plan], view: str) -> None:
-    names = list(plans)
+    names, current = list(plans), screen.project.current
+    now = current and (current.problem.fingerprint, current.centers)
+    to = next(
+        (name for name in names[::-1] if (plans[name].problem.fingerprint, plans[name].centers) == now),
+        names[-1],
+    )
+    other = next(name for name in names[::-1] if name != to)
     with st.container(horizontal=True, wrap=False):
-        first = choice_widgets.dropdown("From", names, **screen.remembered("compare_from", names[-2], names))
-        second = choice_widgets.dropdown("To", names, **screen.remembered("compare_to", names[-1], names))
+        first = choice_widgets.dropdown("From", names, **screen.remembered("compare_from", other, names))
+        second = choice_widgets.dropdown("To", names, **screen.remembered("compare_to", to, names))
     a, b = plans[first], plans[second]
     screen.show(b, second)
     screen.scene.shown = view != "Table"
@@ -152,7 +158,13 @@ def _rename(work: Workspace, old: str, new: str) -> None:
 
 def _open(work: Workspace, name: str) -> None:
     work.change("opening a scenario", scenarios.load, name)
+    work.form.compare_from = work.form.compare_to = None
     work.say("done", f"“{name}” is now the current plan, with its own roads, people and settings.")
+
+
+def _open_aim(work: Workspace, index: int) -> None:
+    series.open_point(work, index, "by_aim")
+    work.form.compare_from = work.form.compare_to = None  # The figures and the map then show that plan.
 
 
 def _aims(screen: Screen) -> None:
@@ -194,7 +206,7 @@ def _aims(screen: Screen) -> None:
             "aims",
             [*header, *extra, "Proof"],
             table,
-            on_open=partial(series.open_point, screen.work, series="by_aim"),
+            on_open=partial(_open_aim, screen.work),
             chosen=next(iter(shown), None),
         )
         text.small("Click a row to open its plan.")

@@ -31,6 +31,7 @@ def show(screen: Screen) -> None:
     )
     districts, demand = districts_or_islands(screen.problem, screen.project.districts), screen.problem.demand
     table_file.uploader(screen, "districts", "District outlines")
+    table_file.columns(screen, "districts")
     if demand.rows is not None:
         columns = [str(name) for name in demand.rows.table.columns]
         column = districts.column if districts and districts.column in columns else None
@@ -38,7 +39,7 @@ def show(screen: Screen) -> None:
         binding = screen.bound("district-column", column, change, columns, clearable=True)
         choice_widgets.dropdown("Or a column with districts", columns, placeholder="None", **binding)
     controls.measure(screen, presets=True)
-    plan = None if districts is None else controls.current_plan(screen)
+    plan = None if districts is None else controls.plan_or_today(screen)
     if plan is None or districts is None:
         return
     try:

@@ -8,8 +8,11 @@ import streamlit as st
 
 from pcenter import roads
 from pcenter.plans.project import Upload
+from pcenter.tables.options import AND
 from pcenter.ui import choice_widgets, text
+from pcenter.ui.panels import table_file
 from pcenter.ui.screen import Screen
+from pcenter.workspace.file_overview import overview
 from pcenter.workspace.state import RoadUpload
 
 _FIELDS = {
@@ -17,6 +20,9 @@ _FIELDS = {
     "oneway_field": "One-way",
     "speed_field": "Speed",
     "class_field": "Road class",
+    "level_field": "Level",
+    "bridge_field": "Bridge",
+    "tunnel_field": "Tunnel",
     "from_level_field": "Level at the start",
     "to_level_field": "Level at the end",
 }
@@ -71,3 +77,23 @@ def show(screen: Screen, file: RoadUpload, read: Callable[[Upload], None]) -> No
                 width=140,
                 **option("crossings", found.crossings),
             )
+        _closed(screen, file, file.fields, read)
+        if (cells := file.fields.first_rows) is not None and file.fields.fields:
+            table_file.first_rows(overview(file.upload.name, file.fields.rows, cells, found))
+
+
+def _closed(
+    screen: Screen, file: RoadUpload, fields: roads.LineFields, read: Callable[[Upload], None]
+) -> None:
+    def change(marks: list[str]) -> None:
+        read(replace(file.upload, options={**file.upload.options, "closed": AND.join(marks) or None}))
+
+    given = fields.options.closed
+    chosen = [] if given in (None, roads.NO_FIELD) else str(given).split(AND)
+    choice_widgets.several(
+        "Lines to leave out",
+        list(dict.fromkeys([*chosen, *fields.marks])),
+        placeholder="Automatic",
+        disabled=screen.work.busy,
+        **screen.bound("lines-closed", chosen, change, id(file)),
+    )

@@ -20,7 +20,7 @@ def show(screen: Screen) -> None:
         f"What if {facility.a} is out?",
         f"Each {facility.one} in turn, the worst first. Click one for its map.",
     )
-    plan, work, units = controls.current_plan(screen), screen.work, screen.units
+    plan, work, units = controls.plan_or_today(screen), screen.work, screen.units
     if plan is None:
         return
     found = outages.outages(plan)
@@ -32,7 +32,7 @@ def show(screen: Screen) -> None:
     screen.show(short, "What if")
     screen.scene.verdict = f"{facility.capital} {chosen.number} is out"
     screen.scene.reference = ("usual", plan)
-    screen.scene.options.update(other=plan, other_name="the usual", colour_by="change")
+    screen.scene.options.update(other=plan, other_name="the usual", colour_by="change", moves=False)
     cutting = any(each.cut_off for each in found)
     lead = "Average" if units.target is None else labels_for(plan.problem, units).share
     table = [

@@ -27,8 +27,7 @@ def show(screen: Screen) -> None:
 
     def search(*, moving: bool) -> None:
         close = work.form.to_close or number
-        opened = len(work.project.problem.pinned) + work.form.to_add
-        searches.find_closures(work, close, opened + close * moving)
+        searches.find_closures_for_plan(work, close, work.form.to_add + close * moving)
 
     with st.container(horizontal=True, wrap=False, gap="xsmall"):
         controls.search_button(screen, "Find the best to close", lambda _: search(moving=False))

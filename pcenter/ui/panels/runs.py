@@ -29,6 +29,7 @@ def show(screen: Screen) -> None:
         return
     else:
         table_file.uploader(screen, "runs", "Dispatch records")
+        table_file.columns(screen, "runs")
     if upload is not None:
         st.toggle(
             "Plan for these calls, not for the residents",

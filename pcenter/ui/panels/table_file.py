@@ -15,6 +15,7 @@ from pcenter.tables.kind_filters import filter_of, kinds_in
 from pcenter.ui import choice_widgets, text
 from pcenter.ui.screen import Screen
 from pcenter.workspace import table_loading
+from pcenter.workspace.file_overview import Overview, overview
 from pcenter.workspace.inputs import Role
 from pcenter.workspace.state import Draft, Preview
 
@@ -22,7 +23,6 @@ _FORMATS = (
     "CSV, Excel, JSON, GeoJSON, GeoPackage or a zipped shapefile, with coordinates, polygons, grid ids, "
     "H3 cells or OpenStreetMap node ids. Street addresses alone cannot be used."
 )
-_PREVIEW_ROWS = 50
 _ANSWERS_SHOWN = 8
 
 
@@ -205,17 +205,43 @@ def _columns(screen: Screen, role: Role, preview: Preview) -> None:
         )
         _added(screen, upload, names, added)
     else:
-        pick("Name", "name_column")
-    with st.container(horizontal=True, wrap=False):
-        pick("Latitude or y", "lat_column", lon_column=found.lon_column)
-        pick("Longitude or x", "lon_column", lat_column=found.lat_column)
-    with st.container(horizontal=True, wrap=False):
-        pick("Or in one column", "position_column")
-        pick("Or a node id", "node_column")
-    used = [value for name, value in vars(found).items() if name.endswith("_column") and value in names]
-    shown = cells.head(_PREVIEW_ROWS)[list(dict.fromkeys([*used, *names]))[:50]]
-    st.dataframe(shown.map(lambda cell: str(cell)[:200]), hide_index=True, height=180, row_height=28)
-    text.small(f"{upload.name} has {counted(len(cells), 'row')}.")
+        pick(f"{screen.facility.capital} that answered" if role == "runs" else "Name", "name_column")
+    if role == "runs":
+        with st.container(horizontal=True, wrap=False):
+            pick("Set out at", "start_column")
+            pick("Arrived at", "end_column")
+        with st.container(horizontal=True, wrap=False):
+            pick("Or a duration", "time_column")
+            unit = _option(screen, role, upload, "time_unit", getattr(found, "time_unit", None))
+            choice_widgets.dropdown("Its unit", ["seconds", "minutes"], placeholder="Automatic", **unit)
+    if role != "districts":
+        with st.container(horizontal=True, wrap=False):
+            pick("Latitude or y", "lat_column", lon_column=found.lon_column)
+            pick("Longitude or x", "lon_column", lat_column=found.lat_column)
+        with st.container(horizontal=True, wrap=False):
+            pick("Or in one column", "position_column")
+            pick("Or a node id", "node_column")
+    first_rows(overview(upload.name, len(cells), cells, found))
+
+
+def columns(screen: Screen, role: Role) -> None:
+    """The preview alone, for runs and districts: of the file in use, or of one that awaits an answer."""
+    work, districts = screen.work, screen.project.districts
+    draft, latest = table_loading.draft(work, role), work.results.previews.get(role)
+    upload = draft.upload if draft else screen.project.uploads.get(role)
+    if upload is None and latest and districts and districts.source == latest.upload.name:
+        upload = latest.upload  # A project keeps the districts' shapes, and not their file.
+    if upload is not None:
+        with screen.fold("Preview and columns", f"columns-{role}") as is_open:
+            if is_open and (preview := table_loading.preview(work, role, upload)) is not None:
+                _columns(screen, role, preview)
+
+
+def first_rows(file: Overview) -> None:
+    shown = file.first_rows.iloc[:, :50].map(lambda cell: str(cell)[:200])
+    shown = shown.rename(columns={name: f"{name} → {role}" for name, role in file.roles.items()})
+    st.dataframe(shown, hide_index=True, height=180, row_height=28)
+    text.small(f"{file.name} has {counted(file.rows, 'row')}.")
 
 
 def _added(screen: Screen, upload: Upload, names: list[str], added: list[str]) -> None:
