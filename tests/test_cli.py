@@ -217,3 +217,15 @@ def test_what_was_read_comes_first(run, tmp_path, capsys):
     assert "--only" in run("solve path.csv --population two.csv -p 1", status=2)
     assert main(["solve", "path.csv", "--population", "two.csv", "--only", "year=2021", "-p", "1"]) == 0
     assert capsys.readouterr().err.startswith("15 people from the column population")
+
+
+def test_each_files_columns_and_their_roles_can_be_shown(tmp_path, capsys):
+    files = {"river.osm": river.roads_file(), "homes.csv": river.people_file(), "runs.csv": river.runs_file()}
+    files |= {"stations.csv": river.stations_file(), "banks.geojson": river.districts_file()}
+    for name, data in files.items():
+        (tmp_path / name).write_bytes(data)
+    flags = "--population homes.csv --existing stations.csv --runs runs.csv --districts banks.geojson"
+    assert main(["solve", "river.osm", *flags.split(), "--cost", "time", "-p", "0", "--show-columns"]) == 0
+    said = capsys.readouterr().err
+    assert "banks.geojson has 2 rows" in said and '"population" → people' in said
+    assert said.count("→ name") == 3 and "→ duration" in said and '"amenity" → no role' in said

@@ -159,3 +159,18 @@ def test_a_false_fewest_is_refused(aim):
         check(replace(plan, fewest=FewestCenters(plan.fewest.bound + 1, plan.fewest.proof)))
     with pytest.raises(CheckError, match="do not meet the target"):
         check(replace(plan, chosen=plan.chosen[1:], lower_bound=0.0))
+
+
+def test_people_with_no_route_today_do_not_forbid_a_closing():
+    two_parts = edge_network([(0, 1, 1), (2, 3, 1)])
+    asked = problem(two_parts, existing=Sites((Site(0),)), p=1, close=1)
+    assert solve(asked.with_settings(aim="coverage", target=1.0)).objective == 2
+    assert solve(asked.with_settings(aim="share", share=50.0)).objective == 1
+
+
+def test_the_bound_on_a_share_inside_streets_is_never_above_the_optimum():
+    # Two pairs, whose radii differ by less than the search tells apart. Either is half of the people.
+    for lengths in ((2.0, 2.0000004), (2.0000004, 2.0)):
+        pairs = edge_network([(0, 1, lengths[0]), (1, 2, 50), (2, 3, lengths[1])])
+        plan = solve(problem(pairs, aim="share", share=50.0, p=1, centers="absolute"))
+        assert plan.optimal and plan.lower_bound <= 1.0

@@ -70,6 +70,8 @@ def _one_speed(value: str, usual_unit: str) -> float:
     if number := _NUMBER.fullmatch(value):
         return float(number[1]) * {"mph": MPH, "mi/h": MPH, "knots": 1.852}.get(number[2] or usual_unit, 1.0)
     country, _, zone = value.partition(":")
+    if value in _NATIONAL_ZONES:
+        return _NATIONAL_ZONES[value]
     country = "gb" if country == "uk" or country.startswith("gb-") else country
     if number := re.fullmatch(r"(?:zone:?)?(\d{1,3})", zone):
         return float(number[1]) * (MPH if country in ("gb", "us") else 1.0)

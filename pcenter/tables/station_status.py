@@ -1,10 +1,10 @@
 """Noticing rows in a list of stations that may not be stations today: proposed, closed or of another kind."""
 
 import re
-from datetime import date, datetime
+from datetime import date
 
-import dateutil.parser
 import numpy as np
+import pandas as pd
 
 from pcenter.base.arrays import Bools
 from pcenter.base.errors import AmbiguousInputError
@@ -65,8 +65,8 @@ def _date(mark: str) -> date | None:
     ):
         return None
     try:
-        return dateutil.parser.parse(mark, default=datetime(2000, 1, 1), ignoretz=True).date()
-    except (ValueError, OverflowError):
+        return pd.Timestamp(mark).date()
+    except (ValueError, OverflowError, NotImplementedError):
         return None
 
 

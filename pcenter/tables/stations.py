@@ -1,7 +1,6 @@
 """From a table to existing stations or candidate sites."""
 
 import re
-from collections import Counter
 from collections.abc import Iterable
 from dataclasses import replace
 
@@ -115,11 +114,17 @@ def _attach(table: Table, network: Network, positions: Positions, nodes_only: bo
             places, moved = [site for site, _ in found], np.array([metres for _, metres in found])
     column = name_column(table, options)
     names = unguarded(table.cells[column].iloc[rows]).tolist() if column else [""] * len(rows)
+    shared: list[str] = []
     if nodes_only:
         reason[rows[pd.Series([site.node for site in places]).duplicated().to_numpy()]] = Reason.REPEATED
-    else:  # A list of vehicles has a row for each, and they are one station.
-        again = pd.Series(list(zip(places, names, strict=True))).duplicated().to_numpy()
-        reason[rows[again & np.array([bool(name) for name in names], dtype=bool)]] = Reason.REPEATED
+    else:
+        points_given = (
+            places if positions.node is not None else positions.lon[rows] + 1j * positions.lat[rows]
+        )
+        again, shared = _at_one_point(
+            pd.DataFrame({"point": pd.factorize(pd.Series(points_given))[0], "name": names})
+        )
+        reason[rows[again]] = Reason.REPEATED
     sites = tuple(
         replace(site, name=" ".join(name.split()), number=0 if nodes_only else _own_number(name))
         for site, name, code in zip(places, names, reason[rows], strict=True)
@@ -137,10 +142,7 @@ def _attach(table: Table, network: Network, positions: Positions, nodes_only: bo
             f"Moved {counted(far)} of {table.name} more than {distance(_NOTICEABLE)} to reach the roads, "
             f"the furthest by {distance(moved.max())}."
         )
-    at_each = Counter((site.node, site.edge, site.fraction) for site in sites)
-    if shared := [
-        site.name or "no name" for site in sites if at_each[site.node, site.edge, site.fraction] > 1
-    ]:
+    if shared:
         notes.append(
             f"{counted(len(shared))} of {table.name} share a place ({listed(shared, 4)}), and each counts as "
             "a station. If they are vehicles, choose the column that names their station."
@@ -152,6 +154,13 @@ def _attach(table: Table, network: Network, positions: Positions, nodes_only: bo
             reason[reason > 0]
         ]
     return Sites(sites, table.name, left_out, tuple(notes)), reason
+
+
+def _at_one_point(rows: pd.DataFrame) -> tuple[Bools, list[str]]:
+    """The rows that repeat a station, as in a list of vehicles, and the names of others at one point."""
+    again = (rows.duplicated() & (rows["name"] != "")).to_numpy()
+    others = rows[~again]
+    return again, [name or "no name" for name in others["name"][others["point"].duplicated(keep=False)]]
 
 
 def _reading(table: Table, only: str | None, used: Bools, noun: str) -> str:

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from pcenter.base.errors import InputError
+from pcenter.base.errors import AmbiguousInputError, InputError
 from pcenter.model.site import Site, Sites
 from pcenter.runs import fit_runs, runs_as_demand
 from pcenter.runs.arrival_curves import fit_arrivals
@@ -133,3 +133,12 @@ def test_noise_is_seldom_taken_for_a_fit():
 def test_what_a_fit_needs_first(changes, words):
     with pytest.raises(InputError, match=words):
         fit_runs(csv(invented(5)), "runs.csv", replace(TOWN, **changes))
+
+
+def test_the_area_of_a_station_is_not_taken_for_who_answered():
+    runs = invented(60).rename(columns={"station": "sent"}).assign(station_area="Station 1")
+    with pytest.raises(AmbiguousInputError) as asked:
+        fit_runs(csv(runs), "runs.csv", TOWN)
+    assert set(asked.value.choices) == {"sent", "station_area"}
+    alone = fit_runs(csv(runs.drop(columns="sent")), "runs.csv", TOWN)
+    assert any("need not be who answered" in note for note in alone.notes)

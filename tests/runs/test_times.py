@@ -76,3 +76,34 @@ def test_an_open_question_is_asked_and_its_answer_settles_it(columns, option, an
 def test_one_stamp_is_no_time():
     with pytest.raises(InputError, match="gives no times"):
         seconds({"arrived": "2024-01-05 14:00:00", "kind": "fire"})
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [
+        {"enroute": "235800|81741", "arrived": "000130|82111"},
+        {"enroute": "20240131235800", "arrived": "20240201000130"},
+        {"left": "05-Jan-24 11.58.00 AM", "arrived": "05-Jan-24 12.01.30 PM"},
+        {"left": "02.03.04 PM", "arrived": "02.06.34 PM"},
+        {"left": "14.47.04", "arrived": "14.50.34"},
+        {"travel": "0 days 00:03:30"},
+        {"left": "14:00:00", "arrived": "14:03:30", "travel_m": "1840", "driver": "77"},
+        {"call": "13:58:00", "arrived": "14:03:30", "travel_seconds": "210"},
+        {"CALL_DT": "13:58:00", "ENRT_DT": "14:00:00", "ARR_DT": "14:03:30"},
+    ],
+)
+def test_other_spellings_and_columns_that_only_sound_like_the_time(columns):
+    assert set(seconds(columns)) == {210}
+
+
+@pytest.mark.parametrize(
+    ("columns", "answers"),
+    [
+        ({"enroute": "14:00:00", "arrived": "14:03:30", "travel": "1840"}, [210, 1840]),
+        ({"call": "13:58:00", "t2": "14:00:00", "arrived": "14:03:30"}, [330, 210]),
+    ],
+)
+def test_accounts_that_disagree_make_a_question(columns, answers):
+    with pytest.raises(AmbiguousInputError) as asked:
+        seconds(columns)
+    assert [seconds(columns, **{asked.value.option: each})[0] for each in asked.value.choices] == answers

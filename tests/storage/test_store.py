@@ -6,6 +6,7 @@ import pytest
 
 from pcenter.base.errors import InputError
 from pcenter.base.files import data_folder
+from pcenter.plans.project import Upload
 from pcenter.storage import store
 from tests.storage.example import example
 
@@ -47,3 +48,23 @@ def test_a_refused_save_keeps_the_earlier_one(limit, monkeypatch):
     with pytest.raises(InputError, match="Download the project file"):
         store.keep(work, replace(example(), view={}), seen)
     assert store.recall(work).project.view == {"miles": True}
+
+
+def test_large_members_are_written_once_and_go_with_the_work():
+    mine, folder, large = store.new_id(), data_folder() / "work", bytes(range(256)) * 4096
+    project = replace(example(), uploads={"people": Upload("people.csv", large)})
+    first = store.keep(mine, project)
+    (part,) = folder.glob("*.part")
+    written = part.stat().st_ino
+    second = store.keep(mine, replace(project, view={}), first.version)
+    assert part.stat().st_ino == written
+    assert next(folder.glob("*.pcenter")).stat().st_size < len(large) / 10
+    assert store.recall(mine).project.uploads["people"].data == large
+    third = store.keep(mine, example(), second.version)
+    assert not part.exists()
+    store.keep(mine, project, third.version)
+    store.set_aside(mine)
+    store.keep(mine, example())
+    assert [each.uploads["people"].data for each in store.earlier(mine).values()] == [large]
+    store.forget(mine)
+    assert not list(folder.iterdir())

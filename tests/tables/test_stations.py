@@ -120,3 +120,43 @@ def test_a_population_file_given_as_stations_is_queried():
 
     assert doubted(population=[900])
     assert not doubted(people=[900], name=["North"])
+
+
+def with_column(header, *cells):
+    return f"{header},lat,lon\n" + "".join(f"{cell},50,{8 + 0.002 * n}\n" for n, cell in enumerate(cells))
+
+
+@pytest.mark.parametrize(
+    ("column", "open_mark", "other"),
+    [
+        ("valid_to", "", "30/06/2011"),
+        ("closed", "9999-12-31", "2011-06-30"),
+        ("EndDate", "1900-01-01", "20110630"),
+        ("opened", "1990-01-01", "2091-01-01"),
+    ],
+)
+def test_a_date_that_says_a_station_is_not_there_makes_a_question(column, open_mark, other):
+    text = with_column(f"name,{column}", f"A,{open_mark}", f"B,{other}", f"C,{open_mark}")
+    with pytest.raises(AmbiguousInputError) as asked:
+        sites(text)
+    assert [site.name for site in sites(text, only=asked.value.choices[0]).sites] == ["A", "C"]
+
+
+def test_a_date_on_some_rows_under_an_unknown_name_is_pointed_out():
+    assert noted(sites(with_column("name,xq", "A,", "B,2011-06-30", "C,")), 'a date under "xq"')
+
+
+def test_a_row_for_each_vehicle_is_one_station():
+    text = "name,unit,lat,lon\nNorth,E1,50,8\nNorth,T1,50,8\nSouth,E2,50,8.004\n"
+    assert [site.name for site in sites(text).sites] == ["North", "South"]
+    assert noted(sites(text, name_column="unit"), "share a place")
+
+
+def test_the_street_and_the_town_are_not_the_name():
+    text = with_column("CITY_NAME,STREET_NAME,xq", "Elm,Oak,Harbour", "Elm,Ash,Hill")
+    assert [site.name for site in sites(text).sites] == ["Harbour", "Hill"]
+
+
+def test_a_not_sign_in_cp1252_separates_columns():
+    text = "Name¬Lat¬Lon\nStation A¬50¬8\nStation B¬50¬8.002\n".encode("cp1252")
+    assert [site.name for site in sites(text).sites] == ["Station A", "Station B"]

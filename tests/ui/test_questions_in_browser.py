@@ -18,6 +18,7 @@ from pcenter.snapping.nearest import nearest_edge
 from pcenter.solve import solve
 from pcenter.ui.panels import method
 from tests import browser, town
+from tests.ui.planner import Planner
 
 KM, MINUTES = Units("km", 1000.0), Units("min", 60.0)
 
@@ -267,3 +268,15 @@ def test_can_i_trust_it(planner):
         planner.click("Next step")
         expect(planner.panel).to_contain_text(f"{number}. Pick {step.pick}.")
     expect(planner.panel).to_contain_text(f"{len(steps)} picks: enough.")
+
+
+def test_keep_stores_the_plan_of_its_own_tab(planner, server):
+    planner.open(town.project_file(p=2))
+    planner.go("Compare")
+    other = Planner(planner.page.context.new_page()).visit(server.url)
+    other.enter("New stations", 4)
+    other.click("Find the best sites")
+    other.page.close()
+    planner.click("Keep")
+    saved = planner.project()
+    assert (len(saved.scenarios[0].plan.new), len(saved.current.new)) == (2, 4)

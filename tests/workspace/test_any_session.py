@@ -7,18 +7,20 @@ from itertools import combinations
 
 import numpy as np
 import pytest
+import shapely
 from hypothesis import settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, invariant, rule, run_state_machine_as_test
 
 from pcenter.base.errors import InputError
 from pcenter.check import check
-from pcenter.model.demand import Demand
+from pcenter.model.demand import Demand, Districts
 from pcenter.model.site import Site, Sites
 from pcenter.plans.plan import Plan
 from pcenter.plans.project import Project, Upload
+from pcenter.report.datafiles.json_summary import summary
 from pcenter.report.wording import verdict
-from pcenter.storage import store
+from pcenter.storage import open_project, save_project, store
 from pcenter.workspace import aim_choices, edits, inputs, scenarios, searches, series, visitors
 from pcenter.workspace.workspace import Workspace
 from tests.builders import edge_network, problem
@@ -51,7 +53,7 @@ class Session(RuleBasedStateMachine):
         os.environ["PCENTER_HOME"] = self.home.name
         self.id, self.kept, self.serial = store.new_id(), {}, 0
         store.keep(self.id, Project(problem(ROADS, [3, 1, 0, 9, 2, 5], p=2, existing=TODAY)))
-        self.servers = [None, None]
+        self.servers, self.tabs = [None, None], {}
         for index in (0, 1):
             self.restart(index)
         self.search(0, 2, wait=True)
@@ -126,12 +128,28 @@ class Session(RuleBasedStateMachine):
     def travel(self, index, step):
         self.act(index, step)
 
-    @rule(index=server)
-    def keep(self, index):
+    @rule(index=server, name=st.sampled_from(["North", "South", None]))
+    def districts(self, index, name):
+        outline = name and Districts("wards", None, (name,), (shapely.box(0, 0, 1, 1).wkb,))
+        self.act(index, lambda work: work.change("districts", inputs.with_districts, outline))
+
+    @rule(index=server, tab=server)
+    def draw(self, index, tab):
+        """A tab goes on showing this, whatever the other one does."""
+        self.tabs[index, tab] = self.servers[index].snapshot().project
+
+    @rule(index=server, tab=server)
+    def keep(self, index, tab):
         self.serial += 1
-        name = f"Kept {self.serial}"
-        self.act(index, lambda work: work.change_scenarios(scenarios.keep, name))
-        self.kept |= {each.key: each for each in self.servers[index].project.scenarios if each.name == name}
+        name, shown = f"Kept {self.serial}", self.tabs.pop((index, tab), self.servers[index].project)
+        self.act(index, lambda work: work.change_scenarios(scenarios.keep, name, shown))
+        kept = {each.key: each for each in self.servers[index].project.scenarios if each.name == name}
+        assert (
+            [summary(each.plan) for each in kept.values()] == [summary(shown.current)]
+            if shown.current
+            else not kept
+        )
+        self.kept |= kept
 
     @rule(index=server, which=st.integers(0, 9), kind=st.sampled_from(["open", "delete", "restore"]))
     def manage(self, index, which, kind):
@@ -141,6 +159,7 @@ class Session(RuleBasedStateMachine):
             scenario = among[which % len(among)]
             if kind == "open":
                 work.change("open", scenarios.load, scenario.name)
+                assert scenario.districts in (None, work.project.districts)
             elif kind == "delete":
                 work.change_scenarios(scenarios.delete, scenario.name)
                 self.gone = {*self.gone, scenario.key}
@@ -158,10 +177,16 @@ class Session(RuleBasedStateMachine):
         }
         for key, scenario in self.kept.items():
             assert found[key].uploads == scenario.uploads
+            assert getattr(found[key].districts, "names", None) == getattr(scenario.districts, "names", None)
             assert found[key].plan.stations == scenario.plan.stations
         for each in (saved, *map(scenarios.as_project, found.values())):
             if "people" in each.uploads:
                 assert list(each.uploads["people"].data) == each.problem.demand.people.tolist()
+
+    @invariant()
+    def what_is_shown_is_what_is_exported(self):
+        for shown in (work.project for work in self.servers if work.project.current):
+            assert summary(open_project(save_project(shown), "export").current) == summary(shown.current)
 
     @invariant()
     def every_claim_holds(self):

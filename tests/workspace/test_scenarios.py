@@ -5,8 +5,10 @@ import pytest
 from pcenter.base.errors import InputError
 from pcenter.plans.project import Upload
 from pcenter.storage import open_project, save_project
+from pcenter.tables.polygons import read_districts
 from pcenter.workspace import edits, inputs, scenarios
 from tests import town
+from tests.builders import grid_network
 
 
 def names(project):
@@ -58,3 +60,10 @@ def test_a_plan_that_only_closes_a_station_is_a_scenario_like_any_other():
     kept = scenarios.keep(closing, "")
     assert list(scenarios.plans(kept)) == ["Option 1"]
     assert scenarios.load(kept, "Option 1").current.closed_numbers == closing.current.closed_numbers != ()
+
+
+def test_a_scenario_brings_its_districts_back_from_another_city():
+    here = replace(town.solved(), districts=read_districts(town.districts_file(), "banks.geojson"))
+    elsewhere = inputs.with_roads(scenarios.keep(here, "Home"), grid_network())
+    back = scenarios.load(open_project(save_project(elsewhere), "saved"), "Home")
+    assert elsewhere.districts is None and back.districts.names == here.districts.names

@@ -11,7 +11,6 @@ from pcenter.base.wording import listed, quoted
 from pcenter.roads.lines import vocabulary as known
 from pcenter.roads.lines.nested import items
 from pcenter.roads.lines.options import NO_FIELD, LineOptions
-from pcenter.tables.columns.lookup import shown
 from pcenter.tables.formats.table import Table
 from pcenter.tables.headers import key
 
@@ -128,7 +127,10 @@ def _direction_field(table: Table, named: list[str]) -> str:
             f"In {table.name}, {listed(doubtful)} may hold directions. Which field marks one-way streets?",
             "oneway_field",
             (*doubtful, NO_FIELD),
-            (*(shown(table, name) for name in doubtful), "None: all streets are two-way"),
+            (
+                *(f"{name}, which holds {listed(table.cells[name].unique(), 5)}" for name in doubtful),
+                "None: all streets are two-way",
+            ),
         )
     return next(iter(telling or named), NO_FIELD)
 

@@ -12,6 +12,7 @@ from pcenter.plans.plan import Plan
 from pcenter.report.export import export
 from pcenter.report.figures import comparison
 from pcenter.report.figures.trips import figures
+from pcenter.report.printed import fonts
 from pcenter.report.wording import verdict
 from tests.builders import edge_network, problem
 from tests.report.plans import ODD_NAMES, listed, town, with_losses
@@ -91,3 +92,10 @@ def test_other_scripts_are_drawn_and_can_be_searched():
 
 def test_a_plan_that_serves_nobody_says_so():
     assert "Nobody is served." in read(Plan(town(names=()).problem, ()))[1]
+
+
+def test_a_right_to_left_name_is_marked_off_from_the_numbers_beside_it():
+    assert (
+        fonts.isolated("Close 3 (محطة الشمال), 12 people") == "Close 3 (\u200eمحطة الشمال\u200e), 12 people"
+    )
+    assert fonts.isolated("محطة 3") == "محطة 3"

@@ -6,10 +6,12 @@ from contextlib import closing, suppress
 
 import numpy as np
 import pytest
+import shapely
 
 from pcenter.base.errors import AmbiguousInputError, InputError
 from pcenter.roads import LineOptions, line_fields, read_roads
-from tests.roads.lines.layers import blocks, geojson, line, notes, read, write, zipped
+from pcenter.snapping.street_index import street_index
+from tests.roads.lines.layers import blocks, degrees, geojson, line, notes, read, write, zipped
 from tests.standin import StandIn
 
 STREETS = [*blocks(NAME="Rue de l'Été", ONEWAY="B"), line((0, 0), (100, 100), NAME="Cut", ONEWAY="FT")]
@@ -134,3 +136,10 @@ def test_damage_gives_a_message_or_roads_and_never_a_crash(tmp_path, ending):
         part.write_bytes(noisy.tobytes())
         with suppress(InputError):
             assert np.isfinite(read_roads(zipped(tmp_path / "export")).length).all()
+
+
+def test_everyone_between_the_streets_of_an_even_grid_is_inside_its_area(tmp_path):
+    steps = [(600 * across, 600 * along) for across in range(12) for along in range(11)]
+    lines = [line((x, y), (x, y + 600)) for x, y in steps] + [line((y, x), (y + 600, x)) for x, y in steps]
+    middles = degrees([(x + 300, y + 300) for x, y in steps if x < 6600])
+    assert shapely.intersects_xy(street_index(read(tmp_path, lines)).outline(), *middles.T).all()
