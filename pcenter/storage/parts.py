@@ -11,7 +11,7 @@ from pathlib import Path
 
 from pcenter.base.files import write_atomically
 
-LARGE = 2**17
+LARGE = 2**15
 """Bytes."""
 
 

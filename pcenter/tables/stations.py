@@ -114,6 +114,7 @@ def _attach(table: Table, network: Network, positions: Positions, nodes_only: bo
             places, moved = [site for site, _ in found], np.array([metres for _, metres in found])
     column = name_column(table, options)
     names = unguarded(table.cells[column].iloc[rows]).tolist() if column else [""] * len(rows)
+    names = [" ".join(name.split()) for name in names]
     shared: list[str] = []
     if nodes_only:
         reason[rows[pd.Series([site.node for site in places]).duplicated().to_numpy()]] = Reason.REPEATED
@@ -126,7 +127,7 @@ def _attach(table: Table, network: Network, positions: Positions, nodes_only: bo
         )
         reason[rows[again]] = Reason.REPEATED
     sites = tuple(
-        replace(site, name=" ".join(name.split()), number=0 if nodes_only else _own_number(name))
+        replace(site, name=name, number=0 if nodes_only else _own_number(name))
         for site, name, code in zip(places, names, reason[rows], strict=True)
         if not code
     )

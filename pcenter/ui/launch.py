@@ -31,12 +31,7 @@ def launch(host: str, port: int | None, *, open_browser: bool) -> None:
         "logger.hideWelcomeMessage": "true",
     }
     flags = [f"--{name}={value}" for name, value in options.items()]
-    try:
-        cli.main(["run", str(APP_FOLDER / "app.py"), *flags], prog_name="streamlit", standalone_mode=False)
-    finally:
-        from pcenter.workspace import visitors
-
-        visitors.wind_up()
+    cli.main(["run", str(APP_FOLDER / "app.py"), *flags], prog_name="streamlit", standalone_mode=False)
 
 
 def _free_port(host: str, wanted: int | None) -> int:

@@ -42,6 +42,7 @@ _screen: ContextVar[Screen | None] = ContextVar("screen", default=None)
 def run() -> None:
     page, pages = _navigation()
     downloads.protect()
+    visitors.wind_up_at_exit()
     st.html(_HERE / "style.css")
     _guarded(partial(_draw, page, pages))
 

@@ -1,8 +1,10 @@
 """Finding a visitor's saved work by the id in their cookie, or starting them on the sample city."""
 
+import atexit
 import threading
 from contextlib import suppress
 from functools import cache, partial
+from importlib import import_module
 from weakref import WeakValueDictionary
 
 from pcenter import solve
@@ -80,6 +82,16 @@ def wind_up() -> None:
         work.stop()
     for _, job in running:
         job.done.wait(WINDING_UP)
+
+
+@cache
+def wind_up_at_exit() -> None:
+    """`atexit` is too late: Python has by then shut down the thread pools that a search uses.
+
+    The pools do so through threading's own hook, which calls the latest function first.
+    """
+    import_module("concurrent.futures.thread")
+    getattr(threading, "_register_atexit", atexit.register)(wind_up)
 
 
 def delete(work: Workspace) -> None:

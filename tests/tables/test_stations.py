@@ -147,8 +147,8 @@ def test_a_date_on_some_rows_under_an_unknown_name_is_pointed_out():
 
 
 def test_a_row_for_each_vehicle_is_one_station():
-    text = "name,unit,lat,lon\nNorth,E1,50,8\nNorth,T1,50,8\nSouth,E2,50,8.004\n"
-    assert [site.name for site in sites(text).sites] == ["North", "South"]
+    text = "name,unit,lat,lon\nNorth 1,E1,50,8\nNorth\u00a01,T1,50,8\nSouth,E2,50,8.004\n"
+    assert [site.name for site in sites(text).sites] == ["North 1", "South"]
     assert noted(sites(text, name_column="unit"), "share a place")
 
 

@@ -19,6 +19,7 @@ from pcenter.solve import solve
 from pcenter.ui.panels import method
 from tests import browser, town
 from tests.ui.planner import Planner
+from tests.ui.server import Server
 
 KM, MINUTES = Units("km", 1000.0), Units("min", 60.0)
 
@@ -280,3 +281,21 @@ def test_keep_stores_the_plan_of_its_own_tab(planner, server):
     planner.click("Keep")
     saved = planner.project()
     assert (len(saved.scenarios[0].plan.new), len(saved.current.new)) == (2, 4)
+
+
+def test_an_outage_is_of_the_plan_or_of_today_as_the_switch_says(planner):
+    planner.open(town.project_file(stations=True, p=1))
+    planner.ask("A station is out")
+    rows = planner.panel.locator("tbody tr")
+    expect(rows).to_have_count(3)
+    with planner.acting():
+        planner.panel.get_by_text("Today's stations", exact=True).click()
+    expect(rows).to_have_count(2)
+
+
+def test_a_second_pcenter_on_the_same_host_leaves_the_first_ones_work_in_reach(planner, server, tmp_path):
+    planner.open(town.project_file(p=2))
+    with Server(tmp_path) as second:
+        planner.visit(second.url)
+        planner.visit(server.url)
+    assert planner.project().current.places == town.solved(p=2).plan.places

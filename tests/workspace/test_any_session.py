@@ -23,7 +23,7 @@ from pcenter.report.wording import verdict
 from pcenter.storage import open_project, save_project, store
 from pcenter.workspace import aim_choices, edits, inputs, scenarios, searches, series, visitors
 from pcenter.workspace.workspace import Workspace
-from tests.builders import edge_network, problem
+from tests.builders import edge_network, fit_of, grid_network, problem
 
 ROADS = edge_network([(0, 1, 2), (1, 2, 3), (2, 3, 1), (3, 4, 4), (4, 5, 2), (1, 4, 6), (5, 0, 7, 1)])
 TODAY = Sites((Site(node=0, name="Old"), Site(edge=3, fraction=0.5, name="Older")))
@@ -33,7 +33,7 @@ server, node, number = st.integers(0, 1), st.integers(0, 5), st.integers(1, 5)
 def every_plan(asked, p):
     """All that meet the aim's conditions. A plan's own trips are held to networkx in test_plan.py."""
     for closing in combinations(asked.closable, asked.settings.close):
-        sites = [*(Site(node=v) for v in range(ROADS.n)), *closing]
+        sites = [*(Site(node=v) for v in range(asked.network.n)), *closing]
         for size in range(p - len(asked.pinned) + 1):
             for chosen in combinations(sites, size):
                 plan = Plan(
@@ -47,12 +47,12 @@ def every_plan(asked, p):
 
 
 class Session(RuleBasedStateMachine):
-    def __init__(self):
+    def __init__(self, roads):
         super().__init__()
         self.home = tempfile.TemporaryDirectory()
         os.environ["PCENTER_HOME"] = self.home.name
         self.id, self.kept, self.serial = store.new_id(), {}, 0
-        store.keep(self.id, Project(problem(ROADS, [3, 1, 0, 9, 2, 5], p=2, existing=TODAY)))
+        store.keep(self.id, Project(problem(roads, [3, 1, 0, 9, 2, 5], p=2, existing=TODAY)))
         self.servers, self.tabs = [None, None], {}
         for index in (0, 1):
             self.restart(index)
@@ -105,7 +105,10 @@ class Session(RuleBasedStateMachine):
             (edits.toggle_pin, station),
             (edits.add_station, Site(node=place)),
             (edits.with_closed, {place, station} if station % 2 else ()),
-            (inputs.with_target, float(place + 1)),
+            (
+                inputs.with_target,
+                (place + 1) * (1.0 if self.servers[index].project.problem.network.speeds is None else 40.0),
+            ),
             (lambda project: inputs.with_settings(project, weighting=["equal", "population"][place % 2]),),
             (inputs.evaluate_today,),
             (inputs.with_aim, list(aim_choices.offers())[station - 1]),
@@ -132,6 +135,13 @@ class Session(RuleBasedStateMachine):
     def districts(self, index, name):
         outline = name and Districts("wards", None, (name,), (shapely.box(0, 0, 1, 1).wkb,))
         self.act(index, lambda work: work.change("districts", inputs.with_districts, outline))
+
+    @rule(index=server, start=st.sampled_from([20.0, 60.0]))
+    def runs(self, index, start):
+        roads = self.servers[index].project.problem.network
+        if roads.speeds is not None:
+            fit, file = fit_of(roads, start=start), Upload("runs.csv", bytes([int(start)]))
+            self.act(index, lambda work: work.change("runs", inputs.with_fit, fit, file))
 
     @rule(index=server, tab=server)
     def draw(self, index, tab):
@@ -209,5 +219,8 @@ class Session(RuleBasedStateMachine):
 
 
 @pytest.mark.slow
-def test_any_session():
-    run_state_machine_as_test(Session, settings=settings(max_examples=30, stateful_step_count=25))
+@pytest.mark.parametrize("roads", [ROADS, grid_network(3, 2)], ids=["an edge list", "a map with speeds"])
+def test_any_session(roads):
+    run_state_machine_as_test(
+        lambda: Session(roads), settings=settings(max_examples=20, stateful_step_count=25)
+    )
