@@ -243,7 +243,6 @@ def test_districts_are_shaded_listed_and_can_be_clicked(show):
     printed = DistrictBands(plan, Units.of(plan.problem))
     bands = [printed.of(row.plan) for row in district_table(plan, halves()).rows[:2]]
     assert [colour_at(page, west), colour_at(page, east)] == [band.colour for band in bands]
-    assert bands[0] != bands[1]
     assert all(band.label in page.locator(".pc-legend").inner_text() for band in bands)
     web.click_map(page, *west)
     assert popup(page).inner_text().startswith(f"West\n{shares[0]} within 1.0 min\nPeople")

@@ -26,7 +26,7 @@ def show(screen: Screen) -> None:
     plan, target = screen.project.current, screen.problem.settings.target
     controls.measure(screen, presets=True)
     settings = screen.problem.settings
-    aim = AIMS["share" if screen.problem.travel.arrivals is None else "expected"]
+    aim = AIMS["coverage" if screen.problem.travel.arrivals is None else "expected"]
     usual = aim.share(Settings())
     share = controls.share(
         screen,
