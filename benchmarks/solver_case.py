@@ -2,7 +2,7 @@
 
     python PATH/solver_case.py DATA_FOLDER < cases.json
 
-It prints a line of JSON a case, and uses only what every release has.
+It prints a line of JSON a case.
 """
 
 import json
@@ -26,12 +26,13 @@ def main() -> None:
             timed.append((solve(replace(problem)), time.process_time() - start))
         plan = timed[0][0]
         served = plan.served > 0
+        trips = plan.trips if hasattr(plan, "trips") else plan.assignment.catchments  # Releases differ.
         figures = {
             "proof": min(own.solve_seconds for own, _ in timed),
             "polish": min(own.polish_seconds for own, _ in timed),
             "cpu": min(seconds for _, seconds in timed),
             "objective": plan.objective,
-            "mean": plan.assignment.catchments.cost[served] @ plan.served[served] / plan.served.sum(),
+            "mean": trips.cost[served] @ plan.served[served] / plan.served.sum(),
             "optimal": bool(plan.optimal),
         }
         print(json.dumps(figures), flush=True)
