@@ -113,15 +113,28 @@ def use(programs: Path, folder: Path) -> None:
     for aim in AIMS:
         endings = EXPORT_ENDINGS if aim == "worst" else [".pcenter"]
         question = ["-p", "3", "--aim", aim, *(["--target", "3000"] if aim == "coverage" else [])]
+        question += town_with_runs(folder) if aim == "expected" else []
         exports = [f"--export={aim}{ending}" for ending in endings]
         plan = json.loads(run("pcenter", "solve", *question, "--time-limit=600", "--json", *exports))
-        if (plan["aim"], plan["optimal"], len(plan["centers"])) != (aim, True, 3):
-            sys.exit(f"The sample city was not solved for the aim {aim}: {plan}")
+        new = sum(center["role"] == "new" for center in plan["centers"])
+        if (plan["aim"], plan["optimal"], new) != (aim, True, 3):
+            sys.exit(f"No plan was proven for the aim {aim}: {plan}")
         run("pcenter", "check", f"{aim}.pcenter")
         print(f"{aim}: {plan['objective']:,.1f}, proven and checked", flush=True)
     if not any((folder / "home").rglob("*.nbi")):
         sys.exit("The compiled solver was not cached.")
     tour(programs / "pcenter", folder, environment)
+
+
+def town_with_runs(folder: Path) -> list[str]:
+    """The sample city has no dispatch records, so the aim that needs them gets the tests' town."""
+    write = (
+        "import sys, pathlib; from tests import town\n"
+        "for name in ('roads.osm', 'stations.csv', 'runs.csv'):\n"
+        "    pathlib.Path(sys.argv[1], name).write_bytes(getattr(town, name[:-4] + '_file')())"
+    )
+    subprocess.check_call([sys.executable, "-c", write, str(folder)], cwd=ROOT)
+    return ["roads.osm", "--existing=stations.csv", "--runs=runs.csv", "--cost=time", "--target=2"]
 
 
 def tour(pcenter: Path, folder: Path, environment: dict[str, str]) -> None:
