@@ -116,7 +116,7 @@ def use(programs: Path, folder: Path) -> None:
         question += town_with_runs(folder) if aim == "expected" else []
         exports = [f"--export={aim}{ending}" for ending in endings]
         plan = json.loads(run("pcenter", "solve", *question, "--time-limit=600", "--json", *exports))
-        new = sum(center["role"] == "new" for center in plan["centers"])
+        new = sum(not center["existing"] for center in plan["centers"])
         if (plan["aim"], plan["optimal"], new) != (aim, True, 3):
             sys.exit(f"No plan was proven for the aim {aim}: {plan}")
         run("pcenter", "check", f"{aim}.pcenter")
