@@ -182,3 +182,20 @@ def curve_of(problem: Problem) -> ArrivalCurve:
             "Load dispatch records that give a fit, or choose the aim coverage."
         )
     return problem.arrival_curve
+
+
+class CoveringAim(MinisumAim):
+    """An aim whose objective is a number of people beyond the target."""
+
+    def unit(self, problem: Problem, units: Units) -> Units:
+        return replace(units, label=demand_noun(problem).many, size=1.0, target=None)
+
+    def format_value(self, value: float, problem: Problem, units: Units) -> str:
+        return demand_noun(problem).counted(value)
+
+    def reporting_only(self, settings: Settings) -> frozenset[str]:
+        return frozenset() if settings.p is None else frozenset({"share"})
+
+
+def target_words(problem: Problem, units: Units) -> str:
+    return units.trip(problem.settings.target or 0.0)

@@ -1,10 +1,15 @@
 """Maximal covering: leave the fewest people beyond the target."""
 
 import math
-from dataclasses import replace
 
 from pcenter.aims._base import AimChoice, as_modelled, on_roads
-from pcenter.aims._minisum import HOW_IT_IS_PROVEN, MinisumAim, demand_noun, uncovered_weight
+from pcenter.aims._minisum import (
+    HOW_IT_IS_PROVEN,
+    CoveringAim,
+    demand_noun,
+    target_words,
+    uncovered_weight,
+)
 from pcenter.base.errors import InputError
 from pcenter.model.assignment import Assignment
 from pcenter.model.problem import Problem
@@ -12,7 +17,7 @@ from pcenter.model.settings import Settings
 from pcenter.model.units import Units
 
 
-class Coverage(MinisumAim):
+class Coverage(CoveringAim):
     choices = (
         AimChoice(
             30, "Reach the most people in time", "The most people within the target, as for fire cover."
@@ -29,28 +34,22 @@ class Coverage(MinisumAim):
 
     def objective_name(self, problem: Problem, units: Units) -> str:
         whom = demand_noun(problem).many + on_roads(problem)
-        return f"number of {whom} beyond {_target(problem, units)}{as_modelled(problem)}"
+        return f"number of {whom} beyond {target_words(problem, units)}{as_modelled(problem)}"
 
     def short_name(self, problem: Problem, units: Units) -> str:
         typical = as_modelled(problem) if problem.travel.arrivals else ""
-        return f"{demand_noun(problem).title} beyond {_target(problem, units)}{typical}"
+        return f"{demand_noun(problem).title} beyond {target_words(problem, units)}{typical}"
 
     def purpose(self, problem: Problem, units: Units) -> str:
-        most = f"to bring the most {demand_noun(problem).many} within {_target(problem, units)}"
+        most = f"to bring the most {demand_noun(problem).many} within {target_words(problem, units)}"
         return most + self.proviso(problem, units)
-
-    def unit(self, problem: Problem, units: Units) -> Units:
-        return replace(units, label=demand_noun(problem).many, size=1.0, target=None)
-
-    def format_value(self, value: float, problem: Problem, units: Units) -> str:
-        return demand_noun(problem).counted(value)
 
     def describe_gap(self, objective: float, bound: float, problem: Problem, units: Units) -> str | None:
         """Even a bound of 0 says something here: no more can be gained than are beyond the target."""
         more, who = max(math.ceil(objective - bound - 1e-9), 1), demand_noun(problem)
         return (
             f"at most {more:,} more {who.one if more == 1 else who.many} "
-            f"could be within {_target(problem, units)}"
+            f"could be within {target_words(problem, units)}"
         )
 
     def caveats(self, problem: Problem) -> list[str]:
@@ -63,13 +62,6 @@ class Coverage(MinisumAim):
                 "Coverage counts the people within a target, and there is none. "
                 "Give a target, or choose another aim."
             )
-
-    def reporting_only(self, settings: Settings) -> frozenset[str]:
-        return frozenset() if settings.p is None else frozenset({"share"})
-
-
-def _target(problem: Problem, units: Units) -> str:
-    return units.trip(problem.settings.target or 0.0)
 
 
 AIM = Coverage()

@@ -4,18 +4,18 @@ Each person counts by the chance that a run misses the target, which `Problem.ar
 """
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
 from pcenter.aims._base import on_roads
 from pcenter.aims._minisum import (
     HOW_IT_IS_PROVEN,
-    MinisumAim,
+    CoveringAim,
     curve_of,
     demand_noun,
     entry_weights,
     node_weights,
+    target_words,
 )
 from pcenter.base.errors import InputError
 from pcenter.base.wording import percent
@@ -29,7 +29,7 @@ USUAL_SHARE = 90.0
 """Percent, for the fewest stations. Some runs are always late, so 100% would never be met."""
 
 
-class ExpectedCoverage(MinisumAim):
+class ExpectedCoverage(CoveringAim):
     refines = "coverage"
     uses = frozenset({"target", "max_trip"})
     inside_streets = False
@@ -64,7 +64,8 @@ class ExpectedCoverage(MinisumAim):
         return (
             f"No number of {facility.many} will bring an expected {share:g}% of "
             f"{demand_noun(problem).many} within "
-            f"{_target(problem, Units.of(problem))}. The most is {percent(math.floor(1000 * most) / 1000)}, "
+            f"{target_words(problem, Units.of(problem))}. "
+            f"The most is {percent(math.floor(1000 * most) / 1000)}, "
             f"with {facility.a} on every {site}, if vehicles stay as busy as they were. "
             "Some runs are late however "
             f"near the {facility.one} is, as when its vehicle is out. Lower the share, or raise the target."
@@ -72,14 +73,15 @@ class ExpectedCoverage(MinisumAim):
 
     def objective_name(self, problem: Problem, units: Units) -> str:
         whom = demand_noun(problem).many + on_roads(problem)
-        return f"number of {whom} expected beyond {_target(problem, units)}"
+        return f"number of {whom} expected beyond {target_words(problem, units)}"
 
     def short_name(self, problem: Problem, units: Units) -> str:
-        return f"{demand_noun(problem).title} expected beyond {_target(problem, units)}"
+        return f"{demand_noun(problem).title} expected beyond {target_words(problem, units)}"
 
     def purpose(self, problem: Problem, units: Units) -> str:
         most = (
-            f"so that real runs reach the most {demand_noun(problem).many} within {_target(problem, units)}"
+            f"so that real runs reach the most {demand_noun(problem).many} within "
+            f"{target_words(problem, units)}"
         )
         return most + self.proviso(problem, units)
 
@@ -87,19 +89,13 @@ class ExpectedCoverage(MinisumAim):
         whom = (
             f"an expected {self.share(problem.settings):g}% of {demand_noun(problem).many}{on_roads(problem)}"
         )
-        return f"{whom} within {_target(problem, units)}{self.proviso(problem, units)}"
-
-    def unit(self, problem: Problem, units: Units) -> Units:
-        return replace(units, label=demand_noun(problem).many, size=1.0, target=None)
-
-    def format_value(self, value: float, problem: Problem, units: Units) -> str:
-        return demand_noun(problem).counted(value)
+        return f"{whom} within {target_words(problem, units)}{self.proviso(problem, units)}"
 
     def describe_gap(self, objective: float, bound: float, problem: Problem, units: Units) -> str | None:
         more, who = max(math.ceil(objective - bound - 1e-9), 1), demand_noun(problem)
         return (
             f"at most {more:,} more {who.one if more == 1 else who.many} "
-            f"could be expected within {_target(problem, units)}"
+            f"could be expected within {target_words(problem, units)}"
         )
 
     def scope(self) -> str:
@@ -123,13 +119,6 @@ class ExpectedCoverage(MinisumAim):
                 "The share expected of real runs can be proven best only for stations on junctions. "
                 "Choose vertex centers (on junctions), or another aim."
             )
-
-    def reporting_only(self, settings: Settings) -> frozenset[str]:
-        return frozenset() if settings.p is None else frozenset({"share"})
-
-
-def _target(problem: Problem, units: Units) -> str:
-    return units.trip(problem.settings.target or 0.0)
 
 
 AIM = ExpectedCoverage()
