@@ -133,7 +133,8 @@ def test_a_station_is_chosen_and_moved_with_the_keyboard_alone(page):
     after = web.wait_for_map(page, after=before)
     assert (after["centers"][1]["lon"], after["centers"][1]["lat"]) == pytest.approx((8.036, 50.002))
     assert (focused(), after["view"]) == ("2", before["view"])
-    press("Enter")  # This app removes it, and the focus falls to the map, where Enter is a click.
+    # This app removes it, and the focus falls to the map, where Enter is a click.
+    page.keyboard.press("Enter")
     web.wait_for_map(page, centers=1)
     assert focused() == "Map"
     page.keyboard.press("Enter")
