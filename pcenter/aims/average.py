@@ -57,6 +57,7 @@ class Average(MinisumAim):
         )
         settings = problem.settings
         inside = settings.centers == "absolute" and settings.max_trip is None and problem.door_ways is None
+        inside = inside and not problem.site_limits
         return ([junctions] if inside else []) + super().caveats(problem)
 
     def require(self, settings: Settings) -> None:

@@ -60,6 +60,7 @@ class ExpectedCoverage(CoveringAim):
         if 100 * most >= share:
             return ""
         site = "junction" if problem.candidates is None else "candidate site"
+        site = f"allowed {site}" if problem.site_limits else site
         # The most is rounded down, so that it never reads as the very share that is out of reach.
         return (
             f"No number of {facility.many} will bring an expected {share:g}% of "

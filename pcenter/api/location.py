@@ -33,6 +33,8 @@ def locate(
     *,
     existing: "Source | None" = None,
     candidates: "Source | None" = None,
+    only_within: "Source | None" = None,
+    not_within: "Source | None" = None,
     protect: Sequence[str | int] | str | int = (),
     runs: "Source | None" = None,
     districts: "Source | None" = None,
@@ -68,6 +70,10 @@ def locate(
         Stations that are there already, with a `node` column or positions, and an optional `name`.
     candidates : DataFrame or path, optional
         The only sites for new centers, in the same form.
+    only_within : GeoDataFrame or path, optional
+        Polygons that new centers must stand in.
+    not_within : GeoDataFrame or path, optional
+        Polygons that they may not stand in.
     protect : name, number, or a list of them
         Existing stations that `close` may not close.
     runs : DataFrame or path, optional
@@ -166,6 +172,8 @@ def locate(
         "areas": population_areas,
         "existing": existing,
         "candidates": candidates,
+        "only_within": only_within,
+        "not_within": not_within,
         "runs": runs,
         "districts": districts,
     }
@@ -229,7 +237,8 @@ def _describe_settings(function: Any) -> None:
         keywords.append(inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=default))
         choices = list(AIMS if name == "aim" else declared.kind.choices)
         kind = f"{{{', '.join(map(repr, choices))}}}" if choices else declared.kind.type.__name__
-        usual = "optional" if default is None else f"default {default!r}"
+        kind = f"list of {kind}" if declared.kind.repeatable else kind
+        usual = "optional" if default in (None, ()) else f"default {default!r}"
         entries.append(
             f"{name} : {kind}, {usual}\n{textwrap.indent(textwrap.fill(declared.help, 100), '    ')}"
         )

@@ -44,6 +44,8 @@ class Center:
     """The longest trip that it serves."""
     number: int = 0
     """Its number on the map, in the exports and in `Solution.assignment`."""
+    street_class: str | None = None
+    """That of its street, or at a junction that of the largest."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -10,8 +10,8 @@ from collections.abc import Callable
 from pcenter.base.errors import CheckError
 from pcenter.base.registry import Registry
 from pcenter.check.plain_graph import ROUNDING
-from pcenter.plans.door_graph import DoorGraph
 from pcenter.plans.plan import Plan
+from pcenter.plans.split_graph import SplitGraph, needs_splitting
 
 CHECKS: Registry[Callable[[Plan, float], None]] = Registry(f"{__name__}.aims", "verify")
 
@@ -29,18 +29,18 @@ def check(plan: Plan, *, seconds: float = 1800.0) -> None:
         raise CheckError("The plan has a center where none is allowed.")
     if claims and not plan.allowed:
         raise CheckError("The plan closes too few stations, or one that may not be closed.")
-    if claims and not plan.evaluation_only and plan.problem.allowed_sites.has_partial_edges:
+    if claims and not plan.evaluation_only and plan.problem.has_inner_candidates:
         raise CheckError("A candidate site lies inside a street, and no proof covers such a site.")
     if (plan.fewest or (plan.method != "manual" and not plan.evaluation_only)) and not plan.feasible:
         raise CheckError("The plan's centers do not reach everyone.")
     if (plan.feasible or plan.evaluation_only) and plan.lower_bound > plan.objective * (1 + ROUNDING):
         raise CheckError(f"The lower bound {plan.lower_bound:.10g} is above the plan's own objective.")
-    if plan.problem.door_ways is not None:
+    if needs_splitting(plan.problem):
         # The plan's own trips come from a formula, and these from a search of the split streets.
-        split = DoorGraph(plan.problem).plan_of(plan)
+        split = SplitGraph(plan.problem).plan_of(plan)
         if not math.isclose(split.objective, plan.objective, rel_tol=ROUNDING, abs_tol=1e-9):
             raise CheckError(
-                f"Door to door, the objective is {split.objective:.10g}, not {plan.objective:.10g}."
+                f"On the split streets, the objective is {split.objective:.10g}, not {plan.objective:.10g}."
             )
         plan = split
     CHECKS[plan.problem.settings.aim](plan, seconds)

@@ -9,7 +9,7 @@ from pcenter import __version__
 from pcenter.aims import AIMS
 from pcenter.model.settings import DECLARATIONS, PUBLIC_DEFAULTS, TRIP
 
-ROLES = ("population", "existing", "candidates", "runs", "districts")
+ROLES = ("population", "existing", "candidates", "runs", "districts", "only_within", "not_within")
 TABLE_OPTIONS = {
     "population_column": ("NAME", "the column that counts people, or several as 'men + women'"),
     "lon_column": ("NAME", "the column of longitudes, or of x"),
@@ -61,7 +61,7 @@ def options_of(role: str) -> dict[str, tuple[str, str]]:
 def table_flag(role: str, option: str) -> str:
     """--sheet for the population file, --existing-sheet for the existing stations, and so on."""
     prefix = "" if role == "population" else f"{role}-"
-    return f"--{prefix}{option.replace('_', '-')}"
+    return f"--{prefix}{option}".replace("_", "-")
 
 
 def parse(argv: Sequence[str]) -> argparse.Namespace:
@@ -159,6 +159,8 @@ def _tables(solve: argparse.ArgumentParser) -> None:
     add("--population", type=Path, metavar="FILE", help="where people live; without it every node weighs 1")
     add("--existing", type=Path, metavar="FILE", help="stations that stay")
     add("--candidates", type=Path, metavar="FILE", help="the only sites for new centers")
+    add("--only-within", type=Path, metavar="FILE", help="polygons that new centers must stand in")
+    add("--not-within", type=Path, metavar="FILE", help="polygons that new centers may not stand in")
     add("--population-areas", type=Path, metavar="FILE", help="shapes or points for a table with only codes")
     add("--population-from", choices=("ghsl",), help="download modelled people")
     add("--runs", type=Path, metavar="FILE", help="dispatch records to fit the minutes to")
@@ -196,6 +198,9 @@ def _question(add: Callable[..., Any]) -> None:
                 default=default,
                 help=words,
             )
+            continue
+        if kind.repeatable:
+            add(flag, type=kind.type, action="append", metavar=kind.metavar, help=f"Repeatable. {words}")
             continue
         choices = sorted(AIMS) if name == "aim" else list(kind.choices)
         if kind is TRIP:

@@ -9,6 +9,7 @@ from pcenter.base.arrays import Bools, Floats, Ints
 from pcenter.model.network import Network
 from pcenter.model.settings import Centers
 from pcenter.model.site import Site, Sites
+from pcenter.model.site_limits import SiteLimits, covers
 
 
 @dataclass(frozen=True, eq=False)
@@ -16,7 +17,7 @@ class AllowedSites:
     """Some of the nodes, and some stretches of edges. `site in allowed` tests one site.
 
     Stretch k runs from the fraction `start[k]` to the fraction `end[k]` of `edge[k]`. The vertex p-center
-    problem has no stretches, and the absolute one has every edge from 0 to 1.
+    problem has no stretches, and the absolute one has every edge from 0 to 1, less what is barred.
     """
 
     network: Network
@@ -26,21 +27,34 @@ class AllowedSites:
     end: Floats
 
     @classmethod
-    def of(cls, network: Network, centers: Centers, candidates: Sites | None) -> "AllowedSites":
+    def of(cls, limits: SiteLimits, centers: Centers, candidates: Sites | None) -> "AllowedSites":
+        network, free = limits.network, ~limits.barred_node
+        if candidates is None and centers == "absolute":
+            return cls(network, free, *limits.free_stretches)
         if candidates is None:
-            edge = np.arange(network.m if centers == "absolute" else 0)
-            return cls(network, np.ones(network.n, dtype=bool), edge, np.zeros(len(edge)), np.ones(len(edge)))
+            return cls(network, free, np.zeros(0, dtype=np.int64), np.zeros(0), np.zeros(0))
         node = np.zeros(network.n, dtype=bool)
         node[[site.node for site in candidates.sites if site.node is not None]] = True
         inner = [site for site in candidates.sites if site.edge is not None]
-        fraction = np.array([site.fraction for site in inner], dtype=np.float64)
-        return cls(network, node, np.array([site.edge for site in inner], dtype=np.int64), fraction, fraction)
+        edge, fraction = (
+            np.array([site.edge for site in inner], np.int64),
+            np.array([site.fraction for site in inner]),
+        )
+        return cls(network, node & free, edge, fraction, fraction)
 
     def __contains__(self, site: Site) -> bool:
         if site.node is not None:
             return bool(self.node[site.node])
-        on_edge = self.edge == site.edge
-        return bool(((self.start[on_edge] <= site.fraction) & (site.fraction <= self.end[on_edge])).any())
+        return covers((self.edge, self.start, self.end), site)
+
+    def holds(self, edge: Ints, start: Floats, end: Floats) -> Bools:
+        """Whether each of these stretches lies within an allowed one."""
+        if not len(self.edge):
+            return np.zeros(len(edge), dtype=bool)
+        begins = 2.0 * self.edge + self.start
+        order = np.argsort(begins)
+        own = order[np.searchsorted(begins[order], 2.0 * edge + start, side="right") - 1]
+        return (self.edge[own] == edge) & (self.start[own] <= start) & (end <= self.end[own])
 
     @property
     def inside_edges(self) -> bool:
@@ -56,5 +70,5 @@ class AllowedSites:
 
     @property
     def has_partial_edges(self) -> bool:
-        """Whether some stretch is less than a whole edge. No search or proof covers such a stretch."""
+        """Whether some stretch is less than a whole edge. The searches need such streets split first."""
         return not self.whole_edge[self.edge].all()

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -83,6 +84,36 @@ class Geography:
         fraction = along / np.maximum(along[last], 1e-9)[edge]
         fraction[last] = 1.0
         return fraction
+
+    def points_at(self, edge: Ints, fraction: Floats) -> Floats:
+        """Rows of (unwrapped lon, lat) at these fractions of these edges."""
+        # One rising number locates a point on any edge.
+        known, wanted = 2.0 * self.curve_edge + self.curve_fraction, 2.0 * edge + fraction
+        axes = self.unwrap(self.curve_lon), self.curve_lat
+        return np.column_stack([np.interp(wanted, known, axis) for axis in axes])
+
+    def crossings(self, area: Any) -> tuple[Ints, Floats]:
+        """The edges and fractions at which streets meet the border of an area in unwrapped longitudes."""
+        import shapely
+
+        def straight_pieces(points: Floats, line: Ints) -> tuple[Ints, Any]:
+            first = np.flatnonzero(line[:-1] == line[1:])
+            return first, shapely.linestrings(np.stack([points[first], points[first + 1]], axis=1))
+
+        points = np.column_stack([self.unwrap(self.curve_lon), self.curve_lat])
+        first, streets = straight_pieces(points, self.curve_edge)
+        rings = shapely.get_rings(shapely.get_parts(area))
+        _, border = straight_pieces(*shapely.get_coordinates(rings, return_index=True))
+        street, side = shapely.STRtree(border).query(streets, predicate="intersects")
+        met, pair = shapely.get_coordinates(
+            shapely.intersection(streets[street], border[side]), return_index=True
+        )
+        first = first[street[pair]]
+        part, whole = (np.hypot(*(end - points[first]).T) for end in (met, points[first + 1]))
+        before, after = self.curve_fraction[first], self.curve_fraction[first + 1]
+        return self.curve_edge[first], before + np.minimum(part / np.maximum(whole, 1e-15), 1) * (
+            after - before
+        )
 
     def piece(self, edge: int, start: float = 0.0, end: float = 1.0) -> Floats:
         """Rows of (unwrapped lon, lat) along an edge from one fraction to another, in either order."""

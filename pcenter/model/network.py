@@ -15,6 +15,16 @@ from pcenter.model.geography import Geography, great_circle, wrap
 from pcenter.model.site import Site
 
 NO_FRONTAGE = ("motorway", "motorway_link")
+MAIN_CLASSES = ("motorway", "trunk", "primary", "secondary", "tertiary")
+ROAD_CLASSES = (
+    *(name + ending for name in MAIN_CLASSES for ending in ("", "_link")),
+    *("unclassified", "residential", "road", "living_street", "busway", "service", "track", "cycleway"),
+    *("pedestrian", "footway", "bridleway", "path", "steps", "corridor", "platform", "elevator"),
+)
+"""OpenStreetMap's classes, the largest first. A "link" is a ramp. A city's layer may have others."""
+FAST_ROADS = "fast-roads"
+FAST_CLASSES = ("motorway", "trunk", *(f"{name}_link" for name in MAIN_CLASSES))
+STRUCTURES = ("bridge", "tunnel", FAST_ROADS)
 NEAR_METRES = 1000.0
 LOCALITY_METRES = {"city": 2500, "town": 1200, "village": 600, "suburb": 600, "hamlet": 300, "island": 0}
 """OpenStreetMap's kinds of place, the largest first, and how far from its middle a site is still "in" it."""
@@ -51,6 +61,21 @@ class Speeds:
     def kmh(self) -> Floats:
         by_class = np.array([self.defaults[name] for name in self.classes], dtype=np.float64)
         return np.where(np.isnan(self.tagged), by_class[self.road_class], self.tagged)
+
+
+@dataclass(frozen=True, eq=False)
+class Structures:
+    """Bridges, tunnels, and the points at which a ramp or fast road that was dropped meets a street.
+
+    Number k runs from the fraction `start[k]` to `end[k]` of `edge[k]`. They are stretches and not edges of
+    their own, so that they add no junctions.
+    """
+
+    edge: Ints
+    start: Floats
+    end: Floats
+    kind: Ints
+    """Index into `STRUCTURES`."""
 
 
 @dataclass(frozen=True)
@@ -104,6 +129,8 @@ class Network:
     """The lines that were dropped as not connected, as WKB in degrees."""
     localities: tuple[Locality, ...] = ()
     """The largest kinds first."""
+    structures: Structures | None = None
+    """None where the source marks none."""
 
     @property
     def n(self) -> int:
@@ -151,12 +178,20 @@ class Network:
         """The street that a site stands on, or two that meet there; "" if they have no name."""
         if self.geography is None:
             return ""
-        if site.edge is None:
-            edges = np.flatnonzero((self.tail == site.node) | (self.head == site.node))
-        else:
-            edges = np.array([site.edge])
-        names = {self.geography.street_names[index] for index in self.geography.street[edges]}
+        names = {self.geography.street_names[index] for index in self.geography.street[self.edges_at(site)]}
         return " & ".join(sorted(names - {""})[:2])
+
+    def street_class(self, site: Site) -> str | None:
+        """The class of the street that a site stands on, or of the largest that meets there."""
+        if self.speeds is None:
+            return None
+        found = {self.speeds.classes[index] for index in self.speeds.road_class[self.edges_at(site)]}
+        return next((name for name in (*ROAD_CLASSES, *sorted(found)) if name in found), None)
+
+    def edges_at(self, site: Site) -> Ints:
+        if site.edge is not None:
+            return np.array([site.edge])
+        return np.flatnonzero((self.tail == site.node) | (self.head == site.node))
 
     def place_name(self, site: Site) -> str:
         """What to call a site: its own name, its street, a place or street nearby, or its ids."""

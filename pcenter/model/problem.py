@@ -9,7 +9,7 @@ import numpy as np
 
 from pcenter.base.arrays import Bools, Floats, Ints, digest
 from pcenter.base.caching import SharedResults
-from pcenter.base.wording import Noun, counted
+from pcenter.base.wording import Noun, counted, listed
 from pcenter.model.allowed_sites import AllowedSites
 from pcenter.model.arrivals import ArrivalCurve
 from pcenter.model.demand import Demand
@@ -19,11 +19,13 @@ from pcenter.model.network import Network
 from pcenter.model.settings import Settings
 from pcenter.model.shortest_paths import Arcs, ShortestPaths
 from pcenter.model.site import Site, Sites, numbered
+from pcenter.model.site_limits import SiteLimits, Zone
 from pcenter.model.study_area import people_outside
 from pcenter.model.travel import TravelModel
 
 _ARCS: SharedResults[Arcs] = SharedResults()
 """Problems that differ only in p or in the aim share their arcs, and so their shortest paths."""
+_LIMITS: SharedResults[SiteLimits] = SharedResults()
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +53,8 @@ class Problem:
     """What real runs say. It takes effect where `settings.travel` is "fitted"."""
     residents: Demand | None = None
     """The people that were loaded before the runs took their place, kept for switching back."""
+    zones: tuple[Zone, ...] = ()
+    """Areas that new centers must stand in, or may not."""
 
     def __post_init__(self) -> None:
         if self.size != self.network.n + len(self.demand.doors or ()):
@@ -135,9 +139,20 @@ class Problem:
         return [words for words, applies in named.items() if applies]
 
     @cached_property
+    def site_limits(self) -> SiteLimits:
+        """False where nothing is barred."""
+        key = self.network, self.settings.avoid, self.zones
+        return _LIMITS.get(key, lambda: SiteLimits(*key))
+
+    @cached_property
     def allowed_sites(self) -> AllowedSites:
         """Where the solver may put a new center."""
-        return AllowedSites.of(self.network, self.settings.centers, self.candidates)
+        return AllowedSites.of(self.site_limits, self.settings.centers, self.candidates)
+
+    @property
+    def has_inner_candidates(self) -> bool:
+        """No reader puts a candidate site inside a street, and no search or proof covers one."""
+        return self.candidates is not None and any(site.node is None for site in self.candidates.sites)
 
     @cached_property
     def cost(self) -> Floats:
@@ -277,7 +292,21 @@ class Problem:
     def notes(self) -> tuple[str, ...]:
         files = (self.demand, self.existing, self.candidates or Sites())
         own = tuple(note for file in files for note in file.notes)
-        return self.readings + self.travel.notes + self.network.notes + own
+        return self.readings + self.travel.notes + self.network.notes + own + self.site_notes
+
+    @property
+    def site_notes(self) -> tuple[str, ...]:
+        """What the limits on new sites do not cover, and the candidate sites that they bar."""
+        limits, notes = self.site_limits, [note for zone in self.zones for note in zone.notes]
+        if self.candidates is not None and limits:
+            sites = self.candidates.sites
+            if barred := [site for site in sites if site.node is not None and limits.barred_node[site.node]]:
+                names = listed([site.name or self.network.ids[site.node] for site in barred], 4)
+                notes.append(
+                    f"Barred, since new sites must be {limits.words}: {len(barred):,} of the "
+                    f"{counted(len(sites), 'candidate site')} ({names})."
+                )
+        return tuple(filter(None, [limits.unmarked, *notes]))
 
     @cached_property
     def fingerprint(self) -> str:
@@ -291,6 +320,7 @@ class Problem:
             [(site.place, site.name, site.number) for site in numbered(self.existing.sites)],
             self.candidates and [(site.place, site.name) for site in self.candidates.sites],
             [site.place for site in self.pinned],
+            self.site_limits.fingerprint,
             sorted(map(int, self.closed_edges)),
             sorted(map(int, self.skipped_components)),
             self.as_loaded and [(site.place, site.name) for site in self.as_loaded.sites],

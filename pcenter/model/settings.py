@@ -9,8 +9,8 @@ Never change a default. Scripts rely on it, and so does every project that was s
 
 import math
 import re
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, fields
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field, fields, replace
 from numbers import Real
 from typing import Any, Literal
 
@@ -25,6 +25,7 @@ Direction = Literal["outbound", "inbound", "ignore"]
 Travel = Literal["limits", "typical", "iso", "fitted"]
 
 DEFAULT_AIM = "worst"
+MOST_BANDS = 6
 
 
 @dataclass(frozen=True)
@@ -40,6 +41,8 @@ class Kind:
     unit: str = ""
     choices: Mapping[str, str] = field(default_factory=dict)
     """Each value, with its label in the app."""
+    repeatable: bool = False
+    """Whether the setting holds a sorted tuple of such values."""
 
 
 def _is_amount(value: float) -> bool:
@@ -79,6 +82,10 @@ WORD = Kind(
     "WORD",
 )
 """Letters only, since it goes into labels that are read as Markdown."""
+
+
+def several(kind: Kind) -> Kind:
+    return replace(kind, accepts=lambda values: all(map(kind.accepts, values)), repeatable=True)
 
 
 def one_of(**labels: str) -> Kind:
@@ -200,6 +207,15 @@ class Settings:
         label="New stations may stand",
         own_control=True,
     )
+    avoid: tuple[str, ...] = setting(
+        (),
+        several(replace(TEXT, metavar="KIND")),
+        "the kinds of road to avoid",
+        "No new center stands on this road class, on a bridge or in a tunnel. Write the class, bridge, "
+        "tunnel, or fast-roads for motorways, trunk roads and all ramps. Trips still pass through.",
+        own_control=True,
+        in_fingerprint=False,  # It gets there through `SiteLimits`, as far as it bars anything.
+    )
     weighting: Weighting = setting(
         "population",
         one_of(population="By people", equal="Each inhabited place once"),
@@ -279,6 +295,15 @@ class Settings:
         own_control=True,
         in_fingerprint=False,
     )
+    bands: tuple[float, ...] = setting(
+        (),
+        several(replace(TRIP, accepts=lambda value: 0 < value < math.inf, remedy="Give trips above 0.")),
+        "the list of bands",
+        "The trip at which a band ends, for the polygons on maps and in GIS files. Unless given, there are "
+        "three: half the target, the target, and half as much again.",
+        own_control=True,
+        in_fingerprint=False,
+    )
     serve_cut_off: bool = setting(
         False,
         SWITCH,
@@ -299,7 +324,14 @@ class Settings:
 
     def __post_init__(self) -> None:
         for name, declared in DECLARATIONS.items():
-            declared.check(name, getattr(self, name))
+            value = getattr(self, name)
+            if declared.kind.repeatable:
+                value = () if value is None else (value,) if isinstance(value, str | Real) else value
+                value = tuple(value) if isinstance(value, Iterable) else value
+            declared.check(name, value)
+            if declared.kind.repeatable:
+                object.__setattr__(self, name, tuple(sorted(set(map(declared.kind.type, value)))))
+        limits.require(len(self.bands), MOST_BANDS, "bands", "Give fewer.")
         if self.p is not None:
             limits.require(self.p, limits.CENTERS, "new stations", "Lower p, or plan one area at a time.")
         elif self.target is None:

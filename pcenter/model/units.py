@@ -1,12 +1,12 @@
 """Trips as a planner would say them."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from pcenter.base.arrays import TIE
 from pcenter.model.problem import Problem
 
-MILE = 1609.344
+MILE, FOOT = 1609.344, 0.3048
 LONG_TRIP = 2 * 3600.0
 """Seconds, from which a trip is given in hours."""
 
@@ -19,6 +19,8 @@ class Units:
     size: float
     target: float | None = None
     """No trip is rounded to the other side of it."""
+    fine: bool = False
+    """Whether small values keep their digits, as a difference between two trips must."""
 
     @classmethod
     def of(cls, problem: Problem, *, miles: bool = False) -> "Units":
@@ -28,6 +30,10 @@ class Units:
         if problem.network.geography is None:
             return cls("", 1.0, target)
         return cls("mi", MILE, target) if miles else cls("km", 1000.0, target)
+
+    @property
+    def for_differences(self) -> "Units":
+        return replace(self, target=None, fine=True)
 
     def trip(self, cost: float) -> str:
         """For example "4.2 min", "3.77 km" or "640 m". Beside a target of 4 minutes, 242 s is "4.03 min"."""
@@ -61,9 +67,17 @@ class Units:
         value = abs(cost) / self.size
         if not self.label:
             return "", self.size, max(5 - math.floor(math.log10(value or 1.0)), 0)
+        if self.fine and self.label == "min" and abs(cost) < 59.5:
+            return "s", 1.0, _digits_for(cost)
+        if self.fine and self.label == "mi" and value < 0.1:
+            return "ft", FOOT, _digits_for(cost / FOOT)
         if self.label == "km" and abs(cost) < 999.5:
-            return "m", 1.0, 0
+            return "m", 1.0, _digits_for(cost) if self.fine else 0
         return self.label, self.size, 1 if self.label == "min" or value >= 9.995 else 2
+
+
+def _digits_for(value: float) -> int:
+    return 2 if 0 < abs(value) < 0.095 else 1 if 0 < abs(value) < 9.95 else 0
 
 
 def _on_its_side(value: float, usual: int, limit: float, *, beyond: bool) -> tuple[float, int]:

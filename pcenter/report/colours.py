@@ -26,6 +26,9 @@ WITHIN_DARK = ("#2f66a8", "#4a9ede", "#a8dcf8")
 BEYOND_DARK = ("#f8d060", "#f58a2a", "#e8453c")
 RAMP = ("#e8c238", "#7cbf58", "#22a087", "#2c748e", "#414487", "#440154")
 RAMP_DARK = ("#783da7", "#7f8bc4", "#4ca39d", "#59e7a0", "#a6d44f", "#ffec39")
+SHIFT = ("#174f94", "#8cc8e8", "#f0c060", "#d0500f", "#7d1616")
+SHIFT_DARK = ("#4a9ede", "#cfeafb", "#f8d060", "#f58a2a", "#e8453c")
+"""What a plan loses with a station elsewhere, from least to most."""
 UNREACHED, UNREACHED_DARK = "#b4b9c0", "#4d5560"
 """Streets that no center serves."""
 GAIN, LOSS = "#1f78c0", "#e07b10"
@@ -55,6 +58,11 @@ _SIGHTS = (
     ((1.256, -0.077, -0.179), (-0.078, 0.931, 0.148), (0.005, 0.691, 0.304)),
 )
 _TO_XYZ = ((0.4339, 0.3762, 0.1899), (0.2126, 0.7152, 0.0722), (0.0177, 0.1095, 0.8728))
+
+
+def band_colours(bands: int) -> list[str]:
+    """For polygons of equal trip, from the nearest. They are pale, so that streets show on them."""
+    return [tint(RAMP[-1 - round(k)], 0.45) for k in np.linspace(1, len(RAMP) - 1, bands)]
 
 
 def tint(colour: str, strength: float) -> str:

@@ -13,7 +13,7 @@ from pcenter.base import limits
 from pcenter.base.arrays import Bools, Floats, Ints
 from pcenter.base.errors import InputError
 from pcenter.model.geography import Geography
-from pcenter.model.network import Delays, Network, Speeds
+from pcenter.model.network import FAST_CLASSES, FAST_ROADS, STRUCTURES, Delays, Network, Speeds, Structures
 from pcenter.roads.chains import chains
 from pcenter.roads.cleaning import clean, dropped_lines
 from pcenter.roads.segments import Segments
@@ -34,7 +34,7 @@ def build(segments: Segments, *, mode: str, name: str) -> Network:
     kept, notes = clean(segments)
     if not len(kept.a):
         raise InputError(f"The roads in {name} are all one-way streets with no way back. Load a larger area.")
-    network = _merge(_canonical(kept), mode)
+    network = _merge(_canonical(kept), mode, _on_fast_road(segments) & ~_on_fast_road(kept))
     return replace(network, name=name, notes=notes, dropped=dropped_lines(segments, kept))
 
 
@@ -65,7 +65,8 @@ def _canonical(segments: Segments) -> Segments:
     return replace(segments, a=a, b=b, road=columns[1], roads=roads).only(order[fresh])
 
 
-def _merge(segments: Segments, mode: str) -> Network:
+def _merge(segments: Segments, mode: str, ramps: Bools) -> Network:
+    """`ramps` marks the points where a fast road was dropped, as when the extract cuts it off."""
     points, oneway = segments.points, segments.direction != 0
     steps, start = chains(segments.a, segments.b, oneway, segments.road, points.pinned)
     origin = np.column_stack([segments.a, segments.b]).ravel()
@@ -106,7 +107,43 @@ def _merge(segments: Segments, mode: str) -> Network:
         ),
         mode=mode,
         credit=OSM_CREDIT,
+        structures=_structures(segments, steps >> 1, start, curve, ramps),
     )
+
+
+def _structures(segments: Segments, order: Ints, start: Ints, curve: Ints, ramps: Bools) -> Structures | None:
+    """Each run of segments on a bridge or in a tunnel, and the `ramps`. See `_delays` for the rest."""
+    edge = np.repeat(np.arange(len(start) - 1), np.diff(start))
+    level = np.zeros(len(order)) if segments.structure is None else segments.structure[order]
+    first = np.flatnonzero((np.diff(level, prepend=0) != 0) | (np.diff(edge, prepend=-1) != 0))
+    last = np.append(first[1:], len(order))
+    first, last = first[level[first] != 0], last[level[first] != 0]
+    on_edge, kind = edge[first], (level[first] < 0).astype(np.int64)
+
+    met = np.flatnonzero(ramps[curve])
+    met_edge = np.searchsorted(start + np.arange(len(start)), met, side="right") - 1
+    on_edge, kind = (
+        np.append(on_edge, met_edge),
+        np.append(kind, np.full(len(met), STRUCTURES.index(FAST_ROADS))),
+    )
+    along = np.append(0.0, np.cumsum(segments.length[order]))
+
+    def fraction(passed: Ints) -> Floats:
+        """From the number of segments that lie before a point."""
+        begin, finish = along[start[on_edge]], along[start[on_edge + 1]]
+        part = (along[passed] - begin) / np.maximum(finish - begin, 1e-9)
+        return np.where(passed == start[on_edge + 1], 1.0, part)
+
+    begins, ends = (fraction(np.append(each, met - met_edge)) for each in (first, last))
+    return Structures(on_edge, begins, ends, kind) if len(kind) else None
+
+
+def _on_fast_road(segments: Segments) -> Bools:
+    """For each point."""
+    fast = np.array([*(road.road_class in FAST_CLASSES for road in segments.roads), False])[segments.road]
+    points = np.zeros(len(segments.points.ids), dtype=bool)
+    points[segments.a[fast]] = points[segments.b[fast]] = True
+    return points
 
 
 def _table(texts: Sequence[str]) -> tuple[tuple[str, ...], Ints]:

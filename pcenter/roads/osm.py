@@ -40,13 +40,14 @@ def _segments(extract: Extract, mode: str, core: Any = None) -> Segments:
     roads: list[tags.Road] = []
     road = np.full(len(extract.tag_texts), -1)
     on_land, ferry, rough = np.zeros((3, len(road)), dtype=bool)
+    structure = np.zeros(len(road), dtype=np.int8)
     for index, text in enumerate(extract.tag_texts):
         found = parse_tags(text)
         on_land[index], ferry[index] = tags.on_land(found), tags.is_ferry(found)
         if on_land[index] and (usable := tags.road(found, mode)):
             road[index] = len(roads)
             roads.append(usable)
-            rough[index] = tags.is_rough(found)
+            rough[index], structure[index] = tags.is_rough(found), tags.structure(found)
 
     nodes = extract.nodes
     way = np.repeat(np.arange(len(extract.way_tags)), np.diff(extract.start))
@@ -73,7 +74,7 @@ def _segments(extract: Extract, mode: str, core: Any = None) -> Segments:
     points = Points(ids, lon, lat, ids, pinned, at_edge, has_ferry, wanted, signal, stop)
     length = great_circle(lon[a], lat[a], lon[b], lat[b])
     tagged = text_of[1:][whole]
-    segments = Segments(points, a, b, length, road[tagged], roads, rough[tagged])
+    segments = Segments(points, a, b, length, road[tagged], roads, rough[tagged], structure[tagged])
     barriers = [node for node, found in extract.barriers.items() if tags.blocks(found, mode)]
     return _cut_at(segments, np.isin(ids, barriers))
 

@@ -46,9 +46,11 @@ class Segments:
     roads: Sequence[Road]
     rough: Bools | None = None
     """Segments of gravel, earth or cobbles."""
+    structure: Ints | None = None
+    """1 on a bridge, -1 in a tunnel, and 0 on the ground."""
 
     def only(self, keep: Bools | Ints) -> "Segments":
-        columns = {name: getattr(self, name) for name in ("a", "b", "length", "road", "rough")}
+        columns = {name: getattr(self, name) for name in ("a", "b", "length", "road", "rough", "structure")}
         return replace(self, **{name: each[keep] for name, each in columns.items() if each is not None})
 
     @property

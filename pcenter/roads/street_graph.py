@@ -171,4 +171,11 @@ def _segments(graph: SourceGraph, arcs: list[Arc], roads: list[tags.Road | None]
     usable = np.array([road is not None for road in roads], dtype=bool)
     road = np.where(usable, np.cumsum(usable) - 1, -1)[arc]
     length = np.where(np.isnan(given), drawn, given * share)
-    return Segments(points, a, b, length, road, [road for road in roads if road is not None])
+    structure = np.array([_structure(each.data) for each in arcs], dtype=np.int8)[arc]
+    return Segments(points, a, b, length, road, [road for road in roads if road is not None], None, structure)
+
+
+def _structure(data: Mapping[str, Any]) -> int:
+    """A simplified edge does not tell which of its ways was the bridge, so all of it counts as one."""
+    values = {key: set(_texts(data.get(key))) - {"no", "", "nan", "False"} for key in ("bridge", "tunnel")}
+    return tags.structure({key: "yes" for key, found in values.items() if found})

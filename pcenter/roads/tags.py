@@ -169,6 +169,13 @@ def is_rough(tags: Mapping[str, str]) -> bool:
     return tags.get("surface") in _ROUGH
 
 
+def structure(tags: Mapping[str, str]) -> int:
+    """1 for a bridge, -1 for a tunnel, and 0 for a way on the ground."""
+    if tags.get("bridge", "no") != "no":
+        return 1
+    return -1 if tags.get("tunnel", "no") != "no" else 0
+
+
 def is_ferry(tags: Mapping[str, str]) -> bool:
     return tags.get("route") == "ferry"
 

@@ -50,13 +50,27 @@ def require_answerable(problem: Problem) -> None:
             "a road. Choose vertex centers (on junctions), or remove the candidate sites."
         )
     require_sites_on_junctions(problem)
+    _require_a_site(problem)
     if settings.close:
         _require_nobody_cut_off(problem)
 
 
 def require_sites_on_junctions(problem: Problem) -> None:
-    if problem.settings.p != 0 and problem.allowed_sites.has_partial_edges:
+    if problem.settings.p != 0 and problem.has_inner_candidates:
         raise InputError("A candidate site lies inside a street. Put each candidate on a junction.")
+
+
+def _require_a_site(problem: Problem) -> None:
+    settings, limits = problem.settings, problem.site_limits
+    if settings.p == len(problem.pinned) or problem.allowed_sites.node.any() or not limits:
+        return
+    kind = "junction" if problem.candidates is None else "candidate site"
+    inside = problem.candidates is None and len(limits.free_stretches[0]) > 0
+    raise InputError(
+        f"There is nowhere to put a new {problem.facility.one}: no {kind} is {limits.words}. "
+        + ("Let it stand anywhere on a road, or bar" if inside else "Bar")
+        + " fewer roads or areas."
+    )
 
 
 def _require_closable(problem: Problem) -> None:
@@ -127,11 +141,16 @@ def candidates_too_far(problem: Problem) -> InputError:
     if np.isinf(trip[worst]):
         people = problem.people[np.isinf(trip)].sum()
         who = "1 person" if people < 1.5 else f"{people:,.0f} people"
+        kind, remedy = "candidate", "Add a candidate site there"
+        if problem.candidates is None:
+            kind, remedy = "allowed", "Bar fewer roads or areas there"
         return InputError(
-            f"No candidate site or existing {facility.one} has a route to {who}, for example at {place}. "
-            "Add a candidate site there, or leave those people out."
+            f"No {kind} site or existing {facility.one} has a route to {who}, for example at {place}. "
+            f"{remedy}, or leave those people out."
         )
     kind, remedy = "possible", "ask for a share of the people"
+    if problem.site_limits:
+        kind, remedy = "allowed", "bar fewer roads or areas near there"
     if problem.candidates is not None:
         kind, remedy = "candidate", "add a candidate site near there"
     unit = "s" if problem.settings.cost == "time" else "m" if problem.network.geography else ""

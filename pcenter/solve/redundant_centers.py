@@ -34,19 +34,11 @@ def with_redundant_centers(graph: SearchGraph, sites: list[Site], count: int) ->
 
 
 def redundancy_notes(plan: Plan) -> tuple[str, ...]:
-    facility = plan.problem.facility
-    notes = []
-    if len(plan.new) < plan.p:
-        kind = "junctions" if plan.problem.candidates is None else "candidate sites"
-        notes.append(
-            f"The plan has {len(plan.new):,} of the {plan.p:,} new {facility.many} asked for, "
-            f"because there are no more free {kind}."
-        )
     busy = np.unique(plan.assignment.served.center)
     idle = len(plan.chosen) - int((busy >= len(plan.centers) - len(plan.chosen)).sum())
-    if idle:
-        notes.append(
-            f"{idle:,} of the new {facility.many} {'is' if idle == 1 else 'are'} nobody's nearest. "
-            "A lower p serves everyone just as well."
-        )
-    return tuple(notes)
+    if not idle:
+        return ()
+    return (
+        f"{idle:,} of the new {plan.problem.facility.many} {'is' if idle == 1 else 'are'} nobody's nearest. "
+        "A lower p serves everyone just as well.",
+    )

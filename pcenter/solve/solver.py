@@ -14,8 +14,8 @@ from typing import TYPE_CHECKING, Any
 from pcenter.base.registry import Registry
 from pcenter.model.problem import Problem
 from pcenter.model.settings import DEFAULT_AIM
-from pcenter.plans.door_graph import DoorGraph
 from pcenter.plans.plan import Plan
+from pcenter.plans.split_graph import SplitGraph, needs_splitting
 from pcenter.solve.budget import Budget, Progress
 from pcenter.solve.closing import break_closing_ties
 from pcenter.solve.feasibility import require_answerable, require_sites_on_junctions
@@ -56,8 +56,8 @@ def solve(
 
     `progress` is called in this thread. Setting `cancel` ends the search with the best plan so far.
     """
-    if problem.door_ways is not None:
-        graph = _door_graph(problem)
+    if needs_splitting(problem):
+        graph = _split_graph(problem)
         return graph.original_plan(
             solve(graph.problem(), progress=_translated(progress, graph), cancel=cancel)
         )
@@ -83,8 +83,8 @@ def solve_range(
 
     After a cancel, the plan in hand is the last.
     """
-    if problem.door_ways is not None:
-        graph = _door_graph(problem)
+    if needs_splitting(problem):
+        graph = _split_graph(problem)
         plans = solve_range(graph.problem(), ps, progress=_translated(progress, graph), cancel=cancel)
         yield from map(graph.original_plan, plans)
         return
@@ -101,12 +101,12 @@ def solve_range(
             return
 
 
-def _door_graph(problem: Problem) -> DoorGraph:
+def _split_graph(problem: Problem) -> SplitGraph:
     require_sites_on_junctions(problem)  # The split streets would hide such a site.
-    return DoorGraph(problem)
+    return SplitGraph(problem)
 
 
-def _translated(listener: Listener | None, graph: DoorGraph) -> Listener | None:
+def _translated(listener: Listener | None, graph: SplitGraph) -> Listener | None:
     """Lets the listener hear of sites on the original streets."""
 
     def tell(progress: Progress) -> None:

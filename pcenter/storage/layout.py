@@ -6,16 +6,17 @@ migrations.py and a new fixture. docs/project-file.md describes the fields.
 
 import math
 from dataclasses import asdict, fields
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 
 from pcenter.aims import Proof
 from pcenter.base.errors import InputError
 from pcenter.base.wording import quoted
-from pcenter.model.network import LOCALITY_METRES, Delays, Facility, Locality
+from pcenter.model.network import LOCALITY_METRES, Delays, Facility, Locality, Structures
 from pcenter.model.settings import DECLARATIONS, Settings
 from pcenter.model.site import Site, Sites
+from pcenter.model.site_limits import Rule
 from pcenter.plans.plan import Plan, relative_gap
 from pcenter.plans.project import Project, Scenario, Upload
 from pcenter.storage import validation
@@ -174,6 +175,11 @@ _NETWORK = record(
     localities=tuple_of(
         record(Locality, kind=enum(*LOCALITY_METRES), name=TEXT, lon=number(-180, 180), lat=number(-90, 90))
     ),
+    structures=optional(
+        record(
+            Structures, edge=_INDEX_ARRAY, start=array("f", 0, 1), end=array("f", 0, 1), kind=array("i", 0, 2)
+        )
+    ),
 )
 
 _SOURCE_ROWS = record(
@@ -261,6 +267,9 @@ _PROBLEM = record(
     protected=INDICES,
     fit=optional(_FIT),
     residents=optional(listed("demands", cached(_DEMAND))),
+    zones=tuple_of(
+        record(validation.zone, rule=enum(*get_args(Rule)), shape=_SHAPE, source=TEXT, notes=TEXTS)
+    ),
 )
 _PROBLEM_INDEX = listed("problems", _PROBLEM)
 

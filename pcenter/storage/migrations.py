@@ -53,14 +53,14 @@ def _from_1(manifest: Record) -> None:
 
 def _from_2(manifest: Record) -> None:
     for network in manifest["networks"]:
-        network["localities"] = []
+        network |= {"localities": [], "structures": None}
         if network["speeds"]:
             _rename(network["speeds"], hindrances="delays")
     for demand in manifest["demands"]:
         demand |= {"snap_limit": _snap_limit(demand), "doors": None, "at_junctions": None}
     for problem in manifest["problems"]:
         _rename(problem, closed="closed_edges", skipped_parts="skipped_components")
-        problem["residents"] = None
+        problem |= {"residents": None, "zones": []}
         if problem["fit"]:  # `refit.py` fills these in, from the file of runs.
             problem["fit"] |= {"set_aside": {}, "arrivals": None}
     for plan in manifest["plans"]:

@@ -21,8 +21,9 @@ from pcenter.model.geography import Geography
 from pcenter.model.network import Network, Speeds
 from pcenter.model.problem import Problem
 from pcenter.model.site import Site, Sites
-from pcenter.plans.door_graph import searchable
+from pcenter.model.site_limits import Zone
 from pcenter.plans.plan import FewestCenters, Plan
+from pcenter.plans.split_graph import searchable
 from pcenter.storage.codecs import HUGE, need
 from pcenter.storage.members import text_frame
 
@@ -68,6 +69,8 @@ def network(**fields: Any) -> Network:
     if built.geography is not None:
         need(len(built.geography.lon) == n and len(built.geography.street) == m, "geography")
     need(built.speeds is None or len(built.speeds.tagged) == m, "speeds")
+    if (own := built.structures) is not None:
+        need(_same_size(len(own.edge), own.start, own.end, own.kind) and _below(m, own.edge), "structures")
     return built
 
 
@@ -117,11 +120,21 @@ def districts(**fields: Any) -> Districts:
     return built
 
 
+def zone(**fields: Any) -> Zone:
+    import shapely
+
+    built = Zone(**fields)
+    shape = shapely.from_wkb(built.shape)
+    need(shape.geom_type in ("Polygon", "MultiPolygon") and shape.is_valid and not shape.is_empty, "zone")
+    return built
+
+
 def problem(**fields: Any) -> Problem:
     built = Problem(**fields)
     for sites in (built.existing, built.as_loaded, built.candidates, Sites(built.pinned)):
         need(sites is None or _on(built.network, sites.sites), "site")
     need(_below(built.network.m, built.closed_edges), "closed_edges")
+    need(not built.zones or built.network.geography is not None, "zones")
     if (own := built.demand.doors) is not None:
         need(_below(built.network.m, own.edge) and built.network.geography is not None, "doors")
     need((own is not None) == built.needs_doors, "doors")

@@ -45,6 +45,11 @@ def to_sites(
     if not nodes_only:
         station_status.require_standing(table, used, options.only)
         doubt = station_status.looks_like_people(table)
+    if nodes_only and has_polygons(positions):
+        doubt = (
+            f"Each polygon in {table.name} is one parcel, with room for one station at its nearest junction. "
+            "If they are zones that may hold several, give the file as areas to stand within.",
+        )
     mixed = (
         ()
         if ALL_ROWS in table.clauses(options.only)
@@ -55,6 +60,10 @@ def to_sites(
         notes=doubt + table.notes + positions.notes + mixed + sites.notes,
         reading=_reading(table, options.only, used, "candidate site" if nodes_only else "station"),
     )
+
+
+def has_polygons(positions: Positions) -> bool:
+    return positions.areas is not None and any(area is not None for area in positions.areas)
 
 
 def facility_sites(network: Network, kinds: Iterable[str]) -> Sites:

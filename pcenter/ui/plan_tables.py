@@ -90,7 +90,7 @@ def plan_details(screen: Screen) -> None:
             else f"{facility.title} and their load"
         )
         stations_table(screen, plan)
-        text.small(people_summary(plan), *plan.notes)
+        text.small(people_summary(plan), *plan.notes, *(plan.problem.site_notes if plan.new else ()))
 
 
 def people_summary(plan: Plan) -> str:

@@ -11,12 +11,13 @@ from pcenter.model.network import BY_CAR, Network
 from pcenter.model.problem import Problem
 from pcenter.model.settings import DECLARATIONS, DEFAULT_AIM, TRIP
 from pcenter.model.site import BY_HAND, Site, Sites, numbered
+from pcenter.model.site_limits import GROUPS, Zone
 from pcenter.model.units import Units
 from pcenter.plans.plan import Plan, existing_stations_only
 from pcenter.plans.project import Project, Upload
 from pcenter.workspace import aim_choices
 
-Role = Literal["people", "existing", "candidates", "runs", "districts"]
+Role = Literal["people", "existing", "candidates", "runs", "districts", "only_within", "not_within"]
 ROLES: tuple[Role, ...] = get_args(Role)
 RESIDENTS = "residents"
 """Where `Project.uploads` keeps the population file while runs stand in for it."""
@@ -24,6 +25,8 @@ ON_FOOT = 4.0
 """The km/h of the last stretch in new work: slower than on a street, since no path is straight."""
 TARGET_ON_FOOT = 15 * 60.0
 USUAL_P = 3
+USUALLY_AVOIDED = tuple(GROUPS)
+"""New work keeps off these. The command line and the API bar nothing unless asked."""
 _TRIP_SETTINGS = [name for name, declared in DECLARATIONS.items() if declared.kind is TRIP]
 
 
@@ -132,14 +135,18 @@ def with_unit(project: Project, unit: str) -> Project:
         name: default for name, default in aim_choices.unused_settings(settings.aim).items() if name in trips
     }
     p = asked_p(project) if settings.p is None and trips["target"] is None else settings.p
-    return with_settings(project, cost=cost, p=p, **trips)
+    return with_settings(project, cost=cost, p=p, bands=(), **trips)
 
 
 def with_roads(project: Project, network: Network) -> Project:
-    """Start afresh on other roads. Only the settings and the saved scenarios carry over."""
+    """Start afresh on other roads. Only the settings, the saved scenarios and zones nearby carry over."""
+    from pcenter.tables.zones import is_near
+
     if network.speeds is None:
         project = with_unit(project, "km")
-    settings = replace(project.problem.settings, p=asked_p(project), close=0, serve_cut_off=False)
+    settings = replace(
+        project.problem.settings, p=asked_p(project), close=0, serve_cut_off=False, avoid=USUALLY_AVOIDED
+    )
     if network.geography is None or project.problem.network.geography is None:
         # An edge list has a unit of its own.
         no_trips: dict[str, Any] = {name: DECLARATIONS[name].default for name in _TRIP_SETTINGS}
@@ -151,7 +158,12 @@ def with_roads(project: Project, network: Network) -> Project:
         settings = replace(settings, target=TARGET_ON_FOOT)  # The usual one is a fire engine's.
     if settings.travel == "fitted":
         settings = replace(settings, travel="typical")
-    problem = aim_choices.without_lost_runs(Problem(network, Demand.uniform(network.n), settings))
+    zones = tuple(zone for zone in project.problem.zones if is_near(zone, network))
+    if network.geography is None:
+        settings = replace(settings, avoid=(), bands=())
+    problem = aim_choices.without_lost_runs(
+        Problem(network, Demand.uniform(network.n), settings, zones=zones)
+    )
     return replace(project, problem=problem, plan=None, best=None, uploads={}, districts=None)
 
 
@@ -222,6 +234,16 @@ def with_candidates(project: Project, sites: Sites | None, upload: Upload | None
     if sites is not None:
         project = with_settings(project, centers="vertex")
     return with_problem(with_upload(project, "candidates", upload), candidates=sites)
+
+
+def with_zone(project: Project, zone: Zone) -> Project:
+    """A file that is read again takes the place of its earlier reading."""
+    others = [each for each in project.problem.zones if not zone.source or each.source != zone.source]
+    return with_problem(project, zones=(*others, zone))
+
+
+def without_zone(project: Project, zone: Zone) -> Project:
+    return with_problem(project, zones=tuple(each for each in project.problem.zones if each != zone))
 
 
 def add_existing(project: Project, site: Site) -> Project:

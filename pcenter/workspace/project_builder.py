@@ -7,7 +7,7 @@ import contextlib
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, get_args
 
 import numpy as np
 
@@ -16,10 +16,11 @@ from pcenter.base.errors import AmbiguousInputError, InputError
 from pcenter.base.files import read_file
 from pcenter.base.wording import listed, quoted
 from pcenter.model.demand import Demand, Districts
-from pcenter.model.network import Network
+from pcenter.model.network import ROAD_CLASSES, Network
 from pcenter.model.problem import Problem
 from pcenter.model.settings import Settings
 from pcenter.model.site import Sites
+from pcenter.model.site_limits import GROUPS, Rule, Zone
 from pcenter.plans.plan import Plan
 from pcenter.plans.project import Project, Upload
 
@@ -118,6 +119,12 @@ def sites(role: str, file: InputFile, network: Network, table: "Table | None" = 
     return tables.to_sites(table or file.table(), network, file.reading, nodes_only=role == "candidates")
 
 
+def zone(rule: Rule, file: InputFile, network: Network, table: "Table | None" = None) -> Zone:
+    from pcenter.tables.zones import read_zone
+
+    return read_zone(table or file.table(), network, file.reading, rule)
+
+
 def fitting(file: InputFile, problem: Problem) -> "Fitting":
     from pcenter import runs
 
@@ -172,6 +179,10 @@ def build_project(
             placed[role] = sites(role, files[role], network)
     today = placed.get("existing") or existing or Sites()
     problem = Problem(network, demand or Demand.uniform(network.n), settings, today, placed.get("candidates"))
+    _require_known_kinds(network, settings.avoid)
+    for rule in filter(files.__contains__, get_args(Rule)):
+        with _about(rule):
+            problem = replace(problem, zones=(*problem.zones, zone(rule, files[rule], network)))
     if settings.last_stretch is not None:
         problem = _door_to_door(problem)
     problem = replace(problem, protected=_numbers(problem, protect))
@@ -189,6 +200,16 @@ def _about(role: str) -> Iterator[None]:
         yield
     except AmbiguousInputError as question:
         raise OpenQuestionError(question, role) from question
+
+
+def _require_known_kinds(network: Network, kinds: Sequence[str]) -> None:
+    """A misspelt one would bar nothing, in silence."""
+    own = network.speeds.classes if network.speeds else ()
+    for kind in kinds:
+        if kind not in (*GROUPS, *ROAD_CLASSES, *own):
+            raise InputError(
+                f"{quoted(kind)} is no kind of road to avoid. Use one of: {', '.join([*GROUPS, *own])}."
+            )
 
 
 def _door_to_door(problem: Problem) -> Problem:
@@ -245,7 +266,7 @@ def _uploads(files: Mapping[str, InputFile]) -> dict[str, Upload]:
     kept = {
         role: Upload(file.name, file.data, file.options)
         for role, file in files.items()
-        if role != "districts"
+        if role not in ("districts", *get_args(Rule))
         and (not isinstance(file.source, Path) or file.source.stat().st_size <= limits.UPLOAD_BYTES)
     }
     if (areas := kept.pop("areas", None)) is not None:

@@ -9,6 +9,7 @@ from pcenter.model.demand import Demand
 from pcenter.model.network import Network
 from pcenter.model.problem import Problem
 from pcenter.model.settings import Settings
+from pcenter.model.site_limits import GROUPS
 from pcenter.plans.project import Project
 from pcenter.storage import open_project
 
@@ -51,5 +52,5 @@ def sample_people(network: Network) -> Demand:
 
 def sample_problem() -> Problem:
     """From the source files. scripts/solve_sample.py stores its plan, and a test solves it again."""
-    settings = Settings(cost="time", travel="typical", target=240.0)
+    settings = Settings(cost="time", travel="typical", target=240.0, avoid=tuple(GROUPS))
     return Problem(sample_roads(), sample_people(sample_roads()), settings)

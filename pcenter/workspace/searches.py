@@ -12,6 +12,7 @@ from pcenter.model.problem import Problem
 from pcenter.model.units import Units
 from pcenter.plans.plan import Plan
 from pcenter.plans.project import Project, Scenario
+from pcenter.report.wording.verdict import too_few_sites
 from pcenter.workspace import aim_choices, edits, inputs, scenarios
 from pcenter.workspace.jobs import Action, Job
 from pcenter.workspace.workspace import Workspace
@@ -120,7 +121,9 @@ def _search(work: Workspace, title: str, **settings: Any) -> None:
             show(plan)
         elif work.project is shown[0]:  # Otherwise the planner has gone on from the proven plan.
             work.amend(title.lower(), take, plan)
-        if plan.stopped is not None:
+        if shortage := too_few_sites(plan):
+            work.say("warning", shortage)
+        elif plan.stopped is not None:
             cause = "Stopped" if plan.stopped == "cancelled" else "The time limit was reached"
             work.say("info", f"{cause}. This is the best plan found so far.")
 

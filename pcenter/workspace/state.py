@@ -48,6 +48,8 @@ class FormState:
     station_source: str | None = None
     facility_kind: str | None = None
     both_maps: bool = False
+    zone_rule: str | None = None
+    drawing_zone: bool = False
     fewest_share: float | None = None
     chart_from: int | None = None
     chart_to: int | None = None

@@ -10,9 +10,12 @@ from pcenter import population, tables
 from pcenter.base.errors import AmbiguousInputError, InputError, NeedsAreasError
 from pcenter.base.wording import counted
 from pcenter.model.problem import Problem
+from pcenter.model.site_limits import Zone
 from pcenter.plans.project import Upload
 from pcenter.tables.formats.table import Table
 from pcenter.tables.options import TableOptions
+from pcenter.tables.positions.locate import positions_of
+from pcenter.tables.stations import has_polygons
 from pcenter.workspace import inputs, project_builder
 from pcenter.workspace.file_overview import detect_for
 from pcenter.workspace.inputs import Role
@@ -163,11 +166,26 @@ def _read(role: Role, upload: Upload, problem: Problem, table: Table | None) -> 
         )
     if role == "runs":
         return project_builder.fitting(file, problem)
-    return (
-        project_builder.districts(file)
-        if role == "districts"
-        else project_builder.sites(role, file, problem.network, table)
-    )
+    if role == "districts":
+        return project_builder.districts(file)
+    if role == "only_within" or role == "not_within":
+        return project_builder.zone(role, file, problem.network, table)
+    if role == "candidates" and _are_zones(file, table or file.table(), problem):
+        return project_builder.zone("only_within", file, problem.network, table)
+    return project_builder.sites(role, file, problem.network, table)
+
+
+def _are_zones(file: project_builder.InputFile, table: Table, problem: Problem) -> bool:
+    """Whether a file of candidate sites holds areas to stand within. For polygons, the planner is asked."""
+    facility, answer = problem.facility, file.options.get("polygons")
+    if answer is None and has_polygons(positions_of(table, file.reading, problem.network)):
+        raise AmbiguousInputError(
+            f"{file.name} holds polygons. Are they parcels or zones?",
+            "polygons",
+            ("parcels", "zones"),
+            (f"Parcels: each has room for one {facility.one}", "Zones: any number may stand anywhere inside"),
+        )
+    return answer == "zones"
 
 
 def _take(work: Workspace, role: Role, upload: Upload, result: Any) -> None:
@@ -177,6 +195,8 @@ def _take(work: Workspace, role: Role, upload: Upload, result: Any) -> None:
         work.results.fitting = before.problem.network, result
         if result.fit is not None:
             work.change(step, inputs.with_fit, result.fit, upload)
+    elif isinstance(result, Zone):
+        work.change(step, inputs.with_zone, result)
     elif role == "districts":
         work.change(step, inputs.with_districts, result)
     elif role == "people":

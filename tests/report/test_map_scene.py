@@ -176,7 +176,7 @@ def test_single_runs_stay_out_of_the_export_unless_they_are_asked_for():
 
 def test_the_export_is_the_same_each_time_and_holds_the_folium_map():
     plan = Plan(problem(grid_network()), (Site(0),))
-    own, export = plan_map(plan.problem, plan), map_html(plan)
+    own, export = plan_map(plan.problem, plan, MapOptions(bands=True)), map_html(plan)
     lines = own.get_root().render().replace(own.get_name(), "map_plan").splitlines()
     drawing = [
         line.strip() for line in lines if "folium-map" in line or "L.map(" in line or ").show(" in line

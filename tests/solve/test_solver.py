@@ -9,6 +9,7 @@ import pytest
 from pcenter.base.errors import InputError, TooFewCentersError
 from pcenter.check import check
 from pcenter.model.site import Site, Sites
+from pcenter.report.wording.verdict import too_few_sites
 from pcenter.solve import solve, solve_range
 from tests.builders import edge_network, problem, witnesses
 from tests.solve import brute
@@ -120,7 +121,8 @@ def test_a_target_is_met_despite_rounding():
 def test_spare_centers_are_explained():
     network = edge_network([(0, 1, 1.0), (1, 2, 1.0)])
     assert solve(problem(network, p=3)).notes == ()
-    short, idle = solve(problem(network, [1, 0, 1], p=5)).notes
+    plan = solve(problem(network, [1, 0, 1], p=5))
+    short, (idle,) = too_few_sites(plan), plan.notes
     assert "3 of the 5" in short and "1 of the new stations is nobody's nearest" in idle
 
 

@@ -36,6 +36,8 @@ def stations(document: Document, *, closed: bool = False) -> pd.DataFrame:
     columns["people"] = np.array([station.people for station in found])
     columns[document.column("longest_trip")] = np.array([station.radius / size for station in found])
     columns[document.column("mean_trip")] = np.array([station.mean / size for station in found])
+    if (network := document.plan.problem.network).speeds is not None:
+        columns["street_class"] = _text([plain(network.street_class(each.site) or "") for each in found])
     return pd.DataFrame(columns)
 
 

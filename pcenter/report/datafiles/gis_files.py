@@ -17,6 +17,7 @@ def write_geojson(document: Document) -> bytes:
     features = []
     # Areas come first, so that viewers draw the stations on top of them.
     tables = {
+        "band": gis_layers.bands,
         "service_area": gis_layers.areas,
         "move": gis_layers.moves,
         "closed": gis_layers.closed,
@@ -38,6 +39,7 @@ def write_geojson(document: Document) -> bytes:
 def _layers(document: Document) -> Iterator[tuple[str, pd.DataFrame, str]]:
     yield "centers", gis_layers.centers(document), "Point"
     yield "service_areas", gis_layers.areas(document), "MultiPolygon"
+    yield "bands", gis_layers.bands(document), "MultiPolygon"
     yield "streets", gis_layers.streets(document), "MultiLineString"
     if not document.private:
         yield "demand", gis_layers.demand(document), "Point"

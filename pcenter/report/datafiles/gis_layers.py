@@ -9,11 +9,12 @@ import shapely
 from pcenter.base.arrays import Floats, within
 from pcenter.base.safe_text import plain
 from pcenter.model.problem import Problem
+from pcenter.report.colours import band_colours
 from pcenter.report.datafiles import comparison_tables, dataframes
 from pcenter.report.document import Document
 from pcenter.report.figures import street_coverage
 from pcenter.report.figures.districts import district_shapes
-from pcenter.report.figures.service_areas import GRID, service_areas
+from pcenter.report.figures.service_areas import GRID, band_areas, service_areas
 from pcenter.report.wording import description
 
 
@@ -67,8 +68,26 @@ def areas(document: Document) -> pd.DataFrame:
     """Outer rings run anticlockwise and holes clockwise, as GeoJSON and KML ask."""
     shapes = np.array(service_areas(document.plan), dtype=object)
     shapes = shapely.orient_polygons(_on_the_globe(shapes, shapely.MultiPolygon))
-    table = centers(document).drop(columns=["lat", "lon", "street"]).assign(geometry=shapes)
+    table = (
+        centers(document)
+        .drop(columns=["lat", "lon", "street", "street_class"], errors="ignore")
+        .assign(geometry=shapes)
+    )
     return table[~shapely.is_empty(shapes)]
+
+
+def bands(document: Document) -> pd.DataFrame:
+    """The widest first, so that viewers draw the others on top. Each holds all the narrower ones."""
+    found, units = band_areas(document.plan), document.units
+    shapes = np.array(list(found.values()), dtype=object)
+    columns = {
+        "name": [f"Within {units.trip(limit)}" for limit in found],
+        document.column("trip"): np.array(list(found)) / units.size,
+        "colour": band_colours(len(found)),
+        **description.provenance(document),
+        "geometry": shapely.orient_polygons(_on_the_globe(shapes, shapely.MultiPolygon)),
+    }
+    return pd.DataFrame(columns)[~shapely.is_empty(shapes)].iloc[::-1]
 
 
 def streets(document: Document) -> pd.DataFrame:

@@ -121,7 +121,14 @@ def warnings(plan: Plan, found: Figures) -> list[str]:
         reason: people for reason, people in found.left_out.items() if reason not in (UNPLACED, OUTSIDE)
     }
     left_out = [f"Not served: {noun.counted(people)} {reason}." for reason, people in missed.items()]
-    return [*plan.problem.notes, *plan.notes, *left_out, *real_runs.doubts([plan])]
+    return [
+        *plan.problem.notes,
+        *plan.notes,
+        *filter(None, [verdict.too_few_sites(plan)]),
+        *verdict.barred_stations(plan),
+        *left_out,
+        *real_runs.doubts([plan]),
+    ]
 
 
 def _people(amount: float) -> int | float:
@@ -147,6 +154,7 @@ def _center(plan: Plan, station: StationFigures) -> dict[str, Any]:
         "edge": edge,
         "existing": station.role in ("existing", "closed"),
         "name": station.name,
+        "street_class": network.street_class(site),
         "lat": station.lat,
         "lon": station.lon,
         "people": _people(station.people),

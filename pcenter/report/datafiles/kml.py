@@ -1,4 +1,4 @@
-"""KML for Google Earth: the stations, their service areas and their moves."""
+"""KML for Google Earth: the stations, their service areas and moves, and the bands of equal trip."""
 
 import html
 from collections.abc import Iterable
@@ -21,7 +21,8 @@ def write(document: Document) -> bytes:
     _add(body, "name", document.title)
     _add(body, "open", "1")
     _describe(body, description.digest(document))
-    for colour in sorted({*document.colours, ALERT}):
+    bands = gis_layers.bands(document)
+    for colour in sorted({*document.colours, *bands["colour"], ALERT}):
         _style(body, colour)
     by_number = {station.number: station for station in document.figures.stations}
     for name, table in {
@@ -33,6 +34,14 @@ def write(document: Document) -> bytes:
         for row in table.to_dict("records"):
             _placemark(folder, document, by_number[row["number"]], row)
     _changes(body, document)
+    folder = SubElement(body, "Folder")
+    _add(folder, "name", "Bands")
+    for row in bands.to_dict("records"):
+        mark = SubElement(folder, "Placemark")
+        _add(mark, "name", row["name"])
+        _add(mark, "visibility", "0")  # They would hide the service areas.
+        _add(mark, "styleUrl", f"#colour-{row['colour'][1:]}")
+        _polygons(mark, row["geometry"])
     return tostring(root, encoding="UTF-8", xml_declaration=True)
 
 
@@ -101,7 +110,11 @@ def _placemark(folder: Element, document: Document, station: StationFigures, row
         _add(SubElement(data, "Data", name=name), "value", str(value))
     if isinstance(shape, shapely.Point):
         _add(mark, "Point/coordinates", f"{shape.x:.9f},{shape.y:.9f}")
-        return
+    else:
+        _polygons(mark, shape)
+
+
+def _polygons(mark: Element, shape: Any) -> None:
     parts = SubElement(mark, "MultiGeometry")
     for part in shape.geoms:
         polygon = SubElement(parts, "Polygon")

@@ -1,7 +1,7 @@
-"""Service areas: a polygon for each station, which holds the land near the streets that it serves.
+"""Polygons of the land near the streets: a service area for each station, and bands of equal trip.
 
-Points are laid along the streets, each labelled with the station that serves it by road. The borders are the
-Voronoi edges between unlike points. All areas are cut from one set of lines, so they cannot overlap.
+Points are laid along the streets, each labelled with its station or its band. The borders are the Voronoi
+edges between unlike points. All areas are cut from one set of lines, so they cannot overlap.
 """
 
 import math
@@ -13,8 +13,11 @@ import shapely
 from scipy import ndimage
 from scipy.spatial import Delaunay, KDTree
 
-from pcenter.base.arrays import Floats, Ints
+from pcenter.base.arrays import TIE, Bools, Floats, Ints
+from pcenter.base.caching import cached_per_object
 from pcenter.model.geography import EARTH_RADIUS
+from pcenter.model.network import Network
+from pcenter.model.units import Units
 from pcenter.plans.plan import Plan
 from pcenter.report.figures import street_coverage
 
@@ -28,12 +31,59 @@ _POINTS = 400_000
 
 def service_areas(plan: Plan) -> list[Any]:
     """A MultiPolygon for each center, in unwrapped longitudes; empty where it serves no street."""
-    west, south, east, north = street_coverage.geography_of(plan.problem.network).bounds
+    # A motorway serves no land beside it, and a closed street takes none away.
+    usable = plan.problem.network.frontage.copy()
+    usable[list(plan.problem.closed_edges)] = False
+    parts = street_coverage.stretches(plan)
+    labelled = _labelled_points(plan, usable, parts, parts.center, plan.assignment.catchments.center)
+    faces, owner = _faces(plan.problem.network, *labelled)
+    return [_merged(faces[owner == center]) for center in range(len(plan.centers))]
+
+
+def band_limits(plan: Plan) -> tuple[float, ...]:
+    """The planner's own, or else three round the target, or else three round steps."""
+    settings = plan.problem.settings
+    if settings.bands or settings.target:
+        return settings.bands or tuple(part * (settings.target or 0.0) for part in (0.5, 1.0, 1.5))
+    size = Units.of(plan.problem).size
+    top = float(plan.assignment.served.trip.max(initial=0.0)) / size or 1.0
+    power = 10.0 ** math.floor(math.log10(top / 3))
+    step = max(power * k for k in (1, 2, 5) if power * k <= top / 3 * (1 + TIE))
+    return tuple(step * size * k for k in (1, 2, 3))
+
+
+@cached_per_object
+def band_areas(plan: Plan) -> dict[float, Any]:
+    """For each of `band_limits`, all the land within it (an isochrone). So each holds those before it."""
+    limits, usable = band_limits(plan), np.ones(plan.problem.network.m, dtype=bool)
+    usable[list(plan.problem.closed_edges)] = False
+
+    def band(trip: Floats) -> Ints:
+        passed = np.searchsorted(np.array(limits) * (1 + TIE), trip)
+        return np.where(passed < len(limits), passed, -1)
+
+    parts = street_coverage.stretches(plan, limits)
+    labelled = _labelled_points(plan, usable, parts, band(parts.trip), band(plan.assignment.catchments.cost))
+    faces, owner = _faces(plan.problem.network, *labelled)
+    return {limit: _merged(faces[(owner >= 0) & (owner <= k)]) for k, limit in enumerate(limits)}
+
+
+def _merged(faces: Any) -> Any:
+    return shapely.MultiPolygon(list(shapely.get_parts(shapely.union_all(faces))))
+
+
+def _flat_map(network: Network) -> tuple[Floats, Floats]:
+    """The middle of the roads, and the metres in a degree of longitude and of latitude there."""
+    west, south, east, north = street_coverage.geography_of(network).bounds
     origin = np.array([west + east, south + north]) / 2
-    metres = math.radians(EARTH_RADIUS) * np.array([math.cos(math.radians(origin[1])), 1.0])
-    places, label = _labelled_points(plan, metres)
+    return origin, math.radians(EARTH_RADIUS) * np.array([math.cos(math.radians(origin[1])), 1.0])
+
+
+def _faces(network: Network, places: Floats, label: Ints) -> tuple[Any, Ints]:
+    """Polygons that tile the land near the points, and the label of each. Land that has none gets -1."""
     if not (label >= 0).any():
-        return [shapely.MultiPolygon() for _ in plan.centers]
+        return np.empty(0, dtype=object), label[:0]
+    origin, metres = _flat_map(network)
     points = (places - origin) * metres
     margin = max(_MARGIN, float(np.ptp(points, axis=0).max()) / 500)
     outline = _outline(points[label >= 0], margin)
@@ -44,22 +94,17 @@ def service_areas(plan: Plan) -> list[Any]:
     )
     faces = shapely.get_parts(shapely.polygonize([shapely.union_all(edges, grid_size=GRID)]))
     inside = (shapely.get_coordinates(shapely.point_on_surface(faces)) - origin) * metres
-    owner = np.where(shapely.contains_xy(outline, inside), label[KDTree(points).query(inside)[1]], -1)
-    return [
-        shapely.MultiPolygon(list(shapely.get_parts(shapely.union_all(faces[owner == center]))))
-        for center in range(len(plan.centers))
-    ]
+    return faces, np.where(shapely.contains_xy(outline, inside), label[KDTree(points).query(inside)[1]], -1)
 
 
-def _labelled_points(plan: Plan, metres: Floats) -> tuple[Floats, Ints]:
-    """Points along the streets, and the junctions themselves, with their center or -1."""
+def _labelled_points(
+    plan: Plan, usable: Bools, parts: street_coverage.Stretches, part_label: Ints, node_label: Ints
+) -> tuple[Floats, Ints]:
+    """Points along the usable streets, and the junctions themselves, with their label or -1."""
     problem, network = plan.problem, plan.problem.network
     geography = street_coverage.geography_of(network)
-    # A motorway serves no land beside it, and a closed street takes none away.
-    usable = network.frontage.copy()
-    usable[list(problem.closed_edges)] = False
-    parts = street_coverage.stretches(plan)
-    parts = parts[usable[parts.edge]]
+    _, metres = _flat_map(network)
+    parts, part_label = parts[usable[parts.edge]], part_label[usable[parts.edge]]
     lines = street_coverage.lines(network, parts)
     along = np.concatenate([[0.0], np.cumsum(np.hypot(*(np.diff(lines.points, axis=0) * metres).T))])
     start = along[lines.first[:-1]]
@@ -75,7 +120,7 @@ def _labelled_points(plan: Plan, metres: Floats) -> tuple[Floats, Ints]:
     counted[network.tail[usable]] = counted[network.head[usable]] = True
     nodes = np.flatnonzero(counted)
     places = [np.column_stack([geography.unwrap(geography.lon[nodes]), geography.lat[nodes]])]
-    label = np.concatenate([plan.assignment.catchments.center[nodes], parts.center[part]])
+    label = np.concatenate([node_label[nodes], part_label[part]])
     label[problem.skipped[np.concatenate([nodes, network.tail[parts.edge[part]]])]] = -1
     return np.concatenate([*places, np.column_stack(between)]), label
 

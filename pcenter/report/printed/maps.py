@@ -14,6 +14,7 @@ from pcenter.report import colours
 from pcenter.report.document import Document
 from pcenter.report.figures import street_coverage
 from pcenter.report.figures.service_areas import service_areas
+from pcenter.report.figures.shifts import shaded_streets, shift_of
 from pcenter.report.figures.trips import StationFigures
 from pcenter.report.printed import overlays
 from pcenter.report.printed.canvas import INK, Box, Canvas
@@ -21,6 +22,7 @@ from pcenter.report.printed.map_extent import MapExtent
 from pcenter.report.printed.map_panel import Label, MapPanel
 from pcenter.report.printed.street_names import StreetNames, importance, streets_at
 from pcenter.report.printed.symbols import SAMPLE, SYMBOLS, LegendEntry, legend_entries
+from pcenter.report.wording import shifts
 
 _CHUNK = 2000
 """Lines in one path: a path for each is slow, and one for all overflows the renderer."""
@@ -194,6 +196,42 @@ def _streets(
         paths = [path_of(points[piece], line[piece]) for piece in np.split(own, breaks) if len(piece)]
         add_paths(panel.axes, paths, **style, facecolor="none")
     return legend_entries({"Street not served": unserved.any(), "Closed street": closed.any()})
+
+
+def shift_map(canvas: Canvas, box: Box, document: Document, station: StationFigures) -> list[LegendEntry]:
+    """The streets round a station, by what the plan would lose with it there. Letters mark alternatives."""
+    plan, network = document.plan, document.plan.problem.network
+    shift = shift_of(plan, station.number)
+    extent = MapExtent(street_coverage.geography_of(network), overlays.places([station]))
+    offsets = np.abs(extent.nodes(shift.node) - extent.middle) / [box.width, box.height]
+    shown = max(
+        np.quantile(offsets.max(axis=1), 0.9) if len(offsets) else 0,
+        offsets[shift.alternatives].max(initial=0),
+    )
+    extent.scale = max(2.25 * float(shown), 300 / box.height)
+    panel = MapPanel(canvas, box, extent, miles=document.miles, north=False)
+    parts = shaded_streets(plan.problem, shift)
+    near = np.abs(extent.nodes(np.arange(network.n)) - extent.middle).max(axis=1) < extent.scale * box.width
+    parts = parts[near[network.tail[parts.edge]] | near[network.head[parts.edge]]]
+    lines, labels = street_coverage.lines(network, parts), shifts.legend(plan, shift, document.units)
+    points, line = extent.project(lines.points), lines.index
+    for band in (-1, *reversed(range(len(labels)))):
+        own = (parts.center == band)[line]
+        style = (
+            {"color": colours.SHIFT[band], "lw": 1.5}
+            if band >= 0
+            else {"color": colours.UNREACHED, "lw": 0.5}
+        )
+        add_paths(panel.axes, [path_of(points[own], line[own])], **style, facecolor="none")
+    _plain_stations(panel, document, 11)
+    for letter, node in zip(shifts.LETTERS, shift.node[shift.alternatives], strict=False):
+        place = extent.nodes(np.array([node]))[0]
+        panel.axes.plot(*place, "o", ms=4, mfc="white", mec=INK, zorder=6)
+        panel.beside(Label(letter, 7.5, 20, bold=True), panel.points(place), 3)
+    return [
+        LegendEntry(label, {"color": colour, "lw": 3})
+        for label, colour in zip(labels, colours.SHIFT, strict=False)
+    ]
 
 
 _JUNCTIONS = 16

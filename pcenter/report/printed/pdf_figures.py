@@ -1,13 +1,13 @@
 """The PDF report's figures: its maps and charts, each drawn as an image of a given size in points."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any
 
 from matplotlib.ticker import FuncFormatter
 from PIL import Image
 
-from pcenter.base.wording import count, percent, titled
+from pcenter.base.wording import count, percent
 from pcenter.report import colours
 from pcenter.report.district_colours import DistrictBands
 from pcenter.report.document import Document
@@ -31,27 +31,16 @@ def overview(document: Document, extent: MapExtent, width: float, most: float) -
     return canvas.image(symbols.legend(canvas, 0, height + 8, keys, width, columns=3) + 4)
 
 
-def closeups(
-    document: Document, stations: Sequence[StationFigures], width: float, columns: int
-) -> Image.Image:
-    """One row of them, each over its station's name."""
-    each, height = (width - 2 - 8 * (columns - 1)) / columns, 165.0 if columns < 3 else 134.0
-    canvas, bottom = Canvas(width, height + 50), 0.0
-    for index, station in enumerate(stations):
-        box = Box(1 + index * (each + 8), 1, each, height)
-        closeup(canvas, box, document, station, 6.5)
-        y = canvas.text(
-            box.left,
-            height + 3,
-            titled(station.number, station.name, document.facility),
-            7.5,
-            width=each,
-            most=2,
-            bold=True,
-        )
-        serves = f"Serves {document.noun.counted(station.people)}"
-        bottom = max(bottom, canvas.text(box.left, y, serves, 7, width=each, most=1, color=GREY))
-    return canvas.image(bottom + 4)
+def site(document: Document, station: StationFigures, width: float) -> Image.Image:
+    """The site close up, how far it may shift, and the legend for that."""
+    height, close, wide = 135.0, 0.3 * width, 0.39 * width
+    canvas = Canvas(width, height + 4)
+    closeup(canvas, Box(1, 1, close, height), document, station, 6.5)
+    keys = maps.shift_map(canvas, Box(close + 8, 1, wide, height), document, station)
+    left = close + wide + 16
+    y = canvas.text(left, 1, "There, the plan loses", 7.5, width=width - left, most=1, bold=True)
+    symbols.legend(canvas, left, y + 3, keys, width - left, columns=1)
+    return canvas.image()
 
 
 def trips(document: Document, extent: MapExtent, width: float, most: float) -> Image.Image:

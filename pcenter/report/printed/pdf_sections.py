@@ -6,20 +6,22 @@ from reportlab.platypus import CondPageBreak, KeepTogether
 
 from pcenter.aims import aim_of
 from pcenter.base.safe_text import shorten
-from pcenter.base.wording import count, counted
+from pcenter.base.wording import count, counted, titled
 from pcenter.model.site import Site
 from pcenter.report.document import Document
 from pcenter.report.figures.islands import ISLANDS
+from pcenter.report.figures.shifts import shift_of
 from pcenter.report.printed import pdf_figures
 from pcenter.report.printed.canvas import ACCENT, GREY
 from pcenter.report.printed.map_extent import MapExtent
 from pcenter.report.printed.typesetting import Picture, Style, paragraph, table
-from pcenter.report.wording import description, listings, real_runs
+from pcenter.report.wording import description, listings, real_runs, shifts
 from pcenter.report.wording.labels import labels_for
 from pcenter.report.wording.scenarios import options as options_of
 
 HEADING = Style(12, bold=True, colour=ACCENT, before=13, after=4)
 SMALL = Style(7.5, colour=GREY)
+_SITE, _REMARK = Style(9, bold=True, before=6, after=2), Style(8)
 CLOSEUPS = 60
 _DISTRICTS = 300
 
@@ -30,16 +32,29 @@ def section(heading: str, *parts: Any, room: float = 85) -> list[Any]:
 
 
 def sites(document: Document, width: float) -> list[Any]:
-    placed = document.placed[:CLOSEUPS]
+    plan, units, placed = document.plan, document.units, document.placed[:CLOSEUPS]
     if not placed:
         return []
-    columns = 2 if len(placed) in (1, 2, 4) else 3
-    rows = [placed[first : first + columns] for first in range(0, len(placed), columns)]
-    caption = "North is up. A site is a point on the roads: whether land is available was not examined."
+    caption = (
+        "Each site is shown close up, and beside that with what the plan would lose if it stood elsewhere "
+        f"while the others stay. A loss adds to the {plan.aim.objective_name(plan.problem, units)}. "
+        "North is up. Whether land is available was not examined."
+    )
     if rest := len(document.placed) - len(placed):
         caption += f" The other {rest:,} are in the list of {document.facility.many}."
-    pictures = [Picture(pdf_figures.closeups(document, row, width, columns)) for row in rows]
-    return section("The sites, close up", *pictures, paragraph(caption, SMALL), room=240)
+    story = [paragraph(caption)]
+    for station in placed:
+        shift, name = shift_of(plan, station.number), titled(station.number, station.name, document.facility)
+        _, *rows = shifts.alternatives(plan, shift, units, miles=document.miles)
+        others = "; ".join(f"{shorten(place, 80)} ({away} away, {loses})" for place, away, loses in rows)
+        parts = [
+            paragraph(f"{shorten(name, 150)}: serves {document.noun.counted(station.people)}", _SITE),
+            Picture(pdf_figures.site(document, station, width)),
+            paragraph(shorten(shifts.search_area(plan, shift, units, miles=document.miles), 600), _REMARK),
+            *([paragraph(f"Alternatives: {others}.", _REMARK)] if rows else []),
+        ]
+        story.append(KeepTogether(parts))
+    return section("The sites, and how far they may shift", *story, room=280)
 
 
 def results(document: Document, width: float) -> list[Any]:

@@ -36,6 +36,7 @@ def document_map(document: Document) -> folium.Map:
         other_name="today",
         areas=areas,
         areas_title=title,
+        bands=True,
         single_runs=not document.private,
     )
     return plan_map(plan.problem, plan, options)

@@ -10,7 +10,7 @@ from pcenter.report.district_colours import Band
 if TYPE_CHECKING:
     from shapely.geometry.base import BaseGeometry
 
-Colouring = Literal["center", "trip", "change", "areas", "spots"]
+Colouring = Literal["center", "trip", "change", "areas", "spots", "bands", "shift"]
 
 
 @dataclass(frozen=True)
@@ -76,6 +76,10 @@ class MapOptions:
     spots: Spots | None = None
     """Where they are many, neighbours are merged into their median."""
     spots_title: str = "Real runs against predicted"
+    bands: bool = False
+    """Whether polygons of equal trip are among the colourings. They take a second to draw up."""
+    shift: int | None = None
+    """The number of a station round which the streets are shaded by what moving it there would lose."""
     dropped: bool | None = None
     """Lines of the roads' file that are not connected. None shows them where there is no plan."""
     single_runs: bool = True

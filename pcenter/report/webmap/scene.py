@@ -76,6 +76,7 @@ def scene(problem: Problem | None, plan: Plan | None, options: MapOptions) -> Js
             "limits": options.limits,
             "dropped": plan is None if options.dropped is None else options.dropped,
             "other": True,
+            "zones": True,
             "tiles": True,
         },
     }
@@ -84,6 +85,9 @@ def scene(problem: Problem | None, plan: Plan | None, options: MapOptions) -> Js
         result |= _problem_part(problem, plan)
         if plan is not None:
             result |= _plan_part(plan, options)
+            result["colourings"] = result["colourings"] + _on_request(plan, options)
+            if options.shift is not None:
+                result["focus"] = streets.shift_bounds(plan, options.shift)
         else:
             result["moves"] = markers.moves(Plan(problem, ()))
         result["centers"] = result["centers"] + markers.fixed_centers(problem, plan)
@@ -125,6 +129,10 @@ def _problem_part(problem: Problem, plan: Plan | None) -> Json:
         "whom": problem.demand.noun.title,
         "facility": problem.facility.one,
         "closed": pack(problem.closed_edges),
+        "zones": [
+            {"barred": zone.rule == "not_within", **(_outline(zone.on(geography), network) or {})}
+            for zone in problem.zones
+        ],
         "dropped": network.dropped and _dropped(network.dropped, geography.middle_lon),
         "people": markers.node_dots(problem, problem.demand.people),
         "localities": markers.locality_labels(network),
@@ -151,6 +159,15 @@ def _shadings(network: Network, options: MapOptions) -> list[Json]:
         found.append(shading.by_area(geography, options.areas, options.areas_title))
     if options.spots is not None:
         found.append(shading.by_spot(geography, options.spots, options.spots_title))
+    return found
+
+
+def _on_request(plan: Plan, options: MapOptions) -> list[Json]:
+    units, found = Units.of(plan.problem, miles=options.miles), []
+    if options.bands and plan.centers:
+        found.append(shading.by_band(plan, units))
+    if options.shift is not None:
+        found.append(streets.by_shift(plan, options.shift, units))
     return found
 
 

@@ -1,4 +1,4 @@
-"""The web map's choropleth of districts, and its spots where real runs were slow or fast."""
+"""The web map's shadings: districts, bands of equal trip, and spots where real runs were slow or fast."""
 
 import math
 from collections.abc import Sequence
@@ -14,6 +14,8 @@ from pcenter.plans.plan import Plan
 from pcenter.report import colours
 from pcenter.report.district_colours import Band, DistrictBands
 from pcenter.report.figures.districts import District, DistrictTable, district_shapes
+from pcenter.report.figures.service_areas import band_areas
+from pcenter.report.figures.street_coverage import geography_of
 from pcenter.report.webmap.encoding import Json, pack, pack_lines, pack_points, unwrapped
 from pcenter.report.webmap.options import ShadedArea, Spots
 from pcenter.report.wording import listings
@@ -62,6 +64,27 @@ def _area(geography: Geography, area: ShadedArea) -> Json | None:
         "rings": pack_lines(shapely.get_rings(parts)),
         "middle": {"lon": middle.x, "lat": middle.y},
         "metres": round(math.radians(degrees) * EARTH_RADIUS),
+    }
+
+
+def by_band(plan: Plan, units: Units) -> Json:
+    """The narrowest first, since a click finds the first area that holds it."""
+    geography, found = geography_of(plan.problem.network), band_areas(plan)
+    bands = [
+        Band(f"within {units.trip(limit)}", colour)
+        for limit, colour in zip(found, colours.band_colours(len(found)), strict=True)
+    ]
+    shapes = zip(bands, found.values(), strict=True)
+    drawn = [
+        _area(geography, ShadedArea(band.label.capitalize(), shape, band=band)) for band, shape in shapes
+    ]
+    return {
+        "name": "bands",
+        "label": "Bands",
+        "title": "Along the streets" + (", modelled" if plan.problem.settings.cost == "time" else ""),
+        "areas": [area for area in drawn if area is not None],
+        "nested": True,
+        "kinds": [{"colour": _themed(band), "label": band.label} for band in bands],
     }
 
 

@@ -15,8 +15,10 @@ from pcenter.plans.plan import Plan
 from pcenter.report import colours
 from pcenter.report.figures import street_coverage
 from pcenter.report.figures.comparison import Comparison
+from pcenter.report.figures.shifts import shaded_streets, shift_of
 from pcenter.report.figures.street_coverage import Stretches
 from pcenter.report.webmap.encoding import Json, pack, pack_paint, pack_points, to_json
+from pcenter.report.wording import shifts
 
 RANKS = {"motorway": 2, "trunk": 2, "primary": 2, "secondary": 1, "tertiary": 1}
 """How heavily a class of road is drawn; all others have rank 0."""
@@ -109,6 +111,28 @@ def _people_by_band(plan: Plan, bands: colours.Bands) -> Json | None:
     tenths = np.diff(np.rint(np.cumsum(served.people) * 10), prepend=0)
     points = pack_points(street_coverage.geography_of(problem.network).unwrap(lon), lat)
     return {**points, "tenths": pack(tenths), "kinds": pack(bands.of(served.trip))}
+
+
+def by_shift(plan: Plan, number: int, units: Units) -> Json:
+    shift, facility = shift_of(plan, number), plan.problem.facility
+    parts, labels = shaded_streets(plan.problem, shift), shifts.legend(plan, shift, units)
+    pairs = zip(colours.SHIFT, colours.SHIFT_DARK, strict=True)
+    return {
+        "name": "shift",
+        "label": "Shift",
+        "title": f"With {facility.one} {number} here, the plan loses",
+        "uncounted": True,
+        "paint": pack_paint(parts, parts.center),
+        "kinds": [{"colour": pair, "label": label} for pair, label in zip(pairs, labels, strict=False)],
+        "plain": "Barred, or not tried" if plan.problem.site_limits else "Not tried",
+    }
+
+
+def shift_bounds(plan: Plan, number: int) -> list[float] | None:
+    """West, south, east and north of the junctions that were tried."""
+    geography, node = street_coverage.geography_of(plan.problem.network), shift_of(plan, number).node
+    lon, lat = geography.unwrap(geography.lon[node]), geography.lat[node]
+    return [float(lon.min()), float(lat.min()), float(lon.max()), float(lat.max())] if len(node) else None
 
 
 def _unreached(plan: Plan, stretches: Stretches) -> str:

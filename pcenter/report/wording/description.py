@@ -79,6 +79,8 @@ def settings(document: Document) -> list[tuple[str, str]]:
         sites = _sourced(counted(len(problem.candidates.sites), "candidate site"), problem.candidates.source)
     else:
         sites = "Any junction" if chosen.centers == "vertex" else "Anywhere along a road"
+    if problem.site_limits:
+        sites += f", {problem.site_limits.words}"
     new = str(len(plan.new)) + (f", of which {len(problem.pinned)} pinned" if problem.pinned else "")
     weights = (
         f"Each place counts by its {CALLS.many if problem.demand.of_runs else PEOPLE.many}"

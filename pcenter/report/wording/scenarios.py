@@ -88,6 +88,8 @@ def _option(document: Document, name: str, plan: Plan) -> Option:
         "another speed for the last stretch": problem.demand.doors is not None
         and ours.demand.doors is not None
         and problem.settings.last_stretch != ours.settings.last_stretch,
+        "other limits on sites": bool(plan.new)
+        and problem.site_limits.fingerprint != ours.site_limits.fingerprint,
         "another direction of travel": problem.settings.direction != ours.settings.direction,
     }
     if unlike := [words for words, differs in differences.items() if differs]:

@@ -37,6 +37,10 @@ def _claim(plan: Plan, units: Units) -> str:
     }
     names = [name for name, applies in restrictions.items() if applies]
     given = f", given the {joined(names)}" if names else ""
+    if problem.site_limits and plan.p:
+        given = f" on allowed sites{given}"
+    if len(plan.new) < plan.p and plan.method != "manual":
+        given += f"; only {len(plan.new):,} of the {plan.p:,} could be placed"
     if plan.fewest is not None and plan.fewest.bound < len(plan.new):
         return (
             f"{len(plan.new)} new {facility.many} are enough; at least {plan.fewest.bound} are needed{given}"
@@ -71,6 +75,8 @@ def explanation(plan: Plan, units: Units) -> str:
         )
     if breach := over_limit(plan, units):
         sentences.append(breach)
+    if shortage := too_few_sites(plan):
+        sentences.append(shortage)
     if plan.fewest is not None and plan.fewest.bound > 0:
         sentences.append(fewest(plan, units))
     if plan.stopped is not None:
@@ -88,6 +94,18 @@ def _choice(plan: Plan, units: Units) -> str:
         parts.append(f"{counted(plan.p, *facility.kind('new'))} {_where(plan.problem)}")
     limit = settings.max_trip
     return joined(parts) + ("" if limit is None else f" that leaves nobody beyond {units.trip(limit)}")
+
+
+def too_few_sites(plan: Plan) -> str:
+    """Why a search placed fewer stations than were asked for; "" if it placed all."""
+    problem = plan.problem
+    if len(plan.new) >= plan.p or plan.method == "manual":
+        return ""
+    kind = "junctions" if problem.candidates is None else "candidate sites"
+    return (
+        f"The plan has {len(plan.new):,} of the {plan.p:,} new {problem.facility.many} asked for, "
+        f"because there are no more free {kind}{' on which one may stand' if problem.site_limits else ''}."
+    )
 
 
 def over_limit(plan: Plan, units: Units) -> str:
@@ -137,9 +155,21 @@ def credits(problem: Problem) -> list[str]:
 
 
 def _where(problem: Problem) -> str:
+    where = "on junctions" if problem.settings.centers == "vertex" else "anywhere along the roads"
     if problem.candidates is not None:
-        return "among the candidate sites"
-    return "on junctions" if problem.settings.centers == "vertex" else "anywhere along the roads"
+        where = "among the candidate sites"
+    return f"{where} ({problem.site_limits.words})" if problem.site_limits else where
+
+
+def barred_stations(plan: Plan) -> list[str]:
+    """A sentence for each new station that the planner has put where the search would not."""
+    limits, facility = plan.problem.site_limits, plan.problem.facility
+    vacated = {site.place for site in plan.problem.closable}
+    return [
+        f"{facility.capital} {number} was placed by hand {objection}."
+        for number, role, site in plan.stations
+        if role in ("pinned", "new") and site.place not in vacated and (objection := limits.objection(site))
+    ]
 
 
 def _given(problem: Problem) -> str:
@@ -160,7 +190,18 @@ def brief(document: Document) -> str:
         if plan.gap <= TOLERANCE and not plan.evaluation_only
         else ""
     )
-    return " ".join(filter(None, [f"{headline(plan, units)}.", scope, over_limit(plan, units)]))
+    return " ".join(
+        filter(
+            None,
+            [
+                f"{headline(plan, units)}.",
+                scope,
+                over_limit(plan, units),
+                too_few_sites(plan),
+                *barred_stations(plan),
+            ],
+        )
+    )
 
 
 def caveats(document: Document) -> list[str]:
@@ -171,7 +212,7 @@ def caveats(document: Document) -> list[str]:
         enough = problem.settings.p is None and plan.feasible and not plan.stranded
         why = f"No new {facility.one} is needed to meet the target." if enough else "No search was run."
         return [f"{why} The {facility.many} are judged where they stand, with no claim that this is best."]
-    sentences = _origin(plan)
+    sentences = _origin(plan) + barred_stations(plan)
     bounded = not plan.evaluation_only and (
         plan.gap <= TOLERANCE or shortfall(plan, document.units) is not None
     )
@@ -216,6 +257,10 @@ def _origin(plan: Plan) -> list[str]:
         )
     elif plan.method == "heuristic":
         sentences.append("The plan comes from the quick heuristic, not from the exact search.")
+        if plan.problem.site_limits or plan.problem.candidates is not None:
+            sentences.append(
+                "Its factor of 2 holds only where every site is allowed, and is not claimed here."
+            )
     if not plan.evaluation_only and (plan.served[plan.problem.people > 0] == 0).any():
         sentences.append(
             f"Some {plan.problem.demand.noun.many} that the plan was meant to serve "

@@ -190,21 +190,27 @@ def rough_of(table: Table) -> Bools | None:
     return values.isin([value for value in values.unique() if tags.is_rough({"surface": value})]).to_numpy()
 
 
+def structures_of(table: Table, options: LineOptions) -> Ints:
+    """1 for each row that is marked as a bridge, -1 for a tunnel, and otherwise 0."""
+
+    def marked(field: str | None) -> Ints:
+        values = column(table, field)
+        flags = {value: known.code(value) not in known.NO for value in values.unique()}
+        return values.map(flags).to_numpy(dtype=np.int8)
+
+    return marked(options.bridge_field) - marked(options.tunnel_field)
+
+
 def levels_of(table: Table, options: LineOptions) -> tuple[Floats, Floats]:
     """Each line's own level, and the levels of its two ends as two columns. NaN where no field tells."""
 
     def level(field: str | None) -> Floats:
         return np.array(numbers(column(table, field)).fillna(0.0))
 
-    def marked(field: str | None) -> Floats:
-        values = column(table, field)
-        flags = {value: known.code(value) not in known.NO for value in values.unique()}
-        return OFF_THE_GROUND * values.map(flags).to_numpy(dtype=np.float64)
-
     own = level(options.level_field)
     if not len(own) or (own == own[0]).all():
         own[:] = 0  # A field that is the same throughout tells nothing.
-    own = np.where(own != 0, own, marked(options.bridge_field) - marked(options.tunnel_field))
+    own = np.where(own != 0, own, OFF_THE_GROUND * structures_of(table, options))
     ends = np.column_stack([level(options.from_level_field), level(options.to_level_field)])
     if NO_FIELD in (options.from_level_field, options.to_level_field) or (ends == ends[:1, :1]).all():
         ends[:] = math.nan

@@ -14,7 +14,15 @@ from pcenter.model.network import BY_CAR, Network
 from pcenter.roads.areas import METRES_PER_DEGREE, contains
 from pcenter.roads.build import CUT_IT_DOWN, build
 from pcenter.roads.extract_edge import at_extract_edge
-from pcenter.roads.lines.attributes import NO_WAY, OWN_CLASS, PLAIN_CLASS, levels_of, roads_of, rough_of
+from pcenter.roads.lines.attributes import (
+    NO_WAY,
+    OWN_CLASS,
+    PLAIN_CLASS,
+    levels_of,
+    roads_of,
+    rough_of,
+    structures_of,
+)
 from pcenter.roads.lines.fields import detect, few_values, from_osm, oneway_flag
 from pcenter.roads.lines.layer import read_layer
 from pcenter.roads.lines.linework import Linework
@@ -67,7 +75,8 @@ def read_lines(source: RoadFile, options: LineOptions, *, mode: str, clip: Any =
 
     rough = rough_of(table)
     rough = None if rough is None else rough[row[found.line]]
-    segments = _segments(found, found.xy / scale + middle, road[row], roads, rough, clip)
+    structure = structures_of(table, options)[row[found.line]]
+    segments = _segments(found, found.xy / scale + middle, road[row], roads, (rough, structure), clip)
     network = _with_own_speeds(build(segments, mode=mode, name=source.name), options)
     notes = (
         _reading_note(table, options),
@@ -92,8 +101,9 @@ def _plane(lonlat: Floats) -> tuple[Floats, Floats]:
 
 
 def _segments(
-    found: Noded, lonlat: Floats, road: Ints, roads: list[Road], rough: Bools | None, clip: Any
+    found: Noded, lonlat: Floats, road: Ints, roads: list[Road], marks: tuple[Bools | None, Ints], clip: Any
 ) -> Segments:
+    """`marks` are each segment's `rough` and `structure`."""
     lon, lat, a, b = wrap(lonlat[:, 0]), np.array(lonlat[:, 1]), found.a, found.b
     n = len(lon)
     inside = np.ones(n, dtype=bool) if clip is None else contains(clip, lon, lat)
@@ -103,7 +113,7 @@ def _segments(
     never = np.zeros(n, dtype=bool)
     points = Points(np.arange(1, n + 1), lon, lat, np.zeros(n, dtype=np.int64), never, at_edge, never, ~never)
     length = great_circle(lon[a], lat[a], lon[b], lat[b])
-    return Segments(points, a, b, length, road[found.line], roads, rough).only(inside[a] & inside[b])
+    return Segments(points, a, b, length, road[found.line], roads, *marks).only(inside[a] & inside[b])
 
 
 def _with_own_speeds(network: Network, options: LineOptions) -> Network:

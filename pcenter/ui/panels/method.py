@@ -36,7 +36,8 @@ _GREY = "#8a939e"
 _EXPLANATION = (
     """**The heuristic.** Each try either gives a plan with a result of at most 2r, or proves that r is out
 of reach. Closing in on r from both sides gives a plan that is at most twice the best possible, on two-way
-streets with a free choice of sites. Each station then moves to the middle of its district.""",
+streets with a free choice of sites. With candidate sites or barred roads and areas, that factor does not
+hold. Each station then moves to the middle of its district.""",
     """**The proof.** The exact search starts from that plan. It takes a few hard-to-serve places and looks
 for any way to serve just those better. If there is none, no plan for the whole city is better either: the
 plan is *proven best*. If there is one, it tests that on everyone, adds the places missed, and repeats.""",

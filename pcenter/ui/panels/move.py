@@ -5,6 +5,7 @@ from functools import partial
 import streamlit as st
 
 from pcenter.base.wording import counted, titled
+from pcenter.report.wording import verdict
 from pcenter.ui import choice_widgets, controls, plan_tables, text
 from pcenter.ui.map_view import MapEvent
 from pcenter.ui.screen import Screen
@@ -34,6 +35,8 @@ def show(screen: Screen) -> None:
     }
     binding = screen.listed("station", labels, selected, partial(_select, work), clearable=True)
     choice_widgets.dropdown(facility.capital, placeholder=f"Click {facility.a} on the map", **binding)
+    for sentence in verdict.barred_stations(plan):
+        text.note("warning", sentence)
     role = None if selected is None else stations[selected].role
     with st.container(horizontal=True, wrap=False, gap="xsmall"):
         screen.button(

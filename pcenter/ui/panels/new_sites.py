@@ -5,6 +5,7 @@ import streamlit as st
 from pcenter.base import limits
 from pcenter.base.wording import counted
 from pcenter.ui import advanced, controls, plan_tables, text
+from pcenter.ui.panels import site_limits
 from pcenter.ui.screen import Screen
 from pcenter.workspace import inputs, searches, visitors
 
@@ -40,6 +41,7 @@ def show(screen: Screen) -> None:
     controls.measure(screen)
     controls.sites(screen)
     _before_and_after(screen)
+    site_limits.show(screen)
     _candidates(screen)
     controls.choose_islands(screen)
     advanced.show(screen)
@@ -74,6 +76,7 @@ def _candidates(screen: Screen) -> None:
         table_file.show(screen, "candidates", "Candidate sites file")
         if candidates is not None:
             table_file.source_notes(screen, candidates, "candidates")
+            text.small(*screen.problem.site_notes)
             screen.button(
                 "Allow every site again",
                 screen.work.change,

@@ -11,10 +11,10 @@ from pcenter.workspace.workspace import Workspace
 
 QUESTIONS = {
     "Served today?": {"Stations": "today", "Real runs": "runs"},
-    "Add stations": {"Where next?": "new_sites", "How many?": "how_many"},
+    "Add stations": {"Where next?": "new_sites", "How many?": "how_many", "How far off?": "shift"},
     "Close or move": {"Which one?": "relocate", "By hand": "move"},
     "What if?": {"A station is out": "outages", "A street closes": "closures"},
-    "Who is served?": {"By district": "districts", "By street": "served"},
+    "Who is served?": {"By district": "districts", "By street": "served", "By band": "bands"},
     "Can I trust it?": {"The proof": "trust"},
 }
 """Each panel is a module of this package. It is imported when it is opened, as charts load slowly."""

@@ -99,7 +99,7 @@ def test_geopackage_through_sqlite(lon, tmp_path):
             return [row[0] for row in base.execute(query)]
 
         layers = column("select table_name from gpkg_geometry_columns where srs_id = 4326")
-        assert set(layers) == {"centers", "service_areas", "streets", "demand"}
+        assert set(layers) == {"centers", "service_areas", "bands", "streets", "demand"}
         loads = [station.people for station in found.stations]
         assert column("select people from centers") == loads
         assert column("select sum(people) from demand where station > 0 group by station") == loads

@@ -30,7 +30,10 @@ function paintScene(painter, drawing) {
   };
 
   const areas = colouring?.areas ?? [];
-  shadeAreas(painter, areas);
+    shadeAreas(painter, colouring?.nested ? [...areas].reverse() : areas);
+  for (const zone of choices.zones ? scene.zones : [])
+    painter.outline(zone.rings, zone.barred ? look.alert : look.accent);
+
   // People are a shadow under a plan's colours, and the subject of a map with no plan.
   if (colouring?.dots) {
     const card = dot => peopleCard("Population", colouring.kinds[Math.round(dot.kind)].label)(dot);
@@ -85,7 +88,7 @@ function paintScene(painter, drawing) {
     labels.reserve(head.x, head.y, 16);
   }
   pen.globalAlpha = 1;
-  nameAreas(painter, labels, areas);
+    if (!colouring?.nested) nameAreas(painter, labels, areas);
   if (scene.localities) labels.localities(scene.localities);
   labels.streets(roads, edges);
   return result;

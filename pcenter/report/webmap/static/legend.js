@@ -25,6 +25,7 @@ function layersOf(scene, colouring) {
     scene.people && !colouring?.dots && ["people", "people", scene.whom],
     scene.leftOut.length && ["leftOut", "left-out", "Left out", scene.leftOutPeople],
     scene.dropped && ["dropped", "dropped", "Not connected", scene.dropped.amount],
+        scene.zones.length && ["zones", "outline", "Zones: blue allowed, red barred"],
     scene.candidates && ["candidates", "candidate", "Candidate sites"],
     scene.other?.centers.length && ["other", "other", scene.other.label],
     scene.tiles && ["tiles", "tiles", "Background map"],
@@ -38,7 +39,7 @@ function colouringRows(colouring, look, whom) {
     const stops = colours.map((colour, k) => `${colour} 0 ${(100 * (k + 1)) / colours.length}%`);
     rows.push(legendRow(symbol("line", `linear-gradient(90deg, ${stops})`), colouring.title));
   } else {
-    const counted = colouring.paint ? whom.toLowerCase() : null;
+    const counted = colouring.paint && !colouring.uncounted ? whom.toLowerCase() : null;
     const key = colouring.areas ? "area" : colouring.spots ? "spot" : "line";
     rows.push(element("div", "pc-row pc-muted", element("span", "pc-label", colouring.title), counted));
     for (const kind of colouring.kinds) {

@@ -316,10 +316,10 @@ class Painter {
     this.fill(this.look.ink);
   }
 
-  outline(rings) {
+    outline(rings, colour = this.look.accent) {
     this.traceLines(rings);
-    this.fill(this.look.accent, 0.08, "evenodd");
-    this.stroke(this.look.accent, 2);
+    this.fill(colour, 0.08, "evenodd");
+    this.stroke(colour, 2);
   }
 }
 

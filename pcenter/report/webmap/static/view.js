@@ -87,6 +87,11 @@ class View {
       else if (last.fitted) this.fit(last.fitted);
       else this.moveTo(last.at, last.zoom);
     }
+        // A close look that a scene asked for ends with it, unless the reader has moved on from there.
+    if (String(scene.focus) !== String(before?.focus)) {
+      if (scene.focus) return this.fit(scene.focus);
+      if (this.fitted) return this.home();
+    }
     if (outline === String(scene.outline?.bounds)) return;
     if (scene.outline ? !this.showsWell(scene.outline.bounds) : !this.showsAny(scene.bounds)) {
       this.fit(scene.outline ? withMargin(scene.outline.bounds) : scene.bounds);

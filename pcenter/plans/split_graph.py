@@ -1,9 +1,10 @@
-"""A door-to-door problem as an ordinary one, so that no search and no check needs to know about doors.
+"""A problem as one that has nothing inside its streets, so that no search and no check needs to know of it.
 
-Each street is split at the feet of its doors, and each door hangs from its foot as a leaf, by a one-way edge
-that costs its last stretch. No center may stand on a leaf, and only absolute centers on a foot.
+Each street is split at the feet of its doors, and wherever an allowed stretch begins or ends. Each door hangs
+from its foot as a leaf, by a one-way edge that costs its last stretch. No center may stand on a leaf, and
+only absolute centers on a cut.
 
-Junctions and doors keep their node numbers, and the feet come after them. Edge e is the first piece of street
+Junctions and doors keep their node numbers, and the cuts come after them. Edge e is the first piece of street
 e. So people, closures and proofs need no translating, and only sites do.
 """
 
@@ -22,29 +23,31 @@ from pcenter.model.problem import Problem
 from pcenter.model.settings import Direction
 from pcenter.model.shortest_paths import Arcs
 from pcenter.model.site import Site, Sites
+from pcenter.model.site_limits import SiteLimits
 from pcenter.model.travel import TravelModel
 from pcenter.plans.plan import Plan
 
 
-class DoorGraph:
+class SplitGraph:
     """The split streets of a problem. Piece k runs from `start[k]` to `end[k]` of `street[k]`."""
 
     def __init__(self, problem: Problem) -> None:
-        ways, network = problem.door_ways, problem.network
-        assert ways is not None
-        self.original, doors = problem, ways.doors
-        has_foot = (doors.fraction > 0) & (doors.fraction < 1) & ~ways.on_closed_street
-        feet, foot = np.unique(
-            np.column_stack([doors.edge, doors.fraction])[has_foot], axis=0, return_inverse=True
-        )
-        self._foot_edge, self._foot_fraction = feet[:, 0].astype(np.int64), feet[:, 1]
-        foot_node = problem.size + np.arange(len(feet))
+        self.original, network, ways = problem, problem.network, problem.door_ways
+        allowed = problem.allowed_sites
+        feet = np.zeros((0, 2)) if ways is None else np.column_stack([ways.doors.edge, ways.doors.fraction])
+        borders = np.column_stack([np.tile(allowed.edge, 2), np.append(allowed.start, allowed.end)])
+        places = np.concatenate([feet, borders])
+        on_closed_street = np.isin(places[:, 0], problem.closed_edges)
+        is_cut = (places[:, 1] > 0) & (places[:, 1] < 1) & ~on_closed_street
+        cuts, cut = np.unique(places[is_cut], axis=0, return_inverse=True)
+        self._cut_edge, self._cut_fraction = cuts[:, 0].astype(np.int64), cuts[:, 1]
+        cut_node = problem.size + np.arange(len(cuts))
 
-        # A piece starts at each street's tail and at each foot, and ends where the street's next one starts.
-        self.street = np.append(np.arange(network.m), self._foot_edge)
+        # A piece starts at each street's tail and at each cut, and ends where the street's next one starts.
+        self.street = np.append(np.arange(network.m), self._cut_edge)
         self.start, tail = (
-            np.append(np.zeros(network.m), self._foot_fraction),
-            np.append(network.tail, foot_node),
+            np.append(np.zeros(network.m), self._cut_fraction),
+            np.append(network.tail, cut_node),
         )
         self.end, head = np.ones(len(tail)), network.head[self.street].astype(np.int64)
         order = np.lexsort((self.start, self.street))
@@ -52,29 +55,36 @@ class DoorGraph:
         earlier, later = order[:-1][goes_on], order[1:][goes_on]
         self.end[earlier], head[earlier] = self.start[later], tail[later]
 
-        # A door at a junction, or on a closed street, hangs from the street's ends instead.
-        source: list[Ints] = [foot_node[foot.ravel()]]
-        door, leaf_cost = [np.flatnonzero(has_foot)], [ways.last_stretch[has_foot]]
-        for end, cost in zip((network.tail, network.head), ways.from_ends, strict=True):
-            door.append(own := np.flatnonzero(~has_foot & np.isfinite(cost)))
-            source.append(end[doors.edge[own]])
-            leaf_cost.append(cost[own])
-        leaf_door = np.concatenate(door)
-        leaf = np.concatenate(source), network.n + leaf_door
+        has_foot = is_cut[: len(feet)]
+        source, door, leaf_cost = self._leaves(has_foot, cut_node[cut.ravel()[: has_foot.sum()]])
+        leaf = source, network.n + door
         leaf_tail, leaf_head = leaf[::-1] if problem.settings.direction == "inbound" else leaf
         oneway = network.oneway[self.street] & (problem.settings.direction != "ignore")
         self._tail, self._head = (
             np.append(*ends).astype(np.int32) for ends in ((tail, leaf_tail), (head, leaf_head))
         )
-        near = np.append(problem.junction, network.tail[self._foot_edge])
+        near = np.append(problem.junction, network.tail[self._cut_edge])
         self.network = Network(
             ids=network.ids[near],
             tail=self._tail,
             head=self._head,
-            length=np.concatenate([problem.cost[self.street] * (self.end - self.start), *leaf_cost]),
-            oneway=np.append(oneway, np.ones(len(leaf_door), dtype=bool)),
-            geography=self._sketch(near, np.append(self.street, doors.edge[leaf_door])),
+            length=np.append(problem.cost[self.street] * (self.end - self.start), leaf_cost),
+            oneway=np.append(oneway, np.ones(len(door), dtype=bool)),
+            geography=self._sketch(near, np.append(self.street, feet[door, 0].astype(np.int64))),
         )
+
+    def _leaves(self, has_foot: Bools, foot_node: Ints) -> tuple[Ints, Ints, Floats]:
+        """The edges to the doors: the node that each leaves, its door, and its cost."""
+        ways, network = self.original.door_ways, self.original.network
+        if ways is None:
+            return foot_node, foot_node, np.zeros(0)
+        source, door, costs = [foot_node], [np.flatnonzero(has_foot)], [ways.last_stretch[has_foot]]
+        # A door at a junction, or on a closed street, hangs from the street's ends instead.
+        for end, cost in zip((network.tail, network.head), ways.from_ends, strict=True):
+            door.append(own := np.flatnonzero(~has_foot & np.isfinite(cost)))
+            source.append(end[ways.doors.edge[own]])
+            costs.append(cost[own])
+        return np.concatenate(source), np.concatenate(door), np.concatenate(costs)
 
     def _sketch(self, junction: Ints, street: Ints) -> Geography:
         """Enough of a map for messages to name streets and units: every node lies at a junction near it."""
@@ -94,20 +104,21 @@ class DoorGraph:
     def allowed_sites(self) -> AllowedSites:
         allowed, size = self.original.allowed_sites, self.original.size
         node = np.zeros(self.network.n, dtype=bool)
-        node[: len(allowed.node)], node[size:] = allowed.node, allowed.whole_edge[self._foot_edge]
-        edge = np.flatnonzero(allowed.whole_edge[self.street])
+        node[: len(allowed.node)] = allowed.node
+        node[size:] = allowed.holds(self._cut_edge, self._cut_fraction, self._cut_fraction)
+        edge = np.flatnonzero(allowed.holds(self.street, self.start, self.end))
         return AllowedSites(self.network, node, edge, np.zeros(len(edge)), np.ones(len(edge)))
 
     def site_of(self, site: Site) -> Site:
         """From the original streets to the split ones."""
         if site.edge is None:
             return site
-        first, last = np.searchsorted(self._foot_edge, [site.edge, site.edge + 1]).tolist()
-        passed = int(np.searchsorted(self._foot_fraction[first:last], site.fraction, side="right"))
-        foot = first + passed - 1
-        piece = self.original.network.m + foot if passed else site.edge
+        first, last = np.searchsorted(self._cut_edge, [site.edge, site.edge + 1]).tolist()
+        passed = int(np.searchsorted(self._cut_fraction[first:last], site.fraction, side="right"))
+        cut = first + passed - 1
+        piece = self.original.network.m + cut if passed else site.edge
         if passed and self.start[piece] == site.fraction:
-            return replace(site, node=self.original.size + foot, edge=None, fraction=0.0)
+            return replace(site, node=self.original.size + cut, edge=None, fraction=0.0)
         part = (site.fraction - self.start[piece]) / (self.end[piece] - self.start[piece])
         return replace(site, edge=piece, fraction=float(part))
 
@@ -120,12 +131,12 @@ class DoorGraph:
             return replace(
                 site,
                 edge=int(self.street[site.edge]),
-                fraction=min(float(start + site.fraction * (end - start)), 1.0),
+                fraction=min(float(start + site.fraction * (end - start)), float(end)),
             )
-        if (foot := site.place[0] - self.original.size) < 0:
+        if (cut := site.place[0] - self.original.size) < 0:
             return site
         return replace(
-            site, node=None, edge=int(self._foot_edge[foot]), fraction=float(self._foot_fraction[foot])
+            site, node=None, edge=int(self._cut_edge[cut]), fraction=float(self._cut_fraction[cut])
         )
 
     @cached_property
@@ -154,7 +165,7 @@ class DoorGraph:
         return SplitProblem(**own, graph=self)
 
     def padded(self, by_node: np.ndarray) -> np.ndarray:
-        """With zeros for the feet."""
+        """With zeros for the cuts."""
         return np.pad(by_node, (0, self.network.n - len(by_node)))
 
     def plan_of(self, plan: Plan) -> Plan:
@@ -175,7 +186,7 @@ class DoorGraph:
 class SplitProblem(Problem):
     """The edges' lengths are their costs already. All else that depends on the streets is the original's."""
 
-    graph: DoorGraph
+    graph: SplitGraph
 
     @cached_property
     def travel(self) -> TravelModel:
@@ -194,6 +205,10 @@ class SplitProblem(Problem):
         return self.graph.allowed_sites
 
     @cached_property
+    def site_limits(self) -> SiteLimits:
+        return self.graph.original.site_limits
+
+    @cached_property
     def skipped(self) -> Bools:
         return self.graph.padded(self.graph.original.skipped)
 
@@ -205,6 +220,11 @@ class SplitProblem(Problem):
         return self.graph.padded(original.cut_off)
 
 
+def needs_splitting(problem: Problem) -> bool:
+    partly_barred = problem.candidates is None and problem.allowed_sites.has_partial_edges
+    return not isinstance(problem, SplitProblem) and (problem.door_ways is not None or partly_barred)
+
+
 def searchable(problem: Problem) -> Problem:
     """The problem that a plan's proof speaks of."""
-    return problem if problem.door_ways is None else DoorGraph(problem).problem()
+    return SplitGraph(problem).problem() if needs_splitting(problem) else problem

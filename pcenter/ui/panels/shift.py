@@ -1,0 +1,44 @@
+"""The panel "How far may it shift?": what the plan would lose with one new station elsewhere."""
+
+from functools import partial
+
+from pcenter.base.wording import titled
+from pcenter.report.figures.shifts import shift_of
+from pcenter.report.wording import shifts
+from pcenter.ui import controls, plan_tables, text
+from pcenter.ui.map_view import MapEvent
+from pcenter.ui.screen import Screen
+from pcenter.workspace import inputs
+from pcenter.workspace.workspace import Workspace
+
+
+def show(screen: Screen) -> None:
+    facility = screen.facility
+    text.heading(
+        "How far may it shift?",
+        f"The streets show what the plan would lose with the {facility.one} there, while the others stay.",
+    )
+    if (plan := controls.current_plan(screen)) is None:
+        return
+    new = [station for station in plan_tables.figures_of(plan).stations if station.role != "existing"]
+    if not new or plan.problem.network.geography is None:
+        text.note("info", f"This needs a new {facility.one}, on roads that have a map.")
+        return
+    labels = {station.number: titled(station.number, station.name, facility) for station in new}
+    number = screen.pick(f"New {facility.one}", "selected_station", labels)
+    screen.scene.tool, screen.scene.on_event = "click", partial(_clicked, screen.work)
+    screen.scene.options.update(shift=number, colour_by="shift", worst=False)
+    shift, units, miles = shift_of(plan, number), screen.units, inputs.miles(screen.project)
+    text.note("info", shifts.search_area(plan, shift, units, miles=miles))
+    header, *rows = shifts.alternatives(plan, shift, units, miles=miles)
+    if rows:
+        text.table("alternatives", rows, header)
+    text.small(
+        f"A loss adds to the {plan.aim.objective_name(plan.problem, units)}. "
+        f"The {len(shift.node):,} nearest junctions were tried. Each half of a street shows its junction."
+    )
+
+
+def _clicked(work: Workspace, event: MapEvent) -> None:
+    if event.kind == "center":
+        work.form.selected_station = event.center
