@@ -4,6 +4,8 @@ There is one module for each aim. Read `_base.py` first, for what every aim must
 docs/architecture.md shows how to add one.
 """
 
+from typing import Any
+
 from pcenter.aims._base import Aim, AimChoice, Proof
 from pcenter.base.errors import InputError
 from pcenter.base.registry import Registry
@@ -11,7 +13,14 @@ from pcenter.model.settings import Settings
 
 AIMS: Registry[Aim] = Registry(__name__, "AIM")
 
-__all__ = ["AIMS", "Aim", "AimChoice", "Proof", "aim_of"]
+__all__ = ["AIMS", "Aim", "AimChoice", "Proof", "aim_of", "proof_from"]
+
+
+def proof_from(aim: Aim, stored: dict[str, Any]) -> Proof:
+    """From the fields in a project file. A proof that minds capacities has one type for all aims."""
+    from pcenter.aims._minisum import CapacityProof
+
+    return (CapacityProof if "with_capacities" in stored else aim.proof_type)(**stored)
 
 
 def aim_of(settings: Settings) -> Aim:

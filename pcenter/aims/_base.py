@@ -8,9 +8,11 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, ClassVar, NamedTuple
 
 if TYPE_CHECKING:  # `pcenter --help` lists the aims, and must not wait for numpy.
+    from pcenter.base.arrays import Floats
     from pcenter.model.assignment import Assignment
     from pcenter.model.problem import Problem
     from pcenter.model.settings import Settings
+    from pcenter.model.transportation import Transportation
     from pcenter.model.units import Units
 
 
@@ -63,6 +65,8 @@ class Aim(ABC):
     """An aim whose choice in the app leads to this one instead, once real runs are fitted."""
     inside_streets: ClassVar[bool] = True
     """Whether it takes absolute centers."""
+    takes_capacities: ClassVar[bool] = False
+    """Whether it has `share_out`, and a search that minds the stations' room."""
     explanation: ClassVar[str] = ""
     """A paragraph of Markdown for "How it works", on how the bound is proven."""
 
@@ -77,6 +81,13 @@ class Aim(ABC):
     @abstractmethod
     def purpose(self, problem: Problem, units: Units) -> str:
         """Words that follow "Where should 3 new stations go"."""
+
+    def share_out(self, problem: Problem, flows: Transportation, trips: Floats, per_person: Floats) -> None:
+        """Narrow the ways of filling the stations down to the best for this aim.
+
+        `trips` are by place and station, and `per_person` is what one person of each place counts for.
+        """
+        raise NotImplementedError
 
     def short_name(self, problem: Problem, units: Units) -> str:
         """The objective's name where room is short."""

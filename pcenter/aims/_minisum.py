@@ -91,6 +91,20 @@ class LagrangianProof(Proof):
         return rows if len(self.inside) == 1 else f"{len(self.inside):,} sets of {rows}"
 
 
+@dataclass(frozen=True, eq=False)
+class CapacityProof(LagrangianProof):
+    """The same tree, where a site collects only from as many people as it has room for.
+
+    Sites are numbered as for the average. Only this type has the last field, which tells it in a file.
+    """
+
+    with_capacities: int = 1
+
+    def fits(self, problem: Problem) -> bool:
+        plain = super().fits(problem) and not len(self.group) + len(self.site_node)
+        return problem.has_capacities and plain and bool((self.rows < problem.network.n).all())
+
+
 def entry_weights(problem: Problem, assignment: Assignment) -> Floats:
     """What each entry counts for: its people, or else its part of one inhabited place."""
     if problem.weighted:

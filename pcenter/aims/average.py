@@ -4,11 +4,12 @@ import numpy as np
 
 from pcenter.aims._base import AimChoice
 from pcenter.aims._minisum import HOW_IT_IS_PROVEN, PLACES, MinisumAim, demand_noun, entry_weights
-from pcenter.base.arrays import TIE
+from pcenter.base.arrays import TIE, Floats
 from pcenter.base.errors import InputError
 from pcenter.model.assignment import Assignment
 from pcenter.model.problem import Problem
 from pcenter.model.settings import Settings
+from pcenter.model.transportation import Transportation
 from pcenter.model.units import Units
 
 
@@ -16,6 +17,7 @@ class Average(MinisumAim):
     choices = (
         AimChoice(40, "Shorten the average trip", "The least travel in all, as for clinics and depots."),
     )
+    takes_capacities = True
     uses = frozenset({"max_trip"})
     explanation = (
         "The search moves one station at a time for as long as that shortens the average trip. "
@@ -28,6 +30,10 @@ class Average(MinisumAim):
         if not len(served.node):
             return 0.0
         return float(np.average(served.trip, weights=entry_weights(problem, served)))
+
+    def share_out(self, problem: Problem, flows: Transportation, trips: Floats, per_person: Floats) -> None:
+        flows.minimise(np.zeros_like(trips), no_place=per_person)
+        flows.minimise(trips * per_person[:, None], no_place=0.0)
 
     def objective_name(self, problem: Problem, units: Units) -> str:
         name = "average typical trip" if problem.travel.arrivals else "average trip"

@@ -10,10 +10,12 @@ from pcenter.aims._minisum import (
     target_words,
     uncovered_weight,
 )
+from pcenter.base.arrays import Floats, within
 from pcenter.base.errors import InputError
 from pcenter.model.assignment import Assignment
 from pcenter.model.problem import Problem
 from pcenter.model.settings import Settings
+from pcenter.model.transportation import Transportation
 from pcenter.model.units import Units
 
 
@@ -23,6 +25,7 @@ class Coverage(CoveringAim):
             30, "Reach the most people in time", "The most people within the target, as for fire cover."
         ),
     )
+    takes_capacities = True
     uses = frozenset({"target", "max_trip"})
     explanation = (
         "The search moves one station at a time for as long as that brings more people within the "
@@ -31,6 +34,10 @@ class Coverage(CoveringAim):
 
     def objective(self, problem: Problem, assignment: Assignment) -> float:
         return uncovered_weight(problem, assignment, problem.settings.target or 0.0)
+
+    def share_out(self, problem: Problem, flows: Transportation, trips: Floats, per_person: Floats) -> None:
+        beyond = ~within(trips, problem.settings.target or 0.0)
+        flows.minimise(beyond * per_person[:, None], no_place=per_person)
 
     def objective_name(self, problem: Problem, units: Units) -> str:
         whom = demand_noun(problem).many + on_roads(problem)

@@ -5,10 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from pcenter.aims._base import AimChoice
-from pcenter.aims._minisum import HOW_IT_IS_PROVEN, MinisumAim, demand_noun, entry_weights
+from pcenter.aims._minisum import HOW_IT_IS_PROVEN, MinisumAim, demand_noun, entry_weights, node_weights
+from pcenter.base.arrays import Bools, Floats
 from pcenter.model.assignment import Assignment
 from pcenter.model.problem import Problem
 from pcenter.model.settings import Settings
+from pcenter.model.transportation import Transportation
 from pcenter.model.units import Units
 
 
@@ -16,6 +18,7 @@ class Share(MinisumAim):
     choices = (
         AimChoice(50, "Shorten the trip for most people", "The shortest trip that, say, 90% are within."),
     )
+    takes_capacities = True
     uses = frozenset({"share", "max_trip"})
     explanation = (
         "The search tries shorter and shorter trips, and asks of each whether any plan brings the share "
@@ -35,6 +38,20 @@ class Share(MinisumAim):
         missed = weight[~served].sum() + np.cumsum(weight[served][longest_first])
         spared = int(np.searchsorted(missed, self.allowed_uncovered(problem), side="right"))
         return float(trips[longest_first[min(spared, len(trips) - 1)]])
+
+    def share_out(self, problem: Problem, flows: Transportation, trips: Floats, per_person: Floats) -> None:
+        reached = float(flows.people @ per_person)
+        spared = (
+            self.allowed_uncovered(problem) - (float(node_weights(problem).sum()) - reached) + flows.noise
+        )
+
+        def missed(beyond: Bools) -> Floats:
+            return beyond * per_person[:, None]
+
+        limit = flows.shortest_limit(trips, lambda beyond: flows.least(missed(beyond), per_person) <= spared)
+        flows.minimise(missed(trips > limit), no_place=per_person)
+        if limit == np.inf:  # Too few have a place, so the objective is the longest trip of those who do.
+            flows.shorten_longest(trips)
 
     def objective_name(self, problem: Problem, units: Units) -> str:
         trip = "typical trip" if problem.travel.arrivals else "trip"

@@ -11,6 +11,7 @@ from pcenter.base.wording import CALLS, PEOPLE
 from pcenter.model.assignment import Assignment
 from pcenter.model.problem import Problem
 from pcenter.model.settings import Settings
+from pcenter.model.transportation import Transportation
 from pcenter.model.units import Units
 
 _AS_BAD = 1 - 1e-6
@@ -39,6 +40,7 @@ def weighted_trips(problem: Problem, assignment: Assignment) -> Floats:
 
 class Worst(Aim):
     proof_type = WitnessProof
+    takes_capacities = True
     choices = (
         AimChoice(
             10, "Help the worst served, by people", "The smallest people × trip: crowded places count most."
@@ -50,6 +52,10 @@ class Worst(Aim):
 
     def objective(self, problem: Problem, assignment: Assignment) -> float:
         return float(weighted_trips(problem, assignment).max(initial=0.0))
+
+    def share_out(self, problem: Problem, flows: Transportation, trips: Floats, per_person: Floats) -> None:
+        flows.minimise(np.zeros_like(trips), no_place=1.0)
+        flows.shorten_longest(trips)
 
     def objective_name(self, problem: Problem, units: Units) -> str:
         return "largest people × trip of any place" if problem.weighted else _longest(problem)

@@ -33,6 +33,8 @@ def locate(
     *,
     existing: "Source | None" = None,
     candidates: "Source | None" = None,
+    existing_capacity_column: str | None = None,
+    candidates_capacity_column: str | None = None,
     only_within: "Source | None" = None,
     not_within: "Source | None" = None,
     protect: Sequence[str | int] | str | int = (),
@@ -70,6 +72,10 @@ def locate(
         Stations that are there already, with a `node` column or positions, and an optional `name`.
     candidates : DataFrame or path, optional
         The only sites for new centers, in the same form.
+    existing_capacity_column : str, optional
+        The column of `existing` with the people that each can take. A blank takes `capacity`.
+    candidates_capacity_column : str, optional
+        The same for `candidates`.
     only_within : GeoDataFrame or path, optional
         Polygons that new centers must stand in.
     not_within : GeoDataFrame or path, optional
@@ -164,6 +170,11 @@ def locate(
     asked = aim_choices.settings_from(settings)
     answers = _checked(reading or {})
     answers["people"].setdefault("population_column", population_column)
+    answers["existing"].setdefault("capacity_column", existing_capacity_column)
+    answers["candidates"].setdefault("capacity_column", candidates_capacity_column)
+    for role, table in {"existing": existing, "candidates": candidates}.items():
+        if table is None and answers[role]["capacity_column"] is not None:
+            raise InputError(f"{role}_capacity_column names a column of {role}, and there is none. Give it.")
     shared = {
         name: value for name, value in {"crs": crs, "snap_limit": snap_limit}.items() if value is not None
     }

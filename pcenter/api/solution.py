@@ -46,6 +46,8 @@ class Center:
     """Its number on the map, in the exports and in `Solution.assignment`."""
     street_class: str | None = None
     """That of its street, or at a junction that of the largest."""
+    capacity: float | None = None
+    """The most that `people` may be, which is its capacity divided by the uptake."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -92,13 +94,15 @@ class Solution:
     """The part of `people_left_out` that lives outside the study area."""
     within_target_of_all: float | None = None
     """As `within_target`, but of everyone in the study area. Those who are off the roads count as beyond."""
+    people_without_a_place: float = 0.0
+    """With capacities: the part of `people_served` for whom no center has room."""
     _plan: Plan = field(repr=False, compare=False)
     _districts: Districts | None = field(default=None, repr=False, compare=False)
     _nodes: Mapping[str, Hashable] = field(default_factory=dict, repr=False, compare=False)
     """The graph's own nodes, by their text."""
 
     def assignment(self) -> "pd.DataFrame":
-        """Who goes where, and how far: a row for each node with people.
+        """Who goes where, and how far: a row for each node with people, and each center that it shares.
 
         Returns
         -------
@@ -192,6 +196,7 @@ def solution_of(
         expected_within_target=facts["trips"].get("expected_within_target"),
         people_outside=facts["people"]["outside"],
         within_target_of_all=facts["trips"]["within_target_of_all"],
+        people_without_a_place=facts["people"]["without_a_place"],
         _plan=plan,
         _districts=districts,
         _nodes=nodes,

@@ -13,6 +13,8 @@ RASTER_CELLS = 500_000_000
 """In the window that is read, whatever the size of the file. `ROWS` bounds those that hold people."""
 RASTER_BLOCK_BYTES = 256 * 2**20
 CENTERS = 2_000
+ASSIGNED_PAIRS = 20_000_000
+"""Places times open stations, where the stations fill up."""
 JSON_DEPTH = 64
 
 

@@ -9,7 +9,9 @@ from collections.abc import Callable
 
 from pcenter.base.errors import CheckError
 from pcenter.base.registry import Registry
+from pcenter.check import capacities
 from pcenter.check.plain_graph import ROUNDING
+from pcenter.plans.capacities import require_supported
 from pcenter.plans.plan import Plan
 from pcenter.plans.split_graph import SplitGraph, needs_splitting
 
@@ -43,4 +45,9 @@ def check(plan: Plan, *, seconds: float = 1800.0) -> None:
                 f"On the split streets, the objective is {split.objective:.10g}, not {plan.objective:.10g}."
             )
         plan = split
-    CHECKS[plan.problem.settings.aim](plan, seconds)
+    verify = CHECKS[plan.problem.settings.aim]
+    if plan.problem.has_capacities:
+        require_supported(plan.problem)
+        capacities.verify(plan, seconds, verify)
+    else:
+        verify(plan, seconds)

@@ -38,6 +38,10 @@ class Relaxation(ABC):
     def reduced_profits(self, multiplier: Floats, sites: Ints) -> Floats:
         """For each of these sites, the sum over the rows of `max(0, multiplier - cost)`."""
 
+    def fixed_profit(self, multiplier: Floats) -> float:
+        """What the stations of every plan collect, unless `cap` has them."""
+        return 0.0
+
     def narrowed(self, sites: Ints) -> "Relaxation":
         """A relaxation that need know no other sites than these."""
         return self
@@ -69,7 +73,7 @@ def proves_above(
         multiplier = np.minimum(multipliers[node].astype(np.float64), relaxation.cap)
         is_old = sites < quota[0]
         profit, penalty = relaxation.reduced_profits(multiplier, sites), np.zeros(len(sites))
-        bound = float(multiplier.sum())
+        bound = float(multiplier.sum()) - relaxation.fixed_profit(multiplier)
         for kind, most in ((is_old, quota[1]), (~is_old, quota[2])):
             collected, penalty[kind] = _best_choice(profit[kind], label[kind], most)
             bound -= collected

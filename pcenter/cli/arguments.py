@@ -30,6 +30,7 @@ RUN_OPTIONS = {
     "start_column": ("NAME", "the time stamp at which a run began"),
     "end_column": ("NAME", "the time stamp at which it arrived"),
 }
+SITE_OPTIONS = {"capacity_column": ("NAME", "the column with the people that each can take")}
 LINE_OPTIONS = {
     "layer": "the layer that holds the streets",
     "crs": "its coordinate system, as EPSG:N",
@@ -55,7 +56,8 @@ EXPORT_ENDINGS = (".html", ".png", ".pdf", ".geojson", ".gpkg", ".kml", ".csv", 
 
 
 def options_of(role: str) -> dict[str, tuple[str, str]]:
-    return TABLE_OPTIONS | RUN_OPTIONS if role == "runs" else TABLE_OPTIONS
+    own = {"runs": RUN_OPTIONS, "existing": SITE_OPTIONS, "candidates": SITE_OPTIONS}
+    return TABLE_OPTIONS | own.get(role, {})
 
 
 def table_flag(role: str, option: str) -> str:
@@ -173,7 +175,7 @@ def _tables(solve: argparse.ArgumentParser) -> None:
                 dest=f"{role}_{option}",
                 type=float if option == "snap_limit" else str,
                 metavar=metavar,
-                help=words if role == "population" or option in RUN_OPTIONS else argparse.SUPPRESS,
+                help=words if role == "population" or option not in TABLE_OPTIONS else argparse.SUPPRESS,
             )
     kinds = ("fire_station", "hospital", "clinic", "police", "school")
     add(

@@ -23,6 +23,9 @@ def load(args: Namespace) -> Project:
         raise InputError("Give -p N for the number of new centers, or --target X to find the fewest.")
     if args.existing and args.existing_from_osm:
         raise InputError("--existing and --existing-from-osm both give the existing stations. Use one.")
+    for role in ("existing", "candidates"):
+        if getattr(args, role) is None and getattr(args, f"{role}_capacity_column") is not None:
+            raise InputError(f"--{role}-capacity-column names a column of a file. Give that with --{role}.")
     settings = aim_choices.settings_from(vars(args))
     files = _files(args)  # First, so that a mistyped name is caught before a long download.
     try:

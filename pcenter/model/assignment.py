@@ -28,6 +28,8 @@ class Assignment:
     trip: Floats
     catchments: ShortestPaths
     """The center and route of every junction and door, inhabited or not. Maps colour the streets by it."""
+    turned_away: Bools | None = None
+    """The entries with a route to a center, but no place at any. None where all go to the nearest."""
 
     @cached_property
     def is_served(self) -> Bools:

@@ -16,7 +16,7 @@ from pcenter.model.demand import Demand
 from pcenter.model.doors import DoorWays
 from pcenter.model.fit import Fit
 from pcenter.model.network import Network
-from pcenter.model.settings import Settings
+from pcenter.model.settings import DEFAULT_AIM, Settings
 from pcenter.model.shortest_paths import Arcs, ShortestPaths
 from pcenter.model.site import Site, Sites, numbered
 from pcenter.model.site_limits import SiteLimits, Zone
@@ -155,6 +155,37 @@ class Problem:
         return self.candidates is not None and any(site.node is None for site in self.candidates.sites)
 
     @cached_property
+    def has_capacities(self) -> bool:
+        own = (*self.existing.sites, *(self.candidates.sites if self.candidates else ()))
+        return self.settings.capacity is not None or any(site.capacity is not None for site in own)
+
+    def room(self, site: Site, *, new: bool) -> float:
+        """The people whom a station can serve, counting those who need no place. It may be infinite."""
+        own = self._candidate_capacity.get(site.node) if new else site.capacity
+        capacity = self.settings.capacity if own is None else own
+        return np.inf if capacity is None else capacity * 100 / self.settings.uptake
+
+    @cached_property
+    def _candidate_capacity(self) -> dict[int | None, float | None]:
+        sites = self.candidates.sites if self.candidates else ()
+        return {site.node: site.capacity for site in sites if site.node is not None}
+
+    @cached_property
+    def without_capacities(self) -> "Problem":
+        """The same question with room for everyone. A lower bound for it holds for this problem too."""
+
+        def unlimited(sites: Sites) -> Sites:
+            return replace(sites, sites=tuple(replace(site, capacity=None) for site in sites.sites))
+
+        weighting = self.settings.weighting if self._weighs_people else "equal"
+        return replace(
+            self.with_settings(capacity=None, weighting=weighting),
+            existing=unlimited(self.existing),
+            candidates=self.candidates and unlimited(self.candidates),
+            as_loaded=self.as_loaded and unlimited(self.as_loaded),
+        )
+
+    @cached_property
     def cost(self) -> Floats:
         """Each edge's metres or seconds."""
         return self.travel.edge_costs()
@@ -276,7 +307,12 @@ class Problem:
     @cached_property
     def weighted(self) -> bool:
         """Whether places count by their people, and that makes a difference."""
-        return self.settings.weighs_people and bool((self.demand.people != 1).any())
+        return self._weighs_people and bool((self.demand.people != 1).any())
+
+    @property
+    def _weighs_people(self) -> bool:
+        """People × trip has no meaning once a place's people can be split between stations."""
+        return self.settings.weighs_people and not (self.has_capacities and self.settings.aim == DEFAULT_AIM)
 
     @cached_property
     def weight(self) -> Floats:
@@ -317,8 +353,8 @@ class Problem:
             self.travel.fingerprint,
             self.settings.fingerprint,
             [site.place for site in self.closable],
-            [(site.place, site.name, site.number) for site in numbered(self.existing.sites)],
-            self.candidates and [(site.place, site.name) for site in self.candidates.sites],
+            [(site.place, site.name, site.number, site.capacity) for site in numbered(self.existing.sites)],
+            self.candidates and [(site.place, site.name, site.capacity) for site in self.candidates.sites],
             [site.place for site in self.pinned],
             self.site_limits.fingerprint,
             sorted(map(int, self.closed_edges)),

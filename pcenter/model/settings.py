@@ -216,6 +216,21 @@ class Settings:
         own_control=True,
         in_fingerprint=False,  # It gets there through `SiteLimits`, as far as it bars anything.
     )
+    capacity: float | None = setting(
+        None,
+        Kind(float, lambda value: 0 < value < math.inf, "Give a number above 0, or none for no limit.", "N"),
+        "the capacity",
+        "The people that a center can take, where it has no figure of its own. People are then sent "
+        "past a center that is full.",
+        own_control=True,
+    )
+    uptake: float = setting(
+        100.0,
+        PERCENT,
+        "the uptake",
+        "The percentage of people who need a place. It is the same as dividing every capacity by it.",
+        own_control=True,
+    )
     weighting: Weighting = setting(
         "population",
         one_of(population="By people", equal="Each inhabited place once"),

@@ -25,6 +25,8 @@ class Site:
     name: str = ""
     number: int = field(default=0, compare=False)
     """That of the station which stands here. With 0, `numbered` gives it the lowest free one."""
+    capacity: float | None = None
+    """Its own, from a file of stations or candidate sites. `Problem.room` gives the one that applies."""
 
     def __post_init__(self) -> None:
         if (self.node is None) == (self.edge is None) or not 0.0 <= self.fraction <= 1.0:

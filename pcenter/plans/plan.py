@@ -12,6 +12,7 @@ from pcenter.base.arrays import Floats, Ints
 from pcenter.model.assignment import Assignment, assign_to_nearest
 from pcenter.model.problem import Problem
 from pcenter.model.site import Role, Site, Station, numbered
+from pcenter.plans.capacities import assign_within_capacities
 
 TOLERANCE = 1e-6
 """A plan is optimal when its objective is within this share of its lower bound."""
@@ -107,17 +108,53 @@ class Plan:
     def assignment(self) -> Assignment:
         """Who goes to which center."""
         # A center placed by hand may stand among people whom the solver would take as cut off.
-        return assign_to_nearest(self.problem, self.centers, serve_cut_off=self.method == "manual")
+        nearest = assign_to_nearest(self.problem, self.centers, serve_cut_off=self.method == "manual")
+        if not self.problem.has_capacities:
+            return nearest
+        return assign_within_capacities(self.problem, self.aim, self.centers, self.room, nearest)
+
+    @cached_property
+    def room(self) -> Floats:
+        """The people whom each of `centers` can serve."""
+        rooms = [
+            self.problem.room(site, new=index >= len(self.staying)) for index, site in enumerate(self.centers)
+        ]
+        return np.array(rooms, dtype=np.float64)
+
+    @cached_property
+    def without_capacities(self) -> "Plan":
+        """The same stations with room for everyone, so that all go to the nearest. It claims nothing."""
+        problem = self.problem.without_capacities
+        return Plan(problem, self.chosen, method=self.method, closed_numbers=self.closed_numbers)
+
+    @cached_property
+    def without_a_route(self) -> float:
+        """Those of the `stranded` whom no center reaches."""
+        entries = self.assignment
+        has_route = (
+            entries.is_served if entries.turned_away is None else entries.is_served | entries.turned_away
+        )
+        return float(entries.people[~has_route].sum())
+
+    @cached_property
+    def without_a_place(self) -> float:
+        """Those of the `stranded` who have a route, but for whom no station has room."""
+        entries = self.assignment
+        return 0.0 if entries.turned_away is None else float(entries.people[entries.turned_away].sum())
 
     @cached_property
     def served(self) -> Floats:
         """The people at each node who have a center."""
         entries = self.assignment.served
-        return np.bincount(entries.node, entries.people, self.problem.size).astype(np.float64)
+        served = np.bincount(entries.node, entries.people, self.problem.size).astype(np.float64)
+        # The parts of a place that is split add up to it only within rounding.
+        whole = served > 0
+        whole[self.assignment.node[~self.assignment.is_served]] = False
+        return np.where(whole, self.problem.demand.people, served)
 
     @cached_property
     def stranded(self) -> float:
-        """People on the roads whom no center reaches. They miss any target."""
+        """People on the roads whom no center reaches, or has room for. They miss any target."""
         return float(self.assignment.people[~self.assignment.is_served].sum())
 
     @cached_property
@@ -148,7 +185,7 @@ class Plan:
                 numbers.append(site.number)
         return tuple(numbers)
 
-    @property
+    @cached_property
     def feasible(self) -> bool:
         """Whether the centers reach everyone whom the problem and its aim ask them to."""
         return self.aim.is_feasible(self.problem, self.assignment)

@@ -2,7 +2,8 @@
 
 Read `solver.py` first. It hands the problem to its aim's module in `aims/`, which uses one of two engines:
 `minimax/` for the p-center problem, and `minisum/` for the p-median and covering problems. `set_cover/`
-serves the first. The other files are shared. docs/method.md and docs/aims.md give the mathematics.
+serves the first, and `capacitated/` takes over where stations fill up. The other files are shared.
+docs/method.md and docs/aims.md give the mathematics.
 """
 
 from pcenter.solve.budget import Progress

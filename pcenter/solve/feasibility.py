@@ -10,6 +10,7 @@ from pcenter.base.errors import InputError
 from pcenter.base.wording import counted
 from pcenter.model.problem import Problem
 from pcenter.model.site import Site
+from pcenter.plans.capacities import require_supported
 from pcenter.solve.budget import Budget
 
 
@@ -17,6 +18,7 @@ def require_answerable(problem: Problem) -> None:
     facility = problem.facility
     settings = problem.settings
     aim_of(settings)
+    require_supported(problem)
     if settings.close:
         _require_closable(problem)
     if not (problem.people > 0).any():

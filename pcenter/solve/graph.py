@@ -137,6 +137,16 @@ class SearchGraph:
             settled.two_way_edges = self.two_way_edges
         return settled
 
+    def with_none_fixed(self) -> "SearchGraph":
+        """The fixed centers follow the closable ones as if they were such, since even they can fill up."""
+        loose = copy(self)
+        loose.fixed, loose.closable, loose.keep = (
+            (),
+            (*self.closable, *self.fixed),
+            self.keep + len(self.fixed),
+        )
+        return loose
+
     def _only(self, keep: Bools) -> Adjacency:
         arcs = self.two_way
         if keep.all():

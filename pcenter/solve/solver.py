@@ -4,6 +4,7 @@ Both look up the aim's own solver in `aims/`. numba takes a while to import, so 
 a kernel is asked for.
 """
 
+import pkgutil
 import threading
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator
@@ -47,6 +48,7 @@ class Solver(ABC):
 
 
 SOLVERS: Registry[type[Solver]] = Registry("pcenter.solve.aims", "SOLVER")
+_CAPACITATED = "pcenter.solve.capacitated.solver"
 
 
 def solve(
@@ -64,10 +66,10 @@ def solve(
     require_answerable(problem)
     prepare(problem)
     budget = Budget(problem.settings.time_limit, cancel)
-    plan = SOLVERS[problem.settings.aim](problem, progress, cancel).solve(problem)
+    plan = _solver_for(problem)(problem, progress, cancel).solve(problem)
     return (
         break_closing_ties(plan, budget.at_least(0.3))
-        if plan.closed_numbers and plan.method == "exact"
+        if plan.closed_numbers and plan.method == "exact" and not problem.has_capacities
         else plan
     )
 
@@ -95,10 +97,18 @@ def solve_range(
         prepare(own)
         # Closing stations with none to open serves only those who are reached today.
         if solver is None or (own.settings.close and (own.cut_off != solver.problem.cut_off).any()):
-            solver = SOLVERS[own.settings.aim](own, progress, cancel)
+            solver = _solver_for(own)(own, progress, cancel)
         yield solver.solve(own)
         if cancel is not None and cancel.is_set():
             return
+
+
+def _solver_for(problem: Problem) -> type[Solver]:
+    return (
+        pkgutil.resolve_name(f"{_CAPACITATED}:CapacitatedSolver")
+        if problem.has_capacities
+        else SOLVERS[problem.settings.aim]
+    )
 
 
 def _split_graph(problem: Problem) -> SplitGraph:
@@ -119,18 +129,18 @@ def _translated(listener: Listener | None, graph: SplitGraph) -> Listener | None
     return None if listener is None else tell
 
 
-def _kernels(aim: str, *, absolute: bool) -> tuple[Any, ...]:
+def _kernels(aim: str, *others: str, absolute: bool) -> tuple[Any, ...]:
     from pcenter.solve import kernels
 
-    module = SOLVERS[aim].__module__
-    return kernels.used_by(module, "pcenter.solve.graph", absolute=absolute)
+    return kernels.used_by(SOLVERS[aim].__module__, "pcenter.solve.graph", *others, absolute=absolute)
 
 
 def _needed(problem: Problem) -> tuple[Any, ...]:
     settings = problem.settings
     if settings.p == 0 and not settings.close and SOLVERS[settings.aim].judges_without_kernels:
         return ()
-    return _kernels(settings.aim, absolute=problem.allowed_sites.inside_edges)
+    others = [_CAPACITATED] if problem.has_capacities else []
+    return _kernels(settings.aim, *others, absolute=problem.allowed_sites.inside_edges)
 
 
 def prepare(problem: Problem) -> None:
@@ -157,6 +167,8 @@ def warm_up(*aims: str) -> None:
 
     for aim in aims or _all_aims():
         kernels.load(_kernels(aim, absolute=True))
+    if not aims:
+        kernels.load(kernels.used_by(_CAPACITATED))
 
 
 def warm_up_in_background() -> None:
@@ -168,5 +180,6 @@ def warm_up_in_background() -> None:
         for aim in _all_aims():
             for absolute in (False, True):
                 kernels.load_quietly(_kernels(aim, absolute=absolute))
+        kernels.load_quietly(kernels.used_by(_CAPACITATED))
 
     threading.Thread(target=run, name="pcenter-warm-up", daemon=True).start()

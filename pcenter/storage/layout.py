@@ -110,16 +110,18 @@ def _claims(plan: Plan) -> Record:
     }
 
 
-def _agree(found: float | None, saved: float | None) -> bool:
+def _agree(found: float | None, saved: float | None, tolerance: float) -> bool:
     if found is None or saved is None:
         return found is saved
-    return math.isclose(found, saved, rel_tol=1e-9, abs_tol=1e-9)
+    return math.isclose(found, saved, rel_tol=tolerance, abs_tol=tolerance)
 
 
 def _with_claims(codec: Codec) -> Codec:
     def read(stored: Record, reader: ArchiveReader) -> Plan:
         plan = codec.read(stored, reader)
-        altered = [key for key, value in _claims(plan).items() if not _agree(value, stored[key])]
+        # Another release of HiGHS may round the flows to full stations differently.
+        tolerance = 1e-7 if plan.problem.has_capacities else 1e-9
+        altered = [key for key, value in _claims(plan).items() if not _agree(value, stored[key], tolerance)]
         if plan.feasible and plan.lower_bound > plan.objective * (1 + 1e-9):
             altered.append("lower bound")
         if altered:
@@ -220,7 +222,15 @@ _DEMAND = record(
     at_junctions=optional(record(validation.demand, **_PEOPLE)),
 )
 
-_SITE = record(Site, node=optional(INDEX), edge=optional(INDEX), fraction=AMOUNT, name=TEXT, number=INDEX)
+_SITE = record(
+    Site,
+    node=optional(INDEX),
+    edge=optional(INDEX),
+    fraction=AMOUNT,
+    name=TEXT,
+    number=INDEX,
+    capacity=optional(AMOUNT),
+)
 _TABLE = member(ArchiveWriter.table, lambda reader, name: text_frame(reader.columns(name)))
 _SITES = cached(
     record(Sites, sites=tuple_of(_SITE), source=TEXT, left_out=optional(_TABLE), notes=TEXTS, reading=TEXT)

@@ -63,7 +63,12 @@ def _from_2(manifest: Record) -> None:
         problem |= {"residents": None, "zones": []}
         if problem["fit"]:  # `refit.py` fills these in, from the file of runs.
             problem["fit"] |= {"set_aside": {}, "arrivals": None}
+        files = filter(None, [problem["existing"], problem["candidates"], problem["as_loaded"]])
+        for site in (*problem["pinned"], *(site for sites in files for site in sites["sites"])):
+            site["capacity"] = None
     for plan in manifest["plans"]:
+        for site in plan["chosen"]:
+            site["capacity"] = None
         _rename(plan, shut="closed_numbers")
         for claim in filter(None, [plan, plan["fewest"]]):
             if claim["proof"] and "prices" in claim["proof"]:

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from pcenter.aims import Proof
+from pcenter.aims import Proof, proof_from
 from pcenter.base import limits
 from pcenter.model.arrivals import Arrivals
 from pcenter.model.demand import Demand, Districts, SourceRows
@@ -147,7 +147,7 @@ def plan(proof: dict[str, Any] | None, fewest: dict[str, Any] | None, **fields: 
     need(_on(built.problem.network, built.chosen), "site")
 
     def typed(own: dict[str, Any]) -> Proof:
-        result = built.aim.proof_type(**own)
+        result = proof_from(built.aim, own)
         need(result.fits(searchable(built.problem)), "proof")
         return result
 

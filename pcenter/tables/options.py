@@ -33,6 +33,8 @@ class TableOptions:
     """One column of "lat, lon", WKT, hex WKB, H3 cells or European grid ids."""
     node_column: str | None = None
     name_column: str | None = None
+    capacity_column: str | None = None
+    """For stations and candidate sites. It is never detected, since it changes who goes where."""
     crs: str | None = None
     """Such as "EPSG:3035"."""
     sheet: str | None = None

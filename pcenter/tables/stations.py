@@ -9,7 +9,8 @@ import pandas as pd
 
 from pcenter.base import limits
 from pcenter.base.arrays import Bools, Ints
-from pcenter.base.wording import counted, distance, listed
+from pcenter.base.errors import InputError
+from pcenter.base.wording import counted, distance, listed, quoted
 from pcenter.model.network import Network
 from pcenter.model.site import Site, Sites
 from pcenter.snapping import tolerance
@@ -21,6 +22,7 @@ from pcenter.tables.columns.lookup import name_column
 from pcenter.tables.filter_wording import describe, describe_left_out
 from pcenter.tables.formats.layout import distinct, typed_frame
 from pcenter.tables.formats.table import Table
+from pcenter.tables.numbers import parse_numbers
 from pcenter.tables.options import ALL_ROWS, DETECT, TableOptions
 from pcenter.tables.positions.degrees import Positions
 from pcenter.tables.positions.locate import nothing_placed, positions_of
@@ -135,9 +137,10 @@ def _attach(table: Table, network: Network, positions: Positions, nodes_only: bo
             pd.DataFrame({"point": pd.factorize(pd.Series(points_given))[0], "name": names})
         )
         reason[rows[again]] = Reason.REPEATED
+    capacities, capacity_notes = _capacities(table, options, rows)
     sites = tuple(
-        replace(site, name=name, number=0 if nodes_only else _own_number(name))
-        for site, name, code in zip(places, names, reason[rows], strict=True)
+        replace(site, name=name, number=0 if nodes_only else _own_number(name), capacity=capacity)
+        for site, name, capacity, code in zip(places, names, capacities, reason[rows], strict=True)
         if not code
     )
 
@@ -163,7 +166,30 @@ def _attach(table: Table, network: Network, positions: Positions, nodes_only: bo
         left_out[distinct([*table.columns, "reason"])[-1]] = np.array(reasons, dtype=object)[
             reason[reason > 0]
         ]
-    return Sites(sites, table.name, left_out, tuple(notes)), reason
+    return Sites(sites, table.name, left_out, (*notes, *capacity_notes)), reason
+
+
+def _capacities(table: Table, options: TableOptions, rows: Ints) -> tuple[list[float | None], list[str]]:
+    """Each of these rows' own, or None; and notes on what blanks and zeros mean."""
+    if options.capacity_column is None:
+        return [None] * len(rows), []
+    column = table.column(options.capacity_column, "capacity_column")
+    cells = table.cells[column].iloc[rows]
+    blank = (cells.str.strip() == "").to_numpy()
+    values = parse_numbers(cells, decimal=options.decimal, name=table.name)
+    if (bad := ~blank & ~((values >= 0) & (values < 1e15))).any():
+        raise InputError(
+            f"The capacity in row {cells.index[bad][0]} of {table.name} is {quoted(cells[bad].iloc[0])}. "
+            "Give a number of people, 0 for no room at all, or a blank for the usual capacity."
+        )
+    notes = [f"Capacities are from {quoted(column)} in {table.name}, and add up to {np.nansum(values):,.0f}."]
+    if blank.any():
+        notes.append(
+            f"It is blank in {counted(blank.sum())}: there the usual capacity applies, or else no limit."
+        )
+    if (values == 0).any():
+        notes.append(f"It is 0 in {counted((values == 0).sum())}, which means that nobody can go there.")
+    return [None if empty else value for value, empty in zip(values.tolist(), blank, strict=True)], notes
 
 
 def _at_one_point(rows: pd.DataFrame) -> tuple[Bools, list[str]]:

@@ -129,6 +129,8 @@ def door_to_door(screen: Screen) -> None:
 
 
 def sites(screen: Screen) -> None:
+    if screen.problem.has_capacities:  # They are proven on junctions only.
+        return
     declared, junctions_only = DECLARATIONS["centers"], not aim_of(screen.problem.settings).inside_streets
     choice_widgets.row(
         screen.facility.worded(declared.label),
@@ -144,13 +146,15 @@ def sites(screen: Screen) -> None:
 
 
 def aim(screen: Screen) -> None:
-    offers, settings = aim_choices.offers(), screen.problem.settings
+    offers, settings = aim_choices.offers_for(screen.problem), screen.problem.settings
     label = aim_choices.label_of(settings)
     choice_widgets.dropdown(
         "Aim",
         offers,
         help="  \n".join(f"**{name}.** {offer.choice.help}" for name, offer in offers.items()),
-        **screen.bound("aim", label, partial(screen.work.change, "the choice of aim", inputs.with_aim)),
+        **screen.bound(
+            "aim", label, partial(screen.work.change, "the choice of aim", inputs.with_aim), list(offers)
+        ),
     )
     text.small(offers[label].choice.help)
     if "share" in aim_of(screen.problem.settings).uses:

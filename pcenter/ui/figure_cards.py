@@ -11,7 +11,7 @@ from pcenter.model.units import Units
 from pcenter.plans.plan import Plan
 from pcenter.report.figures.real_runs import observed
 from pcenter.report.figures.trips import OUTSIDE, UNPLACED
-from pcenter.report.wording import real_runs, travel_times, verdict
+from pcenter.report.wording import capacities, real_runs, travel_times, verdict
 from pcenter.report.wording.labels import labels_for
 from pcenter.ui.plan_tables import figures_of, people_summary, today_of
 from pcenter.ui.screen import Screen
@@ -152,11 +152,11 @@ def _against(
     """The detail and the tone of a trip's card, if there is anything to set it against."""
     # Leaving the worst-served out of a figure is no gain, and taking them in is no loss.
     if plan.stranded:
-        return "without those cut off", "ui-worse"
+        return "of those with a place" if plan.without_a_place else "without those cut off", "ui-worse"
     if reference is None:
         return None
     if reference[1].stranded:
-        return "with nobody cut off", ""
+        return "with a place for all" if reference[1].without_a_place else "with nobody cut off", ""
     name = _short(reference[0])
     value, other = (getattr(figures_of(each), figure) for each in (plan, reference[1]))
     if units.trip(other) == units.trip(value):
@@ -186,6 +186,8 @@ def _served_card(plan: Plan) -> str:
     detail = "no population file" if demand.rows is None else "nobody left out"
     if found.left_out_total:
         detail = f"{count(found.left_out_total)} left out"
+    if plan.without_a_place == found.left_out_total > 0:
+        detail = f"{counted(capacities.needing(plan, plan.without_a_place), 'place')} short"
     tone = "ui-worse" if found.left_out_total > 0 or demand.rows is None else ""
     return _card(
         "served", f"{demand.noun.title} served", count(found.served), detail, tone, people_summary(plan)

@@ -12,7 +12,7 @@ from pcenter.plans.plan import Plan
 from pcenter.report.figures import comparison
 from pcenter.report.figures.real_runs import observed
 from pcenter.report.figures.trips import figures
-from pcenter.report.wording import listings, travel_times, verdict
+from pcenter.report.wording import capacities, listings, travel_times, verdict
 from pcenter.report.wording.labels import labels_for
 from pcenter.ui import text
 from pcenter.ui.screen import Screen
@@ -61,16 +61,19 @@ def side_by_side(screen: Screen, name: str, plans: Sequence[tuple[str, Plan]], *
 def stations_table(screen: Screen, plan: Plan) -> None:
     """Plain HTML, as Streamlit's own table would load a megabyte of script before the first map."""
     facility = plan.problem.facility
-    found, rows = figures_of(plan), []
+    found, rows, with_room = figures_of(plan), [], plan.problem.has_capacities
     for row in listings.stations(found, inputs.units(screen.project, plan))[-MOST_ROWS:]:
         station, kind = row.station, row.role.capitalize()
         if station.role in ("pinned", "new") and station.site.node is None:
             kind += ", between junctions"
         name = titled(station.number, station.name, screen.facility)
-        rows.append((name, kind, row.people, row.share, row.longest, row.average, row.position or "–"))
+        taken = [capacities.load(plan, station) if station.role != "closed" else "–"] if with_room else []
+        rows.append(
+            (name, kind, row.people, row.share, row.longest, row.average, row.position or "–", *taken)
+        )
     whom, named = plan.problem.demand.noun.title, labels_for(plan.problem, screen.units)
     header = (facility.capital, "Kind", whom, "Share", named.worst, named.mean, "Latitude, longitude")
-    text.table("stations", rows, header)
+    text.table("stations", rows, (*header, *(["Places taken"] if with_room else [])))
     if len(found.stations) > MOST_ROWS:
         text.small(
             f"These are the last {MOST_ROWS} {facility.many}. The exports list all {len(found.stations):,}."
@@ -127,6 +130,8 @@ def _column(plan: Plan, units: Units, plans: Sequence[tuple[str, Plan]], full: b
             column[named.typical_share] = percent(found.within_target_of_all)
         column[named.typical_p90] = units.trip(found.p90)
     column[f"{whom} served"] = count(found.served)
+    if problem.has_capacities:
+        column["Places short"] = count(capacities.needing(plan, plan.without_a_place))
     if full:
         column[f"{whom} left out"] = count(found.left_out_total)
         column["Closed streets"] = f"{len(problem.closed_edges):,}"

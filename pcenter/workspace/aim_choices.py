@@ -12,6 +12,7 @@ from pcenter.base.errors import InputError
 from pcenter.model.problem import Problem
 from pcenter.model.settings import DECLARATIONS, DEFAULT_AIM, PUBLIC_DEFAULTS, Settings
 from pcenter.model.units import MILE, Units
+from pcenter.plans.capacities import require_supported
 from pcenter.plans.plan import Plan
 
 USUAL_TARGETS = {"time": 240.0, "distance": 1.5 * MILE}
@@ -60,6 +61,27 @@ def without_lost_runs(problem: Problem) -> Problem:
     """An aim that needs real runs gives way to the one that it refines, once they no longer apply."""
     plain = AIMS[problem.settings.aim].refines
     return problem.with_settings(aim=plain) if plain and problem.travel.arrivals is None else problem
+
+
+def fit_for_capacities(problem: Problem) -> Problem:
+    """With capacities, stations stand on junctions, and the worst trip is not weighted."""
+    if not problem.has_capacities:
+        return problem
+    settings = problem.settings
+    weighting = "equal" if settings.aim == DEFAULT_AIM else settings.weighting
+    if (settings.centers, settings.weighting) != ("vertex", weighting):
+        problem = problem.with_settings(centers="vertex", weighting=weighting)
+    require_supported(problem)
+    return problem
+
+
+def offers_for(problem: Problem) -> dict[str, Offer]:
+    """Those of `offers` that have a meaning for this problem."""
+    return {
+        label: offer
+        for label, offer in offers().items()
+        if not (problem.has_capacities and offer.aim == DEFAULT_AIM and offer.choice.weighting != "equal")
+    }
 
 
 def needs_target(aim: str) -> bool:
@@ -116,8 +138,9 @@ def measured_like(other: Problem, plan: Plan, units: Units) -> tuple[str, tuple[
     asked = aim_of(other.settings).for_count(other.settings, plan.p)
     changes = unused_settings(asked.aim) | {name: getattr(asked, name) for name in names}
     problem = plan.problem.with_settings(p=plan.p, **changes)
-    other_view, aim = replace(plan, problem=problem), aim_of(other.settings)
-    if aim.refines and problem.travel.arrivals is None:
+    aim = aim_of(other.settings)
+    other_view = plan if problem.settings == plan.problem.settings else replace(plan, problem=problem)
+    if aim.refines and (problem.travel.arrivals is None or problem.has_capacities):
         return aim.short_name(problem, units), ("–", math.nan)
     label, value = aim.short_name(problem, units), aim.format_value(other_view.objective, problem, units)
     unit = aim.unit(problem, units).label

@@ -50,11 +50,13 @@ def reference(project: Project) -> Plan | None:
 
 
 def move_station(project: Project, number: int, site: Site) -> Project:
-    """Move the station with this number. An existing one takes its name along, and a closed one opens."""
+    """Move a station. An existing one takes its name and room along, and a closed one opens."""
     plan = _editable(project)
     station = _station(plan, number)
     new = station.role in ("pinned", "new")
-    site = replace(site, number=number, name=site.name if new else station.site.name)
+    site = replace(site, number=number)
+    if not new:
+        site = replace(site, name=station.site.name, capacity=station.site.capacity)
     return _with_station(project, plan, Station(number, station.role if new else "existing", site))
 
 

@@ -18,6 +18,7 @@ FIRST_ROWS = 50
 ROLE_WORDS = {
     "population_column": "people",
     "name_column": "name",
+    "capacity_column": "capacity",
     "lat_column": "latitude or y",
     "lon_column": "longitude or x",
     "position_column": "position",

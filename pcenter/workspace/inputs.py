@@ -66,7 +66,9 @@ def evaluate_today(project: Project) -> Project:
 
 def with_problem(project: Project, **changes: Any) -> Project:
     """Change the inputs. A verdict on today's stations needs no search, so it follows at once."""
-    problem = aim_choices.without_lost_runs(replace(project.problem, **changes))
+    problem = aim_choices.fit_for_capacities(
+        aim_choices.without_lost_runs(replace(project.problem, **changes))
+    )
     if problem.needs_doors or problem.demand.doors is not None:
         from pcenter.population import with_doors_as_asked  # The readers take a while to load.
 
@@ -145,7 +147,13 @@ def with_roads(project: Project, network: Network) -> Project:
     if network.speeds is None:
         project = with_unit(project, "km")
     settings = replace(
-        project.problem.settings, p=asked_p(project), close=0, serve_cut_off=False, avoid=USUALLY_AVOIDED
+        project.problem.settings,
+        p=asked_p(project),
+        close=0,
+        serve_cut_off=False,
+        avoid=USUALLY_AVOIDED,
+        capacity=None,
+        uptake=100.0,
     )
     if network.geography is None or project.problem.network.geography is None:
         # An edge list has a unit of its own.

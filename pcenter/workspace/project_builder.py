@@ -21,6 +21,7 @@ from pcenter.model.problem import Problem
 from pcenter.model.settings import Settings
 from pcenter.model.site import Sites
 from pcenter.model.site_limits import GROUPS, Rule, Zone
+from pcenter.plans.capacities import require_supported
 from pcenter.plans.plan import Plan
 from pcenter.plans.project import Project, Upload
 
@@ -189,6 +190,7 @@ def build_project(
     if "runs" in files:
         with _about("runs"):
             problem = _fitted(problem, files["runs"])
+    require_supported(problem)
     with _about("districts"):
         found = _districts(problem.demand, files.get("districts"), district_column)
     return Project(problem, uploads=_uploads(files) if keep_files else {}, districts=found)

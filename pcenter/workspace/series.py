@@ -72,7 +72,7 @@ def compare_aims(work: Workspace) -> None:
     work.make_way()
     asked = work.project.problem
     p = shared_count(work.project)
-    changes = {label: aim_choices.settings_for(asked, label) for label in aim_choices.offers()}
+    changes = {label: aim_choices.settings_for(asked, label) for label in aim_choices.offers_for(asked)}
     # All are measured against one target, also those that need none.
     target = next((own["target"] for own in changes.values() if "target" in own), asked.settings.target)
     shared = {"p": p, "target": target, "time_limit": min(asked.settings.time_limit, SECONDS_EACH)}

@@ -14,7 +14,7 @@ from pcenter.model.site import Site, Sites
 from pcenter.model.study_area import outside_rows
 from pcenter.plans.plan import Plan
 from pcenter.report.document import Document
-from pcenter.report.figures.trips import ROLES
+from pcenter.report.figures.trips import ROLES, served_part
 
 
 def stations(document: Document, *, closed: bool = False) -> pd.DataFrame:
@@ -36,6 +36,10 @@ def stations(document: Document, *, closed: bool = False) -> pd.DataFrame:
     columns["people"] = np.array([station.people for station in found])
     columns[document.column("longest_trip")] = np.array([station.radius / size for station in found])
     columns[document.column("mean_trip")] = np.array([station.mean / size for station in found])
+    if document.plan.problem.has_capacities:
+        part = document.plan.problem.settings.uptake / 100
+        columns["places_taken"] = columns["people"] * part
+        columns["capacity"] = np.array([np.nan if each.room is None else each.room * part for each in found])
     if (network := document.plan.problem.network).speeds is not None:
         columns["street_class"] = _text([plain(network.street_class(each.site) or "") for each in found])
     return pd.DataFrame(columns)
@@ -71,30 +75,29 @@ def rows_of(problem: Problem) -> SourceRows:
     return SourceRows(table, people, lon, lat, np.zeros_like(order), ("",), order, nodes, people)
 
 
-def reached(subject: Plan | Problem) -> Bools:
-    """The nodes whose people are served, or before there is a plan, are to be."""
+def reached(subject: Plan | Problem) -> Floats:
+    """The part of each node's people who are served, or before there is a plan, are to be."""
     if isinstance(subject, Problem):
-        return ~(subject.skipped | subject.cut_off)
-    empty = subject.problem.demand.people == 0
-    return (subject.served > 0) | (
-        empty & np.isfinite(subject.assignment.catchments.cost) & ~subject.problem.skipped
-    )
+        return (~(subject.skipped | subject.cut_off)).astype(np.float64)
+    return served_part(subject)
 
 
 def node_reasons(problem: Problem) -> tuple[str, str]:
     """Why people on the roads are not served: on a skipped island, and anywhere else."""
     unreached = "cut off from every station" if problem.closed_edges else "no route from any station"
+    if problem.has_capacities:
+        unreached = "no station in reach has room"
     return "on an island that was left out", unreached
 
 
-def _outcome(problem: Problem, rows: SourceRows, served: Bools) -> tuple[Floats, Any]:
-    """Each row's people left out and the reason, given which shares are served."""
+def _outcome(problem: Problem, rows: SourceRows, part: Floats) -> tuple[Floats, Any]:
+    """Each row's people left out and the reason, given the part of each share that is served."""
     size = len(rows.people)
-    lost = rows.unplaced + np.bincount(rows.share_row[~served], rows.share_people[~served], size)
-    lost = np.where(np.bincount(rows.share_row[served], minlength=size) == 0, rows.people, lost)
+    lost = rows.unplaced + np.bincount(rows.share_row, rows.share_people * (1 - part), size)
+    lost = np.where(np.bincount(rows.share_row[part > 0], minlength=size) == 0, rows.people, lost)
     code, texts = rows.reason.astype(np.int64), list(rows.reasons)
     skipped = problem.skipped[rows.share_node]
-    for shares, reason in zip((skipped, ~served & ~skipped), node_reasons(problem), strict=True):
+    for shares, reason in zip((skipped, (part < 1) & ~skipped), node_reasons(problem), strict=True):
         code[np.unique(rows.share_row[shares])] += len(texts)
         texts += [f"{text}; {reason}" if text else reason for text in texts]
     return lost, _text(texts).take(code)
@@ -122,7 +125,7 @@ def people(document: Document) -> tuple[pd.DataFrame, pd.DataFrame]:
     plan, problem = document.plan, document.plan.problem
     rows = rows_of(problem)
     size, served = len(rows.people), reached(plan)[rows.share_node]
-    row, center, living, trip = _served_shares(plan, rows, served)
+    row, center, living, trip = _served_shares(plan, rows, served > 0)
     shares = pd.DataFrame({"row": row, "station": center + 1, "people": living, "trip": trip})
     parts = shares.groupby(["row", "station"], as_index=False).agg({"people": "sum", "trip": "max"})
     main = parts.sort_values("people", ascending=False, kind="stable").drop_duplicates("row")

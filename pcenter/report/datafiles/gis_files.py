@@ -26,6 +26,8 @@ def write_geojson(document: Document) -> bytes:
     for kind, build in tables.items():
         for row in build(document).to_dict("records"):
             geometry = row.pop("geometry").__geo_interface__
+            if pd.isna(row.get("capacity", 0)):
+                row["capacity"] = None
             features.append({"type": "Feature", "properties": {"kind": kind, **row}, "geometry": geometry})
     collection = {
         "type": "FeatureCollection",

@@ -11,7 +11,7 @@ from pcenter.report.figures.islands import ISLANDS, districts_or_islands
 from pcenter.report.figures.outages import outages as outages_of
 from pcenter.report.figures.real_runs import Observed, observed
 from pcenter.report.figures.trips import OUTSIDE, UNPLACED, Figures, StationFigures, TripFigures, figures
-from pcenter.report.wording import real_runs, travel_times, verdict
+from pcenter.report.wording import capacities, real_runs, travel_times, verdict
 from pcenter.report.wording.recommendation import recommendation
 
 
@@ -25,7 +25,7 @@ def summary(
 ) -> dict[str, Any]:
     """The object that docs/command-line.md describes. Outside scripts rely on its names."""
     found, network = figures(plan), plan.problem.network
-    read, left_out = _people(found.read), _people(found.left_out_total)
+    read, left_out = _people(found.read), _people(max(found.left_out_total - plan.without_a_place, 0.0))
     facts: dict[str, Any] = {
         "aim": plan.problem.settings.aim,
         "objective": plan.objective,
@@ -41,6 +41,7 @@ def summary(
             "served": read - left_out,
             "left_out": left_out,
             "outside": _people(plan.problem.outside),
+            "without_a_place": _people(plan.without_a_place),
         },
         "trips": _trips(found),
         "measured_by": travel_times.describe(plan.problem),
@@ -52,6 +53,8 @@ def summary(
     }
     if (fit := plan.problem.travel.fit) is not None:
         facts["fit"] = fit.summary() | _observed(observed(plan.problem))
+    if plan.problem.has_capacities:
+        facts["capacities"] = capacities.sentences(plan, Units.of(plan.problem))
     if outages:
         facts["outages"] = [
             {"number": each.number, "name": each.name, **_part(each), "cut_off": _people(each.cut_off)}
@@ -158,5 +161,6 @@ def _center(plan: Plan, station: StationFigures) -> dict[str, Any]:
         "lat": station.lat,
         "lon": station.lon,
         "people": _people(station.people),
+        "capacity": None if station.room is None else _people(station.room),
         "radius": station.radius,
     }

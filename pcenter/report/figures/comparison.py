@@ -9,7 +9,7 @@ from pcenter.base.errors import InputError
 from pcenter.model.network import Network
 from pcenter.model.problem import Problem
 from pcenter.plans.plan import Plan, today
-from pcenter.report.figures.trips import node_trips
+from pcenter.report.figures.trips import node_trips, served_part
 
 
 def before(plan: Plan) -> Plan | None:
@@ -60,7 +60,10 @@ def compare(a: Plan, b: Plan) -> Comparison:
             "One plan measures distance and the other travel time, so their trips cannot be compared. "
             "Solve both with the same measure."
         )
-    first, second, people = trips_at_places_of(b, a), node_trips(b), b.problem.demand.people
+    alike, people = _at_places_of(b, a), b.problem.demand.people
+    first, second = node_trips(alike), node_trips(b)
+    then, now = people * served_part(alike), people * served_part(b)
+    both = np.minimum(then, now)
     with np.errstate(invalid="ignore"):
         change = second - first
     change[np.isfinite(change) & (np.abs(change) <= TIE * first)] = 0.0
@@ -69,14 +72,14 @@ def compare(a: Plan, b: Plan) -> Comparison:
     return Comparison(
         people=people,
         change=change,
-        gain=float(people[better].sum()),
-        lose=float(people[worse].sum()),
-        same=float(people[change == 0].sum()),
-        cut_off=float(people[np.isposinf(change)].sum()),
-        newly_served=float(people[np.isneginf(change)].sum()),
-        unserved=float(people[np.isnan(change)].sum()),
-        mean_gain=float(np.average(-change[better], weights=people[better])) if better.any() else 0.0,
-        mean_loss=float(np.average(change[worse], weights=people[worse])) if worse.any() else 0.0,
+        gain=float(both[better].sum()),
+        lose=float(both[worse].sum()),
+        same=float(both[change == 0].sum()),
+        cut_off=float((then - both).sum()),
+        newly_served=float((now - both).sum()),
+        unserved=float((people - np.maximum(then, now)).sum()),
+        mean_gain=float(np.average(-change[better], weights=both[better])) if better.any() else 0.0,
+        mean_loss=float(np.average(change[worse], weights=both[worse])) if worse.any() else 0.0,
         largest_gain=float((-change[better]).max(initial=0.0)),
         notes=_differences(a.problem, b.problem),
     )
@@ -84,11 +87,15 @@ def compare(a: Plan, b: Plan) -> Comparison:
 
 def trips_at_places_of(plan: Plan, other: Plan) -> Floats:
     """The other plan's trips to this plan's places, which differ if either is counted door to door."""
+    return node_trips(_at_places_of(plan, other))
+
+
+def _at_places_of(plan: Plan, other: Plan) -> Plan:
     ours, theirs = plan.problem, other.problem
     if ours.demand.doors is not theirs.demand.doors:
         counted_alike = theirs.with_settings(last_stretch=ours.settings.last_stretch)
         other = replace(other, problem=replace(counted_alike, demand=ours.demand))
-    return node_trips(other)
+    return other
 
 
 def same_roads(a: Network, b: Network) -> bool:
@@ -106,6 +113,8 @@ def _differences(a: Problem, b: Problem) -> tuple[str, ...]:
             if alike
             else "The plans differ in the last stretch to the door. Both are counted as the second plan is."
         )
+    if (a.has_capacities, a.settings.uptake) != (b.has_capacities, b.settings.uptake):
+        notes.append("The plans differ in their capacities, which changes trips too.")
     if a.delay != b.delay:
         notes.append("The plans have different start delays, which changes trips too.")
     if not np.allclose(a.cost, b.cost, rtol=TIE, atol=0.0):

@@ -92,7 +92,7 @@ class Outage(TripFigures):
     people: float
     """Those whom it serves."""
     cut_off: float
-    """Those of them whom no other station reaches. They are among the `stranded`."""
+    """Those whom no other station reaches, or has room for. They are among the `stranded`."""
     own_worst: float
     """The longest trip of the rest of them."""
 
@@ -101,6 +101,10 @@ class Outage(TripFigures):
 def outages(plan: Plan) -> tuple[Outage, ...]:
     """Worst first: by the people beyond any target, then those cut off, then its own longest trip."""
     problem, entries = plan.problem, plan.assignment
+    if problem.has_capacities:
+        return tuple(
+            sorted((_reassigned(plan, index) for index in range(len(plan.centers))), key=_harm, reverse=True)
+        )
     # An outage changes few trips, and trips that are nearly in order sort quickly.
     order = np.argsort(entries.trip, kind="stable")
     people, center = entries.people[order], entries.center[order]
@@ -119,6 +123,21 @@ def outages(plan: Plan) -> tuple[Outage, ...]:
             )
         )
     return tuple(sorted(found, key=_harm, reverse=True))
+
+
+def _reassigned(plan: Plan, index: int) -> Outage:
+    """Where stations fill up, one that is out may displace anyone, so everyone is assigned afresh."""
+    station, usual = plan.stations[index], plan.assignment
+    short = without(plan, station.number)
+    own, now = usual.center == index, short.assignment.served
+    return Outage(
+        **vars(plan_trips(short)),
+        number=station.number,
+        name=plan.problem.network.place_name(station.site),
+        people=float(min(usual.people[own].sum(), plan.room[index])),
+        cut_off=max(round(short.stranded - plan.stranded, 6), 0.0),
+        own_worst=float(now.trip[np.isin(now.node, usual.node[own])].max(initial=0.0)),
+    )
 
 
 def _harm(outage: Outage) -> tuple[float, ...]:

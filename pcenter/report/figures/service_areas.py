@@ -55,7 +55,10 @@ def band_limits(plan: Plan) -> tuple[float, ...]:
 @cached_per_object
 def band_areas(plan: Plan) -> dict[float, Any]:
     """For each of `band_limits`, all the land within it (an isochrone). So each holds those before it."""
-    limits, usable = band_limits(plan), np.ones(plan.problem.network.m, dtype=bool)
+    limits = band_limits(plan)
+    if plan.problem.has_capacities:  # A band is of the trip to the nearest station, full or not.
+        plan = plan.without_capacities
+    usable = np.ones(plan.problem.network.m, dtype=bool)
     usable[list(plan.problem.closed_edges)] = False
 
     def band(trip: Floats) -> Ints:

@@ -11,10 +11,12 @@ from scipy.sparse.csgraph import dijkstra
 from pcenter.base.arrays import TIE, Bools, Floats, Ints
 from pcenter.base.caching import cached_per_object
 from pcenter.model.allowed_sites import AllowedSites
-from pcenter.model.assignment import Assignment
+from pcenter.model.assignment import Assignment, assign_to_nearest
 from pcenter.model.geography import great_circle
 from pcenter.model.problem import Problem
 from pcenter.model.shortest_paths import Arcs
+from pcenter.model.site import Site
+from pcenter.plans.capacities import assign_within_capacities
 from pcenter.plans.plan import Plan
 from pcenter.plans.split_graph import SplitGraph
 from pcenter.report.figures.street_coverage import Stretches, geography_of
@@ -25,6 +27,7 @@ FEWEST, MOST = 40, 600
 """Junctions that are tried for one station. Between these, as many as it serves."""
 _WORK = 6_000_000
 """Nodes that all of one station's searches may visit."""
+_MOST_PAIRS = 5_000
 _ALTERNATIVES = 3
 
 
@@ -46,6 +49,13 @@ class Shift:
     def band(self) -> Ints:
         """For each junction, how many of the cuts its loss passes; one more if it is infinite."""
         return np.searchsorted(np.array(self.cuts) * (1 + TIE), self.loss) + np.isinf(self.loss)
+
+
+def can_shift(plan: Plan) -> bool:
+    """With capacities each junction needs everyone assigned afresh, which only a small plan allows."""
+    problem = plan.problem
+    small = len(problem.inhabited) * len(plan.centers) <= _MOST_PAIRS
+    return problem.network.geography is not None and (small or not problem.has_capacities)
 
 
 def shift_of(plan: Plan, number: int) -> Shift:
@@ -76,7 +86,11 @@ def _shift(plan: Plan, number: int) -> Shift:
     winnable = np.isfinite(own) & (own + arcs.delay <= others + own[node].max(initial=0.0) * (1 + TIE))
     node = node[: max(_WORK // max(int(winnable.sum()), 1), FEWEST)]
     winnable[node] = True
-    loss = _objectives(plan, arcs, winnable, node, others) - plan.objective
+    if problem.has_capacities:
+        node = node[:FEWEST]
+        loss = np.array([_reassigned(plan, index, own) for own in node.tolist()]) - plan.objective
+    else:
+        loss = _objectives(plan, arcs, winnable, node, others) - plan.objective
 
     geography, position = geography_of(network), network.position(plan.centers[index])
     assert position is not None
@@ -96,7 +110,7 @@ def _objectives(plan: Plan, arcs: Arcs, winnable: Bools, nodes: Ints, others: Fl
     column, before = position[people[near]], others[people]
     now = plan.assignment
     unserved = problem.cut_off[people] & ~np.isin(people, now.served.node)
-    feasible, values = plan.feasible, np.empty(len(nodes))
+    values = np.empty(len(nodes))
     for k, node in enumerate(nodes.tolist()):
         trip = before.copy()
         found = dijkstra(part.matrix, indices=position[node])[column] + arcs.delay
@@ -104,10 +118,24 @@ def _objectives(plan: Plan, arcs: Arcs, winnable: Bools, nodes: Ints, others: Fl
         trip[unserved] = np.inf
         reached = np.isfinite(trip)
         moved = Assignment(people, reached - 1, problem.demand.people[people], trip, now.catchments)
-        strands = float(moved.people[~reached].sum()) > plan.stranded * (1 + TIE)
-        breaks = not plan.aim.is_feasible(problem, moved) if feasible else strands
-        values[k] = np.inf if breaks else plan.aim.objective(problem, moved)
+        values[k] = _judged(plan, moved)
     return values
+
+
+def _reassigned(plan: Plan, index: int, node: int) -> float:
+    """The objective with the center on this node, and as much room as it has now."""
+    problem, centers = plan.problem, [*plan.centers[:index], Site(node), *plan.centers[index + 1 :]]
+    nearest = assign_to_nearest(problem, centers, serve_cut_off=plan.method == "manual")
+    return _judged(plan, assign_within_capacities(problem, plan.aim, centers, plan.room, nearest))
+
+
+def _judged(plan: Plan, moved: Assignment) -> float:
+    """The objective, or infinity if the move breaks what the plan keeps."""
+    if plan.feasible:
+        breaks = not plan.aim.is_feasible(plan.problem, moved)
+    else:
+        breaks = float(moved.people[~moved.is_served].sum()) > plan.stranded * (1 + TIE)
+    return np.inf if breaks else plan.aim.objective(plan.problem, moved)
 
 
 def _alternatives(problem: Problem, node: Ints, loss: Floats, metres: Floats) -> Ints:

@@ -13,6 +13,8 @@ from pcenter.base.arrays import Bools, Floats, Ints
 from pcenter.base.errors import InputError
 from pcenter.model.geography import Geography
 from pcenter.model.network import Network
+from pcenter.model.problem import Problem
+from pcenter.model.site import Site
 from pcenter.plans.plan import Plan
 
 SLIVER = 1e-9
@@ -147,43 +149,62 @@ def lines(network: Network, stretches: Stretches) -> Lines:
 def route(plan: Plan, node: int) -> Floats:
     """Rows of (unwrapped lon, lat) from a node's center to the node; none if no center reaches it."""
     geography = geography_of(plan.problem.network)
-    if plan.assignment.catchments.center[node] < 0:
+    if not (sites := _source_of(plan, node)):
         return np.empty((0, 2))
-    edge, start, end = _arrivals(plan)
+    paths = plan.problem.paths_from(sites)
+    edge, start, end = _arrivals(plan.problem, sites)
     lon, lat = plan.problem.positions[node]
     pieces = [np.array([[geography.unwrap(lon), lat]])]
     if node >= plan.problem.network.n:  # From its foot, a door is reached in a straight line.
         pieces.append(geography.piece(edge[node], end[node], end[node])[:1])
     while node >= 0 and edge[node] >= 0:
         pieces.append(geography.piece(edge[node], start[node], end[node])[:-1])
-        node = int(plan.assignment.catchments.previous[node])
+        node = int(paths.previous[node])
     return np.concatenate(pieces[::-1])
+
+
+def _source_of(plan: Plan, node: int) -> Sequence[Site]:
+    """Centers among which the nearest to a node is the one of its longest trip; none if none reaches it."""
+    entries = plan.assignment.served
+    if plan.assignment.turned_away is None:
+        return plan.centers if entries.catchments.center[node] >= 0 else ()
+    own = np.flatnonzero(entries.node == node)
+    return [plan.centers[entries.center[own[entries.trip[own].argmax()]]]] if len(own) else ()
 
 
 def road_radii(plan: Plan) -> Floats:
     """The road distance of each center's longest trip, also where trips are measured in time."""
-    trips = plan.assignment.catchments
-    edge, start, end = _arrivals(plan)
-    distance = np.zeros(len(edge))
-    distance[edge >= 0] = plan.problem.network.length[edge[edge >= 0]] * np.abs(end - start)[edge >= 0]
-    if (doors := plan.problem.demand.doors) is not None:
-        distance[plan.problem.network.n :] += doors.metres
-    # Each round doubles how far back along the routes the sums reach.
-    back = trips.previous.copy()
-    while (going := np.flatnonzero(back >= 0)).size:
-        distance[going] += distance[back[going]]
-        back[going] = back[back[going]]
     served = plan.assignment.served
     longest_first = np.argsort(-served.trip, kind="stable")
     centers, farthest = np.unique(served.center[longest_first], return_index=True)
-    radii = np.zeros(len(plan.centers))
-    radii[centers] = distance[served.node[longest_first[farthest]]]
+    radii, nodes = np.zeros(len(plan.centers)), served.node[longest_first[farthest]]
+    if plan.assignment.turned_away is None:
+        radii[centers] = _road_distances(plan.problem, plan.centers)[nodes]
+    else:  # Not all go to the nearest, so each center has routes of its own.
+        radii[centers] = [
+            _road_distances(plan.problem, [plan.centers[k]])[v] for k, v in zip(centers, nodes, strict=True)
+        ]
     return radii
 
 
-def _arrivals(plan: Plan) -> tuple[Ints, Floats, Floats]:
+def _road_distances(problem: Problem, centers: Sequence[Site]) -> Floats:
+    """The metres of each node's route from its nearest center."""
+    edge, start, end = _arrivals(problem, centers)
+    distance = np.zeros(len(edge))
+    distance[edge >= 0] = problem.network.length[edge[edge >= 0]] * np.abs(end - start)[edge >= 0]
+    if (doors := problem.demand.doors) is not None:
+        distance[problem.network.n :] += doors.metres
+    # Each round doubles how far back along the routes the sums reach.
+    back = problem.paths_from(centers).previous.copy()
+    while (going := np.flatnonzero(back >= 0)).size:
+        distance[going] += distance[back[going]]
+        back[going] = back[back[going]]
+    return distance
+
+
+def _arrivals(problem: Problem, centers: Sequence[Site]) -> tuple[Ints, Floats, Floats]:
     """The edge on which each node's trip ends, or -1, and from which fraction to which it runs there."""
-    arcs, trips = plan.problem.arcs, plan.assignment.catchments
+    arcs, trips = problem.arcs, problem.paths_from(centers)
     forward = np.flatnonzero(arcs.forward & (trips.previous[arcs.head] == arcs.tail))
     backward = np.flatnonzero(arcs.backward & (trips.previous[arcs.tail] == arcs.head))
     edges = np.concatenate([forward, backward])
@@ -194,7 +215,7 @@ def _arrivals(plan: Plan) -> tuple[Ints, Floats, Floats]:
     edge, end = np.full(arcs.n, -1), np.zeros(arcs.n)
     edge[nodes], end[nodes] = edges[order[first]], order[first] < len(forward)
     start = 1 - end
-    for index, site in enumerate(plan.centers):
+    for index, site in enumerate(centers):
         if site.edge is None:
             continue
         ends = [(0.0, arcs.tail, arcs.backward), (1.0, arcs.head, arcs.forward)]
@@ -203,14 +224,14 @@ def _arrivals(plan: Plan) -> tuple[Ints, Floats, Floats]:
             node = node_at[site.edge]
             if is_open[site.edge] and trips.center[node] == index and trips.previous[node] < 0:
                 edge[node], start[node], end[node] = site.edge, site.fraction, at
-    if (doors := plan.problem.demand.doors) is None:
+    if (doors := problem.demand.doors) is None:
         return edge, start, end
     previous, center = trips.previous[arcs.n :], trips.center[arcs.n :]
     # On a loop both ends are one node, and the nearer end counts.
     by_head = (previous == arcs.head[doors.edge]) & (
         (previous != arcs.tail[doors.edge]) | (doors.fraction > 0.5)
     )
-    inside = np.array([*(site.fraction for site in plan.centers), 0.0])[center]
+    inside = np.array([*(site.fraction for site in centers), 0.0])[center]
     return (
         np.append(edge, doors.edge),
         np.append(start, np.where(previous < 0, inside, by_head)),

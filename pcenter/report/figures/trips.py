@@ -19,6 +19,7 @@ ROLES = {"existing": "existing", "pinned": "new, pinned", "new": "new", "closed"
 
 
 UNPLACED, OUTSIDE = "not on or near the roads", "outside the study area"
+NO_PLACE = "with no place, for lack of room"
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,8 @@ class StationFigures:
     radius: float
     """The longest trip that it serves."""
     mean: float
+    room: float | None = None
+    """The most that `people` may be; None if there is no limit."""
 
 
 @dataclass(frozen=True)
@@ -42,7 +45,7 @@ class TripFigures:
 
     served: float
     stranded: float
-    """People on the roads whom no station reaches."""
+    """People on the roads whom no station reaches, or has room for."""
     off_roads: float
     """People in the study area who are far from a street, or on an island that is left out."""
     worst: float
@@ -131,15 +134,23 @@ def trip_figures(
 
 
 def node_trips(plan: Plan) -> Floats:
-    """Each node's trip: the mean of its people's, or where nobody lives, that from its catchment's center.
+    """Each node's trip: the mean of those who are served, or where nobody lives, that of its catchment.
 
     It is infinite where the plan leaves out whoever lives or might live there.
     """
-    entries, problem = plan.assignment, plan.problem
+    entries, problem = plan.assignment.served, plan.problem
     trips = np.where(problem.skipped, np.inf, entries.catchments.cost)
-    part_of_node = entries.people / problem.demand.people[entries.node]
+    trips[plan.assignment.node] = np.inf
+    part_of_node = entries.people / plan.served[entries.node]
     trips[entries.node] = np.bincount(entries.node, part_of_node * entries.trip)[entries.node]
     return trips
+
+
+def served_part(plan: Plan) -> Floats:
+    """The part of each node's people who have a station. Only full stations make it other than 0 or 1."""
+    part, node = np.isfinite(node_trips(plan)).astype(np.float64), plan.assignment.node
+    part[node] = plan.served[node] / plan.problem.demand.people[node]
+    return part
 
 
 @cached_per_object
@@ -172,7 +183,8 @@ def _left_out(plan: Plan) -> dict[str, float]:
         UNPLACED: problem.demand.unplaced - problem.outside,
         OUTSIDE: problem.outside,
         "on islands that were left out": float(missed[problem.skipped].sum()),
-        unreached: plan.stranded,
+        unreached: plan.without_a_route,
+        NO_PLACE: plan.without_a_place,
     }
     return {reason: people for reason, people in reasons.items() if people > 0}
 
@@ -182,7 +194,7 @@ def _stations(plan: Plan) -> tuple[StationFigures, ...]:
     served = plan.assignment.served
     people = np.bincount(served.center, served.people, size)
     travel = np.bincount(served.center, served.people * served.trip, size)
-    radius = np.zeros(size)
+    radius, room = np.zeros(size), np.append(plan.room, np.full(size - len(plan.room), np.inf))
     np.maximum.at(radius, served.center, served.trip)
     stations = []
     for index, (number, role, site) in enumerate(plan.stations):
@@ -196,9 +208,10 @@ def _stations(plan: Plan) -> tuple[StationFigures, ...]:
                 street=network.street(site),
                 lon=lon,
                 lat=lat,
-                people=float(people[index]),
+                people=float(min(people[index], room[index])),  # A full one's sum may be over by rounding.
                 radius=float(radius[index]),
                 mean=float(travel[index] / people[index]) if people[index] else 0.0,
+                room=float(room[index]) if np.isfinite(room[index]) else None,
             )
         )
     return tuple(stations)

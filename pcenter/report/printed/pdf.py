@@ -23,7 +23,7 @@ from pcenter.report.printed.typesetting import (
     paragraph,
     table,
 )
-from pcenter.report.wording import description, effects, real_runs, verdict
+from pcenter.report.wording import capacities, description, effects, real_runs, verdict
 from pcenter.report.wording.recommendation import lead
 
 _TITLE = Style(19, bold=True, after=2)
@@ -45,6 +45,7 @@ def write(document: Document) -> bytes:
         *(section("The recommendation in full", bullets(steps, width)) if front != steps else []),
         *([] if extent is None else pdf_sections.sites(document, width)),
         *pdf_sections.results(document, width),
+        *pdf_sections.loads(document, width),
         *pdf_sections.options(document, width),
         *pdf_sections.trips(document, extent, width),
         *pdf_sections.districts(document, extent, width),
@@ -92,6 +93,7 @@ def _front(
         document.facility.title: [] if document.changes else steps,
         "Who gains": [effects.gains(document)],
         "Who loses": [effects.losses(document)],
+        "Places": [shorten(" ".join(capacities.sentences(plan, units)[:3]), 500)],
         "Real runs": [real_runs.records(fit)] if (fit := plan.problem.travel.fit) else [],
         "Who counts": [shorten(counted.strip(), 400)],
         "How sure": [] if plan.evaluation_only else [verdict.brief(document)],

@@ -1,13 +1,13 @@
 """The PDF report's figures: its maps and charts, each drawn as an image of a given size in points."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from matplotlib.ticker import FuncFormatter
 from PIL import Image
 
-from pcenter.base.wording import count, percent
+from pcenter.base.wording import count, percent, titled
 from pcenter.report import colours
 from pcenter.report.district_colours import DistrictBands
 from pcenter.report.document import Document
@@ -18,7 +18,7 @@ from pcenter.report.printed.canvas import ACCENT, GREY, INK, RULE, Box, Canvas
 from pcenter.report.printed.map_extent import MapExtent
 from pcenter.report.printed.maps import closeup
 from pcenter.report.wording import listings
-from pcenter.report.wording.labels import labels_for
+from pcenter.report.wording.labels import labels_for, unserved
 
 _LEGEND = 62.0
 _BARS = 15
@@ -29,6 +29,18 @@ def overview(document: Document, extent: MapExtent, width: float, most: float) -
     canvas = Canvas(width, height + _LEGEND + 20)
     keys = maps.service_map(canvas, Box(1, 1, width - 2, height), extent, document)
     return canvas.image(symbols.legend(canvas, 0, height + 8, keys, width, columns=3) + 4)
+
+
+def closeups(document: Document, stations: Sequence[StationFigures], width: float) -> Image.Image:
+    """A row of up to three, each over its station's name."""
+    each, height = (width - 18) / 3, 134.0
+    canvas = Canvas(width, height + 26)
+    for index, station in enumerate(stations):
+        box = Box(1 + index * (each + 8), 1, each, height)
+        closeup(canvas, box, document, station, 6.5)
+        name = titled(station.number, station.name, document.facility)
+        canvas.text(box.left, height + 3, name, 7.5, width=each, most=2, bold=True)
+    return canvas.image()
 
 
 def site(document: Document, station: StationFigures, width: float) -> Image.Image:
@@ -115,7 +127,7 @@ def outages(document: Document, width: float) -> Image.Image:
         bases, values = [radii[each.number] for each in found], [each.own_worst for each in found]
         texts = [units.trip(each.own_worst) if each.people > each.cut_off else "–" for each in found]
     texts = [
-        text + (f", {count(each.cut_off)} cut off" if each.cut_off else "")
+        text + (f", {count(each.cut_off)} {unserved(document.plan.problem).lower()}" if each.cut_off else "")
         for text, each in zip(texts, found, strict=True)
     ]
     canvas, left = Canvas(width, 20 + 12.5 * len(found)), 0.36 * width

@@ -10,12 +10,12 @@ from pcenter.base.wording import count, counted, titled
 from pcenter.model.site import Site
 from pcenter.report.document import Document
 from pcenter.report.figures.islands import ISLANDS
-from pcenter.report.figures.shifts import shift_of
+from pcenter.report.figures.shifts import can_shift, shift_of
 from pcenter.report.printed import pdf_figures
 from pcenter.report.printed.canvas import ACCENT, GREY
 from pcenter.report.printed.map_extent import MapExtent
 from pcenter.report.printed.typesetting import Picture, Style, paragraph, table
-from pcenter.report.wording import description, listings, real_runs, shifts
+from pcenter.report.wording import capacities, description, listings, real_runs, shifts
 from pcenter.report.wording.labels import labels_for
 from pcenter.report.wording.scenarios import options as options_of
 
@@ -35,6 +35,11 @@ def sites(document: Document, width: float) -> list[Any]:
     plan, units, placed = document.plan, document.units, document.placed[:CLOSEUPS]
     if not placed:
         return []
+    if not can_shift(plan):
+        rows = [placed[first : first + 3] for first in range(0, len(placed), 3)]
+        return section(
+            "The sites", *(Picture(pdf_figures.closeups(document, row, width)) for row in rows), room=200
+        )
     caption = (
         "Each site is shown close up, and beside that with what the plan would lose if it stood elsewhere "
         f"while the others stay. A loss adds to the {plan.aim.objective_name(plan.problem, units)}. "
@@ -45,13 +50,13 @@ def sites(document: Document, width: float) -> list[Any]:
     story = [paragraph(caption)]
     for station in placed:
         shift, name = shift_of(plan, station.number), titled(station.number, station.name, document.facility)
-        _, *rows = shifts.alternatives(plan, shift, units, miles=document.miles)
-        others = "; ".join(f"{shorten(place, 80)} ({away} away, {loses})" for place, away, loses in rows)
+        _, *listed = shifts.alternatives(plan, shift, units, miles=document.miles)
+        others = "; ".join(f"{shorten(place, 80)} ({away} away, {loses})" for place, away, loses in listed)
         parts = [
             paragraph(f"{shorten(name, 150)}: serves {document.noun.counted(station.people)}", _SITE),
             Picture(pdf_figures.site(document, station, width)),
             paragraph(shorten(shifts.search_area(plan, shift, units, miles=document.miles), 600), _REMARK),
-            *([paragraph(f"Alternatives: {others}.", _REMARK)] if rows else []),
+            *([paragraph(f"Alternatives: {others}.", _REMARK)] if listed else []),
         ]
         story.append(KeepTogether(parts))
     return section("The sites, and how far they may shift", *story, room=280)
@@ -156,13 +161,36 @@ def districts(document: Document, extent: MapExtent | None, width: float) -> lis
     return [KeepTogether([paragraph("Districts", HEADING), shaded, paragraph(caption, SMALL)]), *parts]
 
 
+def loads(document: Document, width: float) -> list[Any]:
+    plan = document.plan
+    if not plan.problem.has_capacities:
+        return []
+    story = []
+    for stage in document.stages.values():
+        words = " ".join(shorten(each, 400) for each in capacities.sentences(stage.plan, document.units))
+        story.append(
+            paragraph(
+                f"{'Today' if stage is not document else 'With the plan'}: {words}"
+                if document.before
+                else words
+            )
+        )
+        if homes := capacities.without_a_place(stage.plan):
+            story.append(_listing([list(row) for row in homes], width))
+    filled = _listing([list(row) for row in capacities.loads(plan, document.figures)], width)
+    return section(f"How full the {document.facility.many} are", *story, paragraph(" "), filled, room=160)
+
+
 def outages(document: Document, width: float) -> list[Any]:
     facility = document.facility
     if not document.outages:
         return []
+    then = f"its {document.noun.many} go to the next nearest"
+    if document.plan.problem.has_capacities:
+        then = "everyone is assigned afresh"
     words = (
-        f"Each {facility.one} is taken out in turn, and its {document.noun.many} go to the next nearest. "
-        "The worst outage comes first. Those cut off are in no trip figure"
+        f"Each {facility.one} is taken out in turn, and {then}. "
+        "The worst outage comes first. Those left with none are in no trip figure"
     ) + (", but count as beyond the target." if document.units.target is not None else ".")
     if document.figures.expected is not None:
         words += f" {real_runs.FEWER_STATIONS}"

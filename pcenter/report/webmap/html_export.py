@@ -14,7 +14,7 @@ from pcenter.report.webmap import MapOptions, ShadedArea, assets
 from pcenter.report.webmap.folium_page import Page, Verbatim, plan_map
 from pcenter.report.webmap.scene import street_colouring
 from pcenter.report.webmap.shading import shaded_districts
-from pcenter.report.wording import description, listings, travel_times, verdict
+from pcenter.report.wording import capacities, description, listings, travel_times, verdict
 from pcenter.report.wording.recommendation import lead, recommendation
 
 FEW_CHANGES = 4
@@ -70,6 +70,7 @@ def _panel(document: Document) -> str:
     shown = len(steps) if len(steps) <= FEW_CHANGES + 1 else FEW_CHANGES
     sections = {
         "Settings": [f"{label}: {value}" for label, value in description.settings(document)],
+        "Places": capacities.sentences(plan, units),
         "What the proof covers": verdict.caveats(document),
         "Assumptions": description.assumptions(document),
         "Notes on the data": description.notes(document),

@@ -16,6 +16,7 @@ from pcenter.report.figures import street_coverage
 from pcenter.report.figures.changes import changes
 from pcenter.report.figures.trips import Figures
 from pcenter.report.webmap.encoding import Json, pack, pack_points
+from pcenter.report.wording import capacities
 
 MOST_DOTS = 60_000
 """More places than this are merged with their neighbours. No one is dropped."""
@@ -39,6 +40,7 @@ def centers(plan: Plan, found: Figures, miles: bool) -> list[Json]:
     result = []
     for station, metres in zip(found.stations, street_coverage.road_radii(plan).tolist(), strict=True):
         facts = [(problem.demand.noun.title, count(station.people))]
+        facts += [("Places taken", capacities.load(plan, station))] if problem.has_capacities else []
         circle = f"{length.trip(metres)} by road"
         if station.people:
             facts.append(("Longest trip (radius)", units.trip(station.radius)))
@@ -124,7 +126,12 @@ def _place(plan: Plan, node: int, units: Units) -> Json:
         ("Trip", units.trip(entries.trip[own].max() if own.any() else np.inf)),
     ]
     if numbers := plan.numbers(entries.center[own & entries.is_served]).tolist():
-        facts.append((f"Nearest {facility.one}", ", ".join(map(str, numbers))))
+        facts.append(
+            (
+                facility.capital if problem.has_capacities else f"Nearest {facility.one}",
+                ", ".join(map(str, numbers)),
+            )
+        )
     name = problem.network.place_name(site)
     lon, lat = problem.positions[node].tolist()
     return {
@@ -170,8 +177,12 @@ def left_out(problem: Problem, plan: Plan | None) -> list[Json]:
     unreached = (
         f"Cut off from every {facility.one}" if problem.closed_edges else f"No route from any {facility.one}"
     )
+    has_route = np.zeros(problem.size, dtype=bool)
+    if plan is not None and plan.assignment.turned_away is not None:
+        has_route[plan.assignment.node[plan.assignment.turned_away]] = True
     groups = [
-        (unreached, node_dots(problem, missed * ~problem.skipped)),
+        (unreached, node_dots(problem, missed * (~problem.skipped & ~has_route))),
+        ("With no place, for lack of room", node_dots(problem, missed * has_route)),
         ("On an island that is left out", node_dots(problem, missed * problem.skipped)),
     ]
     if (rows := demand.rows) is not None:

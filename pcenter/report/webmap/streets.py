@@ -19,6 +19,7 @@ from pcenter.report.figures.shifts import shaded_streets, shift_of
 from pcenter.report.figures.street_coverage import Stretches
 from pcenter.report.webmap.encoding import Json, pack, pack_paint, pack_points, to_json
 from pcenter.report.wording import shifts
+from pcenter.report.wording.labels import unserved
 
 RANKS = {"motorway": 2, "trunk": 2, "primary": 2, "secondary": 1, "tertiary": 1}
 """How heavily a class of road is drawn; all others have rank 0."""
@@ -69,7 +70,7 @@ def by_center(plan: Plan, names: list[str]) -> Json:
     return {
         "name": "center",
         "label": facility.capital,
-        "title": f"Streets by nearest {facility.one}",
+        "title": f"Streets by {'assigned' if plan.problem.has_capacities else 'nearest'} {facility.one}",
         "paint": pack_paint(stretches, stretches.center),
         "kinds": [{"colour": pair, "label": name} for pair, name in zip(pairs, names, strict=True)],
         "plain": _unreached(plan, stretches),
@@ -138,15 +139,16 @@ def shift_bounds(plan: Plan, number: int) -> list[float] | None:
 def _unreached(plan: Plan, stretches: Stretches) -> str:
     """The legend's words for plain road, if there is any that is not closed."""
     facility = plan.problem.facility
+    words = f"No {facility.one} reaches it" + (", or has room" if plan.without_a_place else "")
     missed = stretches.edge[stretches.center < 0]
-    return "" if np.isin(missed, plan.problem.closed_edges).all() else f"No {facility.one} reaches it"
+    return "" if np.isin(missed, plan.problem.closed_edges).all() else words
 
 
 def by_change(plan: Plan, other: Plan, other_name: str, comparison: Comparison) -> Json:
     kinds = [
         ((colours.GAIN, colours.GAIN_DARK), "Shorter trip", comparison.gain + comparison.newly_served),
         ((colours.LOSS, colours.LOSS_DARK), "Longer trip", comparison.lose),
-        ((colours.ALERT, colours.ALERT_DARK), "Cut off", comparison.cut_off),
+        ((colours.ALERT, colours.ALERT_DARK), unserved(plan.problem), comparison.cut_off),
     ]
     return {
         "name": "change",

@@ -11,7 +11,7 @@ from pcenter.model.settings import DECLARATIONS, SWITCH, TRIP
 from pcenter.report.document import Document
 from pcenter.report.figures.outages import second_station_share
 from pcenter.report.figures.real_runs import observed
-from pcenter.report.wording import effects, travel_times, verdict
+from pcenter.report.wording import capacities, effects, travel_times, verdict
 from pcenter.report.wording.labels import labels_for
 from pcenter.report.wording.recommendation import lead, recommendation
 
@@ -113,6 +113,7 @@ def settings(document: Document) -> list[tuple[str, str]]:
         ("Direction", facility.worded(_DIRECTIONS[chosen.direction])),
         ("Weighting", weights),
         ("Target", "None" if chosen.target is None else document.units.trip(chosen.target)),
+        ("Capacities", _capacities(problem)),
         *_other_settings(document),
         ("Closed streets", _closures(document)),
         ("Islands left out", str(len(problem.skipped_components) or "")),
@@ -223,13 +224,29 @@ def left_out(document: Document) -> list[str]:
     ]
 
 
+def who_goes_where(problem: Problem) -> str:
+    one = problem.facility.one
+    if not problem.has_capacities:
+        return f"Everyone is served by the nearest {one}, which is always available and never full."
+    return (
+        f"People are assigned in the way that is best for the aim, with no {one} over its capacity. "
+        "Neighbours may be sent to different ones. Where people choose for themselves, they may do otherwise."
+    )
+
+
+def _capacities(problem: Problem) -> str:
+    if not problem.has_capacities:
+        return ""
+    usual, uptake = problem.settings.capacity, problem.settings.uptake
+    words = f"Where a site has no figure of its own, {'no limit' if usual is None else f'{usual:,.10g}'}"
+    return words + ("" if uptake == 100 else f". {uptake:g}% of people need a place")
+
+
 def assumptions(document: Document) -> list[str]:
     facility = document.facility
     problem = document.plan.problem
     network = problem.network
-    sentences = [
-        f"Everyone is served by the nearest {facility.one}, which is always available and never full."
-    ]
+    sentences = [who_goes_where(problem)]
     if problem.travel.arrivals:
         sentences = [
             f"Typical trips start at the nearest {facility.one}. Expected figures are fitted to all runs, "
@@ -309,6 +326,7 @@ def digest(document: Document) -> list[tuple[str, str]]:
         *([("Change", change(document))] if document.before is not None else []),
         ("Verdict", verdict.paragraph(document)),
         *((result.label, result.text) for result in results(document).values()),
+        *(("Places", plain(sentence)) for sentence in capacities.sentences(document.plan, document.units)),
         *(("Left out", sentence) for sentence in left_out(document)),
         *(("Caveat", sentence) for sentence in (*cautions(document), *verdict.caveats(document))),
         *settings(document),

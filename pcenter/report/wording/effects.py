@@ -2,15 +2,16 @@
 
 import numpy as np
 
-from pcenter.base.arrays import within
+from pcenter.base.arrays import Floats, within
 from pcenter.base.safe_text import plain, shorten
 from pcenter.base.wording import count, joined
+from pcenter.plans.plan import Plan
 from pcenter.report.document import Document
 from pcenter.report.figures.trips import node_trips
 
 
 def gains(document: Document) -> str:
-    compared, noun, trip = document.comparison, document.noun, document.units.trip
+    compared, noun, trip = document.comparison, document.noun, document.units.for_differences.trip
     if compared is None:
         return ""
     sentences = []
@@ -20,9 +21,10 @@ def gains(document: Document) -> str:
             f"by {trip(compared.mean_gain)} on average and by up to {trip(compared.largest_gain)}."
         )
     if compared.newly_served:
+        serves = "has room for" if document.plan.problem.has_capacities else "reaches"
         sentences.append(
             f"The plan also serves {noun.counted(compared.newly_served)} that no existing "
-            f"{document.facility.one} reaches. Their trips count only in the figures for after."
+            f"{document.facility.one} {serves}. Their trips count only in the figures for after."
         )
     return " ".join(sentences) or "No trip gets shorter."
 
@@ -33,13 +35,15 @@ def losses(document: Document) -> str:
         return ""
     sentences = []
     if compared.lose:
+        more = document.units.for_differences.trip
         largest = float(compared.change[np.isfinite(compared.change) & (compared.people > 0)].max())
         sentences.append(
             f"Trips get longer for {noun.counted(compared.lose)}, "
-            f"by {trip(compared.mean_loss)} on average and by up to {trip(largest)}."
+            f"by {more(compared.mean_loss)} on average and by up to {more(largest)}."
         )
     if compared.cut_off:
-        sentences.append(f"The plan cuts off {noun.counted(compared.cut_off)} served today.")
+        verb = "has no place for" if document.plan.without_a_place else "cuts off"
+        sentences.append(f"The plan {verb} {noun.counted(compared.cut_off)} served today.")
     if not sentences:
         return "No trip gets longer."
     if (curve := document.plan.problem.arrival_curve) is not None:
@@ -49,11 +53,18 @@ def losses(document: Document) -> str:
             beyond = f"beyond {trip(document.units.target or 0.0)}"
             sentences.append(f"That puts an expected {noun.counted(late)} {beyond}.")
     elif (target := document.plan.problem.settings.target) is not None:
-        was, now = (within(node_trips(stage.plan), target) for stage in (document.before, document))
-        dropped = float(compared.people[was & ~now].sum())
-        fate = f"{count(dropped)} would no longer be" if dropped else "all stay within it"
+        was, now = (_people_within(stage.plan, target) for stage in (document.before, document))
+        dropped = float(np.maximum(was - now, 0.0).sum())
+        fate = f"{count(dropped)} would end up beyond it" if dropped >= 0.5 else "all stay within it"
         sentences.append(f"Of those within {trip(target)} today, {fate}.")
     return " ".join([*sentences, *_losing_districts(document)])
+
+
+def _people_within(plan: Plan, target: float) -> Floats:
+    entries = plan.assignment
+    return np.bincount(entries.node, entries.people * within(entries.trip, target), plan.problem.size).astype(
+        float
+    )
 
 
 def _losing_districts(document: Document) -> list[str]:

@@ -50,3 +50,8 @@ def labels_for(problem: Problem, units: Units) -> Labels:
         worst="Longest typical trip",
         second=f"Typical trips from two {facility.many} within {target}",
     )
+
+
+def unserved(problem: Problem) -> str:
+    """A heading for those who lose their station and get no other."""
+    return "With no place" if problem.has_capacities else "Cut off"

@@ -11,7 +11,7 @@ from pcenter.report.figures.districts import DistrictTable
 from pcenter.report.figures.outages import Outage
 from pcenter.report.figures.real_runs import Observed
 from pcenter.report.figures.trips import ROLES, Figures, StationFigures, TripFigures, plan_trips
-from pcenter.report.wording.labels import labels_for
+from pcenter.report.wording.labels import labels_for, unserved
 
 Listing = list[list[str | tuple[str, str]]]
 """A header and its rows, each with a name first. A cell of two texts has a remark."""
@@ -120,7 +120,7 @@ def outages(plan: Plan, found: Sequence[Outage], units: Units) -> Listing:
         [
             f"{facility.capital} out",
             f"Its {plan.problem.demand.noun.many}",
-            "Cut off",
+            unserved(plan.problem),
             *headings(plan.problem, units),
         ],
         ["None", "–", "–", *cells(plan_trips(plan), units)],

@@ -14,7 +14,7 @@ from pcenter.report.figures import comparison
 from pcenter.report.figures.changes import changes
 from pcenter.report.figures.real_runs import observed
 from pcenter.report.figures.trips import TripFigures, plan_trips
-from pcenter.report.wording import real_runs
+from pcenter.report.wording import capacities, real_runs
 
 
 def address(network: Network, site: Site) -> str:
@@ -96,7 +96,12 @@ def lead(plan: Plan, units: Units) -> str:
 
     typical = "" if now.expected is None else "typical "
     trips = f"the average {typical}trip {goes('mean')} and the longest {goes('worst')}"
-    unreached = f"; {noun.counted(now.stranded)} cannot be reached" if now.stranded else ""
+    unreached = f"; {noun.counted(plan.without_a_route)} cannot be reached" if plan.without_a_route else ""
+    if plan.without_a_place:
+        unreached += f"; there is no place for {capacities.whom(plan, plan.without_a_place)}"
+    elif earlier is not None and earlier.without_a_place:
+        lacking = count(capacities.needing(earlier, earlier.without_a_place))
+        unreached += f"; all have a place, where today {lacking} have none"
     if now.off_roads and plan.problem.settings.target is not None:
         unreached += f"; {noun.counted(now.off_roads)} off the plan's roads count as beyond"
     if now.expected is not None:
@@ -107,7 +112,7 @@ def lead(plan: Plan, units: Units) -> str:
     verb = "is" if noun.counted(inside).endswith(f" {noun.one}") else "are"
     words = (
         f"{noun.counted(inside)} ({percent(now.lead_share or 0.0)}) {verb} "
-        f"within {trip(target)} of {facility.a}"
+        f"within {trip(target)} of {f'their {facility.one}' if plan.problem.has_capacities else facility.a}"
     )
     if was is not None:
         # The difference of the rounded counts, which is what a reader who checks will get.

@@ -16,6 +16,7 @@ from pcenter.report.figures import comparison
 from pcenter.report.figures.changes import changes
 from pcenter.report.figures.trips import TripFigures, trip_figures
 from pcenter.report.wording import travel_times, verdict
+from pcenter.report.wording.labels import unserved
 
 
 class Option(NamedTuple):
@@ -90,11 +91,13 @@ def _option(document: Document, name: str, plan: Plan) -> Option:
         and problem.settings.last_stretch != ours.settings.last_stretch,
         "other limits on sites": bool(plan.new)
         and problem.site_limits.fingerprint != ours.site_limits.fingerprint,
+        "other capacities": (problem.has_capacities, problem.settings.uptake)
+        != (ours.has_capacities, ours.settings.uptake),
         "another direction of travel": problem.settings.direction != ours.settings.direction,
     }
     if unlike := [words for words, differs in differences.items() if differs]:
         remarks.append(f"Not like for like: {'; '.join(unlike)}.")
     if plan.stranded and plan.evaluation_only:
-        remarks.append(f"Cut off: {problem.demand.noun.counted(plan.stranded)}.")
+        remarks.append(f"{unserved(problem)}: {problem.demand.noun.counted(plan.stranded)}.")
     units = document.units if comparable else Units(own.label, own.size)
     return Option(name, plan, units, trips, steps or "No change", " ".join(remarks))

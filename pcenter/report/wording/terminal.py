@@ -11,7 +11,7 @@ from pcenter.report.figures.islands import districts_or_islands
 from pcenter.report.figures.outages import outages as outages_of
 from pcenter.report.figures.real_runs import observed
 from pcenter.report.figures.trips import Figures, figures
-from pcenter.report.wording import listings, real_runs, travel_times, verdict
+from pcenter.report.wording import capacities, listings, real_runs, travel_times, verdict
 from pcenter.report.wording.labels import labels_for
 from pcenter.report.wording.recommendation import lead, recommendation
 
@@ -41,11 +41,13 @@ def plan_text(
     ]
     if plan.problem.network.geography is not None:
         lines.append(f"Measured by: {travel_times.describe(plan.problem)}")
-    lines += verdict.cautions([plan])
+    lines += capacities.sentences(plan, units) + verdict.cautions([plan])
     lines += ["", f"{'No.':>4}  {'Role':8}  {noun.title:>10}  {'Longest':>10}  Place"]
     for row in listings.stations(found, units):
         station = row.station
         place = f"{station.name} ({row.position})" if row.position else station.name
+        if plan.problem.has_capacities and station.role != "closed":
+            place += f", places taken: {capacities.load(plan, station)}"
         lines.append(f"{station.number:>4}  {station.role:8}  {row.people:>10}  {row.longest:>10}  {place}")
     if (districts := districts_or_islands(plan.problem, districts)) is not None:
         table = district_table(plan, districts, single_runs=single_runs)

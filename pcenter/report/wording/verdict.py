@@ -7,19 +7,23 @@ from collections.abc import Sequence
 
 from pcenter.aims import aim_of
 from pcenter.base.arrays import within
-from pcenter.base.wording import counted, joined
+from pcenter.base.wording import count, counted, joined
 from pcenter.model.problem import Problem
 from pcenter.model.site import BY_HAND
 from pcenter.model.units import Units
 from pcenter.plans.plan import TOLERANCE, Plan
 from pcenter.report.document import Document
-from pcenter.report.wording import real_runs
+from pcenter.report.wording import capacities, real_runs
 
 
 def headline(plan: Plan, units: Units | None = None) -> str:
     """A few words, such as "Proven best" or "At most 3% above the best possible", and who is cut off."""
     claim = _claim(plan, units or Units.of(plan.problem))
-    return f"{claim}; {plan.problem.demand.noun.counted(plan.stranded)} cut off" if plan.stranded else claim
+    if plan.without_a_route:
+        claim += f"; {plan.problem.demand.noun.counted(plan.without_a_route)} cut off"
+    if plan.without_a_place:
+        claim += f"; {count(capacities.needing(plan, plan.without_a_place))} with no place"
+    return claim
 
 
 def _claim(plan: Plan, units: Units) -> str:
@@ -92,6 +96,7 @@ def _choice(plan: Plan, units: Units) -> str:
     parts = [f"{counted(settings.close, *facility)} to close"] if settings.close else []
     if plan.p:
         parts.append(f"{counted(plan.p, *facility.kind('new'))} {_where(plan.problem)}")
+    parts += ["of who goes where within the capacities"] if plan.problem.has_capacities else []
     limit = settings.max_trip
     return joined(parts) + ("" if limit is None else f" that leaves nobody beyond {units.trip(limit)}")
 
@@ -130,8 +135,9 @@ def cautions(plans: Sequence[Plan]) -> list[str]:
     """What must stand beside these plans' figures, wherever they are shown, or they would mislead."""
     sentences = []
     if stranded := [plan for plan in plans if plan.stranded]:
+        lack = "place at" if any(plan.without_a_place for plan in plans) else "route from"
         sentences.append(
-            f"Some {stranded[0].problem.demand.noun.many} have no route from any "
+            f"Some {stranded[0].problem.demand.noun.many} have no {lack} any "
             f"{stranded[0].problem.facility.one}. "
             "The trip figures leave them out, "
             "while shares count them as beyond any target."
@@ -257,11 +263,11 @@ def _origin(plan: Plan) -> list[str]:
         )
     elif plan.method == "heuristic":
         sentences.append("The plan comes from the quick heuristic, not from the exact search.")
-        if plan.problem.site_limits or plan.problem.candidates is not None:
+        if plan.problem.site_limits or plan.problem.candidates is not None or plan.problem.has_capacities:
             sentences.append(
-                "Its factor of 2 holds only where every site is allowed, and is not claimed here."
+                "Its factor of 2 holds only with no limit on sites or room, and is not claimed here."
             )
-    if not plan.evaluation_only and (plan.served[plan.problem.people > 0] == 0).any():
+    if not plan.evaluation_only and (plan.without_capacities.served[plan.problem.people > 0] == 0).any():
         sentences.append(
             f"Some {plan.problem.demand.noun.many} that the plan was meant to serve "
             f"have no route from any {facility.one}."

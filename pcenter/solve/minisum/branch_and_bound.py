@@ -65,6 +65,8 @@ class BranchAndBound:
         self._order, self._tree_size = count(), 0
         self._first_bound = 0.0
         """That of the whole problem, until it joins the waiting nodes."""
+        self._always_open = _NO_COLUMNS
+        """Columns that every plan has. Without capacities, such stations are in the rows' caps instead."""
 
     @property
     def cutoff(self) -> float:
@@ -109,7 +111,11 @@ class BranchAndBound:
         self._budget.check()
         size, self.root.multiplier = self.matrix.columns, multiplier
         columns, subgradient = np.arange(size, dtype=np.uint32), np.zeros_like(multiplier)
-        subproblem = Subproblem(self.root, columns, np.zeros(size, np.int32), 0, np.zeros(size), subgradient)
+        label = np.zeros(size, np.int32)
+        label[self._always_open] = 1 + np.arange(len(self._always_open))
+        subproblem = Subproblem(
+            self.root, columns, label, len(self._always_open), np.zeros(size), subgradient
+        )
         for turn in self._dual_ascent.rounds(subproblem, effort, self._goal):
             self.multiplier, self._first_bound = subproblem.node.multiplier, subproblem.node.bound
             self.tick()

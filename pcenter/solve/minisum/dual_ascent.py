@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from pcenter.base.arrays import Bools, Floats
-from pcenter.solve.kernels import Float32s
-from pcenter.solve.minisum.cost_matrix import CostMatrix
+from pcenter.solve.kernels import Float32s, Index
+from pcenter.solve.minisum.cost_matrix import CostMatrix, SparseBlocks
 from pcenter.solve.minisum.relaxation import (
     Choice,
     Quota,
@@ -90,13 +90,21 @@ class DualAscent:
             state = VolumeState(multiplier, subproblem.subgradient, primal)
             smoothing = max(SMOOTHING, effort.first_smoothing / (turn + 1))
             rule = StepRule(STEPS, target, cutoff * (1 + 1e-6), smoothing)
-            step_size = volume_steps(costs, choice, self.cap, self._weight, state, rule, step_size)
+            step_size = self._steps(costs, choice, state, rule, step_size)
             subproblem.primal[:], subproblem.primal[core] = 0.0, primal
         subproblem.keep(unfixed)
 
+    def _steps(
+        self, costs: SparseBlocks, choice: Choice, state: VolumeState, rule: StepRule, size: float
+    ) -> float:
+        return volume_steps(costs, choice, self.cap, self._weight, state, rule, size)
+
+    def _profits(self, multiplier: Float32s, columns: Index) -> Floats:
+        return self._matrix.reduced_profits(multiplier, columns)
+
     def _evaluate(self, subproblem: Subproblem, multiplier: Float32s) -> tuple[float, Floats]:
         """The bound at these multipliers, and how much opening each column would add to it."""
-        profit = self._matrix.reduced_profits(multiplier, subproblem.columns)
+        profit = self._profits(multiplier, subproblem.columns)
         penalty = np.zeros(len(subproblem.columns))
         choice = Choice(subproblem.columns, subproblem.label, subproblem.sets, self._quota)
         collected, _ = solve_relaxation(profit, choice, penalty)

@@ -28,8 +28,7 @@ class Instance:
     """
 
     def __init__(self, problem: Problem, graph: SearchGraph) -> None:
-        self.problem, self.graph, self.closable = problem, graph, problem.closable
-        self.kept = len(self.closable) - problem.settings.close
+        self.problem, self.graph, self.closable, self.kept = problem, graph, graph.closable, graph.keep
         self.stations = graph.n + np.arange(len(self.closable))
         """The candidates of the closable stations."""
         vacated = [site.node is None or not graph.allowed[graph.number[site.node]] for site in self.closable]

@@ -110,6 +110,63 @@ def solve_relaxation(profit: Floats, choice: Choice, penalty: Floats) -> tuple[f
 
 
 @vectorised_kernel
+def trial_multipliers(
+    state: VolumeState, cap: Float32s, weight: Float32s, stride: float, trial: Float32s
+) -> float:
+    """Write into `trial` the multipliers one stride along the subgradient, and return their sum."""
+    multiplier, subgradient, _ = state
+    value, zero = 0.0, np.float32(0)
+    for i in range(len(trial)):
+        moved = multiplier[i] + np.float32(stride) * weight[i] * subgradient[i]
+        moved = moved if moved > zero else zero
+        trial[i] = moved if moved < cap[i] else cap[i]
+        value += trial[i]
+    return value
+
+
+class Ascent(NamedTuple):
+    """How far the volume algorithm has come: its best bound, its step size, and its next stride."""
+
+    best: float
+    step_size: float
+    stride: float
+
+
+@vectorised_kernel
+def learn(
+    state: VolumeState,
+    cap: Float32s,
+    weight: Float32s,
+    rule: StepRule,
+    ascent: Ascent,
+    trial: Float32s,
+    value: float,
+    unserved: Float32s,
+) -> Ascent:
+    """Take in a trial's bound, and how far it left each row from being served once."""
+    multiplier, subgradient, _ = state
+    best, step_size, _ = ascent
+    better, zero = value > best, np.float32(0)
+    if better:
+        for i in range(len(trial)):
+            multiplier[i] = trial[i]
+    agreement = norm = zero
+    for i in range(len(trial)):
+        old = subgradient[i]
+        subgradient[i] = fresh = old + np.float32(rule.smoothing) * (unserved[i] - old)
+        stuck = ((multiplier[i] >= cap[i]) & (fresh > zero)) | ((multiplier[i] <= zero) & (fresh < zero))
+        free = zero if stuck else weight[i]
+        agreement += free * old * unserved[i]
+        norm += free * fresh * fresh
+    if better:
+        step_size = min(step_size * 1.1, 1.0) if agreement > 0 and best > -np.inf else step_size
+        best = value
+    else:
+        step_size *= 0.99
+    return Ascent(best, step_size, step_size * (rule.target - best) / float(norm) if norm > 1e-20 else 0.0)
+
+
+@vectorised_kernel
 def volume_steps(
     costs: SparseBlocks,
     choice: Choice,
@@ -124,20 +181,14 @@ def volume_steps(
     The costs are those of the choice's columns alone, packed.
     """
     first, row, at, cost, width = costs
-    multiplier, subgradient, primal = state
-    steps, target, enough, smoothing = rule
-    columns = choice.columns
-    rows, zero, one = len(multiplier), np.float32(0), np.float32(1)
+    primal, columns = state.primal, choice.columns
+    rows, zero, one = len(cap), np.float32(0), np.float32(1)
     trial, unserved = np.empty(rows, np.float32), np.empty(rows, np.float32)
     profit, nothing = np.empty(len(columns), np.float64), np.empty(0, np.float64)
-    best, stride = -np.inf, zero
-    for _ in range(steps):
-        value = 0.0
+    ascent = Ascent(-np.inf, step_size, 0.0)
+    for _ in range(rule.steps):
+        value = trial_multipliers(state, cap, weight, ascent.stride, trial)
         for i in range(rows):
-            moved = multiplier[i] + stride * weight[i] * subgradient[i]
-            moved = moved if moved > zero else zero
-            trial[i] = moved if moved < cap[i] else cap[i]
-            value += trial[i]
             unserved[i] = one
         for k in range(len(columns)):
             total = zero
@@ -148,34 +199,16 @@ def volume_steps(
                     total += gain if gain > zero else zero
             profit[k] = total
         collected, picks = solve_relaxation(profit, choice, nothing)
-        value -= collected
         for k in range(len(columns)):
-            primal[k] *= 1 - smoothing
+            primal[k] *= 1 - rule.smoothing
         for k in picks:
             if k >= 0:
-                primal[k] += smoothing
+                primal[k] += rule.smoothing
                 for entry in range(first[k], first[k + 1]):
                     v, c = np.uint64(row[entry]), np.uint64(at[entry])
                     for lane in range(np.uint64(width)):
                         unserved[v + lane] -= one if cost[c + lane] < trial[v + lane] else zero
-        better = value > best
-        if better:
-            for i in range(rows):
-                multiplier[i] = trial[i]
-        agreement = norm = zero
-        for i in range(rows):
-            old = subgradient[i]
-            subgradient[i] = fresh = old + np.float32(smoothing) * (unserved[i] - old)
-            stuck = ((multiplier[i] >= cap[i]) & (fresh > zero)) | ((multiplier[i] <= zero) & (fresh < zero))
-            free = zero if stuck else weight[i]
-            agreement += free * old * unserved[i]
-            norm += free * fresh * fresh
-        if better:
-            step_size = min(step_size * 1.1, 1.0) if agreement > 0 and best > -np.inf else step_size
-            best = value
-        else:
-            step_size *= 0.99
-        if best >= enough:
+        ascent = learn(state, cap, weight, rule, ascent, trial, value - collected, unserved)
+        if ascent.best >= rule.enough:
             break
-        stride = np.float32(step_size * (target - best) / norm) if norm > 1e-20 else zero
-    return step_size
+    return ascent.step_size

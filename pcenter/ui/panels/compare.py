@@ -9,7 +9,7 @@ from pcenter.base.wording import count, counted, percent
 from pcenter.plans.plan import Plan
 from pcenter.report.figures import comparison
 from pcenter.report.wording import verdict
-from pcenter.report.wording.labels import labels_for
+from pcenter.report.wording.labels import labels_for, unserved
 from pcenter.ui import choice_widgets, controls, plan_tables, sortable_table, text
 from pcenter.ui.screen import Screen
 from pcenter.workspace import aim_choices, inputs, scenarios, series
@@ -112,7 +112,7 @@ def _pair(screen: Screen, plans: dict[str, Plan], view: str) -> None:
         ("No change", count(change.same), "–"),
     ]
     others = {
-        "Cut off": change.cut_off,
+        unserved(screen.problem): change.cut_off,
         "Newly served": change.newly_served,
         "Served by neither": change.unserved,
     }

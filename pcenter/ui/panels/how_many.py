@@ -77,8 +77,9 @@ def _range(screen: Screen) -> None:
     usual = aim_choices.label_of(replace(screen.problem.settings, weighting="equal"))
     if screen.problem.arrival_curve is not None:
         usual = aim_choices.label_of(replace(screen.problem.settings, aim="expected"))
+    offers = aim_choices.offers_for(screen.problem)
     aim = choice_widgets.dropdown(
-        "Aim of the chart", aim_choices.offers(), **screen.remembered("chart_aim", usual)
+        "Aim of the chart", offers, **screen.remembered("chart_aim", usual, list(offers))
     )
 
     def draw() -> None:

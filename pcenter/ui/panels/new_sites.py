@@ -5,7 +5,7 @@ import streamlit as st
 from pcenter.base import limits
 from pcenter.base.wording import counted
 from pcenter.ui import advanced, controls, plan_tables, text
-from pcenter.ui.panels import site_limits
+from pcenter.ui.panels import capacities, site_limits
 from pcenter.ui.screen import Screen
 from pcenter.workspace import inputs, searches, visitors
 
@@ -41,6 +41,8 @@ def show(screen: Screen) -> None:
     controls.measure(screen)
     controls.sites(screen)
     _before_and_after(screen)
+    capacities.summary(screen, plan)
+    capacities.fields(screen)
     site_limits.show(screen)
     _candidates(screen)
     controls.choose_islands(screen)

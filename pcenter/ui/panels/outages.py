@@ -9,7 +9,7 @@ from pcenter.model.units import Units
 from pcenter.report.figures import outages
 from pcenter.report.figures.trips import TripFigures
 from pcenter.report.wording import listings, real_runs
-from pcenter.report.wording.labels import labels_for
+from pcenter.report.wording.labels import labels_for, unserved
 from pcenter.ui import charts, controls, plan_tables, sortable_table, text
 from pcenter.ui.screen import Screen
 
@@ -48,10 +48,13 @@ def show(screen: Screen) -> None:
         for each in found
     ]
     noun = plan.problem.demand.noun
-    cut = f"{noun.counted(chosen.cut_off)} are cut off." if chosen.cut_off else "Nobody is cut off."
+    own, fate = f"nearest {facility.one}", "cut off"
+    if plan.problem.has_capacities:
+        own, fate = facility.one, "left with no place"
+    cut = f"{noun.counted(chosen.cut_off)} are {fate}." if chosen.cut_off else f"Nobody is {fate}."
     text.note(
         "warning" if chosen.cut_off else "info",
-        f"{noun.counted(chosen.people)} lose their nearest {facility.one}. {cut}",
+        f"{noun.counted(chosen.people)} lose their {own}. {cut}",
         f"Without {titled(chosen.number, chosen.name, screen.facility)}:",
     )
     if chosen.expected is not None:
@@ -67,7 +70,7 @@ def show(screen: Screen) -> None:
             f"{facility.capital} out",
             lead,
             listings.headings(plan.problem, units)[-1],
-            *(["Cut off"] if cutting else []),
+            *([unserved(plan.problem)] if cutting else []),
         ],
         table,
         on_open=partial(setattr, work.form, "station_out"),

@@ -4,6 +4,7 @@ from functools import partial
 from importlib import import_module
 
 from pcenter.model.network import BY_CAR
+from pcenter.model.problem import Problem
 from pcenter.model.settings import Settings
 from pcenter.ui import choice_widgets, plan_tables
 from pcenter.ui.screen import Screen
@@ -28,8 +29,7 @@ def show(screen: Screen) -> None:
     with screen.top:
         question = screen.switch("Question", "question", list(QUESTIONS))
     panels = QUESTIONS[question]
-    if screen.problem.network.mode not in BY_CAR:  # Nobody is dispatched on foot.
-        panels = {label: panel for label, panel in panels.items() if panel != "runs"}
+    panels = {label: panel for label, panel in panels.items() if _applies(panel, screen.problem)}
     subquestion = form.subquestions.get(question, "")
     subquestion = subquestion if subquestion in panels else next(iter(panels))
     if len(panels) > 1:
@@ -39,11 +39,17 @@ def show(screen: Screen) -> None:
             screen.facility.worded(question), **screen.listed(f"part-{question}", labels, subquestion, choose)
         )
     problem = screen.problem
-    by_car = problem.settings.cost == "time" and problem.network.mode in BY_CAR
+    by_car = problem.settings.cost == "time" and _applies("runs", problem)
     if by_car and problem.travel.arrivals is None and subquestion != "Real runs":
         screen.scene.offer_runs = partial(_open_runs, screen.work)
     import_module(f"{__package__}.{panels[subquestion]}").show(screen)
     plan_tables.plan_details(screen)
+
+
+def _applies(panel: str, problem: Problem) -> bool:
+    if panel == "runs":  # Nobody is dispatched on foot, and a run is not turned away.
+        return problem.network.mode in BY_CAR and not problem.has_capacities
+    return True
 
 
 def _open_runs(work: Workspace) -> None:

@@ -10,13 +10,14 @@ from pcenter.report.figures.outages import second_station_share
 from pcenter.report.figures.trips import expected_curve, node_trips, trip_curve
 from pcenter.report.wording.labels import labels_for
 from pcenter.ui import charts, controls, plan_tables, text
+from pcenter.ui.panels import capacities
 from pcenter.ui.screen import Screen
 
 
 def show(screen: Screen) -> None:
     facility = screen.facility
     text.heading(
-        "Who is still badly served?", f"Streets are coloured by their trip from the nearest {facility.one}."
+        "Who is still badly served?", f"Streets are coloured by their trip from their {facility.one}."
     )
     controls.measure(screen, presets=True)
     screen.scene.options["colour_by"] = "trip"
@@ -43,6 +44,7 @@ def show(screen: Screen) -> None:
     )
     text.section(f"Load on each {facility.one}")
     _load(screen, plan)
+    capacities.summary(screen, plan)
     text.section("Places with the longest trips")
     served = plan.assignment.served
     worst = served.node[np.argsort(-served.trip, kind="stable")[:5]]

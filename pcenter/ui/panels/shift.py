@@ -3,7 +3,7 @@
 from functools import partial
 
 from pcenter.base.wording import titled
-from pcenter.report.figures.shifts import shift_of
+from pcenter.report.figures.shifts import can_shift, shift_of
 from pcenter.report.wording import shifts
 from pcenter.ui import controls, plan_tables, text
 from pcenter.ui.map_view import MapEvent
@@ -23,6 +23,11 @@ def show(screen: Screen) -> None:
     new = [station for station in plan_tables.figures_of(plan).stations if station.role != "existing"]
     if not new or plan.problem.network.geography is None:
         text.note("info", f"This needs a new {facility.one}, on roads that have a map.")
+        return
+    if not can_shift(plan):
+        text.note(
+            "info", "With capacities, this is worked out only for small plans. Drag the site under “By hand”."
+        )
         return
     labels = {station.number: titled(station.number, station.name, facility) for station in new}
     number = screen.pick(f"New {facility.one}", "selected_station", labels)

@@ -224,6 +224,20 @@ def _columns(screen: Screen, role: Role, preview: Preview) -> None:
     first_rows(overview(upload.name, len(cells), cells, found))
 
 
+def capacity_column(screen: Screen, role: Role, upload: Upload, label: str) -> None:
+    if (preview := table_loading.preview(screen.work, role, upload)) is None:
+        return
+    found = preview.detected
+    taken = (found.lon_column, found.lat_column, found.position_column, found.node_column, found.name_column)
+    names = [str(name) for name in preview.table.cells.columns if name not in taken]
+    chosen = found.capacity_column if found.capacity_column in names else None
+    if names:
+        binding = _option(screen, role, upload, "capacity_column", chosen, labels=names)
+        choice_widgets.dropdown(label, names, placeholder="None", **binding)
+    if (draft := table_loading.draft(screen.work, role)) is not None and draft.upload.data is upload.data:
+        text.note("error", draft.message)
+
+
 def columns(screen: Screen, role: Role) -> None:
     """The preview alone, for runs and districts: of the file in use, or of one that awaits an answer."""
     work, districts = screen.work, screen.project.districts

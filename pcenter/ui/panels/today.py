@@ -12,7 +12,7 @@ from pcenter.model.site import Sites
 from pcenter.plans.plan import today
 from pcenter.ui import controls, text
 from pcenter.ui.map_view import MapEvent
-from pcenter.ui.panels import table_file
+from pcenter.ui.panels import capacities, table_file
 from pcenter.ui.screen import Screen
 from pcenter.workspace import inputs
 from pcenter.workspace.workspace import Workspace
@@ -60,6 +60,8 @@ def show(screen: Screen) -> None:
             )
         table_file.source_notes(screen, existing, "existing")
         controls.measure(screen, presets=True)
+        capacities.fields(screen)
+        capacities.summary(screen, screen.scene.plan)
         if problem.closed_edges:
             text.small("Today is judged on open streets. The other questions keep your closures.")
         if not shows_today:

@@ -13,6 +13,7 @@ from pcenter.base.wording import counted
 from pcenter.check import check
 from pcenter.plans.plan import Plan
 from pcenter.report.wording import travel_times, verdict
+from pcenter.report.wording.description import who_goes_where
 from pcenter.ui import controls, plan_tables, text
 from pcenter.ui.panels.served import place_row
 from pcenter.ui.screen import Screen
@@ -53,7 +54,7 @@ def show(screen: Screen) -> None:
         text.small(
             travel_times.assumption(screen.problem),
             travel_times.last_stretch(screen.problem),
-            f"People use their nearest {screen.facility.one}, however busy it is.",
+            who_goes_where(screen.problem),
             "The figures come from a model, so they do not show compliance with a standard.",
             *([f"The roads are as of {network.date}."] if network.date else []),
             *screen.problem.notes,
