@@ -1,6 +1,6 @@
-"""The speed and the gaps of plans with capacities, and beside them spopt and a whole HiGHS model.
+"""The speed and gaps of plans with capacities, beside spopt and a whole HiGHS model.
 
-    python -m benchmarks.capacities DATA_FOLDER [--only cities rivals] [--case N ...] [--check] [--cap SECONDS]
+    python -m benchmarks.capacities DATA_FOLDER [--only cities rivals] [--case N ...] [--check]
 
 Trips are outbound, and the target is 2,400 m. Each case runs in a fresh process with its kernels loaded.
 """

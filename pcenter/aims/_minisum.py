@@ -7,14 +7,13 @@ import numpy as np
 from pcenter.aims._base import Aim, Proof, as_modelled, on_roads
 from pcenter.base.arrays import TIE, Floats, Ints, within
 from pcenter.base.errors import InputError
-from pcenter.base.wording import Noun, counted
+from pcenter.base.wording import PLACES, Noun, counted
 from pcenter.model.arrivals import ArrivalCurve
 from pcenter.model.assignment import Assignment
 from pcenter.model.problem import Problem
 from pcenter.model.settings import Settings
 from pcenter.model.units import Units
 
-PLACES = Noun("place", "places")
 HOW_IT_IS_PROVEN = (
     "The proof puts a price on every place, and values each possible site by the prices that it could "
     "collect. No plan can collect more than the most valuable sites together, and what is left over is a "
@@ -130,7 +129,7 @@ def uncovered_weight(problem: Problem, assignment: Assignment, trip: float) -> f
 
 
 def demand_noun(problem: Problem) -> Noun:
-    by_place = problem.settings.weighting == "equal" and (problem.demand.people != 1).any()
+    by_place = problem.settings.weighting == "equal" and problem.demand.varies
     return PLACES if by_place else problem.demand.noun
 
 

@@ -3,9 +3,10 @@
 import numpy as np
 
 from pcenter.aims._base import AimChoice
-from pcenter.aims._minisum import HOW_IT_IS_PROVEN, PLACES, MinisumAim, demand_noun, entry_weights
+from pcenter.aims._minisum import HOW_IT_IS_PROVEN, MinisumAim, demand_noun, entry_weights
 from pcenter.base.arrays import TIE, Floats
 from pcenter.base.errors import InputError
+from pcenter.base.wording import PLACES
 from pcenter.model.assignment import Assignment
 from pcenter.model.problem import Problem
 from pcenter.model.settings import Settings

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import fields
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal, TypeAlias
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias, cast
 
 from pcenter import roads
 from pcenter.aims import AIMS
@@ -28,7 +28,7 @@ if TYPE_CHECKING:
 
 
 def locate(
-    graph: "nx.Graph",
+    graph: "nx.Graph | pd.DataFrame | None" = None,
     people: "Source | None" = None,
     *,
     existing: "Source | None" = None,
@@ -49,6 +49,14 @@ def locate(
     snap_limit: float | None = None,
     reading: Mapping[str, Mapping[str, Any]] | None = None,
     length: str = "length",
+    matrix: "Source | None" = None,
+    matrix_unit: str | None = None,
+    matrix_from_column: str | None = None,
+    matrix_to_column: str | None = None,
+    matrix_cost_column: str | None = None,
+    matrix_no_route: str | float | None = None,
+    matrix_repeats: str | None = None,
+    node_column: str | None = None,
     **settings: Any,
 ) -> Solution:
     """Place p new centers on a graph, and prove how good the plan is.
@@ -106,6 +114,23 @@ def locate(
         `{"people": {"only": "year=2021"}}`. An error says when one is needed.
     length : str, default "length"
         The edge attribute that holds lengths.
+    matrix : DataFrame or path, optional
+        Trips from another router, in place of `graph`: long (from, to, cost), or wide with the ids as its
+        index and columns. The other tables then name places and sites by these ids, which become text.
+    matrix_unit : {"seconds", "minutes", "hours", "metres", "km", "miles"}, optional
+        That of the matrix, unless a header gives it. It sets `cost`. `target` stays in seconds or metres.
+    matrix_from_column : str, optional
+        The column of ids at which trips start. An error says when this or the next four are needed.
+    matrix_to_column : str, optional
+        The column of ids at which they end.
+    matrix_cost_column : str, optional
+        The column of trips.
+    matrix_no_route : number or str, optional
+        A value that stands for no route, or "(none)".
+    matrix_repeats : {"shortest", "mean", "longest"}, optional
+        Which trip counts where a pair has several.
+    node_column : str, optional
+        The column of `people` with the ids of nodes or places. It is usually detected.
 
     Returns
     -------
@@ -167,9 +192,22 @@ def locate(
     """
     for name in settings.keys() - PUBLIC_DEFAULTS.keys():
         raise TypeError(f"locate() got an unexpected keyword argument {name!r}")
-    asked = aim_choices.settings_from(settings)
+    if hasattr(graph, "columns") and matrix is None:
+        graph, matrix = None, cast("pd.DataFrame", graph)
+    if (graph is None) == (matrix is None):
+        raise InputError("Give either a graph or a matrix of trips.")
+    asked = aim_choices.settings_from(settings | ({} if matrix is None else {"cost": "time"}))
+    about_matrix = {
+        "unit": matrix_unit,
+        "from_column": matrix_from_column,
+        "to_column": matrix_to_column,
+        "cost_column": matrix_cost_column,
+        "no_route": None if matrix_no_route is None else str(matrix_no_route),
+        "repeats": matrix_repeats,
+    }
     answers = _checked(reading or {})
     answers["people"].setdefault("population_column", population_column)
+    answers["people"].setdefault("node_column", node_column)
     answers["existing"].setdefault("capacity_column", existing_capacity_column)
     answers["candidates"].setdefault("capacity_column", candidates_capacity_column)
     for role, table in {"existing": existing, "candidates": candidates}.items():
@@ -194,8 +232,14 @@ def locate(
         if source is not None
     }
     try:
+        if matrix is None:
+            network = roads.from_networkx(graph, length=length)
+        else:
+            network = project_builder.matrix_network(_file("matrix", matrix, about_matrix), asked.direction)
+        if network.matrix is not None:
+            asked = aim_choices.settings_from(settings | {"cost": network.matrix.cost})
         project = project_builder.build_project(
-            roads.from_networkx(graph, length=length),
+            network,
             asked,
             files,
             population_from=population_from,
@@ -205,7 +249,7 @@ def locate(
     except project_builder.OpenQuestionError as question:
         raise InputError(f"{question} Pass {_how_to_answer(question)}.") from question
     return solution_of(
-        solve(project.problem), project.districts, outages, {str(node): node for node in graph}
+        solve(project.problem), project.districts, outages, {str(node): node for node in graph or ()}
     )
 
 
@@ -227,6 +271,10 @@ def _checked(reading: Mapping[str, Mapping[str, Any]]) -> dict[str, dict[str, An
 def _how_to_answer(question: project_builder.OpenQuestionError) -> str:
     option, role = question.option, question.role
     choices = f"one of {list(question.choices)}" if question.choices else "a value"
+    if role == "matrix" and option in ("sheet", "encoding", "decimal"):
+        return f"a DataFrame that you have read with the right {option}"
+    if role == "matrix":
+        return f"matrix_{option}={choices}"
     if option in ("district_column", "crs") or (option, role) == ("population_column", "people"):
         return f"{option}={choices}"
     return f"reading={{{role!r}: {{{option!r}: ...}}}} with {choices}"

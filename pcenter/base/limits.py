@@ -15,6 +15,7 @@ RASTER_BLOCK_BYTES = 256 * 2**20
 CENTERS = 2_000
 ASSIGNED_PAIRS = 20_000_000
 """Places times open stations, where the stations fill up."""
+MATRIX_PAIRS = 25_000_000
 JSON_DEPTH = 64
 
 

@@ -66,6 +66,9 @@ class Noun(NamedTuple):
 PEOPLE, JUNCTIONS, CALLS = Noun("person", "people"), Noun("junction", "junctions"), Noun("call", "calls")
 
 
+PLACES = Noun("place", "places")
+
+
 def titled(number: int, name: str, facility: Noun) -> str:
     """A station's number and name, as in "3. High Street"."""
     return f"{facility.capital} {number}" if name == str(number) else f"{number}. {name}"

@@ -16,7 +16,7 @@ ROUNDING = 1e-9
 
 class PlainGraph:
     def __init__(self, problem: Problem) -> None:
-        network, direction = problem.network, problem.settings.direction
+        network, direction = problem.network, problem.direction
         self.problem = problem
         self.edges: dict[int, tuple[int, int, float, bool]] = {}
         """Open edges as (u, v, cost, two-way), where a trip traced from a center may go from u to v."""
@@ -42,7 +42,7 @@ class PlainGraph:
         if site.edge not in self.edges:
             return []
         u, v, cost, two_way = self.edges[site.edge]
-        from_u = 1 - site.fraction if self.problem.settings.direction == "inbound" else site.fraction
+        from_u = 1 - site.fraction if self.problem.direction == "inbound" else site.fraction
         return [(cost * (1 - from_u), v)] + ([(cost * from_u, u)] if two_way else [])
 
     def trips_from(self, sites: Iterable[Site]) -> dict[int, float]:

@@ -33,7 +33,7 @@ class SparseGraph:
     """Trips here leave out the start delay."""
 
     def __init__(self, problem: Problem) -> None:
-        network, direction = problem.network, problem.settings.direction
+        network, direction = problem.network, problem.direction
         self.problem, self.n, self.cost = problem, network.n, problem.cost
         self.open = np.ones(network.m, dtype=bool)
         self.open[list(problem.closed_edges)] = False

@@ -52,6 +52,15 @@ LINE_OPTIONS = {
     "join_metres": "how far a loose end may be from the line that it joins",
     "closed": "lines to leave out, as FIELD=VALUE|VALUE",
 }
+MATRIX_OPTIONS = {
+    "unit": ("UNIT", "seconds, minutes, hours, metres, km or miles, where the header does not say"),
+    "from_column": ("NAME", "the column of ids at which trips start"),
+    "to_column": ("NAME", "the column of ids at which they end"),
+    "cost_column": ("NAME", "the column of trips"),
+    "no_route": ("VALUE", "a value that stands for no route, or '(none)'"),
+    "repeats": ("WHICH", "shortest, mean or longest, where a pair has several trips"),
+    **{option: TABLE_OPTIONS[option] for option in ("sheet", "encoding", "decimal")},
+}
 EXPORT_ENDINGS = (".html", ".png", ".pdf", ".geojson", ".gpkg", ".kml", ".csv", ".xlsx", ".pcenter")
 
 
@@ -92,6 +101,12 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
     for option, words in LINE_OPTIONS.items():
         kind = float if option in ("speed_kmh", "join_metres") else str
         lines.add_argument(table_flag("roads", option), type=kind, metavar="X", help=words)
+    matrix = solve.add_argument_group("trips from another router", "In place of ROADS.")
+    matrix.add_argument(
+        "--matrix", type=Path, metavar="FILE", help="CSV, workbook, Parquet or OSRM's table reply"
+    )
+    for option, (metavar, words) in MATRIX_OPTIONS.items():
+        matrix.add_argument(table_flag("matrix", option), metavar=metavar, help=words)
     _tables(solve)
     solve.add_argument(
         "--show-columns", action="store_true", help="print each file's columns and their roles"

@@ -10,7 +10,7 @@ import numpy as np
 from pcenter.base import limits
 from pcenter.base.errors import AmbiguousInputError, InputError
 from pcenter.base.files import read_file
-from pcenter.cli.arguments import LINE_OPTIONS, ROLES, options_of, table_flag
+from pcenter.cli.arguments import LINE_OPTIONS, MATRIX_OPTIONS, ROLES, options_of, table_flag
 from pcenter.cli.output import say
 from pcenter.model.network import Network
 from pcenter.plans.project import Project
@@ -26,14 +26,18 @@ def load(args: Namespace) -> Project:
     for role in ("existing", "candidates"):
         if getattr(args, role) is None and getattr(args, f"{role}_capacity_column") is not None:
             raise InputError(f"--{role}-capacity-column names a column of a file. Give that with --{role}.")
-    settings = aim_choices.settings_from(vars(args))
+    settings = aim_choices.settings_from(vars(args) | ({"cost": "time"} if args.matrix else {}))
     files = _files(args)  # First, so that a mistyped name is caught before a long download.
     try:
-        network, is_sample = _network(args)
+        network, is_sample = _network(args) if args.matrix is None else (_matrix(args), False)
+    except project_builder.OpenQuestionError as question:
+        raise _refusal(question, table_flag("matrix", question.option)) from question
     except AmbiguousInputError as question:
         if question.option not in LINE_OPTIONS:
             raise
         raise _refusal(question, table_flag("roads", question.option)) from question
+    if network.matrix is not None:
+        settings = aim_choices.settings_from(vars(args) | {"cost": network.matrix.cost})
     if args.speed:
         from pcenter.roads import with_speeds
 
@@ -107,6 +111,28 @@ def _files(args: Namespace) -> dict[str, InputFile]:
 
 def _is_large(path: Path) -> bool:
     return path.is_file() and path.stat().st_size > limits.UPLOAD_BYTES // 10
+
+
+def _matrix(args: Namespace) -> Network:
+    on_roads = (
+        "roads",
+        "bbox",
+        "around",
+        "boundary",
+        "place",
+        "speed",
+        "existing_from_osm",
+        "population_from",
+    )
+    for name in filter(lambda name: getattr(args, name), on_roads):
+        flag = "ROADS" if name == "roads" else f"--{name.replace('_', '-')}"
+        raise InputError(
+            f"--matrix takes the place of the roads, so it does not go with {flag}. Use one of them."
+        )
+    given = {
+        option: value for option in MATRIX_OPTIONS if (value := getattr(args, f"matrix_{option}")) is not None
+    }
+    return project_builder.matrix_network(InputFile(args.matrix.name, args.matrix, given), args.direction)
 
 
 def _network(args: Namespace) -> tuple[Network, bool]:

@@ -28,7 +28,8 @@ def require_writable(args: Namespace) -> None:
         if path.suffix.lower() not in EXPORT_ENDINGS:
             raise InputError(f"Cannot export {path.name}. End its name in one of: {' '.join(EXPORT_ENDINGS)}")
     inputs = [
-        getattr(args, name, None) for name in ("roads", "boundary", "project", "population_areas", *ROLES)
+        getattr(args, name, None)
+        for name in ("roads", "matrix", "boundary", "project", "population_areas", *ROLES)
     ]
     taken = {path.resolve() for path in inputs if path is not None}
     for path in filter(None, [*args.export, args.left_out]):

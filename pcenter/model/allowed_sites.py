@@ -29,6 +29,8 @@ class AllowedSites:
     @classmethod
     def of(cls, limits: SiteLimits, centers: Centers, candidates: Sites | None) -> "AllowedSites":
         network, free = limits.network, ~limits.barred_node
+        if network.matrix is not None:
+            free, centers = free & network.matrix.is_site, "vertex"
         if candidates is None and centers == "absolute":
             return cls(network, free, *limits.free_stretches)
         if candidates is None:

@@ -8,14 +8,16 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from pcenter.base.arrays import Floats, Ints, digest
-from pcenter.base.wording import CALLS, JUNCTIONS, PEOPLE, Noun
+from pcenter.base.wording import CALLS, JUNCTIONS, PEOPLE, PLACES, Noun
 from pcenter.model.doors import Doors
+from pcenter.model.network import Network
 
 if TYPE_CHECKING:
     import pandas as pd
 
 SNAP_LIMIT = 1500.0
 """Metres from a street, for places inside the roads' area. The middle of a rural cell needs this much."""
+EACH_PLACE = "each place of the matrix once"
 NO_SHAPE = "a code with no shape or point"
 """How one of `SourceRows.reasons` begins. Saved projects hold it, and it is recognised by its words."""
 
@@ -81,10 +83,24 @@ class Demand:
     def uniform(cls, n: int) -> "Demand":
         return cls(np.ones(n))
 
+    @classmethod
+    def stand_in(cls, network: Network) -> "Demand":
+        """Where there is no population file, each junction counts once, or each place of a matrix."""
+        if network.matrix is None:
+            return cls.uniform(network.n)
+        return cls((~network.matrix.is_site).astype(np.float64), source=EACH_PLACE)
+
+    @cached_property
+    def varies(self) -> bool:
+        """Whether counting people differs from counting places."""
+        return self.noun is not PLACES and bool((self.people != 1).any())
+
     @cached_property
     def noun(self) -> Noun:
         if self.of_runs:
             return CALLS
+        if self.rows is None and self.source == EACH_PLACE:
+            return PLACES
         return JUNCTIONS if self.rows is None and (self.people == 1).all() else PEOPLE
 
     @property

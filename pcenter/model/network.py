@@ -12,6 +12,7 @@ from scipy.sparse.csgraph import connected_components
 
 from pcenter.base.arrays import Bools, Floats, Ints, digest
 from pcenter.model.geography import Geography, great_circle, wrap
+from pcenter.model.matrix import Matrix
 from pcenter.model.site import Site
 
 NO_FRONTAGE = ("motorway", "motorway_link")
@@ -131,6 +132,8 @@ class Network:
     """The largest kinds first."""
     structures: Structures | None = None
     """None where the source marks none."""
+    matrix: Matrix | None = None
+    """Set where the edges are trips from another router. There is no `geography` then."""
 
     @property
     def n(self) -> int:
@@ -147,6 +150,34 @@ class Network:
         speed = self.speeds.kmh if self.speeds else None
         ends = self.tail.astype(np.int64), self.head.astype(np.int64)
         return digest(self.ids, *ends, self.length, self.oneway, speed, *where)
+
+    @cached_property
+    def map(self) -> Geography | None:
+        """What there is to draw: the roads, or a matrix's places and sites with no street between them.
+
+        A site with no position is drawn at the place that has the shortest trip from it.
+        """
+        matrix = self.matrix
+        if matrix is None or not matrix.located.any():
+            return self.geography
+        drawn_as = np.where(matrix.located, np.arange(self.n), matrix.located.argmax())
+        usable = np.flatnonzero(~matrix.located[self.tail] & matrix.located[self.head])
+        longest_first = usable[np.argsort(-self.length[usable], kind="stable")]
+        drawn_as[self.tail[longest_first]] = self.head[longest_first]
+        none, no_ids = np.zeros(0), np.zeros(0, np.int64)
+        return Geography(
+            matrix.lon[drawn_as], matrix.lat[drawn_as], np.zeros(1, np.int64), none, none, no_ids, no_ids, ()
+        )
+
+    def drawn_at(self, site: Site) -> tuple[float, float]:
+        """As `position`, on roads that have a `map`, and never unknown."""
+        assert self.map is not None
+        return self.position(site) or (float(self.map.lon[site.node]), float(self.map.lat[site.node]))
+
+    @property
+    def has_units(self) -> bool:
+        """False for an edge list, whose lengths are in a unit of its own."""
+        return self.geography is not None or self.matrix is not None
 
     @cached_property
     def component(self) -> Ints:
@@ -167,6 +198,8 @@ class Network:
 
     def position(self, site: Site) -> tuple[float, float] | None:
         """A site's longitude and latitude, on the street's real curve."""
+        if self.matrix is not None and self.matrix.located[site.node]:
+            return float(self.matrix.lon[site.node]), float(self.matrix.lat[site.node])
         if self.geography is None:
             return None
         if site.edge is None:
@@ -197,6 +230,8 @@ class Network:
         """What to call a site: its own name, its street, a place or street nearby, or its ids."""
         if name := site.name or self.street(site):
             return name
+        if self.matrix is not None:
+            return str(self.ids[site.node])
         if (position := self.position(site)) is not None:
             street, locality = self._street_near(*position), self.locality_near(*position)
             if street and not locality.startswith("In "):

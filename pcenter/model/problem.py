@@ -16,7 +16,7 @@ from pcenter.model.demand import Demand
 from pcenter.model.doors import DoorWays
 from pcenter.model.fit import Fit
 from pcenter.model.network import Network
-from pcenter.model.settings import DEFAULT_AIM, Settings
+from pcenter.model.settings import DEFAULT_AIM, Direction, Settings
 from pcenter.model.shortest_paths import Arcs, ShortestPaths
 from pcenter.model.site import Site, Sites, numbered
 from pcenter.model.site_limits import SiteLimits, Zone
@@ -190,6 +190,11 @@ class Problem:
         """Each edge's metres or seconds."""
         return self.travel.edge_costs()
 
+    @property
+    def direction(self) -> Direction:
+        """The rule for one-way edges. Those of a matrix were turned to lead from its sites as it was read."""
+        return self.settings.direction if self.network.matrix is None else "outbound"
+
     @cached_property
     def arcs(self) -> Arcs:
         """The streets as seen from the centers: an inbound trip is traced backwards."""
@@ -199,7 +204,7 @@ class Problem:
             digest(self.cost),
             self.delay,
             frozenset(self.closed_edges),
-            self.settings.direction,
+            self.direction,
         )
         return _ARCS.get(key, self._build_arcs)
 
@@ -208,8 +213,8 @@ class Problem:
         is_open = np.ones(network.m, dtype=bool)
         is_open[list(self.closed_edges)] = False
         two_way = is_open & ~network.oneway
-        forward = two_way if self.settings.direction == "inbound" else is_open
-        backward = two_way if self.settings.direction == "outbound" else is_open
+        forward = two_way if self.direction == "inbound" else is_open
+        backward = two_way if self.direction == "outbound" else is_open
         return Arcs(network.n, network.tail, network.head, self.cost, forward, backward, self.delay)
 
     @property
@@ -253,6 +258,8 @@ class Problem:
     @cached_property
     def positions(self) -> Floats:
         """Rows of (lon, lat) for the junctions and doors of roads that have a map."""
+        if (matrix := self.network.matrix) is not None:  # NaN for a place that has no position.
+            return np.column_stack([matrix.lon, matrix.lat])
         geography, doors = self.network.geography, self.demand.doors
         assert geography is not None
         parts = (geography,) if doors is None else (geography, doors)
@@ -307,7 +314,7 @@ class Problem:
     @cached_property
     def weighted(self) -> bool:
         """Whether places count by their people, and that makes a difference."""
-        return self._weighs_people and bool((self.demand.people != 1).any())
+        return self._weighs_people and self.demand.varies
 
     @property
     def _weighs_people(self) -> bool:
@@ -342,7 +349,18 @@ class Problem:
                     f"Barred, since new sites must be {limits.words}: {len(barred):,} of the "
                     f"{counted(len(sites), 'candidate site')} ({names})."
                 )
-        return tuple(filter(None, [limits.unmarked, *notes]))
+        return tuple(filter(None, [limits.unmarked, *notes, self._unlocated]))
+
+    @property
+    def _unlocated(self) -> str:
+        matrix = self.network.matrix
+        if matrix is None or not matrix.located.any():
+            return ""
+        sites, places = (~matrix.located[matrix.is_site]).sum(), (~matrix.located[self.inhabited]).sum()
+        words = [f"Not on the map, for lack of a position: {counted(places, 'place')}."] if places else []
+        if sites and matrix.located[matrix.sites :].any():
+            words.append(f"Drawn at their nearest place, for lack of a position: {counted(sites, 'site')}.")
+        return " ".join(words)
 
     @cached_property
     def fingerprint(self) -> str:

@@ -70,7 +70,7 @@ class TravelModel:
     def edge_costs(self) -> Floats:
         """Each edge's metres or seconds."""
         network = self.network
-        if self.kind is None:
+        if self.kind is None or network.matrix is not None:
             return network.length
         if network.speeds is None:
             raise InputError("These roads have no speeds, so travel time is unknown. Measure by distance.")

@@ -27,7 +27,7 @@ class Units:
         target = problem.settings.target
         if problem.settings.cost == "time":
             return cls("min", 60.0, target)
-        if problem.network.geography is None:
+        if not problem.network.has_units:
             return cls("", 1.0, target)
         return cls("mi", MILE, target) if miles else cls("km", 1000.0, target)
 

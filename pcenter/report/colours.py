@@ -201,11 +201,11 @@ def _borders(plan: Plan) -> list[dict[int, float]]:
     """
     network, center = plan.problem.network, plan.assignment.catchments.center
     borders: list[dict[int, float]] = [{} for _ in plan.centers]
-    if network.geography is not None:
+    if network.map is not None:
         for cells, weight in ((12, 1e-6), (40, 1e-3)):
-            for a, b, _ in _pairs(center[_facing(network.geography, cells)]):
+            for a, b, _ in _pairs(center[_facing(network.map, cells)]):
                 borders[a][b] = borders[b][a] = weight
-    for a, b, streets in _pairs(center[np.stack([network.tail, network.head])]):
+    for a, b, streets in () if network.matrix else _pairs(center[np.stack([network.tail, network.head])]):
         borders[a][b] = borders[b][a] = streets
     return borders
 

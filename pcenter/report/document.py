@@ -72,7 +72,9 @@ class Document:
         facility = self.facility
         source = plain(self.plan.problem.network.name)
         place = re.sub(
-            r"(-latest)?(\.(osm|pbf|gz|bz2|graphml|csv|zip|gpkg|geojson|json|gdb|shp|xz))+$", "", source
+            r"(-latest)?(\.(osm|pbf|gz|bz2|graphml|parquet|xlsx|csv|zip|gpkg|geojson|json|gdb|shp|xz))+$",
+            "",
+            source,
         ).replace("_", " ")
         place = place[:1].upper() + place[1:]
         return shorten(

@@ -15,6 +15,7 @@ from pcenter.model.problem import Problem
 from pcenter.model.site import Sites
 from pcenter.plans.plan import Plan
 from pcenter.report.document import Document
+from pcenter.report.figures.street_coverage import why_no_map
 
 __all__ = ["FORMATS", "endings", "export", "file_name", "left_out_csv", "require", "sites_left_out_csv"]
 
@@ -47,14 +48,16 @@ _WITHOUT_MAP = tuple(ending for ending, kind in FORMATS.items() if not kind.need
 
 def endings(plan: Plan) -> tuple[str, ...]:
     """The formats that this plan can be exported in."""
-    return _WITHOUT_MAP if plan.problem.network.geography is None else tuple(FORMATS)
+    return _WITHOUT_MAP if plan.problem.network.map is None else tuple(FORMATS)
 
 
 def require(network: Network, ending: str) -> None:
     """Refuse a format that is unknown, or that needs a map which these roads lack."""
     if ending.lower() not in FORMATS:
         raise InputError(f"Cannot export to {ending!r}. End the file's name in one of: {', '.join(FORMATS)}.")
-    if network.geography is None and ending.lower() not in _WITHOUT_MAP:
+    if network.map is None and network.matrix is not None and ending.lower() not in _WITHOUT_MAP:
+        raise InputError(f"A {ending} file is a map. {why_no_map(network)}")
+    if network.map is None and ending.lower() not in _WITHOUT_MAP:
         raise InputError(
             f"A {ending} file needs a map, and these roads have no coordinates. "
             f"Export one of {', '.join(_WITHOUT_MAP)}, or load OpenStreetMap roads."

@@ -23,6 +23,7 @@ class Reason(IntEnum):
     REPEATED = 16
     SWAPPED = 17
     PART = 18
+    UNKNOWN_ID = 19
 
 
 AWAY = (Reason.FAR, Reason.OUTSIDE, Reason.PARTLY_OUTSIDE, Reason.SWAPPED)
@@ -38,6 +39,7 @@ _WORDS = {
     Reason.BAD_POSITION: "a position that cannot be read or is no place on Earth",
     Reason.LINE: "a line or several points, not one point or an area",
     Reason.UNKNOWN_NODE: "a node id that is not in the roads",
+    Reason.UNKNOWN_ID: "an id that is not in the matrix",
     Reason.ROUNDED_ID: "a node id that a spreadsheet has rounded, like 1.23E+09",
     Reason.UNKNOWN_EDGE: "an edge or offset that is not in the roads",
     Reason.OVERLONG: "more cells than the header has, perhaps from a separator inside a value",

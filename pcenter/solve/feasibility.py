@@ -11,6 +11,7 @@ from pcenter.base.wording import counted
 from pcenter.model.problem import Problem
 from pcenter.model.site import Site
 from pcenter.plans.capacities import require_supported
+from pcenter.plans.matrix_rules import require_fit_for_matrix
 from pcenter.solve.budget import Budget
 
 
@@ -19,6 +20,7 @@ def require_answerable(problem: Problem) -> None:
     settings = problem.settings
     aim_of(settings)
     require_supported(problem)
+    require_fit_for_matrix(problem)
     if settings.close:
         _require_closable(problem)
     if not (problem.people > 0).any():
@@ -144,6 +146,11 @@ def candidates_too_far(problem: Problem) -> InputError:
         people = problem.people[np.isinf(trip)].sum()
         who = "1 person" if people < 1.5 else f"{people:,.0f} people"
         kind, remedy = "candidate", "Add a candidate site there"
+        if problem.network.matrix is not None:
+            return InputError(
+                f"The matrix has no trip from any possible site to {who}, for example at {place}. "
+                "Add such trips, leave those people out as islands, or choose the aim coverage."
+            )
         if problem.candidates is None:
             kind, remedy = "allowed", "Bar fewer roads or areas there"
         return InputError(
@@ -155,7 +162,7 @@ def candidates_too_far(problem: Problem) -> InputError:
         kind, remedy = "allowed", "bar fewer roads or areas near there"
     if problem.candidates is not None:
         kind, remedy = "candidate", "add a candidate site near there"
-    unit = "s" if problem.settings.cost == "time" else "m" if problem.network.geography else ""
+    unit = "s" if problem.settings.cost == "time" else "m" if problem.network.has_units else ""
     least = f"{np.ceil(trip[worst] * 100) / 100:,.10g} {unit}".strip()
     return InputError(
         f"The target cannot be met: even with {facility.a} on every {kind} site, the trip to {place} is "

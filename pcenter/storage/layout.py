@@ -13,6 +13,7 @@ import numpy as np
 from pcenter.aims import Proof
 from pcenter.base.errors import InputError
 from pcenter.base.wording import quoted
+from pcenter.model.matrix import Matrix
 from pcenter.model.network import LOCALITY_METRES, Delays, Facility, Locality, Structures
 from pcenter.model.settings import DECLARATIONS, Settings
 from pcenter.model.site import Site, Sites
@@ -176,6 +177,17 @@ _NETWORK = record(
     dropped=optional(_SHAPE),
     localities=tuple_of(
         record(Locality, kind=enum(*LOCALITY_METRES), name=TEXT, lon=number(-180, 180), lat=number(-90, 90))
+    ),
+    matrix=optional(
+        record(
+            Matrix,
+            sites=INDEX,
+            cost=enum("time", "distance"),
+            people_start=FLAG,
+            lon=array("f", -180, 180, blanks=True),
+            lat=array("f", -90, 90, blanks=True),
+            shapes=optional(_SHAPE),
+        )
     ),
     structures=optional(
         record(

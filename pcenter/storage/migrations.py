@@ -53,7 +53,7 @@ def _from_1(manifest: Record) -> None:
 
 def _from_2(manifest: Record) -> None:
     for network in manifest["networks"]:
-        network |= {"localities": [], "structures": None}
+        network |= {"localities": [], "structures": None, "matrix": None}
         if network["speeds"]:
             _rename(network["speeds"], hindrances="delays")
     for demand in manifest["demands"]:

@@ -69,6 +69,11 @@ def network(**fields: Any) -> Network:
     if built.geography is not None:
         need(len(built.geography.lon) == n and len(built.geography.street) == m, "geography")
     need(built.speeds is None or len(built.speeds.tagged) == m, "speeds")
+    if (matrix := built.matrix) is not None:
+        need(
+            _same_size(n, matrix.lon, matrix.lat) and built.geography is None and built.oneway.all(), "matrix"
+        )
+        need(_below(matrix.sites, built.tail) and (built.head >= matrix.sites).all(), "matrix")
     if (own := built.structures) is not None:
         need(_same_size(len(own.edge), own.start, own.end, own.kind) and _below(m, own.edge), "structures")
     return built

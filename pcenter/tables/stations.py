@@ -34,10 +34,15 @@ _NOTICEABLE = 250.0
 
 
 def to_sites(
-    table: Table, network: Network, options: TableOptions = DETECT, *, nodes_only: bool = False
+    table: Table,
+    network: Network,
+    options: TableOptions = DETECT,
+    *,
+    nodes_only: bool = False,
+    positions: Positions | None = None,
 ) -> Sites:
     """Put each row on the roads, or record why not. Candidate sites need `nodes_only`."""
-    positions = positions_of(table, options, network)
+    positions = positions or positions_of(table, options, network)
     sites, reason = _attach(table, network, positions, nodes_only)
     if not sites.sites:
         streets = street_index(network) if network.geography else None

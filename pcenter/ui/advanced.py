@@ -29,6 +29,8 @@ def show(screen: Screen) -> None:
         if len(aim_of(settings).choices) == 1:  # Otherwise the list of aims has one for each weighting.
             _weighting(screen)
         unused = aim_choices.unused_settings(settings.aim)
+        if screen.problem.network.matrix is not None:  # Step 1 says which way its trips go.
+            unused["direction"] = None
         for name, declared in DECLARATIONS.items():
             if not declared.own_control and name not in unused:
                 setting_field(screen, name)
@@ -73,6 +75,9 @@ def _number_field(screen: Screen, name: str, label: str) -> None:
 def minutes(screen: Screen) -> None:
     """How trips in time are reckoned."""
     problem, declared = screen.problem, DECLARATIONS["travel"]
+    if problem.network.matrix is not None:
+        setting_field(screen, "start_delay")
+        return
     if problem.network.mode not in BY_CAR:
         text.small(f"{assumption(problem)} The speeds are under step 1, “Travel speeds”.")
         setting_field(screen, "start_delay")

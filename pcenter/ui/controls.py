@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
+import numpy as np
 import streamlit as st
 
 from pcenter.aims import aim_of
@@ -11,6 +12,7 @@ from pcenter.base.caching import cached_per_object
 from pcenter.base.errors import InputError
 from pcenter.base.files import APP_FOLDER
 from pcenter.base.wording import CALLS, PEOPLE, counted
+from pcenter.model.geography import great_circle
 from pcenter.model.network import BY_CAR
 from pcenter.model.problem import Problem
 from pcenter.model.settings import DECLARATIONS
@@ -34,13 +36,15 @@ def measure(screen: Screen, *, presets: bool = False) -> None:
     choices = ["min"] if network.speeds is not None else []
     if network.geography is not None:
         choices += ["km", "mi"]
+    if network.matrix is not None:
+        choices = ["min"] if network.matrix.cost == "time" else ["km", "mi"]
     target = screen.problem.settings.target
 
     def set_target(value: float | None) -> None:
         work.change("the new target", inputs.with_target, None if value is None else value * units.size)
 
     with st.container(horizontal=True, wrap=False, vertical_alignment="bottom"):
-        if units.label in choices:
+        if units.label in choices and len(choices) > 1:
             choice_widgets.row(
                 "Measure trips in",
                 choices,
@@ -129,7 +133,7 @@ def door_to_door(screen: Screen) -> None:
 
 
 def sites(screen: Screen) -> None:
-    if screen.problem.has_capacities:  # They are proven on junctions only.
+    if screen.problem.has_capacities or screen.problem.network.matrix:  # Neither has points inside streets.
         return
     declared, junctions_only = DECLARATIONS["centers"], not aim_of(screen.problem.settings).inside_streets
     choice_widgets.row(
@@ -248,6 +252,13 @@ def next_step(page: str, label: str) -> None:
 def clicked_site(problem: Problem, event: MapEvent, *, nodes_only: bool) -> Site:
     from pcenter.snapping.nearest import nearest_site
 
+    if (matrix := problem.network.matrix) is not None:
+        away = great_circle(event.lon, event.lat, matrix.lon[: matrix.sites], matrix.lat[: matrix.sites])
+        if not np.isfinite(away).any():
+            raise InputError(
+                "No site of the matrix has a position. Load a file of candidate sites with theirs."
+            )
+        return Site(int(np.nanargmin(away)))
     site, metres = nearest_site(problem.network, event.lon, event.lat, nodes_only=nodes_only)
     if metres > max(FAR_METRES, NEAR_PIXELS * event.metres_per_pixel):
         raise InputError("There is no street near that spot. Click on or beside a street.")

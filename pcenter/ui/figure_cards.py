@@ -10,7 +10,7 @@ from pcenter.model.problem import Problem
 from pcenter.model.units import Units
 from pcenter.plans.plan import Plan
 from pcenter.report.figures.real_runs import observed
-from pcenter.report.figures.trips import OUTSIDE, UNPLACED
+from pcenter.report.figures.trips import NOT_IN_MATRIX, OUTSIDE, UNPLACED
 from pcenter.report.wording import capacities, real_runs, travel_times, verdict
 from pcenter.report.wording.labels import labels_for
 from pcenter.ui.plan_tables import figures_of, people_summary, today_of
@@ -65,25 +65,37 @@ def _input_cards(screen: Screen) -> list[str]:
     problem = screen.problem
     network, demand = problem.network, problem.demand
     roads = _card("junctions", "Junctions", f"{network.n:,}", counted(network.m, "street section"))
+    if (matrix := network.matrix) is not None:
+        roads = _card("junctions", "Places", f"{network.n - matrix.sites:,}", counted(matrix.sites, "site"))
     if demand.rows is None:
         return [
             roads,
-            _card("read", "People", "No population file", "Junctions are counted instead", "ui-worse"),
+            _card(
+                "read", "People", "No population file", f"{demand.noun.title} are counted instead", "ui-worse"
+            ),
         ]
     return [
         roads,
         _card("read", f"{demand.noun.title} read", count(demand.read), demand.source),
         _card(
             "placed",
-            "On the roads",
+            "In the matrix" if network.matrix else "On the roads",
             count(float(demand.people.sum())),
-            "attached to their nearest junction" if demand.doors is None else "counted door to door",
+            "by their ids"
+            if network.matrix
+            else "counted door to door"
+            if demand.doors
+            else "attached to their nearest junction",
         ),
         _card(
             "unplaced",
             "Left out",
             count(demand.unplaced),
-            OUTSIDE if demand.unplaced == problem.outside > 0 else UNPLACED,
+            OUTSIDE
+            if demand.unplaced == problem.outside > 0
+            else NOT_IN_MATRIX
+            if network.matrix
+            else UNPLACED,
             "ui-worse" if demand.unplaced > 0 else "",
         ),
     ]

@@ -18,7 +18,7 @@ import streamlit as st
 from pcenter.model.geography import wrap
 from pcenter.model.problem import Problem
 from pcenter.plans.plan import Plan
-from pcenter.report.figures.street_coverage import NO_MAP
+from pcenter.report.figures.street_coverage import why_no_map
 from pcenter.report.webmap import MapOptions, assets
 from pcenter.report.webmap.scene import scene
 from pcenter.report.webmap.streets import encoded_roads
@@ -94,8 +94,8 @@ def show_map(
     drawn faded. With no problem it is a world map for picking an area. Maps of the same roads share
     one view, on every page. `height` is in pixels, or CSS such as "calc(100vh - 220px)".
     """
-    if problem is not None and problem.network.geography is None:
-        st.info(NO_MAP)
+    if problem is not None and problem.network.map is None:
+        st.info(why_no_map(problem.network))
         return None
     if options.tiles is None:
         options = replace(options, tiles=os.environ.get("PCENTER_TILES_URL", DEFAULT_TILES))

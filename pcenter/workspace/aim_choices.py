@@ -44,7 +44,7 @@ def settings_for(problem: Problem, label: str) -> dict[str, Any]:
     (name, choice), settings = offers()[label], problem.settings
     changes = {**with_runs(problem, name), "weighting": choice.weighting, **unused_settings(name)}
     if settings.target is None and needs_target(name):
-        if problem.network.geography is None:
+        if not problem.network.has_units:
             raise InputError("This aim counts those within a target. Give the target first.")
         changes["target"] = USUAL_TARGETS[settings.cost]
     return changes

@@ -144,10 +144,19 @@ def with_roads(project: Project, network: Network) -> Project:
     """Start afresh on other roads. Only the settings, the saved scenarios and zones nearby carry over."""
     from pcenter.tables.zones import is_near
 
-    if network.speeds is None:
-        project = with_unit(project, "km")
+    settings = project.problem.settings
+    cost = network.matrix.cost if network.matrix else "distance" if network.speeds is None else settings.cost
+    if cost != settings.cost:  # The earlier roads may not know this measure, so their plan goes first.
+        blank = Problem(
+            network, Demand.stand_in(network), replace(settings, p=asked_p(project), last_stretch=None)
+        )
+        settings = with_unit(
+            Project(blank, view=project.view), "min" if cost == "time" else "km"
+        ).problem.settings
+    if project.problem.network.matrix is not None:
+        settings = replace(settings, travel="typical")
     settings = replace(
-        project.problem.settings,
+        settings,
         p=asked_p(project),
         close=0,
         serve_cut_off=False,
@@ -155,7 +164,7 @@ def with_roads(project: Project, network: Network) -> Project:
         capacity=None,
         uptake=100.0,
     )
-    if network.geography is None or project.problem.network.geography is None:
+    if not (network.has_units and project.problem.network.has_units):
         # An edge list has a unit of its own.
         no_trips: dict[str, Any] = {name: DECLARATIONS[name].default for name in _TRIP_SETTINGS}
         aim = DEFAULT_AIM if aim_choices.needs_target(settings.aim) else settings.aim
@@ -169,10 +178,24 @@ def with_roads(project: Project, network: Network) -> Project:
     zones = tuple(zone for zone in project.problem.zones if is_near(zone, network))
     if network.geography is None:
         settings = replace(settings, avoid=(), bands=())
-    problem = aim_choices.without_lost_runs(
-        Problem(network, Demand.uniform(network.n), settings, zones=zones)
-    )
+    if network.matrix is not None:
+        settings = replace(settings, centers="vertex", last_stretch=None, travel="limits")
+    problem = aim_choices.without_lost_runs(Problem(network, Demand.stand_in(network), settings, zones=zones))
     return replace(project, problem=problem, plan=None, best=None, uploads={}, districts=None)
+
+
+def with_linked(project: Project, role: Role, network: Network, found: Any, upload: Upload) -> Project:
+    """People or sites on a matrix. If it had to turn round for the people, all else starts afresh."""
+    if network.ids is project.problem.network.ids:
+        project = replace(project, problem=replace(project.problem, network=network))
+    else:
+        project = with_roads(project, network)
+    takers: dict[str, Callable[..., Project]] = {
+        "people": with_people,
+        "existing": with_existing,
+        "candidates": with_candidates,
+    }
+    return takers[role](project, found, upload)
 
 
 def with_people(project: Project, demand: Demand, upload: Upload | None = None) -> Project:
@@ -191,7 +214,7 @@ def with_runs_recognised(project: Project, demand: Demand, upload: Upload) -> Pr
     """The people's file turns out to be the runs, so it must not be kept as the residents."""
     if not project.problem.demand.of_runs:
         project = with_problem(
-            with_upload(project, "people", None), demand=Demand.uniform(project.problem.network.n)
+            with_upload(project, "people", None), demand=Demand.stand_in(project.problem.network)
         )
     return with_people(project, demand, upload)
 
@@ -200,7 +223,7 @@ def with_residents(project: Project) -> Project:
     """Plan for the people again whose place the runs took. Without any, junctions are counted."""
     problem = project.problem
     return with_people(
-        project, problem.residents or Demand.uniform(problem.network.n), project.uploads.get(RESIDENTS)
+        project, problem.residents or Demand.stand_in(problem.network), project.uploads.get(RESIDENTS)
     )
 
 

@@ -18,10 +18,11 @@ from pcenter.base.wording import listed, quoted
 from pcenter.model.demand import Demand, Districts
 from pcenter.model.network import ROAD_CLASSES, Network
 from pcenter.model.problem import Problem
-from pcenter.model.settings import Settings
+from pcenter.model.settings import Direction, Settings
 from pcenter.model.site import Sites
 from pcenter.model.site_limits import GROUPS, Rule, Zone
 from pcenter.plans.capacities import require_supported
+from pcenter.plans.matrix_rules import require_fit_for_matrix
 from pcenter.plans.plan import Plan
 from pcenter.plans.project import Project, Upload
 
@@ -138,6 +139,65 @@ def districts(file: InputFile) -> Districts:
     return read_districts(file.data, file.name, file.reading)
 
 
+def matrix_network(file: InputFile, direction: Direction) -> Network:
+    """The file's options are fields of `MatrixOptions`."""
+    from pcenter import matrices
+
+    source = file.data if isinstance(file.source, bytes | Path) else file.source
+    with _about("matrix"):
+        table = matrices.read_matrix(source, file.name, matrices.MatrixOptions(**file.options))
+    return matrices.network_of(table, direction)
+
+
+def linked(
+    role: str, file: InputFile, network: Network, direction: Direction, areas: InputFile | None = None
+) -> tuple[Network, Any]:
+    """A file's people or sites on a matrix, which may turn round for them and gain their positions."""
+    from pcenter import matrices
+
+    if role == "people":
+        shapes = None if areas is None else areas.table()
+        return matrices.link_people(network, file.table(), file.reading, direction, shapes)
+    return matrices.link_sites(network, file.table(), file.reading, candidates=role == "candidates")
+
+
+def _on_matrix(network: Network, settings: Settings, files: Mapping[str, InputFile]) -> Problem:
+    for role, what in {"runs": "Real runs", "only_within": "Zones", "not_within": "Zones"}.items():
+        if role in files:
+            raise InputError(f"{what} need streets, and a matrix has none. Drop them, or load roads.")
+    found = {}
+    for role in filter(files.__contains__, ("people", "existing", "candidates")):
+        with _about(role):
+            network, found[role] = linked(role, files[role], network, settings.direction, files.get("areas"))
+    demand = found.get("people") or Demand.stand_in(network)
+    problem = Problem(network, demand, settings, found.get("existing", Sites()), found.get("candidates"))
+    require_fit_for_matrix(problem)
+    return problem
+
+
+def _on_roads(
+    network: Network,
+    settings: Settings,
+    files: Mapping[str, InputFile],
+    demand: Demand | None,
+    existing: Sites | None,
+) -> Problem:
+    if "people" in files:
+        with _about("people"):
+            demand = people(files["people"], network, files.get("areas"))
+    placed = {}
+    for role in filter(files.__contains__, ("existing", "candidates")):
+        with _about(role):
+            placed[role] = sites(role, files[role], network)
+    today = placed.get("existing") or existing or Sites()
+    problem = Problem(network, demand or Demand.stand_in(network), settings, today, placed.get("candidates"))
+    _require_known_kinds(network, settings.avoid)
+    for rule in filter(files.__contains__, get_args(Rule)):
+        with _about(rule):
+            problem = replace(problem, zones=(*problem.zones, zone(rule, files[rule], network)))
+    return problem if settings.last_stretch is None else _door_to_door(problem)
+
+
 def build_project(
     network: Network,
     settings: Settings,
@@ -171,21 +231,10 @@ def build_project(
         demand = download_people(network, refresh=refresh, progress=progress)
     if "areas" in files and "people" not in files:
         raise InputError("The areas are for the codes in a population table. Give that table too.")
-    if "people" in files:
-        with _about("people"):
-            demand = people(files["people"], network, files.get("areas"))
-    placed = {}
-    for role in filter(files.__contains__, ("existing", "candidates")):
-        with _about(role):
-            placed[role] = sites(role, files[role], network)
-    today = placed.get("existing") or existing or Sites()
-    problem = Problem(network, demand or Demand.uniform(network.n), settings, today, placed.get("candidates"))
-    _require_known_kinds(network, settings.avoid)
-    for rule in filter(files.__contains__, get_args(Rule)):
-        with _about(rule):
-            problem = replace(problem, zones=(*problem.zones, zone(rule, files[rule], network)))
-    if settings.last_stretch is not None:
-        problem = _door_to_door(problem)
+    if network.matrix is None:
+        problem = _on_roads(network, settings, files, demand, existing)
+    else:
+        problem = _on_matrix(network, settings, files)
     problem = replace(problem, protected=_numbers(problem, protect))
     if "runs" in files:
         with _about("runs"):

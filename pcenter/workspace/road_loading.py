@@ -13,9 +13,9 @@ from pcenter.model.demand import Demand
 from pcenter.model.network import Network
 from pcenter.plans.project import Project, Upload
 from pcenter.storage import open_project
-from pcenter.workspace import inputs, merging, scenarios, searches, table_loading
+from pcenter.workspace import inputs, merging, project_builder, scenarios, searches, table_loading
 from pcenter.workspace.jobs import Action, Job
-from pcenter.workspace.state import RoadUpload
+from pcenter.workspace.state import Draft, RoadUpload
 from pcenter.workspace.workspace import Workspace
 
 
@@ -46,6 +46,44 @@ def read_file(work: Workspace, upload: Upload, mode: str, clip: Any = None) -> N
     work.start(Job(f"Reading {upload.name}"), run)
     if not upload.options:  # A file that is too large can then be cut without uploading it again.
         remember(RoadUpload(upload, mode, clip))
+
+
+def read_matrix(work: Workspace, upload: Upload) -> None:
+    """`upload.options` are `MatrixOptions`."""
+    direction = work.project.problem.settings.direction
+
+    def run(job: Job) -> Action:
+        try:
+            file = project_builder.InputFile(upload.name, upload.data, upload.options)
+            return partial(finish, project_builder.matrix_network(file, direction))
+        except AmbiguousInputError as error:
+            return partial(ask, Draft(upload, str(error), error.option, error.choices, error.labels))
+
+    def ask(question: Draft | None) -> None:
+        work.results.matrix_question = question
+
+    def finish(network: Network) -> None:
+        _take(work, network)
+        work.results.road_file = None
+        ask(None)
+
+    work.start(Job(f"Reading {upload.name}"), run)
+
+
+def turn_matrix(work: Workspace, *, people_start: bool) -> None:
+    """Put the people on the other side of the matrix, and read their file again."""
+    from pcenter.matrices import turned
+
+    before = work.project
+    network = turned(before.problem.network, people_start=people_start)
+    direction = "inbound" if people_start else "outbound"
+    work.change(
+        "turning the matrix",
+        lambda project: inputs.with_settings(inputs.with_roads(project, network), direction=direction),
+    )
+    table_loading.set_aside(work, before.uploads)
+    if "people" in before.uploads:
+        table_loading.load(work, "people", before.uploads["people"])
 
 
 def download(
@@ -149,9 +187,10 @@ def _take(work: Workspace, network: Network) -> None:
     table_loading.set_aside(work, before.uploads)
     work.form.question = work.form.selected_station = None
     work.results.series, work.results.other_method = {}, None
+    size = counted(network.m, "trip") if network.matrix else counted(network.n, "junction")
     kept = " Your scenarios are kept." if before.scenarios else ""
     work.say(
         "done",
-        f"Loaded {counted(network.n, 'junction')}. People, {facility.many} and closures of the earlier roads "
+        f"Loaded {size}. People, {facility.many} and closures of the earlier roads "
         f"are not carried over.{kept} Next, add people in step 2.",
     )

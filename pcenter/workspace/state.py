@@ -89,6 +89,8 @@ class JobResults:
     """What jobs have found, beside what went into the project."""
 
     road_file: "RoadUpload | None" = None
+    matrix_question: "Draft | None" = None
+    """A file of trips that awaits an answer."""
     boundary: "tuple[str, BaseGeometry] | None" = None
     """The name and the outline of the area to cut a road file to."""
     places: "list[Place]" = field(default_factory=list)

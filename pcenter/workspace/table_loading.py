@@ -28,6 +28,7 @@ if TYPE_CHECKING:
 
 _POSITIONS = ({"lon_column", "lat_column"}, {"position_column"}, {"node_column"})
 _TIMES = ({"start_column", "end_column"}, {"time_column", "time_unit"})
+_LINKED = ("people", "existing", "candidates")
 _READING = ("sheet", "encoding")
 
 
@@ -140,9 +141,11 @@ def load(work: Workspace, role: Role, upload: Upload) -> None:
 
 def load_areas(work: Workspace, areas: Upload) -> None:
     """Give the table of codes that is waiting its shapes."""
-    if (waiting := draft(work, "people")) is None:
+    waiting, project = draft(work, "people"), work.project
+    in_use = project.uploads.get("people") if project.problem.network.matrix else None
+    if (table := waiting.upload if waiting else in_use) is None:
         raise InputError("No table is waiting for its areas. Upload the table with the people first.")
-    load(work, "people", replace(waiting.upload, areas=areas))
+    load(work, "people", replace(table, areas=areas))
 
 
 def plan_for_runs(work: Workspace) -> None:
@@ -160,6 +163,9 @@ def fitting(work: Workspace) -> "Fitting | None":
 
 def _read(role: Role, upload: Upload, problem: Problem, table: Table | None) -> Any:
     file = _file(upload)
+    if problem.network.matrix is not None and role in _LINKED:
+        areas = _file(upload.areas) if upload.areas else None
+        return project_builder.linked(role, file, problem.network, problem.settings.direction, areas)
     if role == "people":
         return project_builder.people(
             file, problem.network, _file(upload.areas) if upload.areas else None, table
@@ -195,6 +201,10 @@ def _take(work: Workspace, role: Role, upload: Upload, result: Any) -> None:
         work.results.fitting = before.problem.network, result
         if result.fit is not None:
             work.change(step, inputs.with_fit, result.fit, upload)
+    elif before.problem.network.matrix is not None and role in _LINKED:
+        work.change(step, inputs.with_linked, role, *result, upload)
+        if result[0].ids is not before.problem.network.ids:
+            set_aside(work, {own: file for own, file in before.uploads.items() if own != role})
     elif isinstance(result, Zone):
         work.change(step, inputs.with_zone, result)
     elif role == "districts":

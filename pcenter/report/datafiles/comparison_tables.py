@@ -33,13 +33,15 @@ def changes(document: Document) -> pd.DataFrame:
         *(("close", station, None) for station in found.closed),
         *(("open", None, station) for station in found.opened),
     ]
-    fields = ["number", "name", "street", *(["lat", "lon"] if network.geography is not None else [])]
+    fields = ["number", "name", "street", *(["lat", "lon"] if network.map is not None else [])]
 
     def cells(station: Station | None) -> list[Any]:
         if station is None:
             return [np.nan, "", "", np.nan, np.nan][: len(fields)]
         names = [plain(network.place_name(site)) for site in (station.site, replace(station.site, name=""))]
-        return [station.number, *names, *reversed(network.position(station.site) or ())]
+        return [station.number, *names, *reversed(network.position(station.site) or (np.nan, np.nan))][
+            : len(fields)
+        ]
 
     columns = ["change", *(f"{end}_{field}" for end in ("from", "to") for field in fields)]
     return pd.DataFrame([[kind, *cells(old), *cells(new)] for kind, old, new in steps], columns=columns)

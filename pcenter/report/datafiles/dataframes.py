@@ -27,6 +27,9 @@ def stations(document: Document, *, closed: bool = False) -> pd.DataFrame:
     }
     if document.plan.problem.network.geography is None:
         columns |= _places(document.plan.problem, [station.site for station in found])
+        if document.plan.problem.network.map is not None:
+            columns["lat"] = np.array([station.lat for station in found], dtype=np.float64).round(9)
+            columns["lon"] = np.array([station.lon for station in found], dtype=np.float64).round(9)
     else:
         columns["street"] = _text([plain(station.street) for station in found])
         columns["lat"] = np.round([station.lat or 0.0 for station in found], 9)

@@ -25,9 +25,8 @@ def write_geojson(document: Document) -> bytes:
     }
     for kind, build in tables.items():
         for row in build(document).to_dict("records"):
-            geometry = row.pop("geometry").__geo_interface__
-            if pd.isna(row.get("capacity", 0)):
-                row["capacity"] = None
+            geometry = getattr(row.pop("geometry"), "__geo_interface__", None)
+            row = {name: None if pd.isna(value) else value for name, value in row.items()}
             features.append({"type": "Feature", "properties": {"kind": kind, **row}, "geometry": geometry})
     collection = {
         "type": "FeatureCollection",
@@ -42,7 +41,8 @@ def _layers(document: Document) -> Iterator[tuple[str, pd.DataFrame, str]]:
     yield "centers", gis_layers.centers(document), "Point"
     yield "service_areas", gis_layers.areas(document), "MultiPolygon"
     yield "bands", gis_layers.bands(document), "MultiPolygon"
-    yield "streets", gis_layers.streets(document), "MultiLineString"
+    if document.plan.problem.network.matrix is None:
+        yield "streets", gis_layers.streets(document), "MultiLineString"
     if not document.private:
         yield "demand", gis_layers.demand(document), "Point"
     if document.figures.closed:

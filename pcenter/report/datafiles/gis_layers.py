@@ -28,7 +28,12 @@ def closed(document: Document) -> pd.DataFrame:
 
 
 def _points(table: pd.DataFrame) -> pd.DataFrame:
-    return table.assign(geometry=shapely.points(table[["lon", "lat"]].to_numpy()))
+    return table.assign(geometry=_located(table[["lon", "lat"]].to_numpy()))
+
+
+def _located(places: Floats) -> Any:
+    """Points, or None for the ids of a matrix that have no position."""
+    return np.where(np.isfinite(places).all(axis=1), shapely.points(np.nan_to_num(places)), np.array(None))
 
 
 def moves(document: Document) -> pd.DataFrame:
@@ -36,6 +41,7 @@ def moves(document: Document) -> pd.DataFrame:
     table = comparison_tables.changes(document)
     table = (
         table[table["change"] == "move"]
+        .dropna(subset=["from_lon", "to_lon"])
         .drop(columns="change")
         .astype({"from_number": np.int64, "to_number": np.int64})
     )
@@ -130,7 +136,7 @@ def demand(document: Document) -> pd.DataFrame:
         document.column("trip"): np.where(served, trip / document.units.size, np.nan),
         **_against_target(problem, trip),
         "reason": np.where(served, "", np.where(problem.skipped[nodes], island, unreached)),
-        "geometry": shapely.points(problem.positions[nodes]),
+        "geometry": _located(problem.positions[nodes]),
     }
     return pd.DataFrame(columns).iloc[np.argsort(nodes, kind="stable")].reset_index(drop=True)
 

@@ -10,7 +10,15 @@ from pcenter.report.figures.districts import District, district_table
 from pcenter.report.figures.islands import ISLANDS, districts_or_islands
 from pcenter.report.figures.outages import outages as outages_of
 from pcenter.report.figures.real_runs import Observed, observed
-from pcenter.report.figures.trips import OUTSIDE, UNPLACED, Figures, StationFigures, TripFigures, figures
+from pcenter.report.figures.trips import (
+    NOT_IN_MATRIX,
+    OUTSIDE,
+    UNPLACED,
+    Figures,
+    StationFigures,
+    TripFigures,
+    figures,
+)
 from pcenter.report.wording import capacities, real_runs, travel_times, verdict
 from pcenter.report.wording.recommendation import recommendation
 
@@ -121,7 +129,9 @@ def warnings(plan: Plan, found: Figures) -> list[str]:
     # The people's own notes already account for those who could not be placed.
     noun = plan.problem.demand.noun
     missed = {
-        reason: people for reason, people in found.left_out.items() if reason not in (UNPLACED, OUTSIDE)
+        reason: people
+        for reason, people in found.left_out.items()
+        if reason not in (UNPLACED, OUTSIDE, NOT_IN_MATRIX)
     }
     left_out = [f"Not served: {noun.counted(people)} {reason}." for reason, people in missed.items()]
     return [

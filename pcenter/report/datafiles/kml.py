@@ -81,7 +81,7 @@ def _changes(body: Element, document: Document) -> None:
         _add(placemark, "styleUrl", f"#colour-{ALERT[1:]}")
         return placemark
 
-    for row in closed:
+    for row in (each for each in closed if each["geometry"] is not None):
         point = mark(f"{row['number']}. {row['name']} (closed)", f"{row['name']} closes.")
         _add(point, "Point/coordinates", f"{row['lon']:.9f},{row['lat']:.9f}")
     for row in moves:
@@ -110,7 +110,7 @@ def _placemark(folder: Element, document: Document, station: StationFigures, row
         _add(SubElement(data, "Data", name=name), "value", str(value))
     if isinstance(shape, shapely.Point):
         _add(mark, "Point/coordinates", f"{shape.x:.9f},{shape.y:.9f}")
-    else:
+    elif shape is not None:
         _polygons(mark, shape)
 
 

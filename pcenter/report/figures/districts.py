@@ -146,4 +146,4 @@ def district_shapes(problem: Problem, districts: Districts) -> dict[str, Any]:
     """
     from pcenter.report.figures.membership import outlines
 
-    return {} if problem.network.geography is None or districts is ISLANDS else outlines(problem, districts)
+    return {} if problem.network.map is None or districts is ISLANDS else outlines(problem, districts)

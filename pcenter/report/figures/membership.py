@@ -65,7 +65,7 @@ def membership(problem: Problem, districts: Districts) -> Membership:
 
 def districts_of(problem: Problem, districts: Districts, lon: Floats, lat: Floats) -> Ints:
     """As `Membership.district`, for other places. With a column, each goes by the people nearest to it."""
-    geography, members = problem.network.geography, membership(problem, districts)
+    geography, members = problem.network.map, membership(problem, districts)
     district = np.full(len(lon), len(members.names))
     if geography is None:
         return district
@@ -83,14 +83,14 @@ def districts_of(problem: Problem, districts: Districts, lon: Floats, lat: Float
 def outlines(problem: Problem, districts: Districts) -> dict[str, Any]:
     if districts.column is not None:
         return dict(_drawn(membership(problem, districts), problem))
-    return dict(zip(districts.names, _polygons(problem.network.geography, districts), strict=True))
+    return dict(zip(districts.names, _polygons(problem.network.map, districts), strict=True))
 
 
 def _drawn(members: Membership, problem: Problem) -> dict[str, Any]:
     if members not in _DRAWN:
         known = (members.node >= 0) & np.isfinite(members.places).all(axis=1)
         places, district, people = members.places[known], members.district[known], members.people[known]
-        geography = problem.network.geography
+        geography = problem.network.map
         if problem.demand.of_runs and geography is not None and len(places):
             places = np.column_stack([geography.unwrap(geography.lon), geography.lat])
             district = _by_vote(members.places[known], district, places, len(members.names))
@@ -111,7 +111,7 @@ def _by_vote(runs: Floats, district: Ints, junctions: Floats, none: int) -> Ints
 
 def _groups(problem: Problem) -> tuple[Ints, Floats, Ints, Floats]:
     """The row, people, node and place of each share of a row, and of what is left out of each row."""
-    demand, geography, rows = problem.demand, problem.network.geography, problem.demand.rows
+    demand, geography, rows = problem.demand, problem.network.map, problem.demand.rows
     if rows is None:
         node = np.append(np.flatnonzero(demand.people), -1)
         row, people = np.full(len(node), -1), np.append(demand.people[node[:-1]], demand.unplaced)
@@ -186,7 +186,7 @@ def _polygons(geography: Geography | None, districts: Districts) -> Any:
 
 
 def _by_polygon(problem: Problem, districts: Districts) -> Membership:
-    shapes, names = _polygons(problem.network.geography, districts), districts.names
+    shapes, names = _polygons(problem.network.map, districts), districts.names
     row, people, node, places = _groups(problem)
     district, holders = _point_in_polygon(shapes, places)
     notes = _overlaps(problem, shapes, names, np.unique(district), float(people[holders > 1].sum()))

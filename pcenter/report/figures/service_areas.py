@@ -20,6 +20,7 @@ from pcenter.model.network import Network
 from pcenter.model.units import Units
 from pcenter.plans.plan import Plan
 from pcenter.report.figures import street_coverage
+from pcenter.report.figures.place_cells import merged_cells
 
 GRID = 1e-7
 """Corners lie on this grid of degrees, so that areas stay valid when written with 7 decimals."""
@@ -31,6 +32,8 @@ _POINTS = 400_000
 
 def service_areas(plan: Plan) -> list[Any]:
     """A MultiPolygon for each center, in unwrapped longitudes; empty where it serves no street."""
+    if plan.problem.network.matrix is not None:
+        return merged_cells(plan.problem.network, plan.assignment.catchments.center, len(plan.centers))
     # A motorway serves no land beside it, and a closed street takes none away.
     usable = plan.problem.network.frontage.copy()
     usable[list(plan.problem.closed_edges)] = False
@@ -65,6 +68,12 @@ def band_areas(plan: Plan) -> dict[float, Any]:
         passed = np.searchsorted(np.array(limits) * (1 + TIE), trip)
         return np.where(passed < len(limits), passed, -1)
 
+    if (network := plan.problem.network).matrix is not None:
+        own = band(plan.assignment.catchments.cost)
+        return {
+            limit: merged_cells(network, np.where((own >= 0) & (own <= k), 0, -1), 1)[0]
+            for k, limit in enumerate(limits)
+        }
     parts = street_coverage.stretches(plan, limits)
     labelled = _labelled_points(plan, usable, parts, band(parts.trip), band(plan.assignment.catchments.cost))
     faces, owner = _faces(plan.problem.network, *labelled)

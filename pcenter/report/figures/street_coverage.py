@@ -73,6 +73,9 @@ class Lines:
 def stretches(plan: Plan, cuts: Sequence[float] = ()) -> Stretches:
     """Split the streets where the nearest center changes and where the trip crosses each of `cuts`."""
     arcs = plan.problem.arcs
+    if plan.problem.network.matrix is not None:  # Its edges are no streets.
+        none, no_edges = np.zeros(0), np.zeros(0, dtype=np.int64)
+        return Stretches(no_edges, none, none, no_edges, none, none)
     edge, start, end, (left, left_center), (right, right_center) = _spans(plan)
     left = np.where(arcs.forward[edge], left, np.inf)
     right = np.where(arcs.backward[edge], right, np.inf)
@@ -149,7 +152,7 @@ def lines(network: Network, stretches: Stretches) -> Lines:
 def route(plan: Plan, node: int) -> Floats:
     """Rows of (unwrapped lon, lat) from a node's center to the node; none if no center reaches it."""
     geography = geography_of(plan.problem.network)
-    if not (sites := _source_of(plan, node)):
+    if plan.problem.network.matrix is not None or not (sites := _source_of(plan, node)):
         return np.empty((0, 2))
     paths = plan.problem.paths_from(sites)
     edge, start, end = _arrivals(plan.problem, sites)
@@ -178,6 +181,8 @@ def road_radii(plan: Plan) -> Floats:
     longest_first = np.argsort(-served.trip, kind="stable")
     centers, farthest = np.unique(served.center[longest_first], return_index=True)
     radii, nodes = np.zeros(len(plan.centers)), served.node[longest_first[farthest]]
+    if plan.problem.network.matrix is not None:  # It does not tell how far a route runs.
+        return radii
     if plan.assignment.turned_away is None:
         radii[centers] = _road_distances(plan.problem, plan.centers)[nodes]
     else:  # Not all go to the nearest, so each center has routes of its own.
@@ -240,7 +245,16 @@ def _arrivals(problem: Problem, centers: Sequence[Site]) -> tuple[Ints, Floats, 
 
 
 def geography_of(network: Network) -> Geography:
-    """The network's geography, or a refusal that a planner can read."""
-    if network.geography is None:
-        raise InputError(NO_MAP)
-    return network.geography
+    """What there is to draw, or a refusal that a planner can read."""
+    if network.map is None:
+        raise InputError(why_no_map(network))
+    return network.map
+
+
+def why_no_map(network: Network) -> str:
+    if network.matrix is None:
+        return NO_MAP
+    return (
+        "A map needs positions. Add coordinates or shapes to the population file or to a file of sites, "
+        "or give a file of areas with the same ids."
+    )

@@ -19,6 +19,7 @@ ROLES = {"existing": "existing", "pinned": "new, pinned", "new": "new", "closed"
 
 
 UNPLACED, OUTSIDE = "not on or near the roads", "outside the study area"
+NOT_IN_MATRIX = "with an id that is not in the matrix"
 NO_PLACE = "with no place, for lack of room"
 
 
@@ -180,7 +181,7 @@ def _left_out(plan: Plan) -> dict[str, float]:
         else f"with no route from any {facility.one}"
     )
     reasons = {
-        UNPLACED: problem.demand.unplaced - problem.outside,
+        NOT_IN_MATRIX if problem.network.matrix else UNPLACED: problem.demand.unplaced - problem.outside,
         OUTSIDE: problem.outside,
         "on islands that were left out": float(missed[problem.skipped].sum()),
         unreached: plan.without_a_route,

@@ -36,8 +36,9 @@ class MapExtent:
         homes = plan.problem.positions[living if living.any() else slice(None)]
         if plan.problem.demand.of_runs:  # The edge of the map must not point at the outermost run.
             homes = np.concatenate([np.floor(homes * 200), np.ceil(homes * 200)]) / 200
-        sites = np.array([network.position(site) for site in plan.centers]).reshape(-1, 2)
-        return cls(geography, np.concatenate([homes, sites, also]))
+        sites = np.array([network.drawn_at(site) for site in plan.centers]).reshape(-1, 2)
+        places = np.concatenate([homes, sites, also])
+        return cls(geography, places[np.isfinite(places).all(axis=1)])
 
     def project(self, places: Floats) -> Floats:
         lon, lat = np.radians(self.geography.unwrap(places[:, 0])), np.radians(places[:, 1])

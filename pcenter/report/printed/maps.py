@@ -13,9 +13,10 @@ from pcenter.base.arrays import Bools, Floats, Ints
 from pcenter.report import colours
 from pcenter.report.document import Document
 from pcenter.report.figures import street_coverage
+from pcenter.report.figures.place_cells import merged_cells
 from pcenter.report.figures.service_areas import service_areas
 from pcenter.report.figures.shifts import shaded_streets, shift_of
-from pcenter.report.figures.trips import StationFigures
+from pcenter.report.figures.trips import StationFigures, node_trips
 from pcenter.report.printed import overlays
 from pcenter.report.printed.canvas import INK, Box, Canvas
 from pcenter.report.printed.map_extent import MapExtent
@@ -34,7 +35,7 @@ _PLAIN_STREET = "#1c243040"
 
 def extent_of(document: Document) -> MapExtent:
     """It widens a little for people who are left out, but not for a whole state's."""
-    shown = np.concatenate([overlays.route(document), overlays.places(overlays.vacated(document))])
+    shown = np.concatenate([overlays.route(document), overlays.places(document, overlays.vacated(document))])
     extent, missed = MapExtent.of(document.plan, shown), overlays.missed(document)[0]
     near = (np.abs(extent.project(missed) - extent.middle) <= extent.size / 2 + 0.1 * extent.size.max()).all(
         axis=1
@@ -63,13 +64,17 @@ def service_map(canvas: Canvas, whole: Box, region: MapExtent, document: Documen
         ]
         return dots + trip_map(canvas, whole, region, document, bands, leading=True)
     shapes, parts = service_areas(document.plan), street_coverage.stretches(document.plan)
-    tints = [colours.tint(colour, 0.14) for colour in document.colours]
+    of_places = document.plan.problem.network.matrix is not None
+    tints = [colours.tint(colour, 0.4 if of_places else 0.14) for colour in document.colours]
     palette, shade = np.unique(document.colours, return_inverse=True)
     for panel in (panels := _panels(canvas, whole, region, document)):
         _areas(panel, shapes, facecolors=tints, linewidths=0)
         keys = overlays.stations(panel, document, document.colours)
         keys += [
-            LegendEntry(f"Streets, in their {document.facility.one}'s colour", {"color": SAMPLE, "lw": 1.5})
+            LegendEntry(
+                f"{'Places' if of_places else 'Streets'}, in their {document.facility.one}'s colour",
+                {"color": SAMPLE, "lw": 1.5},
+            )
         ]
         keys += _streets(panel, document, parts, np.append(shade, -1)[parts.center], list(palette))
         keys += overlays.people(panel, document) + overlays.longest_trip(panel, document)
@@ -96,7 +101,10 @@ def trip_map(
     parts = street_coverage.stretches(document.plan, bands.cuts)
     for panel in (panels := _panels(canvas, whole, region, document)):
         keys = _plain_stations(panel, document)
-        if _shades_people(document):
+        if (network := document.plan.problem.network).matrix is not None:
+            cells = merged_cells(network, bands.of(node_trips(document.plan)), len(bands.colours))
+            _areas(panel, cells, facecolors=bands.colours, linewidths=0)
+        elif _shades_people(document):
             keys += _streets(panel, document, parts, np.minimum(parts.center, 0), [_PLAIN_STREET])
             overlays.people_by_trip(panel, document, bands)
         else:
@@ -153,7 +161,8 @@ def _plain_stations(panel: MapPanel, document: Document, size: float | None = No
 
 def _main_streets(panel: MapPanel, document: Document, size: float) -> None:
     most = int(panel.box.width * panel.box.height / _ROOM_A_NAME)
-    StreetNames(panel, document.plan.problem.network).main(most, size)
+    if document.plan.problem.network.matrix is None:
+        StreetNames(panel, document.plan.problem.network).main(most, size)
 
 
 def _areas(panel: MapPanel, shapes: Sequence[Any], **style: Any) -> None:
@@ -179,6 +188,8 @@ def _streets(
     panel: MapPanel, document: Document, parts: street_coverage.Stretches, shade: Ints, palette: Sequence[str]
 ) -> list[LegendEntry]:
     problem, network = document.plan.problem, document.plan.problem.network
+    if not len(parts):
+        return []
     lines = street_coverage.lines(network, parts)
     points, line = panel.extent.project(lines.points), lines.index
     # Strokes cover about a quarter of a built-up block, whatever the scale.
@@ -202,7 +213,7 @@ def shift_map(canvas: Canvas, box: Box, document: Document, station: StationFigu
     """The streets round a station, by what the plan would lose with it there. Letters mark alternatives."""
     plan, network = document.plan, document.plan.problem.network
     shift = shift_of(plan, station.number)
-    extent = MapExtent(street_coverage.geography_of(network), overlays.places([station]))
+    extent = MapExtent(street_coverage.geography_of(network), overlays.places(document, [station]))
     offsets = np.abs(extent.nodes(shift.node) - extent.middle) / [box.width, box.height]
     shown = max(
         np.quantile(offsets.max(axis=1), 0.9) if len(offsets) else 0,
@@ -241,7 +252,7 @@ _JUNCTIONS = 16
 def closeup(canvas: Canvas, box: Box, document: Document, station: StationFigures, size: float) -> MapPanel:
     """`size` is that of the names."""
     network = document.plan.problem.network
-    geography, place = street_coverage.geography_of(network), overlays.places([station])
+    geography, place = street_coverage.geography_of(network), overlays.places(document, [station])
     extent = MapExtent(geography, place)
     distances = np.sort(np.hypot(*(extent.nodes(np.arange(network.n)) - extent.middle).T))
     reach = float(np.clip(distances[min(_JUNCTIONS, network.n - 1)], 170, 900))

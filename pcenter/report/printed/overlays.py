@@ -38,8 +38,10 @@ def vacated(document: Document) -> list[StationFigures]:
     return marks
 
 
-def places(stations: Sequence[StationFigures]) -> Floats:
-    return np.array([(station.lon, station.lat) for station in stations]).reshape(-1, 2)
+def places(document: Document, stations: Sequence[StationFigures]) -> Floats:
+    return np.array([document.plan.problem.network.drawn_at(station.site) for station in stations]).reshape(
+        -1, 2
+    )
 
 
 def stations(
@@ -52,7 +54,7 @@ def stations(
         across = math.sqrt(panel.extent.size.prod()) / panel.scale
         least = 6.5 if len(every) > 60 else 9.5
         size = float(np.clip(0.16 * across / math.sqrt(max(len(every), 1)), least, 14))
-    true = panel.extent.project(places(every))
+    true = panel.extent.project(places(document, every))
     shown, inside = true.copy(), np.flatnonzero(panel.shows(true))
     # Those with a new site come first, and so keep their true place.
     inside = inside[
@@ -100,7 +102,9 @@ def _arrow(panel: MapPanel, start: Floats, end: Floats, size: float) -> None:
 
 def addresses(panel: MapPanel, document: Document) -> None:
     """The streets at each new or moved station, beside its marker."""
-    for station, place in zip(document.placed, panel.extent.project(places(document.placed)), strict=True):
+    for station, place in zip(
+        document.placed, panel.extent.project(places(document, document.placed)), strict=True
+    ):
         words = station.street or (station.name if station.name.startswith(("In ", "Near ")) else "")
         if words and panel.shows(place)[0]:
             tries = (Label(words, 6.5, width, lines=lines, bold=True) for width, lines in ((95, 3), (62, 4)))
@@ -111,7 +115,10 @@ def radii(panel: MapPanel, document: Document) -> list[LegendEntry]:
     """Around each station, the road distance of its longest trip."""
     found = document.figures.stations
     circles = zip(
-        found, panel.extent.project(places(found)), street_coverage.road_radii(document.plan), strict=True
+        found,
+        panel.extent.project(places(document, found)),
+        street_coverage.road_radii(document.plan),
+        strict=True,
     )
     for station, middle, radius in circles:
         if not radius:

@@ -36,7 +36,7 @@ def write(document: Document) -> bytes:
     # Those who measure in miles mostly print on Letter paper.
     page = LETTER if document.miles else A4
     width, height = page[0] - 2 * MARGIN, page[1] - 2 * MARGIN
-    extent = maps.extent_of(document) if document.plan.problem.network.geography else None
+    extent = maps.extent_of(document) if document.plan.problem.network.map else None
     steps = [shorten(step, 500) for step in description.steps(document)]
     front = _fitting(steps)
     story = [

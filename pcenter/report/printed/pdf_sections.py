@@ -33,7 +33,7 @@ def section(heading: str, *parts: Any, room: float = 85) -> list[Any]:
 
 def sites(document: Document, width: float) -> list[Any]:
     plan, units, placed = document.plan, document.units, document.placed[:CLOSEUPS]
-    if not placed:
+    if not placed or plan.problem.network.matrix is not None:
         return []
     if not can_shift(plan):
         rows = [placed[first : first + 3] for first in range(0, len(placed), 3)]
@@ -109,6 +109,11 @@ def trips(document: Document, extent: MapExtent | None, width: float) -> list[An
         streets = Picture(pdf_figures.trips(document, extent, width, 440))
         caption = paragraph("Every street is coloured, inhabited or not.", SMALL)
         title = "Trips, street by street"
+        if document.plan.problem.network.matrix is not None:
+            title, caption = (
+                "Trips, place by place",
+                paragraph("Each place has the colour of its trip.", SMALL),
+            )
         if document.plan.problem.demand.doors is not None and not document.private:
             title, caption = "Trips, door to door", paragraph("The more people, the larger the dot.", SMALL)
         if document.plan.problem.arrival_curve is not None:
@@ -250,7 +255,7 @@ def _place(document: Document, site: Site) -> str:
     """Where a site is on roads without a map."""
     network = document.plan.problem.network
     if site.edge is None:
-        return shorten(f"node {network.ids[site.node]}", 200)
+        return shorten(f"{'id' if network.matrix else 'node'} {network.ids[site.node]}", 200)
     tail, head = network.ids[network.tail[site.edge]], network.ids[network.head[site.edge]]
     offset = document.units.trip(float(network.length[site.edge]) * site.fraction)
     return shorten(f"{offset} from {tail} towards {head}", 200)

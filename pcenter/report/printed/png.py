@@ -18,7 +18,10 @@ _CLOSEUPS, _TILE = 12, 112.0
 
 
 def write(document: Document) -> bytes:
-    extent, placed = maps.extent_of(document), document.placed[:_CLOSEUPS]
+    extent, placed = (
+        maps.extent_of(document),
+        document.placed[: 0 if document.plan.problem.network.matrix else _CLOSEUPS],
+    )
     height, columns = _A4[1], math.ceil(len(placed) / 4)
     strip = min(columns, 2) * (_TILE + 5)
     # A tall city gets a narrower picture, which prints at the same size.

@@ -30,7 +30,7 @@ ROLES = {
 
 
 def position(network: Network, site: Site) -> Json:
-    lon, lat = network.position(site) or (0.0, 0.0)
+    lon, lat = network.drawn_at(site)
     return {"lon": float(street_coverage.geography_of(network).unwrap(lon)), "lat": lat}
 
 
@@ -44,7 +44,7 @@ def centers(plan: Plan, found: Figures, miles: bool) -> list[Json]:
         circle = f"{length.trip(metres)} by road"
         if station.people:
             facts.append(("Longest trip (radius)", units.trip(station.radius)))
-            if problem.settings.cost == "time":
+            if problem.settings.cost == "time" and metres:
                 facts.append(("Its road distance", length.trip(metres)))
                 circle += f" ({units.trip(station.radius)})"
             facts.append(("Average trip", units.trip(station.mean)))
@@ -96,7 +96,7 @@ def moves(plan: Plan) -> list[Json]:
 
 
 def worst(plan: Plan, found: Figures, units: Units) -> Json | None:
-    if found.worst_node is None:
+    if found.worst_node is None or np.isnan(plan.problem.positions[found.worst_node]).any():
         return None
     route = street_coverage.route(plan, found.worst_node)
     return {
@@ -113,7 +113,8 @@ def limits(plan: Plan, units: Units, most: int = 1000) -> list[Json]:
         :most
     ]:
         kind = "Sets the limit: no place is served worse" if tight else "Part of the proof of the limit"
-        result.append({**_place(plan, node, units), "kind": kind, "tight": tight})
+        if np.isfinite(plan.problem.positions[node]).all():
+            result.append({**_place(plan, node, units), "kind": kind, "tight": tight})
     return result
 
 
@@ -165,7 +166,7 @@ def site_dots(network: Network, sites: Sequence[Site]) -> Json | None:
     if not sites:
         return None
     geography = street_coverage.geography_of(network)
-    lon, lat = np.array([network.position(site) for site in sites]).T
+    lon, lat = np.array([network.drawn_at(site) for site in sites]).T
     return {**pack_points(geography.unwrap(lon), lat), "names": [site.name for site in sites]}
 
 

@@ -8,6 +8,8 @@ from threading import Lock
 from typing import TYPE_CHECKING
 from weakref import WeakKeyDictionary
 
+import numpy as np
+
 from pcenter.base.arrays import digest
 from pcenter.base.errors import InputError
 from pcenter.base.wording import count, counted, titled
@@ -17,8 +19,8 @@ from pcenter.model.units import Units
 from pcenter.plans.plan import Plan
 from pcenter.report import colours
 from pcenter.report.figures import comparison, street_coverage
-from pcenter.report.figures.trips import figures
-from pcenter.report.webmap import markers, shading, streets
+from pcenter.report.figures.trips import figures, node_trips
+from pcenter.report.webmap import markers, places, shading, streets
 from pcenter.report.webmap.encoding import Json, pack, pack_lines, to_json, unwrapped
 from pcenter.report.webmap.options import Colouring, MapOptions
 from pcenter.report.wording import travel_times
@@ -100,6 +102,8 @@ def scene(problem: Problem | None, plan: Plan | None, options: MapOptions) -> Js
 
 def street_colouring(plan: Plan | None) -> Colouring:
     """The map leads with the chance of arriving in time, or with people's trips from door to door."""
+    if plan is not None and plan.problem.network.matrix is not None:
+        return "trip"
     if plan is None or (plan.problem.arrival_curve is None and plan.problem.demand.doors is None):
         return "center"
     return "trip"
@@ -110,6 +114,8 @@ def _first_colouring(plan: Plan | None, options: MapOptions) -> Colouring:
 
 
 def _same_roads(a: Network, b: Network) -> bool:
+    if a.matrix is not None or b.matrix is not None:
+        return a.map is not None and a.fingerprint == b.fingerprint
     return a.geography is not None and streets.encoded_roads(a).key == streets.encoded_roads(b).key
 
 
@@ -125,6 +131,7 @@ def _problem_part(problem: Problem, plan: Plan | None) -> Json:
         "roads": streets.encoded_roads(network).key,
         "bounds": geography.bounds,
         "credit": network.credit,
+        "streets": network.matrix is None,
         "stale": stale,
         "whom": problem.demand.noun.title,
         "facility": problem.facility.one,
@@ -181,6 +188,10 @@ def _plan_part(plan: Plan, options: MapOptions) -> Json:
     units, found = Units.of(plan.problem, miles=options.miles), figures(plan)
     names = [titled(station.number, station.name, plan.problem.facility) for station in found.stations]
     colourings = [streets.by_center(plan, names), streets.by_trip(plan, units, other)] if names else []
+    if colourings and plan.problem.network.matrix is not None:
+        trips = colours.trip_bands(plan, units, beside=other).of(node_trips(plan))
+        kinds = plan.assignment.catchments.center, trips
+        colourings = [places.shaded(plan, *pair) for pair in zip(colourings, kinds, strict=True)]
     part = {
         "plan": plan_id(plan),
         "centers": markers.centers(plan, found, options.miles),
@@ -214,7 +225,13 @@ def _comparison_part(plan: Plan, other: Plan, name: str, colourings: list[Json])
         compared = comparison.compare(other, plan)
     except InputError:  # Minutes cannot be set against metres, but the stations can still be shown.
         return part
-    return {**part, "colourings": [*colourings, streets.by_change(plan, other, name, compared)]}
+    by_change = streets.by_change(plan, other, name, compared)
+    if network.matrix is not None:
+        change = compared.change
+        by_change = places.shaded(
+            plan, by_change, np.select([np.isposinf(change), change > 0, change < 0], [2, 1, 0], -1)
+        )
+    return {**part, "colourings": [*colourings, by_change]}
 
 
 def _outline(area: "BaseGeometry | None", network: Network | None) -> Json | None:

@@ -30,7 +30,7 @@ def by_area(geography: Geography, areas: Sequence[ShadedArea], title: str) -> Js
     """The legend has the bands that occur, the best first."""
     worst_first = sorted(areas, key=lambda area: math.inf if area.value is None else -area.value)
     bands = dict.fromkeys(area.band for area in worst_first[::-1] if area.band)
-    drawn = [_area(geography, area) for area in worst_first]
+    drawn = [drawn_area(geography, area) for area in worst_first]
     return {
         "name": "areas",
         "label": "Districts",
@@ -45,7 +45,7 @@ def _themed(band: Band) -> tuple[str, str]:
     return band.colour, band.colour
 
 
-def _area(geography: Geography, area: ShadedArea) -> Json | None:
+def drawn_area(geography: Geography, area: ShadedArea) -> Json | None:
     import shapely
 
     parts = shapely.get_parts(shapely.get_parts(area.shape))
@@ -76,14 +76,15 @@ def by_band(plan: Plan, units: Units) -> Json:
     ]
     shapes = zip(bands, found.values(), strict=True)
     drawn = [
-        _area(geography, ShadedArea(band.label.capitalize(), shape, band=band)) for band, shape in shapes
+        drawn_area(geography, ShadedArea(band.label.capitalize(), shape, band=band)) for band, shape in shapes
     ]
     return {
         "name": "bands",
         "label": "Bands",
-        "title": "Along the streets" + (", modelled" if plan.problem.settings.cost == "time" else ""),
+        "title": "Trip to the nearest" + (", modelled" if plan.problem.settings.cost == "time" else ""),
         "areas": [area for area in drawn if area is not None],
         "nested": True,
+        "unnamed": True,
         "kinds": [{"colour": _themed(band), "label": band.label} for band in bands],
     }
 

@@ -1,6 +1,6 @@
 """The web map's street layer, coloured by station, by trip or by the change from another plan."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from threading import Lock
 from weakref import WeakKeyDictionary
 
@@ -50,6 +50,8 @@ def encoded_roads(network: Network) -> EncodedRoads:
 
 def _encode(network: Network, geography: Geography) -> EncodedRoads:
     rank = np.zeros(network.m, dtype=np.int64)
+    if network.matrix is not None:  # It has no streets, so only its extent tells its map from another's.
+        rank, geography = rank[:0], replace(geography, street_names=(str(geography.bounds),))
     if network.speeds is not None:
         rank = np.array([RANKS.get(name, 0) for name in network.speeds.classes])[network.speeds.road_class]
     roads = {
@@ -66,11 +68,13 @@ def _encode(network: Network, geography: Geography) -> EncodedRoads:
 def by_center(plan: Plan, names: list[str]) -> Json:
     facility = plan.problem.facility
     stretches = street_coverage.stretches(plan)
+    what = "Places" if plan.problem.network.matrix else "Streets"
+    whose = "assigned" if plan.problem.has_capacities else "nearest"
     pairs = [(colours.DISTRICTS[k], colours.DISTRICTS_DARK[k]) for k in colours.center_shades(plan)]
     return {
         "name": "center",
         "label": facility.capital,
-        "title": f"Streets by {'assigned' if plan.problem.has_capacities else 'nearest'} {facility.one}",
+        "title": f"{what} by {whose} {facility.one}",
         "paint": pack_paint(stretches, stretches.center),
         "kinds": [{"colour": pair, "label": name} for pair, name in zip(pairs, names, strict=True)],
         "plain": _unreached(plan, stretches),
@@ -164,6 +168,8 @@ def by_change(plan: Plan, other: Plan, other_name: str, comparison: Comparison) 
 def changes(plan: Plan, other: Plan) -> tuple[Stretches, Ints]:
     """Stretches along which the trip is shorter (0) or longer (1) than in `other`, lost (2) or alike (-1)."""
     now, then = street_coverage.stretches(plan), street_coverage.stretches(other)
+    if not len(now):
+        return now, now.center
     starts = np.union1d(2.0 * now.edge + now.start, 2.0 * then.edge + then.start)
     edge = (starts // 2).astype(np.int64)
     start, end = starts - 2 * edge, np.minimum(np.append(starts[1:], np.inf) - 2 * edge, 1.0)

@@ -68,6 +68,9 @@ def settings(document: Document) -> list[tuple[str, str]]:
     plan, problem = document.plan, document.plan.problem
     network, chosen = problem.network, problem.settings
     size = f"{counted(network.n, 'junction')} and {counted(network.m, 'street segment')}"
+    if network.matrix is not None:
+        ends = counted(network.matrix.sites, "site"), counted(network.n - network.matrix.sites, "place")
+        size = f"{counted(network.m, 'trip')} between {' and '.join(ends)}"
     if network.geography is not None:
         size += f" for {_MODES.get(network.mode, network.mode)}"
     people = document.noun.counted(document.figures.read)
@@ -77,6 +80,8 @@ def settings(document: Document) -> list[tuple[str, str]]:
         people = _ONE_EACH
     if problem.candidates is not None:
         sites = _sourced(counted(len(problem.candidates.sites), "candidate site"), problem.candidates.source)
+    elif network.matrix is not None:
+        sites = "Any site of the matrix"
     else:
         sites = "Any junction" if chosen.centers == "vertex" else "Anywhere along a road"
     if problem.site_limits:
@@ -88,7 +93,7 @@ def settings(document: Document) -> list[tuple[str, str]]:
         else "Each populated place counts the same"
     )
     rows = [
-        ("Roads", _sourced(size, network.name)),
+        ("Matrix" if network.matrix else "Roads", _sourced(size, network.name)),
         ("Population", _sourced(people, problem.demand.source)),
         (
             f"Existing {facility.many}",
@@ -110,7 +115,7 @@ def settings(document: Document) -> list[tuple[str, str]]:
             else f"{facility.title} are chosen {plan.aim.purpose(problem, document.units)}",
         ),
         ("Trips measured by", measured_by(problem)),
-        ("Direction", facility.worded(_DIRECTIONS[chosen.direction])),
+        ("Direction", facility.worded(_direction(problem))),
         ("Weighting", weights),
         ("Target", "None" if chosen.target is None else document.units.trip(chosen.target)),
         ("Capacities", _capacities(problem)),
@@ -120,6 +125,12 @@ def settings(document: Document) -> list[tuple[str, str]]:
         ("Method", _METHODS[plan.method] if plan.new or plan.closed_numbers else ""),
     ]
     return [(label, plain(value)) for label, value in rows if value]
+
+
+def _direction(problem: Problem) -> str:
+    if (matrix := problem.network.matrix) is None:
+        return _DIRECTIONS[problem.settings.direction]
+    return "From the people to the station" if matrix.people_start else "From the station to the people"
 
 
 def _other_settings(document: Document) -> list[tuple[str, str]]:
@@ -141,6 +152,8 @@ def _other_settings(document: Document) -> list[tuple[str, str]]:
 
 def measured_by(problem: Problem) -> str:
     named = travel_times.describe(problem)
+    if problem.network.matrix is not None:
+        return f"Trips from {plain(named)}"
     return f"Travel time: {named}" if problem.settings.cost == "time" else named[:1].upper() + named[1:]
 
 
@@ -253,6 +266,8 @@ def assumptions(document: Document) -> list[str]:
             "whichever "
             f"{facility.one} answered, so they take vehicles to be as busy as they were."
         ]
+    if network.matrix is not None:
+        return [*sentences, plain(travel_times.assumption(problem)), travel_times.last_stretch(problem)]
     if network.geography is None:
         return [*sentences, "The network is an edge list, taken as it is. Lengths keep the file's own unit."]
     sentences.append(travel_times.assumption(problem))

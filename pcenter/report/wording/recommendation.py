@@ -20,6 +20,8 @@ from pcenter.report.wording import capacities, real_runs
 def address(network: Network, site: Site) -> str:
     """Words that say where a site is, such as "at High Street & Mill Lane" or "near Mill Lane"."""
     place = network.place_name(replace(site, name=""))
+    if network.matrix is not None:
+        return f"at {place}"
     if street := network.street(site):
         return f"at {street}" if " & " in street else f"on {street}{_landmark(network, site, street)}"
     if (position := network.position(site)) and place == "Unnamed street":

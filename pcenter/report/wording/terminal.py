@@ -39,7 +39,7 @@ def plan_text(
         f"{count(found.left_out_total)} left out",
         *_figure_lines(plan, found, units),
     ]
-    if plan.problem.network.geography is not None:
+    if plan.problem.network.has_units:
         lines.append(f"Measured by: {travel_times.describe(plan.problem)}")
     lines += capacities.sentences(plan, units) + verdict.cautions([plan])
     lines += ["", f"{'No.':>4}  {'Role':8}  {noun.title:>10}  {'Longest':>10}  Place"]

@@ -28,6 +28,8 @@ def describe(problem: Problem) -> str:
 def last_stretch(problem: Problem) -> str:
     """What a report has to say of the way from the street to the door."""
     settings = problem.settings
+    if problem.network.matrix is not None:
+        return "All the people of a place have the same trip."
     if problem.demand.doors is None:
         return (
             f"{problem.demand.noun.title} are counted at a nearby junction. "
@@ -42,9 +44,11 @@ def last_stretch(problem: Problem) -> str:
 
 def _on_roads(problem: Problem) -> str:
     chosen, fit, mode = problem.travel.kind, problem.travel.fit, problem.network.mode
-    if chosen is None:
+    if problem.network.matrix is not None:
+        words = f"your file {problem.network.name}"
+    elif chosen is None:
         return "distance by road"
-    if mode in _OWN_SPEEDS:
+    elif mode in _OWN_SPEEDS:
         words = f"{_OWN_SPEEDS[mode]} speeds"
     elif fit is not None:
         words = f"minutes fitted to {counted(fit.runs_used, 'run')}"
@@ -60,6 +64,12 @@ def _on_roads(problem: Problem) -> str:
 
 def assumption(problem: Problem) -> str:
     """What a report has to say of its trips, in whole sentences."""
+    if problem.network.matrix is not None:
+        delay = problem.settings.start_delay
+        return (
+            f"The trips come from your file {problem.network.name}, and pcenter has not checked them. "
+            "A pair that it lacks has no route, and no trip is made up of two of its entries."
+        ) + (f" Every trip has {delay:g} s added." if delay else "")
     if problem.travel.kind is None:
         return "Trips are distances along the roads. Speeds and traffic play no part."
     own = problem.settings.start_delay

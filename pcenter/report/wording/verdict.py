@@ -106,7 +106,7 @@ def too_few_sites(plan: Plan) -> str:
     problem = plan.problem
     if len(plan.new) >= plan.p or plan.method == "manual":
         return ""
-    kind = "junctions" if problem.candidates is None else "candidate sites"
+    kind = "junctions" if problem.candidates is None and not problem.network.matrix else "candidate sites"
     return (
         f"The plan has {len(plan.new):,} of the {plan.p:,} new {problem.facility.many} asked for, "
         f"because there are no more free {kind}{' on which one may stand' if problem.site_limits else ''}."
@@ -162,6 +162,8 @@ def credits(problem: Problem) -> list[str]:
 
 def _where(problem: Problem) -> str:
     where = "on junctions" if problem.settings.centers == "vertex" else "anywhere along the roads"
+    if problem.network.matrix is not None:
+        where = "among the sites of the matrix"
     if problem.candidates is not None:
         where = "among the candidate sites"
     return f"{where} ({problem.site_limits.words})" if problem.site_limits else where

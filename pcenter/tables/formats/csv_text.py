@@ -125,7 +125,8 @@ def _promise(rows: list[list[str]]) -> tuple[bool, int, int, float]:
     width, count = widths.most_common(1)[0] if body else (len(header.names), 1)
     widest = max(widths, default=0)
     fits = bool(body) and sum(map(bool, header.names)) <= 2 * widest
-    known = len({headers.role(name) for name in header.names[:200] if not re.search("[;\t|]", name)} - {""})
+    whole_names = (name for name in header.names[:200] if not re.search(r"[;\t|]|,\d", name))
+    known = len({headers.role(name) for name in whole_names} - {""})
     # A decimal comma splits rows evenly too, but leaves the true separator inside the cells.
     strays = sum(bool(re.search(r"^,|[;\t|]|\d,$", cell)) for row in body[:20] for cell in row[:200])
     even = count / max(len(body), 1) if width > 1 else 0.0

@@ -59,7 +59,7 @@ def show(screen: Screen) -> None:
             disabled=role in (None, "closed"),
             width="stretch",
         )
-    if plan.problem.network.geography is not None:
+    if plan.problem.network.map is not None:
         st.toggle(f"Add {facility.a} with the next click", **screen.remembered("adding_station"))
     screen.scene.tool, screen.scene.on_event = "move", partial(_clicked, work)
     screen.scene.options["selected"] = selected

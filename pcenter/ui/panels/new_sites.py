@@ -55,7 +55,7 @@ def _before_and_after(screen: Screen) -> None:
     if plan is None or before is None:
         return
     plan_tables.against_today(screen, plan)
-    if plan.problem.network.geography and st.toggle(
+    if plan.problem.network.map and st.toggle(
         "Show both maps side by side", **screen.remembered("both_maps")
     ):
         screen.scene.beside = ("Today", before)

@@ -7,11 +7,12 @@ import streamlit as st
 
 from pcenter.base.wording import count
 from pcenter.model.demand import Demand, SourceRows
+from pcenter.plans.project import Upload
 from pcenter.report import export
 from pcenter.ui import controls, plan_tables, text
 from pcenter.ui.panels import table_file
 from pcenter.ui.screen import Screen
-from pcenter.workspace import inputs, road_loading
+from pcenter.workspace import inputs, road_loading, table_loading
 from pcenter.workspace.sample import SAMPLE_PEOPLE
 
 
@@ -32,12 +33,11 @@ def show(screen: Screen) -> None:
             disabled=screen.work.busy,
             help="Modelled people on a 100 m grid, from GHS-POP.",
         )
+    where = "on the roads" if screen.problem.network.matrix is None else "in the matrix"
     if demand.rows is None:
-        text.small("Without a file, junctions are counted instead of people.")
+        text.small(f"Without a file, {demand.noun.many} are counted instead of people.")
     else:
-        placed = (
-            f"{count(float(demand.people.sum()))} of {demand.noun.counted(demand.read)} are on the roads."
-        )
+        placed = f"{count(float(demand.people.sum()))} of {demand.noun.counted(demand.read)} are {where}."
         in_use = "Still in use: " if table_file.waiting(screen, "people") else ""
         text.note(
             "warning" if demand.unplaced else "done", placed, demand.source and f"{in_use}{demand.source}:"
@@ -45,6 +45,12 @@ def show(screen: Screen) -> None:
         text.small(*demand.notes, *([demand.credit] if demand.credit else []))
         _left_out(screen, demand.rows)
         controls.door_to_door(screen)
+        if screen.problem.network.matrix is not None:
+            screen.uploader(
+                "Shapes of the places, for the map (optional)",
+                "outlines",
+                lambda name, data: table_loading.load_areas(screen.work, Upload(name, data)),
+            )
     controls.next_step("plan", "Next: make a plan")
     table_file.details(screen, "people")
     controls.choose_islands(screen)
@@ -63,7 +69,7 @@ def show(screen: Screen) -> None:
                 "Remove the people",
                 screen.work.change,
                 "removing the people",
-                lambda project: inputs.with_people(project, Demand.uniform(project.problem.network.n)),
+                lambda project: inputs.with_people(project, Demand.stand_in(project.problem.network)),
                 type="tertiary",
                 icon=":material/delete:",
             )

@@ -49,6 +49,8 @@ def show(screen: Screen) -> None:
 def _applies(panel: str, problem: Problem) -> bool:
     if panel == "runs":  # Nobody is dispatched on foot, and a run is not turned away.
         return problem.network.mode in BY_CAR and not problem.has_capacities
+    if panel in ("closures", "shift"):
+        return problem.network.matrix is None
     return True
 
 

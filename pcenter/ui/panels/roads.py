@@ -10,13 +10,13 @@ from pcenter.base.wording import counted
 from pcenter.model.units import MILE
 from pcenter.plans.project import Project, Upload
 from pcenter.ui import advanced, choice_widgets, controls, plan_tables, text
-from pcenter.ui.panels import areas, line_fields
+from pcenter.ui.panels import areas, line_fields, matrix
 from pcenter.ui.screen import Screen
 from pcenter.workspace import inputs, road_loading, visitors
 from pcenter.workspace.workspace import Workspace
 
 _MODES = {"drive": "Driving", "emergency": "Emergency", "walk": "Walking", "bike": "Cycling"}
-_SOURCES = ["Download", "Upload a file"]
+_SOURCES = ["Download", "Upload a file", "A matrix"]
 
 
 def show(screen: Screen) -> None:
@@ -24,13 +24,17 @@ def show(screen: Screen) -> None:
     screen.show(None)
     text.heading("Which roads?", "Download your area from OpenStreetMap, or upload a road file.")
     source = screen.switch("Roads from", "road_source", _SOURCES)
+    if source == "A matrix":
+        matrix.upload(screen)
+        _loaded(screen)
+        return
     choice_widgets.row(
         "Roads for",
         list(_MODES),
         format_func=_MODES.__getitem__,
         width="stretch",
         help="Emergency is driving, plus the ways that are open to emergency vehicles.",
-        **screen.remembered("mode", screen.problem.network.mode, _MODES),
+        **screen.remembered("mode", _mode(screen.work), _MODES),
     )
     if source == "Download":
         _download(screen)
@@ -40,7 +44,8 @@ def show(screen: Screen) -> None:
 
 
 def _mode(work: Workspace) -> str:
-    return work.form.mode or work.project.problem.network.mode
+    mode = work.form.mode or work.project.problem.network.mode
+    return mode if mode in _MODES else "drive"
 
 
 def _upload(screen: Screen) -> None:
@@ -113,6 +118,10 @@ def _download(screen: Screen) -> None:
 
 def _loaded(screen: Screen) -> None:
     network = screen.problem.network
+    if network.matrix is not None:
+        matrix.in_use(screen)
+        screen.button("Go back to the sample city", visitors.load_sample, screen.work, type="tertiary")
+        return
     text.section("Roads in use")
     facts = [counted(network.n, "junction")]
     if network.geography is not None:

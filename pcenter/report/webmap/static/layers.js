@@ -88,7 +88,7 @@ function paintScene(painter, drawing) {
     labels.reserve(head.x, head.y, 16);
   }
   pen.globalAlpha = 1;
-    if (!colouring?.nested) nameAreas(painter, labels, areas);
+    if (!colouring?.unnamed) nameAreas(painter, labels, areas);
   if (scene.localities) labels.localities(scene.localities);
   labels.streets(roads, edges);
   return result;

@@ -87,7 +87,7 @@ function legendBody({ scene, colouring, choices, look }, change) {
     return row;
   });
   const streets = colouring ? colouringRows(colouring, look, scene.whom) : [];
-  if (!colouring && scene.roads) streets.push(legendRow(symbol("line", look.plain), "Streets"));
+  if (!colouring && scene.streets) streets.push(legendRow(symbol("line", look.plain), "Streets"));
   if (scene.closed.length)
     streets.push(
       legendRow(symbol(scene.closed.length > FEW_CLOSURES ? "closed-many" : "closed"), "Closed street"),
