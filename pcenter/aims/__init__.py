@@ -17,10 +17,10 @@ __all__ = ["AIMS", "Aim", "AimChoice", "Proof", "aim_of", "proof_from"]
 
 
 def proof_from(aim: Aim, stored: dict[str, Any]) -> Proof:
-    """From the fields in a project file. A proof that minds capacities has one type for all aims."""
-    from pcenter.aims._minisum import CapacityProof
+    """From the fields in a project file. The aim worst has a Lagrangian proof too, under capacities."""
+    from pcenter.aims._minisum import lagrangian_proof
 
-    return (CapacityProof if "with_capacities" in stored else aim.proof_type)(**stored)
+    return lagrangian_proof(stored) if "multipliers" in stored else aim.proof_type(**stored)
 
 
 def aim_of(settings: Settings) -> Aim:

@@ -1,6 +1,7 @@
 """What coverage, average and share have in common: who counts, and the Lagrangian proof that they save."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -102,6 +103,28 @@ class CapacityProof(LagrangianProof):
     def fits(self, problem: Problem) -> bool:
         plain = super().fits(problem) and not len(self.group) + len(self.site_node)
         return problem.has_capacities and plain and bool((self.rows < problem.network.n).all())
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class ClusterProof(LagrangianProof):
+    """One set of multipliers, at which sites are valued in clusters, each as if all its sites were open."""
+
+    cluster: Ints
+    """For each node. A point inside a street belongs to the cluster of the street's tail."""
+
+    def fits(self, problem: Problem) -> bool:
+        cluster, n = self.cluster, problem.network.n
+        if not (super().fits(problem) and isinstance(cluster, np.ndarray) and cluster.dtype.kind in "iu"):
+            return False
+        plain = len(self.inside) == 1 and not len(self.group) + len(self.site_node) and (self.rows < n).all()
+        return bool(plain and cluster.shape == (n,) and ((cluster >= 0) & (cluster < n)).all())
+
+
+def lagrangian_proof(fields: dict[str, Any]) -> LagrangianProof:
+    """The proof of whichever type has these fields."""
+    if "with_capacities" in fields:
+        return CapacityProof(**fields)
+    return (ClusterProof if "cluster" in fields else LagrangianProof)(**fields)
 
 
 def entry_weights(problem: Problem, assignment: Assignment) -> Floats:

@@ -42,8 +42,8 @@ class SparseGraph:
         self.against = self.two_way if direction == "outbound" else self.open
         start = np.concatenate([network.tail[self.along], network.head[self.against]])
         end = np.concatenate([network.head[self.along], network.tail[self.against]])
-        self._arcs = start, end, np.concatenate([self.cost[self.along], self.cost[self.against]])
-        self._onward = _matrix([start], [end], [self._arcs[2]], self.n)
+        self.arcs = start, end, np.concatenate([self.cost[self.along], self.cost[self.against]])
+        self._onward = arc_matrix([start], [end], [self.arcs[2]], self.n)
         self.fixed = self.trips_from(problem.fixed)
         limit = problem.settings.max_trip
         self.longest = np.inf if limit is None else self.radius(limit)
@@ -67,8 +67,8 @@ class SparseGraph:
     def trips_from(self, sites: Sequence[Site]) -> Floats:
         exits = self.exits(sites)
         node, cost = exits.node.ravel(), exits.cost.ravel()
-        start, end, length = self._arcs
-        graph = _matrix([start, np.full(len(node), self.n)], [end, node], [length, cost], self.n + 1)
+        start, end, length = self.arcs
+        graph = arc_matrix([start, np.full(len(node), self.n)], [end, node], [length, cost], self.n + 1)
         return dijkstra(graph, indices=self.n)[: self.n]
 
     def trips_from_node(self, node: int, reach: float) -> Floats:
@@ -85,12 +85,12 @@ class SparseGraph:
 
         A trip beyond a row's reach may be given as infinite.
         """
-        start, end, length = self._arcs
+        start, end, length = self.arcs
         members = np.flatnonzero(proof.group >= 0)
         # A group is one more node, from which all its members are no distance away.
         extra = max(proof.group.max(), rows.max(initial=0)) + 1 if len(proof.group) else 0
         links = [end, self.n + proof.group[members]], [start, members], [length, np.zeros(len(members))]
-        back = _matrix(*links, self.n + int(extra))
+        back = arc_matrix(*links, self.n + int(extra))
         order = np.argsort(reach, kind="stable")
         order, step = order[reach[order] >= 0], max(CHUNK // self.n, 1)
         for at in range(0, len(order), step):
@@ -100,7 +100,7 @@ class SparseGraph:
             yield some, dijkstra(back, indices=sources, limit=reach[some[-1]])[:, : self.n]
 
 
-def _matrix(starts: list[Ints], ends: list[Ints], costs: list[Floats], size: int) -> csr_array:
+def arc_matrix(starts: list[Ints], ends: list[Ints], costs: list[Floats], size: int) -> csr_array:
     """Parallel arcs stay apart, since scipy would add them up."""
     start, end, cost = (np.concatenate(arrays) for arrays in (starts, ends, costs))
     order = np.flatnonzero(np.isfinite(cost))

@@ -128,7 +128,7 @@ def _frame_pieces(frame: pd.DataFrame, name: str) -> Iterator[Table]:
         frame = frame.rename_axis([own or "id" for own in frame.index.names]).reset_index(
             allow_duplicates=True
         )
-    _require_cells(*frame.shape, name)
+    _require_cells(len(frame), len(frame.columns), name)
     step = max(PIECE_ROWS * 3 // frame.shape[1], 1)
     for start in range(0, len(frame), step):
         piece = frame.iloc[start : start + step]

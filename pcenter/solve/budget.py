@@ -4,8 +4,9 @@ A search calls `Budget.check` often. That raises `Stopped` once the time is up o
 """
 
 import threading
-from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor, wait
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass
 from time import perf_counter
 from typing import Literal, TypeVar
@@ -16,7 +17,9 @@ from pcenter.base.arrays import Bools
 from pcenter.model.site import Site
 from pcenter.plans.plan import Plan
 
+Item = TypeVar("Item")
 Result = TypeVar("Result")
+THREADS = 2
 
 
 @dataclass(frozen=True)
@@ -83,3 +86,16 @@ class Budget:
         finally:
             abandoned[0] = True
             pool.shutdown(wait=False)
+
+
+def side_by_side(job: Callable[[Item], Result], items: Iterable[Item], budget: Budget) -> Iterator[Result]:
+    """`map` on two threads. It never works far ahead, so a stop is prompt and few results are held."""
+    with ThreadPoolExecutor(THREADS, thread_name_prefix="pcenter-map") as pool:
+        running: deque[Future[Result]] = deque()
+        for item in items:
+            budget.check()
+            running.append(pool.submit(job, item))
+            if len(running) > THREADS:
+                yield running.popleft().result()
+        while running:
+            yield running.popleft().result()

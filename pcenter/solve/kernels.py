@@ -99,11 +99,11 @@ def _callees(function: Any) -> list[Kernel]:
 
 
 def _foreign_source(function: Any) -> bytes:
-    """The files of all the kernels that one calls, since numba only watches the kernel's own."""
+    """The files of the kernels and SIMD functions that one calls, since numba watches only its own."""
     callees = [callee.py_func for callee in _callees(function)]
-    return b"".join(
-        Path(inspect.getfile(callee)).read_bytes() + _foreign_source(callee) for callee in callees
-    )
+    simd = function.__globals__.get("simd") if "simd" in function.__code__.co_names else None
+    files = (Path(inspect.getfile(each)).read_bytes() for each in (*callees, simd) if each is not None)
+    return b"".join([*files, *map(_foreign_source, callees)])
 
 
 def kernel(function: Function) -> Function:

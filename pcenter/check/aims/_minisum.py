@@ -6,11 +6,13 @@ from collections.abc import Callable
 import numpy as np
 
 from pcenter.aims import Proof
-from pcenter.aims._minisum import LagrangianProof
+from pcenter.aims._minisum import ClusterProof, LagrangianProof
 from pcenter.base.arrays import Floats
 from pcenter.base.errors import CheckError
+from pcenter.check.clusters import ClusterRelaxation
 from pcenter.check.covering import CoveringRelaxation
 from pcenter.check.lagrangian import Deadline, Relaxation, proves_above
+from pcenter.check.median import BY_LENGTH, MedianRelaxation, Pricing
 from pcenter.check.plain_graph import ROUNDING
 from pcenter.check.sparse_graph import SparseGraph
 from pcenter.plans.plan import TOLERANCE, Plan
@@ -61,6 +63,21 @@ class Audit:
             raise CheckError("The plan has no proof that fits its problem.")
         return proof
 
+    def median(self, proof: LagrangianProof, pricing: Pricing = BY_LENGTH) -> Relaxation:
+        if isinstance(proof, ClusterProof):
+            return ClusterRelaxation(self.graph, proof, self.deadline, pricing, inner=False)
+        return MedianRelaxation(self.graph, proof, self.deadline, pricing)
+
+    def covering(self, proof: LagrangianProof, trip: float) -> Relaxation:
+        if not isinstance(proof, ClusterProof):
+            return CoveringRelaxation(self.graph, proof, trip, self.deadline)
+        radius = self.graph.radius(trip)
+        pricing = Pricing(
+            cost=lambda trips: (trips > radius).astype(float),
+            reach=lambda costs: np.where(costs > 1, np.inf, np.where(costs > 0, radius, -1.0)),
+        )
+        return ClusterRelaxation(self.graph, proof, self.deadline, pricing, inner=True)
+
     def above(self, relaxation: Relaxation, proof: LagrangianProof, p: int, level: float) -> bool:
         """Whether every plan with p new centers, pinned ones included, has a sum above the level."""
         old = len(self.problem.closable)
@@ -84,7 +101,7 @@ class Audit:
     def misses_more(self, proof: LagrangianProof, p: int, trip: float, most: float) -> bool:
         """Whether every plan with p new centers leaves more than `most` beyond the trip."""
         level = self.more_than(most - self.lost, whole=self.whole_people)
-        return self.above(CoveringRelaxation(self.graph, proof, trip, self.deadline), proof, p, level)
+        return self.above(self.covering(proof, trip), proof, p, level)
 
     def verify_fewest(self, meets: bool, too_few: Callable[[LagrangianProof, int], bool]) -> None:
         if (fewest := self.plan.fewest) is None:

@@ -7,7 +7,6 @@ import numpy as np
 
 from pcenter.aims._minisum import LagrangianProof
 from pcenter.check.aims._minisum import Audit
-from pcenter.check.median import MedianRelaxation
 from pcenter.check.plain_graph import ROUNDING
 from pcenter.plans.plan import TOLERANCE, Plan
 
@@ -22,7 +21,7 @@ def verify(plan: Plan, seconds: float) -> None:
     whole = audit.whole_people and not (streets % 1).any() and not (ways[np.isfinite(ways)] % 1).any()
 
     def above(proof: LagrangianProof, p: int, level: float) -> bool:
-        return audit.above(MedianRelaxation(graph, proof, audit.deadline), proof, p, level)
+        return audit.above(audit.median(proof), proof, p, level)
 
     if audit.claims_above(problem.delay):
         travel, slack = (plan.lower_bound - problem.delay) * total, plan.lower_bound * total * TOLERANCE

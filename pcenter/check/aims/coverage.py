@@ -1,7 +1,6 @@
 """The check of a plan for the most people within the target."""
 
 from pcenter.check.aims._minisum import Audit
-from pcenter.check.covering import CoveringRelaxation
 from pcenter.plans.plan import TOLERANCE, Plan
 
 
@@ -11,8 +10,6 @@ def verify(plan: Plan, seconds: float) -> None:
     if audit.claims_above(audit.lost):
         proof, bound = audit.lagrangian_proof(plan.proof), plan.lower_bound
         level = audit.at_least(bound - audit.lost, bound * TOLERANCE, whole=audit.whole_people)
-        if not audit.above(
-            CoveringRelaxation(audit.graph, proof, target, audit.deadline), proof, plan.p, level
-        ):
+        if not audit.above(audit.covering(proof, target), proof, plan.p, level):
             raise audit.unproven()
     audit.verify_fewest_for_share()

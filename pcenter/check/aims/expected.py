@@ -5,7 +5,7 @@ import numpy as np
 from pcenter.aims._minisum import LagrangianProof, curve_of
 from pcenter.base.arrays import Floats
 from pcenter.check.aims._minisum import Audit
-from pcenter.check.median import MedianRelaxation, Pricing
+from pcenter.check.median import Pricing
 from pcenter.plans.plan import TOLERANCE, Plan
 
 
@@ -32,7 +32,7 @@ def verify(plan: Plan, seconds: float) -> None:
     at_best = audit.lost + (1 - best) * float(problem.weight.sum())
 
     def above(proof: LagrangianProof, p: int, level: float) -> bool:
-        return audit.above(MedianRelaxation(audit.graph, proof, audit.deadline, pricing), proof, p, level)
+        return audit.above(audit.median(proof, pricing), proof, p, level)
 
     if audit.claims_above(at_best):
         level = plan.lower_bound * (1 - TOLERANCE) - at_best

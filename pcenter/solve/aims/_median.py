@@ -9,6 +9,7 @@ from pcenter.model.problem import Problem
 from pcenter.model.site import Site
 from pcenter.solve.aims._minisum import MinisumSolver
 from pcenter.solve.fewest import Decision
+from pcenter.solve.minisum.cell_bound import CellBound
 from pcenter.solve.minisum.greedy import greedy_sites
 from pcenter.solve.minisum.incumbent import LazyProof, MinisumIncumbent
 from pcenter.solve.minisum.p_median import PMedian
@@ -30,6 +31,10 @@ class MedianSolver(MinisumSolver):
         best.prove(self.trip_cost.objective(0.0), None)
         if not best.proven:
             PMedian(self.instance, self.trip_cost, best, count).run(best.sites, insist=best.exact)
+
+    def bound_at_once(self, best: MinisumIncumbent, cells: CellBound) -> None:
+        total, proof = cells.of(self.trip_cost)
+        best.prove(self.trip_cost.objective(max(total, 0.0)), proof)
 
     def enough_sites(self, problem: Problem) -> list[Site]:
         inhabited = self.graph.weight > 0

@@ -12,7 +12,7 @@ from typing import Literal
 
 import numpy as np
 
-from pcenter.aims._minisum import LagrangianProof, MinisumAim, cut_off_weight
+from pcenter.aims._minisum import MinisumAim, cut_off_weight, lagrangian_proof
 from pcenter.base import limits
 from pcenter.model.problem import Problem
 from pcenter.model.site import Site
@@ -26,6 +26,7 @@ from pcenter.solve.aims._constraints import (
 )
 from pcenter.solve.budget import Budget, Stopped
 from pcenter.solve.fewest import Decision, FewestSearch, require_few_enough
+from pcenter.solve.minisum.cell_bound import CellBound
 from pcenter.solve.minisum.greedy import greedy_sites
 from pcenter.solve.minisum.incumbent import LazyProof, MinisumIncumbent, plan_of
 from pcenter.solve.minisum.instance import Instance
@@ -74,6 +75,10 @@ class MinisumSolver(Solver):
     @abstractmethod
     def minimise(self, best: MinisumIncumbent, count: int) -> None:
         """Improve the plan in `best`, which is feasible, and its bound."""
+
+    @abstractmethod
+    def bound_at_once(self, best: MinisumIncumbent, cells: CellBound) -> None:
+        """Give a search that has no bound yet a weak one."""
 
     def start(self, count: int) -> list[Site]:
         return greedy_sites(self.instance, count)
@@ -128,8 +133,10 @@ class MinisumSolver(Solver):
             count = search.count
             require_few_enough(count + len(problem.pinned))
             fewest = FewestCenters(
-                search.least + len(problem.pinned), LagrangianProof(**(search.proof or empty_proof_fields)())
+                search.least + len(problem.pinned), lagrangian_proof((search.proof or empty_proof_fields)())
             )
+        if best.proof is None and not best.proven and self.graph.weight.any():
+            self.bound_at_once(best, CellBound(self.instance, count))
         return self._answer(best, replace(_in_place(self._filled(best.plan, count)), fewest=fewest), stopped)
 
     def _first_plan(self, best: MinisumIncumbent, count: int) -> None:
@@ -211,10 +218,10 @@ class MinisumSolver(Solver):
         # Inside streets a better plan may lie within a hair, so there the bound is never rounded up.
         rounds_up = plan.evaluation_only or (best.proven and not self.graph.absolute)
         best.bound = plan.objective if rounds_up else min(claimed, plan.objective)
-        proof = LagrangianProof(**best.proof()) if best.proof and not plan.evaluation_only else None
+        proof = lagrangian_proof(best.proof()) if best.proof and not plan.evaluation_only else None
         bounded = replace(plan, lower_bound=best.bound, proof=proof, solve_seconds=best.budget.elapsed)
         notes = redundancy_notes(bounded)
-        if not bounded.optimal and best.merged:
+        if not bounded.optimal and best.coarse:
             notes += (COARSE,)
         elif not bounded.optimal and stopped is None and plan.method == "exact":
             notes += (LONG_PROOF,)

@@ -7,8 +7,13 @@ from pcenter.base.errors import InputError
 from pcenter.model.site import Site
 from pcenter.solve.aims._constraints import cover_everyone
 from pcenter.solve.aims._minisum import MinisumSolver
+from pcenter.solve.minisum.cell_bound import CellBound
+from pcenter.solve.minisum.covering_matrix import is_region
 from pcenter.solve.minisum.greedy import greedy_sites
 from pcenter.solve.minisum.incumbent import MinisumIncumbent
+from pcenter.solve.minisum.median_search import MedianSearch
+from pcenter.solve.minisum.regions import search_region
+from pcenter.solve.minisum.trip_cost import Beyond
 
 
 class CoverageSolver(MinisumSolver):
@@ -17,11 +22,20 @@ class CoverageSolver(MinisumSolver):
 
     def minimise(self, best: MinisumIncumbent, count: int) -> None:
         best.prove(cut_off_weight(best.problem), None)
-        if not best.proven:
+        if best.proven:
+            return
+        if is_region(self.instance, self.target_radius):
+            median = MedianSearch(self.instance, Beyond(self.problem, self.target_radius), best, count)
+            search_region(median, *median.rough(best.sites))
+        else:
             covering = self.covering(self.target_radius, best.budget)
             covering.minimise(
                 best, count, cut_off_weight(best.problem), lambda: self._try_everyone(best, count)
             )
+
+    def bound_at_once(self, best: MinisumIncumbent, cells: CellBound) -> None:
+        beyond, proof = cells.of(Beyond(self.problem, self.target_radius))
+        best.prove(cut_off_weight(best.problem) + beyond, proof)
 
     def _try_everyone(self, best: MinisumIncumbent, count: int) -> None:
         """Look for a plan that covers everyone, which the p-center solver finds sooner."""

@@ -3,8 +3,13 @@
 As in Daskin and Owen (1999), it bisects on the trip, and solves a maximal covering problem for each value.
 """
 
+from functools import partial
+from typing import Any
+
 from pcenter.solve.aims._minisum import MinisumSolver
-from pcenter.solve.minisum.incumbent import MinisumIncumbent
+from pcenter.solve.minisum.cell_bound import CellBound
+from pcenter.solve.minisum.incumbent import LazyProof, MinisumIncumbent
+from pcenter.solve.minisum.trip_cost import Beyond
 
 CLOSE = 0.004
 """Bisecting without branching ends when its range is this share of the trip."""
@@ -35,10 +40,19 @@ class ShareSolver(MinisumSolver):
                     low = trip
                 low = low if low < best.objective else best.bound
 
+    def bound_at_once(self, best: MinisumIncumbent, cells: CellBound) -> None:
+        trip, most = best.objective, self.allowed_uncovered(best.problem)
+        for _ in range(40):
+            trip = self.graph.delay + 0.8 * (trip - self.graph.delay)
+            beyond, proof = cells.of(Beyond(self.problem, self.instance.radius(trip)))
+            if beyond > most:
+                best.prove(trip, partial(_at_trip, proof, trip))
+                return
+
     def _attempt(self, best: MinisumIncumbent, count: int, trip: float, *, insist: bool) -> bool:
         """Whether a plan was found that brings the share within the trip."""
         covering = self.covering(self.instance.radius(trip), best.budget)
-        best.merged |= covering.coverage.merged
+        best.coarse |= covering.coverage.merged
         answer = covering.ask(
             count,
             self.allowed_uncovered(best.problem),
@@ -50,8 +64,12 @@ class ShareSolver(MinisumSolver):
             tick=best.report,
         )
         if (proof := answer.proof) is not None:
-            best.prove(trip, lambda: {**proof(), "trip": trip})
+            best.prove(trip, partial(_at_trip, proof, trip))
         return best.objective <= trip * (1 + 2e-9)
+
+
+def _at_trip(proof: LazyProof, trip: float) -> dict[str, Any]:
+    return {**proof(), "trip": trip}
 
 
 SOLVER = ShareSolver

@@ -12,7 +12,7 @@ import numpy as np
 from pcenter.base.arrays import Floats
 from pcenter.solve.capacitated.knapsack import Loads, fill
 from pcenter.solve.kernels import Index, Int32s, kernel
-from pcenter.solve.minisum.cost_matrix import CostMatrix
+from pcenter.solve.minisum.cost_matrix import BLOCK, CostMatrix
 
 WORK = 30_000_000
 """Costs to look at between two looks at the clock."""
@@ -44,14 +44,14 @@ class Table(NamedTuple):
 @kernel
 def put(table: Table, matrix: CostMatrix, loads: Loads, slot: int, column: int) -> None:
     """Open this column in this slot, or with -1 none."""
-    first, row, at, cost, width = matrix.costs
+    first, row, at, cost = matrix.costs
     sinks = len(table.room)
     for i in range(len(loads.people)):
         table.cost[i * sinks + slot] = np.inf
     table.room[slot] = loads.room[column] if column >= 0 else 0.0
     if column >= 0:
         for entry in range(first[column], first[column + 1]):
-            for lane in range(width):
+            for lane in range(BLOCK):
                 i = row[entry] + lane
                 table.cost[i * sinks + slot] = cost[at[entry] + lane] / loads.people[i]
 
@@ -206,7 +206,7 @@ def swap(
 
     At the plan's prices a knapsack bounds what the swap can gain, which rules out nearly all of them.
     """
-    first, row, at, cost, width = matrix.costs
+    first, row, at, cost = matrix.costs
     slots, first_free, kept, columns, rival = swaps
     people, rows, count = loads.people, len(loads.people), len(slots)
     best, second, owner = np.empty(rows, np.float64), np.empty(rows, np.float64), np.empty(rows, np.int32)
@@ -236,7 +236,7 @@ def swap(
             if low == high:
                 continue
             for entry in range(first[j], first[j + 1]):
-                for lane in range(width):
+                for lane in range(BLOCK):
                     i = row[entry] + lane
                     gain = second[i] * people[i] - cost[at[entry] + lane]
                     if gain > 0:
@@ -248,7 +248,7 @@ def swap(
             for attempt in range(1 if nearest == weakest else 2):
                 slot, found = weakest if attempt else nearest, 0
                 for entry in range(first[j], first[j + 1]):
-                    for lane in range(width):
+                    for lane in range(BLOCK):
                         i = row[entry] + lane
                         now = second[i] if owner[i] == slot else best[i]
                         ratio[found], size[found] = (
@@ -256,7 +256,7 @@ def swap(
                             people[i],
                         )
                         found += ratio[found] > 0
-                work += 4 * width * int(first[j + 1] - first[j]) + count
+                work += 4 * BLOCK * int(first[j + 1] - first[j]) + count
                 profit, own_price, _ = fill(ratio, size, found, loads.room[j])
                 if profit - loss[slot] <= 1e-9 * total:
                     continue

@@ -9,8 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from pcenter.base.arrays import Floats
-from pcenter.solve.kernels import Float32s, Index, kernel, vectorised_kernel
-from pcenter.solve.minisum.cost_matrix import CostMatrix, SparseBlocks
+from pcenter.solve.kernels import Float32s, Index, kernel
+from pcenter.solve.minisum import simd
+from pcenter.solve.minisum.cost_matrix import BLOCK, CostMatrix, SparseBlocks
 from pcenter.solve.minisum.dual_ascent import DualAscent
 from pcenter.solve.minisum.relaxation import (
     Ascent,
@@ -71,11 +72,11 @@ def _site_profit(
     size: Floats,
 ) -> tuple[float, float, float]:
     """As `fill`, for one column. `ratio` and `size` are working space."""
-    first, row, at, cost, width = costs
+    first, row, at, cost = costs
     count, load, profit = 0, 0.0, 0.0
     for entry in range(first[k], first[k + 1]):
         v, c = np.uint64(row[entry]), np.uint64(at[entry])
-        for lane in range(np.uint64(width)):
+        for lane in range(np.uint64(BLOCK)):
             ratio[count], size[count] = (
                 np.float64(multiplier[v + lane]) - np.float64(cost[c + lane]),
                 people[v + lane],
@@ -97,20 +98,19 @@ def _profits(costs: SparseBlocks, loads: Loads, multiplier: Float32s, columns: I
     return profit
 
 
-@vectorised_kernel
+@kernel
 def _overestimates(
     costs: SparseBlocks, multiplier: Float32s, people: Float32s, room: Floats, price: Floats, profit: Floats
 ) -> None:
     """Any price gives at least the true profit, and a recent one gives nearly that, with no sorting."""
-    first, row, at, cost, width = costs
-    zero = np.float32(0)
+    first, row, at, cost = costs
+    net = np.empty(BLOCK, np.float32)
     for k in range(len(profit)):
-        total, own = zero, np.float32(price[k])
+        total, own = np.float32(0), np.float32(price[k])
         for entry in range(first[k], first[k + 1]):
-            v, c = np.uint64(row[entry]), np.uint64(at[entry])
-            for lane in range(np.uint64(width)):
-                gain = multiplier[v + lane] - cost[c + lane] - own * people[v + lane]
-                total += gain if gain > zero else zero
+            simd.copy(net, 0, multiplier, row[entry])
+            simd.subtract(net, 0, people, row[entry], own)
+            total += simd.excess(net, 0, cost, at[entry])
         profit[k] = total + own * room[k]
 
 
@@ -126,7 +126,7 @@ def _volume_steps(
     step_size: float,
 ) -> float:
     """As `volume_steps`. Only the columns that would be chosen have their knapsacks solved."""
-    first, row, at, cost, width = costs
+    first, row, at, cost = costs
     people, room = loads
     rows, columns, primal = len(cap), len(room), state.primal
     trial, unserved, narrow = (
@@ -167,7 +167,7 @@ def _volume_steps(
                 primal[k] += rule.smoothing
                 for entry in range(first[k], first[k + 1]):
                     v, c = np.uint64(row[entry]), np.uint64(at[entry])
-                    for lane in range(np.uint64(width)):
+                    for lane in range(np.uint64(BLOCK)):
                         own = (np.float64(trial[v + lane]) - np.float64(cost[c + lane])) / people[v + lane]
                         unserved[v + lane] -= 1.0 if own > price[k] else part[k] if own == price[k] else 0.0
         ascent = learn(state, cap, weight, rule, ascent, trial, value - collected, unserved)

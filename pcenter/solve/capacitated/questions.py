@@ -18,14 +18,14 @@ from pcenter.base.errors import InputError
 from pcenter.model.problem import Problem
 from pcenter.plans.plan import Plan
 from pcenter.solve.budget import Budget
-from pcenter.solve.capacitated.search import Beyond, CapacityMatrix, CapacitySearch
+from pcenter.solve.capacitated.search import CapacityMatrix, CapacitySearch
 from pcenter.solve.graph import SearchGraph
 from pcenter.solve.kernels import Int32s
 from pcenter.solve.minisum.branch_and_bound import rounded_bound
 from pcenter.solve.minisum.cost_matrix import TooLarge
 from pcenter.solve.minisum.dual_ascent import QUICK, THOROUGH
 from pcenter.solve.minisum.instance import Instance
-from pcenter.solve.minisum.trip_cost import TripCost
+from pcenter.solve.minisum.trip_cost import Beyond, TripCost
 
 LazyCapacityProof: TypeAlias = Callable[[], CapacityProof]
 FULL_LISTS = 2_000_000

@@ -9,7 +9,6 @@ import numpy as np
 
 from pcenter.aims._minisum import CapacityProof
 from pcenter.base.arrays import Floats, Ints
-from pcenter.model.problem import Problem
 from pcenter.solve.budget import Budget
 from pcenter.solve.capacitated import flows
 from pcenter.solve.capacitated.knapsack import KnapsackAscent, Loads
@@ -20,23 +19,10 @@ from pcenter.solve.minisum.demand_points import padded
 from pcenter.solve.minisum.instance import Instance
 from pcenter.solve.minisum.median_matrix import CostLists
 from pcenter.solve.minisum.tree import ProofNumbering, Subproblem, TreeNode, proof_fields
-from pcenter.solve.minisum.trip_cost import TripCost
+from pcenter.solve.minisum.trip_cost import Beyond, TripCost
 
 PENALTY = 1e6
 """Where all must have a place, one person in so many without one costs as much as the worst plan."""
-
-
-class Beyond(TripCost):
-    """A trip costs 1 if it is longer than the radius, and otherwise nothing."""
-
-    is_trip = False
-
-    def __init__(self, problem: Problem, radius: float) -> None:
-        super().__init__(problem)
-        self.radius = radius
-
-    def of(self, trips: Floats) -> Floats:
-        return (trips > self.radius).astype(np.float64)
 
 
 class CapacityMatrix:
@@ -78,14 +64,14 @@ class CapacityMatrix:
         graph, old = self.instance.graph, len(self.instance.problem.closable)
         stations = np.arange(len(self.instance.closable))
         number = np.concatenate([old + graph.original.astype(np.int64), stations, old + graph.n + stations])
-        numbering = ProofNumbering(
-            self.instance.names(self.rows), number[self.candidates], np.zeros(0, np.int64)
-        )
+        numbering = ProofNumbering(self.instance.names(self.rows), number[self.candidates])
         return CapacityProof(**proof_fields(root, bound, numbering))
 
 
 class CapacitySearch(BranchAndBound):
     """Slots hold the stations that every plan has, then the closable ones that stay, then the new ones."""
+
+    uncapacitated = False
 
     def __init__(
         self,

@@ -5,29 +5,27 @@ a multi-source label-correcting search (Yanagisawa 2010).
 """
 
 import threading
-from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
 from typing import TypeVar
 
 import numpy as np
 
 from pcenter.base.arrays import Floats
 from pcenter.model.site import Site
-from pcenter.solve.budget import Budget
+from pcenter.solve.budget import Budget, side_by_side
 from pcenter.solve.dijkstra import nearest_source
 from pcenter.solve.graph import Adjacency, SearchGraph
-from pcenter.solve.kernels import Index, Int32s, vectorised_kernel
+from pcenter.solve.kernels import Index, Int32s, kernel
+from pcenter.solve.minisum import simd
 from pcenter.solve.minisum.cost_matrix import BLOCK
 from pcenter.solve.minisum.demand_points import DemandPoints, padded
 
 Result = TypeVar("Result")
-THREADS = 2
 SCATTERED = 40
 """With more nodes than this to a row, the rows of a block are no neighbours."""
 
 
-@vectorised_kernel
+@kernel
 def _search(
     first: Index,
     to: Index,
@@ -44,10 +42,9 @@ def _search(
     by their trip from the nearest seed, and taken again whenever any lane improves. Neighbours share most of
     their routes, so that is seldom.
     """
-    n, lanes, one = len(slot), np.uint64(len(limit)), np.uint64(1)
+    n, lanes, one = len(slot), np.uint64(BLOCK), np.uint64(1)
     near, queued = np.empty(n + 1, np.float64), np.empty(n + 1, np.bool_)
     keys, held = np.empty(n + 2, np.float64), np.empty(n + 2, np.uint32)
-    own = np.empty(len(limit), np.float64)
     for k in range(sources):
         near[k], queued[k], keys[k + 1], held[k + 1] = 0.0, True, 0.0, k
     count, size = sources, np.uint64(sources)
@@ -63,21 +60,13 @@ def _search(
             keys[at], held[at] = keys[child], held[child]
             at, child = child, child + child
         keys[at], held[at], queued[u] = key, last, False
-        for lane in range(lanes):
-            own[lane] = trip[np.uint64(u) * lanes + lane]
         for arc in range(first[reached[u]], first[reached[u] + one]):
             v, length = to[arc], cost[arc]
             s = np.uint64(count if slot[v] < 0 else slot[v])
             if slot[v] < 0:
                 near[s], queued[s] = np.inf, False
-                for lane in range(lanes):
-                    trip[s * lanes + lane] = limit[lane]
-            lowered = 0
-            for lane in range(lanes):
-                old, new = trip[s * lanes + lane], own[lane] + length
-                lowered += new < old
-                trip[s * lanes + lane] = new if new < old else old
-            if not lowered:
+                simd.copy(trip, s * lanes, limit, 0)
+            if not simd.lower(trip, s * lanes, trip, np.uint64(u) * lanes, length):
                 continue
             if slot[v] < 0:
                 slot[v], reached[count] = count, v
@@ -134,15 +123,7 @@ class BatchedDijkstra:
             space.slot[space.reached[:count]] = -1
             return digest(row, space.reached[:count], space.trip[:count])
 
-        with ThreadPoolExecutor(THREADS, thread_name_prefix="pcenter-lanes") as pool:
-            running: deque[Future[Result]] = deque()
-            for row in range(0, rows.size, BLOCK):
-                budget.check()
-                running.append(pool.submit(block, row))
-                if len(running) > THREADS:
-                    yield running.popleft().result()
-            while running:
-                yield running.popleft().result()
+        return side_by_side(block, range(0, rows.size, BLOCK), budget)
 
 
 class _Scratch:

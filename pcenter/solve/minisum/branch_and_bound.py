@@ -8,23 +8,31 @@ relaxation's solution, and from interchange.
 import heapq
 import math
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Executor, ThreadPoolExecutor
 from itertools import count
 
 import numpy as np
 
+from pcenter.base.arrays import Bools
 from pcenter.solve.budget import Budget
 from pcenter.solve.kernels import Float32s, Index, Int32s
-from pcenter.solve.minisum.branching import branching_set
+from pcenter.solve.minisum import linear_program
+from pcenter.solve.minisum.branching import branching_sets
 from pcenter.solve.minisum.cost_matrix import CostMatrix
 from pcenter.solve.minisum.dual_ascent import BRANCH, THOROUGH, DualAscent, Effort
+from pcenter.solve.minisum.evolution import Evolution
 from pcenter.solve.minisum.interchange import interchange
+from pcenter.solve.minisum.linear_program import LinearProgram
 from pcenter.solve.minisum.relaxation import Quota
 from pcenter.solve.minisum.tree import Subproblem, TreeNode
 
 MOST_MULTIPLIERS = 8_000_000
 """A proof is saved with its plan, so the tree stops growing here."""
 FIRST_DRAWS, SPLITS_A_DRAW = 6, 3
+FIRST_REVIEW = 32
+"""After so many splits, and at each doubling, it asks whether the proof is within reach."""
+PATIENCE, EVOLVED_COLUMNS = 20, 5000
+"""Evolution ends after so many children for each station with no better plan. It uses so many sites."""
 _NO_COLUMNS = np.zeros(0, np.uint32)
 
 
@@ -39,6 +47,9 @@ class BranchAndBound:
 
     `known` is the sum of a plan from elsewhere. `found` hears of each plan that is the matrix's best so far.
     """
+
+    uncapacitated = True
+    """Whether each row simply goes to its cheapest column, as the linear program and evolution assume."""
 
     def __init__(
         self,
@@ -63,6 +74,9 @@ class BranchAndBound:
         self._tried: set[bytes] = set()
         self._waiting: list[tuple[float, int, Subproblem]] = []
         self._order, self._tree_size = count(), 0
+        self._programs: list[LinearProgram] = []
+        """One for each thread, if they are used."""
+        self._evolution: Evolution | None = None
         self._first_bound = 0.0
         """That of the whole problem, until it joins the waiting nodes."""
         self._always_open = _NO_COLUMNS
@@ -74,7 +88,7 @@ class BranchAndBound:
         whole, value = self.matrix.whole, min(self.value, self._known)
         if self.enough is not None:
             return (math.floor(self.enough) if whole else self.enough) * (1 + 3e-7) + 1e-10 * self._total
-        return min(value * (1 - 1e-7), value - 1 + 1e-6 * (value + 1) if whole and value >= 1 else math.inf)
+        return min(value * (1 - 2e-7), value - 1 + 1e-6 * (value + 1) if whole and value >= 1 else math.inf)
 
     @property
     def satisfied(self) -> bool:
@@ -88,6 +102,10 @@ class BranchAndBound:
     @property
     def closed(self) -> bool:
         return self.bound >= self.cutoff
+
+    @property
+    def settled(self) -> bool:
+        return self.closed or self.satisfied
 
     def _goal(self) -> tuple[float, float]:
         """A plan that breaks the limit on the longest trip has a sum too large to aim for."""
@@ -130,33 +148,92 @@ class BranchAndBound:
         self._first_bound = math.inf
 
     def branch(self) -> None:
-        """Split the node with the lowest bound, until the question is settled or the proof is too large."""
-        with ThreadPoolExecutor(1, thread_name_prefix="pcenter-case") as pool:
-            for split in count():
-                if (
-                    self.closed
-                    or self.satisfied
-                    or self._tree_size * len(self.multiplier) >= MOST_MULTIPLIERS
-                ):
-                    return
-                parent = self._waiting[0][2]
-                members = branching_set(self.matrix, parent)
-                inside, outside = parent.split(members)
-                halves = inside.node, outside.node
-                # Neither changes what the other reads, so the result is the same on any number of cores.
-                beside = pool.submit(self._bound_subproblem, outside)
-                self._bound_subproblem(inside)
-                beside.result()
-                if split % SPLITS_A_DRAW == 0:
-                    self._round_primal(min(inside, outside, key=lambda half: half.node.bound))
-                heapq.heappop(self._waiting)
-                parent.node.members = parent.columns[members]
-                (parent.node.inside, parent.node.outside) = halves
-                self._enqueue(inside)
-                self._enqueue(outside)
-                self.tick()
+        """Split the node with the lowest bound, until the question is settled or the proof is too large.
 
-    def _bound_subproblem(self, subproblem: Subproblem) -> None:
+        Once a proof looks out of reach, the plan matters more than the bound, and is evolved first.
+        """
+        self._consider_linear_program()
+        room = MOST_MULTIPLIERS / len(self.multiplier) if len(self.multiplier) else math.inf
+        review, reviewed_bound, splits = FIRST_REVIEW // 2, -math.inf, 0
+        with ThreadPoolExecutor(1, thread_name_prefix="pcenter-case") as pool:
+            while not self.settled and self._tree_size < room:
+                self._split(pool, draws=splits % SPLITS_A_DRAW == 0)
+                splits += 1
+                if splits == review and not self.settled:
+                    # Each doubling of the tree raises the bound by about as much as the last.
+                    rise = (self.bound - reviewed_bound) * math.log2(max(room / self._tree_size, 1.01))
+                    review, reviewed_bound = 2 * review, self.bound
+                    if self.bound + rise < self.cutoff:
+                        self.evolve()
+                        review = 0
+        self.evolve()
+
+    def evolve(self) -> None:
+        """Improve the plan until that has long stopped paying."""
+        if self.settled or not self.uncapacitated:
+            return
+        if self._evolution is None:
+            best = self._dual_ascent.most_promising(
+                self.multiplier, max(EVOLVED_COLUMNS, 10 * self.quota.new)
+            )
+            columns = np.union1d(np.arange(self.quota.closable), [*best, *self.slots[self.slots >= 0]])
+            self._evolution = Evolution(
+                self.matrix, self.quota.kept, columns.astype(np.uint32), self.slots, self._budget
+            )
+        idle = 0
+        for child in self._evolution.children():
+            idle += 1
+            if child.value < self.value * (1 - 1e-9):
+                self.try_plan(child.slots)
+                idle = 0
+            self.tick()
+            if self.settled or idle >= PATIENCE * len(self.slots):
+                return
+
+    def _split(self, pool: Executor, *, draws: bool) -> None:
+        parent = self._waiting[0][2]
+        members, inside, outside = self._best_split(parent, pool)
+        if draws:
+            self._round_primal(min(inside, outside, key=lambda half: half.node.bound))
+        for half in (inside, outside):
+            if self._programs and np.allclose(half.primal, half.primal.round()):
+                self._round_primal(half)
+        heapq.heappop(self._waiting)
+        parent.node.members = parent.columns[members]
+        parent.node.inside, parent.node.outside = inside.node, outside.node
+        self._enqueue(inside)
+        self._enqueue(outside)
+        self.tick()
+
+    def _best_split(self, parent: Subproblem, pool: Executor) -> tuple[Bools, Subproblem, Subproblem]:
+        """A linear program is solved again so fast that several splits can be tried (strong branching)."""
+        tried = []
+        for members in branching_sets(self.matrix, parent)[: None if self._programs else 1]:
+            inside, outside = parent.split(members)
+            # Neither changes what the other reads, so the result is the same on any number of cores.
+            beside = pool.submit(self._bound_subproblem, outside, 1)
+            self._bound_subproblem(inside, 0)
+            beside.result()
+            gap = self.cutoff - parent.node.bound
+            gains = np.clip(
+                [(half.node.bound - parent.node.bound) / gap for half in (inside, outside)], 1e-3, 1
+            )
+            tried.append((gains.prod(), (members, inside, outside)))
+            if gains.max() == 1 and gains.min() > 0.1:
+                break
+        return max(tried, key=lambda each: each[0])[1]
+
+    def _consider_linear_program(self) -> None:
+        if self.settled or not self.uncapacitated or self._programs or len(self._waiting) > 1:
+            return
+        top = self._waiting[0][2]
+        if linear_program.suits(self.matrix, self.quota, top.columns):
+            self._programs = [LinearProgram(self.matrix, self.quota, top, self._budget) for _ in range(2)]
+
+    def _bound_subproblem(self, subproblem: Subproblem, thread: int) -> None:
+        if self._programs and (solved := self._programs[thread].solve(subproblem)):
+            self._dual_ascent.take(subproblem, *solved, self.cutoff)
+            return
         for _ in self._dual_ascent.rounds(subproblem, BRANCH, self._goal):
             self._budget.check()
 

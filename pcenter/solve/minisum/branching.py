@@ -13,15 +13,15 @@ from pcenter.solve.minisum.tree import Subproblem
 TRIALS = 8
 
 
-def branching_set(matrix: CostMatrix, subproblem: Subproblem) -> Bools:
-    """Marks a cluster of columns that the relaxation leaves about half open, far from the rest."""
+def branching_sets(matrix: CostMatrix, subproblem: Subproblem) -> list[Bools]:
+    """Clusters of columns that the relaxation leaves about half open. The most distinct comes first."""
     primal, multiplier, columns = subproblem.primal, subproblem.node.multiplier, subproblem.columns
     kind = 2 * subproblem.label + (columns < matrix.closable)
     # Requiring a set that is required already would change nothing.
     splits = (subproblem.label == 0) | (np.bincount(subproblem.label)[subproblem.label] > 1)
     doubt = np.where(splits, np.clip(np.minimum(primal, 1 - primal), 0, 1), -1.0)
     profit = matrix.reduced_profits(multiplier, columns)
-    best, score = np.array([doubt.argmax()]), 0.0
+    found = [(0.0, np.array([doubt.argmax()]))]
     for _ in range(TRIALS):
         if doubt[seed := doubt.argmax()] < 0.01:
             break
@@ -38,6 +38,7 @@ def branching_set(matrix: CostMatrix, subproblem: Subproblem) -> Bools:
         merit = np.minimum(mass, 1 - mass) * np.sqrt(way_out)
         members = peers[: merit.argmax() + 1]
         doubt[members] = -1.0
-        if merit.max() > score:
-            best, score = members, merit.max()
-    return np.isin(np.arange(len(columns)), best)
+        if merit.max() > 0:
+            found.append((merit.max(), members))
+    ranked = sorted(found[1:] or found, key=lambda each: -each[0])
+    return [np.isin(np.arange(len(columns)), members) for _, members in ranked]

@@ -9,9 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from pcenter.base.arrays import Floats
-from pcenter.solve.kernels import Float32s, Index, vectorised_kernel
+from pcenter.solve.kernels import Float32s, Index, kernel
+from pcenter.solve.minisum import simd
+from pcenter.solve.minisum.simd import BLOCK as BLOCK
 
-BLOCK = 32
 MOST_COSTS = 100_000_000
 """The most costs that a matrix may hold, at four bytes each."""
 
@@ -27,8 +28,6 @@ class SparseBlocks(NamedTuple):
     row: Index
     at: Index
     cost: Float32s
-    width: int = BLOCK
-    """Not a constant to the compiler, which would then unroll the loops and not vectorise them."""
 
 
 class CostMatrix(NamedTuple):
@@ -49,51 +48,45 @@ class CostMatrix(NamedTuple):
         return len(self.costs.first) - 1
 
     def reduced_profits(self, multiplier: Float32s, columns: Index) -> Floats:
-        return _reduced_profits(self.costs, multiplier, columns)
+        return _reduced_profits(self.costs, multiplier.astype(np.float64), columns)
 
     def packed(self, columns: Index, most: Float32s) -> SparseBlocks:
-        """These columns side by side in memory, and only their blocks with some cost of at most `most`."""
+        """These columns side by side in memory, and only their blocks with some cost below `most`."""
         return SparseBlocks(*_pack(self.costs, columns, most))
 
     def column(self, j: int) -> Float32s:
-        first, row, at, cost, _ = self.costs
+        first, row, at, cost = self.costs
         dense, own = np.full(len(self.cap), np.inf, np.float32), slice(first[j], first[j + 1])
         dense.reshape(-1, BLOCK)[row[own] // BLOCK] = cost.reshape(-1, BLOCK)[at[own] // BLOCK]
         return dense
 
 
-@vectorised_kernel
+@kernel
 def _pack(costs: SparseBlocks, columns: Index, most: Float32s) -> tuple[Index, Index, Index, Float32s]:
-    first, row, at, cost, width = costs
-    room, lanes = np.int64(0), np.uint64(width)
+    first, row, at, cost = costs
+    room = np.int64(0)
     for j in columns:
         room += np.int64(first[j + 1] - first[j])
-    new_first, new_cost = np.empty(len(columns) + 1, np.uint32), np.empty(room * width, np.float32)
+    new_first, new_cost = np.empty(len(columns) + 1, np.uint32), np.empty(room * BLOCK, np.float32)
     new_row, new_at = np.empty(room, np.uint32), np.empty(room, np.uint32)
     size = new_first[0] = 0
     for k in range(len(columns)):
         for entry in range(first[columns[k]], first[columns[k] + 1]):
-            i, c, to, low = np.uint64(row[entry]), np.uint64(at[entry]), np.uint64(size * width), 0
-            for lane in range(lanes):
-                new_cost[to + lane] = cost[c + lane]
-                low += cost[c + lane] <= most[i + lane]
-            new_row[size], new_at[size] = i, to
-            size += low > 0
+            new_row[size], new_at[size] = row[entry], size * BLOCK
+            simd.copy(new_cost, new_at[size], cost, at[entry])
+            size += simd.any_above(most, row[entry], cost, at[entry])
         new_first[k + 1] = size
     return new_first, new_row, new_at, new_cost
 
 
-@vectorised_kernel
-def _reduced_profits(costs: SparseBlocks, multiplier: Float32s, columns: Index) -> Floats:
+@kernel
+def _reduced_profits(costs: SparseBlocks, multiplier: Floats, columns: Index) -> Floats:
     """For each column, the sum over the rows of `max(0, multiplier - cost)`, in 64 bits."""
-    first, row, at, cost, width = costs
+    first, row, at, cost = costs
     profit = np.empty(len(columns), np.float64)
     for k in range(len(columns)):
         total = 0.0
         for entry in range(first[columns[k]], first[columns[k] + 1]):
-            i, c = np.uint64(row[entry]), np.uint64(at[entry])
-            for lane in range(np.uint64(width)):
-                gain = np.float64(multiplier[i + lane]) - np.float64(cost[c + lane])
-                total += gain if gain > 0 else 0.0
+            total += simd.excess(multiplier, row[entry], cost, at[entry])
         profit[k] = total
     return profit

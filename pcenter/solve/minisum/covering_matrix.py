@@ -103,6 +103,14 @@ class CoveringMatrix(NamedTuple):
         return (self.matrix.weight / 2).astype(np.float32)
 
 
+def is_region(instance: Instance, radius: float) -> bool:
+    """Whether places would have to be merged, and clusters of junctions can bound the question instead."""
+    graph = instance.graph
+    waiting = int(np.count_nonzero((graph.weight > 0) & (instance.fixed_trip > radius)))
+    plain = not graph.absolute and np.isinf(instance.longest) and radius >= 0
+    return bool(plain and waiting * instance.batched_dijkstra.size > MOST_BITS)
+
+
 def covering_matrix(
     instance: Instance, radius: float, budget: Budget, only: Index | None = None
 ) -> CoveringMatrix:

@@ -1,7 +1,7 @@
 """The demand points, which are the rows of a cost matrix, in an order that keeps neighbours together.
 
-There is one for each inhabited node. Where those are too many, neighbours are aggregated into one point that
-counts as served from its nearest member, which keeps the lower bound true.
+There is one for each inhabited node. Where those are too many for a covering, neighbours are aggregated into
+one point that counts as served from its nearest member, which keeps the lower bound true.
 """
 
 from typing import NamedTuple

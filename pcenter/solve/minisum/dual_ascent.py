@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pcenter.base.arrays import Bools, Floats
+from pcenter.base.arrays import Bools, Floats, Ints
 from pcenter.solve.kernels import Float32s, Index
 from pcenter.solve.minisum.cost_matrix import CostMatrix, SparseBlocks
 from pcenter.solve.minisum.relaxation import (
@@ -85,7 +85,7 @@ class DualAscent:
                 subproblem.follow_with(TreeNode(subproblem.node.multiplier, subproblem.node.bound))
             core = self._core(subproblem, penalty)
             columns, primal = subproblem.columns[core], subproblem.primal[core]
-            costs = self._matrix.packed(columns, multiplier * HEADROOM)
+            costs = self._matrix.packed(columns, np.nextafter(multiplier * HEADROOM, np.float32(np.inf)))
             choice = Choice(columns, subproblem.label[core], subproblem.sets, self._quota)
             state = VolumeState(multiplier, subproblem.subgradient, primal)
             smoothing = max(SMOOTHING, effort.first_smoothing / (turn + 1))
@@ -93,6 +93,19 @@ class DualAscent:
             step_size = self._steps(costs, choice, state, rule, step_size)
             subproblem.primal[:], subproblem.primal[core] = 0.0, primal
         subproblem.keep(unfixed)
+
+    def take(self, subproblem: Subproblem, multiplier: Float32s, primal: Floats, cutoff: float) -> None:
+        """As `rounds`, with a solution of the relaxation from elsewhere."""
+        multiplier = np.minimum(multiplier, self.cap)
+        bound, penalty = self._evaluate(subproblem, multiplier)
+        subproblem.node.multiplier, subproblem.node.bound, subproblem.primal = multiplier, bound, primal
+        if bound < cutoff:
+            subproblem.keep(penalty < cutoff - bound)
+
+    def most_promising(self, multiplier: Float32s, most: int) -> Index:
+        """The columns with the highest profits at these multipliers."""
+        profit = self._profits(multiplier, np.arange(self._matrix.columns, dtype=np.uint32))
+        return np.argsort(-profit, kind="stable")[:most].astype(np.uint32)
 
     def _steps(
         self, costs: SparseBlocks, choice: Choice, state: VolumeState, rule: StepRule, size: float
@@ -119,9 +132,14 @@ class DualAscent:
             (subproblem.primal > 1e-4) | (subproblem.label > 0) | (subproblem.columns < self._quota.closable)
         )
         core[np.argpartition(penalty, size // 2)[: size // 2]] = True
-        # Neighbours are near twins, so those best few stand together. These are the best of each area.
-        cut = np.linspace(0, len(penalty), size + 1).astype(int)
-        least = np.repeat(np.minimum.reduceat(penalty, cut[:-1]), np.diff(cut))
-        tied = np.flatnonzero(penalty == least)
-        core[tied[np.searchsorted(tied, cut[:-1])]] = True
+        # Neighbours are near twins, so those best few stand together.
+        core[best_of_each_area(penalty, size)] = True
         return core
+
+
+def best_of_each_area(penalty: Floats, areas: int) -> Ints:
+    """Positions of the least penalties in runs of sites, whose numbers are near where they are near."""
+    cut = np.linspace(0, len(penalty), min(areas, len(penalty)) + 1).astype(int)
+    least = np.repeat(np.minimum.reduceat(penalty, cut[:-1]), np.diff(cut))
+    tied = np.flatnonzero(penalty == least)
+    return tied[np.searchsorted(tied, cut[:-1])]

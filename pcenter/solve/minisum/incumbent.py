@@ -39,8 +39,8 @@ class MinisumIncumbent(Incumbent[LazyProof]):
         self.problem, self.exact = problem, problem.settings.method == "exact"
         self.plan = plan_of(problem, ())
         self.sites = self._open_sites()
-        self.merged = False
-        """Whether demand points had to be merged, which makes the bound coarse."""
+        self.coarse = False
+        """Whether the roads are too large to weigh every place against every site."""
 
     @property
     def proven(self) -> bool:

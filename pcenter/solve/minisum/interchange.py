@@ -7,7 +7,8 @@ import numpy as np
 
 from pcenter.solve.budget import Budget
 from pcenter.solve.kernels import Index, Int32s, kernel
-from pcenter.solve.minisum.cost_matrix import CostMatrix
+from pcenter.solve.minisum import simd
+from pcenter.solve.minisum.cost_matrix import BLOCK, CostMatrix
 
 WORK = 1_000_000
 """Blocks to look at between two looks at the clock."""
@@ -21,19 +22,19 @@ def _swap(
 
     One pass over a column prices it for all slots. Returns the sum, the next turn and how many were idle.
     """
-    first, row, at, cost, width = matrix.costs
+    first, row, at, cost = matrix.costs
     cap, closable = matrix.cap, matrix.closable
     rows, count = len(cap), len(slots)
     best, second, owner = np.empty(rows, np.float64), np.empty(rows, np.float64), np.empty(rows, np.uint32)
     loss, change = np.empty(count + 1, np.float64), np.empty(count + 1, np.float64)
-    work = np.int64(0)
+    second32, work = np.empty(rows, np.float32), np.int64(0)
     while True:
         for i in range(rows):
             best[i], second[i], owner[i] = cap[i], cap[i], count
         for s in range(count):
             if slots[s] >= 0:
                 for entry in range(first[slots[s]], first[slots[s] + 1]):
-                    for lane in range(np.uint64(width)):
+                    for lane in range(np.uint64(BLOCK)):
                         v, c = row[entry] + lane, np.float64(cost[at[entry] + lane])
                         owner[v] = s if c < best[v] else owner[v]
                         second[v] = min(second[v], max(c, best[v]))
@@ -44,6 +45,7 @@ def _swap(
         for i in range(rows):
             total += best[i]
             loss[owner[i]] += second[i] - best[i]
+            second32[i] = second[i]
         work += rows // 4
         while True:
             if idle >= len(columns) or work > WORK + rows:
@@ -53,7 +55,9 @@ def _swap(
                 change[s] = loss[s]
             gain = 0.0
             for entry in range(first[j], first[j + 1]):
-                for lane in range(np.uint64(width)):
+                if not simd.any_above(second32, row[entry], cost, at[entry]):
+                    continue
+                for lane in range(np.uint64(BLOCK)):
                     v, c = row[entry] + lane, np.float64(cost[at[entry] + lane])
                     if c < second[v]:
                         gain += max(best[v] - c, 0.0)

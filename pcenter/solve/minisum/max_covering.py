@@ -33,7 +33,7 @@ class MaxCovering:
         `shortcut` may look for a better plan in another way, once the first bound is known.
         """
         matrix, numbering = self.coverage.matrix, self.coverage.numbering
-        best.merged = self.coverage.merged
+        best.coarse = self.coverage.merged
         search = BranchAndBound(
             matrix,
             self.instance.quota(count),
@@ -51,7 +51,7 @@ class MaxCovering:
         search.relax(self.coverage.start, THOROUGH if exact else QUICK)
         if exact:
             shortcut()
-        if exact and not best.merged and not best.proven:
+        if exact and not best.coarse and not best.proven:
             search.branch()
         tick()
 

@@ -10,13 +10,13 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from pcenter.base.arrays import Bools, Floats, Ints
-from pcenter.solve.budget import Budget
-from pcenter.solve.dijkstra import Dijkstra
+from pcenter.solve.budget import Budget, side_by_side
 from pcenter.solve.graph import group_by
 from pcenter.solve.kernels import Float32s, Index
 from pcenter.solve.minisum.cost_matrix import BLOCK, MOST_COSTS, CostMatrix, SparseBlocks, TooLarge
 from pcenter.solve.minisum.demand_points import DemandPoints, padded
 from pcenter.solve.minisum.instance import Instance
+from pcenter.solve.minisum.pruned_dijkstra import PrunedDijkstra
 from pcenter.solve.minisum.tree import ProofNumbering
 from pcenter.solve.minisum.trip_cost import TripCost
 
@@ -57,7 +57,7 @@ class CostLists(NamedTuple):
     def matrix(self, candidates: Ints, budget: Budget) -> CostMatrix:
         """A column for each candidate. The closable stations must come first."""
         # A search from each of a few sites is quicker than one to each block.
-        few = 8 * len(candidates) < self.rows.size and not self.rows.merged
+        few = 8 * len(candidates) < self.rows.size
         cost = np.empty((min(MOST_COSTS, len(candidates) * len(self.cap)) // BLOCK, BLOCK), np.float32)
         owner, start, size = np.empty(len(cost), np.uint32), np.empty(len(cost), np.uint32), 0
         for rows, columns, costs in (self._by_site if few else self._by_block)(candidates, budget):
@@ -90,23 +90,32 @@ class CostLists(NamedTuple):
 
     def _by_site(self, candidates: Ints, budget: Budget) -> Iterator[Entries]:
         graph = self.instance.graph
-        search = Dijkstra(self.instance.graph.n)
-        farthest = float(self.limit.max())
-        for column, candidate in enumerate(candidates.tolist()):
-            budget.check()
-            trips = search.trips(
-                graph.outward, graph.sources([self.instance.site(candidate)], [0]), farthest, self.rows.nodes
-            )
-            costs = np.where(trips < self.limit, self.trip_cost.of(trips) * self.rows.weight, np.inf)
-            costs = padded(costs, np.inf).reshape(-1, BLOCK)
-            blocks = np.flatnonzero(costs.min(axis=1) < np.inf)
-            yield blocks * BLOCK, column, costs[blocks].astype(np.float32)
+        search = PrunedDijkstra(graph, self.rows.nodes, self.limit)
+
+        def entries(column: int) -> Entries:
+            rows, trips = search.trips(graph.sources([self.instance.site(int(candidates[column]))], [0]))
+            block, lane = np.divmod(rows, BLOCK)
+            listed = np.zeros(len(self.cap) // BLOCK, dtype=bool)
+            listed[block] = True
+            costs = np.full((np.count_nonzero(listed), BLOCK), np.inf, np.float32)
+            costs[np.cumsum(listed)[block] - 1, lane] = self.trip_cost.of(trips) * self.rows.weight[rows]
+            return np.flatnonzero(listed) * BLOCK, column, costs
+
+        return side_by_side(entries, range(len(candidates)), budget)
+
+    def multipliers(self, per_head: Floats) -> Float32s:
+        """From an amount for each person at each node. Rounding never takes one above its cap."""
+        below_cap = np.nextafter(self.cap.astype(np.float32), np.float32(0))
+        return np.minimum(padded(self.rows.weight * per_head[self.rows.nodes]).astype(np.float32), below_cap)
+
+    def reach(self, multiplier: Float32s) -> Floats:
+        """A site collects from a row only if its trip is below this."""
+        per_head = multiplier[: self.rows.size] / self.rows.weight
+        return np.minimum(self.limit, np.nextafter(self.trip_cost.trip_at(per_head), np.inf))
 
     def reduced_profits(self, multiplier: Float32s, budget: Budget) -> Floats:
         """Every candidate's profit, with no matrix."""
-        weight = padded(self.rows.weight, 1.0)
-        limit = padded(self.limit)
-        reach = np.minimum(limit, np.nextafter(self.trip_cost.trip_at(multiplier / weight), np.inf))
+        weight, reach = padded(self.rows.weight, 1.0), padded(self.reach(multiplier))
 
         def digest(row: int, nodes: Index, trips: Floats) -> tuple[Index, Floats]:
             own = slice(row, row + BLOCK)
@@ -126,6 +135,4 @@ class CostLists(NamedTuple):
         graph, closable = self.instance.graph, len(self.instance.closable)
         old = np.arange(closable)
         number = np.concatenate([closable + graph.original.astype(np.int64), old, closable + graph.n + old])
-        return ProofNumbering(
-            self.instance.names(self.rows), number[candidates], self.instance.groups(self.rows)
-        )
+        return ProofNumbering(self.instance.names(self.rows), number[candidates])

@@ -14,146 +14,52 @@ import numpy as np
 
 from pcenter.base.arrays import Floats, Ints
 from pcenter.model.site import Site
-from pcenter.solve.dijkstra import nearest_source
-from pcenter.solve.kernels import Float32s, Int32s
-from pcenter.solve.minisum.branch_and_bound import BranchAndBound, rounded_bound
+from pcenter.solve.kernels import Float32s
+from pcenter.solve.minisum.branch_and_bound import BranchAndBound
 from pcenter.solve.minisum.cost_matrix import BLOCK, MOST_COSTS, TooLarge
-from pcenter.solve.minisum.demand_points import padded
-from pcenter.solve.minisum.dual_ascent import QUICK, THOROUGH
-from pcenter.solve.minisum.incumbent import LazyProof, MinisumIncumbent
-from pcenter.solve.minisum.instance import Instance
+from pcenter.solve.minisum.dual_ascent import QUICK, THOROUGH, best_of_each_area
 from pcenter.solve.minisum.median_matrix import CostLists
+from pcenter.solve.minisum.median_search import MedianSearch
+from pcenter.solve.minisum.regions import search_region
 from pcenter.solve.minisum.relaxation import Choice, solve_relaxation
 from pcenter.solve.minisum.tree import TreeNode, proof_fields
-from pcenter.solve.minisum.trip_cost import TripCost
-from pcenter.solve.voronoi import Voronoi
 
 MOST_TRIPS = 600_000_000
-"""With more pairs of a place and a site near it, places are merged, as the check has to follow them all."""
-SAMPLE_ROWS, SAMPLE_SITES = 768, 1500
+"""With more pairs of a place and a site near it, the check could not follow them all: see regions.py."""
 FIXING_ROUNDS = 4
-ROUGH = THOROUGH._replace(rounds=8, first_smoothing=0.3)
 
 
-class PMedian:
-    """With `enough`, it only asks whether some plan's total cost is at most that."""
-
-    def __init__(
-        self,
-        instance: Instance,
-        trip_cost: TripCost,
-        best: MinisumIncumbent,
-        count: int,
-        enough: float | None = None,
-    ) -> None:
-        self.instance, self.best, self.count, self.enough = instance, best, count, enough
-        self.refutation: LazyProof | None = None
-        """The proof that no plan is good enough."""
-        self._trip_cost = trip_cost
-        self._quick = not best.exact
-        self._allowed = np.flatnonzero(instance.allowed)
-
-    @property
-    def _total_cost(self) -> float:
-        return self._trip_cost.total(self.best.objective)
-
-    @property
-    def _settled(self) -> bool:
-        if self.enough is None:
-            return self.best.proven
-        return self.refutation is not None or self._total_cost <= self.enough
-
+class PMedian(MedianSearch):
     def run(self, start: Sequence[Site], *, insist: bool) -> None:
         aggregator, inhabited = self.instance.aggregator(self.best.budget), self.instance.graph.weight > 0
         self.best.budget.check()
-        sites, multiplier_per_head = self._rough(start)
-        wanted = self._needed(sites)
-        self.best.report(None if self._quick or self.enough is not None else "Searching for the best plan")
-        while not self._settled:
+        sites, multiplier_per_head = self.rough(start)
+        wanted, rows = self.needed(sites), aggregator.rows(inhabited, len(inhabited))
+        self.best.report("Searching for the best plan" if self.best.exact and self.enough is None else None)
+        while not self.settled:
             ball = aggregator.ball(inhabited, np.minimum(wanted, self.instance.fixed_trip))
-            most = len(inhabited)
-            if inhabited.sum() * ball > MOST_TRIPS:
-                # Merging costs the bound far more than short lists do.
-                wanted = self._needed(sites, short=True)
-                ball = aggregator.ball(inhabited, np.minimum(wanted, self.instance.fixed_trip))
-                most = max(min(int(MOST_TRIPS / 4 / ball), int(inhabited.sum()) // 2), BLOCK)
-            rows = aggregator.rows(inhabited, most)
-            lists = CostLists.up_to(self.instance, self._trip_cost, rows, wanted)
-            multiplier = padded(rows.weight * rows.each(np.minimum, multiplier_per_head)).astype(np.float32)
-            self.best.merged = rows.merged
+            if rows.size * ball > MOST_TRIPS:
+                search_region(self, sites, multiplier_per_head)
+                return
+            lists = CostLists.up_to(self.instance, self.trip_cost, rows, wanted)
+            multiplier = lists.multipliers(multiplier_per_head)
+            self.best.coarse = False
             search, candidates, complete = self._bound(lists, ball, sites, multiplier)
-            if complete and insist and not rows.merged and not self._overrates(search):
-                search.branch()
+            if insist and not self._overrates(search):
+                (search.branch if complete else search.evolve)()
                 search.tick()
-            if rows.merged or self._quick or not self._overrates(search):
+            if not self.best.exact or not self._overrates(search):
                 return
             # Its best plan has people beyond the end of their lists.
-            sites = self._sites(candidates, search.slots)
-            wanted = np.maximum(1.1 * wanted, self._needed(sites))
+            sites = self.sites(candidates, search.slots)
+            wanted = np.maximum(1.1 * wanted, self.needed(sites))
             multiplier_per_head[rows.nodes] = search.multiplier[: rows.size] / rows.weight
             del search  # Two matrices might not fit.
 
     def _overrates(self, search: BranchAndBound) -> bool:
         if self.enough is not None:
-            return search.satisfied and search.value < min(self._total_cost, self.enough) * (1 - 3e-7)
-        return search.value < self._total_cost * (1 - 2e-7)
-
-    def _sites(self, candidates: Ints, slots: Int32s) -> list[Site]:
-        return [self.instance.site(candidate) for candidate in candidates[slots[slots >= 0]].tolist()]
-
-    def _needed(self, sites: Sequence[Site], *, short: bool = False) -> Floats:
-        """Good multipliers lie between the trips from the two nearest stations of a good plan."""
-        voronoi = Voronoi(self.instance.graph, sites)
-        if short:
-            return 0.6 * (voronoi.trip + voronoi.second_trips())
-        return np.maximum(1.2 * voronoi.second_trips(), 1.6 * voronoi.trip)
-
-    def _candidates(self, some: Ints, sites: Sequence[Site]) -> Ints:
-        """The closable stations, and then these candidates and those of a plan."""
-        own = np.array([self.instance.candidate(site) for site in sites if not site.number], dtype=np.int64)
-        return np.concatenate([self.instance.stations, np.union1d(some, own)])
-
-    def _search(
-        self, lists: CostLists, candidates: Ints, sites: Sequence[Site], *, true: bool
-    ) -> BranchAndBound:
-        """A search that has improved on the plan. Unless its matrix is `true`, its sums are estimates."""
-        search = BranchAndBound(
-            lists.matrix(candidates, self.best.budget),
-            self.instance.quota(self.count),
-            self.best.budget,
-            lambda slots: self.best.consider(self._sites(candidates, slots)),
-            enough=self.enough if true else None,
-            known=self._total_cost if true else math.inf,
-        )
-        search.tick = self.best.report
-        column = np.full(self.instance.batched_dijkstra.size, -1)
-        column[candidates] = np.arange(len(candidates))
-        some = _evenly(np.arange(len(candidates)), max(SAMPLE_SITES, 8 * self.count)).astype(np.uint32)
-        search.try_plan(self.instance.slots(sites, column, self.count), some)
-        return search
-
-    def _rough(self, start: Sequence[Site]) -> tuple[list[Site], Floats]:
-        """A plan for a sample of the places and sites, and at each node a multiplier per head."""
-        instance = self.instance
-        rows = instance.aggregator(self.best.budget).sample(max(SAMPLE_ROWS, 16 * self.count))
-        lists = CostLists.up_to(instance, self._trip_cost, rows, self._needed(start))
-        nearest = instance.nearest_site[1][rows.nodes]
-        some = np.union1d(nearest[nearest >= 0], _evenly(self._allowed, SAMPLE_SITES // 2))
-        candidates = self._candidates(some, start)
-        try:
-            search = self._search(lists, candidates, start, true=False)
-        except TooLarge:
-            return list(start), self._costs(start)
-        costs = self._costs(self._sites(candidates, search.slots))
-        search.relax(padded(rows.weight * costs[rows.nodes]).astype(np.float32), ROUGH)
-        owner = nearest_source(instance.graph.two_way, rows.nodes)[1]
-        by_row = search.multiplier[: rows.size] / rows.weight
-        return self._sites(candidates, search.slots), np.where(owner >= 0, by_row[owner], costs)
-
-    def _costs(self, sites: Sequence[Site]) -> Floats:
-        """What a plan costs a person at each node."""
-        graph = self.instance.graph
-        return self._trip_cost.of(np.minimum(Voronoi(graph, sites).trip, graph.beyond))
+            return search.satisfied and search.value < min(self.total_cost, self.enough) * (1 - 3e-7)
+        return search.value < self.total_cost * (1 - 1e-7)
 
     def _bound(
         self, lists: CostLists, ball: float, sites: Sequence[Site], multiplier: Float32s
@@ -164,42 +70,52 @@ class PMedian:
         While the lists do not fit, multipliers are found on some of the sites, and all are then valued
         without a matrix. That gives a true bound, and rules many out.
         """
-        effort, live, top = QUICK if self._quick else THOROUGH, self._allowed, TreeNode(multiplier, -math.inf)
+        effort, live, top = (
+            THOROUGH if self.best.exact else QUICK,
+            self.allowed,
+            TreeNode(multiplier, -math.inf),
+        )
         last, each = top, 1.6 * lists.rows.size * ball / self.instance.graph.n + BLOCK
-        some = _evenly(live, most := max(min(int(MOST_COSTS / 3 / each), 300 + 150 * self.count), 1))
+        most, penalty = max(min(int(MOST_COSTS / 3 / each), 300 + 75 * self.count), 1), None
         for fixing in range(FIXING_ROUNDS + 1):
             if len(live) * each <= MOST_COSTS:
                 with suppress(TooLarge):
-                    candidates = self._candidates(live, sites)
-                    search = self._search(lists, candidates, sites, true=True)
+                    candidates = self.candidates(live, sites)
+                    search = self.search(lists, candidates, sites, true=True)
                     last.inside = search.root
                     search.tick = partial(self._record_search, lists, candidates, top, search)
                     search.relax(multiplier, effort)
                     search.tick()
                     return search, candidates, True
-            if fixing == (1 if self._quick else 2 if lists.rows.merged else FIXING_ROUNDS):
+            if fixing == (FIXING_ROUNDS if self.best.exact else 1):
                 break
-            candidates = self._candidates(some, sites)
-            search = self._search(lists, candidates, sites, true=True)
+            if penalty is None:
+                # The rough multipliers give a first bound, and tell the good sites from the poor ones.
+                bound, penalty = self._valued(lists, multiplier, live)
+                first = partial(proof_fields, TreeNode(multiplier, bound), bound, lists.numbering(live[:0]))
+                self.record(bound, math.inf, first, whole=lists.whole)
+            candidates = self.candidates(_promising(live, penalty, most), sites)
+            search = self.search(lists, candidates, sites, true=True)
             search.relax(multiplier, effort._replace(fixes_sites=False))
-            sites, multiplier = self._sites(candidates, search.slots), search.multiplier
-            columns = np.concatenate([self.instance.stations, live])
-            profit = lists.reduced_profits(multiplier, self.best.budget)[columns]
-            penalty = np.zeros(len(columns))
-            numbers, label = np.arange(len(columns), dtype=np.uint32), np.zeros(len(columns), np.int32)
-            collected, _ = solve_relaxation(profit, Choice(numbers, label, 0, search.quota), penalty)
-            bound = float(multiplier.sum(dtype=np.float64)) - collected
+            sites, multiplier = self.sites(candidates, search.slots), search.multiplier
+            bound, penalty = self._valued(lists, multiplier, live)
             last.inside = last = TreeNode(multiplier, bound)
             self._record_bound(lists, candidates, top, min(bound, search.cutoff), search.cutoff)
-            if self._settled:
+            if self.settled:
                 break
-            penalty = penalty[len(self.instance.stations) :]
             live, penalty = live[penalty < search.cutoff - bound], penalty[penalty < search.cutoff - bound]
-            order = np.argsort(penalty, kind="stable")
-            some = np.union1d(live[order[: most // 4]], _evenly(live[np.sort(order[: 16 * most])], most // 2))
-            some = np.union1d(some, _evenly(live, most // 3))
-        self.best.merged = True
+        self.best.coarse = True
         return search, candidates, False
+
+    def _valued(self, lists: CostLists, multiplier: Float32s, live: Ints) -> tuple[float, Floats]:
+        """The bound at these multipliers, and how much opening each of the `live` sites would add to it."""
+        columns = np.concatenate([self.instance.stations, live])
+        profit, penalty = lists.reduced_profits(multiplier, self.best.budget)[columns], np.zeros(len(columns))
+        numbers, label = np.arange(len(columns), dtype=np.uint32), np.zeros(len(columns), np.int32)
+        collected, _ = solve_relaxation(
+            profit, Choice(numbers, label, 0, self.instance.quota(self.count)), penalty
+        )
+        return float(multiplier.sum(dtype=np.float64)) - collected, penalty[len(self.instance.stations) :]
 
     def _record_search(
         self, lists: CostLists, candidates: Ints, top: TreeNode, search: BranchAndBound
@@ -213,12 +129,10 @@ class PMedian:
             assert top.inside is not None
             return proof_fields(top.inside, bound, lists.numbering(candidates))
 
-        if self.enough is None:
-            self.best.prove(self._trip_cost.objective(rounded_bound(bound, whole=lists.whole)), proof)
-        elif bound >= cutoff:
-            self.refutation = proof
+        self.record(bound, cutoff, proof, whole=lists.whole)
 
 
-def _evenly(candidates: Ints, most: int) -> Ints:
-    """Candidates with near numbers are near each other, so these are spread over the map."""
-    return candidates[:: -(-len(candidates) // max(most, 1)) or 1].copy()
+def _promising(live: Ints, penalty: Floats, most: int) -> Ints:
+    """About `most` sites: the very best, and the best from all over the map."""
+    best = np.argsort(penalty, kind="stable")[: most // 4]
+    return live[np.union1d(best, best_of_each_area(penalty, most - most // 4))]

@@ -16,6 +16,7 @@ import numpy as np
 
 from pcenter.base.arrays import Floats
 from pcenter.solve.kernels import Float32s, Index, Int32s, kernel, vectorised_kernel
+from pcenter.solve.minisum import simd
 from pcenter.solve.minisum.cost_matrix import SparseBlocks
 
 
@@ -180,7 +181,7 @@ def volume_steps(
 
     The costs are those of the choice's columns alone, packed.
     """
-    first, row, at, cost, width = costs
+    first, row, at, cost = costs
     primal, columns = state.primal, choice.columns
     rows, zero, one = len(cap), np.float32(0), np.float32(1)
     trial, unserved = np.empty(rows, np.float32), np.empty(rows, np.float32)
@@ -193,10 +194,7 @@ def volume_steps(
         for k in range(len(columns)):
             total = zero
             for entry in range(first[k], first[k + 1]):
-                v, c = np.uint64(row[entry]), np.uint64(at[entry])
-                for lane in range(np.uint64(width)):
-                    gain = trial[v + lane] - cost[c + lane]
-                    total += gain if gain > zero else zero
+                total += simd.excess(trial, row[entry], cost, at[entry])
             profit[k] = total
         collected, picks = solve_relaxation(profit, choice, nothing)
         for k in range(len(columns)):
@@ -205,9 +203,7 @@ def volume_steps(
             if k >= 0:
                 primal[k] += rule.smoothing
                 for entry in range(first[k], first[k + 1]):
-                    v, c = np.uint64(row[entry]), np.uint64(at[entry])
-                    for lane in range(np.uint64(width)):
-                        unserved[v + lane] -= one if cost[c + lane] < trial[v + lane] else zero
+                    simd.count_down(unserved, row[entry], trial, row[entry], cost, at[entry])
         ascent = learn(state, cap, weight, rule, ascent, trial, value - collected, unserved)
         if ascent.best >= rule.enough:
             break

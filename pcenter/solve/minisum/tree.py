@@ -69,7 +69,7 @@ class ProofNumbering(NamedTuple):
 
     rows: Ints
     columns: Ints
-    group: Ints
+    group: Ints = np.zeros(0, np.int64)
     listed: Sequence[Site] = ()
 
 
@@ -101,4 +101,4 @@ def proof_fields(root: TreeNode, bound: float, numbering: ProofNumbering) -> dic
 def empty_proof_fields() -> dict[str, Any]:
     """The fields of a proof of what needs none."""
     none = np.zeros(0, np.int64)
-    return proof_fields(TreeNode(np.zeros(0, np.float32), 0.0), 0.0, ProofNumbering(none, none, none))
+    return proof_fields(TreeNode(np.zeros(0, np.float32), 0.0), 0.0, ProofNumbering(none, none))

@@ -5,6 +5,7 @@ The search needs only that the cost is 0 at the station's door, and never falls 
 
 import numpy as np
 
+from pcenter.aims._minisum import cut_off_weight
 from pcenter.base.arrays import Floats
 from pcenter.model.problem import Problem
 
@@ -15,6 +16,8 @@ class TripCost:
     is_trip = True
     no_route = np.inf
     """The cost where no station reaches. If it is infinite, every plan must reach everyone."""
+    horizon = np.inf
+    """The trip from which on the cost no longer grows."""
 
     def __init__(self, problem: Problem) -> None:
         self._at_best, self._scale = problem.delay, float(problem.weight.sum())
@@ -32,3 +35,19 @@ class TripCost:
 
     def total(self, objective: float) -> float:
         return max(objective - self._at_best, 0.0) * self._scale
+
+
+class Beyond(TripCost):
+    """A trip costs 1 if it is longer than the radius, and otherwise nothing."""
+
+    is_trip, no_route = False, 1.0
+
+    def __init__(self, problem: Problem, radius: float) -> None:
+        self.radius, self.horizon = radius, max(float(np.nextafter(radius, np.inf)), 0.0)
+        self._at_best, self._scale = cut_off_weight(problem), 1.0
+
+    def of(self, trips: Floats) -> Floats:
+        return (trips > self.radius).astype(np.float64)
+
+    def trip_at(self, costs: Floats) -> Floats:
+        return np.where(costs > 1, np.inf, np.where(costs > 0, self.radius, 0.0))

@@ -1,4 +1,4 @@
-"""Towns that are large enough to need branches, short lists and merged places."""
+"""Towns that are large enough to need branches, short lists, clusters of sites and merged places."""
 
 import threading
 from dataclasses import replace
@@ -8,12 +8,17 @@ import pytest
 from scipy.optimize import Bounds, LinearConstraint, milp
 from scipy.sparse import eye_array, hstack, kron
 
-from pcenter.base.errors import TooFewCentersError
+from pcenter.aims._minisum import ClusterProof, LagrangianProof
+from pcenter.base.errors import CheckError, TooFewCentersError
 from pcenter.check import check
 from pcenter.model.site import Site, Sites
+from pcenter.plans.project import Project
 from pcenter.solve import solve, solve_range
 from pcenter.solve.aims._minisum import COARSE, LONG_PROOF
 from pcenter.solve.minisum import branch_and_bound, covering_matrix, median_matrix, p_median
+from pcenter.solve.minisum.linear_program import LinearProgram
+from pcenter.solve.minisum.tree import empty_proof_fields
+from pcenter.storage import open_project, save_project
 from tests.builders import edge_network, problem
 from tests.solve import brute
 from tests.solve.cases import town
@@ -78,7 +83,7 @@ def test_proofs_with_branches_agree_with_an_integer_program(aim, monkeypatch):
 @pytest.mark.slow
 @pytest.mark.parametrize("aim", AIMS)
 @pytest.mark.parametrize("centers", ["vertex", "absolute"])
-def test_merged_places_give_a_coarser_bound_that_is_true(aim, centers, monkeypatch):
+def test_roads_too_large_for_a_matrix_give_a_coarser_bound_that_is_true(aim, centers, monkeypatch):
     stations = Sites((Site(3), Site(edge=90, fraction=0.3), Site(200)))
     question = town(3, 20, aim=aim, p=3, target=300, one_way=0.3, centers=centers, existing=stations)
     question = replace(question.with_settings(close=1), protected=(1,))
@@ -86,9 +91,56 @@ def test_merged_places_give_a_coarser_bound_that_is_true(aim, centers, monkeypat
     monkeypatch.setattr(covering_matrix, "MOST_BITS", 400 * 100)
     monkeypatch.setattr(p_median, "MOST_TRIPS", 20_000)
     coarse = solve(question)
-    assert best.optimal and COARSE in coarse.notes and len(coarse.proof.group)
-    assert 0.4 * best.objective < coarse.lower_bound < best.objective <= coarse.objective
-    check(coarse)
+    assert best.optimal and (coarse.optimal or COARSE in coarse.notes)
+    in_clusters = aim == "average" or (aim, centers) == ("coverage", "vertex")
+    assert isinstance(coarse.proof, ClusterProof) if in_clusters else len(coarse.proof.group)
+    assert (0.9 if in_clusters else 0.4) * best.objective < coarse.lower_bound <= best.objective * (1 + 1e-9)
+    assert best.objective <= coarse.objective * (1 + 1e-9)
+    check(open_project(save_project(Project(coarse.problem, coarse)), "plan.pcenter").plan)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("aim", ["coverage", "average"])
+def test_the_check_refuses_clusters_that_do_not_prove_the_bound(aim, monkeypatch):
+    monkeypatch.setattr(covering_matrix, "MOST_BITS", 1)
+    monkeypatch.setattr(p_median, "MOST_TRIPS", 1)
+    plan = solve(town(2, 12, aim=aim, p=4, target=150, one_way=0.3))
+    check(plan)
+    for cluster in (plan.proof.cluster % 7, plan.proof.cluster - 1, plan.proof.cluster[1:]):
+        with pytest.raises(CheckError):
+            check(replace(plan, proof=replace(plan.proof, cluster=cluster)))
+
+
+def test_a_stored_proof_of_the_average_with_merged_places_is_still_checked():
+    """Releases up to project version 2 wrote these. Two groups 10 apart, with one station, cost 10 * 2."""
+    plan = solve(problem(edge_network([(0, 1, 1.0), (1, 2, 10.0), (2, 3, 1.0)]), aim="average", p=1))
+    rows = {"rows": np.arange(2), "multipliers": np.array([20.0, 20.0]), "group": np.array([0, 0, 1, 1])}
+    proof = LagrangianProof(**{**empty_proof_fields(), **rows})
+    check(replace(plan, proof=proof, lower_bound=5.0))
+    with pytest.raises(CheckError):
+        check(replace(plan, proof=proof, lower_bound=5.1))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(3))
+def test_many_stations_are_proven_by_the_linear_program(seed, monkeypatch):
+    monkeypatch.setattr("pcenter.solve.minisum.dual_ascent.STEPS", 1)
+    question = town(seed, 7, aim="average", p=14, one_way=0.2, existing=Sites((Site(3), Site(30))), close=1)
+    solved, real = [], LinearProgram.solve
+    monkeypatch.setattr(LinearProgram, "solve", lambda *given: solved.append(real(*given)) or solved[-1])
+    plan = solve(question)
+    assert any(solved) and plan.optimal and plan.objective == pytest.approx(by_highs(question), rel=1e-6)
+    check(plan)
+
+
+@pytest.mark.slow
+def test_the_plan_is_improved_after_the_proof_can_grow_no_further(monkeypatch):
+    question = even_town(9, aim="coverage", p=16, target=100)
+    monkeypatch.setattr(branch_and_bound, "MOST_MULTIPLIERS", 1)
+    monkeypatch.setattr(branch_and_bound.BranchAndBound, "_round_primal", lambda *_: None)
+    evolved = solve(question)
+    monkeypatch.setattr(branch_and_bound.BranchAndBound, "evolve", lambda _: None)
+    assert solve(question).objective > evolved.objective == pytest.approx(by_highs(question))
 
 
 @pytest.mark.slow
@@ -106,9 +158,9 @@ def test_sites_are_fixed_until_their_lists_fit(p, monkeypatch):
 @pytest.mark.slow
 def test_lists_that_prove_too_short_are_extended(monkeypatch):
     question = town(5, 12, aim="average", p=5)
-    best, needed = solve(question), p_median.PMedian._needed
+    best, needed = solve(question), p_median.PMedian.needed
     first = iter([0.1, 0.1])
-    monkeypatch.setattr(p_median.PMedian, "_needed", lambda *given: next(first, 1) * needed(*given))
+    monkeypatch.setattr(p_median.PMedian, "needed", lambda *given: next(first, 1) * needed(*given))
     again = solve(question)
     assert again.optimal and again.objective == pytest.approx(best.objective)
     check(again)
@@ -128,6 +180,18 @@ def test_no_time_at_all_still_gives_a_plan(aim, p):
     plan = solve(town(1, 9, aim=aim, p=p, target=150, time_limit=0))
     assert plan.stopped == "time" and plan.feasible and not plan.optimal and len(plan.new) == plan.p
     check(plan)
+
+
+@pytest.mark.parametrize("aim", AIMS)
+@pytest.mark.parametrize("centers", ["vertex", "absolute"])
+def test_no_time_at_all_still_gives_a_bound(aim, centers):
+    stations = Sites((Site(3), Site(edge=90, fraction=0.3)))
+    question = town(1, 16, aim=aim, p=2, target=60, share=99, one_way=0.3, centers=centers, existing=stations)
+    plan = solve(question.with_settings(close=1, time_limit=0))
+    assert 0 < plan.lower_bound < plan.objective
+    check(plan)
+    with pytest.raises(CheckError):
+        check(replace(plan, lower_bound=0.99 * plan.objective))
 
 
 @pytest.mark.slow
