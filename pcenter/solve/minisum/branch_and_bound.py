@@ -29,8 +29,8 @@ from pcenter.solve.minisum.tree import Subproblem, TreeNode
 MOST_MULTIPLIERS = 8_000_000
 """A proof is saved with its plan, so the tree stops growing here."""
 FIRST_DRAWS, SPLITS_A_DRAW = 6, 3
-FIRST_REVIEW = 32
-"""After so many splits, and at each doubling, it asks whether the proof is within reach."""
+FIRST_REVIEW, FAR_SHORT = 32, 0.005
+"""After so many splits, and at each doubling, it asks whether the full tree will leave this much of a gap."""
 PATIENCE, EVOLVED_COLUMNS = 20, 5000
 """Evolution ends after so many children for each station with no better plan. It uses so many sites."""
 _NO_COLUMNS = np.zeros(0, np.uint32)
@@ -163,7 +163,7 @@ class BranchAndBound:
                     # Each doubling of the tree raises the bound by about as much as the last.
                     rise = (self.bound - reviewed_bound) * math.log2(max(room / self._tree_size, 1.01))
                     review, reviewed_bound = 2 * review, self.bound
-                    if self.bound + rise < self.cutoff:
+                    if self.bound + rise < self.cutoff * (1 - FAR_SHORT):
                         self.evolve()
                         review = 0
         self.evolve()
@@ -200,7 +200,7 @@ class BranchAndBound:
                 self._round_primal(half)
         heapq.heappop(self._waiting)
         parent.node.members = parent.columns[members]
-        parent.node.inside, parent.node.outside = inside.node, outside.node
+        parent.node.inside, parent.node.outside = inside.head, outside.head
         self._enqueue(inside)
         self._enqueue(outside)
         self.tick()

@@ -44,6 +44,11 @@ class Subproblem:
     subgradient: Float32s
     length: int = 1
     """How many nodes it has added to the tree."""
+    head: TreeNode = field(init=False)
+    """The first of those. `node` is the last."""
+
+    def __post_init__(self) -> None:
+        self.head = self.node
 
     def keep(self, wanted: Bools) -> None:
         self.columns, self.label, self.primal = self.columns[wanted], self.label[wanted], self.primal[wanted]

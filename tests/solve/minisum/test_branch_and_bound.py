@@ -81,6 +81,23 @@ def test_proofs_with_branches_agree_with_an_integer_program(aim, monkeypatch):
 
 
 @pytest.mark.slow
+def test_sites_that_are_fixed_inside_a_branch_stay_in_the_proof():
+    """Random graphs have no geography, which leaves many sites in doubt after a split."""
+    fixed_in_a_branch = 0
+    for seed in range(6):
+        random, n = np.random.default_rng(seed), 400
+        ends = [(v, (v + 1) % n) for v in range(n)] + random.integers(n, size=(8 * n, 2)).tolist()
+        streets = edge_network([(u, v, int(random.integers(1, 100))) for u, v in ends if u != v])
+        plan = solve(problem(streets, aim="average", p=8))
+        assert plan.optimal
+        check(plan)
+        inside, outside = plan.proof.inside, plan.proof.outside
+        children = np.concatenate([inside[outside > 0], outside[outside > 0]])
+        fixed_in_a_branch += np.count_nonzero((inside[children] > 0) & (outside[children] == 0))
+    assert fixed_in_a_branch
+
+
+@pytest.mark.slow
 @pytest.mark.parametrize("aim", AIMS)
 @pytest.mark.parametrize("centers", ["vertex", "absolute"])
 def test_roads_too_large_for_a_matrix_give_a_coarser_bound_that_is_true(aim, centers, monkeypatch):
