@@ -227,8 +227,17 @@ class BranchAndBound:
         if self.settled or not self.uncapacitated or self._programs or len(self._waiting) > 1:
             return
         top = self._waiting[0][2]
-        if linear_program.suits(self.matrix, self.quota, top.columns):
-            self._programs = [LinearProgram(self.matrix, self.quota, top, self._budget) for _ in range(2)]
+        if not linear_program.suits(self.matrix, self.quota, top.columns, 1 - self.bound / self.cutoff):
+            return
+        self._programs = [LinearProgram(self.matrix, self.quota, top, self._budget) for _ in range(2)]
+        if solved := self._programs[0].solve(top):
+            # The node so far has fixed sites, so its multipliers must stay in the proof.
+            top.follow_with(TreeNode(top.node.multiplier, top.node.bound))
+            self._dual_ascent.take(top, *solved, self.cutoff)
+            self._waiting.clear()
+            self._enqueue(top)
+            self._round_primal(top)
+            self.tick()
 
     def _bound_subproblem(self, subproblem: Subproblem, thread: int) -> None:
         if self._programs and (solved := self._programs[thread].solve(subproblem)):

@@ -23,14 +23,21 @@ from pcenter.solve.minisum.tree import Subproblem
 
 MOST_ROWS, ROWS_A_STATION, MOST_BLOCKS = 8000, 20, 40_000
 """Past any of these, the volume algorithm gets further in the same time."""
+STALLED_GAP, STALLED_ROWS = 0.02, 2000
+"""It also stalls where a few rows have few sites and must be served. A small program is then worth a try."""
 PIVOTS = 1000
 """Between two looks at the clock."""
 TOLERANCE = 1e-9
 
 
-def suits(matrix: CostMatrix, quota: Quota, columns: Index) -> bool:
-    few_rows = np.count_nonzero(matrix.cap) <= min(MOST_ROWS, ROWS_A_STATION * (quota.kept + quota.new))
-    return bool(few_rows and np.diff(matrix.costs.first)[columns].sum() <= MOST_BLOCKS)
+def suits(matrix: CostMatrix, quota: Quota, columns: Index, gap: float) -> bool:
+    """`gap` is the share of the best plan's sum that the volume algorithm has left unproven."""
+    most = max(
+        min(MOST_ROWS, ROWS_A_STATION * (quota.kept + quota.new)), STALLED_ROWS if gap > STALLED_GAP else 0
+    )
+    return bool(
+        np.count_nonzero(matrix.cap) <= most and np.diff(matrix.costs.first)[columns].sum() <= MOST_BLOCKS
+    )
 
 
 class LinearProgram:
@@ -41,7 +48,7 @@ class LinearProgram:
 
         self._columns, self._budget, rows = top.columns, budget, len(matrix.cap)
         # HiGHS's tolerances are absolute, so a typical cost should be about 1.
-        self._unit = float(top.node.multiplier.mean()) or 1.0
+        self._unit = float(np.percentile(top.node.multiplier, 75) or top.node.multiplier.mean()) or 1.0
         self._cap = matrix.cap / self._unit
         self._lists = _sorted_lists(matrix, top.columns, self._unit)
         self._row = np.repeat(np.arange(rows), np.diff(self._lists.indptr))
