@@ -73,7 +73,7 @@ def measure(chromium: Any, url: str, porto: Path, runs: int) -> Iterator[Row]:
     yield "Sample city: first map, with an empty browser cache", 3, [first for first, _ in visits]
     yield "Sample city: first map, on coming back", 3, [again for _, again in visits]
     yield "Sample city: new plan, p = 10", 2, [new_plan(planner) for _ in range(runs)]
-    planner.ask("By hand")
+    planner.ask("move")
     yield "Sample city: moved station", 1.5, [moved_center(planner) for _ in range(runs)]
     planner.go("Roads")
     planner.click("Upload a file")
@@ -82,7 +82,7 @@ def measure(chromium: Any, url: str, porto: Path, runs: int) -> Iterator[Row]:
     yield "Porto: upload, read and draw the roads", None, [until_drawn(planner, upload, after=drawn)]
     planner.go("Plan")
     yield "Porto: new plan, p = 10", 8, [new_plan(planner) for _ in range(runs)]
-    planner.ask("By hand")
+    planner.ask("move")
     yield "Porto: moved station", None, [moved_center(planner) for _ in range(runs)]
 
 

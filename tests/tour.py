@@ -23,10 +23,9 @@ def tour(url):
         planner.enter("New stations", 3)  # The first plan is a stored one, and shows nothing of the solver.
         planner.click("Find the best sites")
         browser.wait_for_map(page, centers=3)
-        for questions in QUESTIONS.values():
-            for question in questions:
-                planner.ask(question)
-                expect_no_fault()
+        for question in [each for each in QUESTIONS if each != "relocate"]:  # That needs existing stations.
+            planner.ask(question)
+            expect_no_fault()
         for step in ("Roads", "People", "Compare", "Export", "How it works", "Plan"):
             planner.go(step)
             expect_no_fault()

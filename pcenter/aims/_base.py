@@ -94,6 +94,10 @@ class Aim(ABC):
         measure = self.objective_name(problem, units)
         return measure[:1].upper() + measure[1:]
 
+    def figure(self, problem: Problem) -> str | None:
+        """Which of the usual figures moves with the objective: "within", "worst", "p90", "mean" or none."""
+        return None
+
     def unit(self, problem: Problem, units: Units) -> Units:
         """The objective's unit, given that of trips."""
         return units

@@ -40,6 +40,9 @@ class Average(MinisumAim):
         name = "average typical trip" if problem.travel.arrivals else "average trip"
         return f"{name} of a place" if demand_noun(problem) is PLACES else name
 
+    def figure(self, problem: Problem) -> str | None:
+        return None if demand_noun(problem) is PLACES else "mean"
+
     def purpose(self, problem: Problem, units: Units) -> str:
         return f"so that the average trip is as short as possible{self.proviso(problem, units)}"
 

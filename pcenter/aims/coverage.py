@@ -12,6 +12,7 @@ from pcenter.aims._minisum import (
 )
 from pcenter.base.arrays import Floats, within
 from pcenter.base.errors import InputError
+from pcenter.base.wording import PLACES
 from pcenter.model.assignment import Assignment
 from pcenter.model.problem import Problem
 from pcenter.model.settings import Settings
@@ -46,6 +47,9 @@ class Coverage(CoveringAim):
     def short_name(self, problem: Problem, units: Units) -> str:
         typical = as_modelled(problem) if problem.travel.arrivals else ""
         return f"{demand_noun(problem).title} beyond {target_words(problem, units)}{typical}"
+
+    def figure(self, problem: Problem) -> str | None:
+        return None if demand_noun(problem) is PLACES or problem.travel.arrivals else "within"
 
     def purpose(self, problem: Problem, units: Units) -> str:
         most = f"to bring the most {demand_noun(problem).many} within {target_words(problem, units)}"

@@ -18,7 +18,7 @@ from pcenter.aims._minisum import (
     target_words,
 )
 from pcenter.base.errors import InputError
-from pcenter.base.wording import percent
+from pcenter.base.wording import PLACES, percent
 from pcenter.model.assignment import Assignment
 from pcenter.model.problem import Problem
 from pcenter.model.settings import Settings
@@ -78,6 +78,9 @@ class ExpectedCoverage(CoveringAim):
 
     def short_name(self, problem: Problem, units: Units) -> str:
         return f"{demand_noun(problem).title} expected beyond {target_words(problem, units)}"
+
+    def figure(self, problem: Problem) -> str | None:
+        return None if demand_noun(problem) is PLACES else "within"
 
     def purpose(self, problem: Problem, units: Units) -> str:
         most = (

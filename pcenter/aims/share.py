@@ -7,6 +7,7 @@ import numpy as np
 from pcenter.aims._base import AimChoice
 from pcenter.aims._minisum import HOW_IT_IS_PROVEN, MinisumAim, demand_noun, entry_weights, node_weights
 from pcenter.base.arrays import Bools, Floats
+from pcenter.base.wording import PLACES
 from pcenter.model.assignment import Assignment
 from pcenter.model.problem import Problem
 from pcenter.model.settings import Settings
@@ -62,6 +63,10 @@ class Share(MinisumAim):
         if problem.travel.arrivals:
             return f"{share} of typical trips within"
         return f"{share} modelled within" if problem.settings.cost == "time" else f"{share} are within"
+
+    def figure(self, problem: Problem) -> str | None:
+        is_usual = self.share(problem.settings) == 90 and demand_noun(problem) is not PLACES
+        return "p90" if is_usual and not problem.travel.arrivals else None
 
     def purpose(self, problem: Problem, units: Units) -> str:
         most = f"{self.share(problem.settings):g}% of {demand_noun(problem).many}"

@@ -43,7 +43,9 @@ class Worst(Aim):
     takes_capacities = True
     choices = (
         AimChoice(
-            10, "Help the worst served, by people", "The smallest people × trip: crowded places count most."
+            10,
+            "Help the worst served, by people",
+            "Crowded places count most: 200 people 1 km away weigh as much as 100 at 2 km.",
         ),
         AimChoice(
             20, "Shorten the longest trip", "Every inhabited place counts alike, however remote.", "equal"
@@ -58,10 +60,13 @@ class Worst(Aim):
         flows.shorten_longest(trips)
 
     def objective_name(self, problem: Problem, units: Units) -> str:
-        return "largest people × trip of any place" if problem.weighted else _longest(problem)
+        return "total travel at the worst-served place" if problem.weighted else _longest(problem)
 
     def short_name(self, problem: Problem, units: Units) -> str:
-        return "Worst place" if problem.weighted else _longest(problem).capitalize()
+        return "Travel at the worst place" if problem.weighted else _longest(problem).capitalize()
+
+    def figure(self, problem: Problem) -> str | None:
+        return None if problem.weighted else "worst"
 
     def purpose(self, problem: Problem, units: Units) -> str:
         weighing = ", counting each place by its people" if problem.weighted else ""

@@ -69,6 +69,12 @@ def layout_of(table: Table, options: MatrixOptions) -> Layout:
     )
 
 
+def named_sides(table: Table) -> list[str]:
+    """The columns for from and to, if the header names both."""
+    found = [name for option in _SIDES if (name := _side(table, option, None))]
+    return found if len(set(found)) == 2 else []
+
+
 def _is_counter(table: Table, name: str) -> bool:
     """The row numbers that pandas, R and ArcGIS write before the ids."""
     unnamed = bool(re.fullmatch(r"column1|unnamed0|index|objectid|oid|fid", headers.key(name)))

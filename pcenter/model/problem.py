@@ -107,6 +107,13 @@ class Problem:
         """The existing stations as they were loaded."""
         return self.as_loaded or self.existing
 
+    @cached_property
+    def highest_number(self) -> int:
+        """Of today's stations. New ones follow it, as a gap is often a station that once existed."""
+        return max(
+            (site.number for own in (self.existing, self.today) for site in numbered(own.sites)), default=0
+        )
+
     def with_settings(self, **changes: Any) -> "Problem":
         return replace(self, settings=replace(self.settings, **changes))
 

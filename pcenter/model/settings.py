@@ -290,9 +290,12 @@ class Settings:
     )
     method: Method = setting(
         "exact",
-        one_of(exact="Exact: the best plan, with a proof", heuristic="Heuristic: quick, rarely the best"),
+        one_of(exact="The best plan", heuristic="A quick plan"),
         "the method",
-        "The best plan with its proof, or a quick plan with a lower bound.",
+        "The best plan comes with its proof. A quick one follows a simple rule (a heuristic), "
+        "and says how far from the best it may be.",
+        label="Search for",
+        own_control=True,
     )
     time_limit: float = setting(
         60.0,

@@ -50,13 +50,13 @@ class Station(NamedTuple):
     site: Site
 
 
-def numbered(sites: Sequence[Site], taken: Iterable[int] = ()) -> tuple[Site, ...]:
-    """Each site keeps its number if that is free. The others get the lowest that are."""
+def numbered(sites: Sequence[Site], taken: Iterable[int] = (), above: int = 0) -> tuple[Site, ...]:
+    """Each site keeps its number if that is free. The others get the lowest free ones that are `above`."""
     used, own = {0, *taken}, []
     for site in sites:
         own.append(0 if site.number in used else site.number)
         used.add(site.number)
-    free = (number for number in count(1) if number not in used)
+    free = (number for number in count(above + 1) if number not in used)
     return tuple(
         site if kept else replace(site, number=next(free)) for site, kept in zip(sites, own, strict=True)
     )

@@ -127,7 +127,7 @@ def place_cells(
     if not placed.any():
         raise InputError(
             f"None of the {persons(people.sum())} that {name} has here live near the roads. "
-            "Raise the snapping limit, or load roads that cover them."
+            "Allow a longer way to a street, or load roads that cover them."
         )
     # A grid has no latitude and longitude to swap, and in a chosen area only distance leaves a cell out.
     reason[reason == Reason.SWAPPED] = Reason.OUTSIDE

@@ -238,3 +238,9 @@ def _one(table: Table, named: list[str], possible: list[str], option: str, verb:
         raise InputError(f"{table.name} has no time stamp for when the vehicle {verb}. Add one.")
     message = f"Which of {listed(possible)} in {table.name} tells when the vehicle {verb}?"
     raise AmbiguousInputError(message, option, possible)
+
+
+def has_times(table: Table) -> bool:
+    """Whether its rows tell how long something took."""
+    kinds = [_kind(table, name) for name in table.columns[:100]]
+    return "span" in kinds or kinds.count("stamp") >= 2

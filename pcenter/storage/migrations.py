@@ -1,9 +1,11 @@
 """Bring the manifest of an earlier format up to the present one. Damage raises `LookupError` and its kin."""
 
 import re
+from collections.abc import Iterable
 
 from pcenter.base.arrays import digest
 from pcenter.model.demand import SNAP_LIMIT
+from pcenter.model.site import Site, numbered
 from pcenter.storage.members import Record
 
 _UPLOADED_AS = {"people": "demand", "existing": "existing", "candidates": "candidates"}
@@ -69,6 +71,7 @@ def _from_2(manifest: Record) -> None:
     for plan in manifest["plans"]:
         for site in plan["chosen"]:
             site["capacity"] = None
+        _number_from_gaps(plan, manifest["problems"][plan["problem"]])
         _rename(plan, shut="closed_numbers")
         for claim in filter(None, [plan, plan["fewest"]]):
             if claim["proof"] and "prices" in claim["proof"]:
@@ -79,6 +82,19 @@ def _from_2(manifest: Record) -> None:
     for scenario in (*manifest["scenarios"], *manifest["deleted"]):
         scenario["districts"] = None
     manifest |= {"version": 3, "default_settings": {}}
+
+
+def _number_from_gaps(plan: Record, problem: Record) -> None:
+    """New stations with no number took the lowest free ones, and reports may have named them so."""
+
+    def numbers(sites: list[Record], taken: Iterable[int] = ()) -> list[int]:
+        return [site.number for site in numbered([Site(0, number=site["number"]) for site in sites], taken)]
+
+    taken = {n for own in (problem["existing"], problem["as_loaded"]) if own for n in numbers(own["sites"])}
+    given = numbers(problem["pinned"] + plan["chosen"], taken)[len(problem["pinned"]) :]
+    if len(taken) < max(taken, default=0):
+        for site, number in zip(plan["chosen"], given, strict=True):
+            site["number"] = number
 
 
 def _snap_limit(demand: Record) -> float:

@@ -55,7 +55,7 @@ class TableOptions:
             raise InputError(f'The decimal mark is {self.decimal!r}. Use "." or ",".')
         limit = self.snap_limit
         if limit is not None and not (isinstance(limit, int | float) and 0 <= limit < math.inf):
-            raise InputError(f"The snapping limit is {limit!r}. Give a number of metres, 0 or more.")
+            raise InputError(f"The longest way to a street is {limit!r}. Give a number of metres, 0 or more.")
 
 
 DETECT = TableOptions()

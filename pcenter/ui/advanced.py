@@ -93,7 +93,7 @@ def minutes(screen: Screen) -> None:
     )
     text.small(WHEN_TO_USE[problem.settings.travel])
     if problem.fit is None:
-        text.small("Your own runs are fitted under “Served today?”, “Real runs”.")
+        text.small("Your own runs are fitted under “Do the minutes match our runs?”.")
     setting_field(screen, "start_delay")
 
 

@@ -27,6 +27,7 @@ from pcenter.workspace import aim_choices, edits, inputs, searches
 
 NEAR_PIXELS = 14
 FAR_METRES = 1000.0
+FACILITY_WORDS = ("station", "clinic", "school", "depot")
 _UNITS = {"min": "minutes", "km": "km", "mi": "miles"}
 
 
@@ -102,7 +103,7 @@ def _preset(project: Project, unit: str, target: float) -> Project:
 
 def facility_word(screen: Screen) -> None:
     declared, word = DECLARATIONS["facility"], screen.problem.settings.facility
-    words = list(dict.fromkeys([declared.default, "clinic", "school", "depot", word]))
+    words = list(dict.fromkeys([*FACILITY_WORDS, word]))
     choice_widgets.dropdown(
         declared.label,
         words,
@@ -146,6 +147,18 @@ def sites(screen: Screen) -> None:
         if junctions_only
         else declared.help,
         **screen.setting("centers"),
+    )
+
+
+def method(screen: Screen) -> None:
+    declared = DECLARATIONS["method"]
+    choice_widgets.row(
+        declared.label,
+        declared.kind.choices,
+        format_func=declared.kind.choices.__getitem__,
+        width="stretch",
+        help=declared.help,
+        **screen.setting("method"),
     )
 
 
@@ -205,7 +218,7 @@ def current_plan(screen: Screen) -> Plan | None:
     plan = screen.project.current
     if plan is None:
         if screen.project.plan is None:
-            text.note("info", f"This needs a plan. Find one, or add {facility.many} under “Served today?”.")
+            text.note("info", f"This needs a plan. Find one, or load the existing {facility.many} in step 1.")
             label = f"Find the best sites for {counted(inputs.asked_p(screen.project), *facility)}"
             search_button(screen, label, searches.find_sites)
         else:
@@ -238,14 +251,14 @@ def search_button(
     screen.button(label, search, screen.work, *args, disabled=disabled, **style)
 
 
-def next_step(page: str, label: str) -> None:
-    with st.container(key="next-step"):
+def next_step(screen: Screen, page: str, label: str) -> None:
+    """The one thing to do next, which always stands at the top right."""
+    with screen.top.container(key="next-step", width="content"):
         st.page_link(
             APP_FOLDER / "pages" / f"{page}.py",
             label=label,
             icon=":material/arrow_forward:",
             icon_position="right",
-            width="stretch",
         )
 
 
@@ -282,10 +295,12 @@ def choose_islands(screen: Screen) -> None:
         part: f"{number}. {noun.counted(island.people)}, {island.name}"
         for number, (part, island) in enumerate(found.items(), 1)
     }
-    with st.expander(f"Islands ({len(found):,})", expanded=True):
+    must_serve = aim_of(screen.problem.settings).needs_every_route(screen.problem)
+    with st.expander(f"Islands ({len(found):,})", expanded=must_serve and not screen.problem.network.matrix):
+        link = "trip" if screen.problem.network.matrix else "road"
         people = noun.counted(sum(island.people for island in found.values()))
         text.small(
-            f"There are {people} on {counted(len(found), 'part')} that no road joins to the rest. "
+            f"There are {people} on {counted(len(found), 'part')} that no {link} joins to the rest. "
             f"Each needs {screen.facility.a} of its own, unless you leave it out."
         )
         choice_widgets.several(

@@ -1,6 +1,7 @@
 """The row of figure cards above the map. It leads with people and minutes, and ends with what is proven."""
 
 from html import escape
+from typing import NamedTuple
 
 import streamlit as st
 
@@ -10,12 +11,21 @@ from pcenter.model.problem import Problem
 from pcenter.model.units import Units
 from pcenter.plans.plan import Plan
 from pcenter.report.figures.real_runs import observed
-from pcenter.report.figures.trips import NOT_IN_MATRIX, OUTSIDE, UNPLACED
+from pcenter.report.figures.trips import NOT_IN_MATRIX, OUTSIDE, UNPLACED, node_trips
 from pcenter.report.wording import capacities, real_runs, travel_times, verdict
 from pcenter.report.wording.labels import labels_for
 from pcenter.ui.plan_tables import figures_of, people_summary, today_of
 from pcenter.ui.screen import Screen
-from pcenter.workspace import aim_choices, inputs
+from pcenter.workspace import inputs
+
+
+class Card(NamedTuple):
+    name: str
+    label: str
+    value: str
+    detail: str = ""
+    tone: str = ""
+    hint: str = ""
 
 
 def show(screen: Screen) -> None:
@@ -26,11 +36,14 @@ def show(screen: Screen) -> None:
         cards = _input_cards(screen)
     else:
         units = inputs.units(screen.project, scene.plan)
-        cards = [*_trip_cards(scene.plan, scene.reference, units), _verdict_card(screen, scene.plan, units)]
+        cards = _trip_cards(scene.plan, scene.reference, units)
+        if _is_aimed(screen, scene.plan):
+            cards = _with_aim_marked(cards, scene.plan, units)
+        cards.append(_verdict_card(screen, scene.plan, units))
     problem = scene.plan.problem if scene.plan else screen.problem
     footing = _footing(scene.plan) if scene.plan else []
     footing.append(problem.demand.credit)
-    strip = f'<div class="ui-figures{" ui-stale" if scene.stale else ""}">{"".join(cards)}</div>'
+    strip = f'<div class="ui-figures{" ui-stale" if scene.stale else ""}">{"".join(map(_html, cards))}</div>'
     basis = f'<p class="ui-basis">{escape(" · ".join(filter(None, footing)))}</p>'
     if scene.plan is None or scene.offer_runs is None:
         st.html(strip + basis)
@@ -53,31 +66,60 @@ def _footing(plan: Plan) -> list[str]:
     return parts + real_runs.doubts([plan]) + list(problem.travel.notes)
 
 
-def _card(name: str, label: str, value: str, detail: str = "", tone: str = "", hint: str = "") -> str:
+def _html(card: Card) -> str:
+    name, label, value, detail, tone, hint = map(escape, card)
     return (
-        f'<div class="ui-card {tone}" data-figure="{name}" title="{escape(hint)}">'
-        f'<span class="ui-label">{escape(label)}</span><span class="ui-value">{escape(value)}</span>'
-        f'<span class="ui-detail">{escape(detail)}</span></div>'
+        f'<div class="ui-card {tone}" data-figure="{name}" title="{hint}">'
+        f'<span class="ui-label">{label}</span><span class="ui-value">{value}</span>'
+        f'<span class="ui-detail">{detail}</span></div>'
     )
 
 
-def _input_cards(screen: Screen) -> list[str]:
+def _is_aimed(screen: Screen, plan: Plan) -> bool:
+    """Whether the verdict says how good the plan is at its aim."""
+    has_claim = plan.optimal or verdict.shortfall(plan, screen.units) is not None
+    return has_claim and not (plan.evaluation_only or screen.scene.verdict or screen.scene.stale)
+
+
+def _with_aim_marked(cards: list[Card], plan: Plan, units: Units) -> list[Card]:
+    """Where no usual figure is the objective, that gets a card of its own, in place of a lesser one."""
+    problem, aim = plan.problem, plan.aim
+    name = aim.figure(problem)
+    if name == "p90" and units.trip(figures_of(plan).lead_p90) != units.trip(plan.objective):
+        name = None  # The objective also counts those with no route.
+    if name not in [card.name for card in cards]:
+        name, detail = "objective", "the smaller, the better"
+        for node in list(aim.limiting_nodes(problem, plan.assignment, None))[: int(problem.weighted)]:
+            trip = units.trip(float(node_trips(plan)[node]))
+            detail = f"{problem.demand.noun.counted(problem.demand.people[node])} at {trip}"
+        own = Card(
+            name, aim.short_name(problem, units), aim.format_value(plan.objective, problem, units), detail
+        )
+        lesser = "mean" if problem.travel.arrivals else "p90"
+        cards = [*(card for card in cards[:-1] if card.name != lesser), own, cards[-1]]
+    return [
+        card._replace(label=f"★ {card.label}", tone=f"{card.tone} ui-aimed") if card.name == name else card
+        for card in cards
+    ]
+
+
+def _input_cards(screen: Screen) -> list[Card]:
     problem = screen.problem
     network, demand = problem.network, problem.demand
-    roads = _card("junctions", "Junctions", f"{network.n:,}", counted(network.m, "street section"))
+    roads = Card("junctions", "Junctions", f"{network.n:,}", counted(network.m, "street section"))
     if (matrix := network.matrix) is not None:
-        roads = _card("junctions", "Places", f"{network.n - matrix.sites:,}", counted(matrix.sites, "site"))
+        roads = Card("junctions", "Places", f"{network.n - matrix.sites:,}", counted(matrix.sites, "site"))
     if demand.rows is None:
         return [
             roads,
-            _card(
+            Card(
                 "read", "People", "No population file", f"{demand.noun.title} are counted instead", "ui-worse"
             ),
         ]
     return [
         roads,
-        _card("read", f"{demand.noun.title} read", count(demand.read), demand.source),
-        _card(
+        Card("read", f"{demand.noun.title} read", count(demand.read), demand.source),
+        Card(
             "placed",
             "In the matrix" if network.matrix else "On the roads",
             count(float(demand.people.sum())),
@@ -87,7 +129,7 @@ def _input_cards(screen: Screen) -> list[str]:
             if demand.doors
             else "attached to their nearest junction",
         ),
-        _card(
+        Card(
             "unplaced",
             "Left out",
             count(demand.unplaced),
@@ -101,29 +143,29 @@ def _input_cards(screen: Screen) -> list[str]:
     ]
 
 
-def _verdict_card(screen: Screen, plan: Plan, units: Units) -> str:
+def _verdict_card(screen: Screen, plan: Plan, units: Units) -> Card:
     facility = plan.problem.facility
     if screen.scene.verdict:
-        return _card("verdict", screen.scene.caption, screen.scene.verdict, "", "ui-verdict")
+        return Card("verdict", screen.scene.caption, screen.scene.verdict, "", "ui-verdict")
     scene, closed = screen.scene, len(plan.stations) - len(plan.centers)
     kinds = {"existing": len(plan.staying), "new": len(plan.new)}
     label = " + ".join(f"{number:,} {kind}" for kind, number in kinds.items() if number)
     label += f" {facility.one}" if (len(plan.new) or len(plan.staying)) == 1 else f" {facility.many}"
     if closed:
         label += f", {closed:,} closed"
-    detail = "" if plan.evaluation_only else f"Aim: {aim_choices.label_of(plan.problem.settings).lower()}"
+    detail = "for the figure with the ★" if _is_aimed(screen, plan) else ""
     value = "Out of date" if scene.stale else verdict.headline(plan, units)
     proven = plan.optimal and not plan.evaluation_only and not scene.stale
     tone = "ui-verdict ui-proven" if proven else "ui-verdict"
     label = f"{scene.caption} · {label}" if scene.caption else label
-    return _card("verdict", label, value, detail, tone, verdict.explanation(plan, units))
+    return Card("verdict", label, value, detail, tone, verdict.explanation(plan, units))
 
 
 def _short(name: str) -> str:
     return shorten(name.partition(" (")[0], 14)
 
 
-def _trip_cards(plan: Plan, reference: tuple[str, Plan] | None, units: Units) -> list[str]:
+def _trip_cards(plan: Plan, reference: tuple[str, Plan] | None, units: Units) -> list[Card]:
     facility = plan.problem.facility
     found, problem = figures_of(plan), plan.problem
     named, is_today = labels_for(problem, units), today_of(plan) is None
@@ -135,12 +177,12 @@ def _trip_cards(plan: Plan, reference: tuple[str, Plan] | None, units: Units) ->
         cards.append(_share_card(plan, reference, named.share))
     if seen is not None and seen.share is not None:
         cards.append(
-            _card(
+            Card(
                 "observed", named.observed_share, percent(seen.share), f"of {counted(seen.runs, 'real run')}"
             )
         )
     trips = [
-        ("worst", "worst", named.worst, "worst-served place"),
+        ("worst", "worst", named.worst, "of anyone"),
         ("p90", "lead_p90", named.p90, f"observed: {units.trip(seen.p90)}" if seen else f"of {facility.a}"),
         ("mean", "mean", named.mean, f"per {problem.demand.noun.one}"),
     ]
@@ -148,7 +190,7 @@ def _trip_cards(plan: Plan, reference: tuple[str, Plan] | None, units: Units) ->
         trips = trips[1:] if found.lead_share is not None else [*trips[1:], trips[0]]
     for name, figure, label, usual in trips:
         detail, tone = _against(plan, reference, figure, units) or (usual, "")
-        cards.append(_card(name, label, units.trip(getattr(found, figure)), detail, tone))
+        cards.append(Card(name, label, units.trip(getattr(found, figure)), detail, tone))
     return [*cards, _served_card(plan)]
 
 
@@ -178,7 +220,7 @@ def _against(
     return f"▼ {name}: {units.trip(other)}", "ui-better"
 
 
-def _share_card(plan: Plan, reference: tuple[str, Plan] | None, label: str) -> str:
+def _share_card(plan: Plan, reference: tuple[str, Plan] | None, label: str) -> Card:
     found = figures_of(plan)
     share, detail, tone = (
         found.lead_share or 0.0,
@@ -190,10 +232,10 @@ def _share_card(plan: Plan, reference: tuple[str, Plan] | None, label: str) -> s
         if percent(other) != percent(share):
             detail = f"{'▲' if share > other else '▼'} {_short(reference[0])}: {percent(other)}"
             tone = "ui-better" if share > other else "ui-worse"
-    return _card("within", label, percent(share), detail, tone)
+    return Card("within", label, percent(share), detail, tone)
 
 
-def _served_card(plan: Plan) -> str:
+def _served_card(plan: Plan) -> Card:
     found, demand = figures_of(plan), plan.problem.demand
     detail = "no population file" if demand.rows is None else "nobody left out"
     if found.left_out_total:
@@ -201,6 +243,6 @@ def _served_card(plan: Plan) -> str:
     if plan.without_a_place == found.left_out_total > 0:
         detail = f"{counted(capacities.needing(plan, plan.without_a_place), 'place')} short"
     tone = "ui-worse" if found.left_out_total > 0 or demand.rows is None else ""
-    return _card(
-        "served", f"{demand.noun.title} served", count(found.served), detail, tone, people_summary(plan)
+    return Card(
+        "served", f"{demand.noun.title} included", count(found.served), detail, tone, people_summary(plan)
     )

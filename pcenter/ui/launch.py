@@ -57,6 +57,10 @@ def _announce(host: str, port: int, url: str, open_browser: bool) -> None:
             break
         except OSError:
             time.sleep(0.03)
+    from streamlit import config
+
+    if path := config.get_option("server.baseUrlPath").strip("/"):
+        url += f"/{path}/"
     print(f"pcenter is running at {url}. Press Ctrl-C to stop it.", flush=True)
     if open_browser:
         webbrowser.open(url)

@@ -36,14 +36,16 @@ def map_label(name: str) -> None:
 
 
 def inputs_line(screen: Screen) -> None:
-    """What is loaded, for the top of the pages that have no questions there."""
+    """What is loaded, for the top of every page."""
     problem = screen.problem
     people = (
         "no population file"
         if problem.demand.rows is None
         else problem.demand.noun.counted(problem.demand.read)
     )
-    parts = [people, counted(len(problem.today.sites), *screen.facility.kind("existing"))]
+    parts = [people]
+    if problem.today.sites:
+        parts.append(counted(len(problem.today.sites), *screen.facility.kind("existing")))
     name = problem.network.name or "Unnamed roads"
     screen.top.html(f'<p class="ui-inputs"><strong>{escape(name)}</strong> · {" · ".join(parts)}</p>')
 
@@ -129,7 +131,7 @@ def _column(plan: Plan, units: Units, plans: Sequence[tuple[str, Plan]], full: b
         if found.within_target_of_all is not None:
             column[named.typical_share] = percent(found.within_target_of_all)
         column[named.typical_p90] = units.trip(found.p90)
-    column[f"{whom} served"] = count(found.served)
+    column[f"{whom} included"] = count(found.served)
     if problem.has_capacities:
         column["Places short"] = count(capacities.needing(plan, plan.without_a_place))
     if full:

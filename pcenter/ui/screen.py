@@ -17,7 +17,7 @@ from pcenter.model.problem import Problem
 from pcenter.model.settings import DECLARATIONS
 from pcenter.model.units import Units
 from pcenter.plans.plan import Plan
-from pcenter.plans.project import Project
+from pcenter.plans.project import Project, Upload
 from pcenter.ui import choice_widgets
 from pcenter.ui.map_view import MapEvent, Tool
 from pcenter.workspace import inputs
@@ -232,6 +232,28 @@ class Screen:
 
         # A drawing during the download could sweep the file away.
         st.download_button(label, contents, name, mime, on_click="ignore", **style)
+
+    def drop_zone(self, label: str, name: str, take: Callable[[list[Upload]], object], **style: Any) -> None:
+        """As `uploader`, for any number of files at once."""
+        key = f"upload-{name}-{self.visit.uploads}"
+
+        def uploaded() -> None:
+            files = st.session_state[key]
+            if files and self.is_news(f"upload-{name}", [file.file_id for file in files]):
+                self.visit.uploads += 1
+                self.visit.clicked.append(
+                    partial(take, [Upload(file.name, file.getvalue()) for file in files])
+                )
+
+        with st.container(key=f"upload-{name}"):
+            st.file_uploader(
+                label,
+                accept_multiple_files=True,
+                key=key,
+                on_change=uploaded,
+                disabled=self.work.busy,
+                **style,
+            )
 
     def uploader(self, label: str, name: str, take: Callable[[str, bytes], object], **style: Any) -> None:
         """Hands each file to `take` and empties itself, so that it never shows a file that is not in use."""

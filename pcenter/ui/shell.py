@@ -12,23 +12,19 @@ from pathlib import Path
 
 import streamlit as st
 
-from pcenter.base.arrays import digest
-from pcenter.base.files import APP_FOLDER, data_folder
+from pcenter.base.files import APP_FOLDER
 from pcenter.report.webmap import MapOptions
-from pcenter.storage import store
-from pcenter.ui import downloads, figure_cards, messages, plan_tables, text
+from pcenter.ui import downloads, figure_cards, kept_work, messages, plan_tables, text
 from pcenter.ui.map_view import show_map, take_event
 from pcenter.ui.screen import Scene, Screen, Visit
 from pcenter.workspace import edits, inputs, visitors
 from pcenter.workspace.jobs import explain
-from pcenter.workspace.workspace import Workspace
 
-COOKIE = "pcenter_work"
 MAP_HEIGHT = "var(--ui-map-height)"
 QUICK = 1.0
 """Seconds to wait for a job that has just begun, which spares a quick one a second drawing."""
 _PAGES = {
-    "roads": "1 · Roads",
+    "roads": "1 · Roads and files",
     "people": "2 · People",
     "plan": "3 · Plan",
     "compare": "4 · Compare",
@@ -61,7 +57,7 @@ def _draw(page: st.Page, pages: list[st.Page]) -> None:
     if (best := edits.reference(project)) is not None:
         scene.reference = (plan_tables.name_of_best(best), best)
     with st.container(key="top", horizontal=True, vertical_alignment="center", wrap=False):
-        top = st.container(key="top-left")
+        top = st.container(key="top-left", horizontal=True, vertical_alignment="center", wrap=False)
         history = st.container(key="history", horizontal=True, width="content", gap="xxsmall", wrap=False)
     panel, above, figures, stage, below = (
         st.container(key=name) for name in ("panel", "above", "figures", "stage", "below")
@@ -84,6 +80,7 @@ def _draw(page: st.Page, pages: list[st.Page]) -> None:
             _guarded(page.run)
     finally:
         _screen.reset(token)
+    kept_work.warning(screen)
     with history:
         _history(screen)
     with figures:
@@ -95,7 +92,7 @@ def _draw(page: st.Page, pages: list[st.Page]) -> None:
         visit.drawings += 1
         settled = snapshot.job is None and work.revision == snapshot.revision
         st.html(f'<span class="ui-state" data-drawing="{visit.drawings}" data-settled="{settled}"></span>')
-        _remember(work)
+        kept_work.remember(work)
         st.button("Draw again", key="redraw")
         st.html(f"<script>{_script()}</script>", unsafe_allow_javascript=True)
     # Last, so that saving delays nothing on the page. No poll is needed to show that it failed.
@@ -153,20 +150,8 @@ def _visit() -> Visit:
     waiting = st.container()  # Always there, so that what follows keeps its place.
     if "visit" not in st.session_state:
         with waiting, st.spinner("Opening…"):
-            st.session_state["visit"] = Visit(visitors.work_for(_work_id()))
+            st.session_state["visit"] = Visit(visitors.work_for(kept_work.work_id()))
     return st.session_state["visit"]
-
-
-def _cookie() -> str:
-    """Browsers keep cookies by host and not by port, so each data folder has a name of its own."""
-    return f"{COOKIE}_{digest(str(data_folder()))[:8]}"
-
-
-def _work_id() -> str | None:
-    """From this server's cookie, or else from any that names work here, as after the folder was moved."""
-    cookies = st.context.cookies
-    names = [_cookie(), *(name for name in cookies if name.startswith(COOKIE))]
-    return next(filter(visitors.is_known, map(cookies.get, names)), None)
 
 
 def _act(visit: Visit) -> None:
@@ -232,14 +217,3 @@ def _maps(screen: Screen, *, alone: bool = False) -> None:
     if event is not None and scene.on_event is not None:
         screen.visit.clicked.append(partial(scene.on_event, event))
         st.rerun()
-
-
-def _remember(work: Workspace) -> None:
-    """Leave the work's id with the browser. In a cookie, unlike an address, nobody shares it by mistake."""
-    cookie = f"{_cookie()}={work.id}; Max-Age={store.MAX_DAYS * 86_400}; Path=/; SameSite=Lax"
-    secure = 'location.protocol === "https:" ? "; Secure" : ""'
-    st.html(
-        f'<span data-revision="{work.revision}"></span>'
-        f'<script>document.cookie = "{cookie}" + ({secure})</script>',
-        unsafe_allow_javascript=True,
-    )

@@ -15,6 +15,15 @@ def heading(title: str, lead: str = "") -> None:
     )
 
 
+def unseen_heading(title: str) -> None:
+    """For screen readers, where others see the title in a list."""
+    st.html(f'<h2 class="ui-heading ui-unseen">{escape(title)}</h2>')
+
+
+def lead(text: str) -> None:
+    st.html(f'<p class="ui-lead">{escape(text)}</p>')
+
+
 def section(title: str) -> None:
     st.html(f'<h3 class="ui-section">{escape(title)}</h3>')
 

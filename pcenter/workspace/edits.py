@@ -36,7 +36,12 @@ def _numbered_as(earlier: Plan | None, plan: Plan) -> Plan:
     known = {each.site.place: each.number for each in earlier.stations if each.role in ("pinned", "new")}
     chosen = [replace(site, number=known.get(site.place, 0)) for site in plan.chosen]
     taken = (station.number for station in Plan(plan.problem, ()).stations)
-    return replace(plan, chosen=tuple(sorted(numbered(chosen, taken), key=lambda site: site.number)))
+    return replace(
+        plan,
+        chosen=tuple(
+            sorted(numbered(chosen, taken, plan.problem.highest_number), key=lambda site: site.number)
+        ),
+    )
 
 
 def adopt_plan(project: Project, plan: Plan) -> Project:
@@ -75,7 +80,7 @@ def add_station(project: Project, site: Site) -> Project:
     plan = _editable(project)
     if any(site.place == center.place for center in plan.centers):
         raise InputError(f"{facility.a.capitalize()} already stands there. Click another place.")
-    (site,) = numbered([site], (station.number for station in plan.stations))
+    (site,) = numbered([site], (station.number for station in plan.stations), plan.problem.highest_number)
     problem = plan.problem.with_settings(p=max(plan.p, len(plan.new) + 1))
     return _with_stations(project, plan, problem, [*plan.stations, Station(site.number, "new", site)])
 

@@ -18,6 +18,14 @@ from pcenter.workspace.jobs import Action, Job
 from pcenter.workspace.state import Draft, RoadUpload
 from pcenter.workspace.workspace import Workspace
 
+MODES = {"drive": "Driving", "emergency": "Emergency", "walk": "Walking", "bike": "Cycling"}
+
+
+def mode(work: Workspace) -> str:
+    """How people travel on the next roads."""
+    chosen = work.form.mode or work.project.problem.network.mode
+    return chosen if chosen in MODES else "drive"
+
 
 def read_file(work: Workspace, upload: Upload, mode: str, clip: Any = None) -> None:
     def run(job: Job) -> Action:
@@ -59,13 +67,12 @@ def read_matrix(work: Workspace, upload: Upload) -> None:
         except AmbiguousInputError as error:
             return partial(ask, Draft(upload, str(error), error.option, error.choices, error.labels))
 
-    def ask(question: Draft | None) -> None:
+    def ask(question: Draft) -> None:
         work.results.matrix_question = question
 
     def finish(network: Network) -> None:
         _take(work, network)
         work.results.road_file = None
-        ask(None)
 
     work.start(Job(f"Reading {upload.name}"), run)
 
@@ -97,19 +104,13 @@ def download(
                 area, mode=mode, name=name, refresh=refresh, progress=job.tell, cancel=job.cancel
             )
         except DownloadError as error:
-            remedies: dict[str, Action] = {
-                "Try again": partial(download, work, area, name, mode, refresh=refresh, people=people),
-                "Upload a file instead": turn_to_upload,
-            }
-            return partial(work.say, "error", f"{error} The roads you had are still loaded.", **remedies)
+            again = {"Try again": partial(download, work, area, name, mode, refresh=refresh, people=people)}
+            return partial(work.say, "error", f"{error} The roads you had are still loaded.", **again)
         return partial(finish, network)
-
-    def turn_to_upload() -> None:
-        work.form.road_source = "Upload a file"
 
     def finish(network: Network) -> None:
         _take(work, network)
-        work.results.road_file = None
+        work.results.road_file = work.results.drop = None
         if people:
             work.notice = None
             download_people(work, then_plan=True)
@@ -181,8 +182,8 @@ def open_file(work: Workspace, name: str, data: bytes) -> None:
 
 
 def _take(work: Workspace, network: Network) -> None:
-    facility = work.project.problem.facility
-    before = work.project
+    facility, before = work.project.problem.facility, work.project
+    work.results.matrix_question = None
     work.change("loading roads", inputs.with_roads, network)
     table_loading.set_aside(work, before.uploads)
     work.form.question = work.form.selected_station = None

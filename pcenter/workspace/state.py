@@ -3,6 +3,11 @@
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Literal
 
+from pcenter.base.errors import AmbiguousInputError
+from pcenter.model.network import Network
+from pcenter.plans.plan import Plan
+from pcenter.plans.project import Upload
+from pcenter.report.figures.trips import Figures
 from pcenter.workspace.inputs import Role
 
 if TYPE_CHECKING:  # The readers load slowly, and the first map does not need them.
@@ -12,16 +17,22 @@ if TYPE_CHECKING:  # The readers load slowly, and the first map does not need th
     from pcenter.runs import Fitting
     from pcenter.tables import Table, TableOptions
 
-
-from typing import TYPE_CHECKING
-
-from pcenter.base.errors import AmbiguousInputError
-from pcenter.model.network import Network
-from pcenter.plans.plan import Plan
-from pcenter.plans.project import Upload
-from pcenter.report.figures.trips import Figures
-
 Series = Literal["by_count", "by_aim"]
+FileKind = Literal[
+    "project",
+    "roads",
+    "matrix",
+    "people",
+    "areas",
+    "existing",
+    "runs",
+    "candidates",
+    "districts",
+    "only_within",
+    "not_within",
+    "unused",
+]
+"""In the order in which they are read."""
 
 
 @dataclass(slots=True)
@@ -29,7 +40,6 @@ class FormState:
     """Choices that outlast a change of page. None stands for a default that the panel works out."""
 
     # Step 1, the roads.
-    road_source: str | None = None
     mode: str | None = None
     area_kind: str | None = None
     place_index: int = 0
@@ -43,8 +53,7 @@ class FormState:
 
     # Step 3, the plan.
     question: str | None = None
-    subquestions: dict[str, str] = field(default_factory=dict)
-    """The one that is open under each question."""
+    """The name of its panel."""
     station_source: str | None = None
     facility_kind: str | None = None
     both_maps: bool = False
@@ -88,6 +97,7 @@ class FormState:
 class JobResults:
     """What jobs have found, beside what went into the project."""
 
+    drop: "Drop | None" = None
     road_file: "RoadUpload | None" = None
     matrix_question: "Draft | None" = None
     """A file of trips that awaits an answer."""
@@ -104,6 +114,31 @@ class JobResults:
     series: "dict[Series, list[SeriesPoint]]" = field(default_factory=dict)
     other_method: tuple[Plan, Plan] | None = None
     """A plan, and the other method's plan for the same problem."""
+
+
+@dataclass(eq=False)
+class DroppedFile:
+    upload: Upload
+    kind: FileKind
+    remark: str = ""
+    """Why it is not proposed for use."""
+    readable: bool = True
+    has_positions: bool = True
+    numbers: list[str] = field(default_factory=list)
+    """Its columns of numbers, one of which may give each station's places."""
+    capacity_column: str | None = None
+
+
+@dataclass(eq=False)
+class Drop:
+    """Files that were handed over together."""
+
+    files: list[DroppedFile]
+    facility: str
+    waiting: list[DroppedFile] | None = None
+    """Those not yet read. None until the planner has agreed to what each one is."""
+    earlier_roads: object = None
+    """While these ids are still the project's, its new roads have not arrived, and the rest must wait."""
 
 
 @dataclass(frozen=True)

@@ -102,6 +102,7 @@ def delete(work: Workspace) -> None:
 def load_sample(work: Workspace) -> None:
     sample = sample_project()
     work.change("loading the sample city", lambda _: sample)
+    work.results.drop = None
     work.say("info", "This is the sample city again. Undo brings back your own roads, people and plan.")
 
 

@@ -45,6 +45,8 @@ class Workspace:
         """Why the latest save failed."""
         self.form = FormState()
         self.results = JobResults()
+        self.after_job: Action | None = None
+        """Called whenever a job has ended and no other has begun. It may start the next."""
         self.revision = 0
         """Goes up whenever an open page has to be drawn again."""
         self._seen = saved
@@ -214,6 +216,8 @@ class Workspace:
         with self._lock:
             if self.job is job:
                 self._deliver(job)
+                if self.job is None and self.after_job is not None:
+                    self.after_job()
                 self.save()  # The planner may have closed the page.
         job.done.set()
         job.answered.set()

@@ -1,5 +1,6 @@
 """Works the app in a browser as a planner would. Every action waits until the app has answered it."""
 
+import re
 from contextlib import contextmanager, nullcontext
 from pathlib import Path
 
@@ -51,12 +52,11 @@ class Planner:
         with self.acting(jobs=jobs):
             self.button(label).click()
 
-    def ask(self, question):
-        """Open a question of step 3, by way of its group."""
-        group = next(name for name, own in QUESTIONS.items() if question == name or question in own)
-        for label in dict.fromkeys([group, question] if len(QUESTIONS[group]) > 1 else [group]):
-            if self.button(label).get_attribute("aria-checked") != "true":
-                self.click(label)
+    def ask(self, panel):
+        """Choose a question of step 3, by its key in `QUESTIONS`."""
+        words = re.compile(re.escape(QUESTIONS[panel]).replace("station", r"\w+"))
+        if not words.search(self.field("Your question").input_value()):
+            self.choose("Your question", words)
 
     def switch(self, label):
         with self.acting():
@@ -98,8 +98,6 @@ class Planner:
 
     def upload_roads(self, name, data=None):
         self.go("Roads")
-        if self.button("Upload a file").get_attribute("aria-checked") != "true":
-            self.click("Upload a file")
         self.upload("roads", name, data)
 
     def download(self, label):

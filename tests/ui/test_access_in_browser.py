@@ -18,7 +18,7 @@ def test_a_plan_can_be_read_and_made_on_a_phone(newcomer, server):
     browser.wait_for_map(page, centers=10)
     assert page.evaluate(_CUT_OFF) == []
     assert page.get_by_test_id("stMain").evaluate("main => main.scrollWidth") <= 390
-    assert len({planner.button(name).bounding_box()["y"] for name in QUESTIONS}) <= 2
+    expect(page.locator(".st-key-next-step a")).to_be_in_viewport(ratio=1)
     assert page.locator(browser.MAP).bounding_box()["y"] < 500
     expect(page.locator(".st-key-steps a").last).to_be_in_viewport()
     planner.enter("New stations", 2)
@@ -28,7 +28,7 @@ def test_a_plan_can_be_read_and_made_on_a_phone(newcomer, server):
 
 def test_a_station_is_chosen_moved_and_pinned_by_keyboard(planner):
     planner.open(town.project_file())
-    planner.ask("By hand")
+    planner.ask("move")
     page = planner.page
     before = browser.wait_for_map(page, tool="move")
     browser.tab_to_center(page, 2)
@@ -51,7 +51,7 @@ def test_axe_finds_no_fault_in_what_we_draw(newcomer, server, dark):
     planner = newcomer(server.url, dark=dark)
     planner.open(town.project_file(stations=True, target=400.0))
     faults = []
-    for question in ["Where next?"] if dark else [each for group in QUESTIONS.values() for each in group]:
+    for question in ["new_sites"] if dark else QUESTIONS:
         planner.ask(question)
         faults += browser.axe_faults(planner.page, OURS)
     for step in ("Roads", "People", "Compare", "Export", "How it works"):

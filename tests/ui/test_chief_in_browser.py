@@ -26,26 +26,26 @@ def share(plan):
 def test_the_six_questions(planner):
     planner.open(town.project_file(cost="time", target=75.0))
     asked = town.problem(stations=True, cost="time", target=75.0, aim="coverage", p=2)
-    planner.ask("Stations")
+    planner.ask("today")
     planner.click("OpenStreetMap")
     planner.click("Use these stations")
     asked = replace(asked, existing=planner.project().problem.today)
     expect(planner.figure("within")).to_have_text(share(today(asked)))
 
-    planner.ask("Where next?")
+    planner.ask("new_sites")
     planner.enter("New stations", 2)
     planner.choose("Aim", "Reach the most people in time")
     planner.click("Find the best sites")
     expect(planner.figure("within")).to_have_text(share(solve(asked)))
     expect(planner.figure("verdict")).to_have_text("Proven best")
 
-    planner.ask("How many?")
+    planner.ask("how_many")
     planner.enter("Share of people (%)", 90)
     planner.click("Find the fewest stations")
     fewest = solve(asked.with_settings(p=None, share=90.0))
     expect(planner.panel).to_contain_text(f"{len(fewest.new)} new stations bring 90%")
 
-    planner.ask("Which one?")
+    planner.ask("relocate")
     planner.click("Find the best to close")
     closing = solve(asked.with_settings(p=0, close=1))
     assert [each["number"] for each in browser.wait_for_map(planner.page, centers=1)["shut"]] == list(
@@ -57,13 +57,13 @@ def test_the_six_questions(planner):
     assert len(browser.wait_for_map(planner.page, centers=2)["moves"]) == 1
     plan = planner.project().current
 
-    planner.ask("A station is out")
+    planner.ask("outages")
     worst, other = outages(plan)
     expect(planner.figure("within")).to_have_text(percent(worst.within_target))
     planner.click(f"{other.number}. {other.name}")
     expect(planner.figure("within")).to_have_text(percent(other.within_target))
 
-    planner.ask("By district")
+    planner.ask("districts")
     planner.upload("districts", "banks.geojson", town.districts_file())
     rows = district_table(plan, read_districts(town.districts_file(), "banks.geojson")).rows
     browser.wait_for_map(planner.page, colouring="areas")
@@ -153,9 +153,9 @@ def test_minutes_are_fitted_to_runs_which_can_be_the_demand(planner):
     expect(planner.figure("served")).to_have_text(count(8 * town.network().n + 1))
     fit = planner.project().problem.fit
     assert (fit.start, fit.factor) == pytest.approx((60, 1.5), rel=0.1)
-    planner.ask("How many?")
+    planner.ask("how_many")
     planner.enter("Target (min)", 1)
     expect(planner.panel).to_contain_text("No number of stations will bring an expected 90% of calls")
-    planner.ask("Real runs")
+    planner.ask("runs")
     planner.switch("Plan for these calls, not for the residents")
     expect(planner.figure("served", "label")).to_have_text("People served")

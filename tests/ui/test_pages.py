@@ -25,15 +25,14 @@ def test_every_page_and_question_draws(work, monkeypatch):
             declared.cache_clear()  # Each run has a runtime of its own.
         drawn = [each.proto.body for each in app.run().get("html")]
         assert not app.exception and not [each for each in drawn if 'class="ui-note ui-error"' in each]
-        return next((each for each in drawn if 'class="ui-heading"' in each), None)
+        return next((each for each in drawn if 'class="ui-heading' in each), None)
 
     assert heading() is None  # The map comes first.
     headings = set()
-    for group, questions in QUESTIONS.items():
-        for question in questions:
-            work.form.question, work.form.subquestions[group] = group, question
-            headings.add(heading())
+    for question in QUESTIONS:
+        work.form.question = question
+        headings.add(heading())
     for page in ("roads", "people", "compare", "export", "method"):
         app.switch_page(f"pages/{page}.py")
         headings.add(heading())
-    assert len(headings - {None}) == 5 + sum(map(len, QUESTIONS.values()))
+    assert len(headings - {None}) == 5 + len(QUESTIONS)

@@ -34,7 +34,7 @@ def expect_plan(planner, plan, units=KM):
 
 def test_how_well_are_we_served_today(planner):
     planner.open(town.project_file())
-    planner.ask("Stations")
+    planner.ask("today")
     planner.upload("existing", "stations.csv", town.stations_file())
     expect(planner.panel).to_contain_text("4 existing stations")
     planner.choose("Rows to use", "fire_station (2)")
@@ -86,7 +86,7 @@ def test_where_should_the_next_three_go(planner):
 
 def test_how_many_do_we_need(planner):
     planner.open(town.project_file())
-    planner.ask("How many?")
+    planner.ask("how_many")
     planner.click("Find the fewest stations")
     expect(planner.messages).to_contain_text("Give a target first")
     planner.click("miles")
@@ -114,7 +114,7 @@ def test_how_many_do_we_need(planner):
 def test_what_if_it_stood_here_instead(planner):
     best = town.solved().plan
     planner.open(town.project_file())
-    planner.ask("By hand")
+    planner.ask("move")
     planner.on_map(browser.drag_center, 2, *town.at(0, 0), tool="move")
     dragged = best.edited([best.chosen[0], town.junction(0, 0), best.chosen[2]])
     browser.wait_for_map(planner.page, plan=plan_id(dragged))
@@ -144,7 +144,7 @@ def test_what_if_it_stood_here_instead(planner):
 def test_what_if_this_bridge_closes(planner):
     today = town.solved(stations=True, p=0).plan
     planner.open(town.project_file(stations=True, p=0))
-    planner.ask("A street closes")
+    planner.ask("closures")
     planner.on_map(browser.click_map, *town.at(*town.BRIDGE), tool="click")
     bridge, _ = nearest_edge(town.network(), *town.at(*town.BRIDGE))
     closed = Plan(replace(today.problem, closed_edges=(bridge,)), ())
@@ -155,9 +155,9 @@ def test_what_if_this_bridge_closes(planner):
     assert expect_plan(planner, closed)["colouring"] == "change"
     expect(planner.figure("verdict")).to_contain_text(f"{count(east_bank)} people cut off")
     expect(planner.figure("mean", "detail")).to_have_text("without those cut off")
-    planner.ask("Stations")
+    planner.ask("today")
     expect_plan(planner, today)
-    planner.ask("A street closes")
+    planner.ask("closures")
     planner.click("Reopen all")
     expect_plan(planner, today)
 
@@ -175,7 +175,7 @@ def test_what_if_this_bridge_closes(planner):
 def test_a_plan_made_around_a_closure_is_set_against_the_earlier_plan(planner):
     earlier = town.solved(p=2, weighting="equal").plan
     planner.open(town.project_file(p=2, weighting="equal"))
-    planner.ask("A street closes")
+    planner.ask("closures")
     planner.on_map(browser.click_map, *town.at(*town.BRIDGE), tool="click")
     planner.switch("Give cut-off people stations of their own")
     planner.click("Re-solve with these closures")
@@ -189,7 +189,7 @@ def test_a_plan_made_around_a_closure_is_set_against_the_earlier_plan(planner):
 
 def test_who_is_still_badly_served(planner):
     planner.open(town.project_file(stations=True))
-    planner.ask("By street")
+    planner.ask("served")
     planner.enter("Target (km)", 0.55)
     plan = solve(town.problem(stations=True, target=550.0))
     found, second = figures(plan), second_station_share(plan)
@@ -285,7 +285,7 @@ def test_keep_stores_the_plan_of_its_own_tab(planner, server):
 
 def test_an_outage_is_of_the_plan_or_of_today_as_the_switch_says(planner):
     planner.open(town.project_file(stations=True, p=1))
-    planner.ask("A station is out")
+    planner.ask("outages")
     rows = planner.panel.locator("tbody tr")
     expect(rows).to_have_count(3)
     with planner.acting():

@@ -113,7 +113,7 @@ def test_a_file_is_taken_once(listened):
 
 
 def test_a_point_of_the_chart_is_opened_once(listened):
-    listened.ask("How many?")
+    listened.ask("how_many")
     listened.click("Draw the chart")
     with listened.acting():
         listened.panel.locator(".mark-symbol.role-mark path").nth(1).click()

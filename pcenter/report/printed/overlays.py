@@ -123,13 +123,13 @@ def radii(panel: MapPanel, document: Document) -> list[LegendEntry]:
     for station, middle, radius in circles:
         if not radius:
             continue
-        style = SYMBOLS["Longest trip, as a radius"] | {"color": document.colour(station)}
+        style = SYMBOLS["Circle of the longest trip"] | {"color": document.colour(station)}
         panel.axes.add_artist(Circle(tuple(middle), radius, fill=False, zorder=4, **style))
         label = Label(f"{station.number}: {document.units.trip(station.radius)}", 6, 80)
         turns = np.linspace(0, 2 * np.pi, 12, endpoint=False)
         rim = panel.points(middle + radius * np.column_stack([np.sin(turns), np.cos(turns)]))
         any(panel.write(label, spot) for spot in rim)
-    return legend_entries({"Longest trip, as a radius": document.figures.worst > 0})
+    return legend_entries({"Circle of the longest trip": document.figures.worst > 0})
 
 
 def people(panel: MapPanel, document: Document) -> list[LegendEntry]:

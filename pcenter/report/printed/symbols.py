@@ -29,7 +29,7 @@ SYMBOLS: dict[str, dict[str, Any]] = {
     "Existing station": {"marker": "s", "ms": 7, "mfc": SAMPLE, "mec": "white", "mew": 0.8},
     "Closed, or moved from here": {"marker": "X", "ms": 9, "mfc": colours.ALERT, "mec": "white", "mew": 0.5},
     "Move": {"marker": _ARROW, "ms": 11, "color": colours.ALERT, "mew": 0.5},
-    "Longest trip, as a radius": {"color": SAMPLE, "lw": 0.8, "ls": (0, (4, 3))},
+    "Circle of the longest trip": {"color": SAMPLE, "lw": 0.8, "ls": (0, (4, 3))},
     "Place with the longest trip": {"marker": _BULLSEYE, "ms": 9, "mfc": INK, "mec": "white", "mew": 0.5},
     "Route to it": {"color": INK, "lw": 1.5},
     "Closed street": {"color": colours.ALERT, "lw": 2.4, "ls": (0, (1.6, 0.9))},

@@ -43,7 +43,7 @@ def centers(plan: Plan, found: Figures, miles: bool) -> list[Json]:
         facts += [("Places taken", capacities.load(plan, station))] if problem.has_capacities else []
         circle = f"{length.trip(metres)} by road"
         if station.people:
-            facts.append(("Longest trip (radius)", units.trip(station.radius)))
+            facts.append(("Longest trip", units.trip(station.radius)))
             if problem.settings.cost == "time" and metres:
                 facts.append(("Its road distance", length.trip(metres)))
                 circle += f" ({units.trip(station.radius)})"
@@ -112,7 +112,7 @@ def limits(plan: Plan, units: Units, most: int = 1000) -> list[Json]:
     for node, tight in list(plan.aim.limiting_nodes(plan.problem, plan.assignment, plan.proof).items())[
         :most
     ]:
-        kind = "Sets the limit: no place is served worse" if tight else "Part of the proof of the limit"
+        kind = "No place is served worse" if tight else "One of the hardest places to serve"
         if np.isfinite(plan.problem.positions[node]).all():
             result.append({**_place(plan, node, units), "kind": kind, "tight": tight})
     return result

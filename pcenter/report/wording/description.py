@@ -22,7 +22,7 @@ _DIRECTIONS = {
 }
 _METHODS = {
     "exact": "Exact search",
-    "heuristic": "Quick heuristic",
+    "heuristic": "Quick plan, by a simple rule (heuristic)",
     "manual": "Changed by hand, with no new search",
 }
 _ONE_EACH = "No population file: junctions are counted instead"
@@ -205,7 +205,7 @@ def results(document: Document) -> dict[str, Result]:
         "mean": trip(named.mean, found.mean),
         "worst": trip(named.worst, found.worst),
         "stations": people(document.facility.title, len(plan.centers)),
-        "served": people(f"{noun.title} served", found.served),
+        "served": people(f"{noun.title} included", found.served),
         "left_out": people(f"{noun.title} left out", found.left_out_total),
     }
     if problem.settings.target is not None:

@@ -109,7 +109,7 @@ def districts(plan: Plan, table: DistrictTable, units: Units) -> Listing:
 def called(outage: Outage, facility: Noun) -> str:
     """A name that is another number must not read as the decimals of ours."""
     if outage.name[:1].isdigit() and outage.name != str(outage.number):
-        return f"{outage.number}. “{outage.name}”"
+        return f"{facility.capital} {outage.number} ({outage.name})"
     return titled(outage.number, outage.name, facility)
 
 

@@ -264,10 +264,10 @@ def _origin(plan: Plan) -> list[str]:
             "The figures are for the result."
         )
     elif plan.method == "heuristic":
-        sentences.append("The plan comes from the quick heuristic, not from the exact search.")
+        sentences.append("The plan comes from a quick rule, not from the full search.")
         if plan.problem.site_limits or plan.problem.candidates is not None or plan.problem.has_capacities:
             sentences.append(
-                "Its factor of 2 holds only with no limit on sites or room, and is not claimed here."
+                "With limits on sites or room, that rule can be more than twice as bad as the best."
             )
     if not plan.evaluation_only and (plan.without_capacities.served[plan.problem.people > 0] == 0).any():
         sentences.append(

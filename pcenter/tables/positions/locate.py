@@ -104,7 +104,7 @@ def nothing_placed(
     gap = streets.nearest_nodes(on_globe(lon[nearest], lat[nearest]))[1].min()
     remedy = "Load the roads of that area, or check the file's coordinate system."
     if gap < 5000:
-        remedy = "Raise the snapping limit, or load roads that cover them."
+        remedy = "Allow a longer way to a street, or load roads that cover them."
     elif (
         streets.around(-lon, lat, 0).any()
         or streets.around(lon, -lat, 0).any()

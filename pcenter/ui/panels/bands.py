@@ -14,7 +14,7 @@ from pcenter.ui.screen import Screen
 
 
 def show(screen: Screen) -> None:
-    text.heading("What lies within each trip?", "The map and the GIS files have these bands as polygons.")
+    text.lead("The map and the GIS files have these bands as polygons.")
     if (plan := controls.plan_or_today(screen)) is None:
         return
     units, limits = screen.units, band_limits(plan)

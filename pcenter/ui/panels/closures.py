@@ -29,7 +29,7 @@ _TOOLS: dict[str, tuple[Tool, str]] = {
 
 
 def show(screen: Screen) -> None:
-    text.heading("What if this bridge closes?", "Close streets, and see who is worse off or cut off.")
+    text.lead("Close streets, and see who is worse off or cut off.")
     problem, work = screen.problem, screen.work
     if problem.network.geography is None:
         text.note("info", "Streets are closed on the map, and these roads have none.")

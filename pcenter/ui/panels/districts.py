@@ -26,9 +26,7 @@ _known: Callable[[Plan], dict[Any, Any]] = cached_per_object(lambda plan: {})
 
 
 def show(screen: Screen) -> None:
-    text.heading(
-        "Which districts are served worst?", "Upload their outlines, or name a column of the population file."
-    )
+    text.lead("Upload their outlines, or name a column of the population file.")
     districts, demand = districts_or_islands(screen.problem, screen.project.districts), screen.problem.demand
     table_file.uploader(screen, "districts", "District outlines")
     table_file.columns(screen, "districts")

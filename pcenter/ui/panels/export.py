@@ -1,14 +1,13 @@
 """Step 5: exports, the project file, and the work that the server keeps."""
 
-from dataclasses import replace
 from functools import partial
 
 import streamlit as st
 
 from pcenter.plans.plan import Plan
 from pcenter.report import export
-from pcenter.storage import save_project, store
-from pcenter.ui import plan_tables, text
+from pcenter.storage import store
+from pcenter.ui import kept_work, plan_tables, text
 from pcenter.ui.screen import Screen
 from pcenter.workspace import inputs, road_loading, scenarios, visitors
 from pcenter.workspace.jobs import Action
@@ -27,24 +26,14 @@ def show(screen: Screen) -> None:
     else:
         text.note("info", "There is no plan to export yet. Make one in step 3.")
     text.section("Project file")
-    screen.download(
-        "Save the project",
-        partial(save_project, replace(project, deleted=())),
-        export.file_name(stem, ".pcenter"),
-        "application/zip",
-        key="save",
-        icon=":material/save:",
-        width="stretch",
-        help=(
-            f"The roads, people, {screen.facility.many}, "
-            "settings and all scenarios in one file that opens on any machine."
-        ),
-    )
+    kept_work.save_button(screen, stem, key="save", width="stretch")
     screen.uploader("Open a project", "project", partial(road_loading.open_file, work))
     text.section("Kept on this server")
     text.small(
-        f"Your work is saved after every change, for this browser only. It is kept for {store.MAX_DAYS} days "
-        f"after your last visit, up to {store.MAX_BYTES // 2**20:,} MB."
+        kept_work.not_kept()
+        or "Your work is saved after every change, for this browser only. "
+        f"It is kept for {store.MAX_DAYS} days after your last visit (7 in Safari), "
+        f"up to {store.MAX_BYTES // 2**20:,} MB."
     )
     screen.button("Delete my work", _confirm_delete, screen, icon=":material/delete:")
     plan_tables.plan_details(screen)
@@ -104,7 +93,7 @@ def _exports(screen: Screen, plan: Plan, title: str, stem: str) -> None:
                             width="stretch",
                         )
     if plan.problem.network.geography is not None:
-        st.toggle("Draw coverage radii in the report and the picture", **screen.remembered("radii"))
+        st.toggle("Draw coverage circles in the report and the picture", **screen.remembered("radii"))
     if plan.problem.demand.of_runs:
         st.toggle(
             "Include single runs, which tell where emergencies were",

@@ -19,8 +19,7 @@ from pcenter.workspace.state import SeriesPoint
 
 def show(screen: Screen) -> None:
     facility = screen.facility
-    text.heading(
-        "How many do we need?",
+    text.lead(
         f"Give a target, and get the fewest {facility.many} that bring people within it.",
     )
     plan, target = screen.project.current, screen.problem.settings.target

@@ -1,26 +1,13 @@
-"""Step 1 for trips from another router: uploading a matrix, answering its questions, and turning it round."""
+"""Step 1 for trips from another router: answering a matrix's questions, and turning it round."""
 
 from dataclasses import replace
 
 from pcenter.base.wording import counted
-from pcenter.plans.project import Upload
-from pcenter.ui import choice_widgets, controls, text
+from pcenter.ui import choice_widgets, text
 from pcenter.ui.screen import Screen
 from pcenter.workspace import road_loading
 
 _SIDES = {True: "Where its trips start (its rows)", False: "Where its trips end (its columns)"}
-
-
-def upload(screen: Screen) -> None:
-    work = screen.work
-    text.small("Trips from r5, OSRM, ArcGIS or a transport model take the place of the roads.")
-    screen.uploader(
-        "Matrix file",
-        "matrix",
-        lambda name, data: road_loading.read_matrix(work, Upload(name, data)),
-        help="Long (from, to, cost) or wide, as CSV, gzip, a workbook or Parquet, or OSRM's table reply.",
-    )
-    question(screen)
 
 
 def question(screen: Screen) -> None:
@@ -54,4 +41,3 @@ def in_use(screen: Screen) -> None:
     choice_widgets.dropdown(
         "The people are", help="A population file that fits only one side decides this.", **binding
     )
-    controls.next_step("people", "Next: add people")

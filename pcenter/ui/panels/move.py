@@ -15,8 +15,7 @@ from pcenter.workspace.workspace import Workspace
 
 def show(screen: Screen) -> None:
     facility = screen.facility
-    text.heading(
-        "What if it stood here instead?",
+    text.lead(
         f"Drag a new {facility.one}, or click any {facility.one} and then its new place. "
         "With the keyboard: Tab, arrows, Enter.",
     )

@@ -16,10 +16,10 @@ def show(screen: Screen) -> None:
     existing = len(problem.existing.sites)
     lead = f"They join the {counted(existing, *facility.kind('existing'))}." if existing else ""
     if not lead and visitors.is_sample(problem):
-        lead = "A sample city. For your own, start at step 1."
-    text.heading(f"Where should new {facility.many} go?", lead or "Add existing ones under “Served today?”.")
+        lead = "This is a sample city. Change anything, and search again."
+    text.lead(lead or f"No existing {facility.many} are loaded, so all are placed afresh.")
     screen.scene.options.update(circles=True, people=problem.demand.rows is not None)
-    least = max(len(problem.pinned), 1)
+    least, plan = max(len(problem.pinned), 1), screen.project.current
     with st.container(horizontal=True, vertical_alignment="bottom", wrap=False):
         st.number_input(
             f"New {facility.many}",
@@ -32,14 +32,15 @@ def show(screen: Screen) -> None:
                 lambda p: work.change(f"the number of {facility.many}", inputs.with_settings, p=p, close=0),
             ),
         )
-        controls.search_button(screen, "Find the best sites", searches.find_sites)
-    plan = screen.project.current
+        style = "secondary" if plan is not None and not plan.evaluation_only else "primary"
+        controls.search_button(screen, "Find the best sites", searches.find_sites, type=style)
     if plan is not None and len(plan.new) > 1 and plan.objective == 0 and problem.settings.p is not None:
-        text.note("info", f"Nothing is left to gain, so fewer {facility.many} may do. See “How many?”.")
+        text.note("info", f"Nothing is left to gain, so fewer {facility.many} may do.")
     controls.restrictions(screen)
     controls.aim(screen)
     controls.measure(screen)
     controls.sites(screen)
+    controls.method(screen)
     _before_and_after(screen)
     capacities.summary(screen, plan)
     capacities.fields(screen)

@@ -16,8 +16,7 @@ from pcenter.ui.screen import Screen
 
 def show(screen: Screen) -> None:
     facility = screen.facility
-    text.heading(
-        f"What if {facility.a} is out?",
+    text.lead(
         f"Each {facility.one} in turn, the worst first. Click one for its map.",
     )
     plan, work, units = controls.plan_or_today(screen), screen.work, screen.units

@@ -51,7 +51,7 @@ def show(screen: Screen) -> None:
                 "outlines",
                 lambda name, data: table_loading.load_areas(screen.work, Upload(name, data)),
             )
-    controls.next_step("plan", "Next: make a plan")
+    controls.next_step(screen, "plan", "Next: make a plan")
     table_file.details(screen, "people")
     controls.choose_islands(screen)
     with st.container(horizontal=True):

@@ -1,4 +1,4 @@
-"""Step 3, the plan: the row of questions, and the panel of the one that is open."""
+"""Step 3, the plan: the list of questions, and the panel of the one that is chosen."""
 
 from functools import partial
 from importlib import import_module
@@ -6,43 +6,47 @@ from importlib import import_module
 from pcenter.model.network import BY_CAR
 from pcenter.model.problem import Problem
 from pcenter.model.settings import Settings
-from pcenter.ui import choice_widgets, plan_tables
+from pcenter.ui import controls, plan_tables, text
 from pcenter.ui.screen import Screen
+from pcenter.workspace import visitors
 from pcenter.workspace.workspace import Workspace
 
 QUESTIONS = {
-    "Served today?": {"Stations": "today", "Real runs": "runs"},
-    "Add stations": {"Where next?": "new_sites", "How many?": "how_many", "How far off?": "shift"},
-    "Close or move": {"Which one?": "relocate", "By hand": "move"},
-    "What if?": {"A station is out": "outages", "A street closes": "closures"},
-    "Who is served?": {"By district": "districts", "By street": "served", "By band": "bands"},
-    "Can I trust it?": {"The proof": "trust"},
+    "today": "How well are we served today?",
+    "runs": "Do the minutes match our runs?",
+    "new_sites": "Where should new stations go?",
+    "how_many": "How many stations do we need?",
+    "shift": "How far may a new station shift?",
+    "relocate": "Which station to close or move?",
+    "move": "What if it stood here instead?",
+    "outages": "What if a station is out?",
+    "closures": "What if a street closes?",
+    "districts": "Which districts are served worst?",
+    "served": "Which places are served worst?",
+    "bands": "What lies within each trip?",
+    "trust": "Can I trust it?",
 }
 """Each panel is a module of this package. It is imported when it is opened, as charts load slowly."""
 
 
 def show(screen: Screen) -> None:
-    form = screen.work.form
-    if form.question is None:
-        form.question, subquestion = _asked(screen.problem.settings)
-        form.subquestions[form.question] = subquestion
-    with screen.top:
-        question = screen.switch("Question", "question", list(QUESTIONS))
-    panels = QUESTIONS[question]
-    panels = {label: panel for label, panel in panels.items() if _applies(panel, screen.problem)}
-    subquestion = form.subquestions.get(question, "")
-    subquestion = subquestion if subquestion in panels else next(iter(panels))
-    if len(panels) > 1:
-        choose = partial(form.subquestions.__setitem__, question)
-        labels = {label: screen.facility.worded(label) for label in panels}
-        choice_widgets.switch(
-            screen.facility.worded(question), **screen.listed(f"part-{question}", labels, subquestion, choose)
-        )
-    problem = screen.problem
-    by_car = problem.settings.cost == "time" and _applies("runs", problem)
-    if by_car and problem.travel.arrivals is None and subquestion != "Real runs":
-        screen.scene.offer_runs = partial(_open_runs, screen.work)
-    import_module(f"{__package__}.{panels[subquestion]}").show(screen)
+    problem, work = screen.problem, screen.work
+    plan_tables.inputs_line(screen)
+    offered = {
+        panel: screen.facility.worded(words) for panel, words in QUESTIONS.items() if _applies(panel, problem)
+    }
+    if work.form.question not in offered:
+        work.form.question = _asked(problem.settings)
+    panel = screen.pick("Your question", "question", offered)
+    text.unseen_heading(offered[panel])
+    if (
+        problem.settings.cost == "time"
+        and problem.travel.arrivals is None
+        and "runs" in offered.keys() - {panel}
+    ):
+        screen.scene.offer_runs = partial(_ask, work, "runs")
+    import_module(f"{__package__}.{panel}").show(screen)
+    _next_step(screen, panel)
     plan_tables.plan_details(screen)
 
 
@@ -51,18 +55,30 @@ def _applies(panel: str, problem: Problem) -> bool:
         return problem.network.mode in BY_CAR and not problem.has_capacities
     if panel in ("closures", "shift"):
         return problem.network.matrix is None
-    return True
+    return panel != "relocate" or bool(problem.today.sites)
 
 
-def _open_runs(work: Workspace) -> None:
-    work.form.question = "Served today?"
-    work.form.subquestions["Served today?"] = "Real runs"
+def _next_step(screen: Screen, panel: str) -> None:
+    if visitors.is_sample(screen.problem):
+        controls.next_step(screen, "roads", "Use your own city")
+    elif panel in ("today", "runs") and screen.problem.today.sites:
+        with screen.top.container(key="next-step", width="content"):
+            label = f"Next: add {screen.facility.many}"
+            screen.button(
+                label, _ask, screen.work, "new_sites", icon=":material/arrow_forward:", icon_position="right"
+            )
+    elif (plan := screen.project.current) is not None and not (panel == "new_sites" and plan.evaluation_only):
+        controls.next_step(screen, "export", "Next: the report")
 
 
-def _asked(settings: Settings) -> tuple[str, str]:
+def _ask(work: Workspace, panel: str) -> None:
+    work.form.question = panel
+
+
+def _asked(settings: Settings) -> str:
     """The question that these settings belong to."""
     if settings.close:
-        return "Close or move", "Which one?"
+        return "relocate"
     if settings.p == 0:
-        return "Served today?", "Stations"
-    return "Add stations", "How many?" if settings.p is None else "Where next?"
+        return "today"
+    return "how_many" if settings.p is None else "new_sites"

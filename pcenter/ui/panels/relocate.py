@@ -13,10 +13,10 @@ from pcenter.workspace import inputs, searches
 
 def show(screen: Screen) -> None:
     facility = screen.facility
-    text.heading("Which to close or move?", f"The search picks the {facility.many} that are missed least.")
+    text.lead(f"The search picks the {facility.many} that are missed least.")
     problem, work = screen.problem, screen.work
     if not problem.existing.sites:
-        text.note("info", f"This needs today's {facility.many}. Add them under “Served today?”.")
+        text.note("info", f"This needs today's {facility.many}. Load them in step 1.")
         return
     number = st.number_input(
         f"{facility.title} to close or move",

@@ -1,4 +1,4 @@
-"""Step 1, the roads: downloading an area or uploading a road file, and setting the speeds."""
+"""Step 1: dropping a city's files or downloading its roads, and setting the speeds."""
 
 from functools import partial
 
@@ -10,68 +10,74 @@ from pcenter.base.wording import counted
 from pcenter.model.units import MILE
 from pcenter.plans.project import Project, Upload
 from pcenter.ui import advanced, choice_widgets, controls, plan_tables, text
-from pcenter.ui.panels import areas, line_fields, matrix
+from pcenter.ui.panels import areas, dropped_files, line_fields, matrix
 from pcenter.ui.screen import Screen
-from pcenter.workspace import inputs, road_loading, visitors
+from pcenter.workspace import file_drop, inputs, road_loading, visitors
+from pcenter.workspace.road_loading import MODES
+from pcenter.workspace.state import RoadUpload
 from pcenter.workspace.workspace import Workspace
 
-_MODES = {"drive": "Driving", "emergency": "Emergency", "walk": "Walking", "bike": "Cycling"}
-_SOURCES = ["Download", "Upload a file", "A matrix"]
+_FORMATS = (
+    "Roads: an OpenStreetMap extract, your own centre lines, a .graphml file or an edge list. "
+    "Or in their place, a matrix of trips from r5, OSRM or ArcGIS. "
+    "People, stations, runs and districts: tables, GIS files or a raster. Or a saved project."
+)
 
 
 def show(screen: Screen) -> None:
+    work, drop = screen.work, screen.work.results.drop
     plan_tables.inputs_line(screen)
     screen.show(None)
-    text.heading("Which roads?", "Download your area from OpenStreetMap, or upload a road file.")
-    source = screen.switch("Roads from", "road_source", _SOURCES)
-    if source == "A matrix":
-        matrix.upload(screen)
-        _loaded(screen)
-        return
+    text.heading("Which city?", "Drop all your files at once, or download the area.")
+    screen.drop_zone(
+        "Roads, people, stations and more", "roads", partial(file_drop.receive, work), help=_FORMATS
+    )
     choice_widgets.row(
         "Roads for",
-        list(_MODES),
-        format_func=_MODES.__getitem__,
+        list(MODES),
+        format_func=MODES.__getitem__,
         width="stretch",
         help="Emergency is driving, plus the ways that are open to emergency vehicles.",
-        **screen.remembered("mode", _mode(screen.work), _MODES),
+        **screen.remembered("mode", road_loading.mode(work), MODES),
     )
-    if source == "Download":
+    if drop is not None and drop.waiting is None:
+        dropped_files.proposal(screen, drop)
+        return
+    matrix.question(screen)
+    if drop is not None:
+        screen.scene.options["people"] = screen.problem.demand.rows is not None
+        dropped_files.progress(screen, drop)
+    if work.results.road_file is not None:
+        _road_file(screen, work.results.road_file)
+    from_files = drop or work.results.road_file or work.results.matrix_question
+    if not from_files:
         _download(screen)
-    else:
-        _upload(screen)
     _loaded(screen)
+    if from_files:
+        screen.button("Download an area instead", _forget_files, work, type="tertiary")
+    if not visitors.is_sample(screen.problem):
+        screen.button("Go back to the sample city", visitors.load_sample, work, type="tertiary")
 
 
-def _mode(work: Workspace) -> str:
-    mode = work.form.mode or work.project.problem.network.mode
-    return mode if mode in _MODES else "drive"
+def _forget_files(work: Workspace) -> None:
+    file_drop.discard(work)
+    work.results.road_file = work.results.matrix_question = None
 
 
-def _upload(screen: Screen) -> None:
+def _road_file(screen: Screen, file: RoadUpload) -> None:
     work = screen.work
 
     def read(upload: Upload) -> None:
-        road_loading.read_file(work, upload, _mode(work), areas.clip(work))
+        road_loading.read_file(work, upload, road_loading.mode(work), areas.clip(work))
 
-    screen.uploader(
-        "Road file",
-        "roads",
-        lambda name, data: read(Upload(name, data)),
-        help="An OpenStreetMap extract (.pbf, .osm, .osm.gz, .osm.bz2); your own centre lines as a zipped "
-        "shapefile, GeoPackage, GeoJSON or zipped file geodatabase; an osmnx .graphml file; or an edge list "
-        "with the columns from, to and length.",
-    )
-    file = work.results.road_file
-    if file is not None:
-        line_fields.show(screen, file, read)
+    line_fields.show(screen, file, read)
     with st.expander("Cut a large file to an area", key="cutting"):
         cut = screen.switch("Keep", "cut", ["All of it", "A box", "A boundary"])
         if cut == "A box":
             areas.box(screen)
         elif cut == "A boundary":
             _boundary(screen)
-    if file is not None and (cut != "All of it" or _mode(work) != file.mode or file.clip is not None):
+    if cut != "All of it" or road_loading.mode(work) != file.mode or file.clip is not None:
         screen.button(
             "Read the file again with these choices", read, file.upload, width="stretch", disabled=work.busy
         )
@@ -90,13 +96,16 @@ def _boundary(screen: Screen) -> None:
 
 def _download(screen: Screen) -> None:
     work = screen.work
-    if visitors.is_sample(screen.problem) or screen.problem.network.geography is None:
+    if visitors.is_sample(screen.problem) or not screen.problem.network.map:
         screen.scene.problem = None
+    text.section("Or download from OpenStreetMap")
     ready = areas.for_download(screen)
 
     def start(refresh: bool) -> None:
         name, area = areas.chosen(work)
-        road_loading.download(work, area, name, _mode(work), refresh=refresh, people=work.form.with_people)
+        road_loading.download(
+            work, area, name, road_loading.mode(work), refresh=refresh, people=work.form.with_people
+        )
 
     disabled = work.busy or not ready
     st.toggle(
@@ -117,29 +126,27 @@ def _download(screen: Screen) -> None:
 
 
 def _loaded(screen: Screen) -> None:
-    network = screen.problem.network
+    network, drop = screen.problem.network, screen.work.results.drop
+    if not visitors.is_sample(screen.problem) and not (drop and file_drop.is_unfinished(screen.work, drop)):
+        has_people = screen.problem.demand.rows is not None
+        controls.next_step(
+            screen, *(("plan", "Next: the plan") if has_people else ("people", "Next: add people"))
+        )
     if network.matrix is not None:
         matrix.in_use(screen)
-        screen.button("Go back to the sample city", visitors.load_sample, screen.work, type="tertiary")
         return
     text.section("Roads in use")
     facts = [counted(network.n, "junction")]
     if network.geography is not None:
-        facts += [_MODES.get(network.mode, network.mode).lower(), f"{network.oneway.mean():.0%} one-way"]
+        facts += [MODES.get(network.mode, network.mode).lower(), f"{network.oneway.mean():.0%} one-way"]
     if network.date:
         facts.append(f"as of {network.date}")
     text.note("done", ", ".join(facts) + ".", network.name and f"{network.name}:")
     text.small(*network.notes, *([network.credit] if network.credit else []))
-    if screen.problem.demand.rows is None or visitors.is_sample(screen.problem):
-        controls.next_step("people", "Next: add people")
-    else:
-        controls.next_step("plan", "Next: the plan")
     if network.speeds is not None:
         with st.expander("Travel speeds", key="speeds"):
             advanced.minutes(screen)
             _speeds(screen)
-    if not visitors.is_sample(screen.problem):
-        screen.button("Go back to the sample city", visitors.load_sample, screen.work, type="tertiary")
 
 
 def _speeds(screen: Screen) -> None:

@@ -17,13 +17,12 @@ from pcenter.workspace.workspace import Workspace
 
 
 def show(screen: Screen) -> None:
-    text.heading(
-        "Do the minutes match our runs?",
+    text.lead(
         "Upload dispatch records: a station, a position, and seconds or two time stamps.",
     )
     problem, work, upload = screen.problem, screen.work, screen.project.uploads.get("runs")
     if not problem.today.sites:
-        text.note("info", "Runs start at today's stations. Add those under “Stations” first.")
+        text.note("info", "Runs start at today's stations. Load those first, in step 1.")
     elif problem.network.speeds is None:
         text.note("info", "These roads have no speeds, so there are no minutes to fit.")
         return

@@ -16,9 +16,7 @@ from pcenter.ui.screen import Screen
 
 def show(screen: Screen) -> None:
     facility = screen.facility
-    text.heading(
-        "Who is still badly served?", f"Streets are coloured by their trip from their {facility.one}."
-    )
+    text.lead(f"The map is coloured by the trip from each place's {facility.one}.")
     controls.measure(screen, presets=True)
     screen.scene.options["colour_by"] = "trip"
     plan = controls.current_plan(screen)

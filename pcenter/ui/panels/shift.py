@@ -14,8 +14,7 @@ from pcenter.workspace.workspace import Workspace
 
 def show(screen: Screen) -> None:
     facility = screen.facility
-    text.heading(
-        "How far may it shift?",
+    text.lead(
         f"The streets show what the plan would lose with the {facility.one} there, while the others stay.",
     )
     if (plan := controls.current_plan(screen)) is None:
@@ -26,7 +25,9 @@ def show(screen: Screen) -> None:
         return
     if not can_shift(plan):
         text.note(
-            "info", "With capacities, this is worked out only for small plans. Drag the site under “By hand”."
+            "info",
+            "With capacities, this is worked out only for small plans. "
+            "Drag the site under “What if it stood here instead?”.",
         )
         return
     labels = {station.number: titled(station.number, station.name, facility) for station in new}

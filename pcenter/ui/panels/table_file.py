@@ -42,7 +42,7 @@ def uploader(screen: Screen, role: Role, label: str) -> None:
         label, role, lambda name, data: table_loading.load(work, role, Upload(name, data)), help=formats
     )
     if (draft := table_loading.draft(work, role)) is not None:
-        _draft(screen, role, draft)
+        open_question(screen, role, draft)
     else:
         reading(screen, role)
 
@@ -95,7 +95,7 @@ def source_notes(screen: Screen, sites: Sites, role: Role) -> None:
         )
 
 
-def _draft(screen: Screen, role: Role, draft: Draft) -> None:
+def open_question(screen: Screen, role: Role, draft: Draft) -> None:
     work = screen.work
     if not draft.message:
         text.note("info", f"You used {draft.upload.name} with the earlier roads.")
@@ -156,6 +156,12 @@ def _option(
 
     binding = screen.bound(f"{role}-{key or name}", value, change, labels, clearable=True)
     return {"disabled": screen.work.busy, **binding}
+
+
+def kinds_of_row(screen: Screen, role: Role) -> None:
+    upload = screen.project.uploads.get(role)
+    if upload is not None and (preview := table_loading.preview(screen.work, role, upload)) is not None:
+        _kinds(screen, role, preview)
 
 
 def _kinds(screen: Screen, role: Role, preview: Preview) -> None:
@@ -273,12 +279,12 @@ def _reading(screen: Screen, role: Role, upload: Upload, preview: Preview | None
     option = partial(_option, screen, role, upload)
     given = table_loading.options_of(upload)
     st.number_input(
-        "Snapping limit (metres)",
+        "Leave out rows this far from a street (metres)",
         min_value=0.0,
         step=100.0,
         format="%g",
         placeholder=f"Automatic: up to {SNAP_LIMIT:,.0f}",
-        help="Rows farther than this from every street are left out, and counted.",
+        help="The app says how many rows and people that leaves out.",
         **option("snap_limit", None if given.snap_limit is None else float(given.snap_limit)),
     )
     if preview is not None and len(preview.table.sheets) > 1:

@@ -30,9 +30,7 @@ _today = cached_per_object(today)
 
 def show(screen: Screen) -> None:
     facility = screen.facility
-    text.heading(
-        "How well are we served today?", f"Add the {facility.many} that exist, and judge them alone."
-    )
+    text.lead(f"Add the {facility.many} that exist, and judge them alone.")
     problem, work = screen.problem, screen.work
     current = screen.project.current
     shows_today = (

@@ -20,12 +20,12 @@ from pcenter.ui.screen import Screen
 from pcenter.workspace.jobs import Action, Job
 from pcenter.workspace.workspace import Workspace
 
+_METHODS = {"heuristic": "Quick plan", "exact": "Full search"}
 CHECK_SECONDS = 120.0
 """The check cannot be interrupted, so after Stop it keeps a core of the server busy this long at most."""
 
 
 def show(screen: Screen) -> None:
-    text.heading("Can I trust it?")
     plan = controls.current_plan(screen)
     if plan is not None:
         proven = plan.optimal and not plan.evaluation_only
@@ -65,7 +65,7 @@ def _limits(screen: Screen, plan: Plan) -> None:
     places = list(plan.aim.limiting_nodes(plan.problem, plan.assignment, plan.proof))
     screen.scene.options["limits"] = True
     if places:
-        text.section("The places that set the limit")
+        text.section("The hardest places to serve")
         bound = plan.aim.format_value(plan.lower_bound, plan.problem, screen.units)
         stars = f"Stars on the map mark {counted(len(places), 'place')}."
         why = f" No plan of this size serves even these alone better than {bound}."
@@ -83,14 +83,14 @@ def _limits(screen: Screen, plan: Plan) -> None:
 def _other_method(screen: Screen, plan: Plan) -> None:
     if plan.method == "manual" or plan.evaluation_only:
         return
-    text.section("The heuristic beside the exact search")
+    text.section("The quick plan beside the best one")
     known = screen.work.results.other_method
     if known is not None and known[0] is plan:
         pair = sorted([plan, known[1]], key=lambda each: each.method != "heuristic")
-        plan_tables.side_by_side(screen, "methods", [(each.method.capitalize(), each) for each in pair])
+        plan_tables.side_by_side(screen, "methods", [(_METHODS[each.method], each) for each in pair])
         return
     if plan.heuristic_objective is not None and plan.fewest is None:
-        results = {"Heuristic": plan.heuristic_objective, "Exact": plan.objective}
+        results = {_METHODS["heuristic"]: plan.heuristic_objective, _METHODS["exact"]: plan.objective}
         problem, units = plan.problem, screen.units
         values = [aim_of(problem.settings).format_value(value, problem, units) for value in results.values()]
         label = aim_of(problem.settings).short_name(problem, units)
@@ -109,7 +109,7 @@ def _solve_other(work: Workspace, plan: Plan) -> None:
 
         return finish
 
-    work.start(Job(f"Running the {settings.method} method", gives_way=True), run)
+    work.start(Job("Finding the other plan", gives_way=True), run)
 
 
 def _check(work: Workspace, plan: Plan) -> None:

@@ -20,12 +20,12 @@ function legendRow(key, label, amount) {
 function layersOf(scene, colouring) {
   return [
     scene.worst && ["worst", "worst", "Longest trip", scene.worst.trip],
-    scene.centers.some(center => center.metres) && ["circles", "circle", "Radius, as road distance"],
-    scene.limits.length && ["limits", "limit", "Places that set the limit"],
+    scene.centers.some(center => center.metres) && ["circles", "circle", "Coverage circles", "by road"],
+    scene.limits.length && ["limits", "limit", "Hardest places to serve"],
     scene.people && !colouring?.dots && ["people", "people", scene.whom],
     scene.leftOut.length && ["leftOut", "left-out", "Left out", scene.leftOutPeople],
     scene.dropped && ["dropped", "dropped", "Not connected", scene.dropped.amount],
-        scene.zones.length && ["zones", "outline", "Zones: blue allowed, red barred"],
+    scene.zones.length && ["zones", "outline", "Zones: blue allowed, red barred"],
     scene.candidates && ["candidates", "candidate", "Candidate sites"],
     scene.other?.centers.length && ["other", "other", scene.other.label],
     scene.tiles && ["tiles", "tiles", "Background map"],
