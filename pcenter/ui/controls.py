@@ -134,31 +134,23 @@ def door_to_door(screen: Screen) -> None:
 
 
 def sites(screen: Screen) -> None:
-    if screen.problem.has_capacities or screen.problem.network.matrix:  # Neither has points inside streets.
+    """Not shown where only junctions or listed sites can be chosen."""
+    problem, declared = screen.problem, DECLARATIONS["centers"]
+    if problem.has_capacities or problem.network.matrix or problem.candidates is not None:
         return
-    declared, junctions_only = DECLARATIONS["centers"], not aim_of(screen.problem.settings).inside_streets
-    choice_widgets.row(
-        screen.facility.worded(declared.label),
-        declared.kind.choices,
-        format_func=declared.kind.choices.__getitem__,
-        width="stretch",
-        disabled=screen.problem.candidates is not None or junctions_only,
-        help="The share expected of real runs is proven on junctions only."
-        if junctions_only
-        else declared.help,
-        **screen.setting("centers"),
-    )
+    if aim_of(problem.settings).inside_streets:
+        _choices_in_a_row(screen, "centers", screen.facility.worded(declared.label))
 
 
 def method(screen: Screen) -> None:
-    declared = DECLARATIONS["method"]
+    _choices_in_a_row(screen, "method", DECLARATIONS["method"].label)
+
+
+def _choices_in_a_row(screen: Screen, name: str, label: str) -> None:
+    choices, about = DECLARATIONS[name].kind.choices, DECLARATIONS[name].help
+    binding = screen.setting(name)
     choice_widgets.row(
-        declared.label,
-        declared.kind.choices,
-        format_func=declared.kind.choices.__getitem__,
-        width="stretch",
-        help=declared.help,
-        **screen.setting("method"),
+        label, choices, format_func=choices.__getitem__, width="stretch", help=about, **binding
     )
 
 

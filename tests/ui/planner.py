@@ -58,6 +58,10 @@ class Planner:
         if not words.search(self.field("Your question").input_value()):
             self.choose("Your question", words)
 
+    def next_step(self, label):
+        with self.acting():
+            self.page.locator(".st-key-next-step").get_by_text(label).first.click()
+
     def switch(self, label):
         with self.acting():
             self.page.get_by_text(label, exact=True).click()

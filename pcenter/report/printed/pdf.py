@@ -93,7 +93,7 @@ def _front(
         document.facility.title: [] if document.changes else steps,
         "Who gains": [effects.gains(document)],
         "Who loses": [effects.losses(document)],
-        "Places": [shorten(" ".join(capacities.sentences(plan, units)[:3]), 500)],
+        "Places": capacities.sentences(plan, units)[:1],
         "Real runs": [real_runs.records(fit)] if (fit := plan.problem.travel.fit) else [],
         "Who counts": [shorten(counted.strip(), 400)],
         "How sure": [] if plan.evaluation_only else [verdict.brief(document)],

@@ -79,7 +79,8 @@ def results(document: Document, width: float) -> list[Any]:
         if document.before is not None
         else []
     )
-    remarks += [f"{description.measured_by(problem)}.", *description.cautions(document)]
+    if not problem.network.map:  # Otherwise these stand under the first page's map.
+        remarks += [f"{description.measured_by(problem)}.", *description.cautions(document)]
     heading = paragraph("Before and after" if document.before else "Results", HEADING)
     return [KeepTogether([heading, *parts, paragraph(" ".join(remarks), SMALL)])]
 
@@ -172,7 +173,9 @@ def loads(document: Document, width: float) -> list[Any]:
         return []
     story = []
     for stage in document.stages.values():
-        words = " ".join(shorten(each, 400) for each in capacities.sentences(stage.plan, document.units))
+        sentences = capacities.sentences(stage.plan, document.units)
+        on_first_page = 2 if stage is document else 0
+        words = " ".join(shorten(each, 400) for each in sentences[on_first_page:])
         story.append(
             paragraph(
                 f"{'Today' if stage is not document else 'With the plan'}: {words}"

@@ -68,7 +68,8 @@ def sentences(plan: Plan, units: Units) -> list[str]:
     else:
         effect = f"shorten the average trip by {extra(best.travel)}"
     among = "" if best.tried == len(found.full) else f", of the {best.tried} most crowded,"
-    name = titled(best.number, problem.network.place_name(site), facility)
+    name, place = f"{facility.one} {best.number}", problem.network.place_name(site)
+    name += "" if place == str(best.number) else f" ({place})"
     more = counted(needing(plan, best.room), "more place")
     return [*lines, f"More room would help most{among} at {name}: {more} there would {effect}."]
 
