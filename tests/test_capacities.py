@@ -69,7 +69,7 @@ def test_the_figures_follow_the_assignment():
     found = crowding(plan)
     assert (found.full, found.sent_past, found.mean_extra) == ((1, 2), pytest.approx(3), pytest.approx(1))
     assert (found.extension.number, found.extension.placed) == (1, 1)
-    assert "at 1. West: 1 more place there" in capacities.sentences(plan, Units.of(plan.problem))[-1]
+    assert "at station 1 (West): 1 more place there" in capacities.sentences(plan, Units.of(plan.problem))[-1]
     assert {each.number: each.cut_off for each in outages(plan)} == {1: 6, 2: 5}
     assert dataframes.people(Document(plan))[0]["people_left_out"].tolist() == pytest.approx([0, 1, 0, 0])
     better = solve(plan.problem.with_settings(p=1, capacity=3))

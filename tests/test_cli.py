@@ -6,7 +6,7 @@ import sys
 import pytest
 
 from pcenter.cli import main
-from pcenter.cli.arguments import EXPORT_ENDINGS, TABLE_OPTIONS
+from pcenter.cli.arguments import EXPORT_ENDINGS, SITE_OPTIONS, TABLE_OPTIONS
 from pcenter.report.export import FORMATS
 from pcenter.tables import TableOptions
 from tests import town as river
@@ -52,7 +52,7 @@ def test_the_json_of_an_absolute_center(run):
     (center,) = plan["centers"]
     assert center["edge"] == {"from": "a", "to": "b", "length": 4, "offset": pytest.approx(3)}
     assert (center["node"], center["lat"], center["existing"], center["people"]) == (None, None, False, 400)
-    assert plan["people"] == {"read": 400, "served": 400, "left_out": 0, "outside": 0}
+    assert plan["people"] == {"read": 400, "served": 400, "left_out": 0, "outside": 0, "without_a_place": 0}
     assert plan["trips"] == pytest.approx(
         {"worst": 9, "p90": 9, "mean": 4.5, "within_target": 0.75, "within_target_of_all": 0.75}
     )
@@ -70,7 +70,10 @@ def test_judging_and_adding_to_existing_stations(run):
 def test_islands_need_a_center_each_unless_left_out(run):
     assert "2" in run("solve islands.csv -p 1", status=2)
     plan = run("solve islands.csv -p 1 --leave-out-islands --json")
-    assert (plan["objective"], plan["people"]) == (4, {"read": 5, "served": 3, "left_out": 2, "outside": 0})
+    assert (plan["objective"], plan["people"]) == (
+        4,
+        {"read": 5, "served": 3, "left_out": 2, "outside": 0, "without_a_place": 0},
+    )
 
 
 def test_the_sample_city(run):
@@ -84,7 +87,7 @@ def test_every_export_and_the_saved_plan(run, tmp_path):
     plan = run(
         f"solve town.osm --population homes.csv -p 1 --centers absolute --left-out out.csv --json {exports}"
     )
-    assert plan["people"] == {"read": 47, "served": 40, "left_out": 7, "outside": 7}
+    assert plan["people"] == {"read": 47, "served": 40, "left_out": 7, "outside": 7, "without_a_place": 0}
     assert {path.suffix for path in tmp_path.glob("plan.*")} == {*FORMATS, ".pcenter"}
     assert "52.0" in (tmp_path / "out.csv").read_text("utf-8")
     shown = run("show plan.pcenter --json")
@@ -97,7 +100,7 @@ def test_every_export_and_the_saved_plan(run, tmp_path):
 @pytest.mark.parametrize(
     "edit",
     [
-        {"chosen": [{"node": 3, "edge": None, "fraction": 0, "name": "", "number": 0}]},
+        {"chosen": [{"node": 3, "edge": None, "fraction": 0, "name": "", "number": 0, "capacity": None}]},
         {"lower_bound": 7.0},
         {"lower_bound": 5.0},
         {"proof": {"nodes": [0]}},
@@ -152,7 +155,7 @@ def test_a_port_in_use(run):
 
 
 def test_each_question_about_a_table_has_its_flag():
-    assert set(TABLE_OPTIONS) == set(TableOptions.__dataclass_fields__)
+    assert set(TABLE_OPTIONS | SITE_OPTIONS) == set(TableOptions.__dataclass_fields__)
 
 
 def test_help_loads_no_heavy_library(request):

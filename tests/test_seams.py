@@ -70,17 +70,17 @@ def test_each_setting_but_the_time_limit_changes_the_fingerprint(name, value):
     assert (plain.with_settings(**{name: value}).fingerprint == plain.fingerprint) == (name == "time_limit")
 
 
-@pytest.mark.parametrize(("value", "defaults"), [(2, {"uptake": 1}), (1, {}), (None, {})])
+@pytest.mark.parametrize(("value", "defaults"), [(2, {"detour": 1}), (1, {}), (None, {})])
 def test_a_later_releases_setting_is_refused_by_name_unless_at_its_default(value, defaults):
     def from_later_release(value, defaults):
         def edit(manifest):
-            manifest["problems"][0]["settings"]["uptake"] = value
+            manifest["problems"][0]["settings"]["detour"] = value
             manifest["default_settings"] |= defaults
 
         return rewritten(save_project(example()), edit)
 
-    assert open_project(from_later_release(1, {"uptake": 1}), "a").problem.settings.p == 2
-    with pytest.raises(InputError, match='setting "uptake"'):
+    assert open_project(from_later_release(1, {"detour": 1}), "a").problem.settings.p == 2
+    with pytest.raises(InputError, match='setting "detour"'):
         open_project(from_later_release(value, defaults), "a")
 
 

@@ -99,7 +99,7 @@ def test_those_who_lose_are_counted_and_placed():
     )
     said = effects.losses(document)
     assert f"longer for {people[new > old + 1e-6].sum():,.0f} people" in said
-    assert f"today, {people[(old <= 42) & (new > 42)].sum():,.0f} would no longer be" in said
+    assert f"today, {people[(old <= 42) & (new > 42)].sum():,.0f} would end up beyond it" in said
     assert effects.losses(Document(replace(plan, closed_numbers=()))) == "No trip gets longer."
     assert "rises most for those in 01 (by" in effects.losses(
         Document(replace(plan, chosen=()), districts=wards())
@@ -130,9 +130,7 @@ def test_the_report_opens_with_the_decision_and_ends_with_the_proof():
     assert [words for words in expected if words not in first] == []
     assert "Move station 1 (Old), now at Column 0 Road & Row 0 Street" in first and "person-" not in first
     order = ["close up", "options compared", "Elsewhere <b>", "Districts", "In no district", "station is out"]
-    places = [
-        " ".join(rest).index(words) for words in [*order, "What was proven", "person-min", "Assumptions"]
-    ]
+    places = [" ".join(rest).index(words) for words in [*order, "What was proven", "Assumptions"]]
     assert places == sorted(places)
 
 
@@ -173,7 +171,7 @@ def test_gis_files_have_closed_stations_moves_and_districts(lon, tmp_path):
     assert shapes.is_valid.tolist() == [True, True, True, False] and shapes.geometry[3] is None
     assert np.abs(shapes.total_bounds).max() <= 180
     assert layer("outages").number.tolist() == [outage.number for outage in outages(plan)]
-    assert set(layer(None, ".geojson").kind) == {"center", "closed", "move", "service_area"}
+    assert set(layer(None, ".geojson").kind) == {"band", "center", "closed", "move", "service_area"}
     assert layer("Stations", ".kml").Name[0] == "2. Kept"
     assert layer("Closed and moved", ".kml").Name.tolist() == ["1. Old (closed)", "Move of station 1"]
 
@@ -248,7 +246,7 @@ def test_a_map_of_runs_has_no_dot_ring_or_route(monkeypatch):
 def test_maps_name_streets_without_collisions_and_mark_every_change(monkeypatch):
     document = Document(moved(), radii=True)
     frame, keys = drawn(document, monkeypatch)
-    assert {"Closed, or moved from here", "Move", "Longest trip, as a radius"} <= set(keys)
+    assert {"Closed, or moved from here", "Move", "Circle of the longest trip"} <= set(keys)
     assert f"Left out, not on this map: {document.figures.left_out_total:.0f}" in keys
     texts = {" ".join(text.split()) for text, _ in frame.labels}
     assert {"Column 1 Road & Row 2 Street", "Column 4 Road & Row 4 Street", "Row 1 Street"} <= texts

@@ -23,7 +23,7 @@ CASES = {
     ),
     "heuristic": (
         solved(town(), 0.5, method="heuristic"),
-        ["quick heuristic", "At most 100%"],
+        ["quick rule", "At most 100%"],
         ["Proven best"],
     ),
     "by hand": (town(), ["by hand", "Nothing is proven"], ["Proven best", "The proof"]),

@@ -56,7 +56,13 @@ def block(**options):
 def test_people_far_from_a_road_count_as_beyond_and_those_of_another_town_do_not():
     plan = Plan(block(), ())
     facts = summary(plan, districts=Districts(column="side"))
-    assert facts["people"] == {"read": 1000, "served": 70, "left_out": 930, "outside": 900}
+    assert facts["people"] == {
+        "read": 1000,
+        "served": 70,
+        "left_out": 930,
+        "outside": 900,
+        "without_a_place": 0,
+    }
     assert (facts["trips"]["within_target"], facts["trips"]["within_target_of_all"]) == pytest.approx(
         (50 / 70, 0.5)
     )

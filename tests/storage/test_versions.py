@@ -47,6 +47,21 @@ def test_version_2_opens_whole():
     assert main(["check", str(path)]) == 0
 
 
+def test_new_stations_of_version_2_keep_the_numbers_that_they_had_from_the_gaps():
+    def with_a_gap(manifest):
+        plan = manifest["plans"][manifest["plan"]]
+        problem = manifest["problems"][plan["problem"]]
+        for sites in filter(None, [problem["existing"], problem["as_loaded"]]):
+            sites["sites"][-1]["number"] = 36
+        for site in plan["chosen"]:
+            site["number"] = 0
+
+    project = open_project(rewritten((HERE / "version-2.pcenter").read_bytes(), with_a_gap), "gap")
+    for opened in (project, open_project(save_project(project), "again")):
+        numbers = [station.number for station in opened.plan.stations]
+        assert opened.plan.chosen and max(numbers) == 36 and len(set(numbers)) == len(numbers)
+
+
 def _without_the_hopeful_share(facts):
     """Format 2's expected share counted only runs from the nearest station, which is a wrong result."""
     return {key: value for key, value in facts.items() if key != "expected_within_target"}

@@ -1,5 +1,6 @@
 """Work survives a refresh and a restart, travels as a file, stays private, and can be deleted."""
 
+import sys
 import time
 from dataclasses import replace
 
@@ -36,6 +37,15 @@ def own_server(tmp_path):
     warm_up()
     with Server(tmp_path / "app", PCENTER_NOMINATIM_URL="") as running:
         yield running
+
+
+def test_the_address_that_the_command_prints_opens_the_app_under_a_base_path(newcomer, tmp_path):
+    server = Server(tmp_path, STREAMLIT_SERVER_BASE_URL_PATH="planning")
+    server.command = [sys.executable, "-m", "pcenter", "app", "--no-browser", "--port", str(server.port)]
+    with server:
+        planner = newcomer(f"{server.url}/planning/")
+        expect(planner.button("Find the best sites")).to_be_visible()
+    assert f":{server.port}/planning/. Press" in server.log.read_text()
 
 
 def test_refresh_restart_and_delete(newcomer, own_server):

@@ -147,6 +147,6 @@ def test_stations_keep_the_departments_numbers_and_today_keeps_its_order():
         tables.read_table("\n".join(["name,lon,lat", *rows]).encode(), "own.csv"), town.network()
     )
     plan = solve(replace(town.problem(p=1), existing=today))
-    assert [station.number for station in plan.stations] == [36, 7, 1, 2]
-    moved = edits.move_station(Project(plan.problem, plan), 2, town.junction(400, 400))
+    assert [station.number for station in plan.stations] == [36, 7, 1, 37]
+    moved = edits.move_station(Project(plan.problem, plan), 37, town.junction(400, 400))
     assert moved.problem.existing is today and moved.current.lower_bound == plan.lower_bound

@@ -4,7 +4,6 @@ from pcenter.base.arrays import Ints
 from pcenter.plans.plan import Plan
 from pcenter.report import colours
 from pcenter.report.district_colours import Band
-from pcenter.report.figures.place_cells import merged_cells
 from pcenter.report.figures.street_coverage import geography_of
 from pcenter.report.webmap.encoding import Json
 from pcenter.report.webmap.options import ShadedArea
@@ -16,6 +15,8 @@ STRENGTH = {"center": 0.45, "trip": 0.8, "change": 0.6}
 
 def shaded(plan: Plan, colouring: Json, kind: Ints) -> Json:
     """The colouring, with an area for each of its kinds in place of the streets. `kind` is by node."""
+    from pcenter.report.figures.place_cells import merged_cells  # The first map needs no shapely.
+
     network, kinds = plan.problem.network, colouring["kinds"]
     areas = []
     for shape, own in zip(merged_cells(network, kind, len(kinds)), kinds, strict=True):

@@ -14,7 +14,6 @@ from pcenter.plans.plan import Plan
 from pcenter.report import colours
 from pcenter.report.district_colours import Band, DistrictBands
 from pcenter.report.figures.districts import District, DistrictTable, district_shapes
-from pcenter.report.figures.service_areas import band_areas
 from pcenter.report.figures.street_coverage import geography_of
 from pcenter.report.webmap.encoding import Json, pack, pack_lines, pack_points, unwrapped
 from pcenter.report.webmap.options import ShadedArea, Spots
@@ -69,6 +68,8 @@ def drawn_area(geography: Geography, area: ShadedArea) -> Json | None:
 
 def by_band(plan: Plan, units: Units) -> Json:
     """The narrowest first, since a click finds the first area that holds it."""
+    from pcenter.report.figures.service_areas import band_areas  # The first map needs no shapely.
+
     geography, found = geography_of(plan.problem.network), band_areas(plan)
     bands = [
         Band(f"within {units.trip(limit)}", colour)

@@ -20,12 +20,16 @@ class CoverageSolver(MinisumSolver):
     def start(self, count: int) -> list[Site]:
         return greedy_sites(self.instance, count, self.target_radius)
 
+    @property
+    def _beyond_target(self) -> Beyond:
+        return Beyond(self.target_radius, cut_off_weight(self.problem))
+
     def minimise(self, best: MinisumIncumbent, count: int) -> None:
         best.prove(cut_off_weight(best.problem), None)
         if best.proven:
             return
         if is_region(self.instance, self.target_radius):
-            median = MedianSearch(self.instance, Beyond(self.problem, self.target_radius), best, count)
+            median = MedianSearch(self.instance, self._beyond_target, best, count)
             search_region(median, *median.rough(best.sites))
         else:
             covering = self.covering(self.target_radius, best.budget)
@@ -34,7 +38,7 @@ class CoverageSolver(MinisumSolver):
             )
 
     def bound_at_once(self, best: MinisumIncumbent, cells: CellBound) -> None:
-        beyond, proof = cells.of(Beyond(self.problem, self.target_radius))
+        beyond, proof = cells.of(self._beyond_target)
         best.prove(cut_off_weight(best.problem) + beyond, proof)
 
     def _try_everyone(self, best: MinisumIncumbent, count: int) -> None:

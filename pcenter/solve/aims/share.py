@@ -6,6 +6,7 @@ As in Daskin and Owen (1999), it bisects on the trip, and solves a maximal cover
 from functools import partial
 from typing import Any
 
+from pcenter.aims._minisum import cut_off_weight
 from pcenter.solve.aims._minisum import MinisumSolver
 from pcenter.solve.minisum.cell_bound import CellBound
 from pcenter.solve.minisum.incumbent import LazyProof, MinisumIncumbent
@@ -44,7 +45,7 @@ class ShareSolver(MinisumSolver):
         trip, most = best.objective, self.allowed_uncovered(best.problem)
         for _ in range(40):
             trip = self.graph.delay + 0.8 * (trip - self.graph.delay)
-            beyond, proof = cells.of(Beyond(self.problem, self.instance.radius(trip)))
+            beyond, proof = cells.of(Beyond(self.instance.radius(trip), cut_off_weight(self.problem)))
             if beyond > most:
                 best.prove(trip, partial(_at_trip, proof, trip))
                 return

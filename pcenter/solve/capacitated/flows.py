@@ -18,7 +18,7 @@ WORK = 30_000_000
 """Costs to look at between two looks at the clock."""
 
 
-class Table(NamedTuple):
+class FlowTable(NamedTuple):
     """A plan's costs per person, with `sinks` to a row: one for each slot, and last one for having no place.
 
     One more row than the matrix has holds the spare room, at no cost anywhere.
@@ -33,7 +33,7 @@ class Table(NamedTuple):
     """For each sink, the rows that send people to it."""
 
     @classmethod
-    def empty(cls, matrix: CostMatrix, people: Floats, slots: int) -> "Table":
+    def empty(cls, matrix: CostMatrix, people: Floats, slots: int) -> "FlowTable":
         rows, sinks = len(people) + 1, slots + 1
         cost, room = np.zeros((rows, sinks)), np.zeros(sinks)
         cost[:-1, -1], room[-1] = matrix.cap / people, 2 * people.sum()
@@ -42,7 +42,7 @@ class Table(NamedTuple):
 
 
 @kernel
-def put(table: Table, matrix: CostMatrix, loads: Loads, slot: int, column: int) -> None:
+def put(table: FlowTable, matrix: CostMatrix, loads: Loads, slot: int, column: int) -> None:
     """Open this column in this slot, or with -1 none."""
     first, row, at, cost = matrix.costs
     sinks = len(table.room)
@@ -57,7 +57,7 @@ def put(table: Table, matrix: CostMatrix, loads: Loads, slot: int, column: int) 
 
 
 @kernel
-def _join(table: Table, size: Int32s, step: Floats, mover: Int32s, i: int, j: int) -> None:
+def _join(table: FlowTable, size: Int32s, step: Floats, mover: Int32s, i: int, j: int) -> None:
     """Row i starts to send people to sink j. `step` holds the cheapest move from each sink to each other."""
     cost, sinks = table.cost, len(table.room)
     table.members[j * len(table.people) + size[j]] = i
@@ -69,7 +69,7 @@ def _join(table: Table, size: Int32s, step: Floats, mover: Int32s, i: int, j: in
 
 
 @kernel
-def _leave(table: Table, size: Int32s, step: Floats, mover: Int32s, i: int, j: int) -> None:
+def _leave(table: FlowTable, size: Int32s, step: Floats, mover: Int32s, i: int, j: int) -> None:
     cost, members, sinks, base = table.cost, table.members, len(table.room), j * len(table.people)
     at = base
     while members[at] != i:
@@ -89,7 +89,7 @@ def _leave(table: Table, size: Int32s, step: Floats, mover: Int32s, i: int, j: i
 
 
 @kernel
-def transport(table: Table, give_up: float) -> float:
+def transport(table: FlowTable, give_up: float) -> float:
     """The least total cost, with the least prices that prove it; or infinity once it is past `give_up`."""
     cost, people, room, price, flow, members = table
     rows, sinks = len(people), len(room)
@@ -174,7 +174,7 @@ def transport(table: Table, give_up: float) -> float:
 
 
 @kernel
-def two_best(table: Table, best: Floats, second: Floats, owner: Int32s) -> None:
+def two_best(table: FlowTable, best: Floats, second: Floats, owner: Int32s) -> None:
     """Each row's least and second least cost plus price, per person, and the sink with the least."""
     sinks = len(table.room)
     for i in range(len(best)):
@@ -200,7 +200,7 @@ class Swaps(NamedTuple):
 
 @kernel
 def swap(
-    table: Table, matrix: CostMatrix, loads: Loads, swaps: Swaps, turn: int, idle: int
+    table: FlowTable, matrix: CostMatrix, loads: Loads, swaps: Swaps, turn: int, idle: int
 ) -> tuple[float, int, int]:
     """As `interchange`'s kernel. Each column is tried for the station that it overlaps most, and the weakest.
 

@@ -120,7 +120,9 @@ class Questions:
             wanted = np.full(self.instance.graph.n, reach)
             self._last = (
                 radius,
-                self._matrix(Beyond(self.problem, radius), wanted, start, len(self.free) or 1),
+                self._matrix(
+                    Beyond(radius, cut_off_weight(self.problem)), wanted, start, len(self.free) or 1
+                ),
             )
         return self._last[1]
 

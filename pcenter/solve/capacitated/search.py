@@ -84,7 +84,7 @@ class CapacitySearch(BranchAndBound):
         super().__init__(model.matrix, model.instance.quota(count), budget, found, **goal)
         self.model, self._always_open = model, model.always_open
         self._dual_ascent = KnapsackAscent(model.matrix, self.quota, model.loads)
-        self._table = flows.Table.empty(model.matrix, model.loads.people, len(self.slots))
+        self._table = flows.FlowTable.empty(model.matrix, model.loads.people, len(self.slots))
         self._floor = math.inf
         """The lowest bound of a leaf whose relaxation has two rivals open. Nothing can raise that."""
 

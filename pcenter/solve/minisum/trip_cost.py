@@ -5,7 +5,6 @@ The search needs only that the cost is 0 at the station's door, and never falls 
 
 import numpy as np
 
-from pcenter.aims._minisum import cut_off_weight
 from pcenter.base.arrays import Floats
 from pcenter.model.problem import Problem
 
@@ -38,13 +37,16 @@ class TripCost:
 
 
 class Beyond(TripCost):
-    """A trip costs 1 if it is longer than the radius, and otherwise nothing."""
+    """A trip costs 1 if it is longer than the radius, and otherwise nothing.
+
+    `cut_off` is the weight that is beyond it whatever the plan.
+    """
 
     is_trip, no_route = False, 1.0
 
-    def __init__(self, problem: Problem, radius: float) -> None:
+    def __init__(self, radius: float, cut_off: float) -> None:
         self.radius, self.horizon = radius, max(float(np.nextafter(radius, np.inf)), 0.0)
-        self._at_best, self._scale = cut_off_weight(problem), 1.0
+        self._at_best, self._scale = cut_off, 1.0
 
     def of(self, trips: Floats) -> Floats:
         return (trips > self.radius).astype(np.float64)

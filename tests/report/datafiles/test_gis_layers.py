@@ -117,7 +117,7 @@ def test_geopackage_through_sqlite(lon, tmp_path):
         assert np.abs(shapely.get_coordinates(streets)[:, 0]).max() <= 180
         areas = [shape_of(blob) for blob in column("select geom from service_areas")]
         check_areas(plan, column("select number from service_areas"), areas)
-        assert column("select value from summary where item = 'People served'") == [f"{found.served:,.0f}"]
+        assert column("select value from summary where item = 'People included'") == [f"{found.served:,.0f}"]
 
 
 def test_a_plan_with_no_stations_has_empty_layers(tmp_path):
