@@ -5,10 +5,13 @@ from dataclasses import replace
 from streamlit.testing.v1 import AppTest
 
 from pcenter.base.files import APP_FOLDER
+from pcenter.model.site import Sites
+from pcenter.plans.project import Project
 from pcenter.tables.polygons import read_districts
 from pcenter.ui import downloads, map_view, sortable_table
+from pcenter.ui.panels import move
 from pcenter.ui.panels.questions import QUESTIONS
-from pcenter.workspace import visitors
+from pcenter.workspace import inputs, visitors
 from tests import town
 
 
@@ -36,3 +39,12 @@ def test_every_page_and_question_draws(work, monkeypatch):
         app.switch_page(f"pages/{page}.py")
         headings.add(heading())
     assert len(headings - {None}) == 5 + len(QUESTIONS)
+
+
+def test_a_station_added_by_a_click_is_the_chosen_one_though_numbers_have_gaps(work):
+    existing = Sites((replace(town.junction(0, 0), number=7),))
+    work.project = inputs.evaluate_today(inputs.with_existing(Project(town.problem()), existing))
+    work.form.adding_station = True
+    move._clicked(work, map_view.MapEvent("click", *town.at(2200, 0)))
+    assert [station.number for station in work.project.plan.stations] == [7, 8]
+    assert work.form.selected_station == 8

@@ -102,7 +102,8 @@ def _clicked(work: Workspace, event: MapEvent) -> None:
     if adding:
         work.change(f"adding {facility.a}", edits.add_station, site)
         work.form.adding_station = False
-        _select(work, min(set(range(1, len(roles) + 2)) - roles.keys()))
+        stations = work.project.plan.stations if work.project.plan else ()
+        _select(work, next((each.number for each in stations if each.number not in roles), None))
     elif number is None or number not in roles:
         work.say("info", f"Click {facility.a} first, and then the place where it should stand.")
     else:
