@@ -98,11 +98,11 @@ def test_a_dragged_center_gives_a_new_plan_in_the_same_view_without_sending_the_
 def test_a_closed_station_reports_its_own_number_beside_a_new_one_on_its_spot(page):
     choose(page, "Shut")
     use(page, "click")
-    for number in (7, 2):
+    for number in (7, 8):
         before = web.map_state(page)
         web.click_center(page, number)
         web.wait_for_map(page, after=before)
-    assert [(event["kind"], event["center"]) for event in events(page, 2)] == [("center", 7), ("center", 2)]
+    assert [(event["kind"], event["center"]) for event in events(page, 2)] == [("center", 7), ("center", 8)]
 
 
 def test_a_station_is_chosen_and_moved_with_the_keyboard_alone(page):

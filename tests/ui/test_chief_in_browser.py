@@ -149,7 +149,7 @@ def test_minutes_are_fitted_to_runs_which_can_be_the_demand(planner):
     browser.wait_for_map(planner.page, colouring="spots")
     assert b"Nowhere" in planner.download("Download the rows set aside")
     planner.switch("Plan for these calls, not for the residents")
-    expect(planner.figure("served", "label")).to_have_text("Calls served")
+    expect(planner.figure("served", "label")).to_have_text("Calls included")
     expect(planner.figure("served")).to_have_text(count(8 * town.network().n + 1))
     fit = planner.project().problem.fit
     assert (fit.start, fit.factor) == pytest.approx((60, 1.5), rel=0.1)
@@ -158,4 +158,4 @@ def test_minutes_are_fitted_to_runs_which_can_be_the_demand(planner):
     expect(planner.panel).to_contain_text("No number of stations will bring an expected 90% of calls")
     planner.ask("runs")
     planner.switch("Plan for these calls, not for the residents")
-    expect(planner.figure("served", "label")).to_have_text("People served")
+    expect(planner.figure("served", "label")).to_have_text("People included")

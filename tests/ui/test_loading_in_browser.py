@@ -1,7 +1,6 @@
 """Roads and people come in by upload and by download, and bad input loses nothing."""
 
 import json
-from dataclasses import replace
 
 import shapely
 from playwright.sync_api import expect
@@ -25,13 +24,13 @@ def test_opens_on_the_solved_sample_city(newcomer, server):
     planner = newcomer(server.url, dark=True)
     plan = sample_project().plan
     browser.wait_for_map(planner.page, centers=10, dark=True)
-    expect(planner.figure("verdict")).to_have_text("Proven best")
+    expect(planner.figure("verdict")).to_have_text("Proven best on allowed sites")
     expect(planner.figure("worst")).to_have_text(Units.of(plan.problem).trip(figures(plan).worst))
     area = planner.page.locator(browser.MAP).bounding_box()
     assert area["y"] + area["height"] <= 768 and area["width"] * area["height"] > 1366 * 768 * 0.45
     drawings = planner.page.locator(".ui-state").get_attribute("data-drawing")
     browser.drag(planner.page, (-71.35, -30.0), (-71.3, -29.97))
-    planner.click("Can I trust it?")
+    planner.ask("trust")
     expect(planner.page.locator(".ui-state")).to_have_attribute("data-drawing", str(int(drawings) + 1))
     planner.go("Roads")
     expect(planner.button("Undo")).to_be_disabled()
@@ -49,7 +48,7 @@ def test_fields_that_appear_late_change_no_setting(chromium, server):
     expect(planner.field("New stations")).to_have_value("10")
     planner.click("Undo")
     expect(planner.button("Undo")).to_be_disabled()
-    expect(planner.figure("verdict")).to_have_text("Proven best")
+    expect(planner.figure("verdict")).to_have_text("Proven best on allowed sites")
     page.context.close()
 
 
@@ -101,15 +100,15 @@ def test_an_ambiguous_file_is_asked_about_and_its_columns_can_be_changed(planner
     planner.choose("Number of people", "beta")
     expect(planner.figure("read")).to_have_text("91")
     planner.unfold("How the file is read")
-    planner.enter("Snapping limit (metres)", 50)
+    planner.enter("Leave out rows this far from a street (metres)", 50)
     expect(planner.figure("unplaced")).to_have_text("70")
-    expect(planner.field("Snapping limit (metres)")).to_be_visible()
+    expect(planner.field("Leave out rows this far from a street (metres)")).to_be_visible()
     assert (
         planner.download("Download the rows left out").decode("utf-8-sig").splitlines()[1].startswith(rows[3])
     )
     planner.click("Undo")
     expect(planner.figure("unplaced")).to_have_text("0")
-    expect(planner.field("Snapping limit (metres)")).to_have_value("")
+    expect(planner.field("Leave out rows this far from a street (metres)")).to_have_value("")
 
 
 def test_bad_files_keep_the_work_and_their_words_stay_text(planner):
@@ -212,7 +211,7 @@ def test_an_edge_list_has_figures_but_no_map(planner):
     planner.click("Anywhere on a road")
     planner.click("Find the best sites")
     expect(planner.figure("worst")).to_have_text("3.5")
-    for question in [each for each in QUESTIONS if each != "relocate"]:
+    for question in [each for each in QUESTIONS if each not in ("relocate", "runs")]:
         planner.ask(question)
     planner.go("Export")
     expect(planner.panel.get_by_text("Stations (CSV)")).to_be_visible()
@@ -220,15 +219,15 @@ def test_an_edge_list_has_figures_but_no_map(planner):
 
 
 def test_a_long_search_shows_its_gap_and_keeps_its_best_plan_when_stopped(planner):
-    planner.enter("New stations", 400)
-    planner.choose("Aim", "Shorten the longest trip")
-    planner.click("Anywhere on a road")
+    planner.enter("New stations", 150)
+    planner.choose("Aim", "Reach the most people in time")
+    planner.enter("Target (min)", 1)
     planner.click("Find the best sites", jobs=False)
-    expect(planner.messages).to_contain_text("above the best possible")
+    expect(planner.messages).to_contain_text("more people could be within 1.0 min")
     with planner.acting(jobs=False):
         planner.page.locator(".st-key-steps a").filter(has_text="Export").click()
     planner.click("Stop")
     expect(planner.messages).to_contain_text("best plan found so far")
     plan = planner.project().current
-    assert (plan.stopped, len(plan.new)) == ("cancelled", 400) and 0 < plan.lower_bound < plan.objective
-    assert plan.problem.settings == replace(plan.problem.settings, centers="absolute", weighting="equal")
+    assert (plan.stopped, len(plan.new)) == ("cancelled", 150) and 0 < plan.lower_bound < plan.objective
+    assert (plan.problem.settings.aim, plan.problem.settings.target) == ("coverage", 60.0)

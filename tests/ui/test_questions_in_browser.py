@@ -1,4 +1,4 @@
-"""The eight questions, each clicked through and checked against the library's own result."""
+"""The planner's questions, each clicked through and checked against the library's own result."""
 
 from dataclasses import replace
 
@@ -26,7 +26,7 @@ KM, MINUTES = Units("km", 1000.0), Units("min", 60.0)
 
 def expect_plan(planner, plan, units=KM):
     found = figures(plan)
-    for name in ("worst", "p90", "mean"):
+    for name in ("worst", "mean"):
         expect(planner.figure(name)).to_have_text(units.trip(getattr(found, name)))
     expect(planner.figure("served")).to_have_text(count(found.served))
     return browser.wait_for_map(planner.page, centers=len(plan.centers), stale=False)
@@ -248,7 +248,7 @@ def test_a_popup_goes_with_the_plan_that_it_describes(planner):
 
 def test_can_i_trust_it(planner):
     planner.open(town.project_file(weighting="equal", p=4))
-    planner.click("Can I trust it?")
+    planner.ask("trust")
     exact, quick = (solve(town.problem(weighting="equal", p=4, method=m)) for m in ("exact", "heuristic"))
     expect(planner.panel).to_contain_text(f"Proven best. The longest trip is {KM.trip(exact.objective)}.")
     expect(planner.page.locator('[data-table="limits"] tbody td').nth(1)).to_have_text(

@@ -88,7 +88,7 @@ def test_a_click_counts_once_even_if_a_jobs_poll_carries_it_too(listened, overpa
 
 def test_fields_that_have_gone_change_nothing(listened):
     expect(listened.field("New stations")).to_have_value("3")
-    listened.click("Can I trust it?")
+    listened.ask("trust")
     repeat(listened, "Can I trust it?")
     listened.click("Undo")
     expect(listened.figure("verdict", "label")).to_have_text("10 new stations")
@@ -98,7 +98,7 @@ def test_folded_options_appear_when_opened_and_stay_open(planner):
     expect(planner.field("Time limit (seconds)")).to_have_count(0)
     planner.unfold("Advanced options")
     planner.enter("Time limit (seconds)", 20)
-    planner.choose("Method", "Heuristic")
+    planner.click("A quick plan")
     expect(planner.field("Time limit (seconds)")).to_be_visible()
     settings = planner.project().problem.settings
     assert (settings.time_limit, settings.method) == (20, "heuristic")
