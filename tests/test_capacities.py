@@ -77,6 +77,7 @@ def test_the_figures_follow_the_assignment():
     assert (change.newly_served, change.cut_off, better.without_a_place) == (pytest.approx(1), 0, 0)
 
 
+@pytest.mark.slow
 def test_a_project_with_capacities_is_saved_checked_and_exported(tmp_path, capsys):
     network, people = grid_network(6, 5), np.random.default_rng(3).integers(1, 90, 30)
     rows = zip(network.geography.lon, network.geography.lat, people, strict=True)

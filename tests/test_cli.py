@@ -82,6 +82,7 @@ def test_the_sample_city(run):
     assert 400_000 < plan["people"]["served"] == plan["people"]["read"] < 500_000
 
 
+@pytest.mark.slow
 def test_every_export_and_the_saved_plan(run, tmp_path):
     exports = " ".join(f"--export plan{ending}" for ending in EXPORT_ENDINGS)
     plan = run(
@@ -113,6 +114,7 @@ def test_the_check_fails_on_an_altered_plan(run, tmp_path, edit):
     assert "altered" in (message := run("check plan.pcenter", status=1)) or "do not prove" in message
 
 
+@pytest.mark.slow
 def test_downloads(run, monkeypatch):
     with StandIn() as server:
         server.use(monkeypatch)

@@ -189,6 +189,7 @@ def test_the_command_line_asks_saves_checks_and_says_where_the_trips_came_from(t
         export(plan, ".png")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("known", ["cells", "people", "areas", "sites"])
 def test_there_is_a_map_wherever_there_are_positions(known, tmp_path):
     cells = h3.grid_disk(h3.latlng_to_cell(50, 8, 8), 2)

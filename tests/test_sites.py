@@ -159,6 +159,7 @@ def test_dragging_onto_a_bridge_is_allowed_with_a_note_and_claims_nothing(town):
     assert not moved.optimal and open_project(save_project(project), "a").problem.settings.avoid
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("aim", AIMS)
 def test_the_loss_at_a_junction_is_that_of_moving_the_station_there(aim):
     compared = 0

@@ -93,6 +93,7 @@ CLEAN = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", CLEAN)
 def test_the_result_is_the_same_or_a_question(kind):
     read, clean = CLEAN[kind]

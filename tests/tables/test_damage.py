@@ -92,6 +92,7 @@ def test_a_damaged_file(samples, kind, edits):
     use(damaged(samples[kind], edits))
 
 
+@pytest.mark.slow
 @settings(max_examples=20)
 @given(edits=EDITS, near=st.sampled_from([b"SQLite", b"GP\0", b"EPSG", b"CREATE TABLE", b"POLYGON"]))
 def test_a_damaged_geopackage(samples, edits, near):

@@ -1,15 +1,16 @@
-"""Make the pictures in docs/images/ from the sample city: python -m tests.ui.screenshots."""
+"""Make the pictures in docs/images/ from the sample city: python -m tests.ui.screenshots.
 
+The report's picture needs Poppler's pdftoppm.
+"""
+
+import subprocess
 import tempfile
-from dataclasses import replace
 
-from pcenter.model.site import Sites
-from pcenter.plans.project import Project
-from pcenter.storage import save_project
-from pcenter.workspace.sample import sample_project
 from tests import browser
 from tests.ui.planner import Planner
 from tests.ui.server import ROOT, Server
+
+IMAGES = ROOT / "docs" / "images"
 
 
 def take(planner, name):
@@ -18,19 +19,26 @@ def take(planner, name):
     page.evaluate("document.activeElement.blur()")
     page.mouse.move(1200, 20)
     page.wait_for_timeout(1500)  # Charts and tooltips fade.
-    page.screenshot(path=ROOT / "docs" / "images" / f"{name}.png")
+    page.screenshot(path=IMAGES / f"{name}.png")
+
+
+def first_page(report):
+    command = ["pdftoppm", "-png", "-singlefile", "-r", "80", "-", IMAGES / "report"]
+    subprocess.run(command, input=report, check=True)
 
 
 def walk(planner):
+    """The steps of docs/tutorial.md, and then the guide's two pictures."""
     take(planner, "app")
-    planner.go("Compare")
-    planner.enter("Name of the current plan", "For the worst served")
-    planner.click("Keep")
-    planner.go("Plan")
     planner.choose("Aim", "Reach the most people in time")
     planner.click("Find the best sites")
     planner.ask("served")
     take(planner, "badly-served")
+    planner.ask("shift")
+    take(planner, "shift")
+    planner.go("Export")
+    planner.enter("Title", "Ten fire stations")
+    first_page(planner.download("Report (PDF)"))
     planner.go("Compare")
     planner.click("Compare the aims")
     take(planner, "compare")
@@ -41,14 +49,6 @@ def walk(planner):
     planner.enter("To", 6)
     planner.click("Draw the chart")
     take(planner, "how-many")
-    # The first plan's stations stand in for today's.
-    sample = sample_project()
-    today = replace(sample.problem.with_settings(aim="coverage"), existing=Sites(sample.plan.chosen))
-    planner.open(save_project(Project(today)))
-    planner.ask("relocate")
-    planner.enter("Stations to close or move", 2)
-    planner.click("Find the best move")
-    take(planner, "move")
 
 
 if __name__ == "__main__":
