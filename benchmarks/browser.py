@@ -76,7 +76,6 @@ def measure(chromium: Any, url: str, porto: Path, runs: int) -> Iterator[Row]:
     planner.ask("move")
     yield "Sample city: moved station", 1.5, [moved_center(planner) for _ in range(runs)]
     planner.go("Roads")
-    planner.click("Upload a file")
     drawn = browser.wait_for_map(planner.page)
     upload = partial(planner.upload, "roads", porto)
     yield "Porto: upload, read and draw the roads", None, [until_drawn(planner, upload, after=drawn)]
