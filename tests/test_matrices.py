@@ -68,6 +68,20 @@ def test_every_way_of_writing_gives_the_same_trips_with_ids_as_text(source):
     assert trips(source, unit="minutes") == TRIPS
 
 
+@pytest.mark.parametrize(("slip", "noted"), [("a", True), ("A.", True), ("Ａ", True), ("D", False)])
+def test_ids_that_look_alike_are_pointed_out(slip, noted):
+    text = LONG.to_csv(index=False) + f"e,{slip},3\n"
+    notes = read_matrix(text.encode(), "trips", MatrixOptions()).notes
+    assert any(f'count as different: "A" and "{slip}"' in note for note in notes) == noted
+
+
+def test_a_wide_table_with_its_ids_last_is_asked_about():
+    text = WIDE.assign(zone_id=list("abcd")).to_csv(index=False)
+    with pytest.raises(AmbiguousInputError, match="zone_id"):
+        trips(text, unit="minutes")
+    assert trips(text, unit="minutes", from_column="zone_id")["d", "A"] == 360
+
+
 def test_numbers_as_the_ids_of_a_wide_table():
     expected = {("7", "101"): 1, ("7", "102"): 2, ("8", "101"): 3, ("8", "102"): 4}
     for source in (

@@ -126,6 +126,9 @@ def _cost(table: Table, options: MatrixOptions, others: list[str]) -> str:
 
 def _wide(table: Table, columns: list[str], options: MatrixOptions) -> Layout:
     origin = table.column(options.from_column, "from_column") if options.from_column else columns[0]
+    is_named_id = "id" in headers.words(columns[-1]) and not _is_cost(table, columns[-1])
+    if is_named_id and not options.from_column and _is_cost(table, origin):  # Either may hold the ids.
+        origin = _ask_side(table, "from_column", [columns[-1], origin])
     others = [name for name in columns if name != origin]
     # With a thousand columns, looking at each would take longer than reading them.
     edges = {*others[:10], *others[-10:]}

@@ -269,7 +269,7 @@ def _finished(
         f"{len(destinations):,} on the other."
         + (f" No route: {counted(lacking, 'pair')}." if lacking else "")
     )
-    notes = (reading, *notes, *coded, *repeats)
+    notes = (reading, *notes, *coded, *repeats, *values.look_alike_ids((origins, destinations), name))
     return TripTable(
         name, origins, destinations, origin[kept], destination[kept], trip * size, cost, wide, notes
     )

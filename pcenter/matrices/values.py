@@ -1,12 +1,13 @@
 """Trips that may not be what they seem: codes for "no route", and pairs that stand more than once."""
 
-from collections.abc import Callable
+import unicodedata
+from collections.abc import Callable, Iterable
 
 import numpy as np
 
 from pcenter.base.arrays import Floats, Ints
 from pcenter.base.errors import AmbiguousInputError
-from pcenter.base.wording import counted
+from pcenter.base.wording import counted, quoted
 from pcenter.matrices.options import NO_CODE, REPEATS, MatrixOptions
 
 _LARGEST_INTEGERS = (2**15 - 1, 2**16 - 1, 2**31 - 1, 2**32 - 1)
@@ -86,3 +87,21 @@ def once_each(
     trip = {"longest": longest, "mean": mean}.get(options.repeats or "", shortest)
     how = f"The {options.repeats} trip of each counts." if len(differ) else "They agree, and count once."
     return order[first], np.where(np.isinf(trip), np.nan, trip), [f"{name} repeats some pairs. {how}"]
+
+
+def look_alike_ids(sides: Iterable[list[str]], name: str) -> tuple[str, ...]:
+    """A note on ids such as "Nord" and "nord.", since a slip of typing would split one site in two."""
+    pairs = []
+    for ids in sides:
+        spelling: dict[str, str] = {}
+        for own in ids:
+            first = spelling.setdefault(unicodedata.normalize("NFKC", own).casefold().rstrip(". "), own)
+            if first != own:
+                pairs.append(f"{quoted(first)} and {quoted(own)}")
+    if not pairs:
+        return ()
+    more = f", and {counted(len(pairs) - 1, 'more pair')}" if pairs[1:] else ""
+    return (
+        f"{name} has ids that look alike, but count as different: {pairs[0]}{more}. "
+        "If they are one place, spell them the same.",
+    )
