@@ -1,4 +1,7 @@
-"""What coverage, average and share have in common: who counts, and the Lagrangian proof that they save."""
+"""What the aims that sum over people have in common: who counts, and the Lagrangian proofs that they save.
+
+Those aims are coverage, expected, average and share.
+"""
 
 from dataclasses import dataclass, replace
 from typing import Any

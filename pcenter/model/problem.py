@@ -100,7 +100,7 @@ class Problem:
         arrivals, target = self.travel.arrivals, self.settings.target
         if arrivals is None or target is None:
             return None
-        return arrivals.curve(target, self.settings.start_delay)
+        return arrivals.curve(target, self.travel.start_delay)
 
     @property
     def today(self) -> Sites:

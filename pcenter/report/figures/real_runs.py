@@ -34,7 +34,7 @@ class Observed:
 
 def expected(problem: Problem, people: Floats, trip: Floats) -> Expected | None:
     """None without runs that were fitted on these roads, or without any people."""
-    arrivals, curve, delay = problem.travel.arrivals, problem.arrival_curve, problem.settings.start_delay
+    arrivals, curve, delay = problem.travel.arrivals, problem.arrival_curve, problem.travel.start_delay
     if arrivals is None or not people.sum() > 0:
         return None
     served = np.isfinite(trip) & (people > 0)
@@ -53,7 +53,7 @@ def observed(problem: Problem, chosen: Bools | None = None) -> Observed | None:
     if fit is None or fit.arrivals is None:
         return None
     seconds = fit.arrivals.seconds if chosen is None else fit.arrivals.seconds[chosen]
-    seconds = seconds + problem.settings.start_delay
+    seconds = seconds + problem.travel.start_delay
     return Observed(
         runs=len(seconds),
         p90=float(np.quantile(seconds, 0.9, method="inverted_cdf")),

@@ -249,7 +249,7 @@ def trip_curve(plan: Plan, *, points: int = 400) -> TripCurve:
 def expected_curve(plan: Plan, *, points: int = 120) -> TripCurve | None:
     """People against the time in which real runs are expected to reach them. Draw it as a line."""
     problem, served = plan.problem, plan.assignment.served
-    arrivals, delay = problem.travel.arrivals, problem.settings.start_delay
+    arrivals, delay = problem.travel.arrivals, problem.travel.start_delay
     if arrivals is None or not len(served.trip):
         return None
     end = arrivals.time_for(0.98, served.trip, served.people, delay)

@@ -58,21 +58,21 @@ def _on_roads(problem: Problem) -> str:
         words = {"limits": "speed limits", "typical": "typical driving", "iso": "ISO's formula"}.get(
             chosen, "fitted minutes"
         )
-    own = problem.settings.start_delay
+    own = problem.travel.start_delay
     return f"{words}, after a start delay of {own:g} s" if own else words
 
 
 def assumption(problem: Problem) -> str:
     """What a report has to say of its trips, in whole sentences."""
     if problem.network.matrix is not None:
-        delay = problem.settings.start_delay
+        delay = problem.travel.start_delay
         return (
             f"The trips come from your file {problem.network.name}, and pcenter has not checked them. "
             "A pair that it lacks has no route, and no trip is made up of two of its entries."
         ) + (f" Every trip has {delay:g} s added." if delay else "")
     if problem.travel.kind is None:
         return "Trips are distances along the roads. Speeds and traffic play no part."
-    own = problem.settings.start_delay
+    own = problem.travel.start_delay
     if problem.network.mode not in BY_CAR:
         return _own_pace(problem)
     if own:
@@ -85,7 +85,7 @@ def assumption(problem: Problem) -> str:
 
 
 def _own_pace(problem: Problem) -> str:
-    pace, own = _OWN_SPEEDS.get(problem.network.mode, "travel"), problem.settings.start_delay
+    pace, own = _OWN_SPEEDS.get(problem.network.mode, "travel"), problem.travel.start_delay
     start = f" Every trip has {own:g} s added for setting out." if own else ""
     return f"Times are steady {pace} at a speed for each class of way, with no slopes and no rests.{start}"
 
