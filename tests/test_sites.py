@@ -20,6 +20,7 @@ from pcenter.plans.project import Project
 from pcenter.report.export import export
 from pcenter.report.figures import street_coverage
 from pcenter.report.figures.shifts import shaded_streets, shift_of
+from pcenter.report.webmap.streets import by_shift
 from pcenter.report.wording import shifts, verdict
 from pcenter.roads import from_networkx, read_roads
 from pcenter.solve import solve
@@ -188,6 +189,10 @@ def test_the_search_area_and_the_alternatives_in_a_town():
     assert shift.loss == pytest.approx(np.array(by_hand) - plan.objective, abs=1e-9)
     close = sum(value <= 1.01 * plan.objective for value in by_hand) - 1
     assert shifts.search_area(plan, shift, units).startswith(f"Any of {close} other junctions")
+    assert f"now {units.trip(plan.objective)}. Percentages are of that." in shifts.scale(plan, units)
+    marked = [(each["letter"], each["lat"]) for each in by_shift(plan, 1, units)["alternatives"]]
+    latitudes = plan.problem.network.geography.lat[shift.node[shift.alternatives]]
+    assert marked == list(zip("ABC", latitudes, strict=True))
     assert len(shift.alternatives) == 3 and shift.metres[shift.alternatives].min() > 400
     parts = shaded_streets(plan.problem, shift)
     assert (parts.end - parts.start).sum() == pytest.approx(plan.problem.network.m)

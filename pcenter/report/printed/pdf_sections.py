@@ -42,7 +42,7 @@ def sites(document: Document, width: float) -> list[Any]:
         )
     caption = (
         "Each site is shown close up, and beside that with what the plan would lose if it stood elsewhere "
-        f"while the others stay. A loss adds to the {plan.aim.objective_name(plan.problem, units)}. "
+        f"while the others stay. {shifts.scale(plan, units)} "
         "North is up. Whether land is available was not examined."
     )
     if rest := len(document.placed) - len(placed):
@@ -198,7 +198,7 @@ def outages(document: Document, width: float) -> list[Any]:
         then = "everyone is assigned afresh"
     words = (
         f"Each {facility.one} is taken out in turn, and {then}. "
-        "The worst outage comes first. Those left with none are in no trip figure"
+        f"The worst outage comes first. Those cut off have no {facility.one} left. They are in no trip figure"
     ) + (", but count as beyond the target." if document.units.target is not None else ".")
     if document.figures.expected is not None:
         words += f" {real_runs.FEWER_STATIONS}"

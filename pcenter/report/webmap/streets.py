@@ -122,6 +122,8 @@ def by_shift(plan: Plan, number: int, units: Units) -> Json:
     shift, facility = shift_of(plan, number), plan.problem.facility
     parts, labels = shaded_streets(plan.problem, shift), shifts.legend(plan, shift, units)
     pairs = zip(colours.SHIFT, colours.SHIFT_DARK, strict=True)
+    geography, nodes = street_coverage.geography_of(plan.problem.network), shift.node[shift.alternatives]
+    places = zip(shifts.LETTERS, geography.unwrap(geography.lon[nodes]), geography.lat[nodes], strict=False)
     return {
         "name": "shift",
         "label": "Shift",
@@ -129,6 +131,9 @@ def by_shift(plan: Plan, number: int, units: Units) -> Json:
         "uncounted": True,
         "paint": pack_paint(parts, parts.center),
         "kinds": [{"colour": pair, "label": label} for pair, label in zip(pairs, labels, strict=False)],
+        "alternatives": [
+            {"letter": letter, "lon": float(lon), "lat": float(lat)} for letter, lon, lat in places
+        ],
         "plain": "Barred, or not tried" if plan.problem.site_limits else "Not tried",
     }
 

@@ -35,7 +35,11 @@ def _landmark(network: Network, site: Site, street: str) -> str:
     assert geography is not None and position is not None
     near = np.flatnonzero(np.abs(geography.curve_lat - position[1]) < NEAR_METRES / 100_000)
     streets = geography.street[geography.curve_edge[near]]
-    other = geography.named[streets] & (streets != geography.street_names.index(street))
+    # "Mill Road near Mill Road North" would tell nothing.
+    names = {index: geography.street_names[index] for index in np.unique(streets).tolist()}
+    other = np.isin(
+        streets, [index for index, name in names.items() if name not in street and street not in name]
+    )
     metres = great_circle(*position, geography.curve_lon[near[other]], geography.curve_lat[near[other]])
     if metres.min(initial=np.inf) > NEAR_METRES:
         locality = network.locality_near(*position)

@@ -34,6 +34,14 @@ def legend(plan: Plan, shift: Shift, units: Units) -> list[str]:
     return [*labels, "more", *(["a route, or breaks a limit"] if np.isinf(shift.loss).any() else [])]
 
 
+def scale(plan: Plan, units: Units) -> str:
+    """What a loss is, and what its percentage is of."""
+    aim, problem = plan.aim, plan.problem
+    now = aim.format_value(plan.objective, problem, units)
+    words = f"A loss adds to the {aim.objective_name(problem, units)}, now {now}."
+    return f"{words} Percentages are of that." if plan.objective else words
+
+
 def search_area(plan: Plan, shift: Shift, units: Units, *, miles: bool = False) -> str:
     """Where to look for land."""
     network, geography = plan.problem.network, geography_of(plan.problem.network)

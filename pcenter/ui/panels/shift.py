@@ -40,8 +40,9 @@ def show(screen: Screen) -> None:
     if rows:
         text.table("alternatives", rows, header)
     text.small(
-        f"A loss adds to the {plan.aim.objective_name(plan.problem, units)}. "
-        f"The {len(shift.node):,} nearest junctions were tried. Each half of a street shows its junction."
+        shifts.scale(plan, units),
+        f"The {len(shift.node):,} nearest junctions were tried, and each colours the streets round it. "
+        "The alternatives are the best ones further away.",
     )
 
 

@@ -38,6 +38,14 @@ def test_a_new_station_where_the_closed_one_stood_gains_nothing():
         assert said(plan)[1].startswith("Keep station 2 (Middle)") and "gains nothing" in said(plan)[1]
 
 
+def test_a_street_of_nearly_the_same_name_is_no_landmark():
+    network = grid_network()
+    names = tuple(name.replace("Cross Road", "Main Street North") for name in network.geography.street_names)
+    network = replace(network, geography=replace(network.geography, street_names=names))
+    plan = Plan(problem(network, p=1, centers="absolute"), (Site(edge=1, fraction=0.5),))
+    assert said(plan) == ["Open station 1 on Main Street."]
+
+
 def test_changes_by_hand_are_taken_from_today():
     asked = problem(grid_network(), p=0, existing=TODAY)
     west, middle, _ = numbered(TODAY.sites)

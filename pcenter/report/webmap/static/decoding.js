@@ -115,7 +115,7 @@ function unpackScene(scene) {
     limits: scene.limits ?? [],
     worst: scene.worst && { ...scene.worst, route: unpackPoints(scene.worst.route) },
     outline: scene.outline && { ...scene.outline, rings: unpackLines(scene.outline.rings) },
-        zones: (scene.zones ?? []).map(zone => ({ ...zone, rings: unpackLines(zone.rings) })),
+    zones: (scene.zones ?? []).map(zone => ({ ...zone, rings: unpackLines(zone.rings) })),
     dropped: scene.dropped && unpackLines(scene.dropped),
     moves: scene.moves ?? [],
     colourings: scene.colourings.map(unpackColouring),

@@ -30,7 +30,7 @@ function paintScene(painter, drawing) {
   };
 
   const areas = colouring?.areas ?? [];
-    shadeAreas(painter, colouring?.nested ? [...areas].reverse() : areas);
+  shadeAreas(painter, colouring?.nested ? [...areas].reverse() : areas);
   for (const zone of choices.zones ? scene.zones : [])
     painter.outline(zone.rings, zone.barred ? look.alert : look.accent);
 
@@ -88,7 +88,12 @@ function paintScene(painter, drawing) {
     labels.reserve(head.x, head.y, 16);
   }
   pen.globalAlpha = 1;
-    if (!colouring?.unnamed) nameAreas(painter, labels, areas);
+  for (const site of colouring?.alternatives ?? []) {
+    const place = painter.at(site);
+    painter.leader(place, place);
+    [-14, 14].some(dy => labels.write(site.letter, place.x, place.y + dy, 0, 700));
+  }
+  if (!colouring?.unnamed) nameAreas(painter, labels, areas);
   if (scene.localities) labels.localities(scene.localities);
   labels.streets(roads, edges);
   return result;

@@ -16,6 +16,11 @@ function legendRow(key, label, amount) {
   );
 }
 
+function zoneKey(zones) {
+  if (zones.every(zone => zone.barred)) return ["barred", "Barred areas"];
+  return ["outline", zones.some(zone => zone.barred) ? "Areas: blue allowed, red barred" : "Allowed areas"];
+}
+
 /** The layers that this scene can show: [name, symbol, label, amount]. */
 function layersOf(scene, colouring) {
   return [
@@ -24,8 +29,8 @@ function layersOf(scene, colouring) {
     scene.limits.length && ["limits", "limit", "Hardest places to serve"],
     scene.people && !colouring?.dots && ["people", "people", scene.whom],
     scene.leftOut.length && ["leftOut", "left-out", "Left out", scene.leftOutPeople],
-    scene.dropped && ["dropped", "dropped", "Not connected", scene.dropped.amount],
-    scene.zones.length && ["zones", "outline", "Zones: blue allowed, red barred"],
+    scene.dropped && ["dropped", "dropped", "Stray roads", scene.dropped.amount],
+    scene.zones.length && ["zones", ...zoneKey(scene.zones)],
     scene.candidates && ["candidates", "candidate", "Candidate sites"],
     scene.other?.centers.length && ["other", "other", scene.other.label],
     scene.tiles && ["tiles", "tiles", "Background map"],
