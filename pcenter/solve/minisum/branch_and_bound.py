@@ -227,7 +227,7 @@ class BranchAndBound:
         if self.settled or not self.uncapacitated or self._programs or len(self._waiting) > 1:
             return
         top = self._waiting[0][2]
-        if not linear_program.suits(self.matrix, self.quota, top.columns, 1 - self.bound / self.cutoff):
+        if not linear_program.suits(self.matrix, self.quota, top.columns, self.bound, self.cutoff):
             return
         self._programs = [LinearProgram(self.matrix, self.quota, top, self._budget) for _ in range(2)]
         if solved := self._programs[0].solve(top):

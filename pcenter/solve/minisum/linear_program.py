@@ -23,18 +23,22 @@ from pcenter.solve.minisum.tree import Subproblem
 
 MOST_ROWS, ROWS_A_STATION, MOST_BLOCKS = 8000, 20, 40_000
 """Past any of these, the volume algorithm gets further in the same time."""
-STALLED_GAP, STALLED_ROWS = 0.02, 2000
-"""It also stalls where a few rows have few sites and must be served. A small program is then worth a try."""
+STALLED_GAP, STALLED_ROWS = 0.005, 2000
+"""It also stalls where a few rows have few sites and must be served. A small program is then worth a try.
+
+Without such rows, a gap is the relaxation's own, and branching with the volume algorithm closes it sooner.
+"""
 PIVOTS = 1000
 """Between two looks at the clock."""
 TOLERANCE = 1e-9
 
 
-def suits(matrix: CostMatrix, quota: Quota, columns: Index, gap: float) -> bool:
-    """`gap` is the share of the best plan's sum that the volume algorithm has left unproven."""
-    most = max(
-        min(MOST_ROWS, ROWS_A_STATION * (quota.kept + quota.new)), STALLED_ROWS if gap > STALLED_GAP else 0
-    )
+def suits(matrix: CostMatrix, quota: Quota, columns: Index, bound: float, best: float) -> bool:
+    """`bound` is how far the volume algorithm got, and `best` the best plan's sum."""
+    most = min(MOST_ROWS, ROWS_A_STATION * (quota.kept + quota.new))
+    must_serve = matrix.cap.max(initial=0.0) > max(best, matrix.everyone)
+    if must_serve and bound < best * (1 - STALLED_GAP):
+        most = max(most, STALLED_ROWS)
     return bool(
         np.count_nonzero(matrix.cap) <= most and np.diff(matrix.costs.first)[columns].sum() <= MOST_BLOCKS
     )

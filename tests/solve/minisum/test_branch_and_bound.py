@@ -150,6 +150,19 @@ def test_many_stations_are_proven_by_the_linear_program(seed, monkeypatch):
     check(plan)
 
 
+@pytest.mark.parametrize(("max_trip", "is_used"), [(None, False), (500, True)])
+def test_with_few_stations_the_linear_program_is_only_for_places_that_must_be_served(
+    max_trip, is_used, monkeypatch
+):
+    monkeypatch.setattr("pcenter.solve.minisum.dual_ascent.STEPS", 1)
+    monkeypatch.setattr(branch_and_bound, "MOST_MULTIPLIERS", 1)
+    question = even_town(10, aim="coverage", p=4, target=300, max_trip=max_trip)
+    solved, real = [], LinearProgram.solve
+    monkeypatch.setattr(LinearProgram, "solve", lambda *given: solved.append(real(*given)) or solved[-1])
+    solve(question)
+    assert any(solved) == is_used
+
+
 @pytest.mark.slow
 def test_the_plan_is_improved_after_the_proof_can_grow_no_further(monkeypatch):
     question = even_town(9, aim="coverage", p=16, target=100)
