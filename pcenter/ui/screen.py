@@ -233,13 +233,27 @@ class Screen:
         # A drawing during the download could sweep the file away.
         st.download_button(label, contents, name, mime, on_click="ignore", **style)
 
-    def drop_zone(self, label: str, name: str, take: Callable[[list[Upload]], object], **style: Any) -> None:
-        """As `uploader`, for any number of files at once."""
+    def uploader(self, label: str, name: str, take: Callable[[str, bytes], object], **style: Any) -> None:
+        """As `drop_zone`, for one file."""
+        self.drop_zone(label, name, lambda files: take(files[0].name, files[0].data), several=False, **style)
+
+    def drop_zone(
+        self,
+        label: str,
+        name: str,
+        take: Callable[[list[Upload]], object],
+        *,
+        several: bool = True,
+        **style: Any,
+    ) -> None:
+        """Hands its files to `take` and empties itself, so that it never shows a file that is not in use."""
         key = f"upload-{name}-{self.visit.uploads}"
 
         def uploaded() -> None:
-            files = st.session_state[key]
-            if files and self.is_news(f"upload-{name}", [file.file_id for file in files]):
+            if not (held := st.session_state[key]):
+                return
+            files = held if several else [held]
+            if self.is_news(f"upload-{name}", [file.file_id for file in files]):
                 self.visit.uploads += 1
                 self.visit.clicked.append(
                     partial(take, [Upload(file.name, file.getvalue()) for file in files])
@@ -248,21 +262,9 @@ class Screen:
         with st.container(key=f"upload-{name}"):
             st.file_uploader(
                 label,
-                accept_multiple_files=True,
+                accept_multiple_files=several,
                 key=key,
                 on_change=uploaded,
                 disabled=self.work.busy,
                 **style,
             )
-
-    def uploader(self, label: str, name: str, take: Callable[[str, bytes], object], **style: Any) -> None:
-        """Hands each file to `take` and empties itself, so that it never shows a file that is not in use."""
-        key = f"upload-{name}-{self.visit.uploads}"
-
-        def uploaded() -> None:
-            if (file := st.session_state[key]) is not None and self.is_news(f"upload-{name}", file.file_id):
-                self.visit.uploads += 1
-                self.visit.clicked.append(partial(take, file.name, file.getvalue()))
-
-        with st.container(key=f"upload-{name}"):
-            st.file_uploader(label, key=key, on_change=uploaded, disabled=self.work.busy, **style)
