@@ -37,9 +37,9 @@ def show(screen: Screen) -> None:
     else:
         units = inputs.units(screen.project, scene.plan)
         cards = _trip_cards(scene.plan, scene.reference, units)
-        if _is_aimed(screen, scene.plan):
+        if is_aimed := _is_aimed(screen, scene.plan):
             cards = _with_aim_marked(cards, scene.plan, units)
-        cards.append(_verdict_card(screen, scene.plan, units))
+        cards.append(_verdict_card(screen, scene.plan, units, is_aimed=is_aimed))
     problem = scene.plan.problem if scene.plan else screen.problem
     footing = _footing(scene.plan) if scene.plan else []
     footing.append(problem.demand.credit)
@@ -88,19 +88,24 @@ def _with_aim_marked(cards: list[Card], plan: Plan, units: Units) -> list[Card]:
     if name == "p90" and units.trip(figures_of(plan).lead_p90) != units.trip(plan.objective):
         name = None  # The objective also counts those with no route.
     if name not in [card.name for card in cards]:
-        name, detail = "objective", "the smaller, the better"
-        for node in list(aim.limiting_nodes(problem, plan.assignment, None))[: int(problem.weighted)]:
-            trip = units.trip(float(node_trips(plan)[node]))
-            detail = f"{problem.demand.noun.counted(problem.demand.people[node])} at {trip}"
-        own = Card(
-            name, aim.short_name(problem, units), aim.format_value(plan.objective, problem, units), detail
-        )
+        name, own = "objective", _objective_card(plan, units)
         lesser = "mean" if problem.travel.arrivals else "p90"
         cards = [*(card for card in cards[:-1] if card.name != lesser), own, cards[-1]]
     return [
         card._replace(label=f"★ {card.label}", tone=f"{card.tone} ui-aimed") if card.name == name else card
         for card in cards
     ]
+
+
+def _objective_card(plan: Plan, units: Units) -> Card:
+    problem, aim, detail = plan.problem, plan.aim, "the smaller, the better"
+    worst_first = list(aim.limiting_nodes(problem, plan.assignment, None)) if problem.weighted else []
+    if worst_first:
+        node = worst_first[0]
+        trip = units.trip(float(node_trips(plan)[node]))
+        detail = f"{problem.demand.noun.counted(problem.demand.people[node])} at {trip}"
+    value = aim.format_value(plan.objective, problem, units)
+    return Card("objective", aim.short_name(problem, units), value, detail)
 
 
 def _input_cards(screen: Screen) -> list[Card]:
@@ -143,7 +148,7 @@ def _input_cards(screen: Screen) -> list[Card]:
     ]
 
 
-def _verdict_card(screen: Screen, plan: Plan, units: Units) -> Card:
+def _verdict_card(screen: Screen, plan: Plan, units: Units, *, is_aimed: bool) -> Card:
     facility = plan.problem.facility
     if screen.scene.verdict:
         return Card("verdict", screen.scene.caption, screen.scene.verdict, "", "ui-verdict")
@@ -153,7 +158,7 @@ def _verdict_card(screen: Screen, plan: Plan, units: Units) -> Card:
     label += f" {facility.one}" if (len(plan.new) or len(plan.staying)) == 1 else f" {facility.many}"
     if closed:
         label += f", {closed:,} closed"
-    detail = "for the figure with the ★" if _is_aimed(screen, plan) else ""
+    detail = "for the figure with the ★" if is_aimed else ""
     value = "Out of date" if scene.stale else verdict.headline(plan, units)
     proven = plan.optimal and not plan.evaluation_only and not scene.stale
     tone = "ui-verdict ui-proven" if proven else "ui-verdict"

@@ -128,10 +128,10 @@ def _download(screen: Screen) -> None:
 def _loaded(screen: Screen) -> None:
     network, drop = screen.problem.network, screen.work.results.drop
     if not visitors.is_sample(screen.problem) and not (drop and file_drop.is_unfinished(screen.work, drop)):
-        has_people = screen.problem.demand.rows is not None
-        controls.next_step(
-            screen, *(("plan", "Next: the plan") if has_people else ("people", "Next: add people"))
-        )
+        if screen.problem.demand.rows is None:
+            controls.next_step(screen, "people", "Next: add people")
+        else:
+            controls.next_step(screen, "plan", "Next: the plan")
     if network.matrix is not None:
         matrix.in_use(screen)
         return
