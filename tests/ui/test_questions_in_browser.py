@@ -28,6 +28,11 @@ def expect_plan(planner, plan, units=KM):
     found = figures(plan)
     for name in ("worst", "mean"):
         expect(planner.figure(name)).to_have_text(units.trip(getattr(found, name)))
+    if planner.figure("objective").count():  # Its card takes the place of the 90% trip.
+        value = plan.aim.format_value(plan.objective, plan.problem, units)
+        expect(planner.figure("objective")).to_have_text(value)
+    else:
+        expect(planner.figure("p90")).to_have_text(units.trip(found.p90))
     expect(planner.figure("served")).to_have_text(count(found.served))
     return browser.wait_for_map(planner.page, centers=len(plan.centers), stale=False)
 
