@@ -1,4 +1,4 @@
-"""The panel "What if this bridge closes?": closing streets on the map, and seeing who is worse off."""
+"""The panel "What if a street closes?": closing streets on the map, and seeing who is worse off."""
 
 from functools import partial
 

@@ -1,4 +1,4 @@
-"""The panel "How many do we need?": the fewest stations for a target, and a chart of what each one adds."""
+"""The panel "How many stations do we need?": the fewest for a target, and a chart of what each adds."""
 
 from dataclasses import replace
 from functools import partial

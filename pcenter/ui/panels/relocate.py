@@ -1,4 +1,4 @@
-"""The panel "Which to close or move?": having the search choose existing stations to close or relocate."""
+"""The panel "Which station to close or move?": having the search choose among the existing stations."""
 
 import streamlit as st
 

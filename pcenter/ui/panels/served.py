@@ -1,4 +1,4 @@
-"""The panel "Who is still badly served?": the spread of trips, each station's load and the worst places."""
+"""The panel "Which places are served worst?": the spread of trips, the loads and the longest trips."""
 
 import numpy as np
 import streamlit as st

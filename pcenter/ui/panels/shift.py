@@ -1,4 +1,4 @@
-"""The panel "How far may it shift?": what the plan would lose with one new station elsewhere."""
+"""The panel "How far may a new station shift?": what the plan would lose with it elsewhere."""
 
 from functools import partial
 
