@@ -13,6 +13,8 @@ if TYPE_CHECKING:
 
 BY_HAND = "The existing stations were changed by hand. “Today” and “before” show them as changed."
 """One of `Sites.notes`. Saved projects hold it, and it is recognised by its words."""
+NAME_JOINER = " / "
+"""Joins the names of the rows that make one station, as in "Engine 3 / Ladder 3"."""
 
 
 @dataclass(frozen=True)
@@ -37,6 +39,11 @@ class Site:
         """The site without its name, in plain numbers, with -1 for what does not apply."""
         node, edge = (-1 if index is None else int(index) for index in (self.node, self.edge))
         return node, edge, float(self.fraction)
+
+
+def all_names(name: str) -> list[str]:
+    """A station answers to its whole name, and to that of each row which it was made of."""
+    return list(dict.fromkeys([name, *name.split(NAME_JOINER)]))
 
 
 Role = Literal["existing", "pinned", "new", "closed"]

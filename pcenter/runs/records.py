@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from pcenter.base.arrays import Floats, Ints
-from pcenter.base.errors import InputError
+from pcenter.base.errors import AmbiguousInputError, InputError
 from pcenter.base.wording import counted, listed, quoted
 from pcenter.model.demand import Demand
 from pcenter.model.network import BY_CAR, Network
@@ -19,12 +19,17 @@ from pcenter.population import to_demand
 from pcenter.runs.station_names import SEVERAL, UNKNOWN, StationMatcher
 from pcenter.runs.time_columns import RunOptions, run_times
 from pcenter.tables import ONE_PER_ROW, Table, TableOptions, headers, positions_of, read_table
+from pcenter.tables.columns.lookup import shown
 from pcenter.tables.formats.layout import distinct
 from pcenter.tables.options import DETECT
 
 SHORTEST, LONGEST = 5.0, 3600.0
 """Seconds. Beyond these, somebody pressed a button at the wrong time."""
 _WHOSE_AREA = r"nearest|closest|firstdue|area|district|zone"
+_TOO_MANY_FOR_CHANCE = 200
+"""Among so many real runs, some come from a station that is not the nearest."""
+_CLEARLY_BETTER = 0.1
+"""A difference between two rank correlations."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,11 +79,15 @@ def read_runs(data: bytes, name: str, problem: Problem, options: TableOptions = 
     found = positions.options
     taken = {found.lon_column, found.lat_column, found.position_column, found.node_column}
     column = stations.column(table, options.name_column, taken)
-    seconds, source, _ = run_times(table, RunOptions.of(options), taken | {column})
+    seconds, source, time_columns = run_times(table, RunOptions.of(options), taken | {column})
 
-    station, node = stations.find_all(table.cells[column]), np.full(len(seconds), -1)
+    node = np.full(len(seconds), -1)
     node[rows.share_row] = rows.share_node
-    typical, nearest = _trips(problem, station, node)
+    candidates = [name for name in table.columns if name not in taken | set(time_columns.values())]
+    named = _columns_of_stations(table, stations, column, [] if options.name_column else candidates)
+    trips, nearest = _trips(problem, named, node)
+    _require_best_fit(table, column, trips, seconds)
+    station, typical = named[column], trips[column]
     faults = {
         **{words: rows.reason == code for code, words in enumerate(rows.reasons) if code},
         "no time": np.isnan(seconds),
@@ -98,10 +107,12 @@ def read_runs(data: bytes, name: str, problem: Problem, options: TableOptions = 
     notes = table.notes + positions.notes
     if unknown := table.cells[column][reason == list(faults).index("an unknown station")].unique().tolist():
         notes += (f"No existing station is called {listed(unknown)}. They are {listed(stations.names)}.",)
-    if used.sum() > 10 and re.search(_WHOSE_AREA, headers.key(column)):
+    always_nearest = used.sum() >= _TOO_MANY_FOR_CHANCE and (typical[used] <= nearest[used]).all()
+    by_name = used.sum() > 10 and re.search(_WHOSE_AREA, headers.key(column))
+    if by_name or (always_nearest and len(stations.names) > 1):
         notes += (
-            f"By its name, {quoted(column)} in {name} says whose area a run was in, which need not be who "
-            "answered. Runs from other stations then make the fit too slow.",
+            f"By its {'name' if by_name else 'values'}, {quoted(column)} in {name} says whose area a run was "
+            "in, which need not be who answered. Runs from other stations then make the fit too slow.",
         )
     if used.sum() > 10 and (seconds[used] % 60 == 0).all():
         notes += (
@@ -137,13 +148,39 @@ def _stations(problem: Problem) -> StationMatcher:
     return StationMatcher(names)
 
 
-def _trips(problem: Problem, station: Ints, node: Ints) -> tuple[Floats, Floats]:
-    """Typical driving to each run from its own station and from the nearest, outward on open streets."""
+def _columns_of_stations(
+    table: Table, stations: StationMatcher, column: str, others: list[str]
+) -> dict[str, Ints]:
+    """Each row's station by `column`, and by those of the others whose values could name stations too."""
+    rivals = [name for name in others if (stations.find_homes(table.sample[name]) >= 0).mean() >= 0.8]
+    return {name: stations.find_homes(table.cells[name]) for name in dict.fromkeys([column, *rivals])}
+
+
+def _trips(problem: Problem, named: dict[str, Ints], node: Ints) -> tuple[dict[str, Floats], Floats]:
+    """Typical driving to each run, outward on open streets: from each column's station, and the nearest."""
     arcs = Problem(
         problem.network, Demand.uniform(problem.network.n), Settings(cost="time", travel="typical")
     ).arcs
-    sites, own = problem.today.sites, np.full(len(node), np.inf)
-    for index in np.unique(station[station >= 0]):
-        answered = (station == index) & (node >= 0)
-        own[answered] = arcs.shortest_paths([sites[index]]).cost[node[answered]]
-    return own, arcs.shortest_paths(sites).cost[node]
+    sites, trips = problem.today.sites, {name: np.full(len(node), np.inf) for name in named}
+    for index in np.unique(np.concatenate([station[station >= 0] for station in named.values()])):
+        cost = arcs.shortest_paths([sites[index]]).cost
+        for name, station in named.items():
+            answered = (station == index) & (node >= 0)
+            trips[name][answered] = cost[node[answered]]
+    return trips, arcs.shortest_paths(sites).cost[node]
+
+
+def _require_best_fit(table: Table, column: str, trips: dict[str, Floats], seconds: Floats) -> None:
+    """Ask where the times follow the trips from another column's stations clearly better."""
+    for rival in trips:
+        both = pd.DataFrame({"time": seconds, "own": trips[column], "rival": trips[rival]})
+        both = both[np.isfinite(both).all(axis=1) & (both["time"] > 0)]
+        correlation = both.corr("spearman", min_periods=30)["time"]
+        if correlation["rival"] > max(correlation["own"] + _CLEARLY_BETTER, 0.5):
+            raise AmbiguousInputError(
+                f"The times in {table.name} fit the stations under {quoted(rival)} better than those under "
+                f"{quoted(column)}. Which column names the station that answered?",
+                "name_column",
+                [rival, column],
+                [shown(table, rival), shown(table, column)],
+            )

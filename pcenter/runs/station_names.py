@@ -10,6 +10,7 @@ import pandas as pd
 from pcenter.base.arrays import Ints
 from pcenter.base.errors import AmbiguousInputError, InputError
 from pcenter.base.wording import listed
+from pcenter.model.site import all_names
 from pcenter.tables import Table, headers
 
 UNKNOWN, SEVERAL = -1, -2
@@ -17,6 +18,7 @@ UNKNOWN, SEVERAL = -1, -2
 _STATION = "station|stn|sta|firehouse|fs|wache|feuerwache|caserne|estacion|quartel|kazerne|depot|base"
 _FILLER = re.compile(rf"{_STATION}|fire|engine|no|nr|number|the")
 _NUMBERED = re.compile(rf"\b(?:{_STATION}|engine) (?:(?:no|nr|number) )?(\d+)\b(?! \w\b)")  # 3A is not 3.
+_ENGINE = r"^(?i:e|eng)[ -]?(\d)"
 
 
 def _words(name: str) -> list[str]:
@@ -40,9 +42,10 @@ class StationMatcher:
         self.names = names
         self._by: tuple[dict[str, list[int]], ...] = (defaultdict(list), defaultdict(list), defaultdict(list))
         for index, name in enumerate(names):
-            for known, key in zip(self._by, _keys(name), strict=True):
-                if key:
-                    known[key].append(index)
+            for each in all_names(name):
+                for known, key in zip(self._by, _keys(each), strict=True):
+                    if key and index not in known[key]:
+                        known[key].append(index)
 
     def find(self, name: str) -> int:
         """An index into the names, UNKNOWN or SEVERAL."""
@@ -56,6 +59,12 @@ class StationMatcher:
     def find_all(self, column: "pd.Series[str]") -> Ints:
         codes, names = pd.factorize(column)
         return np.array([self.find(name) for name in names], dtype=np.int64)[codes]
+
+    def find_homes(self, column: "pd.Series[str]") -> Ints:
+        """As `find_all`, but a call sign such as "E3" also stands for the station of that number."""
+        named = self.find_all(column)
+        by_number = self.find_all(column.str.replace(_ENGINE, r"\1", regex=True))
+        return np.where(named == UNKNOWN, by_number, named)
 
     def _may_name_stations(self, table: Table, name: str) -> bool:
         answered = re.search(r"respond|answer|attend|sent|deployed", headers.key(name))

@@ -10,7 +10,7 @@ import numpy as np
 from pcenter.base.arrays import Bools, Floats
 from pcenter.base.errors import AmbiguousInputError, InputError
 from pcenter.base.wording import listed, quoted
-from pcenter.runs.timestamps import between, read_clock, since_epoch
+from pcenter.runs.timestamps import between, read_clock, read_in_words, since_epoch
 from pcenter.tables import Table, TableOptions, headers
 from pcenter.tables.columns.lookup import shown
 from pcenter.tables.numbers import parse_numbers, readings
@@ -46,7 +46,8 @@ _UNITS = {
     "minutes": r"\b(min|mins)\b|minutes?\b|minuten|minutos|minuti",
 }
 _TRAVEL = r"travel|driv(?!er)|fahr(t|zeit)|trajet|viaje|viagem|rijtijd"
-_DURATION = rf"{_TRAVEL}|time\b|duration|elapsed|response|dauer|zeit|hilfsfrist|duree|delai|tiempo|tempo"
+_TIME = r"time\b|duration|elapsed|response|dauer|zeit|hilfsfrist|duree|delai|tiempo|tempo|temps|tijd"
+_DURATION = f"{_TRAVEL}|{_TIME}"
 _OTHER_SPAN = r"turn ?out|handling|processing|ausruck|commit|clear|dist|\b(km|mi|miles?|met(er|re)s?)\b"
 _STARTS = (
     r"en ?route|\benr(te?)?\b|respond|response|depart|mobile|\bleft\b"
@@ -89,6 +90,8 @@ def run_times(table: Table, options: RunOptions, taken: set[str | None]) -> Time
     travel = [name for name in likely if _says(name, _TRAVEL)]
     if len(stamps) >= 2 and not travel:
         return _stamped(table, stamps, options)
+    if len(travel) == 1 and not stamps and not _is_part_of_the_others(table, travel[0], likely):
+        travel = []
     if len(travel or likely) == 1:
         _require_agreement(table, (travel or likely)[0], stamps, options)
         return _durations(table, (travel or likely)[0], options)
@@ -111,6 +114,20 @@ def _in_metres(table: Table, name: str) -> bool:
     return _says(name, r"\b(m|ft|feet)$") and bool((values > _ONLY_SECONDS).mean() > 0.5)
 
 
+def _is_part_of_the_others(table: Table, travel: str, spans: list[str]) -> bool:
+    """A bare "travel" may be a distance. Beside a longer time in the same unit, it is that time's part."""
+    if _says(travel, "|".join([_TIME, *_UNITS.values()])):
+        return True
+    own = readings(table.sample[travel]).values(".")
+    for name in spans:
+        other = readings(table.sample[name]).values(".")
+        known = (own > 0) & (other > 0)
+        share = own[known] / other[known]
+        if known.any() and not ((share > 0.1) & (share <= 1)).mean() >= 0.8:
+            return False
+    return True
+
+
 def _is_arrival(table: Table, name: str) -> bool:
     if _kind(table, name) != "stamp":
         return False
@@ -128,6 +145,9 @@ def _require_agreement(table: Table, name: str, stamps: list[str], options: RunO
     trips = [(start, end) for start, end in spans if _says(end, _END) or len(here) == 2]
     if not trips:
         return
+    # A span from the call holds the turnout too, so it does not count where the file tells both.
+    if driven := [(start, end) for start, end in trips if _says(start, _STARTS[0])]:
+        trips, spans = driven, {pair: spans[pair] for pair in driven}
     # The stamps settle the unit as well, so either is tried.
     claims = [_durations(sample, name, replace(options, time_unit=unit)).seconds for unit in SECONDS_IN]
 
@@ -161,11 +181,15 @@ def _kind(table: Table, name: str) -> str:
     event = _says(name, "|".join([*_STARTS, _END, _DURATION]))
     clock = read_clock(cells)
     # Postcodes pass for HHMMSS too, so digits alone are a time only under a name that says so.
-    if np.isfinite(clock.seconds).mean() >= 0.5 and (event or not cells.str.fullmatch(r"\d{1,6}").all()):
+    if np.isfinite(clock.seconds).mean() >= 0.5 and (
+        event or not cells.str.fullmatch(r"\d{1,6}(\.0)?").all()
+    ):
         short = (clock.duration < 3600).mean() >= 0.8
         # 14:03 under "Arrived" is a time of day, and 3:22 under "Response time" is not.
         by_name = _says(name, "|".join([*_STARTS, _END])) and not _says(name, rf"{_TRAVEL}|response|duration")
         return "span" if short and not by_name else "stamp"
+    if np.isfinite(read_in_words(cells)).mean() >= 0.5:
+        return "span"
     if np.isfinite(readings(cells).values(".")).mean() < 0.5 or headers.role(name):
         return ""
     if event and since_epoch(cells) is not None:
@@ -176,7 +200,7 @@ def _kind(table: Table, name: str) -> str:
 def _durations(table: Table, name: str, options: RunOptions) -> Times:
     column = table.cells[name]
     numbers = parse_numbers(column, decimal=options.decimal, likely=table.decimal, name=table.name)
-    on_clock = read_clock(column).duration
+    on_clock = np.fmin(read_in_words(column), read_clock(column).duration)
     if np.isfinite(on_clock).sum() >= np.isfinite(numbers).sum():
         return Times(on_clock, f"from {quoted(name)}", {"time_column": name})
     unit = options.time_unit or _unit(table, name, numbers)

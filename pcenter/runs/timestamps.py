@@ -22,17 +22,26 @@ _STAMP = (
     r"(?:[.,](?P<fraction>\d+))?\s*(?:(?P<half>[ap])\.?\s?m\b\.?)?\s*"
     r"(?:(?P<sign>[+-])(?P<zone_hours>\d\d):?(?P<zone_minutes>\d\d)?)?(?P<after>\D.*)?$"
 )
+# Year, month, day, hours, minutes, seconds, a fraction, an offset, and the letters of a time zone.
 _COMPACT = (
-    r"^((?:19|20)\d\d)(0[1-9]|1[0-2])([0-3]\d)[ T_]?([0-2]\d)([0-5]\d)([0-5]\d)?(\.\d+)?(Z|[+-]\d{4})?$"
+    r"^((?:19|20)\d\d)-?(0[1-9]|1[0-2])-?([0-3]\d)[ T_]?([0-2]\d)([0-5]\d)"
+    r"(?:([0-5]\d)(?:(\.\d+)|\d{3})?)?([+-]\d{4})?[A-Z]{0,4}$"
 )
+_COMPACT_YEAR_LAST = r"^([0-3]\d)([0-3]\d)((?:19|20)\d\d)([0-2]\d)([0-5]\d)([0-5]\d)?$"
 # Other ways of writing a time, and how to give each its colons.
 _SPELLINGS = (
-    (r"^0 days?,? ", ""),  # 0 days 00:03:30
-    (r"(\d[ T]\d{1,2})\.([0-5]\d)\.([0-5]\d)\b", r"\1:\2:\3"),  # 01-Mar-24 14.03.04
+    (r"^\+?0+( days?,? | |\.)(\d\d?:\d\d:)", r"\2"),  # 0 days 00:03:30
+    (r"(\d[ T-]\d{1,2})\.([0-5]\d)\.([0-5]\d)\b", r"\1:\2:\3"),  # 01-Mar-24 14.03.04
+    (r"(\d) ?h ?([0-5]\d)(?: ?m(?:in|n)? ?(?:([0-5]\d) ?s?)?)?$", r"\1:\2:\3"),  # 14h03m04s
     (r"(?i)^(\d{1,2})\.([0-5]\d)\.([0-5]\d)( ?[ap]m)$", r"\1:\2:\3\4"),  # 02.03.04 PM
     (r"^(\d+[-./]\w+[-./]\d+ \d{1,2})\.([0-5]\d)$", r"\1:\2"),  # 1.3.2024 14.03
     (_COMPACT, r"\1-\2-\3 \4:\5:\6\7\8"),  # 20240301140304
+    (_COMPACT_YEAR_LAST, r"\1/\2/\3 \4:\5:\6"),  # 03012024140304
     (r"(\d:\d\d):(\D|$)", r"\1\2"),  # The same, where it has no seconds.
+)
+_IN_WORDS = (
+    r"(?i)^(?:P(?:0D)?T)?(?:(?P<hours>\d+) ?h\pL*,? ?)?(?:(?P<minutes>\d+(?:\.\d+)?) ?m(?:in\pL*|n)?\.?,? ?)?"
+    r"(?:(?P<seconds>\d+(?:\.\d+)?) ?s(?:e[ckg]\pL*)?\.?)?$"
 )
 # Numbers that count from an epoch, between 1973 and 2100: the least, the most, and the seconds in one.
 _EPOCHS = ((27_000, 73_000, DAY), (1e8, 4.1e9, 1.0), (1e11, 4.1e12, 0.001))
@@ -73,6 +82,17 @@ def read_clock(column: "pd.Series[str]") -> Clock:
     return Clock(local - zone, date, np.where(twelve | ~np.isnan(date), np.nan, duration))
 
 
+def read_in_words(column: "pd.Series[str]") -> Floats:
+    """Seconds, for durations such as "3 min 30 s" or ISO 8601's "PT3M30S". NaN for other cells."""
+    cells = normal(arrow(column))
+    hours, minutes, seconds = (
+        pc.cast(pc.binary_replace_slice(part, 0, 0, "0"), pa.float64()).to_numpy(zero_copy_only=False)
+        for part in pc.extract_regex(cells, _IN_WORDS).flatten()
+    )
+    is_length = matches(cells, r"^[\d.]+ ?m$")  # 840 m
+    return np.where(matches(cells, r"\d") & ~is_length, 3600 * hours + 60 * minutes + seconds, np.nan)
+
+
 def _with_colons(column: "pd.Series[str]") -> Any:
     cells = normal(arrow(column))
     if matches(cells, r"^[-\d: /T]*\d:\d\d(:\d\d)?$|^$").all():  # Most files need no respelling.
@@ -80,7 +100,7 @@ def _with_colons(column: "pd.Series[str]") -> Any:
     for pattern, spelling in _SPELLINGS:
         cells = pc.replace_substring_regex(cells, pattern, spelling)
     if is_bare_clock(column):
-        padded = pc.utf8_lpad(pc.replace_substring(cells, ".", ""), 6, "0")
+        padded = pc.utf8_lpad(pc.replace_substring_regex(cells, r"\.0$|\.", ""), 6, "0")
         clock = pc.replace_substring_regex(padded, r"^(\d\d)(\d\d)(\d\d)$", r"\1:\2:\3")
         cells = pc.if_else(pc.match_substring_regex(cells, r"^[\d.]+$"), clock, cells)
     return cells
@@ -93,6 +113,7 @@ def is_bare_clock(column: "pd.Series[str]") -> bool:
         return False
     if matches(cells, r"^([01]?\d|2[0-3])\.[0-5]\d\.[0-5]\d$").mean() >= 0.95:
         return bool(matches(cells, r"\.(00|3[2-9]|[45]\d)\.").any())  # No date has these in its middle.
+    cells = pc.replace_substring_regex(cells, r"\.0$", "")  # As a column with blanks is saved by pandas.
     padded = pc.utf8_lpad(cells, 6, "0")
     valid = matches(padded, r"^([01]\d|2[0-3])[0-5]\d[0-5]\d$")
     return bool(valid.mean() >= 0.95 and matches(cells, r"^\d{5,6}$").mean() >= 0.8)
@@ -105,7 +126,8 @@ def _date_key(text: str) -> float:
 
 def since_epoch(column: "pd.Series[str]") -> Floats | None:
     """Seconds, for stamps that are a spreadsheet's day numbers or Unix times. None for other columns."""
-    if matches(normal(arrow(column.iloc[:1000])), _COMPACT).mean() >= 0.5:
+    first = normal(arrow(column.iloc[:1000]))
+    if matches(first, f"{_COMPACT}|{_COMPACT_YEAR_LAST}").mean() >= 0.5:
         return None
     values = readings(column).values(".")
     known = values[values > 0]
