@@ -28,7 +28,7 @@ _MARKS = {
     "signal": r"(^|,)highway=traffic_signals(,|$)",
     "stop": r"(^|,)highway=stop(,|$)",
 }
-_BARRIER = rf"(^|,)(barrier=({'|'.join(tags.OBSTACLES)})|locked=yes)(,|$)"
+_BARRIER = r"(^|,)(barrier=|locked=yes(,|$))"
 _WAY = r"(^|,)(highway=|route=ferry)"
 
 

@@ -31,7 +31,11 @@ _BARRED = frozenset({"no", "private", "agricultural", "forestry", "military", "e
 _INVITED = frozenset({"yes", "designated", "permissive"})
 _NOT_STREETS = frozenset({"driveway", "parking", "parking_aisle", "private", "emergency_access"})
 _UNBUILT = frozenset({"proposed", "planned", "no", "razed"})
-OBSTACLES = ("bollard", "block", "jersey_barrier", "planter", "cycle_barrier", "bus_trap", "debris", "log")
+_OBSTACLES = frozenset(
+    {"bollard", "block", "jersey_barrier", "planter", "debris", "log", "chain", "fence", "wall"}
+    | {"cycle_barrier", "motorcycle_barrier", "bus_trap", "sump_buster"}
+    | {"stile", "turnstile", "full-height_turnstile", "kissing_gate"}
+)
 _ROUGH = frozenset(
     {"unpaved", "gravel", "pebblestone", "ground", "dirt", "earth", "grass", "sand", "mud", "clay", "rock"}
     | {"cobblestone", "unhewn_cobblestone", "sett"}
@@ -110,13 +114,15 @@ def _banned(tags: Mapping[str, str], mode: str, heading: str) -> bool:
 
 
 def blocks(tags: Mapping[str, str], mode: str) -> bool:
-    """Whether a node with these tags stops the mode. A gate does so only if the map says it is locked."""
-    if mode not in BY_CAR or not (tags.get("barrier") in OBSTACLES or tags.get("locked") == "yes"):
+    """Whether a node with these tags stops the mode. A gate does so only if it is locked or says "no"."""
+    if mode not in BY_CAR:
         return False
     if mode == "emergency" and tags.get("bollard") in ("removable", "rising", "foldable", "flexible"):
         return False
-    allowed = next((tags[key] for key in _ACCESS[mode] if key in tags), "no")
-    return allowed not in (*_INVITED, "destination")
+    allowed = next((tags[key] for key in _ACCESS[mode] if key in tags), None)
+    if tags.get("barrier") in _OBSTACLES or tags.get("locked") == "yes":
+        return allowed not in (*_INVITED, "destination")
+    return allowed == "no"
 
 
 def _out_of_use(tags: Mapping[str, str]) -> bool:

@@ -37,6 +37,10 @@ def test_the_restricted_roads_of_wales_have_20_mph():
         ({"barrier": "bollard"}, "emergency", False),
         ({"barrier": "bollard", "emergency": "yes"}, "emergency", True),
         ({"barrier": "gate"}, "drive", True),
+        ({"barrier": "gate", "access": "private"}, "emergency", True),
+        ({"barrier": "lift_gate", "motor_vehicle": "no"}, "drive", False),
+        ({"barrier": "lift_gate", "motor_vehicle": "no", "emergency": "yes"}, "emergency", True),
+        ({"barrier": "kissing_gate"}, "drive", False),
         ({"barrier": "gate", "locked": "yes"}, "drive", False),
     ],
 )

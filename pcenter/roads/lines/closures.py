@@ -7,24 +7,39 @@ import numpy as np
 from pcenter.base.arrays import Bools
 from pcenter.base.errors import AmbiguousInputError, InputError
 from pcenter.base.wording import counted, listed, quoted
+from pcenter.model.network import BY_CAR
 from pcenter.roads.lines.fields import few_values
 from pcenter.roads.lines.options import NO_FIELD, LineOptions
 from pcenter.tables.formats.table import Table
-from pcenter.tables.headers import NO, key
+from pcenter.tables.headers import GONE, NO, THERE, YES, key, words
 
 # Patterns for a value or a field's name, without case or punctuation.
 _NOT_BUILT = re.compile(
     r"(proposed|planned|future|unbuilt|notbuilt|paper|platted|vacated|abandoned|demolished|removed|retired"
     r"|closed|underconstruction|geplant|imbau|enprojet|enconstruction|proyectad[oa])(street|road)?"
 )
-_NO_ROAD = re.compile(r"rail(way|road)?|water(way)?|river|stream|canal|boundary|powerline|ferry")
-_ROAD = re.compile(r"roads?|streets?|roadway")
 _STATUS = re.compile(
-    r"(road|rd|street|st|seg(ment)?|built|build|const\w*)?(status|stat|state|stage|lifecycle\w*)|etat|estado"
+    r"(road|rd|street|st|seg(ment)?|built|build|const\w*)?(status|stat|state|stage|phase|lifecycle\w*)"
+    r"|etat|estado|stato|situacao|zustand"
 )
 _CENSUS_CODE = re.compile(r"[a-z]\d{4}")
 _ALLOWED = {"drive": "arauto", "emergency": "aremerveh", "walk": "arpedest"}
 """HERE's fields that say Y or N for each way of travelling."""
+# Names of yes-or-no fields.
+_IS_THERE = re.compile(r"roadflg|(is)?(built|active)")
+_IS_DRIVEN = re.compile(r"(is)?(drive?able|road)")
+_IS_CLOSED = re.compile(r"(is)?(closed|proposed|retired)")
+
+# Words in the values of a field that says what kind of line each one is.
+_ROAD_WORDS = """road roads roadway street streets local collector arterial residential highway freeway
+    expressway strasse weg route rue carretera calle"""
+_OTHER_WORDS = """rail railway railroad water waterway river stream creek tributary canal ditch shoreline
+    hydro boundary powerline pipeline ferry gewasser gewaesser fluss bach bahn eisenbahn grenze riviere
+    ruisseau rio ferrocarril limite"""
+_QUALIFIERS = "major minor main other line lines city county state town municipal administrative"
+_ROADS, _OTHERS, _NEUTRAL = (frozenset(each.split()) for each in (_ROAD_WORDS, _OTHER_WORDS, _QUALIFIERS))
+_SUFFIXES = frozenset(["avenue", "ave", "drive", "dr", "court", "ct", "boulevard", "blvd", "st", "rd"])
+_OWNER = re.compile(r"own|juris|maint|agency|author|respons")
 
 
 def closed_lines(table: Table, options: LineOptions, mode: str) -> tuple[Bools, list[str]]:
@@ -41,6 +56,10 @@ def closed_lines(table: Table, options: LineOptions, mode: str) -> tuple[Bools, 
         # "Proposed" under BIKE_LANE says nothing against the street itself.
         if unbuilt and not plain and len(unbuilt) < len(values) and options.closed is None:
             raise _question(table, field, unbuilt)
+        if _STATUS.fullmatch(key(field)) and options.closed is None:
+            doubtful = [value for value in values if value not in unbuilt and _sounds_absent(value)]
+            if doubtful and len(doubtful + unbuilt) < len(values):
+                raise _question(table, field, unbuilt + doubtful)
         found = _no_roads(field, values, mode) + (unbuilt if plain and field != options.class_field else [])
         if found and (len(found) < len(values) or key(field) in _ALLOWED.values()):
             marks[field] = found
@@ -52,19 +71,42 @@ def closed_lines(table: Table, options: LineOptions, mode: str) -> tuple[Bools, 
     return closed, notes
 
 
+def _sounds_absent(status: str) -> bool:
+    """Such as "Not constructed" or "Planned - 2030"."""
+    said = set(words(status))
+    return bool(said & (GONE | {"planung"}) or (said & NO and said & (THERE | {"constructed"})))
+
+
 def _no_roads(field: str, values: list[str], mode: str) -> list[str]:
     keys = {value: key(value) for value in values if value}
-    if key(field) == _ALLOWED.get(mode):
+    name, is_flag = key(field), set(keys.values()) <= YES | NO
+    driven = mode in BY_CAR and _IS_DRIVEN.fullmatch(name)
+    if name == _ALLOWED.get(mode):
         return [value for value in keys if keys[value] in NO]
+    # A flag that is never set tells nothing.
+    if is_flag and (driven or _IS_THERE.fullmatch(name)) and set(keys.values()) & YES:
+        return [value for value in keys if keys[value] in NO]
+    if is_flag and _IS_CLOSED.fullmatch(name):
+        return [value for value in keys if keys[value] in YES]
+    if name == "cfcc":  # The US Census's older codes, in which A is a road.
+        return [value for value in keys if re.fullmatch(r"[b-h]\d\d", keys[value])]
     # Of the US Census's MTFCC codes, only those with an S are roads.
     if all(map(_CENSUS_CODE.fullmatch, keys.values())) and any(
         re.match("s1[1-8]", each) for each in keys.values()
     ):
         return [value for value in keys if not keys[value].startswith("s")]
-    # Only beside "road" are these kinds of line: a ward may be called River.
-    if any(map(_ROAD.fullmatch, keys.values())) and len(keys) <= 8:
-        return [value for value in keys if _NO_ROAD.fullmatch(keys[value])]
-    return []
+    return _other_kinds(name, values)
+
+
+def _other_kinds(name: str, values: list[str]) -> list[str]:
+    """The values that name a river, a railway or the like, if the field names each line's kind."""
+    said = {value: set(words(value)) - _NEUTRAL for value in values}
+    has_roads = any(own and own <= _ROADS for own in said.values())  # A ward may be called River.
+    # A street may be called Mill Creek, belong to the railroad, or be one of the few that cross a river.
+    about_streets = _SUFFIXES & set(map(key, values)) or _OWNER.search(name) or values[0] == ""
+    if about_streets or not has_roads:
+        return []
+    return [value for value, own in said.items() if own and own <= _OTHERS]
 
 
 def _asked_for(table: Table, closed: str | None) -> dict[str, list[str]]:

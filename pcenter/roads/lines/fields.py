@@ -62,7 +62,7 @@ def few_values(table: Table) -> dict[str, list[str]]:
 
 def oneway_flag(table: Table, beside: str | None) -> str | None:
     """A field that says only whether a street is one-way, where the field `beside` says which way."""
-    if not _tells_which_way(column(table, beside)):
+    if _codes(column(table, beside)) <= known.YES | known.NO:
         return None
     flags = (name for name in _named_like(table, "oneway_field") if name != beside)
     return next((name for name in flags if _codes(table.cells[name]) <= known.YES | known.NO), None)
@@ -115,13 +115,15 @@ def _direction_field(table: Table, named: list[str]) -> str:
     telling = [name for name in named if _tells_which_way(table.cells[name])]
     telling = telling or [name for name in by_values if _tells_which_way(table.cells[name])]
     doubtful = telling if any(not _same_ways(table, telling[0], name) for name in telling[1:]) else []
-    if not telling and not named:
+    if not telling:
         doubtful = [
             name
             for name, own in codes.items()
             if known.DIRECTION_HINT.search(key(name)) and 1 < len(own) <= 5
             if not any(map(known.COMPASS.fullmatch, own - {"n"})) and own - known.NO
+            if not named or _goes_with_flag(table, name, named[0])
         ]
+        doubtful += named[:1] if doubtful else []
     if doubtful:
         raise AmbiguousInputError(
             f"In {table.name}, {listed(doubtful)} may hold directions. Which field marks one-way streets?",
@@ -133,6 +135,13 @@ def _direction_field(table: Table, named: list[str]) -> str:
             ),
         )
     return next(iter(telling or named), NO_FIELD)
+
+
+def _goes_with_flag(table: Table, name: str, flag: str) -> bool:
+    """Whether a field is filled on one-way lines only, with more than a yes. It then says which way."""
+    filled = table.cells[name] != ""
+    more_than_yes = _codes(table.cells[name][filled]) - known.YES - known.NO
+    return name != flag and bool(more_than_yes) and _codes(table.cells[flag][filled]) <= known.YES
 
 
 def _same_ways(table: Table, one: str, other: str) -> bool:

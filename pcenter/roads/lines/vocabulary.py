@@ -51,12 +51,14 @@ UNMISTAKABLE = (ALONG | AGAINST | BOTH) - YES - NO - {"b", "bi", "both", "tw", "
 UNMISTAKABLE -= {"positive", "negative"}
 """Codes that speak of a direction, whatever their field is called."""
 COMPASS = re.compile(r"([nsewo]|[ns][ewo]|north|south|east|west|nord|sud|est|ouest)(b|bound|east|west)?")
-DIRECTION_HINT = re.compile(r"^(dir|sens|sentido|richt|fahrtricht|flow|circul)|(dir|direction|sens)$")
+DIRECTION_HINT = re.compile(
+    r"^(dir|sens|sentido|flow|circul|verkehrsri|kierun)|richt|suunta|(dir|direct|direction|sens|flow)$"
+)
 # Whole phrases, such as "One way (against digitizing)".
 _PHRASES = {
     "backward": r"oneway\w*(against|opposite|reverse|tofrom)\w*|(against|opposite)\w*digiti\w+",
-    "forward": r"oneway\w*(with|along|same|digiti|forward|fromto)\w*|(with|along)\w*digiti\w+",
-    "twoway": r"twoways?\w+|bothways|2way",
+    "forward": r"oneway\w*(with|along|same|digiti|forward|fromto)\w*|(with|along)\w*digiti\w+|1w(ay)?",
+    "twoway": r"twoways?\w+|bothways|2w(ay)?",
 }
 
 OSM_CLASSES = {

@@ -26,6 +26,14 @@ def denied(**when):
         ({"MTFCC": "S1400"}, {"MTFCC": "S1200"}, BOTH),
         ({"subtype": "road"}, {"subtype": "water"}, NEITHER),
         ({"ward": "Hill"}, {"ward": "River"}, BOTH),
+        ({"x": "Local road"}, {"x": "Major Railway"}, NEITHER),
+        ({"x": "Strasse"}, {"x": "Gewässer"}, NEITHER),
+        ({"OWNER": "Local"}, {"OWNER": "Railroad"}, BOTH),
+        ({"CFCC": "A41"}, {"CFCC": "H11"}, NEITHER),
+        ({"ROADFLG": "Y"}, {"ROADFLG": "N"}, NEITHER),
+        ({"Built": "No"}, {"Built": ""}, BOTH),
+        ({"CLOSED": 0}, {"CLOSED": 1}, NEITHER),
+        ({"x": "2W"}, {"x": "1W"}, ALONG),
         ({"AR_AUTO": "Y"}, {"AR_AUTO": "N"}, NEITHER),
         ({"DIR_TRAVEL": "B"}, {"DIR_TRAVEL": "N"}, NEITHER),
         ({"TRAFDIR": "TW"}, {"TRAFDIR": "NV"}, NEITHER),
@@ -50,6 +58,8 @@ def test_the_values_say_where_one_can_drive(tmp_path, usual, own, ways):
     ("usual", "own", "option", "ways"),
     [
         ({"BIKE": "None"}, {"BIKE": "Proposed"}, "closed", [NEITHER, BOTH]),
+        ({"PHASE": "In service"}, {"PHASE": "Planned - 2030"}, "closed", [NEITHER, BOTH]),
+        ({"STATUS": "Existing"}, {"STATUS": "Not constructed"}, "closed", [NEITHER, BOTH]),
         ({"SENS_X": 0}, {"SENS_X": 1}, "oneway_field", [ALONG, BOTH]),
         ({"a": "B", "b": "B"}, {"a": "FT", "b": "TF"}, "oneway_field", [ALONG, AGAINST, BOTH]),
     ],
@@ -59,6 +69,20 @@ def test_a_doubtful_field_is_asked_about(tmp_path, usual, own, option, ways):
         diagonal(tmp_path, usual, own)
     assert asked.value.option == option
     assert [diagonal(tmp_path, usual, own, **{option: each}) for each in asked.value.choices] == ways
+
+
+def test_a_flag_is_not_taken_alone_beside_directions_in_unknown_codes(tmp_path):
+    usual, own = {"ONEWAY": "N", "OW_DIRECT": ""}, {"ONEWAY": "Y", "OW_DIRECT": "R"}
+    with pytest.raises(AmbiguousInputError) as asked:
+        diagonal(tmp_path, usual, own)
+    assert asked.value.choices == ("OW_DIRECT", "ONEWAY", NO_FIELD)
+    answers = {"oneway_field": "OW_DIRECT", "oneway_along": NO_FIELD, "oneway_against": "R"}
+    assert diagonal(tmp_path, usual, own, **answers) == AGAINST
+
+
+def test_what_a_few_bridges_cross_is_not_their_kind(tmp_path):
+    bridges = [line(*ENDS, over="River"), line((0, 0), (100, 100), over="Road")]
+    assert trips(read(tmp_path, [*blocks(over=""), *bridges]), ENDS)[0, 1] < 150
 
 
 def test_any_value_can_be_closed_and_a_status_can_be_overruled(tmp_path):
