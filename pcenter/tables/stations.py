@@ -10,7 +10,7 @@ import pandas as pd
 from pcenter.base import limits
 from pcenter.base.arrays import Bools, Ints
 from pcenter.base.errors import InputError
-from pcenter.base.wording import counted, distance, listed, quoted
+from pcenter.base.wording import counted, distance, quoted
 from pcenter.model.network import Network
 from pcenter.model.site import Site, Sites
 from pcenter.snapping import tolerance
@@ -27,6 +27,7 @@ from pcenter.tables.options import ALL_ROWS, DETECT, TableOptions
 from pcenter.tables.positions.degrees import Positions
 from pcenter.tables.positions.locate import nothing_placed, positions_of
 from pcenter.tables.positions.node_ids import unguarded
+from pcenter.tables.repeated_stations import merge_repeats
 
 EXISTING = 20_000
 """The most existing stations on one network."""
@@ -131,23 +132,18 @@ def _attach(table: Table, network: Network, positions: Positions, nodes_only: bo
     column = name_column(table, options)
     names = unguarded(table.cells[column].iloc[rows]).tolist() if column else [""] * len(rows)
     names = [" ".join(name.split()) for name in names]
-    shared: list[str] = []
-    if nodes_only:
-        reason[rows[pd.Series([site.node for site in places]).duplicated().to_numpy()]] = Reason.REPEATED
-    else:
-        points_given = (
-            places if positions.node is not None else positions.lon[rows] + 1j * positions.lat[rows]
-        )
-        again, shared = _at_one_point(
-            pd.DataFrame({"point": pd.factorize(pd.Series(points_given))[0], "name": names})
-        )
-        reason[rows[again]] = Reason.REPEATED
     capacities, capacity_notes = _capacities(table, options, rows)
-    sites = tuple(
+    places = [
         replace(site, name=name, number=0 if nodes_only else _own_number(name), capacity=capacity)
-        for site, name, capacity, code in zip(places, names, capacities, reason[rows], strict=True)
-        if not code
-    )
+        for site, name, capacity in zip(places, names, capacities, strict=True)
+    ]
+    merge_notes: list[str] = []
+    if nodes_only:
+        again = pd.Series([site.node for site in places]).duplicated().to_numpy()
+    else:
+        again, places, merge_notes = merge_repeats(table, positions, rows, places)
+    reason[rows[again]] = Reason.REPEATED
+    sites = tuple(site for site, repeat in zip(places, again, strict=True) if not repeat)
 
     reasons = tolerance.texts(options.snap_limit)
     notes = [
@@ -160,18 +156,13 @@ def _attach(table: Table, network: Network, positions: Positions, nodes_only: bo
             f"Moved {counted(far)} of {table.name} more than {distance(_NOTICEABLE)} to reach the roads, "
             f"the furthest by {distance(moved.max())}."
         )
-    if shared:
-        notes.append(
-            f"{counted(len(shared))} of {table.name} share a place ({listed(shared, 4)}), and each counts as "
-            "a station. If they are vehicles, choose the column that names their station."
-        )
     left_out = None
     if reason.any():
         left_out = table.cells[reason > 0].reset_index(drop=True)
         left_out[distinct([*table.columns, "reason"])[-1]] = np.array(reasons, dtype=object)[
             reason[reason > 0]
         ]
-    return Sites(sites, table.name, left_out, (*notes, *capacity_notes)), reason
+    return Sites(sites, table.name, left_out, (*notes, *merge_notes, *capacity_notes)), reason
 
 
 def _capacities(table: Table, options: TableOptions, rows: Ints) -> tuple[list[float | None], list[str]]:
@@ -195,13 +186,6 @@ def _capacities(table: Table, options: TableOptions, rows: Ints) -> tuple[list[f
     if (values == 0).any():
         notes.append(f"It is 0 in {counted((values == 0).sum())}, which means that nobody can go there.")
     return [None if empty else value for value, empty in zip(values.tolist(), blank, strict=True)], notes
-
-
-def _at_one_point(rows: pd.DataFrame) -> tuple[Bools, list[str]]:
-    """The rows that repeat a station, as in a list of vehicles, and the names of others at one point."""
-    again = (rows.duplicated() & (rows["name"] != "")).to_numpy()
-    others = rows[~again]
-    return again, [name or "no name" for name in others["name"][others["point"].duplicated(keep=False)]]
 
 
 def _reading(table: Table, only: str | None, used: Bools, noun: str) -> str:

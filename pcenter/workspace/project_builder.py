@@ -19,7 +19,7 @@ from pcenter.model.demand import Demand, Districts
 from pcenter.model.network import ROAD_CLASSES, Network
 from pcenter.model.problem import Problem
 from pcenter.model.settings import Direction, Settings
-from pcenter.model.site import Sites
+from pcenter.model.site import Sites, all_names
 from pcenter.model.site_limits import GROUPS, Rule, Zone
 from pcenter.plans.capacities import require_supported
 from pcenter.plans.matrix_rules import require_fit_for_matrix
@@ -279,6 +279,7 @@ def _numbers(problem: Problem, protect: Sequence[str | int] | str | int) -> tupl
     stations, numbers = Plan(problem, ()).stations, set()
     for wanted in [protect] if isinstance(protect, str | int) else protect:
         found = [each.number for each in stations if each.site.name == wanted]
+        found = found or [each.number for each in stations if wanted in all_names(each.site.name)]
         found = found or [each.number for each in stations if str(each.number) == str(wanted)]
         if not found:
             names = listed(each.site.name or each.number for each in stations) or "there are none"

@@ -34,6 +34,20 @@ def test_the_end_of_a_code_is_no_count():
     assert read(rows("key,piece", "AB0012012,2012", "AB0075000,5000", "AB0031003,1003"), "a.csv").read == 3
 
 
+@pytest.mark.parametrize(
+    "cells", [(2012, 5000, 1003, 3007), (21224, 21231, 21205, 21213), (5321.75, 4210.25, 8801.5, 6120.5)]
+)
+def test_blocks_postcodes_and_densities_under_an_unknown_name_are_asked_about(cells):
+    assert answers(rows("xq", *cells)) == [sum(cells), 4]
+
+
+@pytest.mark.parametrize(
+    "cells", [(2000, 5000, 1000, 3010), (1200, 2951, 1483, 1127), (2.5, 41.25, 7.5, 0.25)]
+)
+def test_a_lone_count_under_an_unknown_name_is_not(cells):
+    assert read(rows("xq", *cells), "a.csv").read == sum(cells)
+
+
 def test_fractions_on_areas_under_an_unknown_name_are_asked_about():
     data, _ = areas(*(({"v": value}, around(n)) for n, value in enumerate([812.5, 2210.25, 95.5])))
     assert answers(data, "a.geojson") == [3118.25, 3]
@@ -42,6 +56,9 @@ def test_fractions_on_areas_under_an_unknown_name_are_asked_about():
 def test_kinds_that_add_up_by_chance_are_asked_about_and_a_county_is_not():
     small = [f"hamlet,{people}" for people in (131, 97, 143, 118, 126, 152, 33)]
     assert answers(rows("sort,population", "town,410", "town,390", *small)) == [800, 1600]
+    numbered = [row.replace("hamlet", "2") for row in ("1,410", "1,390", *small)]
+    assert answers(rows("zone,population", *numbered)) == [800, 1600]
+    assert read(rows("level,population", *numbered), "a.csv").read == 800
     assert read(rows("sort,population", "county,410", "county,390", *small), "a.csv").read == 800
 
 
@@ -51,7 +68,7 @@ def test_a_total_that_is_off_by_its_rounding_does_not_count():
     assert answers(rows("name,population", *parts) + "Shire,36375,,\n") == [36373, 72748]
 
 
-@pytest.mark.parametrize("spelling", ["6.001401000E+09", '"6,001,401,000"'])
+@pytest.mark.parametrize("spelling", ["6.001401000E+09", "6.001401E9", '"6,001,401,000"'])
 def test_codes_that_a_spreadsheet_has_respelt_still_match(spelling):
     table = "GEOID,population\n" + "".join(f"{spelling.replace('401', f'40{n}')},{n}0\n" for n in (1, 2, 3))
     assert read(table, "a.csv", areas=TRACTS).people[1:4].round().tolist() == [10, 20, 30]
@@ -108,3 +125,9 @@ def test_a_cell_far_beyond_the_others_is_dropped_if_it_is_a_usual_code_and_else_
     code, other = read(geotiff(cells(65535))), read(geotiff(cells(40000)))
     assert (code.read, other.read) == (80, 40080)
     assert noted(code, "for no data") and noted(other, "Check that it is no code")
+
+
+def test_one_huge_value_in_several_cells_is_a_code():
+    values = cells(40000)
+    values[0, 6:] = 40000
+    assert read(geotiff(values)).read == 80

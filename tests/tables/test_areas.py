@@ -74,5 +74,6 @@ def test_a_running_number_names_no_district():
     rows = [
         f'{n},{code},"{shapely.box(n, 0, n + 1, 1).wkt}"' for n, code in enumerate([801, 802, 802, 805], 1)
     ]
-    data = "\n".join(["OBJECTID,zip,wkt", *rows]).encode()
-    assert read_districts(data, "zones.csv").names == ("801", "802", "805")
+    for header, names in ("OBJECTID", "801 802 805"), ("xq", "801 802 805"), ("ward", "1 2 3 4"):
+        data = "\n".join([f"{header},zip,wkt", *rows]).encode()
+        assert read_districts(data, "zones.csv").names == tuple(names.split())

@@ -132,6 +132,11 @@ def with_column(header, *cells):
         ("valid_to", "", "30/06/2011"),
         ("closed", "9999-12-31", "2011-06-30"),
         ("EndDate", "1900-01-01", "20110630"),
+        ("DECOMM_DT", "", "30-Jun-11"),
+        ("fecha_baja", "", "2011-06"),
+        ("ENDDATE", "", "1309392000000"),
+        ("end", "", '"June 30, 2011"'),
+        ("xq", "2999-12-31", "2011-06-30"),
         ("opened", "1990-01-01", "2091-01-01"),
     ],
 )
@@ -149,7 +154,29 @@ def test_a_date_on_some_rows_under_an_unknown_name_is_pointed_out():
 def test_a_row_for_each_vehicle_is_one_station():
     text = "name,unit,lat,lon\nNorth 1,E1,50,8\nNorth\u00a01,T1,50,8\nSouth,E2,50,8.004\n"
     assert [site.name for site in sites(text).sites] == ["North 1", "South"]
-    assert noted(sites(text, name_column="unit"), "share a place")
+    by_unit = sites(text, name_column="unit")
+    assert [(site.name, site.number) for site in by_unit.sites] == [("E1 / T1", 1), ("E2", 2)]
+    assert noted(by_unit, "named like vehicles")
+    assert len(sites(text, name_column="unit", only="(all rows)").sites) == 3
+
+
+def test_one_name_a_few_metres_apart_is_one_station():
+    text = "name,lat,lon\nClinic,50,8\nClinic,50.0001,8\nClinic,50,8.004\n"
+    assert len(sites(text).sites) == 2
+
+
+def test_two_schools_in_one_building_keep_their_seats():
+    text = (
+        "name,seats,lat,lon\nHill Lower,200,50,8\nHill Upper,300,50,8\nVale,80,50,8.004\nVale,90,50,8.004\n"
+    )
+    assert [site.capacity for site in sites(text, capacity_column="seats").sites] == [200, 300, 80, 90]
+    assert len(sites(text).sites) == 3 and noted(sites(text), "each counts as a station")
+
+
+@pytest.mark.parametrize("names", [("Oak St", "Ash St"), ("Elm", "Elm")])
+def test_a_column_called_name_loses_to_the_stations_own_names(names):
+    text = with_column("name,xq", f"{names[0]},Station 4", f"{names[1]},Station 9")
+    assert [site.name for site in sites(text).sites] == ["Station 4", "Station 9"]
 
 
 def test_the_street_and_the_town_are_not_the_name():
@@ -157,6 +184,7 @@ def test_the_street_and_the_town_are_not_the_name():
     assert [site.name for site in sites(text).sites] == ["Harbour", "Hill"]
 
 
-def test_a_not_sign_in_cp1252_separates_columns():
-    text = "Name¬Lat¬Lon\nStation A¬50¬8\nStation B¬50¬8.002\n".encode("cp1252")
-    assert [site.name for site in sites(text).sites] == ["Station A", "Station B"]
+@pytest.mark.parametrize("sign", "¬¦§")
+def test_a_sign_in_cp1252_separates_columns(sign):
+    text = "name¬lat¬lon\nStation A¬50¬8\nSainte-Thé¬50¬8.002\n".replace("¬", sign).encode("cp1252")
+    assert [site.name for site in sites(text).sites] == ["Station A", "Sainte-Thé"]

@@ -20,6 +20,9 @@ from pcenter.tables.options import ONE_PER_ROW, PLUS, TableOptions
 _MOST_COMPARED = 400
 _MOST_ADDED = 2 * 10**7
 """Cells that are added up for the totals in one question."""
+_AREA = re.compile(r"^(shape)?area$|^aland|km2$|sqkm$|sqmi$|hectare|^flache|^superficie")
+_LARGE_CELL = 1000
+"""People. Few cells of a population model hold more, and most towns have more to a km²."""
 
 
 def population_column(table: Table, options: TableOptions) -> str:
@@ -39,8 +42,7 @@ def population_column(table: Table, options: TableOptions) -> str:
     if plain:
         return _unless_part(table, plain[0], values)
     found = _evident(values)
-    # Areas are counted in whole people, so fractions under an unknown name may well be a density.
-    if found and (headers.is_count(found) or not _fractions_on_areas(table, values[found])):
+    if found and (headers.is_count(found) or not _may_be_density(table, values[found])):
         return found
     problem = f"No column of {table.name} is plainly the population."
     if len(counts) == 1:
@@ -48,9 +50,11 @@ def population_column(table: Table, options: TableOptions) -> str:
     raise _question(table, f"{problem} Which of {listed(counts)} counts people?", counts, counts)
 
 
-def _fractions_on_areas(table: Table, values: Floats) -> bool:
+def _may_be_density(table: Table, values: Floats) -> bool:
+    """Areas are counted in whole people. Only a model's small cells hold fractions of them."""
     on_areas = table.shapes is not None and (shapely.get_dimensions(table.shapes) == 2).any()
-    return bool(on_areas and (values % 1 > 0).any())
+    has_area = any(_AREA.search(headers.key(name)) for name in table.columns)
+    return bool((values % 1 > 0).any() and (on_areas or has_area or np.median(values) >= _LARGE_CELL))
 
 
 def summands(table: Table, column: str) -> list[str]:
@@ -111,7 +115,9 @@ def _part_of_a_code(table: Table, name: str) -> bool:
         return False
     return any(
         all(
-            len(code) > len(part) + 2 and code.isalnum() and (code.startswith(part) or code.endswith(part))
+            len(code) > len(part) + 2
+            and code.replace(" ", "").isalnum()
+            and (code.startswith(part) or code.endswith(part))
             for part, code in zip(own, rows[other].tolist(), strict=True)
         )
         for other in table.columns[:_MOST_COMPARED]
@@ -184,7 +190,16 @@ def _doubtful(name: str, values: Floats) -> bool:
     # Among several places, counts of five digits or more are seldom all equally long.
     serial = len(digits) == 1 and digits[0] >= (5 if rows > 7 else 6) and len(np.unique(values)) == rows > 2
     years = rows > 2 and values.min() >= 1900 and values.max() <= 2099
-    return bool(rising or ((serial or years) and not headers.is_count(name)))
+    return bool(rising or ((serial or years or _are_area_codes(values)) and not headers.is_count(name)))
+
+
+def _are_area_codes(values: Floats) -> bool:
+    """Census blocks count on from each thousand, as 1000, 1001, 2000, and postcodes share a beginning."""
+    if len(values) < 3 or values.min() < 1000 or (values % 10 == 0).all():
+        return False
+    blocks = values.max() <= 9999 and (values % 1000 < 100).mean() >= 0.9
+    postcodes = values.min() >= 10_000 and 0 < np.ptp(values) < 300
+    return bool(blocks or postcodes)
 
 
 def _sums(values: dict[str, Floats]) -> dict[str, set[str]]:

@@ -1,5 +1,6 @@
 """Detecting total rows, which add up other rows: a grand total, or a county listed above its tracts."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -26,9 +27,10 @@ _BEYOND_CHANCE = 10_000
 _ROUNDING = 0.002
 """The share by which a published total may differ from the sum of its rounded parts."""
 _LARGER_AREA = (
-    r"(?i)^\d+$|county|state|country|nation|region|région|provin|district|municip|borough|kreis|\bland\b"
+    r"(?i)^0\d\d$|county|state|country|nation|region|région|provin|district|municip|borough|kreis|\bland\b"
     r"|gemeinde|bezirk|d[eé]part|commun|comun|^all\b"
 )
+_LEVEL = r"lev|lvl|ebene|niveau|nivel"
 
 
 def total_rows(table: Table, people: Floats, placeless: Bools, counting: Bools) -> Bools:
@@ -141,7 +143,11 @@ def _no_chance(areas: _Areas, name: str, found: Bools) -> bool:
     """Two towns can have as many people as eight villages. A large sum or the word "county" settles it."""
     kinds = arrow(areas.facts.table.cells[name].iloc[areas.rows[found]])
     named = matches(kinds, _LARGER_AREA) | matches(kinds, headers.TOTAL)
-    return bool(named.all() or areas.people[found].sum() >= _BEYOND_CHANCE * areas.step)
+    return bool(
+        named.all()
+        or re.search(_LEVEL, headers.key(name))
+        or areas.people[found].sum() >= _BEYOND_CHANCE * areas.step
+    )
 
 
 def _without_place(areas: _Areas) -> Iterator[Finding]:

@@ -96,6 +96,8 @@ def _in_digits(code: str) -> str:
     """24,510,010,100 or 2.4510010100e+10 in plain digits. A rounded code such as 2.451e+10 stays as it is."""
     mantissa, _, exponent = code.partition("e")
     digits = re.sub(r"\D", "", mantissa)
+    if exponent.isdigit() and len(digits) <= int(exponent):  # Java writes no plus, and drops only zeros.
+        return digits.ljust(int(exponent) + 1, "0")
     return digits if not exponent or len(digits) == int(exponent) + 1 else code
 
 

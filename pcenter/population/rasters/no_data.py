@@ -22,7 +22,10 @@ from pcenter.population.rasters.windows import RasterWindow
 
 _USUAL_CODES = (255, 999, 9999, 32767, 65535, 99999, 999999, 9999999)
 _FAR_BEYOND = 10
-"""A usual code that is so many times the next largest value is no count."""
+"""A usual code that is so many times the next largest value is no count.
+
+Nor is any whole number that stands in several cells and is so many times that again.
+"""
 
 
 @contextmanager
@@ -82,7 +85,8 @@ def without_undeclared(read: RasterWindow, name: str) -> tuple[RasterWindow, tup
         return read, ()
     cells = counted(len(values) - len(others), "cell")
     beyond = f"{largest:,.0f}, where no other has more than {others.max():,.0f}"
-    if largest in _USUAL_CODES:
+    repeated = len(values) - len(others) > 2 and largest >= _FAR_BEYOND**2 * others.max() and largest % 1 == 0
+    if largest in _USUAL_CODES or repeated:
         note = f"Took {cells} of {name} for no data. The value there is {beyond}."
         return replace(read, cells=read.cells.take(values < largest)), (note,)
     return read, (f"In {cells} of {name} the value is {beyond}. Check that it is no code for missing data.",)

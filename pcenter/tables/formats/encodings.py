@@ -104,6 +104,6 @@ def _fit(text: str) -> float:
         for letters in _ALPHABETS.split()
     )
     inside = re.findall(r"[a-z]([^\x00-\x7f])(?=[a-z])", text)
-    odd = sum(c.isupper() or c == "þ" or not (c.isalpha() or c in "’–\u00a0") for c in inside)
+    odd = sum(c.isupper() or c == "þ" or not (c.isalpha() or c in "’–\u00a0¬¦§") for c in inside)
     letters = sum(c.isalpha() or c in _SIGNS for c in special)
     return round((best + letters - 2 * odd) / max(len(special), 1), 1)

@@ -1,0 +1,70 @@
+"""Finding the rows that make one station, as in a list with a row for each vehicle."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from pcenter.base.arrays import Bools, Ints
+from pcenter.base.wording import counted, listed
+from pcenter.model.geography import great_circle
+from pcenter.model.site import NAME_JOINER, Site
+from pcenter.tables.formats.table import Table
+from pcenter.tables.numbers import arrow, matches
+from pcenter.tables.options import ALL_ROWS
+from pcenter.tables.positions.degrees import Positions
+
+_ONE_BUILDING = 25.0
+"""Metres between two rows of one name, which may have been looked up one by one."""
+_CALL_SIGN = (
+    r"(?i)^(\pL{1,4}|engine|ladder|truck|tower|quint|tanker|pumper|medic|ambulance|rescue|squad|battalion)"
+    r"[ -]?\d{1,3}\b"
+)
+
+
+def merge_repeats(
+    table: Table, positions: Positions, rows: Ints, sites: list[Site]
+) -> tuple[Bools, list[Site], list[str]]:
+    """Which of the rows repeat an earlier one's station, each row's site with its merged name, and notes."""
+    point = _points(positions, rows, sites)
+    frame = pd.DataFrame([(site.name, site.capacity) for site in sites], columns=["name", "capacity"])
+    frame["point"] = point
+    again = (frame.duplicated() & (frame["name"] != "")).to_numpy()
+    shared = ~again & frame["point"].isin(frame["point"][~again & frame["point"].duplicated()]).to_numpy()
+    if not shared.any():
+        return again, sites, []
+    which = f"{counted(shared.sum())} of {table.name} share a place"
+    if labels := [name for name in frame["name"][shared] if name]:
+        which += f" ({listed(labels, 4)})"
+    # Each row's capacity counts, and "(all rows)" asks for every row.
+    keep_all = positions.options.capacity_column or ALL_ROWS in table.clauses(positions.options.only)
+    if keep_all or not _are_vehicles(table.cells.iloc[rows[shared]], point[shared]):
+        remedy = "If they are vehicles, choose the column that names their station."
+        return again, sites, [f"{which}, and each counts as a station. {remedy}"]
+    joined = frame.groupby("point")["name"].transform(lambda own: NAME_JOINER.join(own[own != ""].unique()))
+    note = f"{which} and are named like vehicles, so each place counts as one station."
+    merged = [replace(site, name=name) for site, name in zip(sites, joined, strict=True)]
+    return frame["point"].duplicated().to_numpy(), merged, [note]
+
+
+def _points(positions: Positions, rows: Ints, sites: list[Site]) -> Ints:
+    """A number for each row that is equal for rows at one point."""
+    if positions.node is not None:
+        return pd.factorize(pd.Series([site.place for site in sites]))[0]
+    lon, lat = positions.lon[rows], positions.lat[rows]
+    first_row: dict[tuple[object, ...], int] = {}
+    namesake = [
+        first_row.setdefault((site.place, site.name), row) if site.name else row
+        for row, site in enumerate(sites)
+    ]
+    beside = great_circle(lon, lat, lon[namesake], lat[namesake]) <= _ONE_BUILDING
+    return pd.factorize(np.where(beside, lon[namesake] + 1j * lat[namesake], lon + 1j * lat))[0]
+
+
+def _are_vehicles(cells: pd.DataFrame, point: Ints) -> bool:
+    """Whether a column tells the rows at each point apart by call signs, such as E1 and L1."""
+    for name in cells.columns:
+        distinct = not pd.DataFrame({"point": point, "sign": cells[name].to_numpy()}).duplicated().any()
+        if distinct and matches(arrow(cells[name]), _CALL_SIGN).mean() >= 0.8:
+            return True
+    return False
