@@ -15,7 +15,7 @@ from pcenter.tables.options import ALL_ROWS
 from pcenter.tables.positions.degrees import Positions
 
 _ONE_BUILDING = 25.0
-"""Metres between two rows of one name, which may have been looked up one by one."""
+"""Metres between two vehicles of one station, whose rows may have been looked up one by one."""
 _CALL_SIGN = (
     r"(?i)^(\pL{1,4}|engine|ladder|truck|tower|quint|tanker|pumper|medic|ambulance|rescue|squad|battalion)"
     r"[ -]?\d{1,3}\b"
@@ -26,7 +26,9 @@ def merge_repeats(
     table: Table, positions: Positions, rows: Ints, sites: list[Site]
 ) -> tuple[Bools, list[Site], list[str]]:
     """Which of the rows repeat an earlier one's station, each row's site with its merged name, and notes."""
-    point = _points(positions, rows, sites)
+    cells = table.cells.iloc[rows]
+    call_signs = cells[[name for name in cells if matches(arrow(cells[name]), _CALL_SIGN).mean() >= 0.8]]
+    point = _points(positions, rows, sites, _ONE_BUILDING if len(call_signs.columns) else 0.0)
     frame = pd.DataFrame([(site.name, site.capacity) for site in sites], columns=["name", "capacity"])
     frame["point"] = point
     again = (frame.duplicated() & (frame["name"] != "")).to_numpy()
@@ -38,7 +40,7 @@ def merge_repeats(
         which += f" ({listed(labels, 4)})"
     # Each row's capacity counts, and "(all rows)" asks for every row.
     keep_all = positions.options.capacity_column or ALL_ROWS in table.clauses(positions.options.only)
-    if keep_all or not _are_vehicles(table.cells.iloc[rows[shared]], point[shared]):
+    if keep_all or not _tell_apart(call_signs[shared], point[shared]):
         remedy = "If they are vehicles, choose the column that names their station."
         return again, sites, [f"{which}, and each counts as a station. {remedy}"]
     joined = frame.groupby("point")["name"].transform(lambda own: NAME_JOINER.join(own[own != ""].unique()))
@@ -47,8 +49,8 @@ def merge_repeats(
     return frame["point"].duplicated().to_numpy(), merged, [note]
 
 
-def _points(positions: Positions, rows: Ints, sites: list[Site]) -> Ints:
-    """A number for each row that is equal for rows at one point."""
+def _points(positions: Positions, rows: Ints, sites: list[Site], reach: float) -> Ints:
+    """A number for each row that is equal for rows at one point, or of one name and within `reach`."""
     if positions.node is not None:
         return pd.factorize(pd.Series([site.place for site in sites]))[0]
     lon, lat = positions.lon[rows], positions.lat[rows]
@@ -57,14 +59,10 @@ def _points(positions: Positions, rows: Ints, sites: list[Site]) -> Ints:
         first_row.setdefault((site.place, site.name), row) if site.name else row
         for row, site in enumerate(sites)
     ]
-    beside = great_circle(lon, lat, lon[namesake], lat[namesake]) <= _ONE_BUILDING
+    beside = great_circle(lon, lat, lon[namesake], lat[namesake]) <= reach
     return pd.factorize(np.where(beside, lon[namesake] + 1j * lat[namesake], lon + 1j * lat))[0]
 
 
-def _are_vehicles(cells: pd.DataFrame, point: Ints) -> bool:
-    """Whether a column tells the rows at each point apart by call signs, such as E1 and L1."""
-    for name in cells.columns:
-        distinct = not pd.DataFrame({"point": point, "sign": cells[name].to_numpy()}).duplicated().any()
-        if distinct and matches(arrow(cells[name]), _CALL_SIGN).mean() >= 0.8:
-            return True
-    return False
+def _tell_apart(call_signs: pd.DataFrame, point: Ints) -> bool:
+    """Whether one of these columns differs between all rows at each point, as E1 and L1 do."""
+    return any(call_signs[name].groupby(point).nunique().sum() == len(point) for name in call_signs)

@@ -160,9 +160,10 @@ def test_a_row_for_each_vehicle_is_one_station():
     assert len(sites(text, name_column="unit", only="(all rows)").sites) == 3
 
 
-def test_one_name_a_few_metres_apart_is_one_station():
-    text = "name,lat,lon\nClinic,50,8\nClinic,50.0001,8\nClinic,50,8.004\n"
-    assert len(sites(text).sites) == 2
+def test_vehicles_a_few_metres_apart_are_one_station_and_clinics_are_not():
+    text = "name,xq,lat,lon\nHill,{},50,8\nHill,{},50.0001,8\nHill,{},50,8.004\n"
+    assert len(sites(text.format("E1", "L1", "E2")).sites) == 2
+    assert len(sites(text.format("eyes", "teeth", "eyes")).sites) == 3
 
 
 def test_two_schools_in_one_building_keep_their_seats():
