@@ -6,6 +6,7 @@ import json
 import numpy as np
 import pandas as pd
 import pytest
+from pypdf import PdfReader
 
 import pcenter
 from pcenter.base.errors import InputError
@@ -21,7 +22,7 @@ from pcenter.report.figures import comparison, street_coverage
 from pcenter.report.figures.crowding import crowding
 from pcenter.report.figures.outages import outages
 from pcenter.report.figures.shifts import shift_of
-from pcenter.report.wording import capacities
+from pcenter.report.wording import capacities, labels, verdict
 from pcenter.solve import solve
 from pcenter.workspace import edits, inputs
 from tests.builders import edge_network, fit_of, grid_network, problem, to_networkx
@@ -46,6 +47,19 @@ def test_judging_todays_schools_shows_who_has_no_place():
         {(0, 1): 50, (1, 0): 10, (1, 1): 10, (1, 2): 30, (2, 2): 10, (3, 2): 10}
     )
     assert located([6, 5], aim="coverage", target=1).objective == pytest.approx(40)
+
+
+def test_those_with_no_place_are_not_called_left_out_and_are_listed_by_street():
+    town = grid_network(3, 3, names=("Mill Lane", "Mill Lane"))
+    school = Sites((Site(0, capacity=10),))
+    plan = Plan(problem(town, [10] * 9, p=0, aim="average", existing=school), ())
+    document = Document(plan)
+    assert capacities.without_a_place(plan)[1:] == [["Mill Lane", "80"]]
+    assert capacities.left_out_for_other_reasons(plan, document.figures) == 0
+    assert "differ from aim to aim" in " ".join(verdict.cautions([plan]))
+    front = PdfReader(io.BytesIO(export(plan, ".pdf"))).pages[0].extract_text()
+    assert "no place for 80 people" in " ".join(front.split()) and "Left out of the plan" not in front
+    assert labels.left_out_label(plan) == "No place, or left out"
 
 
 @pytest.mark.parametrize(

@@ -188,8 +188,8 @@ def test_the_search_area_and_the_alternatives_in_a_town():
     by_hand = [plan.edited([Site(int(node)), plan.chosen[1]]).objective for node in shift.node]
     assert shift.loss == pytest.approx(np.array(by_hand) - plan.objective, abs=1e-9)
     close = sum(value <= 1.01 * plan.objective for value in by_hand) - 1
-    assert shifts.search_area(plan, shift, units).startswith(f"Any of {close} other junctions")
-    assert f"now {units.trip(plan.objective)}. Percentages are of that." in shifts.scale(plan, units)
+    assert shifts.search_area(plan, shift, units).startswith(f"Each of {close} other junctions")
+    assert f"now {units.trip(plan.objective)}, and is given as a percentage" in shifts.scale(plan, units)
     marked = [(each["letter"], each["lat"]) for each in by_shift(plan, 1, units)["alternatives"]]
     latitudes = plan.problem.network.geography.lat[shift.node[shift.alternatives]]
     assert marked == list(zip("ABC", latitudes, strict=True))
@@ -216,3 +216,9 @@ def test_bands_are_valid_and_nested_and_hold_their_streets(bands, tmp_path):
         shapes = shapely.linestrings(lines.points, indices=lines.index)
         held, whole, own = shapely.length(shapes & shape), shapely.length(shapes), parts.trip <= limit
         assert held[own].sum() > 0.98 * whole[own].sum() and held[~own].sum() < 0.02 * whole[~own].sum()
+
+
+def test_roads_that_mark_no_bridges_say_so_beside_the_figures():
+    asked = problem(grid_network(), p=1, avoid=("bridge",))
+    assert "These roads mark no bridges" in " ".join(verdict.cautions([solve(asked)]))
+    assert not verdict.cautions([solve(asked.with_settings(avoid=()))])

@@ -1,8 +1,8 @@
 """Every setting of a problem, each declared once.
 
-A field of `Settings` is all that a new setting needs. Its declaration gives it an option of `pcenter solve`,
-a keyword of `pcenter.locate`, a field under "Advanced options" in the app, a line in the report, a place in
-the project file, and a part in `Problem.fingerprint`.
+A field of `Settings` gives a setting an option of `pcenter solve`, a keyword of `pcenter.locate`, a field
+under "Advanced options" in the app, a line in the report, a place in the project file, and a part in
+`Problem.fingerprint`. What is left to write is the code that reads it.
 
 Never change a default. Scripts rely on it, and so does every project that was saved without that setting.
 """

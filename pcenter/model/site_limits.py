@@ -98,7 +98,7 @@ class SiteLimits:
         if not kinds:
             return ""
         named = joined(", ".join(map(kind_words, kinds)).split(", ")).replace(" and ", " or ")
-        return f"These roads mark no {named}, so a site may stand on one. Bar such places with an area."
+        return f"These roads mark no {named}, so a site may stand on one unless an area bars it."
 
     @cached_property
     def _shapes(self) -> dict[Rule, Any]:

@@ -8,6 +8,7 @@ import re
 from dataclasses import replace
 
 import numpy as np
+import shapely
 
 from pcenter.base.arrays import Bools, Floats, Ints
 from pcenter.base.wording import distance
@@ -19,11 +20,13 @@ from pcenter.model.problem import Problem
 from pcenter.model.study_area import outside_rows
 from pcenter.snapping.nearest import ON_ROAD
 from pcenter.snapping.reasons import AWAY, Reason
-from pcenter.snapping.street_index import on_globe, street_index
+from pcenter.snapping.street_index import on_globe, street_index, tree_of
 
 MOST_DOORS = 30_000
 FIRST_STEP, WIDEST_STEP = 25.0, 400.0
 """Metres of street, and of the way to it, within which places share a door. Wider would blur the trips."""
+_FAR = 300.0
+"""Metres of straight line that are more than a drive or a yard."""
 
 
 def with_doors_as_asked(problem: Problem) -> Problem:
@@ -40,7 +43,8 @@ def with_doors(demand: Demand, network: Network) -> Demand:
     moving = _moving(demand, rows, network)
     row = np.flatnonzero(moving)
     lon, lat, people = rows.lon[row], rows.lat[row], rows.people[row]
-    edge, fraction, metres = street_index(network).nearest_points(on_globe(lon, lat))
+    points = on_globe(lon, lat)
+    edge, fraction, metres = street_index(network).nearest_points(points)
     door, step = _merged(edge, fraction, network.length[edge], metres)
     total = np.bincount(door, people).astype(np.float64)
     # A door is drawn where most of its people live, and is as far along and away as they are on average.
@@ -75,7 +79,7 @@ def with_doors(demand: Demand, network: Network) -> Demand:
         people=on_nodes,
         unplaced=float(placed.unplaced.sum()),
         rows=placed,
-        notes=_notes(demand, placed, step),
+        notes=_notes(demand, placed, step) + _beside_dropped_roads(demand, network, points, metres, people),
         reading=_reading(demand),
         doors=doors,
         at_junctions=demand,
@@ -133,6 +137,24 @@ def _notes(demand: Demand, rows: SourceRows, step: float) -> tuple[str, ...]:
             "share their average trip."
         )
     return tuple(notes)
+
+
+def _beside_dropped_roads(
+    demand: Demand, network: Network, points: Floats, metres: Floats, people: Floats
+) -> tuple[str, ...]:
+    """Roads that join no others often lie across a river or a harbour, and then so do their people."""
+    far = metres > _FAR
+    if network.dropped is None or not far.any():
+        return ()
+    dropped = tree_of(on_globe(*shapely.get_coordinates(shapely.from_wkb(network.dropped)).T))
+    beside = dropped.query(points[far])[0] < metres[far] / 2
+    if not beside.any():
+        return ()
+    return (
+        f"For {demand.noun.counted(float(people[far][beside].sum()))}, the nearest road was dropped because "
+        f"it joins no others. They go in a straight line of up to {distance(metres[far][beside].max())} to "
+        "one that was kept, perhaps across water. Roads for a wider area may bring the missing link.",
+    )
 
 
 def _reading(demand: Demand) -> str:

@@ -27,8 +27,9 @@ def merge_repeats(
 ) -> tuple[Bools, list[Site], list[str]]:
     """Which of the rows repeat an earlier one's station, each row's site with its merged name, and notes."""
     cells = table.cells.iloc[rows]
-    call_signs = cells[[name for name in cells if matches(arrow(cells[name]), _CALL_SIGN).mean() >= 0.8]]
-    point = _points(positions, rows, sites, _ONE_BUILDING if len(call_signs.columns) else 0.0)
+    signed = [name for name in cells if matches(arrow(cells[name]), _CALL_SIGN).sum() > 0.8 * len(rows)]
+    call_signs = cells[signed]
+    point = _points(positions, rows, sites, _ONE_BUILDING if signed else 0.0)
     frame = pd.DataFrame([(site.name, site.capacity) for site in sites], columns=["name", "capacity"])
     frame["point"] = point
     again = (frame.duplicated() & (frame["name"] != "")).to_numpy()
@@ -54,11 +55,8 @@ def _points(positions: Positions, rows: Ints, sites: list[Site], reach: float) -
     if positions.node is not None:
         return pd.factorize(pd.Series([site.place for site in sites]))[0]
     lon, lat = positions.lon[rows], positions.lat[rows]
-    first_row: dict[tuple[object, ...], int] = {}
-    namesake = [
-        first_row.setdefault((site.place, site.name), row) if site.name else row
-        for row, site in enumerate(sites)
-    ]
+    first_row: dict[str, int] = {}
+    namesake = [first_row.setdefault(site.name, row) if site.name else row for row, site in enumerate(sites)]
     beside = great_circle(lon, lat, lon[namesake], lat[namesake]) <= reach
     return pd.factorize(np.where(beside, lon[namesake] + 1j * lat[namesake], lon + 1j * lat))[0]
 

@@ -245,8 +245,10 @@ def _served_card(plan: Plan) -> Card:
     detail = "no population file" if demand.rows is None else "nobody left out"
     if found.left_out_total:
         detail = f"{count(found.left_out_total)} left out"
-    if plan.without_a_place == found.left_out_total > 0:
+    if plan.without_a_place:
         detail = f"{counted(capacities.needing(plan, plan.without_a_place), 'place')} short"
+        if others := capacities.left_out_for_other_reasons(plan, found):
+            detail += f", {count(others)} left out"
     tone = "ui-worse" if found.left_out_total > 0 or demand.rows is None else ""
     return Card(
         "served", f"{demand.noun.title} included", count(found.served), detail, tone, people_summary(plan)

@@ -94,6 +94,16 @@ def test_door_to_door_serves_everyone_in_the_study_area():
     assert metres[-1] > 2500
 
 
+@pytest.mark.parametrize(("lat", "warned"), [(50.041, True), (50.08, False)])
+def test_people_beside_a_road_that_was_dropped_are_pointed_out(lat, warned):
+    stray = shapely.MultiLineString([[(8.05, lat), (8.051, lat)]])
+    asked = problem(replace(BLOCK, dropped=stray.wkb), last_stretch=4.0)
+    asked = with_doors_as_asked(replace(asked, demand=read_people(PEOPLE, "people.csv", asked.network)))
+    assert (
+        any(note.startswith("For 30 people, the nearest road was dropped") for note in asked.notes) == warned
+    )
+
+
 def test_places_that_share_a_door_keep_their_people_and_their_average_trip(monkeypatch):
     rng, town = np.random.default_rng(0), grid_network()
     rows = zip(

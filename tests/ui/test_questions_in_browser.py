@@ -200,9 +200,7 @@ def test_who_is_still_badly_served(planner):
     found, second = figures(plan), second_station_share(plan)
     assert found.beyond_target > 0 and 0 < second < 1
     expect(planner.row("badly-served", "People beyond 550 m")).to_have_text(count(found.beyond_target))
-    expect(planner.row("badly-served", "Modelled with two stations within 550 m")).to_have_text(
-        percent(second)
-    )
+    expect(planner.row("badly-served", "Modelled within 550 m of two stations")).to_have_text(percent(second))
     expect(planner.figure("within")).to_have_text(percent(found.within_target))
     expect(planner.figure("verdict")).to_have_text("Proven best")
     expect(planner.panel.get_by_test_id("stVegaLiteChart")).to_have_count(2)

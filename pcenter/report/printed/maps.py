@@ -24,6 +24,7 @@ from pcenter.report.printed.map_panel import Label, MapPanel
 from pcenter.report.printed.street_names import StreetNames, importance, streets_at
 from pcenter.report.printed.symbols import SAMPLE, SYMBOLS, LegendEntry, legend_entries
 from pcenter.report.wording import shifts
+from pcenter.report.wording.labels import left_out_label
 
 _CHUNK = 2000
 """Lines in one path: a path for each is slow, and one for all overflows the renderer."""
@@ -116,7 +117,7 @@ def trip_map(
         overlays.localities(panel, document, 6.5 if leading else 5.5)
         _main_streets(panel, document, 5.5)
     return keys + [
-        LegendEntry("Left out", key.style)
+        LegendEntry(left_out_label(document.plan), key.style)
         for key in overlays.left_out(panels, document)
         if "marker" in key.style
     ]

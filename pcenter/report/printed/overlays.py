@@ -19,6 +19,7 @@ from pcenter.report.figures.trips import StationFigures, node_trips, plan_trips
 from pcenter.report.printed.canvas import INK
 from pcenter.report.printed.map_panel import Label, MapPanel
 from pcenter.report.printed.symbols import SYMBOLS, LegendEntry, badge, kind_of, legend_entries, spread
+from pcenter.report.wording.labels import left_out_label
 
 _FEW_RINGS = 300
 """More rings than this would hide the map."""
@@ -207,8 +208,9 @@ def left_out(panels: Sequence[MapPanel], document: Document) -> list[LegendEntry
             panel.axes.scatter(x, y, s=area, c=colours.ALERT, alpha=0.6, lw=0, zorder=2.5)
     shown, total = float(lost[drawn].sum()), document.figures.left_out_total
     style = SYMBOLS["Left out"] | ({} if len(lost) <= _FEW_RINGS else {"mfc": colours.ALERT, "mew": 0})
-    keys = [LegendEntry(f"Left out: {document.noun.counted(shown)}", style)] if shown else []
-    unseen = LegendEntry(f"Left out, not on this map: {count(total - shown)}", {"ls": ""})
+    label = left_out_label(document.plan)
+    keys = [LegendEntry(f"{label}: {document.noun.counted(shown)}", style)] if shown else []
+    unseen = LegendEntry(f"{label}, not on this map: {count(total - shown)}", {"ls": ""})
     return keys + ([unseen] if total - shown > 1e-9 * total else [])
 
 

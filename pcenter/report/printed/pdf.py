@@ -86,8 +86,8 @@ def _front(
         paragraph(lead(plan, units), Style(11.5, bold=True, colour=ACCENT, after=6)),
     ]
     counted = plan.problem.demand.reading
-    if found.left_out:
-        counted += f" Left out of the plan: {document.noun.counted(found.left_out_total)}."
+    if left_out := capacities.left_out_for_other_reasons(plan, found):
+        counted += f" Left out of the plan: {document.noun.counted(left_out)}."
     lines = {
         "What to do": steps if document.changes else [],
         document.facility.title: [] if document.changes else steps,
@@ -113,7 +113,7 @@ def _front(
 def _left_out(document: Document, width: float) -> list[Any]:
     found = document.figures
     if not found.left_out:
-        return [paragraph(f"None: all {document.noun.counted(found.read)} read are served.")]
+        return [paragraph(f"None: all {document.noun.counted(found.read)} are in the figures.")]
     if document.plan.stranded or found.off_roads:
         effect = (
             "none of the trips above, but those in the study area count in every share as beyond the target"
@@ -121,7 +121,7 @@ def _left_out(document: Document, width: float) -> list[Any]:
     else:
         effect = "none of the trips or shares above"
     text = (
-        f"The plan leaves out {count(found.left_out_total)} of the {document.noun.counted(found.read)} read. "
+        f"The plan leaves out {count(found.left_out_total)} of the {document.noun.counted(found.read)}. "
         f"They are in {effect}."
     )
     if not document.private:

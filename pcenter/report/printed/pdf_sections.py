@@ -11,6 +11,7 @@ from pcenter.model.site import Site
 from pcenter.report.document import Document
 from pcenter.report.figures.islands import ISLANDS
 from pcenter.report.figures.shifts import can_shift, shift_of
+from pcenter.report.figures.street_coverage import geography_of
 from pcenter.report.printed import pdf_figures
 from pcenter.report.printed.canvas import ACCENT, GREY
 from pcenter.report.printed.map_extent import MapExtent
@@ -41,8 +42,8 @@ def sites(document: Document, width: float) -> list[Any]:
             "The sites", *(Picture(pdf_figures.closeups(document, row, width)) for row in rows), room=200
         )
     caption = (
-        "Each site is shown close up, and beside that with what the plan would lose if it stood elsewhere "
-        f"while the others stay. {shifts.scale(plan, units)} "
+        "The left map shows each site close up. The right one shows what the plan would lose if that site "
+        f"alone moved. {shifts.scale(plan, units)} {shifts.ALTERNATIVES} "
         "North is up. Whether land is available was not examined."
     )
     if rest := len(document.placed) - len(placed):
@@ -51,7 +52,11 @@ def sites(document: Document, width: float) -> list[Any]:
     for station in placed:
         shift, name = shift_of(plan, station.number), titled(station.number, station.name, document.facility)
         _, *listed = shifts.alternatives(plan, shift, units, miles=document.miles)
-        others = "; ".join(f"{shorten(place, 80)} ({away} away, {loses})" for place, away, loses in listed)
+        where = geography_of(plan.problem.network)
+        others = "; ".join(
+            f"{shorten(place, 80)} ({where.lat[node]:.5f}, {where.lon[node]:.5f}), {away} away, {loses}"
+            for (place, away, loses), node in zip(listed, shift.node[shift.alternatives], strict=False)
+        )
         parts = [
             paragraph(f"{shorten(name, 150)}: serves {document.noun.counted(station.people)}", _SITE),
             Picture(pdf_figures.site(document, station, width)),
@@ -196,10 +201,10 @@ def outages(document: Document, width: float) -> list[Any]:
     then = f"its {document.noun.many} go to the next nearest"
     if document.plan.problem.has_capacities:
         then = "everyone is assigned afresh"
-    words = (
-        f"Each {facility.one} is taken out in turn, and {then}. "
-        f"The worst outage comes first. Those cut off have no {facility.one} left. They are in no trip figure"
-    ) + (", but count as beyond the target." if document.units.target is not None else ".")
+    words = f"Each {facility.one} is taken out in turn, and {then}. The worst outage comes first."
+    if any(outage.cut_off for outage in document.outages):
+        words += f" Those with no {facility.one} left are in no trip figure"
+        words += ", but count as beyond the target." if document.units.target is not None else "."
     if document.figures.expected is not None:
         words += f" {real_runs.FEWER_STATIONS}"
     opening = [paragraph(f"If {facility.a} is out", HEADING), paragraph(words)]
@@ -242,9 +247,9 @@ def stations(document: Document, width: float) -> list[Any]:
     listed = listings.stations(document.figures, document.units)
     for row in sorted(listed, key=lambda row: order[row.station.role]):
         station = row.station
-        name: str | tuple[str, str] = shorten(station.name, 200)
-        if station.street and station.street != station.name:
-            name = shorten(station.name, 200), shorten(station.street, 200)
+        own = f"{facility.capital} {station.name}" if station.name.isdigit() else shorten(station.name, 200)
+        has_street = station.street and station.street != station.name
+        name = (own, shorten(station.street, 200)) if has_street else own
         role, place = moved.get(station.number, row.role), row.position or _place(document, station.site)
         rows.append([str(station.number), name, role, place, row.people, row.longest, row.average])
     # A number must never break over two lines, so these columns grow with their longest.

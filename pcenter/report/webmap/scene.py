@@ -24,6 +24,7 @@ from pcenter.report.webmap import markers, places, shading, streets
 from pcenter.report.webmap.encoding import Json, pack, pack_lines, to_json, unwrapped
 from pcenter.report.webmap.options import Colouring, MapOptions
 from pcenter.report.wording import travel_times
+from pcenter.report.wording.labels import left_out_label
 
 if TYPE_CHECKING:
     from shapely.geometry.base import BaseGeometry
@@ -144,6 +145,7 @@ def _problem_part(problem: Problem, plan: Plan | None) -> Json:
         "people": markers.node_dots(problem, problem.demand.people),
         "localities": markers.locality_labels(network),
         "leftOut": markers.left_out(problem, current),
+        "leftOutLabel": left_out_label(current),
         "leftOutPeople": count(missed),
         "candidates": markers.site_dots(network, problem.candidates.sites) if problem.candidates else None,
     }

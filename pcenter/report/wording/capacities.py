@@ -3,8 +3,11 @@
 With an uptake, places are counted in those who need one, such as pupils. All other figures count everyone.
 """
 
+from collections import defaultdict
+
 import numpy as np
 
+from pcenter.base.arrays import TIE
 from pcenter.base.wording import count, counted, percent, titled
 from pcenter.model.units import Units
 from pcenter.plans.plan import Plan
@@ -12,6 +15,8 @@ from pcenter.report.figures.crowding import crowding
 from pcenter.report.figures.trips import Figures, StationFigures
 
 _PLACES_LISTED = 8
+_PLACES_NAMED = 200
+"""Naming a place searches the streets round it, so only the fullest are named."""
 
 
 def needing(plan: Plan, people: float) -> float:
@@ -20,11 +25,16 @@ def needing(plan: Plan, people: float) -> float:
 
 
 def whom(plan: Plan, people: float) -> str:
-    """For example "1,000 people", or with an uptake "110 who need a place (of 1,000 people)"."""
+    """For example "1,000 people", or with an uptake "110 who need a place (among 1,000 people)"."""
     everyone = plan.problem.demand.noun.counted(people)
     if plan.problem.settings.uptake == 100:
         return everyone
     return f"{count(needing(plan, people))} who need a place (among {everyone})"
+
+
+def left_out_for_other_reasons(plan: Plan, found: Figures) -> float:
+    """Those who only lack a place are part of the answer, and are reported by themselves."""
+    return max(round(found.left_out_total - plan.without_a_place, 6), 0.0)
 
 
 def load(plan: Plan, station: StationFigures) -> str:
@@ -100,11 +110,11 @@ def without_a_place(plan: Plan) -> list[list[str]]:
     if entries.turned_away is None or not entries.turned_away.any():
         return []
     node, people = entries.node[entries.turned_away], entries.people[entries.turned_away]
-    most = np.argsort(-people, kind="stable")
-    rows = [
-        [problem.network.place_name(problem.site_at(int(node[k]))), count(needing(plan, people[k]))]
-        for k in most[:_PLACES_LISTED]
-    ]
-    if len(rest := most[_PLACES_LISTED:]):
-        rows.append([counted(len(rest), "other spot"), count(needing(plan, people[rest].sum()))])
+    by_name: defaultdict[str, float] = defaultdict(float)
+    for index in np.argsort(-people, kind="stable")[:_PLACES_NAMED]:
+        by_name[problem.network.place_name(problem.site_at(int(node[index])))] += people[index]
+    most = sorted(by_name.items(), key=lambda item: -item[1])[:_PLACES_LISTED]
+    rows = [[name, count(needing(plan, number))] for name, number in most]
+    if (rest := people.sum() - sum(number for _, number in most)) > TIE * people.sum():
+        rows.append(["Elsewhere", count(needing(plan, rest))])
     return [["Where they live", "With no place"], *rows]

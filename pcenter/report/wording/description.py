@@ -67,7 +67,7 @@ def settings(document: Document) -> list[tuple[str, str]]:
     facility = document.facility
     plan, problem = document.plan, document.plan.problem
     network, chosen = problem.network, problem.settings
-    size = f"{counted(network.n, 'junction')} and {counted(network.m, 'street segment')}"
+    size = f"{counted(network.n, 'junction')} and {counted(network.m, 'street section')}"
     if network.matrix is not None:
         ends = counted(network.matrix.sites, "site"), counted(network.n - network.matrix.sites, "place")
         size = f"{counted(network.m, 'trip')} between {' and '.join(ends)}"
@@ -129,7 +129,8 @@ def settings(document: Document) -> list[tuple[str, str]]:
 
 def _direction(problem: Problem) -> str:
     if (matrix := problem.network.matrix) is None:
-        return _DIRECTIONS[problem.settings.direction]
+        has_one_ways = problem.network.oneway.any()
+        return _DIRECTIONS[problem.settings.direction] if has_one_ways else "Either way: no street is one-way"
     return "From the people to the station" if matrix.people_start else "From the station to the people"
 
 
@@ -167,7 +168,7 @@ def _closures(document: Document) -> str:
         return ""
     names = sorted({geography.street_names[geography.street[e]] for e in closed} - {""}) if geography else []
     listed = ", ".join(names[:8]) + (f" and {len(names) - 8} more" if len(names) > 8 else "")
-    return _sourced(counted(len(set(closed)), "street segment"), listed)
+    return _sourced(counted(len(set(closed)), "street section"), listed)
 
 
 def results(document: Document) -> dict[str, Result]:
@@ -307,7 +308,7 @@ def basis(document: Document) -> list[str]:
             f"{counted(len(problem.pinned), *document.facility.kind('new'))} pinned by the planner."
         )
     if problem.closed_edges:
-        sentences.append(f"{counted(len(set(problem.closed_edges)), 'street segment')} closed.")
+        sentences.append(f"{counted(len(set(problem.closed_edges)), 'street section')} closed.")
     if problem.outside:
         sentences.append(f"Not counted: {document.noun.counted(problem.outside)} outside the study area.")
     return sentences + cautions(document)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from pcenter.model.problem import Problem
 from pcenter.model.units import Units
+from pcenter.plans.plan import Plan
 
 
 class Labels(NamedTuple):
@@ -24,6 +25,11 @@ class Labels(NamedTuple):
     """These two are details, beside the expected figures."""
 
 
+def left_out_label(plan: Plan | None) -> str:
+    """For a map's legend, where one symbol stands for all who have no trip."""
+    return "No place, or left out" if plan is not None and plan.without_a_place else "Left out"
+
+
 def labels_for(problem: Problem, units: Units) -> Labels:
     """Those of shares mean nothing without a target."""
     facility = problem.facility
@@ -34,7 +40,7 @@ def labels_for(problem: Problem, units: Units) -> Labels:
         p90="90% modelled within" if problem.settings.cost == "time" else "90% are within",
         mean="Average trip",
         worst="Longest trip",
-        second=f"Modelled with two {facility.many} within {target}",
+        second=f"Modelled within {target} of two {facility.many}",
         observed_share=f"Observed within {target}",
         observed_p90="90% observed within",
         typical_share=f"Typical trips within {target}",

@@ -16,8 +16,8 @@ BY_DISTRICT = (
     "one curve for the whole city, so a large difference is chance or has a local cause."
 )
 ONLY_MODELLED = (
-    "These times are modelled, not measured. Real trips often take longer, so they do not show that any "
-    "standard is met."
+    "These times are modelled, not measured, and do not show that any standard is met. "
+    "Real trips often take longer."
 )
 
 

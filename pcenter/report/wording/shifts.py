@@ -14,6 +14,7 @@ from pcenter.report.figures.street_coverage import geography_of
 
 LETTERS = "ABC"
 """The names of the alternatives, in the table and on the map."""
+ALTERNATIVES = "The alternatives are the best sites some way off, in case no land is free nearby."
 _STREETS_NAMED = 5
 
 
@@ -38,8 +39,8 @@ def scale(plan: Plan, units: Units) -> str:
     """What a loss is, and what its percentage is of."""
     aim, problem = plan.aim, plan.problem
     now = aim.format_value(plan.objective, problem, units)
-    words = f"A loss adds to the {aim.objective_name(problem, units)}, now {now}."
-    return f"{words} Percentages are of that." if plan.objective else words
+    words = f"A loss adds to the {aim.objective_name(problem, units)}, now {now}"
+    return f"{words}, and is given as a percentage of that." if plan.objective else f"{words}."
 
 
 def search_area(plan: Plan, shift: Shift, units: Units, *, miles: bool = False) -> str:
@@ -59,12 +60,10 @@ def search_area(plan: Plan, shift: Shift, units: Units, *, miles: bool = False) 
     names[_STREETS_NAMED:] = (
         [counted(len(names) - _STREETS_NAMED, "other street")] if names[_STREETS_NAMED:] else []
     )
-    which = "One other junction" if close.sum() == 1 else f"Any of {close.sum():,} other junctions"
-    words = (
-        f"{which} on the deep blue streets loses {little}, "
-        f"up to {_length(shift.metres[close].max(), miles)} away"
-    )
-    words += f": along {joined(names)}." if names else "."
+    which = "One other junction" if close.sum() == 1 else f"Each of {close.sum():,} other junctions"
+    far = _length(shift.metres[close].max(), miles)
+    words = f"{which} on the deep blue streets, up to {far} away, loses {little}."
+    words += f" Look along {joined(names)}." if names else ""
     # The junctions are in order of their trip from the station.
     if close[-max(len(close) // 20, 1) :].any() and len(close) >= 20:
         words += " The area may go on beyond the junctions that were tried."

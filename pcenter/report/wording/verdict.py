@@ -148,6 +148,13 @@ def cautions(plans: Sequence[Plan]) -> list[str]:
             f"In the study area, {whom} are not on the plan's roads. "
             "Shares count them as beyond the target, and the trip figures leave them out."
         )
+    if shared := [plan.problem for plan in plans if plan.problem.has_capacities]:
+        sentences.append(
+            f"Who goes to which {shared[0].facility.one} is arranged to suit the aim, "
+            "so today's figures differ from aim to aim."
+        )
+    if any(plan.new for plan in plans) and (unmarked := plans[-1].problem.site_limits.unmarked):
+        sentences.append(unmarked)
     sentences += real_runs.cautions(plans)
     if any(BY_HAND in plan.problem.existing.notes for plan in plans):
         sentences.append(BY_HAND)

@@ -41,8 +41,8 @@ def show(screen: Screen) -> None:
         text.table("alternatives", rows, header)
     text.small(
         shifts.scale(plan, units),
-        f"The {len(shift.node):,} nearest junctions were tried, and each colours the streets round it. "
-        "The alternatives are the best ones further away.",
+        f"The {len(shift.node):,} nearest junctions were tried, and each colours the streets round it.",
+        shifts.ALTERNATIVES,
     )
 
 

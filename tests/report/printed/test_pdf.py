@@ -62,7 +62,7 @@ def test_people_left_out_are_listed_by_reason():
     assert len(figures(plan).left_out) == 4
     for reason, people in figures(plan).left_out.items():
         assert f"{count(people)} people {reason}" in text
-    assert re.search(r"two stations within 1.5 \S+ Distance by road. Some people have no route", text)
+    assert re.search(r"within 1.5 of two stations \S+ Distance by road. Some people have no route", text)
     assert "those in the study area count in every share as beyond the target" in text
     reopened = replace(plan, problem=replace(plan.problem, closed_edges=()))
     assert "count in every share as beyond the target" in read(reopened)[1]  # Some are still off the roads.

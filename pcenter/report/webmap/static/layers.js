@@ -56,7 +56,7 @@ function paintScene(painter, drawing) {
   const usual = scene.people?.people.reduce((most, people) => Math.max(most, people), 0.1);
   for (const group of choices.leftOut ? scene.leftOut : []) {
     const { dots } = painter.people(group, look.alert, { least: 3, opacity: 0.25, ring: true, usual });
-    keep(dots, peopleCard("Left out", group.reason));
+    keep(dots, peopleCard(scene.leftOutLabel, group.reason));
   }
   if (choices.candidates && scene.candidates) {
     const { x, y, names } = scene.candidates,

@@ -28,7 +28,7 @@ function layersOf(scene, colouring) {
     scene.centers.some(center => center.metres) && ["circles", "circle", "Coverage circles", "by road"],
     scene.limits.length && ["limits", "limit", "Hardest places to serve"],
     scene.people && !colouring?.dots && ["people", "people", scene.whom],
-    scene.leftOut.length && ["leftOut", "left-out", "Left out", scene.leftOutPeople],
+    scene.leftOut.length && ["leftOut", "left-out", scene.leftOutLabel, scene.leftOutPeople],
     scene.dropped && ["dropped", "dropped", "Stray roads", scene.dropped.amount],
     scene.zones.length && ["zones", ...zoneKey(scene.zones)],
     scene.candidates && ["candidates", "candidate", "Candidate sites"],
