@@ -5,13 +5,39 @@ r_i - d(node, i). A trip that arrives later than that is of use to nobody, so th
 """
 
 import threading
+from typing import NamedTuple
 
 import numpy as np
 
 from pcenter.base.arrays import Floats, Ints
 from pcenter.solve.dijkstra import UNREACHED, PathTree, dijkstra
 from pcenter.solve.graph import SearchGraph, Sources
-from pcenter.solve.kernels import Index
+from pcenter.solve.kernels import Index, Int32s, Int64s, kernel
+
+
+class _ByNode(NamedTuple):
+    """Each node's potential, and the row and the limit of its demand point, if it has one."""
+
+    potential: Floats
+    row: Int32s
+    limit: Floats
+
+
+@kernel
+def _collect(tree: PathTree, points: _ByNode, rows: Int64s, trips: Floats) -> int:
+    """List the points that were reached in time, reset the tree, and return their number.
+
+    The lists are as long as the number of nodes that were reached.
+    """
+    trip, owner, reached = tree
+    potential, row, limit = points
+    found = 0
+    for i in range(len(rows)):
+        v = reached[i]
+        rows[found], trips[found] = row[v], trip[v]
+        found += trip[v] < limit[v]
+        trip[v], owner[v] = potential[v], UNREACHED
+    return found
 
 
 class PrunedDijkstra:
@@ -21,17 +47,16 @@ class PrunedDijkstra:
         self._graph, self._local = graph, threading.local()
         most, tree = float(limit.max(initial=0.0)), PathTree.empty(graph.n)
         dijkstra(graph.inward, Sources(nodes, most - limit, np.zeros(len(nodes), np.int32)), most, tree)
-        self._potential = most * (1 + 1e-12) - tree.trip  # The margin is for the rounding of the sums.
-        self._row, self._limit = np.full(graph.n, -1), np.full(graph.n, -np.inf)
-        self._row[nodes], self._limit[nodes] = np.arange(len(nodes)), limit
+        potential = most * (1 + 1e-12) - tree.trip  # The margin is for the rounding of the sums.
+        self._points = _ByNode(potential, np.full(graph.n, -1, np.int32), np.full(graph.n, -np.inf))
+        self._points.row[nodes], self._points.limit[nodes] = np.arange(len(nodes)), limit
 
     def trips(self, sources: Sources) -> tuple[Ints, Floats]:
         """The points whose trips from the nearest source are below their limits, and those trips."""
         if not hasattr(self._local, "tree"):
-            self._local.tree = PathTree.empty(self._graph.n)._replace(trip=self._potential.copy())
+            self._local.tree = PathTree.empty(self._graph.n)._replace(trip=self._points.potential.copy())
         tree: PathTree = self._local.tree
-        nodes = tree.reached[: dijkstra(self._graph.outward, sources, np.inf, tree)].astype(np.intp)
-        trips = tree.trip[nodes]
-        tree.trip[nodes], tree.owner[nodes] = self._potential[nodes], UNREACHED
-        in_time = trips < self._limit[nodes]
-        return self._row[nodes[in_time]], trips[in_time]
+        count = dijkstra(self._graph.outward, sources, np.inf, tree)
+        rows, trips = np.empty(count, np.int64), np.empty(count)
+        found = _collect(tree, self._points, rows, trips)
+        return rows[:found], trips[:found]

@@ -2,7 +2,7 @@
 
 Every place keeps its own multiplier, but these are found on a few hundred sites. `ClusterBound` then turns
 them into a true bound, and shows which other sites would collect most. Those join the next round, as in
-column generation, and each round takes twice the work of the last.
+column generation, and each round may take three times the work of the last.
 """
 
 from collections.abc import Sequence
@@ -51,7 +51,7 @@ def search_region(median: MedianSearch, sites: Sequence[Site], multiplier_per_he
         new = len(instance.stations) + np.argsort(-profit[len(instance.stations) :], kind="stable")
         level = float(profit[new[: median.count]].min()) if len(new) and median.count else np.inf
         clusters = ClusterBound(lists, multiplier, median.count, hierarchy, best.budget)
-        _refine(clusters, median, search, level, FIRST_WORK << turn)
+        _refine(clusters, median, search, level, FIRST_WORK * 3**turn)
         if median.settled:
             return
         valuable = clusters.most_valuable(3 * most)

@@ -16,7 +16,7 @@ from scipy.sparse.csgraph import connected_components
 from pcenter.base.arrays import Floats, Ints
 from pcenter.solve.budget import Budget, side_by_side
 from pcenter.solve.graph import SearchGraph, Sources
-from pcenter.solve.kernels import Float32s, Index
+from pcenter.solve.kernels import Float32s, Index, Int64s, kernel
 from pcenter.solve.minisum.demand_points import DemandPoints
 from pcenter.solve.minisum.instance import Instance
 from pcenter.solve.minisum.median_matrix import CostLists
@@ -147,8 +147,17 @@ class ClusterBound:
 
     def _profit(self, sources: Sources) -> tuple[float, int]:
         rows, trips = self._search.trips(sources)
-        gains = self._multiplier[rows] - self._lists.trip_cost.of(trips) * self._lists.rows.weight[rows]
-        return float(np.maximum(gains, 0.0).sum()), len(rows)
+        costs = self._lists.trip_cost.of(trips)
+        return _collected(self._multiplier, self._lists.rows.weight, rows, costs), len(rows)
+
+
+@kernel
+def _collected(multiplier: Float32s, weight: Floats, rows: Int64s, cost_per_head: Floats) -> float:
+    """By how much these rows' multipliers exceed their costs, in all."""
+    total = 0.0
+    for k in range(len(rows)):
+        total += max(multiplier[rows[k]] - cost_per_head[k] * weight[rows[k]], 0.0)
+    return total
 
 
 def largest(profits: Floats, count: int) -> float:
