@@ -2,6 +2,9 @@
 
 It keeps a few good plans. A child takes one area's stations from one parent and the rest from another, and is
 then annealed, so that what each parent got right in its own part of the map comes together.
+
+Once the plans are too alike it starts afresh. The best of earlier starts join only when the new plans have
+settled, since they would otherwise take over and lead back to the same place.
 """
 
 from collections.abc import Iterator
@@ -22,8 +25,10 @@ SWEEPS = 256
 """How often an annealing run moves each station, at most."""
 WORK = 50_000_000
 """Blocks of costs that a run may read."""
-STALE = 20 * POPULATION
-"""After so many children with none the best, the members are too alike, and all but the best are replaced."""
+STALE = 8 * POPULATION
+"""After so many children with none the best, the members are too alike to find more."""
+BROOD = 6
+"""Children that are bred from the same members. More than two, so that neither core waits long."""
 
 
 class Member(NamedTuple):
@@ -41,14 +46,17 @@ class Evolution:
         self._sweeps = min(SWEEPS, int(WORK / self._annealer.step_work / len(start)) + 1)
         self._random = np.random.default_rng(0)
         self._members: list[Member] = []
-        self._stale = 0
+        self._elders: list[Member] = []
+        """The best member of each earlier start."""
+        self._stale, self._has_elders = 0, False
 
     def children(self) -> Iterator[Member]:
-        """Without end. They are bred two at a time, and are the same on any number of cores."""
+        """Without end. They are the same on any number of cores."""
         with ThreadPoolExecutor(2, thread_name_prefix="pcenter-child") as pool:
             while True:
                 jobs = [
-                    pool.submit(self._grown, *self._seedling(), self._random.spawn(1)[0]) for _ in range(2)
+                    pool.submit(self._grown, *self._seedling(), self._random.spawn(1)[0])
+                    for _ in range(BROOD)
                 ]
                 for child in [job.result() for job in jobs]:
                     self._admit(child)
@@ -81,7 +89,7 @@ class Evolution:
         best = min(self._members, key=lambda member: member.value, default=child)
         self._stale = 0 if child.value < best.value else self._stale + 1
         if self._stale == STALE:
-            self._members, self._stale = [best], 0
+            self._renew(best)
         if len(self._members) < POPULATION:
             self._members.append(child)
             return
@@ -89,3 +97,12 @@ class Evolution:
         if worse:
             shared = [np.isin(self._members[k].slots, child.slots).sum() for k in worse]
             self._members[worse[int(np.argmax(shared))]] = child
+
+    def _renew(self, best: Member) -> None:
+        """Let the elders in or, if they have had their turn, start afresh."""
+        joining = [] if self._has_elders else self._elders
+        by_value = {elder.value: elder for elder in (*self._elders, best)}
+        self._elders = [by_value[value] for value in sorted(by_value)[: POPULATION // 2]]
+        staying = sorted(self._members, key=lambda member: member.value)
+        self._members = [*joining, *staying][:POPULATION] if joining else []
+        self._stale, self._has_elders = 0, bool(joining)

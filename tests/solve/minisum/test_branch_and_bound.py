@@ -15,7 +15,7 @@ from pcenter.model.site import Site, Sites
 from pcenter.plans.project import Project
 from pcenter.solve import solve, solve_range
 from pcenter.solve.aims._minisum import COARSE, LONG_PROOF
-from pcenter.solve.minisum import branch_and_bound, covering_matrix, median_matrix, p_median
+from pcenter.solve.minisum import branch_and_bound, covering_matrix, evolution, median_matrix, p_median
 from pcenter.solve.minisum.linear_program import LinearProgram
 from pcenter.solve.minisum.tree import empty_proof_fields
 from pcenter.storage import open_project, save_project
@@ -171,6 +171,23 @@ def test_the_plan_is_improved_after_the_proof_can_grow_no_further(monkeypatch):
     evolved = solve(question)
     monkeypatch.setattr(branch_and_bound.BranchAndBound, "evolve", lambda _: None)
     assert solve(question).objective > evolved.objective == pytest.approx(by_highs(question))
+
+
+@pytest.mark.slow
+def test_the_best_of_an_earlier_start_joins_only_once_the_next_has_settled(monkeypatch):
+    question, renew, seen = even_town(9, aim="coverage", p=16, target=100), evolution.Evolution._renew, []
+
+    def watched(self, best):
+        renew(self, best)
+        seen.append((best, list(self._members)))
+
+    monkeypatch.setattr(branch_and_bound, "MOST_MULTIPLIERS", 1)
+    monkeypatch.setattr(branch_and_bound.BranchAndBound, "settled", False)
+    monkeypatch.setattr(evolution, "STALE", evolution.POPULATION + 1)
+    monkeypatch.setattr(evolution.Evolution, "_renew", watched)
+    solve(question)
+    (first, afresh), (_, joined), (_, again) = seen[:3]
+    assert afresh == again == [] and joined[0] is first and len(joined) == evolution.POPULATION
 
 
 @pytest.mark.slow
