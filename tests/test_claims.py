@@ -21,9 +21,16 @@ from pcenter.report.wording import verdict
 from pcenter.report.wording.terminal import plan_text
 from pcenter.solve import solve
 from pcenter.storage import save_project
+from pcenter.workspace import edits
 from tests.builders import edge_network, grid_network, problem
 
 LINE = edge_network([(v, v + 1, 1) for v in range(4)])
+
+
+def test_a_closure_leaves_no_claim_about_coverage_either():
+    asked = problem(grid_network(), p=1, aim="coverage", target=200.0)
+    closed = edits.with_closed(Project(asked, solve(asked)), {0}).current
+    assert closed.objective > 0 and verdict.headline(closed) == "Changed by hand, not re-solved"
 
 
 def test_a_closure_leaves_the_side_with_the_most_people_served():

@@ -153,6 +153,8 @@ def test_minutes_are_fitted_to_runs_which_can_be_the_demand(planner):
     expect(planner.figure("served")).to_have_text(count(8 * town.network().n + 1))
     fit = planner.project().problem.fit
     assert (fit.start, fit.factor) == pytest.approx((60, 1.5), rel=0.1)
+    planner.ask("bands")
+    expect(planner.row("bands", "3.0 min").first).to_have_text(planner.figure("within").inner_text())
     planner.ask("how_many")
     planner.enter("Target (min)", 1)
     expect(planner.panel).to_contain_text("No number of stations will bring an expected 90% of calls")

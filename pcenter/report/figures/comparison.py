@@ -85,12 +85,8 @@ def compare(a: Plan, b: Plan) -> Comparison:
     )
 
 
-def trips_at_places_of(plan: Plan, other: Plan) -> Floats:
-    """The other plan's trips to this plan's places, which differ if either is counted door to door."""
-    return node_trips(_at_places_of(plan, other))
-
-
 def _at_places_of(plan: Plan, other: Plan) -> Plan:
+    """The other plan with this plan's places, which differ if either is counted door to door."""
     ours, theirs = plan.problem, other.problem
     if ours.demand.doors is not theirs.demand.doors:
         counted_alike = theirs.with_settings(last_stretch=ours.settings.last_stretch)

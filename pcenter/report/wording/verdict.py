@@ -58,7 +58,8 @@ def _claim(plan: Plan, units: Units) -> str:
 
 def shortfall(plan: Plan, units: Units) -> str | None:
     """How much better a plan might be, in the aim's words. None where nothing is proven."""
-    if not plan.allowed or not plan.feasible:
+    bound_was_lost = plan.method == "manual" and plan.lower_bound <= 0
+    if bound_was_lost or not plan.allowed or not plan.feasible:
         return None
     return plan.aim.describe_gap(plan.objective, plan.lower_bound, plan.problem, units)
 

@@ -33,7 +33,16 @@ def show(screen: Screen) -> None:
     screen.scene.options.update(bands=True, colour_by="bands", worst=False)
     served, everyone = plan.assignment.served, plan_trips(plan).everyone or 1.0
     people = {limit: float(served.people[within(served.trip, limit)].sum()) for limit in limits}
-    rows = [(units.trip(limit), count(own), percent(own / everyone)) for limit, own in people.items()]
-    text.table("bands", rows, ("Modelled within", plan.problem.demand.noun.title, "Share"))
+    whom, travel = plan.problem.demand.noun.title, plan.problem.travel
+    if (arrivals := travel.arrivals) is None:
+        rows = [(units.trip(limit), count(own), percent(own / everyone)) for limit, own in people.items()]
+        text.table("bands", rows, ("Modelled within", whom, "Share"))
+    else:
+        rows = []
+        for limit, own in people.items():
+            in_time = float(served.people @ arrivals.curve(limit, travel.start_delay).chance(served.trip))
+            rows.append((units.trip(limit), percent(in_time / everyone), count(own)))
+        text.table("bands", rows, ("Within", "Expected of real runs", f"{whom} in the band"))
+        text.small("The bands go by the typical trip. Half of all real runs take longer than that.")
     if plan.problem.demand.doors is not None:
         text.small("The polygons go by the trip to the street. The table counts it to the door.")
