@@ -1,6 +1,5 @@
 """Finding the columns of a dispatch table that tell how long each run took, and reading them as seconds."""
 
-import re
 from dataclasses import dataclass, replace
 from itertools import permutations, product
 from typing import NamedTuple
@@ -13,6 +12,7 @@ from pcenter.base.wording import listed, quoted
 from pcenter.runs.timestamps import between, read_clock, read_in_words, since_epoch
 from pcenter.tables import Table, TableOptions, headers
 from pcenter.tables.columns.lookup import shown
+from pcenter.tables.headers import says
 from pcenter.tables.numbers import parse_numbers, readings
 
 SECONDS_IN = {"seconds": 1.0, "minutes": 60.0}
@@ -86,8 +86,8 @@ def run_times(table: Table, options: RunOptions, taken: set[str | None]) -> Time
     )
     if options.start_column or options.end_column:
         return _stamped(table, stamps, options)
-    likely = [name for name in spans if not _says(name, _OTHER_SPAN) and not _in_metres(table, name)]
-    travel = [name for name in likely if _says(name, _TRAVEL)]
+    likely = [name for name in spans if not says(name, _OTHER_SPAN) and not _in_metres(table, name)]
+    travel = [name for name in likely if says(name, _TRAVEL)]
     if len(stamps) >= 2 and not travel:
         return _stamped(table, stamps, options)
     if len(travel) == 1 and not stamps and not _is_part_of_the_others(table, travel[0], likely):
@@ -104,19 +104,15 @@ def run_times(table: Table, options: RunOptions, taken: set[str | None]) -> Time
     )
 
 
-def _says(name: str, pattern: str) -> bool:
-    return re.search(pattern, " ".join(headers.words(name))) is not None
-
-
 def _in_metres(table: Table, name: str) -> bool:
     """The "m" of "travel_m" stands for minutes only if the values are small enough."""
     values = readings(table.sample[name]).values(".")
-    return _says(name, r"\b(m|ft|feet)$") and bool((values > _ONLY_SECONDS).mean() > 0.5)
+    return says(name, r"\b(m|ft|feet)$") and bool((values > _ONLY_SECONDS).mean() > 0.5)
 
 
 def _is_part_of_the_others(table: Table, travel: str, spans: list[str]) -> bool:
     """A bare "travel" may be a distance. Beside a longer time in the same unit, it is that time's part."""
-    if _says(travel, "|".join([_TIME, *_UNITS.values()])):
+    if says(travel, "|".join([_TIME, *_UNITS.values()])):
         return True
     own = readings(table.sample[travel]).values(".")
     for name in spans:
@@ -131,22 +127,22 @@ def _is_part_of_the_others(table: Table, travel: str, spans: list[str]) -> bool:
 def _is_arrival(table: Table, name: str) -> bool:
     if _kind(table, name) != "stamp":
         return False
-    return _says(name, _END) or not (read_clock(table.sample[name]).duration < 3600).mean() >= 0.8
+    return says(name, _END) or not (read_clock(table.sample[name]).duration < 3600).mean() >= 0.8
 
 
 def _require_agreement(table: Table, name: str, stamps: list[str], options: RunOptions) -> None:
     """Ask where a column that is named like a travel time contradicts the file's own time stamps."""
-    here = [each for each in stamps if not _says(each, _ELSEWHERE)]
+    here = [each for each in stamps if not says(each, _ELSEWHERE)]
     sample = Table(table.name, table.sample, decimal=table.decimal)
     spans = {
         (start, end): between(sample.cells[start], sample.cells[end]) for start, end in permutations(here, 2)
     }
     spans = {pair: seconds for pair, seconds in spans.items() if (seconds > 0).sum() > (seconds < 0).sum()}
-    trips = [(start, end) for start, end in spans if _says(end, _END) or len(here) == 2]
+    trips = [(start, end) for start, end in spans if says(end, _END) or len(here) == 2]
     if not trips:
         return
     # A span from the call holds the turnout too, so it does not count where the file tells both.
-    if driven := [(start, end) for start, end in trips if _says(start, _STARTS[0])]:
+    if driven := [(start, end) for start, end in trips if says(start, _STARTS[0])]:
         trips, spans = driven, {pair: spans[pair] for pair in driven}
     # The stamps settle the unit as well, so either is tried.
     claims = [_durations(sample, name, replace(options, time_unit=unit)).seconds for unit in SECONDS_IN]
@@ -161,7 +157,7 @@ def _require_agreement(table: Table, name: str, stamps: list[str], options: RunO
     start, end = min(trips, key=lambda pair: float(np.nanmedian(spans[pair])))
     claim, seconds = _durations(sample, name, options).seconds, spans[start, end]
     # From the call or the alarm, the stamps span more than the trip.
-    if not _says(start, _STARTS[0]) and mostly(claim <= seconds + _ROUNDING, claim, seconds):
+    if not says(start, _STARTS[0]) and mostly(claim <= seconds + _ROUNDING, claim, seconds):
         return
     raise AmbiguousInputError(
         f"In {table.name}, {quoted(name)} disagrees with the time from {quoted(start)} to {quoted(end)}. "
@@ -178,7 +174,7 @@ def _kind(table: Table, name: str) -> str:
     cells = cells[cells.str.contains(r"\d")]
     if not len(cells):
         return ""
-    event = _says(name, "|".join([*_STARTS, _END, _DURATION]))
+    event = says(name, "|".join([*_STARTS, _END, _DURATION]))
     clock = read_clock(cells)
     # Postcodes pass for HHMMSS too, so digits alone are a time only under a name that says so.
     if np.isfinite(clock.seconds).mean() >= 0.5 and (
@@ -186,7 +182,7 @@ def _kind(table: Table, name: str) -> str:
     ):
         short = (clock.duration < 3600).mean() >= 0.8
         # 14:03 under "Arrived" is a time of day, and 3:22 under "Response time" is not.
-        by_name = _says(name, "|".join([*_STARTS, _END])) and not _says(name, rf"{_TRAVEL}|response|duration")
+        by_name = says(name, "|".join([*_STARTS, _END])) and not says(name, rf"{_TRAVEL}|response|duration")
         return "span" if short and not by_name else "stamp"
     if np.isfinite(read_in_words(cells)).mean() >= 0.5:
         return "span"
@@ -194,7 +190,7 @@ def _kind(table: Table, name: str) -> str:
         return ""
     if event and since_epoch(cells) is not None:
         return "stamp"
-    return "span" if _says(name, "|".join([_DURATION, *_UNITS.values()])) else "number"
+    return "span" if says(name, "|".join([_DURATION, *_UNITS.values()])) else "number"
 
 
 def _durations(table: Table, name: str, options: RunOptions) -> Times:
@@ -209,7 +205,7 @@ def _durations(table: Table, name: str, options: RunOptions) -> Times:
 
 
 def _unit(table: Table, name: str, numbers: Floats) -> str:
-    named = [unit for unit, pattern in _UNITS.items() if _says(name, pattern)]
+    named = [unit for unit, pattern in _UNITS.items() if says(name, pattern)]
     if len(named) == 1:
         return named[0]
     usual = float(np.median(numbers[numbers > 0])) if (numbers > 0).any() else 0.0
@@ -228,15 +224,15 @@ def _stamped(table: Table, stamps: list[str], options: RunOptions) -> Times:
         # Two stamps leave no choice, and the clock tells which comes first.
         seconds = between(*(table.sample[name] for name in stamps))
         start, end = stamps if (seconds > 0).sum() >= (seconds < 0).sum() else stamps[::-1]
-    here = [name for name in stamps if not _says(name, _ELSEWHERE)]
+    here = [name for name in stamps if not says(name, _ELSEWHERE)]
     if not end:
-        arrivals = [name for name in here if name != start and _says(name, _END)]
+        arrivals = [name for name in here if name != start and says(name, _END)]
         end = _one(table, arrivals, [name for name in stamps if name != start], "end_column", "arrived")
     if not start:
-        ranked = ([name for name in here if name != end and _says(name, each)] for each in _STARTS)
+        ranked = ([name for name in here if name != end and says(name, each)] for each in _STARTS)
         others = [name for name in stamps if name != end]
         named = next(filter(None, ranked), [])
-        if len(named) == 1 and not _says(named[0], _STARTS[0]):
+        if len(named) == 1 and not says(named[0], _STARTS[0]):
             named += [name for name in here if _may_be_later_start(table, named[0], name, end)]
         start = _one(table, named, others, "start_column", "set out")
     return Times(
@@ -248,7 +244,7 @@ def _stamped(table: Table, stamps: list[str], options: RunOptions) -> Times:
 
 def _may_be_later_start(table: Table, start: str, name: str, end: str) -> bool:
     """Whether a stamp with an unknown name falls between the alarm and the arrival, as setting out does."""
-    if name == end or _says(name, "|".join([*_STARTS, _END])):
+    if name == end or says(name, "|".join([*_STARTS, _END])):
         return False
     before, after = (between(table.sample[a], table.sample[b]) for a, b in ((start, name), (name, end)))
     known = np.isfinite(before + after)

@@ -115,6 +115,11 @@ def key(header: str) -> str:
     return "".join(words(header))
 
 
+def says(header: str, pattern: str) -> bool:
+    """Whether a pattern occurs in a name's words, joined by spaces."""
+    return re.search(pattern, " ".join(words(header))) is not None
+
+
 def meaning(header: str) -> tuple[str, int]:
     """A column's role ("" if unknown) and how plainly it is named: 2 exactly, 1 with extras."""
     return _meaning(re.sub(r" \(\d\)$", "", header[:200]))  # "pop (2)" is a second "pop".

@@ -12,16 +12,17 @@ from pcenter.base.wording import counted, listed, quoted
 from pcenter.tables import headers
 from pcenter.tables.columns.lookup import best
 from pcenter.tables.formats.table import Table
+from pcenter.tables.headers import says
 from pcenter.tables.options import ALL_ROWS, AND
 
 _MOST_MARKS = 12
 _MOST_NAMES = 5000
-_ENDS = re.compile(
+_ENDS = (
     rf"\b({'|'.join(headers.GONE)}|end(ed|date|dt|e|datum)?|clos(e|ing)|until|to|thru|through|bis|fin|baja)\b"
     r"|\b(retire|decom|abandon|expir|terminat|shut|deactiv|ceas|stillleg|stilleg|schliess|ausser|eind|cierre"
     r"|fermetur|chiusur|encerra)"
 )
-_BEGINS = re.compile(r"\b(start|startdate|open|opened|opening|from|since|ab|debut)\b")
+_BEGINS = r"\b(start|startdate|open|opened|opening|from|since|ab|debut)\b"
 _DATE = re.compile(
     r"(18|19|20)\d\d(-?\d\d){0,2}|[29]999(1231)?|.*(\d{4}[-/.]\d+[-/.]|[-/.]\w+[-/.]\d{4}).*"
     r"|\d\d?[-/ ][A-Za-z]{3,9}[-/ ]\d\d(\d\d)?\b.*|[A-Za-z]{3,9}\.? (\d\d?,? )?\d{4}"
@@ -64,21 +65,15 @@ def _marks(table: Table, used: Bools, only: str | None) -> dict[str, dict[str, i
         if name not in settled and headers.role(name) in ("", "code"):
             counts = table.cells[name].iloc[np.flatnonzero(used)].value_counts()
             marks = {str(mark): int(count) for mark, count in counts.items()}
-            if len(marks) <= _MOST_MARKS or _holds_ends(name, marks) or _says(name, _BEGINS):
+            if len(marks) <= _MOST_MARKS or _holds_ends(name, marks) or says(name, _BEGINS):
                 found[name] = marks
     return found
-
-
-def _says(name: str, pattern: re.Pattern[str]) -> bool:
-    return pattern.search(" ".join(headers.words(name))) is not None
 
 
 def _holds_ends(name: str, marks: dict[str, int]) -> bool:
     """By its name, or because its commonest value is a day that will never come."""
     commonest = _date(next(iter(marks), ""))
-    return _says(name, _ENDS) or (
-        commonest is not None and commonest.month == 12 and commonest.year >= _NEVER
-    )
+    return says(name, _ENDS) or (commonest is not None and commonest.month == 12 and commonest.year >= _NEVER)
 
 
 def _date(mark: str) -> date | None:
@@ -96,14 +91,14 @@ def _dated_in_part(name: str, marks: dict[str, int]) -> bool:
     dated = sum(
         count for mark, count in marks.items() if (day := _date(mark)) and len(mark) > 4 and day.year < 9999
     )
-    return not (_says(name, _ENDS) or _says(name, _BEGINS)) and 0 < dated <= sum(marks.values()) / 2
+    return not (says(name, _ENDS) or says(name, _BEGINS)) and 0 < dated <= sum(marks.values()) / 2
 
 
 def _absent(name: str, mark: str, marks: dict[str, int]) -> bool:
     about, words, answer = set(headers.words(name)), set(headers.words(mark)), headers.key(mark)
     if (day := _date(mark)) and _holds_ends(name, marks):
         return day.year >= _NO_DATE and day <= date.today()
-    if day and _says(name, _BEGINS):
+    if day and says(name, _BEGINS):
         return day > date.today()
     if about & headers.GONE:  # Such as "closed", with a yes or a remark.
         return bool(mark) and answer not in headers.NO and ("" in marks or answer in headers.YES)
