@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pcenter.base.arrays import Floats, Ints
+from pcenter.base.arrays import Floats
 from pcenter.solve.dijkstra import UNREACHED, PathTree, dijkstra
 from pcenter.solve.graph import SearchGraph, Sources
 from pcenter.solve.kernels import Index, Int32s, Int64s, kernel
@@ -51,7 +51,7 @@ class PrunedDijkstra:
         self._points = _ByNode(potential, np.full(graph.n, -1, np.int32), np.full(graph.n, -np.inf))
         self._points.row[nodes], self._points.limit[nodes] = np.arange(len(nodes)), limit
 
-    def trips(self, sources: Sources) -> tuple[Ints, Floats]:
+    def trips(self, sources: Sources) -> tuple[Int64s, Floats]:
         """The points whose trips from the nearest source are below their limits, and those trips."""
         if not hasattr(self._local, "tree"):
             self._local.tree = PathTree.empty(self._graph.n)._replace(trip=self._points.potential.copy())
