@@ -25,7 +25,7 @@ SWEEPS = 256
 """How often an annealing run moves each station, at most."""
 WORK = 50_000_000
 """Blocks of costs that a run may read."""
-STALE = 8 * POPULATION
+STALE = 12 * POPULATION
 """After so many children with none the best, the members are too alike to find more."""
 BROOD = 6
 """Children that are bred from the same members. More than two, so that neither core waits long."""
