@@ -25,8 +25,10 @@ SWEEPS = 256
 """How often an annealing run moves each station, at most."""
 WORK = 50_000_000
 """Blocks of costs that a run may read."""
-STALE = 12 * POPULATION
+STALE = 8 * POPULATION
 """After so many children with none the best, the members are too alike to find more."""
+STALE_GROWTH = 1.5
+"""Each fresh start may last this much longer, since nobody knows how long is best (geometric restarts)."""
 BROOD = 6
 """Children that are bred from the same members. More than two, so that neither core waits long."""
 
@@ -48,7 +50,7 @@ class Evolution:
         self._members: list[Member] = []
         self._elders: list[Member] = []
         """The best member of each earlier start."""
-        self._stale, self._has_elders = 0, False
+        self._stale, self._most_stale, self._has_elders = 0, float(STALE), False
 
     def children(self) -> Iterator[Member]:
         """Without end. They are the same on any number of cores."""
@@ -88,7 +90,7 @@ class Evolution:
         """It takes the place of the most similar of the worse members, which keeps the others varied."""
         best = min(self._members, key=lambda member: member.value, default=child)
         self._stale = 0 if child.value < best.value else self._stale + 1
-        if self._stale == STALE:
+        if self._stale >= self._most_stale:
             self._renew(best)
         if len(self._members) < POPULATION:
             self._members.append(child)
@@ -106,3 +108,5 @@ class Evolution:
         staying = sorted(self._members, key=lambda member: member.value)
         self._members = [*joining, *staying][:POPULATION] if joining else []
         self._stale, self._has_elders = 0, bool(joining)
+        if not joining:
+            self._most_stale *= STALE_GROWTH
